@@ -1,0 +1,130 @@
+//! One sighting, and the reasons for which one is refused.
+
+use super::Time;
+
+pub(crate) const MAX_LEVELS: usize = 16;
+pub(crate) const MAX_TEXT_BYTES: usize = 1024;
+pub(crate) const MAX_RECORD_SLOTS: u64 = 10_000_000;
+
+/// Who was where, and when.
+///
+/// The place is a path of names, coarsest first. It may stop early, or end in empty names: the entity was then
+/// somewhere in the last unit named. White space around the id and the names is dropped.
+///
+/// ```
+/// use minsigtree::{Record, Time};
+///
+/// let noon = Time::from_unix_seconds(1_704_110_400);
+/// let lunch = Record::new("ann", &["Leeds", "Corn Exchange"], noon).until(Time::from_unix_seconds(1_704_114_000));
+/// assert_eq!(lunch.place.len(), 2);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Record<'a> {
+    /// The entity's id.
+    pub entity: &'a str,
+    /// The path of the place, coarsest first.
+    pub place: &'a [&'a str],
+    /// When the stay began.
+    pub start: Time,
+    /// When it ended. With none, or one equal to the start, it lasts the schema's dwell.
+    pub end: Option<Time>,
+}
+
+impl<'a> Record<'a> {
+    /// A sighting with no end.
+    pub fn new(entity: &'a str, place: &'a [&'a str], start: Time) -> Self {
+        Self { entity, place, start, end: None }
+    }
+
+    /// The same record, lasting until just before `end`.
+    #[must_use]
+    pub fn until(self, end: impl Into<Option<Time>>) -> Self {
+        Self { end: end.into(), ..self }
+    }
+}
+
+/// Why a record was refused. Levels count from 0.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum RecordError {
+    /// The id is empty.
+    #[error("the entity's id is empty")]
+    EmptyId,
+    /// The id is longer than 1 KiB.
+    #[error("the entity's id is longer than {MAX_TEXT_BYTES} bytes")]
+    LongId,
+    /// The path has no name at all.
+    #[error("the record names no place")]
+    NoPlace,
+    /// An empty name stands before a filled one.
+    #[error("the place's name at level {} is empty, though a finer level is filled", level + 1)]
+    #[non_exhaustive]
+    EmptyName {
+        /// The level of the empty name.
+        level: usize,
+    },
+    /// A name is longer than 1 KiB.
+    #[error("the place's name at level {} is longer than {MAX_TEXT_BYTES} bytes", level + 1)]
+    #[non_exhaustive]
+    LongName {
+        /// The level of the name.
+        level: usize,
+    },
+    /// The path has more names than the index has levels.
+    #[error("the place has more names than the index's {levels} levels")]
+    #[non_exhaustive]
+    TooDeep {
+        /// How many levels there are.
+        levels: usize,
+    },
+    /// The start or the end is outside the years 0 to 9999.
+    #[error("the time is outside the years 0 to 9999")]
+    TimeOutOfRange,
+    /// The end lies before the start.
+    #[error("the end is before the start")]
+    EndBeforeStart,
+    /// The record covers more than ten million slots.
+    #[error("the record covers {slots} slots, and the limit is {MAX_RECORD_SLOTS}")]
+    #[non_exhaustive]
+    TooLong {
+        /// How many it covers.
+        slots: u64,
+    },
+}
+
+/// Drops surrounding white space, at the cost of two comparisons where there is none.
+#[inline]
+pub(crate) fn trim(text: &str) -> &str {
+    match (text.as_bytes().first(), text.as_bytes().last()) {
+        (Some(first), Some(last)) if first.is_ascii_graphic() && last.is_ascii_graphic() => text,
+        _ => text.trim(),
+    }
+}
+
+/// The id as it is stored.
+#[inline]
+pub(crate) fn clean_id(id: &str) -> Result<&str, RecordError> {
+    match trim(id) {
+        "" => Err(RecordError::EmptyId),
+        id if id.len() > MAX_TEXT_BYTES => Err(RecordError::LongId),
+        id => Ok(id),
+    }
+}
+
+/// The filled part of a path. Its names still have to be trimmed.
+#[inline]
+pub(crate) fn filled_path<'a>(place: &'a [&'a str], levels: usize) -> Result<&'a [&'a str], RecordError> {
+    let depth = place.iter().rposition(|name| !trim(name).is_empty()).ok_or(RecordError::NoPlace)? + 1;
+    if depth > levels {
+        return Err(RecordError::TooDeep { levels });
+    }
+    for (level, name) in place[..depth].iter().enumerate() {
+        match trim(name).len() {
+            0 => return Err(RecordError::EmptyName { level }),
+            length if length > MAX_TEXT_BYTES => return Err(RecordError::LongName { level }),
+            _ => {}
+        }
+    }
+    Ok(&place[..depth])
+}

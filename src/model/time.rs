@@ -1,0 +1,108 @@
+//! Instants, and the stretches of slots they are cut into.
+
+use std::fmt;
+
+use jiff::SignedDuration;
+use jiff::civil::DateTime;
+
+const NANOS: i128 = 1_000_000_000;
+
+/// An instant, to the nanosecond. Records may lie in the years 0 to 9999.
+///
+/// ```
+/// use minsigtree::Time;
+///
+/// assert_eq!(Time::from_unix_seconds(1_704_067_200).to_string(), "2024-01-01T00:00:00Z");
+/// assert_eq!(Time::from_unix_nanos(-500_000_000).to_string(), "1969-12-31T23:59:59.5Z");
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Time {
+    seconds: i64,
+    nanos: u32,
+}
+
+impl Time {
+    /// 0000-01-01T00:00:00Z.
+    pub(crate) const MIN: Self = Self::from_unix_seconds(-62_167_219_200);
+    /// The last nanosecond of 9999.
+    pub(crate) const MAX: Self = Self { seconds: 253_402_300_799, nanos: 999_999_999 };
+
+    /// The instant that many seconds after 1970-01-01T00:00:00Z.
+    pub const fn from_unix_seconds(seconds: i64) -> Self {
+        Self { seconds, nanos: 0 }
+    }
+
+    /// The instant that many nanoseconds after 1970-01-01T00:00:00Z.
+    pub fn from_unix_nanos(nanos: i128) -> Self {
+        let seconds = nanos.div_euclid(NANOS).clamp(i64::MIN.into(), i64::MAX.into()) as i64;
+        Self { seconds, nanos: nanos.rem_euclid(NANOS) as u32 }
+    }
+
+    /// `nanos` is below one second.
+    pub(crate) const fn from_parts(seconds: i64, nanos: u32) -> Self {
+        Self { seconds, nanos }
+    }
+
+    /// Whole seconds since 1970-01-01T00:00:00Z, rounded down.
+    pub const fn unix_seconds(self) -> i64 {
+        self.seconds
+    }
+
+    /// Nanoseconds past [`unix_seconds`](Self::unix_seconds).
+    pub const fn subsec_nanos(self) -> u32 {
+        self.nanos
+    }
+
+    pub(crate) fn is_in_range(self) -> bool {
+        (Self::MIN.seconds..=Self::MAX.seconds).contains(&self.seconds)
+    }
+}
+
+/// ISO 8601 in UTC; outside the calendar's range, `@` and the epoch seconds.
+impl fmt::Display for Time {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Civil arithmetic, because jiff's own instants stop a day short of the end of 9999.
+        let epoch = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+        match self.is_in_range().then(|| epoch.checked_add(SignedDuration::new(self.seconds, self.nanos as i32))) {
+            Some(Ok(civil)) => write!(out, "{civil}Z"),
+            _ => write!(out, "@{}", self.seconds),
+        }
+    }
+}
+
+/// The number of a time slot, counted from the index's origin.
+pub(crate) type Slot = i64;
+
+/// The slots `first..end`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Span {
+    pub first: Slot,
+    pub end: Slot,
+}
+
+impl Span {
+    /// Holds every slot that a record can touch, with room to spare for arithmetic.
+    pub const ALL: Self = Self { first: -(1 << 40), end: 1 << 40 };
+
+    pub fn len(self) -> u64 {
+        (self.end - self.first).max(0) as u64
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.end <= self.first
+    }
+
+    /// The slots in both. May be empty.
+    pub fn intersect(self, other: Self) -> Self {
+        Self { first: self.first.max(other.first), end: self.end.min(other.end) }
+    }
+
+    /// The shortest span that holds both.
+    pub fn cover(self, other: Self) -> Self {
+        match (self.is_empty(), other.is_empty()) {
+            (true, _) => other,
+            (_, true) => self,
+            _ => Self { first: self.first.min(other.first), end: self.end.max(other.end) },
+        }
+    }
+}
