@@ -1,6 +1,8 @@
 //! Exact top-k queries over digital traces.
 
 mod error;
+#[cfg(feature = "experiment")]
+pub mod experiment;
 mod model;
 
 pub use error::{Error, Result};

@@ -1,0 +1,5 @@
+//! The paper's mobility model.
+
+mod mobility;
+
+pub use mobility::Mobility;
