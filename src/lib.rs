@@ -3,6 +3,8 @@
 mod error;
 #[cfg(feature = "experiment")]
 pub mod experiment;
+#[cfg(feature = "input")]
+pub mod input;
 mod model;
 
 pub use error::{Error, Result};

@@ -1,0 +1,124 @@
+//! Takes values from a row's columns, and notices those that are probably not what they seem.
+
+use super::error::{Problem, quoted};
+use super::names::folded;
+use super::table::{Head, Row, Trust};
+use super::{Cause, Format, InputError, Result};
+
+/// What statistics packages and databases write for no value.
+const NO_VALUE: [&str; 7] = ["NA", "N/A", "NULL", "NaN", "NaT", "#N/A", "\\N"];
+
+#[inline]
+fn says_no_value(text: &str) -> bool {
+    text.len() <= 4
+        && matches!(text.as_bytes(), [b'N' | b'n' | b'#' | b'\\', ..])
+        && NO_VALUE.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
+/// Whether it is a long number as a spreadsheet shortens it, such as `1.2E+11`.
+#[inline]
+fn is_rounded_number(text: &str) -> bool {
+    matches!(text.as_bytes(), [digits @ .., b'E' | b'e', b'+', b'0'..=b'9', b'0'..=b'9']
+        if !digits.is_empty() && digits.iter().all(|byte| byte.is_ascii_digit() || b".,-".contains(byte)))
+}
+
+/// A kind of warning. Each is given once for a file.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Oddity {
+    NoValue,
+    Rounded,
+    CodePage,
+    NullIsland,
+    Placeholder,
+}
+
+/// The columns of one file.
+pub(super) struct Columns {
+    pub head: Head,
+    format: Format,
+    pub warnings: Vec<(Oddity, String)>,
+}
+
+impl Columns {
+    pub fn new(head: Head, format: &Format) -> Self {
+        Self { head, format: format.clone(), warnings: Vec::new() }
+    }
+
+    /// A time or a coordinate.
+    #[inline]
+    pub fn value<'a>(&self, row: &Row<'a>, column: usize) -> &'a str {
+        let text = row.get(column);
+        if says_no_value(text) || self.format.is_missing(text) { "" } else { text }
+    }
+
+    /// An id or a name.
+    #[inline]
+    pub fn text<'a>(&mut self, row: &Row<'a>, column: usize) -> Result<&'a str> {
+        let text = row.get(column);
+        if self.format.is_missing(text) {
+            return Ok("");
+        }
+        if says_no_value(text) || is_rounded_number(text) || (row.trust != Trust::Sure && !text.is_ascii()) {
+            self.examine(row, column, text)?;
+        }
+        Ok(text)
+    }
+
+    #[cold]
+    fn examine(&mut self, row: &Row<'_>, column: usize, text: &str) -> Result<()> {
+        if says_no_value(text) {
+            let advice = || format!("it is kept as text; if it means that there is no value, give --missing '{text}'");
+            self.warn(Oddity::NoValue, row, &[column], advice);
+        } else if is_rounded_number(text) {
+            self.warn(Oddity::Rounded, row, &[column], || {
+                "it looks like a long number that has lost digits, so that several may now be the same; \
+                 export the column again as text"
+                    .into()
+            });
+        } else if let Some(problem) = row.trust.refusal(text) {
+            return Err(self.head.refuse(row, &[column], Cause::Encoding, problem));
+        } else if let Trust::Guessed(encoding) = row.trust {
+            self.warn(Oddity::CodePage, row, &[column], || {
+                format!(
+                    "the file is not UTF-8, and is read as {}; if this looks wrong, give --encoding",
+                    encoding.name()
+                )
+            });
+        }
+        Ok(())
+    }
+
+    #[cold]
+    pub fn warn(&mut self, oddity: Oddity, row: &Row<'_>, columns: &[usize], text: impl FnOnce() -> String) {
+        if self.warnings.iter().all(|given| given.0 != oddity) {
+            self.warnings.push((oddity, self.head.bad_row(row, columns, Cause::Malformed, text()).to_string()));
+        }
+    }
+
+    #[inline]
+    pub fn well_formed(&self, row: &Row<'_>) -> Result<()> {
+        row.flaw.map_or(Ok(()), |flaw| Err(self.head.refuse(row, &[], Cause::Malformed, flaw)))
+    }
+
+    /// Whether a row that is no record repeats the header, as it does in files that were joined.
+    ///
+    /// Another header is an error even when bad rows are skipped, since the rows below it would be misread.
+    #[cold]
+    pub fn repeats_header(&self, row: &Row<'_>, used: &[usize]) -> Result<bool, InputError> {
+        if self.head.header_line.is_none() {
+            return Ok(false);
+        }
+        let fields: Vec<_> = row.fields().map(folded).collect();
+        let wanted: Vec<_> = used.iter().map(|&column| (column, folded(&self.head.names[column]))).collect();
+        let present = wanted.iter().filter(|(_, name)| !name.is_empty() && fields.contains(name)).count();
+        if present < 2 {
+            Ok(false)
+        } else if row.flaw.is_none() && wanted.iter().all(|(column, name)| fields.get(*column) == Some(name)) {
+            Ok(true)
+        } else {
+            let first = quoted(&self.head.names.join(","));
+            let problem = format!("this is a header with other columns than {first}; give the parts as separate files");
+            Err(self.head.refuse(row, &[], Cause::Malformed, Problem::doubt(problem)))
+        }
+    }
+}

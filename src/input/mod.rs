@@ -1,0 +1,49 @@
+//! Reads records from files as people have them: text tables, JSON Lines and Parquet, plain or compressed.
+//!
+//! A [`Format`] says what is known about the files, and the rest is recognised. Where a file can be read in two ways,
+//! reading fails and names the setting that decides. Messages spell settings as the command line does: `--time-format`
+//! is [`Format::time_format`].
+//!
+//! ```
+//! use minsigtree::Schema;
+//! use minsigtree::input::{Format, Input};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("visits.csv");
+//! std::fs::write(&path, "User;Time;Room\nann;31.01.2024 10:00;lab\n")?;
+//! let input = Input::open(&[path], &Format::new().levels(["room"]).tz("Europe/Berlin"))?;
+//! let schema = Schema::new(input.levels());
+//! let report = input.read(&schema, |record| {
+//!     assert_eq!((record.entity, record.place), ("ann", &["lab"][..]));
+//!     assert_eq!(record.start.to_string(), "2024-01-31T09:00:00Z");
+//!     Ok(())
+//! })?;
+//! assert_eq!(report.records(), 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The cargo features `h3`, `parquet` and `zstd` add what they name.
+
+mod batch;
+mod columns;
+mod convert;
+mod error;
+mod format;
+mod ids;
+mod names;
+mod note;
+mod place;
+mod reader;
+mod recognise;
+mod report;
+mod spool;
+mod table;
+mod time;
+
+pub use error::{BadRow, Cause, InputError};
+pub use format::Format;
+pub use ids::read_ids;
+pub use reader::Input;
+pub use report::Report;
+
+type Result<T, E = InputError> = std::result::Result<T, E>;

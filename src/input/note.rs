@@ -1,0 +1,80 @@
+//! How a format is kept with an index, and how later settings are laid over it.
+
+use serde_json::{Value, json};
+
+use super::error::printable;
+use super::format::Inherited;
+use super::{Format, InputError, Result};
+use crate::Schema;
+
+const VERSION_KEY: &str = "minsigtree_input";
+const VERSION: u64 = 1;
+
+impl Format {
+    /// The format as versioned JSON, for [`Schema::with_note`].
+    pub fn to_note(&self) -> String {
+        let mut format = self.clone();
+        // JSON holds only Unicode, and nothing else in a format can fail to be written.
+        format.place.hierarchy = format.place.hierarchy.map(|path| path.to_string_lossy().into_owned().into());
+        json!({ VERSION_KEY: VERSION, "format": format }).to_string()
+    }
+
+    /// The format that [`to_note`](Self::to_note) wrote. Any other note, or none, gives the default format.
+    ///
+    /// Its separator, encoding, decimal mark and time format were meant for earlier files. They give way where a file
+    /// plainly differs: it has another separator, it is UTF-8, or its times are ISO 8601.
+    pub fn from_note(note: &str) -> Result<Self> {
+        let invalid = |problem: String| InputError::invalid("the index's note on how to read files", problem);
+        let mut note: Value = serde_json::from_str(note).unwrap_or_default();
+        match note.get(VERSION_KEY) {
+            None => return Ok(Self::default()),
+            Some(version) if *version == VERSION => {}
+            Some(_) => return Err(invalid("it is of a newer version; upgrade minsigtree".into())),
+        }
+        let format = serde_json::from_value(note["format"].take());
+        let format = format.map_err(|error| invalid(printable(&error.to_string())))?;
+        let inherited = Inherited { end: false, time_format: true, separator: true, decimal: true, encoding: true };
+        Ok(Self { inherited, ..format })
+    }
+
+    /// The format in an index's note. If that names no place, the columns are taken to be named like the levels.
+    pub fn from_schema(schema: &Schema) -> Result<Self> {
+        let format = Self::from_note(schema.note())?;
+        Ok(if format.place.depth() == 0 { format.levels(schema.levels()) } else { format })
+    }
+
+    /// The `stored` format, with what is set in this one in place of what it says.
+    ///
+    /// A whole rule for places replaces the stored one, and a part of a rule replaces that part. Other H3 resolutions
+    /// or grid sizes are refused, because their cells would never meet the stored ones. If the time's column is set
+    /// and the end's is not, the stored end is read only from a file that has a column of that name.
+    pub fn over(self, stored: &Self) -> Result<Self> {
+        let (old, was) = (stored.clone(), stored.inherited);
+        let same_columns = self.entity.is_none() && self.time.is_empty() && self.end.is_none() && self.place.is_empty();
+        let inherited = Inherited {
+            end: self.end.is_none() && (was.end || !self.time.is_empty()),
+            time_format: self.time_format.is_none() && was.time_format,
+            separator: self.separator.is_none() && was.separator,
+            decimal: self.decimal.is_none() && was.decimal,
+            encoding: self.encoding.is_none() && was.encoding,
+        };
+        Ok(Self {
+            entity: self.entity.or(old.entity),
+            time: if self.time.is_empty() { old.time } else { self.time },
+            end: self.end.or(old.end),
+            place: self.place.over(old.place)?,
+            tz: self.tz.or(old.tz),
+            time_format: self.time_format.or(old.time_format),
+            separator: self.separator.or(old.separator),
+            decimal: self.decimal.or(old.decimal),
+            encoding: self.encoding.or(old.encoding),
+            header: self.header.or(old.header),
+            missing: if self.missing.is_empty() { old.missing } else { self.missing },
+            skip_bad_rows: self.skip_bad_rows.or(old.skip_bad_rows),
+            date_order: old.date_order,
+            numbered: if same_columns { old.numbered } else { self.numbered },
+            inherited,
+            anonymous: self.anonymous || old.anonymous,
+        })
+    }
+}

@@ -1,0 +1,130 @@
+//! Reads coordinates with a decimal point or comma, and perhaps marks between the thousands.
+//!
+//! `715,851` has two meanings. It is read with the mark that the file's other numbers show, or else as a decimal
+//! fraction; and if the file then contradicts that, or never bears it out, reading fails.
+
+use crate::input::Format;
+use crate::input::error::{Problem, quoted};
+use crate::input::table::Head;
+
+const NOT_A_NUMBER: &str = "it is not a number";
+const SPACES: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
+
+#[derive(Default)]
+pub(super) struct Numbers {
+    /// Whether a number may be large enough to have thousands.
+    may_group: bool,
+    /// The decimal mark, as set by the caller.
+    given: Option<char>,
+    /// The decimal mark of earlier files.
+    earlier: Option<char>,
+    /// Whether some number could only have a decimal point, and a decimal comma.
+    shown: [bool; 2],
+    /// The first number with two meanings whose point, and whose comma, was taken for the decimal mark, or was not.
+    assumed: [Option<(String, bool)>; 2],
+    has_semicolons: bool,
+    plain: String,
+}
+
+impl Numbers {
+    pub fn degrees() -> Self {
+        Self::default()
+    }
+
+    pub fn lengths(format: &Format, head: &Head) -> Self {
+        Self {
+            may_group: true,
+            given: format.decimal.filter(|_| !format.inherited.decimal && !head.binary),
+            earlier: format.decimal.filter(|_| head.separator.is_some()),
+            has_semicolons: head.separator == Some(b';'),
+            ..Self::default()
+        }
+    }
+
+    pub fn read(&mut self, text: &str) -> Result<f64, Problem> {
+        if text.is_empty() {
+            return Err("the coordinate is missing".into());
+        }
+        let (negative, digits) = match text.strip_prefix(['-', '−']) {
+            Some(digits) => (true, digits),
+            None => (false, text.strip_prefix('+').unwrap_or(text)),
+        };
+        let mark = self.decimal_mark(digits)?;
+        let (whole, fraction) = digits.split_once(mark).unwrap_or((digits, ""));
+        let size = if mark == '.' && whole.bytes().all(|byte| byte.is_ascii_digit()) {
+            digits.parse()
+        } else {
+            let is_gap = |c| c == '.' || c == ',' || SPACES.contains(&c);
+            if whole.contains(is_gap) && !(self.may_group && is_grouped(whole.split(is_gap))) {
+                return Err(NOT_A_NUMBER.into());
+            }
+            self.plain.clear();
+            self.plain.extend(whole.split(is_gap));
+            if digits.contains(mark) {
+                self.plain.extend([".", fraction]);
+            }
+            self.plain.parse()
+        };
+        match size {
+            Ok(size) if f64::is_finite(size) && !digits.starts_with(['-', '+']) => {
+                Ok(if negative { -size } else { size })
+            }
+            _ => Err(NOT_A_NUMBER.into()),
+        }
+    }
+
+    fn decimal_mark(&mut self, digits: &str) -> Result<char, Problem> {
+        if let Some(given) = self.given {
+            return Ok(given);
+        }
+        let Some(at) = digits.rfind(['.', ',']) else { return Ok('.') };
+        let (before, after, last) = (&digits[..at], &digits[at + 1..], usize::from(digits.as_bytes()[at] == b','));
+        let marks = ['.', ','];
+        if !self.may_group {
+            return Ok(marks[last]);
+        }
+        if is_grouped([before, after].into_iter()) {
+            let is_decimal = match self.shown {
+                [false, false] => self.earlier.is_none_or(|earlier| earlier == marks[last]),
+                shown => shown[last],
+            };
+            self.assumed[last].get_or_insert_with(|| (digits.into(), is_decimal));
+            return Ok(marks[if is_decimal { last } else { 1 - last }]);
+        }
+        let decimal = if before.contains(marks[last]) { 1 - last } else { last };
+        if !digits.starts_with(|c: char| c.is_ascii_digit()) || !digits.ends_with(|c: char| c.is_ascii_digit()) {
+            return Ok(marks[decimal]);
+        }
+        self.shown[decimal] = true;
+        let contradicted = |mark: usize| self.assumed[mark].as_ref().filter(|assumed| assumed.1 != (mark == decimal));
+        match contradicted(0).or(contradicted(1)) {
+            Some((number, _)) => {
+                Err(Problem::doubt(format!("it shows that {} before it was misread; {ADVICE}", quoted(number))))
+            }
+            None => Ok(marks[decimal]),
+        }
+    }
+
+    /// After the last row: a warning if points were taken for decimal on trust, an error if commas were.
+    pub fn finish(&self) -> Result<Option<String>, String> {
+        let doubt =
+            |number: &str| format!("no row shows whether {} has decimals or thousands; {ADVICE}", quoted(number));
+        match &self.assumed {
+            _ if self.shown != [false; 2] || self.earlier.is_some() => Ok(None),
+            [point, Some((number, _))] if point.is_some() || !self.has_semicolons => Err(doubt(number)),
+            [Some((number, _)), _] if self.has_semicolons => {
+                Ok(Some(format!("points are read as decimal: {}", doubt(number))))
+            }
+            _ => Ok(None),
+        }
+    }
+}
+
+const ADVICE: &str = "say which mark is the decimal one with --decimal . or --decimal ,";
+
+/// Whether these are the groups of a number written with marks between its thousands.
+fn is_grouped<'a>(mut groups: impl Iterator<Item = &'a str>) -> bool {
+    let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0'))
+        && groups.all(|group| group.len() == 3 && is_digits(group))
+}

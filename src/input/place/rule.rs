@@ -1,0 +1,112 @@
+//! Which columns make the path of a place, and how.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::input::{InputError, Result};
+use crate::model::MAX_LEVELS;
+
+// The names of the fields are keys of the stored note, so they cannot change.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(in crate::input) struct Rule {
+    pub levels: Vec<String>,
+    pub lat_lon: Option<[String; 2]>,
+    pub h3: Vec<u8>,
+    pub x_y: Option<[String; 2]>,
+    pub grid: Vec<f64>,
+    pub location: Option<String>,
+    pub hierarchy: Option<PathBuf>,
+}
+
+impl Rule {
+    /// About a town, a neighbourhood and a block.
+    pub const DEFAULT_H3: [u8; 3] = [5, 7, 9];
+
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Whether the levels above the location are named, hexagons or squares.
+    fn kinds(&self) -> [bool; 3] {
+        let on_globe = self.lat_lon.is_some() || !self.h3.is_empty();
+        [!self.levels.is_empty(), on_globe, self.x_y.is_some() || !self.grid.is_empty()]
+    }
+
+    pub fn depth_above(&self) -> usize {
+        let hexagons = if self.h3.is_empty() && self.lat_lon.is_some() { &Self::DEFAULT_H3 } else { &self.h3[..] };
+        self.levels.len() + hexagons.len() + self.grid.len()
+    }
+
+    pub fn depth(&self) -> usize {
+        self.depth_above() + usize::from(self.location.is_some() || self.hierarchy.is_some())
+    }
+
+    pub fn columns_above(&self) -> Vec<&String> {
+        self.levels.iter().chain(self.lat_lon.iter().flatten()).chain(self.x_y.iter().flatten()).collect()
+    }
+
+    /// The names of the levels that are made from coordinates.
+    pub fn cell_levels(&self) -> impl Iterator<Item = String> {
+        let hexagons = self.h3.iter().map(|resolution| format!("h3_{resolution}"));
+        hexagons.chain(self.grid.iter().map(|size| format!("grid_{size}")))
+    }
+
+    pub fn validate(&self) -> Result<()> {
+        let require =
+            |holds, setting, problem: &str| if holds { Ok(()) } else { Err(InputError::invalid(setting, problem)) };
+        let kinds = self.kinds().into_iter().filter(|&kind| kind).count();
+        require(kinds <= 1, "places", "give only one of --levels, --lat and --lon, or --x and --y")?;
+        require(
+            self.depth() <= MAX_LEVELS,
+            "places",
+            &format!("{} levels are given, and the limit is {MAX_LEVELS}", self.depth()),
+        )?;
+        let ascend = self.h3.is_sorted_by(|a, b| a < b) && self.h3.iter().all(|&resolution| resolution <= 15);
+        require(ascend, "--h3", "expected resolutions from 0 to 15, coarsest (lowest) first, such as 5,7,9")?;
+        let divides = |pair: &[f64]| {
+            let ratio = pair[0] / pair[1];
+            ratio > 1.5 && (ratio / ratio.round() - 1.0).abs() < 1e-12
+        };
+        let nest = self.grid.iter().all(|size| (1e-9..=1e9).contains(size)) && self.grid.windows(2).all(divides);
+        require(
+            nest,
+            "--grid",
+            "expected sizes up to 1e9, largest first, each dividing the one before, such as 5000,1000,50",
+        )
+    }
+
+    /// The `stored` rule, with what this one sets in place of what it says.
+    pub fn over(mut self, stored: Self) -> Result<Self> {
+        let [_, on_globe, on_grid] = self.kinds();
+        let differs = |setting, then: String| {
+            InputError::invalid(
+                setting,
+                format!("the index was built with {then}, and other cells would meet none of its own"),
+            )
+        };
+        let list = |rule: &Self| rule.cell_levels().collect::<Vec<_>>().join(", ");
+        if on_globe && !stored.h3.is_empty() {
+            if !self.h3.is_empty() && self.h3 != stored.h3 {
+                return Err(differs("--h3", list(&stored)));
+            }
+            self.h3.clone_from(&stored.h3);
+        }
+        if on_grid && !stored.grid.is_empty() {
+            if !self.grid.is_empty() && self.grid != stored.grid {
+                return Err(differs("--grid", list(&stored)));
+            }
+            self.grid.clone_from(&stored.grid);
+        }
+        let has_columns_above = !self.columns_above().is_empty();
+        if self.depth() == stored.depth() && (has_columns_above || self.depth_above() == 0) && self.hierarchy.is_none()
+        {
+            return Ok(self);
+        }
+        let keeps_above = !has_columns_above && (self.depth_above() == 0 || self.kinds() == stored.kinds());
+        let location = self.location.clone().or(stored.location.clone());
+        let hierarchy = self.hierarchy.clone().or(stored.hierarchy.clone());
+        Ok(Self { location, hierarchy, ..if keeps_above { stored } else { self } })
+    }
+}

@@ -1,0 +1,120 @@
+//! Finds a text table's separator and header from its first rows.
+
+use std::cmp::Reverse;
+
+use super::split::{Split, Splitter};
+
+/// The likeliest last: a comma also stands in numbers and names, and the others seldom do.
+const SEPARATORS: [u8; 4] = [b',', b'|', b';', b'\t'];
+const SAMPLE_ROWS: usize = 200;
+const SAMPLE_FIELDS: usize = 100_000;
+
+/// Counts the fields of a row that are names of the columns wanted.
+pub(in crate::input) type Sought<'a> = dyn Fn(&[String]) -> usize + 'a;
+
+/// One of the first rows.
+pub(super) struct Sampled {
+    pub fields: Vec<String>,
+    /// The bytes and lines before the row, and before the next.
+    pub start: (usize, u64),
+    pub end: (usize, u64),
+    broken: bool,
+}
+
+impl Sampled {
+    /// The number of fields up to the last filled one.
+    pub fn extent(&self) -> usize {
+        self.fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
+    }
+
+    fn is_comment(&self) -> bool {
+        self.fields[0].starts_with('#') || self.fields[0].starts_with("//")
+    }
+}
+
+/// The first rows, split by one separator.
+pub(super) struct Layout {
+    pub separator: u8,
+    pub rows: Vec<Sampled>,
+    /// The position in `rows` of the header or, if there is none, of the first record.
+    pub first: usize,
+    /// The most usual number of fields from there on.
+    pub width: usize,
+    /// How many of the columns sought the header has.
+    found: usize,
+}
+
+impl Layout {
+    /// Tries `given` alone, or else each usual separator and `preferred`. `None` if there are no rows.
+    pub fn find(
+        (text, ended): (&str, bool),
+        given: Option<u8>,
+        preferred: Option<u8>,
+        header: Option<&Sought<'_>>,
+    ) -> Option<Self> {
+        let candidates = given.map_or_else(|| SEPARATORS.into_iter().chain(preferred).collect(), |given| vec![given]);
+        let layouts = candidates.into_iter().filter_map(|separator| Self::with(text, ended, separator, header));
+        layouts.max_by_key(|layout| {
+            let body = &layout.rows[layout.first..];
+            let regular = body.iter().filter(|row| row.fields.len() == layout.width).count();
+            // In tenths, so that a bad row or two do not hand the choice to another separator.
+            (layout.found, layout.width > 1, (regular * 10).div_ceil(body.len()), layout.width > 2)
+        })
+    }
+
+    fn with(text: &str, ended: bool, separator: u8, header: Option<&Sought<'_>>) -> Option<Self> {
+        let rows = sample(text, ended, separator);
+        let plain = || rows.iter().filter(|row| !row.is_comment());
+        let (first, found) = match header {
+            Some(sought) => {
+                let scores = rows.iter().enumerate().map(|(at, row)| (at, sought(&row.fields)));
+                // Of rows that fit equally, one that is as wide as the table is not a title.
+                let extent = most_usual(plain().map(Sampled::extent));
+                let is_wide = |row: &Sampled| row.extent() >= extent && !row.is_comment();
+                match scores.max_by_key(|&(at, found)| (found, is_wide(&rows[at]), Reverse(at)))? {
+                    (at, _) if rows[at].fields.len() == 1 && extent <= 1 => (at, 0),
+                    best => best,
+                }
+            }
+            None => {
+                // An id may begin with #, but then its row is like the others, and has a number or a time in it.
+                let width = most_usual(rows.iter().map(|row| row.fields.len()));
+                let has_number = |row: &Sampled| row.fields.iter().any(|f| f.starts_with(|c: char| c.is_ascii_digit()));
+                let is_record = |row: &Sampled| !row.is_comment() || (row.fields.len() == width && has_number(row));
+                (rows.iter().position(is_record)?, 0)
+            }
+        };
+        let widths = rows[first..].iter().filter(|row| !row.broken).map(|row| row.fields.len());
+        Some(Self { separator, width: most_usual(widths), first, found, rows })
+    }
+}
+
+/// Of equally usual numbers, the largest.
+pub(super) fn most_usual(numbers: impl Iterator<Item = usize>) -> usize {
+    let mut numbers: Vec<_> = numbers.collect();
+    numbers.sort_unstable();
+    numbers.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map_or(0, |run| run[0])
+}
+
+/// The first rows that are not blank.
+fn sample(text: &str, ended: bool, separator: u8) -> Vec<Sampled> {
+    let (mut splitter, mut rows, mut end, mut held) = (Splitter::new(separator), Vec::new(), (0, 0), 0);
+    while rows.len() < SAMPLE_ROWS && held < SAMPLE_FIELDS && end.0 < text.len() {
+        let (start, rest) = (end, &text[end.0..]);
+        let (fields, bytes, lines, broken): (Vec<String>, _, _, _) = match splitter.split(rest, ended) {
+            Split::More | Split::Overlong => break,
+            Split::Broken { bytes, .. } => (vec![rest[..bytes].trim().into()], bytes, 1, true),
+            Split::Row { bytes, lines, quoted } => {
+                let row = if quoted { &splitter.unquoted } else { rest };
+                let field = |&(from, to): &(u32, u32)| row[from as usize..to as usize].trim().into();
+                (splitter.cells.iter().map(field).collect(), bytes, lines, false)
+            }
+        };
+        end = (start.0 + bytes, start.1 + lines);
+        if fields.iter().any(|field| !field.is_empty()) {
+            held += fields.len();
+            rows.push(Sampled { fields, start, end, broken });
+        }
+    }
+    rows
+}

@@ -1,0 +1,147 @@
+//! A window of UTF-8 that moves over a file in any encoding.
+
+use std::io::Read;
+
+use encoding_rs::{Decoder, Encoding, UTF_8};
+
+use super::encoding::{Trust, detect, unmarked_utf16};
+use super::{Bytes, MAX_ROW_BYTES};
+use crate::input::{Format, InputError, Result};
+
+const CHUNK_BYTES: u64 = 64 << 10;
+
+pub(in crate::input) struct Text {
+    pub file: String,
+    pub trust: Trust,
+    /// The number of the line at the start of [`rest`](Self::rest).
+    pub line: u64,
+    /// Whether the window reaches the end of the file.
+    pub ended: bool,
+    source: Box<dyn Read + Send>,
+    raw: Vec<u8>,
+    decoder: Decoder,
+    /// Until a byte outside ASCII comes, however late, the encoding need not be chosen.
+    chosen: bool,
+    fallback: Option<&'static Encoding>,
+    window: String,
+    at: usize,
+}
+
+/// Where the first line stops, and where the next starts. `None` if more text is needed to tell.
+#[inline]
+pub(super) fn line_end(text: &[u8], from: usize, ended: bool) -> Option<(usize, usize)> {
+    let stop = match text.get(from) {
+        Some(b'\n' | b'\r') => from,
+        _ => memchr::memchr2(b'\n', b'\r', &text[from..]).map_or(text.len(), |found| from + found),
+    };
+    match text[stop..] {
+        [b'\r', b'\n', ..] => Some((stop, stop + 2)),
+        [] | [b'\r'] => ended.then_some((stop, text.len())),
+        _ => Some((stop, stop + 1)),
+    }
+}
+
+impl Text {
+    pub fn new(bytes: Bytes, format: &Format) -> Result<Self> {
+        let Bytes { file, start: mut raw, rest: source, .. } = bytes;
+        let given = format.known_encoding()?;
+        let known = match Encoding::for_bom(&raw) {
+            Some((encoding, length)) => {
+                raw.drain(..length);
+                Some(encoding)
+            }
+            None => given.filter(|_| !format.inherited.encoding).or_else(|| unmarked_utf16(&raw)),
+        };
+        if known.is_none_or(Encoding::is_ascii_compatible) && raw.iter().filter(|&&b| b == 0).count() * 64 > raw.len() {
+            return Err(InputError::unreadable(&file, "it is binary data, not a text table, JSON Lines or Parquet"));
+        }
+        Ok(Self {
+            file,
+            trust: Trust::Sure,
+            line: 1,
+            ended: false,
+            source,
+            raw,
+            decoder: known.unwrap_or(UTF_8).new_decoder_without_bom_handling(),
+            chosen: known.is_some(),
+            fallback: given,
+            window: String::new(),
+            at: 0,
+        })
+    }
+
+    /// The text that has been decoded and not yet consumed.
+    #[inline]
+    pub(super) fn rest(&self) -> &str {
+        &self.window[self.at..]
+    }
+
+    /// Passes over some text.
+    #[inline]
+    pub(super) fn consume(&mut self, bytes: usize, lines: u64) {
+        self.at += bytes;
+        self.line += lines;
+    }
+
+    /// The text that the last [`consume`](Self::consume) of this many bytes passed over.
+    #[inline]
+    pub(super) fn consumed(&self, bytes: usize) -> &str {
+        &self.window[self.at - bytes..self.at]
+    }
+
+    /// Makes [`rest`](Self::rest) longer than `bytes`, unless the file ends before.
+    pub(super) fn fill_to(&mut self, bytes: usize) -> Result<()> {
+        self.window.drain(..std::mem::take(&mut self.at));
+        while !self.ended && self.window.len() <= bytes {
+            self.read_chunk()?;
+            if !self.chosen && !self.raw.is_ascii() {
+                // The first such byte may be the chunk's last, which would be little to go by.
+                self.read_chunk()?;
+                let (encoding, trust) = detect(&self.raw, self.ended, self.fallback);
+                (self.decoder, self.trust, self.chosen) = (encoding.new_decoder_without_bom_handling(), trust, true);
+            }
+            // Three bytes out for each byte in, and for the few that the decoder holds, is the most it can need.
+            self.window.reserve(3 * self.raw.len() + 32);
+            let (_, _, replaced) = self.decoder.decode_to_string(&self.raw, &mut self.window, self.ended);
+            if replaced && self.trust == Trust::Sure {
+                self.trust = Trust::Damaged(self.decoder.encoding());
+            }
+            self.raw.clear();
+        }
+        Ok(())
+    }
+
+    fn read_chunk(&mut self) -> Result<()> {
+        if !self.ended {
+            let read = self.source.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.raw);
+            self.ended = (read.map_err(|cause| InputError::io(&self.file, cause))? as u64) < CHUNK_BYTES;
+        }
+        Ok(())
+    }
+
+    /// Consumes the next line that is not blank, and gives the length to ask [`last_line`](Self::last_line) for.
+    pub fn next_line(&mut self) -> Result<Option<usize>> {
+        loop {
+            match line_end(self.rest().as_bytes(), 0, self.ended) {
+                Some((_, 0)) => return Ok(None),
+                Some((stop, next)) if stop <= MAX_ROW_BYTES => {
+                    self.consume(next, 1);
+                    if !self.last_line(next).is_empty() {
+                        return Ok(Some(next));
+                    }
+                }
+                None if self.rest().len() <= MAX_ROW_BYTES + 1 => self.fill_to(self.rest().len())?,
+                _ => return Err(self.overlong()),
+            }
+        }
+    }
+
+    /// The line just consumed, trimmed. Files that were joined leave byte-order marks at the starts of lines.
+    pub fn last_line(&self, length: usize) -> &str {
+        self.consumed(length).trim_start_matches('\u{feff}').trim()
+    }
+
+    pub(super) fn overlong(&self) -> InputError {
+        InputError::unreadable(&self.file, format!("line {} is longer than the limit of 1 MiB for a row", self.line))
+    }
+}

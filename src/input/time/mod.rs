@@ -1,0 +1,211 @@
+//! Reads times, and keeps the decisions that hold for a whole file: day or month first, and the unit of numbers.
+
+mod epoch;
+mod pattern;
+mod written;
+mod zone;
+
+use serde::{Deserialize, Serialize};
+
+use self::epoch::{Epochs, Number, Unit};
+use self::pattern::{Pattern, suggest};
+use self::written::{Civil, Written};
+pub(super) use self::zone::Moment;
+use self::zone::Zone;
+use super::error::Problem;
+use super::{Format, InputError, Result};
+use crate::Time;
+
+const NOT_A_TIME: &str = "it is not a time in a form that is recognised; say how it is written with --time-format";
+
+/// Which comes first in a date such as 03/04/2024.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Order {
+    DayFirst,
+    MonthFirst,
+}
+
+impl Order {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::DayFirst => "day first",
+            Self::MonthFirst => "month first",
+        }
+    }
+}
+
+enum Notation {
+    Recognised,
+    Epoch(Unit),
+    Excel,
+    Pattern(Pattern),
+}
+
+/// Reads the times of one file.
+pub(super) struct Clock {
+    zone: Zone,
+    notation: Notation,
+    /// Whether ISO 8601 is read in spite of the notation.
+    iso_too: bool,
+    epochs: Epochs,
+    /// The order of day and month, once it is settled.
+    pub order: Option<Order>,
+    /// The order in earlier files.
+    earlier_order: Option<Order>,
+    /// The date that settled the order.
+    witness: String,
+}
+
+impl Clock {
+    pub fn new(format: &Format) -> Result<Self> {
+        let notation = match format.time_format.as_deref() {
+            None | Some("auto") => Notation::Recognised,
+            Some("epoch-s") => Notation::Epoch(Unit::Seconds),
+            Some("epoch-ms") => Notation::Epoch(Unit::Milliseconds),
+            Some("epoch-us") => Notation::Epoch(Unit::Microseconds),
+            Some("epoch-ns") => Notation::Epoch(Unit::Nanoseconds),
+            Some("excel") => Notation::Excel,
+            Some(text) => Notation::Pattern(Pattern::new(text).map_err(|p| InputError::invalid("--time-format", p))?),
+        };
+        Ok(Self {
+            zone: Zone::new(format.tz.as_deref())?,
+            notation,
+            iso_too: format.inherited.time_format,
+            epochs: Epochs::default(),
+            order: None,
+            earlier_order: format.date_order,
+            witness: String::new(),
+        })
+    }
+
+    /// Reads a time of the file. `None` if its meaning waits on the order of day and month.
+    ///
+    /// `typed` says that the text was made from a typed value, and so is ISO 8601 whatever the notation.
+    #[inline]
+    pub fn read(&mut self, text: &str, typed: bool) -> Result<Option<Moment>, Problem> {
+        if let Notation::Recognised = self.notation {
+            if let Some(civil) = written::plain_iso(text) {
+                return self.zone.locate(civil).map(Some);
+            }
+            if let Some(time) = self.epochs.plain_seconds(text) {
+                return Ok(Some(Moment::exact(time)));
+            }
+        }
+        self.read_any(text, typed)
+    }
+
+    fn read_any(&mut self, text: &str, typed: bool) -> Result<Option<Moment>, Problem> {
+        let number = || Number::parse(text).ok_or("it is not a number, as --time-format says it is");
+        let read = match &self.notation {
+            Notation::Recognised => return self.recognise(text),
+            _ if typed => return self.recognise(text),
+            Notation::Epoch(unit) => number().map(|number| Moment::exact(number.time(*unit))).map_err(Problem::from),
+            Notation::Excel => number().map_err(Problem::from).and_then(|n| self.zone.locate(n.excel_day()?)),
+            Notation::Pattern(pattern) => pattern.read(text).and_then(|civil| self.zone.locate(civil)),
+        };
+        read.or_else(|problem| self.iso(text).filter(|_| self.iso_too).ok_or(problem)).map(Some)
+    }
+
+    fn iso(&self, text: &str) -> Option<Moment> {
+        match written::parse(text) {
+            Ok(Written::Plain(civil)) if text.bytes().take(4).all(|b| b.is_ascii_digit()) => {
+                self.zone.locate(civil).ok()
+            }
+            _ => None,
+        }
+    }
+
+    fn recognise(&mut self, text: &str) -> Result<Option<Moment>, Problem> {
+        if let Some(number) = Number::parse(text) {
+            return self.epochs.read(number, text).map(|time| Some(Moment::exact(time)));
+        }
+        let civil = match written::parse(text)? {
+            Written::Plain(civil) => civil,
+            Written::Only(order, civil) => self.settle(order, text).map(|()| civil)?,
+            Written::Either { day_first, month_first } => match self.order {
+                Some(Order::DayFirst) => day_first,
+                Some(Order::MonthFirst) => month_first,
+                None => return Ok(None),
+            },
+        };
+        self.zone.locate(civil).map(Some)
+    }
+
+    fn settle(&mut self, order: Order, text: &str) -> Result<(), Problem> {
+        match self.order.replace(order) {
+            None => text.clone_into(&mut self.witness),
+            Some(settled) if settled == order => {}
+            Some(settled) => {
+                return Err(Problem::doubt(format!(
+                    "this date has the {}, but {} before it has the {}; mend the file, or choose with {}",
+                    order.name(),
+                    super::error::quoted(&self.witness),
+                    settled.name(),
+                    both_patterns(text)
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes over the order of earlier files, where no row of this one settled it.
+    pub fn inherit_order(&mut self) -> Option<Order> {
+        self.order = self.earlier_order;
+        self.order
+    }
+
+    /// After the last row: why the numbers, though each could be read, are together unlikely to be epoch times.
+    pub fn doubt(&self) -> Option<String> {
+        self.epochs.doubt()
+    }
+
+    /// Reads a time that is not part of a file.
+    pub fn read_alone(mut self, text: &str) -> Result<Time, String> {
+        let advice = || "write it like 2024-01-31 or 2024-01-31T18:00:00Z".to_owned();
+        let moment = match self.iso(text) {
+            Some(moment) => Some(moment),
+            None => self.read(text, false).map_err(|_| format!("it is not a time; {}", advice()))?,
+        };
+        let moment = moment.or_else(|| self.inherit_order().and_then(|_| self.read(text, false).ok()?));
+        let moment = moment.filter(|_| self.doubt().is_none());
+        moment.map(|moment| moment.time).ok_or_else(|| format!("it can be read in two ways; {}", advice()))
+    }
+}
+
+/// What to say of a date whose order no row settles.
+pub(super) fn unsettled(text: &str) -> Problem {
+    Problem::doubt(format!(
+        "no row shows whether the day or the month comes first; say it with {}",
+        both_patterns(text)
+    ))
+}
+
+fn both_patterns(text: &str) -> String {
+    format!("--time-format '{}' or '{}'", suggest(text, ["%d", "%m", "%Y"]), suggest(text, ["%m", "%d", "%Y"]))
+}
+
+/// Whether a field holds a time rather than the name of a column.
+pub(super) fn looks_like_time(text: &str) -> bool {
+    let digits = text.bytes().filter(u8::is_ascii_digit).count();
+    Number::parse(text).is_some() || written::parse(text).is_ok() || digits * 2 > text.len()
+}
+
+/// Whether a field holds a time of day and no date.
+pub(super) fn is_time_of_day(text: &str) -> bool {
+    written::parse(&format!("2000-01-01 {text}")).is_ok() && text.contains(':')
+}
+
+/// Joins a date and a time of day. Spreadsheets and data frames often write the date with a midnight of its own.
+pub(super) fn join(date: &str, time_of_day: &str, out: &mut String) {
+    let midnights = ["T00:00:00.000", "T00:00:00", " 00:00:00.000", " 00:00:00", " 00:00", " 0:00"];
+    out.clear();
+    out.extend([midnights.iter().find_map(|midnight| date.strip_suffix(midnight)).unwrap_or(date), " ", time_of_day]);
+}
+
+impl Civil<'_> {
+    /// The same reading of the clock, in no stated zone.
+    const fn local(seconds: i64, nanos: u32) -> Self {
+        Self { seconds, nanos, zone: written::Stated::Nothing }
+    }
+}

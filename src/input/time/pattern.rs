@@ -1,0 +1,82 @@
+//! Times in a strftime pattern, and the pattern to suggest for a text.
+
+use jiff::fmt::strtime::BrokenDownTime;
+use jiff::{Timestamp, tz};
+
+use super::written::{Civil, Stated, midnight, month, zone_suffix};
+use crate::input::error::{Problem, quoted};
+
+pub(super) struct Pattern {
+    /// As it was given.
+    whole: String,
+    /// Without a zone at its end, which is read in all its spellings instead of jiff's one.
+    body: String,
+}
+
+impl Pattern {
+    pub fn new(whole: &str) -> Result<Self, String> {
+        let body = ["%z", "%:z", "%Z", "Z"].iter().find_map(|zone| whole.strip_suffix(zone)).unwrap_or(whole).trim();
+        let pattern = Self { whole: whole.into(), body: body.into() };
+        // A pattern that cannot read back what it wrote, to the day or the hour, would misread the file or none of it.
+        const AFTERNOON: i64 = 1_700_061_030;
+        let mut sample = BrokenDownTime::from(tz::Offset::UTC.to_datetime(Timestamp::constant(AFTERNOON, 0)));
+        sample.set_offset(Some(tz::Offset::UTC));
+        sample.set_timestamp(Some(Timestamp::constant(AFTERNOON, 0)));
+        let read_back =
+            sample.to_string(body).ok().and_then(|text| pattern.read(&text).ok().map(|civil| civil.seconds));
+        match read_back {
+            Some(seconds) if [1, 60, 3600, 86_400].iter().any(|unit| seconds == AFTERNOON / unit * unit) => Ok(pattern),
+            _ => Err(format!(
+                "{} is not epoch-s, epoch-ms, epoch-us, epoch-ns or excel, nor a strftime pattern for a whole date, \
+                 such as '%d/%m/%Y %H:%M:%S' (%m is the month, %M the minute, and %I needs %p)",
+                quoted(whole)
+            )),
+        }
+    }
+
+    pub fn read<'a>(&self, text: &'a str) -> Result<Civil<'a>, Problem> {
+        self.try_read(text).ok_or_else(|| format!("it does not fit --time-format {}", quoted(&self.whole)).into())
+    }
+
+    fn try_read<'a>(&self, text: &'a str) -> Option<Civil<'a>> {
+        let (parts, length) = BrokenDownTime::parse_prefix(&self.body, text).ok()?;
+        let suffix = zone_suffix(text.get(length..)?)?;
+        if let Some(instant) = parts.timestamp() {
+            return Some(Civil { seconds: instant.as_second(), nanos: 0, zone: Stated::Offset(0) });
+        }
+        let (date, time) = (parts.to_date().ok()?, parts.to_time().ok()?);
+        // %Y also takes two digits, and would put them in the first century.
+        if date.year() < 1000 && !text.contains(&format!("{:04}", date.year())) {
+            return None;
+        }
+        let seconds = midnight(date) + time.duration_since(jiff::civil::Time::midnight()).as_secs();
+        let zone = parts.offset().map_or(suffix, |offset| Stated::Offset(offset.seconds()));
+        Some(Civil { seconds, nanos: time.subsec_nanosecond() as u32, zone })
+    }
+}
+
+/// The pattern of a text whose date has the three parts given, in that order.
+pub(super) fn suggest(text: &str, date: [&str; 3]) -> String {
+    let lower = text.to_ascii_lowercase();
+    let hour = if lower.contains("am") || lower.contains("pm") { "%I" } else { "%H" };
+    let (mut date, mut clock) = (date.into_iter(), [hour, "%M", "%S", "%f"].into_iter());
+    let class = |byte: &u8| (byte.is_ascii_digit(), byte.is_ascii_alphabetic());
+    let mut runs = text.as_bytes().chunk_by(|a, b| class(a) == class(b)).map(String::from_utf8_lossy).peekable();
+    let (mut pattern, mut in_clock) = (String::new(), false);
+    while let Some(run) = runs.next().filter(|_| pattern.len() < 80) {
+        let is_number = run.starts_with(|c: char| c.is_ascii_digit());
+        in_clock &= is_number || [":", ".", ","].contains(&&*run);
+        in_clock |= is_number && clock.len() == 4 && (date.len() == 0 || runs.peek().is_some_and(|next| next == ":"));
+        match &*run.to_ascii_lowercase() {
+            _ if is_number => pattern += if in_clock { clock.next() } else { date.next() }.unwrap_or(""),
+            "am" | "pm" => pattern += "%p",
+            name if month(name).is_some() => {
+                pattern += date.next().map_or("", |_| if name.len() > 3 { "%B" } else { "%b" })
+            }
+            // A zone at the end is read without being named in the pattern.
+            rest if date.len() == 0 && clock.len() < 4 && !in_clock && rest != " " => break,
+            _ => pattern.extend(run.chars().map(|c| if c.is_control() { ' ' } else { c })),
+        }
+    }
+    pattern.trim_end().into()
+}

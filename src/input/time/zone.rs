@@ -1,0 +1,101 @@
+//! Turns a reading of a wall clock into an instant.
+
+use jiff::civil::DateTime;
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
+use jiff::{SignedDuration, Timestamp};
+
+use super::written::{Civil, Stated, zone_suffix};
+use crate::Time;
+use crate::input::error::{Problem, quoted};
+use crate::input::{InputError, Result};
+
+/// An instant that was read.
+#[derive(Clone, Copy, Default)]
+pub(in crate::input) struct Moment {
+    /// In a repeated hour, the first pass.
+    pub time: Time,
+    /// How many seconds later the second pass is.
+    repeat: i32,
+    /// Whether the text carried no zone.
+    pub local: bool,
+}
+
+impl Moment {
+    #[inline]
+    pub(super) fn exact(time: Time) -> Self {
+        Self { time, repeat: 0, local: false }
+    }
+
+    /// The instant as the end of something that began at `start`.
+    #[inline]
+    pub fn ending(self, start: Time) -> Time {
+        let later = if self.time < start { self.repeat.into() } else { 0 };
+        Time::from_parts(self.time.unix_seconds() + later, self.time.subsec_nanos())
+    }
+}
+
+/// The zone of times that carry none.
+pub(super) enum Zone {
+    /// Seconds east of UTC.
+    Fixed(i32),
+    Named(TimeZone),
+}
+
+impl Zone {
+    pub fn new(name: Option<&str>) -> Result<Self> {
+        let name = name.unwrap_or("UTC").trim();
+        if let Some(Stated::Offset(offset)) = zone_suffix(name) {
+            return Ok(Self::Fixed(offset));
+        }
+        // The built-in rules, so that a file reads the same on every machine, with or without a database of its own.
+        let zones = TimeZoneDatabase::bundled();
+        zones.get(name).ok().filter(|zone| !zone.is_unknown()).map(Self::Named).ok_or_else(|| {
+            let city = format!("/{}", name.rsplit('/').next().unwrap_or(name).replace(' ', "_").to_lowercase());
+            let advice = match zones.available().find(|known| known.as_str().to_lowercase().ends_with(&city)) {
+                Some(known) => format!("did you mean {known}?"),
+                None => "give a name such as Europe/Paris or America/New_York, or an offset such as +02:00".into(),
+            };
+            InputError::invalid("--tz", format!("{} is not a known zone; {advice}", quoted(name)))
+        })
+    }
+
+    #[inline]
+    pub fn locate(&self, civil: Civil<'_>) -> Result<Moment, Problem> {
+        let (offset, repeat) = match (civil.zone, self) {
+            (Stated::Offset(offset), _) | (Stated::Nothing, &Self::Fixed(offset)) => (offset, 0),
+            (Stated::Nothing, Self::Named(zone)) => {
+                let [first, second] = offsets(zone, civil.seconds)?;
+                (first, first - second)
+            }
+            (Stated::Abbreviation(name), _) => (self.offset_called(name, civil.seconds)?, 0),
+        };
+        let time = Time::from_parts(civil.seconds - i64::from(offset), civil.nanos);
+        Ok(Moment { time, repeat, local: civil.zone == Stated::Nothing })
+    }
+
+    /// An abbreviation means different things in different countries, so it is read only as one of this zone's.
+    fn offset_called(&self, name: &str, seconds: i64) -> Result<i32, Problem> {
+        if let Self::Named(zone) = self {
+            for offset in offsets(zone, seconds)? {
+                let instant = Timestamp::from_second(seconds - i64::from(offset));
+                if instant.is_ok_and(|at| zone.to_offset_info(at).abbreviation().eq_ignore_ascii_case(name)) {
+                    return Ok(offset);
+                }
+            }
+        }
+        Err(format!("{name} does not say which zone is meant; give --tz with a zone that has {name} at that time")
+            .into())
+    }
+}
+
+/// The offsets of the first and the second pass of a reading. They differ in a repeated hour only.
+fn offsets(zone: &TimeZone, seconds: i64) -> Result<[i32; 2], Problem> {
+    let reading = DateTime::constant(1970, 1, 1, 0, 0, 0, 0).checked_add(SignedDuration::from_secs(seconds));
+    let reading = reading.map_err(|_| "the time is outside the years 0 to 9999")?;
+    let offsets = match zone.to_ambiguous_timestamp(reading).offset() {
+        // With the offset from before it, a skipped hour moves forward.
+        AmbiguousOffset::Unambiguous { offset } | AmbiguousOffset::Gap { before: offset, .. } => [offset, offset],
+        AmbiguousOffset::Fold { before, after } => [before, after],
+    };
+    Ok(offsets.map(Offset::seconds))
+}
