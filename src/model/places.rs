@@ -1,0 +1,114 @@
+//! The places seen so far, numbered as they come.
+
+use super::record::trim;
+use super::{Dictionary, Forest, NO_UNIT, Unit, UnitId};
+
+/// A growing forest of named places. A parent always has a lower number than its children.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Places {
+    /// A name's scope is its parent's number plus one, so that roots sort first.
+    names: Dictionary,
+}
+
+impl Places {
+    /// The number of the place with this parent, which is [`NO_UNIT`] for a root.
+    #[inline]
+    pub fn child(&mut self, parent: u32, name: &str) -> u32 {
+        self.names.intern(parent.wrapping_add(1), name)
+    }
+
+    /// The number of the place at the end of a filled path.
+    #[inline]
+    pub fn intern(&mut self, path: &[&str]) -> u32 {
+        path.iter().fold(NO_UNIT, |parent, name| self.child(parent, trim(name)))
+    }
+
+    pub fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    pub fn name(&self, place: u32) -> &str {
+        self.names.text(place)
+    }
+
+    pub fn parent(&self, place: u32) -> u32 {
+        self.names.scope(place).wrapping_sub(1)
+    }
+
+    /// The names from the root down.
+    pub fn path(&self, mut place: u32) -> Vec<&str> {
+        let mut path = Vec::new();
+        while place != NO_UNIT {
+            path.push(self.name(place));
+            place = self.parent(place);
+        }
+        path.reverse();
+        path
+    }
+
+    /// The memory in use, and what [`in_preorder`](Self::in_preorder) adds to it.
+    pub fn bytes(&self) -> usize {
+        self.names.bytes() + self.len() * 8
+    }
+
+    /// Numbers the places depth first, siblings by name. Also returns each place's unit.
+    pub fn in_preorder(&self) -> (Forest, Vec<UnitId>) {
+        let order = self.names.sorted();
+        // First the size of each place's subtree; then, entry by entry, its unit.
+        let mut unit_of = vec![1; self.len()];
+        for place in (0..self.len() as u32).rev() {
+            if self.parent(place) != NO_UNIT {
+                unit_of[self.parent(place) as usize] += unit_of[place as usize];
+            }
+        }
+        let mut units = vec![Unit::default(); self.len()];
+        let (mut family, mut next) = (NO_UNIT, 0);
+        // Families come in the order of their parents' numbers, so a parent is placed before its children.
+        for place in order {
+            let parent = unit_of.get(self.parent(place) as usize).copied().unwrap_or(NO_UNIT);
+            if parent != family {
+                (family, next) = (parent, parent + 1);
+            }
+            let above = units.get(parent as usize).copied().unwrap_or_default();
+            let end = next + unit_of[place as usize];
+            let hash = unit_hash(above.hash, self.name(place).as_bytes());
+            units[next as usize] = Unit { parent, end, hash, depth: above.depth + 1 };
+            unit_of[place as usize] = next;
+            next = end;
+        }
+        (Forest::new(units), unit_of)
+    }
+}
+
+/// A unit's hash follows from its path alone, so every segment and every index agrees on it. A root's parent has 0.
+pub(crate) fn unit_hash(parent_hash: u32, name: &[u8]) -> u32 {
+    let mut crc = crc32fast::Hasher::new_with_initial(parent_hash);
+    crc.update(name);
+    mix(crc.finalize())
+}
+
+/// The 32-bit finalizer of MurmurHash3: every input bit reaches every output bit.
+#[inline(always)]
+pub(crate) fn mix(value: u32) -> u32 {
+    let value = (value ^ (value >> 16)).wrapping_mul(0x85EB_CA6B);
+    let value = (value ^ (value >> 13)).wrapping_mul(0xC2B2_AE35);
+    value ^ (value >> 16)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_subtree_is_a_range_of_units() {
+        let mut places = Places::default();
+        let paths: [&[&str]; 4] = [&["york", "main"], &["bath", "main", "9"], &["bath", "high"], &["york"]];
+        let numbers = paths.map(|path| places.intern(path));
+        let (forest, unit_of) = places.in_preorder();
+        // bath, bath/high, bath/main, bath/main/9, york, york/main
+        assert_eq!(numbers.map(|place| unit_of[place as usize]), [5, 3, 1, 4]);
+        assert_eq!(forest.units().iter().map(|unit| unit.end).collect::<Vec<_>>(), [4, 2, 4, 4, 6, 6]);
+        assert_eq!(forest.units().iter().map(|unit| unit.depth).collect::<Vec<_>>(), [1, 2, 2, 3, 1, 2]);
+        assert_ne!(forest.unit(2).hash, forest.unit(5).hash, "two streets of one name are two units");
+    }
+}
