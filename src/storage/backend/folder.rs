@@ -1,0 +1,177 @@
+//! Files in a folder: the default backend, and all the code that depends on the operating system.
+
+use std::cell::RefCell;
+use std::fs::{self, File, OpenOptions, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::{Backend, Lock, Sink, Source};
+use crate::storage::{PAGE_BYTES, names};
+
+pub(crate) struct Folder(pub PathBuf);
+
+impl Backend for Folder {
+    fn location(&self) -> String {
+        self.0.display().to_string()
+    }
+
+    fn describe(&self, name: &str) -> String {
+        self.0.join(name).display().to_string()
+    }
+
+    fn establish(&self) -> io::Result<bool> {
+        let established = match fs::create_dir(&self.0) {
+            Ok(()) => true,
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => false,
+            Err(error) => return Err(error),
+        };
+        if established {
+            sync_folder(&self.0.join(".."))?;
+        }
+        Ok(established)
+    }
+
+    fn abandon(&self, established: bool) {
+        // Whatever stays is harmless, and the next build clears it.
+        let _ = self.remove(names::LOCK);
+        if established {
+            let _ = fs::remove_dir(&self.0);
+        }
+    }
+
+    fn lock(&self) -> io::Result<Option<Lock>> {
+        let path = self.0.join(names::LOCK);
+        let file = OpenOptions::new().write(true).create(true).truncate(false).open(&path)?;
+        match file.try_lock() {
+            Ok(()) if is_still_at(&file, &path) => Ok(Some(Box::new(Locked(file)))),
+            Ok(()) | Err(TryLockError::WouldBlock) => Ok(None),
+            Err(TryLockError::Error(error)) => Err(error),
+        }
+    }
+
+    fn list(&self) -> io::Result<Vec<String>> {
+        fs::read_dir(&self.0)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned())).collect()
+    }
+
+    fn open(&self, name: &str, direct_io: bool) -> io::Result<Box<dyn Source>> {
+        let path = self.0.join(name);
+        let file = if direct_io { open_uncached(&path) } else { File::open(&path) }?;
+        Ok(Box::new(OpenFile { length: file.metadata()?.len(), file, direct_io }))
+    }
+
+    fn create(&self, name: &str) -> io::Result<Box<dyn Sink>> {
+        Ok(Box::new(File::create_new(self.0.join(name))?))
+    }
+
+    fn rename(&self, from: &str, to: &str) -> io::Result<()> {
+        fs::rename(self.0.join(from), self.0.join(to))
+    }
+
+    fn remove(&self, name: &str) -> io::Result<()> {
+        fs::remove_file(self.0.join(name))
+    }
+
+    fn sync(&self) -> io::Result<()> {
+        sync_folder(&self.0)
+    }
+
+    /// Beside the index, because the system's folder may be small or held in memory. The files have no names there.
+    fn scratch_folder(&self) -> Option<&Path> {
+        Some(&self.0)
+    }
+}
+
+struct Locked(File);
+
+impl Drop for Locked {
+    /// Closing is not enough while a child process that another thread is starting still holds the descriptor.
+    fn drop(&mut self) {
+        let _ = self.0.unlock();
+    }
+}
+
+impl Sink for File {
+    fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.write_all(bytes)
+    }
+
+    fn finish(self: Box<Self>) -> io::Result<()> {
+        self.sync_all()
+    }
+}
+
+struct OpenFile {
+    file: File,
+    length: u64,
+    direct_io: bool,
+}
+
+impl Source for OpenFile {
+    fn len(&self) -> u64 {
+        self.length
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+        thread_local!(static STAGING: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) });
+        if !self.direct_io {
+            return read_exact_at(&self.file, offset, buffer);
+        }
+        // Direct I/O wants aligned memory too.
+        STAGING.with_borrow_mut(|staging| {
+            staging.resize(staging.len().max(buffer.len() + PAGE_BYTES), 0);
+            let start = staging.as_ptr().addr().wrapping_neg() % PAGE_BYTES;
+            let aligned = &mut staging[start..][..buffer.len()];
+            read_exact_at(&self.file, offset, aligned)?;
+            buffer.copy_from_slice(aligned);
+            Ok(())
+        })
+    }
+}
+
+#[cfg(unix)]
+fn read_exact_at(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
+}
+
+#[cfg(windows)]
+fn read_exact_at(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+    let mut done = 0;
+    while done < buffer.len() {
+        match std::os::windows::fs::FileExt::seek_read(file, &mut buffer[done..], offset + done as u64)? {
+            0 => return Err(io::ErrorKind::UnexpectedEof.into()),
+            read => done += read,
+        }
+    }
+    Ok(())
+}
+
+#[cfg(any(target_os = "linux", target_os = "android", target_os = "freebsd"))]
+fn open_uncached(path: &Path) -> io::Result<File> {
+    use std::os::unix::fs::OpenOptionsExt;
+    OpenOptions::new().read(true).custom_flags(libc::O_DIRECT).open(path).map_err(|error| match error.kind() {
+        io::ErrorKind::InvalidInput => io::Error::new(io::ErrorKind::Unsupported, "its file system has no direct I/O"),
+        _ => error,
+    })
+}
+
+#[cfg(not(any(target_os = "linux", target_os = "android", target_os = "freebsd")))]
+fn open_uncached(_: &Path) -> io::Result<File> {
+    Err(io::Error::new(io::ErrorKind::Unsupported, "direct I/O is not available on this operating system"))
+}
+
+/// Windows cannot open a folder this way, and offers nothing in its place.
+fn sync_folder(path: &Path) -> io::Result<()> {
+    if cfg!(unix) { File::open(path)?.sync_all() } else { Ok(()) }
+}
+
+/// A failed first build removes its lock file, and a lock on a removed file keeps nobody out.
+#[cfg(unix)]
+fn is_still_at(file: &File, path: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    matches!((file.metadata(), fs::metadata(path)), (Ok(held), Ok(named)) if held.ino() == named.ino())
+}
+
+#[cfg(not(unix))]
+fn is_still_at(_: &File, path: &Path) -> bool {
+    path.exists()
+}

@@ -1,0 +1,72 @@
+//! Where an index's files live. The engine needs only files that are written once, and an atomic rename.
+
+mod folder;
+mod memory;
+
+use std::io;
+use std::path::Path;
+
+pub(crate) use folder::Folder;
+pub(crate) use memory::Memory;
+
+/// Held by the one writer, and released when dropped or when its process dies.
+pub(crate) type Lock = Box<dyn Send + Sync>;
+
+/// A flat collection of named files.
+pub(crate) trait Backend: Send + Sync {
+    /// The collection, as a person would name it.
+    fn location(&self) -> String;
+
+    /// One of its files, as a person would name it.
+    fn describe(&self, name: &str) -> String {
+        format!("{name} in {}", self.location())
+    }
+
+    /// Makes the collection durably if it is missing, and says whether it was.
+    fn establish(&self) -> io::Result<bool> {
+        Ok(false)
+    }
+
+    /// Undoes [`establish`](Self::establish) and [`lock`](Self::lock) after a first build has failed.
+    fn abandon(&self, _established: bool) {}
+
+    /// The writer's lock, or `None` at once if it is taken.
+    fn lock(&self) -> io::Result<Option<Lock>>;
+
+    fn list(&self) -> io::Result<Vec<String>>;
+
+    /// An open file stays readable after it is removed or replaced: that is what keeps a snapshot alive.
+    fn open(&self, name: &str, direct_io: bool) -> io::Result<Box<dyn Source>>;
+
+    /// Starts a file under a name that is not in use.
+    fn create(&self, name: &str) -> io::Result<Box<dyn Sink>>;
+
+    /// Replaces `to` atomically.
+    fn rename(&self, from: &str, to: &str) -> io::Result<()>;
+
+    fn remove(&self, name: &str) -> io::Result<()>;
+
+    /// Makes creations, renames and removals durable.
+    fn sync(&self) -> io::Result<()>;
+
+    /// Where temporary files go, if not in the system's folder for them.
+    fn scratch_folder(&self) -> Option<&Path> {
+        None
+    }
+}
+
+/// A finished file.
+pub(crate) trait Source: Send + Sync {
+    fn len(&self) -> u64;
+
+    /// Fills the buffer. Under direct I/O, offset and length are multiples of the page size.
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()>;
+}
+
+/// A file being written.
+pub(crate) trait Sink: Send {
+    fn append(&mut self, bytes: &[u8]) -> io::Result<()>;
+
+    /// Ends the file and makes its bytes durable.
+    fn finish(self: Box<Self>) -> io::Result<()>;
+}

@@ -1,0 +1,123 @@
+//! Sorted runs in temporary files, and their merge.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+use std::io::{self, Read};
+use std::marker::PhantomData;
+
+use super::scratch::SpoolReader;
+use super::{Scratch, Spool};
+use crate::error::Result;
+
+/// This many runs of one tier become one run of the next, which bounds open files and their buffers.
+const FAN_IN: usize = 64;
+
+pub(crate) trait Item: Default + Ord {
+    fn write(&self, spool: &mut Spool) -> Result<()>;
+
+    /// Overwrites this item with the next, so that its memory is used again.
+    fn read(&mut self, input: &mut impl Read) -> io::Result<()>;
+}
+
+struct Run {
+    input: SpoolReader,
+    items_left: u64,
+    tier: u32,
+}
+
+impl Run {
+    #[inline]
+    fn advance(&mut self, item: &mut impl Item) -> io::Result<bool> {
+        if self.items_left == 0 {
+            return Ok(false);
+        }
+        self.items_left -= 1;
+        item.read(&mut self.input).map(|()| true)
+    }
+}
+
+pub(super) struct Runs<T> {
+    runs: Vec<Run>,
+    scratch: Scratch,
+    item: PhantomData<T>,
+}
+
+impl<T: Item> Runs<T> {
+    pub fn new(scratch: &Scratch) -> Self {
+        Self { runs: Vec::new(), scratch: scratch.clone(), item: PhantomData }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.runs.is_empty()
+    }
+
+    /// Adds a run: `write` puts sorted items into the spool and returns their number.
+    pub fn add(&mut self, write: impl FnOnce(&mut Spool) -> Result<u64>) -> Result<()> {
+        self.push(0, write)?;
+        while let Some(first) = self.runs.len().checked_sub(FAN_IN)
+            && self.runs[first].tier == self.runs[self.runs.len() - 1].tier
+        {
+            let tier = self.runs[first].tier + 1;
+            let mut merge = Merge::<T>::new(self.runs.split_off(first), &self.scratch)?;
+            self.push(tier, |spool| {
+                let mut items = 0;
+                while let Some(item) = merge.peek() {
+                    item.write(spool)?;
+                    items += 1;
+                    merge.advance()?;
+                }
+                Ok(items)
+            })?;
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, tier: u32, write: impl FnOnce(&mut Spool) -> Result<u64>) -> Result<()> {
+        let mut spool = self.scratch.spool();
+        let items_left = write(&mut spool)?;
+        self.runs.push(Run { input: spool.into_reader()?, items_left, tier });
+        Ok(())
+    }
+
+    /// Takes all runs.
+    pub fn merge(&mut self) -> Result<Merge<T>> {
+        Merge::new(std::mem::take(&mut self.runs), &self.scratch)
+    }
+}
+
+/// The items of several runs in order. Equal items come in the order of their runs.
+pub(crate) struct Merge<T> {
+    heads: BinaryHeap<Reverse<(T, usize)>>,
+    runs: Vec<Run>,
+    scratch: Scratch,
+}
+
+impl<T: Item> Merge<T> {
+    fn new(mut runs: Vec<Run>, scratch: &Scratch) -> Result<Self> {
+        let mut heads = BinaryHeap::new();
+        for (number, run) in runs.iter_mut().enumerate() {
+            let mut item = T::default();
+            if run.advance(&mut item).map_err(|cause| scratch.error(cause))? {
+                heads.push(Reverse((item, number)));
+            }
+        }
+        Ok(Self { heads, runs, scratch: scratch.clone() })
+    }
+
+    #[inline]
+    pub fn peek(&self) -> Option<&T> {
+        self.heads.peek().map(|head| &head.0.0)
+    }
+
+    #[inline]
+    pub fn advance(&mut self) -> Result<()> {
+        if let Some(mut head) = self.heads.peek_mut() {
+            let (item, run) = &mut head.0;
+            if !self.runs[*run].advance(item).map_err(|cause| self.scratch.error(cause))? {
+                PeekMut::pop(head);
+            }
+        }
+        Ok(())
+    }
+}

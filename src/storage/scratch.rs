@@ -1,0 +1,96 @@
+//! Temporary files. They have no names, so a killed process leaves none behind.
+
+use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use tempfile::SpooledTempFile;
+
+use super::{PageWriter, Section, Store};
+use crate::error::{Error, Result};
+
+/// A spool up to this size never reaches the disk, which keeps small commits quick.
+const IN_MEMORY_BYTES: usize = 64 << 10;
+const BUFFER_BYTES: usize = 32 << 10;
+
+pub(super) type SpoolReader = BufReader<SpooledTempFile>;
+
+/// Makes spools, and counts the bytes that pass through them.
+#[derive(Clone)]
+pub(crate) struct Scratch {
+    folder: Arc<PathBuf>,
+    bytes: Arc<AtomicU64>,
+}
+
+impl Scratch {
+    pub fn new(store: &Store) -> Self {
+        let folder = store.backend.scratch_folder().map_or_else(std::env::temp_dir, PathBuf::from);
+        Self { folder: folder.into(), bytes: Arc::default() }
+    }
+
+    pub fn spool(&self) -> Spool {
+        let file = tempfile::spooled_tempfile_in(IN_MEMORY_BYTES, &*self.folder);
+        Spool { file: BufWriter::with_capacity(BUFFER_BYTES, file), length: 0, scratch: self.clone() }
+    }
+
+    /// The bytes that went to disk. Each is written once and read once.
+    pub fn bytes(&self) -> u64 {
+        self.bytes.load(Ordering::Relaxed)
+    }
+
+    #[cold]
+    pub(super) fn error(&self, cause: io::Error) -> Error {
+        Error::io("use a temporary file in", self.folder.display().to_string(), cause)
+    }
+}
+
+/// Bytes that are written once and then read once.
+pub(crate) struct Spool {
+    file: BufWriter<SpooledTempFile>,
+    length: u64,
+    scratch: Scratch,
+}
+
+impl Spool {
+    #[inline]
+    pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        self.length += bytes.len() as u64;
+        self.file.write_all(bytes).map_err(|cause| self.scratch.error(cause))
+    }
+
+    pub fn len(&self) -> u64 {
+        self.length
+    }
+
+    pub(super) fn into_reader(self) -> Result<SpoolReader> {
+        let mut file = self.file.into_inner().map_err(|failure| self.scratch.error(failure.into_error()))?;
+        file.rewind().map_err(|cause| self.scratch.error(cause))?;
+        if file.is_rolled() {
+            self.scratch.bytes.fetch_add(self.length, Ordering::Relaxed);
+        }
+        Ok(BufReader::with_capacity(BUFFER_BYTES, file))
+    }
+
+    /// Hands back the bytes, in slices of any length.
+    pub fn drain(self, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let scratch = self.scratch.clone();
+        let mut reader = self.into_reader()?;
+        loop {
+            let bytes = reader.fill_buf().map_err(|cause| scratch.error(cause))?;
+            if bytes.is_empty() {
+                return Ok(());
+            }
+            visit(bytes)?;
+            let length = bytes.len();
+            reader.consume(length);
+        }
+    }
+
+    /// Writes the bytes as a section of a paged file.
+    pub fn into_section(self, writer: &mut PageWriter, row_bytes: usize) -> Result<Section> {
+        writer.begin(row_bytes);
+        self.drain(|bytes| writer.put(bytes))?;
+        writer.end()
+    }
+}

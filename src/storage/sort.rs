@@ -1,0 +1,242 @@
+//! External sorts: fill a buffer of a given size, write it as a sorted run, merge the runs.
+
+use std::cmp::Ordering;
+use std::io::{self, Read};
+
+use byteorder::{LittleEndian, ReadBytesExt};
+use rayon::slice::ParallelSliceMut;
+
+use super::runs::{Item, Merge, Runs};
+use super::{Scratch, Spool};
+use crate::error::Result;
+
+/// A key with a value, ordered by the key's bytes.
+#[derive(Default)]
+pub(crate) struct Pair {
+    prefix: u64,
+    key_length: usize,
+    bytes: Vec<u8>,
+}
+
+impl Pair {
+    pub fn key(&self) -> &[u8] {
+        &self.bytes[..self.key_length]
+    }
+
+    pub fn value(&self) -> &[u8] {
+        &self.bytes[self.key_length..]
+    }
+}
+
+/// Orders most keys without a look at the rest of them.
+fn prefix_of(key: &[u8]) -> u64 {
+    u64::from_be_bytes(std::array::from_fn(|at| key.get(at).copied().unwrap_or(0)))
+}
+
+fn write_pair(spool: &mut Spool, key: &[u8], value: &[u8]) -> Result<()> {
+    spool.put(&((value.len() as u64) << 16 | key.len() as u64).to_le_bytes())?;
+    spool.put(key)?;
+    spool.put(value)
+}
+
+impl Item for Pair {
+    fn write(&self, spool: &mut Spool) -> Result<()> {
+        write_pair(spool, self.key(), self.value())
+    }
+
+    fn read(&mut self, input: &mut impl Read) -> io::Result<()> {
+        let lengths = input.read_u64::<LittleEndian>()?;
+        self.key_length = usize::from(lengths as u16);
+        self.bytes.resize(self.key_length + (lengths >> 16) as usize, 0);
+        input.read_exact(&mut self.bytes)?;
+        self.prefix = prefix_of(self.key());
+        Ok(())
+    }
+}
+
+impl Ord for Pair {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.prefix.cmp(&other.prefix).then_with(|| self.key().cmp(other.key()))
+    }
+}
+
+impl PartialOrd for Pair {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Pair {
+    fn eq(&self, other: &Self) -> bool {
+        self.key() == other.key()
+    }
+}
+
+impl Eq for Pair {}
+
+struct Buffered {
+    prefix: u64,
+    start: usize,
+    key_end: usize,
+    end: usize,
+}
+
+/// Sorts pairs whose keys are shorter than 64 KiB.
+pub(crate) struct PairSorter {
+    bytes: Vec<u8>,
+    pairs: Vec<Buffered>,
+    budget: usize,
+    runs: Runs<Pair>,
+}
+
+impl PairSorter {
+    pub fn new(scratch: &Scratch, budget: usize) -> Self {
+        Self { bytes: Vec::new(), pairs: Vec::new(), budget, runs: Runs::new(scratch) }
+    }
+
+    pub fn push(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
+        let start = self.bytes.len();
+        self.bytes.extend_from_slice(key);
+        self.bytes.extend_from_slice(value);
+        self.pairs.push(Buffered { prefix: prefix_of(key), start, key_end: start + key.len(), end: self.bytes.len() });
+        if self.bytes.len() + size_of_val(&self.pairs[..]) >= self.budget { self.spill() } else { Ok(()) }
+    }
+
+    /// Adds pairs that are already in order. `next` fills in a value and returns its key. Where keys are equal, the
+    /// pairs of such runs come back in the order they were added.
+    pub fn push_run<'a>(&mut self, mut next: impl FnMut(&mut Vec<u8>) -> Option<&'a [u8]>) -> Result<()> {
+        self.runs.add(|spool| {
+            let (mut value, mut pairs) = (Vec::new(), 0);
+            while let Some(key) = next(&mut value) {
+                write_pair(spool, key, &value)?;
+                value.clear();
+                pairs += 1;
+            }
+            Ok(pairs)
+        })
+    }
+
+    fn spill(&mut self) -> Result<()> {
+        let Self { bytes, pairs, runs, .. } = self;
+        let key = |pair: &Buffered| &bytes[pair.start..pair.key_end];
+        pairs.sort_unstable_by(|a, b| a.prefix.cmp(&b.prefix).then_with(|| key(a).cmp(key(b))));
+        runs.add(|spool| {
+            pairs.iter().try_for_each(|pair| write_pair(spool, key(pair), &bytes[pair.key_end..pair.end]))?;
+            Ok(pairs.len() as u64)
+        })?;
+        bytes.clear();
+        pairs.clear();
+        Ok(())
+    }
+
+    /// Frees the buffer, so that whatever reads the merge has the memory.
+    pub fn finish(mut self) -> Result<Merge<Pair>> {
+        self.spill()?;
+        self.runs.merge()
+    }
+}
+
+impl Item for u128 {
+    #[inline]
+    fn write(&self, spool: &mut Spool) -> Result<()> {
+        spool.put(&self.to_le_bytes())
+    }
+
+    #[inline]
+    fn read(&mut self, input: &mut impl Read) -> io::Result<()> {
+        *self = input.read_u128::<LittleEndian>()?;
+        Ok(())
+    }
+}
+
+/// Sorts numbers, on the threads of the current rayon pool.
+pub(crate) struct NumberSorter {
+    numbers: Vec<u128>,
+    capacity: usize,
+    runs: Runs<u128>,
+}
+
+impl NumberSorter {
+    pub fn new(scratch: &Scratch, budget: usize) -> Self {
+        Self { numbers: Vec::new(), capacity: budget / size_of::<u128>(), runs: Runs::new(scratch) }
+    }
+
+    #[inline]
+    pub fn push(&mut self, number: u128) -> Result<()> {
+        self.numbers.push(number);
+        if self.numbers.len() >= self.capacity { self.spill() } else { Ok(()) }
+    }
+
+    fn spill(&mut self) -> Result<()> {
+        self.numbers.par_sort_unstable();
+        self.runs.add(|spool| {
+            self.numbers.iter().try_for_each(|number| number.write(spool))?;
+            Ok(self.numbers.len() as u64)
+        })?;
+        self.numbers.clear();
+        Ok(())
+    }
+
+    /// Hands over every number in order, and leaves the sorter ready for more.
+    pub fn drain(&mut self, mut visit: impl FnMut(u128) -> Result<()>) -> Result<()> {
+        if self.runs.is_empty() {
+            self.numbers.par_sort_unstable();
+            return self.numbers.drain(..).try_for_each(visit);
+        }
+        self.spill()?;
+        let mut merge = self.runs.merge()?;
+        while let Some(&number) = merge.peek() {
+            visit(number)?;
+            merge.advance()?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::storage::Store;
+
+    #[test]
+    fn numbers_come_back_in_order_whatever_the_budget() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut numbers: Vec<_> = (0..20_000).map(|_| random.u128(..5000) << random.u32(..100)).collect();
+        let unsorted = numbers.clone();
+        numbers.sort_unstable();
+        for budget in [48, 100_000, 1 << 20] {
+            let mut sorter = NumberSorter::new(&Scratch::new(&Store::memory()), budget);
+            unsorted.iter().for_each(|&number| sorter.push(number).unwrap());
+            let mut sorted = Vec::new();
+            let collect = |number| {
+                sorted.push(number);
+                Ok(())
+            };
+            sorter.drain(collect).unwrap();
+            assert!(sorted == numbers, "budget {budget}");
+        }
+    }
+
+    #[test]
+    fn pairs_sort_bytewise_and_runs_keep_their_order() {
+        let mut sorter = PairSorter::new(&Scratch::new(&Store::memory()), 100);
+        let keys: [&[u8]; 4] = [b"long-key-a", b"long-key-b", b"x", b"x\0"];
+        for run in 0..200 {
+            let mut keys = keys.into_iter();
+            let next = |value: &mut Vec<u8>| {
+                value.push(run);
+                keys.next()
+            };
+            sorter.push_run(next).unwrap();
+        }
+        sorter.push(b"y", &[1]).unwrap();
+        sorter.push(b"", &[2]).unwrap();
+        let mut merge = sorter.finish().unwrap();
+        let runs = keys.into_iter().flat_map(|key| (0..200).map(move |run| (key, run)));
+        for (key, value) in [(&b""[..], 2)].into_iter().chain(runs).chain([(&b"y"[..], 1)]) {
+            assert_eq!(merge.peek().map(|pair| (pair.key(), pair.value())), Some((key, &[value][..])));
+            merge.advance().unwrap();
+        }
+        assert!(merge.peek().is_none());
+    }
+}

@@ -1,0 +1,153 @@
+//! Reads a section of a paged file as an array of fixed-width rows.
+
+use std::ops::Range;
+
+use zerocopy::little_endian::U64;
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
+
+use super::pool::Page;
+use super::{PAYLOAD_BYTES, PagedFile, Reader};
+use crate::error::{Error, Result};
+
+/// Where an array lies in its file, as it is stored. Its pages are consecutive.
+#[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+pub(crate) struct Section {
+    first_page: U64,
+    rows: U64,
+}
+
+impl Section {
+    pub fn new(first_page: u64, rows: u64) -> Self {
+        Self { first_page: first_page.into(), rows: rows.into() }
+    }
+
+    pub fn first_page(self) -> u64 {
+        self.first_page.get()
+    }
+
+    pub fn rows(self) -> u64 {
+        self.rows.get()
+    }
+
+    pub fn pages(self, row_bytes: usize) -> u64 {
+        self.rows().div_ceil((PAYLOAD_BYTES / row_bytes) as u64)
+    }
+}
+
+/// Holds on to one page of a section, so that neighbouring rows cost no visit to the pool.
+pub(crate) struct Cursor<'a> {
+    reader: &'a Reader<'a>,
+    file: &'a PagedFile,
+    first_page: u64,
+    rows: u64,
+    row_bytes: usize,
+    rows_per_page: u64,
+    page: Option<Page>,
+    /// The rows on the page that is held.
+    held: Range<u64>,
+    /// The rows before this one will be wanted, so a read from disk may fetch them too.
+    wanted_end: u64,
+}
+
+impl<'a> Cursor<'a> {
+    /// Refuses a section that lies outside the file, so a count of rows is never larger than the file allows.
+    pub fn new(reader: &'a Reader<'a>, file: &'a PagedFile, section: Section, row_bytes: usize) -> Result<Self> {
+        let (first_page, rows) = (section.first_page(), section.rows());
+        if first_page.saturating_add(section.pages(row_bytes)) > file.reference.pages {
+            return Err(file.damaged(None, "a section lies outside the file"));
+        }
+        let rows_per_page = (PAYLOAD_BYTES / row_bytes) as u64;
+        Ok(Self { reader, file, first_page, rows, row_bytes, rows_per_page, page: None, held: 0..0, wanted_end: 0 })
+    }
+
+    /// A cursor over rows of one type.
+    pub fn over<T>(reader: &'a Reader<'a>, file: &'a PagedFile, section: Section) -> Result<Self> {
+        Self::new(reader, file, section, size_of::<T>())
+    }
+
+    pub fn rows(&self) -> u64 {
+        self.rows
+    }
+
+    /// Announces that the rows before `end` are about to be read in order.
+    pub fn read_ahead_to(&mut self, end: u64) {
+        self.wanted_end = end;
+    }
+
+    /// The bytes from a row to the last row on its page.
+    #[inline]
+    pub fn rest_of_page(&mut self, row: u64) -> Result<&[u8]> {
+        if !self.held.contains(&row) {
+            self.turn_to(row)?;
+        }
+        let page = self.page.as_deref().map_or(&[][..], |page| page);
+        let bytes_to = |row: u64| (row - self.held.start) as usize * self.row_bytes;
+        Ok(&page[bytes_to(row)..bytes_to(self.held.end)])
+    }
+
+    #[inline]
+    pub fn get<T: FromBytes>(&mut self, row: u64) -> Result<T> {
+        match T::read_from_prefix(self.rest_of_page(row)?) {
+            Ok((value, _)) => Ok(value),
+            Err(_) => Err(self.damaged("a row is cut short")),
+        }
+    }
+
+    /// Hands over the bytes of some rows, a page at a time.
+    #[inline]
+    pub fn for_each_slice(&mut self, first: u64, count: u64, mut visit: impl FnMut(&[u8])) -> Result<()> {
+        let end = self.end_of(first, count)?;
+        let (announced, row_bytes) = (self.wanted_end, self.row_bytes as u64);
+        self.wanted_end = announced.max(end);
+        let mut row = first;
+        while row < end {
+            let bytes = self.rest_of_page(row)?;
+            visit(&bytes[..((end - row) * row_bytes).min(bytes.len() as u64) as usize]);
+            row = self.held.end;
+        }
+        self.wanted_end = announced;
+        Ok(())
+    }
+
+    /// Appends the bytes of some rows.
+    #[inline]
+    pub fn copy(&mut self, first: u64, count: u64, out: &mut Vec<u8>) -> Result<()> {
+        self.for_each_slice(first, count, |bytes| out.extend_from_slice(bytes))
+    }
+
+    /// The first row for which `is_before` is false, where it is true of a prefix of the rows.
+    pub fn partition_point<T: FromBytes>(&mut self, mut is_before: impl FnMut(T) -> Result<bool>) -> Result<u64> {
+        let (mut low, mut high) = (0, self.rows);
+        while low < high {
+            let middle = low + (high - low) / 2;
+            if is_before(self.get(middle)?)? { low = middle + 1 } else { high = middle }
+        }
+        Ok(low)
+    }
+
+    /// An error that names the page last read.
+    #[cold]
+    pub fn damaged(&self, problem: &str) -> Error {
+        let page = self.page.as_ref().map(|_| self.first_page + self.held.start / self.rows_per_page);
+        self.file.damaged(page, problem)
+    }
+
+    #[inline]
+    fn end_of(&self, first: u64, count: u64) -> Result<u64> {
+        let end = first.checked_add(count).filter(|&end| end <= self.rows);
+        end.ok_or_else(|| {
+            self.file.damaged(Some(self.first_page), "a reference points past the section that starts here")
+        })
+    }
+
+    fn turn_to(&mut self, row: u64) -> Result<()> {
+        let end = self.end_of(row, 1)?;
+        let page = row / self.rows_per_page;
+        let last_wanted =
+            if self.wanted_end > end { (self.wanted_end.min(self.rows) - 1) / self.rows_per_page } else { page };
+        self.page = Some(self.reader.page(self.file, self.first_page + page, self.first_page + last_wanted)?);
+        self.held = page * self.rows_per_page..((page + 1) * self.rows_per_page).min(self.rows);
+        Ok(())
+    }
+}
