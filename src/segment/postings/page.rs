@@ -1,0 +1,234 @@
+//! A page of postings: a header, then one column each of keys, entities, times and shared levels.
+//!
+//! Each page takes the narrowest columns that hold its own entries, and the header says which.
+
+use std::ops::Range;
+
+use zerocopy::little_endian::{U16, U32, U64};
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
+
+use super::Tier;
+use crate::storage::PAYLOAD_BYTES;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Entry {
+    pub key: u64,
+    /// The entity's offset in its stripe.
+    pub entity: u16,
+    /// It counts at this level and the finer ones.
+    pub shared: u8,
+    /// A mask of slots; or in the tiers of spans, the first slot and (in the high half) the last.
+    pub times: u32,
+}
+
+impl Entry {
+    /// The slots of a span, counted from the start of its block.
+    #[inline]
+    pub fn span(self) -> Range<i64> {
+        i64::from(self.times as u16)..i64::from(self.times >> 16) + 1
+    }
+}
+
+#[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+struct Header {
+    /// Keys are stored as their distance from this one.
+    first_key: U64,
+    count: U16,
+    /// 1, 2, 4 or 8.
+    key_bytes: u8,
+    /// 2 for masks and 4 for spans; 0 where every mask is 1.
+    times_bytes: u8,
+    /// 1, or 0 where no entry shares a level.
+    shared_bytes: u8,
+    reserved: [u8; 3],
+}
+
+impl Header {
+    fn column_bytes(self) -> [usize; 4] {
+        [self.key_bytes, 2, self.times_bytes, self.shared_bytes].map(usize::from)
+    }
+
+    fn fits(self) -> bool {
+        size_of::<Self>() + usize::from(self.count.get()) * self.column_bytes().iter().sum::<usize>() <= PAYLOAD_BYTES
+    }
+}
+
+/// Fills one page with entries that arrive in order.
+#[derive(Default)]
+pub(super) struct PageBuilder {
+    header: Header,
+    entries: Vec<Entry>,
+}
+
+impl PageBuilder {
+    /// False if the entry belongs on the next page.
+    #[inline]
+    pub fn try_push(&mut self, entry: Entry) -> bool {
+        let mut header = self.header;
+        if self.entries.is_empty() {
+            header = Header { first_key: entry.key.into(), ..Header::default() };
+        }
+        let tier = Tier::of_key(entry.key);
+        header.count += 1;
+        header.key_bytes = match entry.key - header.first_key.get() {
+            ..0x100 => 1,
+            0x100..0x1_0000 => 2,
+            0x1_0000..0x1_0000_0000 => 4,
+            _ => 8,
+        };
+        let times_bytes = if tier != Some(Tier::Masks) { 4 } else { 2 * u8::from(entry.times != 1) };
+        header.times_bytes = header.times_bytes.max(times_bytes);
+        header.shared_bytes |= u8::from(entry.shared != 0);
+        let belongs = header.fits() && tier == Tier::of_key(header.first_key.get());
+        if belongs {
+            self.header = header;
+            self.entries.push(entry);
+        }
+        belongs
+    }
+
+    /// Lays out the page and starts the next. Returns its last key, or `None` if it has no entries.
+    pub fn take(&mut self, page: &mut Vec<u8>) -> Option<u64> {
+        let last_key = self.entries.last()?.key;
+        let (first_key, [key_bytes, entity_bytes, times_bytes, shared_bytes]) =
+            (self.header.first_key.get(), self.header.column_bytes());
+        page.clear();
+        page.extend_from_slice(self.header.as_bytes());
+        put_column(page, key_bytes, self.entries.iter().map(|entry| entry.key - first_key));
+        put_column(page, entity_bytes, self.entries.iter().map(|entry| entry.entity.into()));
+        put_column(page, times_bytes, self.entries.iter().map(|entry| entry.times.into()));
+        put_column(page, shared_bytes, self.entries.iter().map(|entry| entry.shared.into()));
+        page.resize(PAYLOAD_BYTES, 0);
+        self.entries.clear();
+        Some(last_key)
+    }
+}
+
+fn put_column(page: &mut Vec<u8>, width: usize, values: impl Iterator<Item = u64>) {
+    match width {
+        0 => {}
+        1 => page.extend(values.map(|value| value as u8)),
+        2 => page.extend(values.flat_map(|value| (value as u16).to_le_bytes())),
+        4 => page.extend(values.flat_map(|value| (value as u32).to_le_bytes())),
+        _ => page.extend(values.flat_map(u64::to_le_bytes)),
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Keys<'a> {
+    One(&'a [u8]),
+    Two(&'a [U16]),
+    Four(&'a [U32]),
+    Eight(&'a [U64]),
+}
+
+/// A view of a page's columns. One that the page leaves out is empty.
+pub(crate) struct EntryPage<'a> {
+    first_key: u64,
+    keys: Keys<'a>,
+    pub entities: &'a [U16],
+    pub masks: &'a [U16],
+    spans: &'a [U32],
+    pub shared: &'a [u8],
+}
+
+impl<'a> EntryPage<'a> {
+    /// `None` means damage.
+    #[inline]
+    pub fn parse(payload: &'a [u8]) -> Option<Self> {
+        let (header, mut rest) = Header::read_from_prefix(payload).ok()?;
+        let count = usize::from(header.count.get());
+        let [keys, entities, times, shared] = header.column_bytes().map(|width| rest.split_off(..count * width));
+        let keys = match header.key_bytes {
+            1 => Keys::One(keys?),
+            2 => Keys::Two(FromBytes::ref_from_bytes(keys?).ok()?),
+            4 => Keys::Four(FromBytes::ref_from_bytes(keys?).ok()?),
+            8 => Keys::Eight(FromBytes::ref_from_bytes(keys?).ok()?),
+            _ => return None,
+        };
+        let (masks, spans) = match (Tier::of_key(header.first_key.get())?, header.times_bytes) {
+            (Tier::Masks, 0 | 2) => (FromBytes::ref_from_bytes(times?).ok()?, &[][..]),
+            (Tier::Spans | Tier::LongSpans, 4) => (&[][..], FromBytes::ref_from_bytes(times?).ok()?),
+            _ => return None,
+        };
+        let (entities, shared) = (FromBytes::ref_from_bytes(entities?).ok()?, shared?);
+        let first_key = header.first_key.get();
+        (count > 0 && header.shared_bytes <= 1).then_some(Self { first_key, keys, entities, masks, spans, shared })
+    }
+
+    pub fn len(&self) -> usize {
+        self.entities.len()
+    }
+
+    /// The entries with these keys, among those `within`.
+    #[inline]
+    pub fn find(&self, keys: &Range<u64>, within: Range<usize>) -> Range<usize> {
+        let first = self.first_from(keys.start, within.clone());
+        first..self.first_from(keys.end, first..within.end)
+    }
+
+    #[inline]
+    fn first_from(&self, key: u64, within: Range<usize>) -> usize {
+        let (distance, start) = (key.saturating_sub(self.first_key), within.start);
+        start
+            + match self.keys {
+                Keys::One(keys) => keys[within].partition_point(|&key| u64::from(key) < distance),
+                Keys::Two(keys) => keys[within].partition_point(|key| u64::from(key.get()) < distance),
+                Keys::Four(keys) => keys[within].partition_point(|key| u64::from(key.get()) < distance),
+                Keys::Eight(keys) => keys[within].partition_point(|key| key.get() < distance),
+            }
+    }
+
+    #[inline]
+    pub fn key(&self, at: usize) -> u64 {
+        self.first_key.saturating_add(match self.keys {
+            Keys::One(keys) => keys[at].into(),
+            Keys::Two(keys) => keys[at].get().into(),
+            Keys::Four(keys) => keys[at].get().into(),
+            Keys::Eight(keys) => keys[at].get(),
+        })
+    }
+
+    #[inline]
+    pub fn entry(&self, at: usize) -> Entry {
+        let mask = self.masks.get(at).map_or(1, |mask| mask.get().into());
+        Entry {
+            key: self.key(at),
+            entity: self.entities[at].get(),
+            shared: self.shared.get(at).copied().unwrap_or(0),
+            times: self.spans.get(at).map_or(mask, |span| span.get()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn entries_read_back_under_every_choice_of_columns() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for (tier, most_times) in [(0, 1), (0, 0xFFFF), (1, u32::MAX), (2, u32::MAX)] {
+            for (step, most_shared) in [(0, 0), (1, 15), (200, 0), (1 << 20, 3), (1 << 40, 0)] {
+                let (mut builder, mut entries, mut key) = (PageBuilder::default(), Vec::new(), tier << 62);
+                loop {
+                    key += random.u64(..=step);
+                    let (shared, times) = (random.u8(..=most_shared), random.u32(1..=most_times));
+                    let entry = Entry { key, entity: random.u16(..), shared, times };
+                    if !builder.try_push(entry) {
+                        break;
+                    }
+                    entries.push(entry);
+                }
+                let mut bytes = Vec::new();
+                assert_eq!(builder.take(&mut bytes), entries.last().map(|entry| entry.key));
+                let page = EntryPage::parse(&bytes).unwrap();
+                assert_eq!((0..page.len()).map(|at| page.entry(at)).collect::<Vec<_>>(), entries);
+                let keys = entries[40].key..entries[200].key + 1;
+                let expected: Vec<_> = (0..entries.len()).filter(|&at| keys.contains(&entries[at].key)).collect();
+                assert_eq!(page.find(&keys, 0..page.len()).collect::<Vec<_>>(), expected);
+            }
+        }
+    }
+}

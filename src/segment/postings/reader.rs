@@ -1,0 +1,140 @@
+//! Reads one stripe's postings.
+
+use std::ops::Range;
+
+use zerocopy::little_endian::U32;
+
+use super::dense::{bitmap_bytes, set_bits};
+use super::{Entry, EntryPage, KeySpace, Tier};
+use crate::error::Result;
+use crate::model::Forest;
+use crate::segment::{Entities, STRIPE_ENTITIES, Segment};
+use crate::storage::{Cursor, KeyCursor, PAYLOAD_BYTES, Reader};
+
+pub(crate) struct PostingsReader<'a> {
+    key_space: KeySpace,
+    entities: usize,
+    pages: Cursor<'a>,
+    last_keys: KeyCursor<'a>,
+    dense_keys: KeyCursor<'a>,
+    dense_groups: Cursor<'a>,
+    bitmaps: Cursor<'a>,
+}
+
+impl<'a> PostingsReader<'a> {
+    pub fn new(segment: &'a Segment, reader: &'a Reader<'a>, entities: &mut Entities<'_>, stripe: u32) -> Result<Self> {
+        let sections = entities.row(stripe)?.postings;
+        Ok(Self {
+            key_space: segment.key_space,
+            entities: (segment.entities() as usize - stripe as usize * STRIPE_ENTITIES).min(STRIPE_ENTITIES),
+            pages: Cursor::new(reader, &segment.file, sections.pages, PAYLOAD_BYTES)?,
+            last_keys: KeyCursor::new(reader, &segment.file, sections.last_keys)?,
+            dense_keys: KeyCursor::new(reader, &segment.file, sections.dense_keys)?,
+            dense_groups: segment.cursor::<U32>(reader, sections.dense_groups)?,
+            bitmaps: segment.cursor::<u8>(reader, sections.bitmaps)?,
+        })
+    }
+
+    /// How many entities the stripe has.
+    pub fn entities(&self) -> usize {
+        self.entities
+    }
+
+    /// Visits each page that may hold entries with these keys. Neighbouring pages come from disk in one read.
+    #[inline(always)]
+    pub fn for_each_page(&mut self, keys: &Range<u64>, mut visit: impl FnMut(&EntryPage<'_>)) -> Result<()> {
+        let Some((first, last_key)) = self.last_keys.first_from(keys.start)? else { return Ok(()) };
+        let end = match last_key < keys.end {
+            true => self.last_keys.first_from(keys.end)?.map_or(self.last_keys.len(), |(last, _)| last + 1),
+            false => first + 1,
+        };
+        self.pages.read_ahead_to(end);
+        for number in first..end {
+            match EntryPage::parse(self.pages.rest_of_page(number)?) {
+                Some(page) => visit(&page),
+                None => return Err(self.pages.damaged("a page of postings is malformed")),
+            }
+        }
+        Ok(())
+    }
+
+    /// The group of bitmaps of the block and unit with this key, if it is crowded enough to have one.
+    #[inline]
+    pub fn dense_group(&mut self, key: u64) -> Result<Option<u32>> {
+        match self.dense_keys.first_from(key)? {
+            Some((row, found)) if found == key => Ok(Some(self.dense_groups.get::<U32>(row)?.get())),
+            _ => Ok(None),
+        }
+    }
+
+    /// Replaces `bitmap` by that of the lowest slot in `mask`. Those of the slots right after it are read ahead.
+    pub fn bitmap(&mut self, group: u32, mask: u16, bitmap: &mut Vec<u8>) -> Result<()> {
+        let (bytes, slot) = (bitmap_bytes(self.entities) as u64, mask.trailing_zeros());
+        let start = ((u64::from(group) << self.key_space.shift(Tier::Masks)) + u64::from(slot)) * bytes;
+        self.bitmaps.read_ahead_to(start + u64::from((mask >> slot).trailing_ones()) * bytes);
+        bitmap.clear();
+        self.bitmaps.copy(start, bytes, bitmap)
+    }
+
+    /// Visits every entry, and checks that a search would find it and that the bitmaps repeat the entries. `check`
+    /// says whether an entry is possible.
+    pub(in crate::segment) fn verify(
+        &mut self,
+        forest: &Forest,
+        mut check: impl FnMut(Tier, Entry) -> bool,
+    ) -> Result<()> {
+        self.last_keys.verify()?;
+        self.pages.read_ahead_to(u64::MAX);
+        let mut previous = 0;
+        for number in 0..self.pages.rows().max(self.last_keys.len()) {
+            let last_key = self.last_keys.get(number)?;
+            let is_sound = EntryPage::parse(self.pages.rest_of_page(number)?).is_some_and(|page| {
+                let tier = Tier::of_key(page.key(0));
+                let are_sound = (0..page.len()).map(|at| page.entry(at)).all(|entry| {
+                    std::mem::replace(&mut previous, entry.key) <= entry.key
+                        && usize::from(entry.entity) < self.entities
+                        && Tier::of_key(entry.key) == tier
+                        && tier.is_some_and(|tier| check(tier, entry))
+                });
+                are_sound && previous == last_key
+            });
+            if !is_sound {
+                return Err(self.pages.damaged("a page of postings is malformed or out of order"));
+            }
+        }
+        self.verify_bitmaps(forest)
+    }
+
+    fn verify_bitmaps(&mut self, forest: &Forest) -> Result<()> {
+        self.dense_keys.verify()?;
+        let (bytes, width) = (bitmap_bytes(self.entities), 1 << self.key_space.shift(Tier::Masks));
+        let mut stored = Vec::new();
+        for row in 0..self.dense_keys.len() {
+            let (key, group) = (self.dense_keys.get(row)?, self.dense_groups.get::<U32>(row)?.get());
+            if Tier::of_key(key) != Some(Tier::Masks) {
+                return Err(self.dense_groups.damaged("bitmaps stand for a tier that has none"));
+            }
+            let id = self.key_space.split(Tier::Masks, key).1;
+            let (unit, mut expected) = (forest.unit(id), vec![0; bytes * width]);
+            let keys = key..key + u64::from(unit.end - id);
+            self.for_each_page(&keys, |page| {
+                for entry in page.find(&keys, 0..page.len()).map(|at| page.entry(at)) {
+                    let mask = if entry.shared < unit.depth { entry.times as u16 } else { 0 };
+                    set_bits(&mut expected, bytes, entry.entity, mask);
+                }
+            })?;
+            for (slot, expected) in expected.chunks(bytes).enumerate() {
+                self.bitmap(group, 1 << slot, &mut stored)?;
+                if stored != expected {
+                    return Err(self.bitmaps.damaged("a bitmap disagrees with the postings"));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// An error about the stripe's postings as a whole, which names their last page.
+    pub(in crate::segment) fn damaged(&self, problem: &str) -> crate::Error {
+        self.pages.damaged(problem)
+    }
+}

@@ -1,0 +1,169 @@
+//! Checks that a segment's parts agree with each other. The traces are the truth that the rest is held against.
+
+use std::hash::BuildHasher;
+
+use foldhash::quality::RandomState;
+
+use super::postings::{Entry, PostingsReader, Tier};
+use super::{Entities, IdReader, Position, Rank, STRIPE_ENTITIES, Segment, Tombstones, TreeReader, UnitReader};
+use crate::error::Result;
+use crate::model::{Counts, Forest, Piece, Slot, Span, UnitId, add_sizes, normalize};
+use crate::signature::{HashFamily, Route, Signature};
+use crate::storage::Reader;
+
+impl Segment {
+    /// Checks every page and then the structure. `advance` is called for each entity.
+    pub fn verify(
+        &self,
+        reader: &Reader<'_>,
+        hashes: &dyn HashFamily,
+        has_postings: bool,
+        advance: &mut dyn FnMut(),
+    ) -> Result<()> {
+        self.files().try_for_each(|file| file.verify())?;
+        let forest = UnitReader::new(self, reader)?.load(self.levels)?;
+        self.verify_ids(reader)?;
+        let (mut entities, tombstones) = (Entities::new(self, reader)?, Tombstones::load(self, reader)?);
+        entities.read_in_order();
+        let mut tree = TreeCheck::new(TreeReader::new(self, reader, hashes.count())?, self.levels);
+        let (mut pieces, mut signature) = (Vec::new(), Signature::new(self.levels, hashes.count()));
+        let (mut digest, mut totals) = (Digest::default(), [0; 3]);
+        for position in (0..self.entities()).map(Position) {
+            entities.load(position, &mut pieces)?;
+            if !is_normal(&pieces, &forest, entities.least_sizes(position.stripe())?) {
+                return Err(entities.damaged("a trace miscounts its cells"));
+            }
+            hashes.sign(&pieces, &forest, &mut signature);
+            tree.push(position, |level| signature.route(level))?;
+            let bytes = entities.trace_bytes(position)?;
+            let counts = [pieces.len() as u64, bytes, bytes * u64::from(tombstones.is_dead(position))];
+            totals = std::array::from_fn(|at| totals[at] + counts[at]);
+            if has_postings {
+                pieces.iter().for_each(|piece| digest.add(position.offset(), piece.unit, piece.shared, piece.span));
+                if usize::from(position.offset()) == STRIPE_ENTITIES - 1 || position.0 + 1 == self.entities() {
+                    let postings = PostingsReader::new(self, reader, &mut entities, position.stripe())?;
+                    self.verify_postings(postings, &forest, &mut digest)?;
+                }
+            }
+            advance();
+        }
+        tree.finish()?;
+        let units_at = |level| forest.units().iter().filter(|unit| usize::from(unit.depth) == level + 1).count() as u64;
+        if totals != [self.pieces(), self.trace_bytes(), self.entry.dead_trace_bytes]
+            || (0..self.levels).any(|level| units_at(level) != self.units_at(level))
+        {
+            return Err(self.file.damaged(Some(self.entry.file.pages - 1), "its totals are wrong"));
+        }
+        Ok(())
+    }
+
+    fn verify_ids(&self, reader: &Reader<'_>) -> Result<()> {
+        let (mut ids, mut entities) = (IdReader::new(self, reader)?, Entities::new(self, reader)?);
+        let mut previous = String::new();
+        for rank in (0..self.entities()).map(Rank) {
+            let (id, position) = ids.get(rank)?;
+            if id <= previous || entities.sizes(position)?.0 != rank {
+                return Err(ids.cursor().damaged("an id is out of order, or its entity has another rank"));
+            }
+            previous = id;
+        }
+        Ok(())
+    }
+
+    /// Takes the postings out of the digest of the stripe's traces, which must leave nothing.
+    fn verify_postings(&self, mut postings: PostingsReader<'_>, forest: &Forest, digest: &mut Digest) -> Result<()> {
+        let mut from_traces = std::mem::take(&mut digest.sum);
+        postings.verify(forest, |tier, entry: Entry| {
+            let last_block = (self.slots().end - 1) >> self.key_space.shift(tier);
+            if !self.has_tier(tier) || entry.key >= self.key_space.key(tier, last_block, self.units()) {
+                return false;
+            }
+            let (start, unit) = self.key_space.split(tier, entry.key);
+            let mut add = |first, end| digest.add(entry.entity, unit, entry.shared, Span { first, end });
+            if tier == Tier::Masks {
+                (0..16).filter(|bit| entry.times >> bit & 1 == 1).for_each(|bit| add(start + bit, start + bit + 1));
+            } else {
+                add(start + entry.span().start, start + entry.span().end);
+            }
+            let bits = if tier == Tier::Masks { entry.times.max(1).ilog2().into() } else { entry.span().end - 1 };
+            bits < 1 << self.key_space.shift(tier)
+        })?;
+        from_traces ^= std::mem::take(&mut digest.sum);
+        if from_traces != 0 {
+            Err(postings.damaged("the postings that end here disagree with the traces"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// Whether the pieces count each of their cells once, and are not fewer than their stripe claims.
+fn is_normal(pieces: &[Piece], forest: &Forest, least_sizes: Counts) -> bool {
+    let mut runs: Vec<_> = pieces.iter().map(|piece| Piece::run(forest, piece.unit, piece.span)).collect();
+    let mut again = Vec::new();
+    normalize(&mut runs, forest, &mut again);
+    let (mut digest, mut sizes) = (Digest::default(), Counts::default());
+    let [stored, expected] = [pieces, &again].map(|pieces| {
+        pieces.iter().for_each(|piece| digest.add(piece.depth.into(), piece.unit, piece.shared, piece.span));
+        std::mem::take(&mut digest.sum)
+    });
+    pieces.iter().for_each(|&piece| add_sizes(&mut sizes, piece, Span::ALL));
+    stored == expected && sizes.iter().zip(least_sizes).all(|(&size, least)| size >= least)
+}
+
+/// A fingerprint of a multiset of cells that does not depend on their order, nor on how they are cut into spans:
+/// a span adds the hash of its end and takes away that of its start.
+#[derive(Default)]
+struct Digest {
+    hasher: RandomState,
+    sum: u64,
+}
+
+impl Digest {
+    fn add(&mut self, owner: u16, unit: UnitId, shared: u8, span: Span) {
+        let hash = |slot: Slot| self.hasher.hash_one((owner, unit, shared, slot));
+        self.sum = self.sum.wrapping_add(hash(span.end)).wrapping_sub(hash(span.first));
+    }
+}
+
+/// Walks the tree beside the entities in leaf order.
+struct TreeCheck<'a> {
+    tree: TreeReader<'a>,
+    /// For each level: how many nodes have been entered, the last one's route, and whether an entity has its value.
+    open: Vec<(u32, Route, bool)>,
+}
+
+impl<'a> TreeCheck<'a> {
+    fn new(tree: TreeReader<'a>, levels: usize) -> Self {
+        Self { tree, open: vec![(0, Route::default(), true); levels] }
+    }
+
+    fn push(&mut self, position: Position, route_at: impl Fn(usize) -> Route) -> Result<()> {
+        let mut has_branched = position.0 == 0;
+        for level in 0..self.open.len() {
+            let first_child = self.open.get(level + 1).map_or(position.0, |below| below.0);
+            let (route, (entered, open, is_met)) = (route_at(level), &mut self.open[level]);
+            let is_in_order = has_branched || route.routing_index >= open.routing_index;
+            has_branched |= route.routing_index != open.routing_index;
+            if has_branched {
+                let node = self.tree.node(level, *entered)?;
+                if !(is_in_order && *is_met && node.children.start == first_child) {
+                    return Err(self.tree.damaged(level, "the tree does not group the traces by their signatures"));
+                }
+                (*entered, *open, *is_met) = (*entered + 1, node.route, false);
+            }
+            if route.routing_index != open.routing_index || route.value < open.value {
+                return Err(self.tree.damaged(level, "a node does not cover the signatures below it"));
+            }
+            *is_met |= route.value == open.value;
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> Result<()> {
+        match self.open.iter().enumerate().find(|(level, open)| open.0 != self.tree.width(*level) || !open.2) {
+            Some((level, _)) => Err(self.tree.damaged(level, "the tree has a node that no trace accounts for")),
+            None => Ok(()),
+        }
+    }
+}
