@@ -1,11 +1,53 @@
-//! Exact top-k queries over digital traces.
+//! Which k entities were most often in the same places at the same times as this one?
+//!
+//! minsigtree answers that exactly, from an index on disk, inside a memory budget. A [`Writer`] builds or changes an
+//! index from [`Record`]s, under a [`Schema`]. An [`Index`] reads it, and gives the [`Answer`] to a [`Query`].
+//!
+//! ```
+//! use minsigtree::{Index, Options, Query, Record, Schema, Time, Writer};
+//!
+//! # let parent = tempfile::tempdir().unwrap();
+//! # let folder = parent.path().join("visits");
+//! let hour = |hour: i64| Time::from_unix_seconds(hour * 3600);
+//! let mut writer = Writer::create(&folder, Schema::new(["town", "venue"]), &Options::new())?;
+//! writer.add(&Record::new("ann", &["Leeds", "library"], hour(9)).until(hour(12)))?;
+//! writer.add(&Record::new("bob", &["Leeds", "library"], hour(10)).until(hour(12)))?;
+//! writer.add(&Record::new("cyd", &["Leeds", "market"], hour(11)))?;
+//! writer.commit()?;
+//!
+//! let answer = Index::open(&folder)?.query("ann", &Query::top(10))?;
+//! let ranking: Vec<_> = answer.matches.iter().map(|found| (found.entity.as_str(), &found.overlap[..])).collect();
+//! assert_eq!(ranking, [("bob", &[2, 2][..]), ("cyd", &[1, 0][..])]);
+//! # Ok::<(), minsigtree::Error>(())
+//! ```
+//!
+//! # Features
+//!
+//! With `default-features = false` this is the engine alone.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `input` | the `input` module: records from text tables and JSON Lines, plain or gzipped |
+//! | `h3`, `parquet`, `zstd` | to `input`: places from latitude and longitude, Parquet files, zstd |
+//! | `experiment` | the `experiment` module: the paper's mobility model and experiments |
+//! | `cli` (default) | the binary, and all of the above |
+//! | `sled` | an index inside a tree of a sled database |
 
 mod error;
 #[cfg(feature = "experiment")]
 pub mod experiment;
+mod index;
 #[cfg(feature = "input")]
 pub mod input;
 mod model;
+mod search;
+mod segment;
+mod signature;
+mod storage;
+mod sync;
 
 pub use error::{Error, Result};
-pub use model::{Record, RecordError, Schema, Time};
+pub use index::{Index, Info, Options, Progress, Stage, Summary, Writer};
+pub use model::{Measure, Record, RecordError, Schema, Stay, Time, Trace};
+pub use search::{Answer, Explanation, LevelScore, Match, Meeting, Query, Stats, Strategy};
+pub use storage::Store;

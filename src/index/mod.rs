@@ -1,0 +1,19 @@
+//! An index as its users see it: a reader on a snapshot, and the one writer.
+
+mod batch;
+mod build;
+mod gather;
+mod ids;
+mod info;
+mod old;
+mod options;
+mod policy;
+mod reader;
+mod snapshot;
+mod transaction;
+mod writer;
+
+pub use info::Info;
+pub use options::{Options, Progress, Stage};
+pub use reader::Index;
+pub use writer::{Summary, Writer};

@@ -1,0 +1,147 @@
+//! The writer's hold on a store, and the order of steps that makes a commit atomic and durable.
+
+use std::io::ErrorKind;
+
+use crate::error::{Error, Result};
+use crate::storage::backend::Lock;
+use crate::storage::{Manifest, Store, names};
+
+/// Dropped without a commit, it takes away whatever was written under it.
+pub(super) struct Transaction {
+    pub store: Store,
+    /// The numbered files to keep. `None` when it is not certain which manifest is in force: then all stay.
+    in_use: Option<Vec<String>>,
+    /// What to put back if the new manifest cannot be made durable.
+    previous: Option<Manifest>,
+    /// For a first build, whether it made the folder.
+    established: Option<bool>,
+    next_file_number: u64,
+    _lock: Lock,
+}
+
+impl Transaction {
+    /// For a change to an index.
+    pub fn change(store: Store) -> Result<Self> {
+        // A look before the lock, so that a wrong path is left without a lock file.
+        Manifest::load(&store)?;
+        let mut transaction = Self::lock(store, None)?;
+        let manifest = Manifest::load(&transaction.store)?;
+        transaction.begin(manifest.file_names().collect(), Some(manifest))?;
+        Ok(transaction)
+    }
+
+    /// For a new index. With `replace`, one that is there stays in force until the commit.
+    pub fn create(store: Store, replace: bool) -> Result<Self> {
+        let survey = |store: &Store| {
+            let (files, location) = (store.backend.list(), store.backend.location());
+            let files = match files {
+                Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
+                files => files.map_err(store.error("make an index in"))?,
+            };
+            match (files.iter().any(|name| name == names::MANIFEST), files.iter().find(|name| !names::is_ours(name))) {
+                (true, _) if replace => Ok(Some(files)),
+                (true, _) => Err(Error::AlreadyExists { location }),
+                (false, Some(example)) => Err(Error::Occupied { location, example: example.clone() }),
+                (false, None) => Ok(None),
+            }
+        };
+        survey(&store)?;
+        let established = store.backend.establish().map_err(store.error("create"))?;
+        let mut transaction = Self::lock(store, Some(established))?;
+        // Another writer may have finished in between.
+        let established = transaction.established.take();
+        let Some(files) = survey(&transaction.store)? else {
+            transaction.established = established;
+            return transaction.begin(Vec::new(), None).map(|()| transaction);
+        };
+        // Even an index that is too damaged to open can be replaced; until then all its files stay.
+        let previous = Manifest::load(&transaction.store).ok();
+        let in_use = previous.as_ref().map_or(files, |previous| previous.file_names().collect());
+        transaction.begin(in_use, previous).map(|()| transaction)
+    }
+
+    fn lock(store: Store, established: Option<bool>) -> Result<Self> {
+        let lock = store.backend.lock().map_err(store.file_error("lock", names::LOCK));
+        let lock = lock
+            .inspect_err(|_| established.into_iter().filter(|&made| made).for_each(|_| store.backend.abandon(true)))?;
+        let lock = lock.ok_or_else(|| Error::Locked { location: store.backend.location() })?;
+        Ok(Self { store, in_use: None, previous: None, established, next_file_number: 1, _lock: lock })
+    }
+
+    /// Clears what a crash left behind.
+    fn begin(&mut self, in_use: Vec<String>, previous: Option<Manifest>) -> Result<()> {
+        let after_last =
+            in_use.iter().filter_map(|name| names::number_of(name)).max().map_or(1, |last| last.saturating_add(1));
+        self.next_file_number = previous.as_ref().map_or(after_last, |previous| previous.next_file_number);
+        (self.in_use, self.previous) = (Some(in_use), previous);
+        self.sweep()
+    }
+
+    pub fn new_file_number(&mut self) -> u64 {
+        self.next_file_number += 1;
+        self.next_file_number - 1
+    }
+
+    /// Puts a manifest in force, whose files are already synced. Once that is durable the commit stands; the result
+    /// then holds the reason why an old file could not be removed, if there is one.
+    pub fn commit(mut self, mut manifest: Manifest) -> Result<Option<Error>> {
+        manifest.next_file_number = self.next_file_number;
+        manifest.stage(&self.store)?;
+        let in_use = self.in_use.take();
+        if let Err(failure) = self.switch() {
+            if self.roll_back().is_ok() {
+                self.in_use = in_use;
+            }
+            return Err(failure);
+        }
+        (self.in_use, self.established) = (Some(manifest.file_names().collect()), None);
+        let outcome = self.sweep();
+        self.in_use = None;
+        Ok(outcome.err())
+    }
+
+    fn switch(&self) -> Result<()> {
+        Manifest::switch(&self.store)?;
+        self.store.backend.sync().map_err(self.store.error("sync"))
+    }
+
+    /// A commit that reports failure should not be seen to have happened.
+    fn roll_back(&self) -> Result<()> {
+        let store = &self.store;
+        let remove = |name| match store.backend.remove(name) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+            outcome => outcome.map_err(store.file_error("remove", name)),
+        };
+        remove(names::NEW_MANIFEST)?;
+        match (&self.previous, self.established) {
+            (Some(previous), _) => previous.stage(store).and_then(|()| self.switch()),
+            (None, Some(_)) => remove(names::MANIFEST).and_then(|()| store.backend.sync().map_err(store.error("sync"))),
+            (None, None) => Err(Error::NoIndex { location: store.backend.location() }),
+        }
+    }
+
+    /// Removes the index's files that the manifest in force does not name.
+    fn sweep(&self) -> Result<()> {
+        let (store, Some(in_use)) = (&self.store, &self.in_use) else { return Ok(()) };
+        let mut files = store.backend.list().map_err(store.error("list"))?;
+        files
+            .retain(|name| name == names::NEW_MANIFEST || (names::number_of(name).is_some() && !in_use.contains(name)));
+        if files.is_empty() {
+            return Ok(());
+        }
+        // A writer that was killed may have renamed the manifest and not synced it; the old one needs its files.
+        store.backend.sync().map_err(store.error("sync"))?;
+        files.iter().try_for_each(|name| store.backend.remove(name).map_err(store.file_error("remove", name)))?;
+        store.backend.sync().map_err(store.error("sync"))
+    }
+}
+
+impl Drop for Transaction {
+    fn drop(&mut self) {
+        // What cannot be removed now is removed by the next writer.
+        let _ = self.sweep();
+        if let Some(established) = self.established {
+            self.store.backend.abandon(established);
+        }
+    }
+}

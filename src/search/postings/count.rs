@@ -1,0 +1,137 @@
+//! Adds one stripe's postings into a counter for each entity and level.
+
+use std::ops::Range;
+
+use super::planes::Planes;
+use super::steps::Step;
+use crate::error::Result;
+use crate::model::{MAX_LEVELS, Span};
+use crate::search::context::Context;
+use crate::segment::STRIPE_ENTITIES;
+use crate::segment::postings::{EntryPage, PostingsReader, Tier};
+
+/// An entity's overlap at one level. Narrow counters halve the cache that a query needs.
+pub(super) trait Counter: Copy + Default + Into<u64> {
+    /// Wraps, which only damaged postings can bring about.
+    fn add(&mut self, cells: u64);
+
+    fn as_f32(self) -> f32;
+}
+
+impl Counter for u16 {
+    #[inline(always)]
+    fn add(&mut self, cells: u64) {
+        *self = self.wrapping_add(cells as u16);
+    }
+
+    #[inline(always)]
+    fn as_f32(self) -> f32 {
+        self.into()
+    }
+}
+
+impl Counter for u64 {
+    #[inline(always)]
+    fn add(&mut self, cells: u64) {
+        *self = self.wrapping_add(cells);
+    }
+
+    #[inline(always)]
+    fn as_f32(self) -> f32 {
+        self as f32
+    }
+}
+
+/// One level's counters. Any entity that a page can name is in bounds.
+pub(super) type Counters<C> = [C; STRIPE_ENTITIES];
+
+#[inline(always)]
+pub(super) fn count<C: Counter>(
+    context: &Context<'_>,
+    postings: &mut PostingsReader<'_>,
+    tier: Tier,
+    mut steps: &[Step],
+    counters: &mut [Counters<C>],
+    planes: &mut [Planes],
+) -> Result<()> {
+    while let Some((top, rest)) = steps.split_first() {
+        if let Some(group) = postings.dense_group(top.keys.start)? {
+            let mut mask = top.mask;
+            while mask != 0 {
+                let planes = &mut planes[usize::from(top.level)];
+                postings.bitmap(group, mask, planes.incoming())?;
+                planes.add_incoming();
+                mask &= mask - 1;
+            }
+            steps = rest;
+            continue;
+        }
+        // The entries of the steps inside this one are among its own, so one visit to a page serves them all.
+        let family;
+        (family, steps) = steps.split_at(1 + rest.iter().take_while(|step| step.keys.start < top.keys.end).count());
+        postings.for_each_page(
+            &top.keys,
+            #[inline(always)]
+            |page| {
+                let mut within: [_; MAX_LEVELS + 1] = std::array::from_fn(|_| 0..0);
+                within[usize::from(top.level)] = 0..page.len();
+                for step in family {
+                    let level = usize::from(step.level);
+                    let found = page.find(&step.keys, within[level].clone());
+                    within[level + 1] = found.clone();
+                    match tier {
+                        Tier::Masks => add_masks(page, found, step, &mut counters[level]),
+                        _ => add_spans(context, tier, page, found, step, &mut counters[level]),
+                    }
+                }
+            },
+        )?;
+    }
+    Ok(())
+}
+
+/// Adds nothing where the masks miss, which is cheaper than to ask whether they do.
+#[inline(always)]
+fn add_masks<C: Counter>(page: &EntryPage<'_>, found: Range<usize>, step: &Step, counters: &mut Counters<C>) {
+    let entities = page.entities[found.clone()].iter().map(|entity| usize::from(entity.get()));
+    let cells = |mask: u16| u64::from((mask & step.mask).count_ones());
+    let counts = |shared: u8| u64::from(shared <= step.level);
+    match (page.masks.get(found.clone()), page.shared.get(found)) {
+        (None, None) => {
+            for entity in entities {
+                counters[entity].add(cells(1));
+            }
+        }
+        (None, Some(shared)) => {
+            for (entity, &shared) in entities.zip(shared) {
+                counters[entity].add(cells(1) * counts(shared));
+            }
+        }
+        (Some(masks), None) => {
+            for (entity, mask) in entities.zip(masks) {
+                counters[entity].add(cells(mask.get()));
+            }
+        }
+        (Some(masks), Some(shared)) => {
+            for ((entity, mask), &shared) in entities.zip(masks).zip(shared) {
+                counters[entity].add(cells(mask.get()) * counts(shared));
+            }
+        }
+    }
+}
+
+fn add_spans<C: Counter>(
+    context: &Context<'_>,
+    tier: Tier,
+    page: &EntryPage<'_>,
+    found: Range<usize>,
+    step: &Step,
+    counters: &mut Counters<C>,
+) {
+    let (site, start) =
+        (&context.probe.sites[step.site as usize], context.segment.key_space.split(tier, step.keys.start).0);
+    for entry in found.map(|at| page.entry(at)).filter(|entry| entry.shared <= step.level) {
+        let span = Span { first: start + entry.span().start, end: start + entry.span().end };
+        counters[usize::from(entry.entity)].add(context.probe.overlap(site, span));
+    }
+}

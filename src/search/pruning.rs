@@ -1,0 +1,172 @@
+//! Which of the query's cells a node of the tree rules out.
+//!
+//! A node at level l says that no entity below it has a level-l cell whose hash, under the node's routing index, is
+//! less than the node's value. Such a cell of the query is ruled out, and with it the cells that lie inside it. Coarser
+//! cells are not: the paper drops them too, and that is what makes its Theorem 4 unsound.
+
+use std::ops::Range;
+
+use super::probe::Probe;
+use super::subject::Labels;
+use crate::model::{Counts, MAX_LEVELS, Slot, Span};
+use crate::signature::{HashFamily, Route};
+
+/// Ruling out fewer cells only loosens a bound, so both of these cap memory and change no answer. A node rules out
+/// about ln(n_h) cells, which tells nothing about a query that is longer than this.
+const MAX_CELLS: u64 = 1 << 16;
+const MAX_LISTED: usize = 1 << 20;
+
+#[derive(Clone, Copy)]
+struct Cell {
+    /// Its parent's place among the cells of the level above.
+    parent: u32,
+    /// Its place in `levels_in_preorder`.
+    preorder: u32,
+}
+
+#[derive(Default)]
+struct Level {
+    cells: Vec<Cell>,
+    keys: Vec<u32>,
+}
+
+/// The cells of one level that hash below `limit` under one function: hash and preorder, in order.
+#[derive(Clone, Default)]
+struct Lowest {
+    limit: u32,
+    cells: Box<[(u32, u32)]>,
+}
+
+pub(super) struct Pruner<'a> {
+    hashes: &'a dyn HashFamily,
+    levels: Vec<Level>,
+    /// The level of every cell, slot by slot and depth first, so that the cells inside one follow it.
+    levels_in_preorder: Vec<u8>,
+    /// By level and function, made when a node first needs them.
+    lowest: Vec<Lowest>,
+    /// The cells that the current path rules out hold the current round.
+    ruled_out_in: Vec<u64>,
+    round: u64,
+    sizes: Counts,
+    /// The cells that the current path leaves.
+    left: Counts,
+}
+
+impl<'a> Pruner<'a> {
+    pub fn new(probe: &Probe, labels: &Labels, hashes: &'a dyn HashFamily, levels: usize) -> Self {
+        let until = cut_off(probe);
+        let mut cells = Vec::new();
+        for (at, site) in probe.sites.iter().enumerate() {
+            cells.extend(
+                probe.spans(site, Slot::MIN).flat_map(|span| span.first..span.end.min(until)).map(|slot| (slot, at)),
+            );
+        }
+        cells.sort_unstable();
+        let mut by_level: Vec<_> = (0..levels).map(|_| Level::default()).collect();
+        for (preorder, &(slot, at)) in (0..).zip(&cells) {
+            let level = usize::from(probe.sites[at].level);
+            let parent = level.checked_sub(1).map_or(0, |above| by_level[above].cells.len() as u32 - 1);
+            by_level[level].cells.push(Cell { parent, preorder });
+            by_level[level].keys.push(hashes.cell_key(labels.hash(at), slot));
+        }
+        Self {
+            hashes,
+            levels: by_level,
+            levels_in_preorder: cells.iter().map(|&(_, at)| probe.sites[at].level).collect(),
+            lowest: vec![Lowest::default(); levels * hashes.count()],
+            ruled_out_in: vec![0; cells.len()],
+            round: 1,
+            sizes: probe.sizes,
+            left: probe.sizes,
+        }
+    }
+
+    /// Makes these nodes, from level 0 down, the current path. What they rule out adds up.
+    pub fn follow(&mut self, path: &[Route]) {
+        self.round += 1;
+        self.left = self.sizes;
+        for (level, &route) in path.iter().enumerate() {
+            self.left = self.rule_out::<true>(level, route);
+        }
+    }
+
+    /// How many cells of each level are left below a child of the current path's last node.
+    #[inline]
+    pub fn left_below(&mut self, level: usize, route: Route) -> Counts {
+        self.rule_out::<false>(level, route)
+    }
+
+    /// The cells that the current path leaves.
+    pub fn left(&self) -> &Counts {
+        &self.left
+    }
+
+    #[inline]
+    fn rule_out<const REMEMBER: bool>(&mut self, level: usize, route: Route) -> Counts {
+        let list = level * self.hashes.count() + usize::from(route.routing_index);
+        if self.lowest[list].limit < route.value {
+            self.lowest[list] = self.list_lowest(level, route);
+        }
+        let mut left = self.left;
+        let below = self.lowest[list].cells.iter().take_while(|&&(hash, _)| hash < route.value);
+        if level + 1 == self.levels.len() && !REMEMBER {
+            // Most nodes are leaves, and nothing lies inside their cells.
+            left[level] -= below.filter(|cell| self.ruled_out_in[cell.1 as usize] != self.round).count() as u64;
+            return left;
+        }
+        for &(_, cell) in below {
+            if self.ruled_out_in[cell as usize] != self.round {
+                for inside in subtree(&self.levels_in_preorder, cell as usize) {
+                    left[usize::from(self.levels_in_preorder[inside]) % MAX_LEVELS] -= 1;
+                    if REMEMBER {
+                        self.ruled_out_in[inside] = self.round;
+                    }
+                }
+            }
+        }
+        left
+    }
+
+    /// Looks well past the node's value, so that the list is seldom made again.
+    fn list_lowest(&self, level: usize, route: Route) -> Lowest {
+        let (mut hashes, mut above) = (Vec::new(), Vec::<u32>::new());
+        for cells in &self.levels[..=level] {
+            std::mem::swap(&mut hashes, &mut above);
+            self.hashes.draw_all(route.routing_index.into(), &cells.keys, &mut hashes);
+            for (hash, cell) in hashes.iter_mut().zip(&cells.cells) {
+                *hash = above.get(cell.parent as usize).map_or(*hash, |&parent| parent.max(*hash));
+            }
+        }
+        let limit = route.value.saturating_mul(4);
+        let cells = hashes.into_iter().zip(&self.levels[level].cells).filter(|&(hash, _)| hash < limit);
+        let mut cells: Vec<_> = cells.map(|(hash, cell)| (hash, cell.preorder)).collect();
+        cells.sort_unstable();
+        cells.truncate(MAX_LISTED / self.lowest.len());
+        Lowest { limit, cells: cells.into() }
+    }
+}
+
+/// A cell and those inside it.
+#[inline]
+fn subtree(levels_in_preorder: &[u8], cell: usize) -> Range<usize> {
+    cell..cell
+        + 1
+        + levels_in_preorder[cell + 1..].iter().take_while(|&&level| level > levels_in_preorder[cell]).count()
+}
+
+/// The latest slot before which the query has no more than [`MAX_CELLS`].
+fn cut_off(probe: &Probe) -> Slot {
+    let fits = |end| {
+        let cells = probe.sites.iter().map(|site| probe.overlap(site, Span { end, ..probe.slots }));
+        cells.fold(0, u64::saturating_add) <= MAX_CELLS
+    };
+    let (mut low, mut high) = (probe.slots.first, probe.slots.end);
+    if fits(high) {
+        return high;
+    }
+    while high - low > 1 {
+        let middle = low + (high - low) / 2;
+        if fits(middle) { low = middle } else { high = middle }
+    }
+    low
+}
