@@ -1,0 +1,58 @@
+//! `minsigtree add`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use minsigtree::Writer;
+use minsigtree::input::Format;
+
+use crate::flags::Resources;
+use crate::ingest;
+use crate::input_flags::InputFlags;
+use crate::output::{count, say};
+use crate::progress::Bar;
+
+const EXAMPLES: &str = "\
+The files are read as those of the build were; flags given here apply on top of that, this once.
+
+Examples:
+  minsigtree add wifi today.csv
+  minsigtree add wifi corrected.csv --replace";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The index's folder
+    index: PathBuf,
+    /// Files of records; - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// Each entity in the files loses its earlier records
+    #[arg(long)]
+    replace: bool,
+    #[command(flatten)]
+    input: InputFlags,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let bar = Bar::counting("records read");
+    let mut writer = Writer::open(&args.index, &bar.watch(args.resources.options()))?;
+    let schema = writer.schema().clone();
+    let format = args.input.over(&Format::from_schema(&schema)?)?;
+    let input = ingest::open_for(&schema, &args.files, &format, &args.resources)?;
+    ingest::read(
+        input,
+        &schema,
+        &bar,
+        |record| if args.replace { writer.replace(record) } else { writer.add(record) },
+    )?;
+    let summary = ingest::commit(writer, bar)?;
+    say(format_args!(
+        "added {}; {}",
+        count(summary.records, "record", "records"),
+        ingest::now_holds(&args.index, &summary)
+    ));
+    Ok(())
+}

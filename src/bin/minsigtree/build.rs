@@ -1,0 +1,49 @@
+//! `minsigtree build`
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::Result;
+use minsigtree::{Index, Writer};
+
+use crate::flags::{Resources, SchemaFlags};
+use crate::input_flags::InputFlags;
+use crate::output::{count, say};
+use crate::{info, ingest};
+
+const EXAMPLES: &str = "\
+Examples:
+  minsigtree build wifi log.csv --entity mac --time seen --levels building,floor,ap --slot 5m --dwell 10m
+  minsigtree build bats movebank.csv --h3 5,7,9 --slot 5m
+  zcat trips-*.csv.gz | minsigtree build bikes - --entity bike --time start --end stop --location station";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The folder to make
+    index: PathBuf,
+    /// Text tables or JSON Lines, plain or compressed, or Parquet; - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// Replace the index in that folder. Other files are never replaced
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    input: InputFlags,
+    #[command(flatten)]
+    schema: SchemaFlags,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let started = Instant::now();
+    let start = if args.force { Writer::recreate } else { Writer::create };
+    let start = |schema, options: &_| start(&args.index, schema, options);
+    let summary = ingest::build(&args.files, &args.input.format()?, &args.schema, &args.resources, start)?;
+    let (records, seconds) = (count(summary.records, "record", "records"), started.elapsed().as_secs_f64());
+    say(format_args!("built {} from {records} in {seconds:.1} s", args.index.display()));
+    let index = Index::open(&args.index)?;
+    info::overview(&index, &index.info()?).lines().for_each(|line| say(format_args!("  {line}")));
+    Ok(())
+}

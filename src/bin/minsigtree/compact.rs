@@ -1,0 +1,32 @@
+//! `minsigtree compact`
+
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use minsigtree::Writer;
+
+use crate::flags::Resources;
+use crate::ingest;
+use crate::output::{bytes, say};
+use crate::progress::Bar;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  minsigtree compact wifi --memory 1GiB")]
+pub struct Args {
+    /// The index's folder
+    index: PathBuf,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let bar = Bar::counting("segments");
+    let mut writer = Writer::open(&args.index, &bar.watch(args.resources.options()))?;
+    writer.compact();
+    let summary = ingest::commit(writer, bar)?;
+    if summary.cleanup_error.is_some() {
+        bail!("the index is compacted, but what was removed from it is not yet erased");
+    }
+    say(format_args!("compacted; {} in {}", ingest::now_holds(&args.index, &summary), bytes(summary.bytes_written)));
+    Ok(())
+}

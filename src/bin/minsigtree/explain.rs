@@ -1,0 +1,85 @@
+//! `minsigtree explain`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Result;
+use minsigtree::{Explanation, LevelScore, Meeting, Query};
+use serde_json::json;
+
+use crate::failure::with_suggestions;
+use crate::flags::{MemoryFlags, ScoreFlags, TableOrJson};
+use crate::output::{self, Align, Table, count, duration, escape};
+use minsigtree::input::Format;
+
+const EXAMPLES: &str = "\
+A meeting is a longest run of slots in which both were in a unit, and shared no unit below it.
+
+Examples:
+  minsigtree explain visits ann bob
+  minsigtree explain visits ann bob --from 2024-03-04 --to 2024-03-11 --html case.html";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The index's folder
+    index: PathBuf,
+    /// One entity's id
+    #[arg(allow_negative_numbers = true)]
+    a: String,
+    /// The other's
+    #[arg(allow_negative_numbers = true)]
+    b: String,
+    /// How to print it
+    #[arg(long, value_enum, default_value_t = TableOrJson::Table)]
+    format: TableOrJson,
+    #[command(flatten)]
+    score: ScoreFlags,
+    #[command(flatten)]
+    memory: MemoryFlags,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let index = args.memory.open(&args.index)?;
+    let query = args.score.apply(Query::default(), &Format::from_schema(index.schema())?)?;
+    let explanation = index.explain(&args.a, &args.b, &query).map_err(|error| with_suggestions(&index, error))?;
+    let mut out = output::stdout();
+    match args.format {
+        TableOrJson::Table => write_tables(&mut out, &args, &explanation)?,
+        TableOrJson::Json => write_json(&mut out, &explanation)?,
+    }
+    Ok(out.flush()?)
+}
+
+fn write_tables(out: &mut impl Write, args: &Args, explanation: &Explanation) -> io::Result<()> {
+    let (a, b) = (escape(&args.a), escape(&args.b));
+    writeln!(out, "{a} and {b} score {}\n", output::score(explanation.score))?;
+    let mut levels = Table::new([Align::Left].into_iter().chain([Align::Right; 6]));
+    levels.row(["level", "shared", &a, &b, "similarity", "weight", "adds"].map(String::from));
+    for level in &explanation.levels {
+        let counts = [level.overlap, level.size_a, level.size_b].map(|count| count.to_string());
+        let shares = [level.similarity, level.weight, level.similarity * level.weight].map(output::score);
+        levels.row([level.name.clone()].into_iter().chain(counts).chain(shares));
+    }
+    levels.write(out)?;
+    writeln!(out, "\n{}", count(explanation.meetings.len() as u64, "meeting", "meetings"))?;
+    let mut meetings = Table::new([Align::Left, Align::Left, Align::Right, Align::Left]);
+    meetings.row(["start", "end", "length", "place"].map(String::from));
+    for Meeting { path, start, end, .. } in &explanation.meetings {
+        let length = duration(Duration::from_secs(end.unix_seconds().abs_diff(start.unix_seconds())));
+        meetings.row([start.to_string(), end.to_string(), length, path.join(" > ")]);
+    }
+    if explanation.meetings.is_empty() { Ok(()) } else { meetings.write(out) }
+}
+
+fn write_json(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
+    let level = |LevelScore { name, overlap, size_a, size_b, similarity, weight, .. }: &LevelScore| json!({"name": name, "overlap": overlap, "size_a": size_a, "size_b": size_b, "similarity": similarity, "weight": weight});
+    let levels: Vec<_> = explanation.levels.iter().map(level).collect();
+    write!(out, r#"{{"score":{},"levels":{},"meetings":["#, json!(explanation.score), json!(levels))?;
+    for (at, Meeting { path, start, end, .. }) in explanation.meetings.iter().enumerate() {
+        let comma = if at == 0 { "" } else { "," };
+        write!(out, r#"{comma}{{"path":{},"start":"{start}","end":"{end}"}}"#, json!(path[..]))?;
+    }
+    writeln!(out, "]}}")
+}

@@ -1,0 +1,53 @@
+//! `minsigtree export`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::failure::with_suggestions;
+use crate::flags::MemoryFlags;
+use crate::output::{self, Csv};
+
+const EXAMPLES: &str = "\
+The columns are entity, start, end and one for each level. Times are in UTC, on the edges of slots.
+Building from the output with the same --slot and --origin gives the same answers.
+
+Example:
+  minsigtree export wifi --raw > wifi.csv";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The index's folder
+    index: PathBuf,
+    /// The ids to export [default: all, in order]
+    #[arg(value_name = "ENTITY", allow_negative_numbers = true)]
+    entities: Vec<String>,
+    /// Put no ' before text that a spreadsheet would run as a formula
+    #[arg(long)]
+    raw: bool,
+    #[command(flatten)]
+    memory: MemoryFlags,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let index = args.memory.open(&args.index)?;
+    // An unknown id fails before the first row is written.
+    for id in &args.entities {
+        index.trace(id).map_err(|error| with_suggestions(&index, error))?;
+    }
+    let (levels, mut csv) = (index.schema().levels(), Csv::new(output::stdout(), args.raw));
+    csv.header(["entity", "start", "end"].into_iter().map(String::from).chain(levels.iter().cloned()))?;
+    let everyone = args.entities.is_empty().then(|| index.entities()).into_iter().flatten();
+    for id in args.entities.into_iter().map(Ok).chain(everyone) {
+        let id = id?;
+        for stay in index.trace(&id)?.stays() {
+            csv.text(id.trim())?;
+            csv.plain(stay.start)?;
+            csv.plain(stay.end.unwrap_or(stay.start))?;
+            (0..levels.len()).try_for_each(|level| csv.text(stay.place.get(level).unwrap_or(&"")))?;
+            csv.end_row()?;
+        }
+    }
+    Ok(csv.finish()?)
+}

@@ -1,0 +1,222 @@
+//! Flags that several commands share, and the parsers of their values.
+
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use clap::ValueEnum;
+use minsigtree::input::Format;
+use minsigtree::{Index, Measure, Options, Query, Schema};
+
+use crate::failure::Usage;
+
+const RESOURCES: &str = "Resources";
+const MEASURE: &str = "Measure";
+const WINDOW: &str = "Window";
+const INDEX: &str = "Index";
+
+#[derive(clap::Args)]
+pub struct MemoryFlags {
+    /// The memory budget, such as 512KiB, 256MiB or 4GiB
+    #[arg(long, value_name = "SIZE", value_parser = size, default_value = "256MiB", help_heading = RESOURCES)]
+    memory: u64,
+    /// Read pages past the operating system's cache
+    #[arg(long, help_heading = RESOURCES)]
+    direct_io: bool,
+}
+
+impl MemoryFlags {
+    pub fn options(&self) -> Options {
+        Options::new().memory(self.memory).direct_io(self.direct_io)
+    }
+
+    pub fn open(&self, index: &Path) -> Result<Index> {
+        Ok(Index::open_with(index, &self.options())?)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Resources {
+    #[command(flatten)]
+    memory: MemoryFlags,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256), help_heading = RESOURCES)]
+    pub threads: Option<u16>,
+}
+
+impl Resources {
+    pub fn options(&self) -> Options {
+        let options = self.memory.options();
+        self.threads.map_or(options.clone(), |threads| options.threads(threads.into()))
+    }
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+pub struct SchemaFlags {
+    /// The length of a time slot, in s, m, h or d [default: 1h]
+    #[arg(long, value_name = "DURATION", value_parser = duration, help_heading = INDEX)]
+    slot: Option<Duration>,
+    /// When slot 0 starts [default: 1970-01-01T00:00:00Z]
+    #[arg(long, value_name = "TIME", help_heading = INDEX)]
+    origin: Option<String>,
+    /// How long a record without an end lasts [default: its one slot]
+    #[arg(long, value_name = "DURATION", value_parser = duration, help_heading = INDEX)]
+    dwell: Option<Duration>,
+    /// Hash functions in a signature, 1 to 4096; only the tree strategy uses them [default: 32]
+    #[arg(long, value_name = "N", help_heading = INDEX)]
+    hashes: Option<usize>,
+    /// Keep no postings: a smaller index, and much slower queries
+    #[arg(long, help_heading = INDEX)]
+    no_postings: bool,
+}
+
+impl SchemaFlags {
+    pub fn schema(&self, levels: Vec<String>, format: &Format) -> Result<Schema> {
+        let base = Schema::new(levels).with_postings(!self.no_postings);
+        let origin = time("--origin", self.origin.as_deref(), format)?.unwrap_or(base.origin());
+        let (slot, dwell) = (self.slot.unwrap_or(base.slot()), self.dwell.unwrap_or(base.dwell()));
+        let hashes = self.hashes.unwrap_or(base.hashes());
+        Ok(base.with_origin(origin).with_slot(slot).with_dwell(dwell).with_hashes(hashes))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum MeasureName {
+    /// (2o / (a + b))^v, the paper's association degree
+    Adm,
+    /// 2o / (a + b), the half-weight index
+    Dice,
+    /// o / (a + b - o), the simple ratio index
+    Jaccard,
+    /// o / sqrt(a b)
+    Cosine,
+}
+
+/// How two traces are scored.
+#[derive(clap::Args)]
+pub struct ScoreFlags {
+    /// The similarity at a level, from the sizes a and b of two traces and their overlap o
+    #[arg(long, value_enum, default_value_t = MeasureName::Adm, help_heading = MEASURE)]
+    pub measure: MeasureName,
+    /// The exponent v of adm [default: 1]
+    #[arg(long, value_name = "V", allow_negative_numbers = true, help_heading = MEASURE)]
+    pub overlap_exponent: Option<f64>,
+    /// Level l, counted from the coarsest, weighs l^U [default: 1]
+    #[arg(long, value_name = "U", allow_negative_numbers = true, conflicts_with = "weights", help_heading = MEASURE)]
+    level_exponent: Option<f64>,
+    /// A weight for each level, coarsest first
+    #[arg(long, value_name = "W,..", value_delimiter = ',', allow_hyphen_values = true, help_heading = MEASURE)]
+    weights: Option<Vec<f64>>,
+    /// Count only slots from this time on; without an offset, it is in the index's zone
+    #[arg(long, value_name = "TIME", help_heading = WINDOW)]
+    pub from: Option<String>,
+    /// Count only slots that start before this time
+    #[arg(long, value_name = "TIME", help_heading = WINDOW)]
+    pub to: Option<String>,
+}
+
+impl ScoreFlags {
+    pub fn has_window(&self) -> bool {
+        self.from.is_some() || self.to.is_some()
+    }
+
+    /// The window's start and end, read in the format's zone.
+    pub fn window(&self, format: &Format) -> Result<[Option<minsigtree::Time>; 2]> {
+        Ok([time("--from", self.from.as_deref(), format)?, time("--to", self.to.as_deref(), format)?])
+    }
+
+    /// Gives a query this measure and window.
+    pub fn apply(&self, query: Query, format: &Format) -> Result<Query> {
+        let measure = match (self.measure, self.overlap_exponent) {
+            (MeasureName::Adm, exponent) => Measure::adm(exponent.unwrap_or(1.0)),
+            (_, Some(_)) => bail!(Usage("--overlap-exponent goes with --measure adm only".into())),
+            (MeasureName::Dice, None) => Measure::dice(),
+            (MeasureName::Jaccard, None) => Measure::jaccard(),
+            (MeasureName::Cosine, None) => Measure::cosine(),
+        };
+        let measure = match &self.weights {
+            Some(weights) => measure.weights(weights.iter().copied()),
+            None => measure.level_exponent(self.level_exponent.unwrap_or(1.0)),
+        };
+        let [from, to] = self.window(format)?;
+        Ok(query.measure(measure).from(from).to(to))
+    }
+}
+
+/// For commands that print one thing.
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum TableOrJson {
+    Table,
+    Json,
+}
+
+fn time(flag: &str, text: Option<&str>, format: &Format) -> Result<Option<minsigtree::Time>> {
+    Ok(text.map(|text| format.parse_time(text)).transpose().map_err(|error| Usage(format!("{flag}: {error}")))?)
+}
+
+/// A number and the unit after it.
+fn quantity(text: &str) -> Option<(f64, String)> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    Some((number.trim().parse().ok().filter(|number| *number >= 0.0)?, unit.trim().to_lowercase()))
+}
+
+fn size(text: &str) -> Result<u64, String> {
+    let bytes = quantity(text).and_then(|(number, unit)| {
+        // A bare small number was surely meant with a unit.
+        let power = if unit == "b" || (unit.is_empty() && number >= 65536.0) {
+            0
+        } else {
+            "kmgt".find(unit.chars().next()?)? + 1
+        };
+        let base: f64 = match unit.get(1..).unwrap_or("") {
+            "" | "ib" => 1024.0,
+            "b" => 1000.0,
+            _ => return None,
+        };
+        Some((number * base.powi(power as i32)) as u64)
+    });
+    bytes.ok_or_else(|| "expected a size such as 512KiB, 256MiB or 4GiB".into())
+}
+
+fn duration(text: &str) -> Result<Duration, String> {
+    let duration = quantity(text).and_then(|(number, unit)| {
+        let seconds = match unit.as_str() {
+            "s" => 1.0,
+            "m" | "min" if !text.contains('M') => 60.0,
+            "h" => 3600.0,
+            "d" => 86_400.0,
+            "" if number == 0.0 => 0.0,
+            _ => return None,
+        };
+        // To the millisecond, so that 0.1h is whole.
+        Duration::try_from_secs_f64((number * seconds * 1000.0).round() / 1000.0).ok()
+    });
+    duration.ok_or_else(|| "expected a duration such as 30s, 15m, 2h or 1d".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_need_a_known_unit() {
+        let good =
+            [("512KiB", 512 << 10), ("1.5 gib", 3 << 29), ("2MB", 2_000_000), ("4G", 4 << 30), ("100000", 100_000)];
+        for (text, bytes) in good {
+            assert_eq!(size(text), Ok(bytes), "{text}");
+        }
+        for text in ["", "256", "-1MiB", "1XiB", "MiB", "1Mbit", "1é"] {
+            assert!(size(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn durations_need_a_known_unit() {
+        for (text, seconds) in [("90s", 90), ("15m", 900), ("0.1h", 360), ("7d", 604_800), ("0", 0)] {
+            assert_eq!(duration(text), Ok(Duration::from_secs(seconds)), "{text}");
+        }
+        for text in ["", "15", "-1h", "1w", "1M", "1h30m"] {
+            assert!(duration(text).is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! `minsigtree info`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use minsigtree::{Index, Info};
+use serde_json::json;
+
+use crate::flags::{MemoryFlags, TableOrJson};
+use crate::output::{self, Align, Table, bytes, duration, grouped};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  minsigtree info wifi --format json")]
+pub struct Args {
+    /// The index's folder
+    index: PathBuf,
+    /// How to print it
+    #[arg(long, value_enum, default_value_t = TableOrJson::Table)]
+    format: TableOrJson,
+    #[command(flatten)]
+    memory: MemoryFlags,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let index = args.memory.open(&args.index)?;
+    let (info, mut out) = (index.info()?, output::stdout());
+    match args.format {
+        TableOrJson::Table => details(&index, &info).write(&mut out)?,
+        TableOrJson::Json => writeln!(out, "{}", as_json(&index, &info))?,
+    }
+    Ok(out.flush()?)
+}
+
+/// What a build ends with.
+pub fn overview(index: &Index, info: &Info) -> Table {
+    let levels = index.schema().levels().iter().zip(&info.units);
+    let units: Vec<_> = levels.map(|(name, &units)| format!("{} {name}", grouped(units))).collect();
+    let time = info.time_range.as_ref().map_or("none".into(), |range| format!("{} to {}", range.start, range.end));
+    let mut table = Table::new([Align::Left; 2]);
+    table.row(["entities".into(), grouped(info.entities)]);
+    table.row(["units".into(), units.join(" > ")]);
+    table.row(["time".into(), format!("{time}, in slots of {}", duration(index.schema().slot()))]);
+    table.row(["size".into(), bytes(info.bytes)]);
+    table
+}
+
+fn details(index: &Index, info: &Info) -> Table {
+    let (schema, mut table) = (index.schema(), overview(index, info));
+    let postings = if schema.has_postings() { bytes(info.postings_bytes) } else { "none".into() };
+    table.row(["  traces".into(), bytes(info.trace_bytes)]);
+    table.row(["  tree".into(), format!("{}, by {} hashes", bytes(info.tree_bytes), schema.hashes())]);
+    table.row(["  postings".into(), postings]);
+    table.row(["origin".into(), schema.origin().to_string()]);
+    table.row(["dwell".into(), if schema.dwell().is_zero() { "none".into() } else { duration(schema.dwell()) }]);
+    table.row(["segments".into(), format!("{}, with {} dead traces", info.segments, grouped(info.dead_traces))]);
+    table.row(["format".into(), info.format_version.to_string()]);
+    table
+}
+
+fn as_json(index: &Index, info: &Info) -> serde_json::Value {
+    let (schema, range) = (index.schema(), info.time_range.as_ref());
+    json!({
+        "entities": info.entities,
+        "levels": schema.levels(),
+        "units": info.units,
+        "start": range.map(|range| range.start.to_string()),
+        "end": range.map(|range| range.end.to_string()),
+        "slot_seconds": schema.slot().as_secs(),
+        "origin": schema.origin().to_string(),
+        "dwell_seconds": schema.dwell().as_secs(),
+        "hashes": schema.hashes(),
+        "postings": schema.has_postings(),
+        "segments": info.segments,
+        "dead_traces": info.dead_traces,
+        "bytes": info.bytes,
+        "trace_bytes": info.trace_bytes,
+        "tree_bytes": info.tree_bytes,
+        "postings_bytes": info.postings_bytes,
+        "format_version": info.format_version,
+    })
+}

@@ -1,0 +1,93 @@
+//! The command line: one file for each command, over the library's public interface.
+
+mod add;
+mod build;
+mod compact;
+mod explain;
+mod export;
+mod failure;
+mod flags;
+mod info;
+mod ingest;
+mod input_flags;
+mod output;
+mod progress;
+mod query;
+mod remove;
+mod verify;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  minsigtree query visits.csv ann --levels town,venue      ask a file directly
+  minsigtree build visits visits.csv --levels town,venue   or index it once
+  minsigtree query visits ann -k 5                         and ask as often as you like
+  minsigtree explain visits ann bob --html case.html       when and where they met
+
+Exit status: 0 done, 1 failed, 2 wrong usage.";
+
+/// Which k entities were most often in the same places at the same times as this one?
+#[derive(Parser)]
+#[command(name = "minsigtree", version, after_help = EXAMPLES, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Make an index from files of records
+    Build(build::Args),
+    /// Find the entities that were most often with another
+    Query(query::Args),
+    /// Show when and where two entities met, and how that makes their score
+    Explain(explain::Args),
+    /// Merge more records into an index
+    Add(add::Args),
+    /// Forget entities
+    Remove(remove::Args),
+    /// Rewrite an index as one segment, erasing what was removed
+    Compact(compact::Args),
+    /// Check every byte of an index, and its structure
+    Verify(verify::Args),
+    /// Describe an index
+    Info(info::Args),
+    /// Write an index's traces as CSV
+    Export(export::Args),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  minsigtree completions bash > ~/.local/share/bash-completion/completions/minsigtree"
+    )]
+    Completions {
+        /// The shell to write the script for
+        shell: clap_complete::Shell,
+    },
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Build(args) => build::run(args),
+        Command::Query(args) => query::run(args),
+        Command::Explain(args) => explain::run(args),
+        Command::Add(args) => add::run(args),
+        Command::Remove(args) => remove::run(args),
+        Command::Compact(args) => compact::run(args),
+        Command::Verify(args) => verify::run(args),
+        Command::Info(args) => info::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Completions { shell } => completions(shell),
+    };
+    outcome.map_or_else(failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<()> {
+    // Through a buffer, because the generator panics on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "minsigtree", &mut script);
+    Ok(std::io::stdout().write_all(&script)?)
+}

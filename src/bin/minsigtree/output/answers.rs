@@ -1,0 +1,132 @@
+//! The answers of `query`, as a table, CSV or JSON Lines.
+
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+
+use minsigtree::{Answer, Stats};
+
+use super::{Align, Csv, Table, escape, say, score, stdout};
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum AnswerFormat {
+    Table,
+    Csv,
+    Json,
+}
+
+enum Sink {
+    Table(BufWriter<Stdout>),
+    Csv(Box<Csv<Stdout>>),
+    Json(BufWriter<Stdout>),
+}
+
+pub struct AnswerWriter<'a> {
+    sink: Sink,
+    levels: &'a [String],
+    is_batch: bool,
+    with_stats: bool,
+    is_watched: bool,
+    has_begun: bool,
+}
+
+impl<'a> AnswerWriter<'a> {
+    pub fn new(format: AnswerFormat, levels: &'a [String], is_batch: bool, with_stats: bool, raw: bool) -> Self {
+        let sink = match format {
+            AnswerFormat::Table => Sink::Table(stdout()),
+            AnswerFormat::Csv => Sink::Csv(Box::new(Csv::new(io::stdout(), raw))),
+            AnswerFormat::Json => Sink::Json(stdout()),
+        };
+        Self { sink, levels, is_batch, with_stats, is_watched: io::stdout().is_terminal(), has_begun: false }
+    }
+
+    pub fn is_batch(&self) -> bool {
+        self.is_batch
+    }
+
+    pub fn write(&mut self, query: &str, answer: &Answer) -> io::Result<()> {
+        let is_first = self.begin()?;
+        match &mut self.sink {
+            Sink::Json(out) => write_json(out, query, answer, self.with_stats)?,
+            Sink::Csv(csv) => write_csv(csv, query, answer)?,
+            Sink::Table(out) => {
+                if self.is_batch {
+                    writeln!(out, "{}query {}", if is_first { "" } else { "\n" }, escape(query))?;
+                }
+                write_table(out, self.levels, answer)?;
+            }
+        }
+        if let (Sink::Table(out) | Sink::Json(out), true) = (&mut self.sink, self.is_watched) {
+            out.flush()?;
+        }
+        if self.with_stats && !matches!(self.sink, Sink::Json(_)) {
+            let Stats { strategy, entities_checked, pages_read, bytes_read, pool_hits, elapsed, .. } = answer.stats;
+            say(format_args!(
+                "{query:?}: strategy {strategy}, {entities_checked} entities checked, {pages_read} pages read \
+                 ({bytes_read} bytes), {pool_hits} pool hits, {elapsed:.1?}"
+            ));
+        }
+        Ok(())
+    }
+
+    /// The header waits for the first answer, so that a query that fails prints nothing. True the first time.
+    fn begin(&mut self) -> io::Result<bool> {
+        let is_first = !std::mem::replace(&mut self.has_begun, true);
+        if let (Sink::Csv(csv), true) = (&mut self.sink, is_first) {
+            let overlaps = self.levels.iter().map(|level| format!("overlap_{level}"));
+            csv.header(["query", "rank", "entity", "score"].into_iter().map(String::from).chain(overlaps))?;
+        }
+        Ok(is_first)
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.begin()?;
+        match self.sink {
+            Sink::Table(mut out) | Sink::Json(mut out) => out.flush(),
+            Sink::Csv(csv) => csv.finish(),
+        }
+    }
+}
+
+fn write_table(out: &mut impl Write, levels: &[String], answer: &Answer) -> io::Result<()> {
+    let mut table = Table::new([Align::Right, Align::Left].into_iter().chain(vec![Align::Right; levels.len() + 1]));
+    table.row(["rank", "entity", "score"].into_iter().map(String::from).chain(levels.iter().cloned()));
+    for (rank, found) in (1_u64..).zip(&answer.matches) {
+        let overlaps = found.overlap.iter().map(u64::to_string);
+        table.row([rank.to_string(), found.entity.clone(), score(found.score)].into_iter().chain(overlaps));
+    }
+    if answer.matches.is_empty() { Ok(()) } else { table.write(out) }
+}
+
+fn write_csv(csv: &mut Csv<Stdout>, query: &str, answer: &Answer) -> io::Result<()> {
+    for (rank, found) in (1_u64..).zip(&answer.matches) {
+        csv.text(query)?;
+        csv.plain(rank)?;
+        csv.text(&found.entity)?;
+        csv.plain(format_args!("{:?}", found.score))?;
+        found.overlap.iter().try_for_each(|overlap| csv.plain(overlap))?;
+        csv.end_row()?;
+    }
+    Ok(())
+}
+
+fn write_json(out: &mut impl Write, query: &str, answer: &Answer, with_stats: bool) -> io::Result<()> {
+    out.write_all(br#"{"query":"#)?;
+    serde_json::to_writer(&mut *out, query)?;
+    out.write_all(br#","matches":["#)?;
+    for (at, found) in answer.matches.iter().enumerate() {
+        out.write_all(&br#",{"entity":"#[usize::from(at == 0)..])?;
+        serde_json::to_writer(&mut *out, &found.entity)?;
+        out.write_all(br#","score":"#)?;
+        serde_json::to_writer(&mut *out, &found.score)?;
+        out.write_all(br#","overlap":"#)?;
+        serde_json::to_writer(&mut *out, &found.overlap)?;
+        out.write_all(b"}")?;
+    }
+    out.write_all(b"]")?;
+    if with_stats {
+        let Stats { strategy, entities_checked, pages_read, bytes_read, pool_hits, elapsed, .. } = answer.stats;
+        write!(out, r#","stats":{{"strategy":"{strategy}","entities_checked":{entities_checked},"#)?;
+        write!(out, r#""pages_read":{pages_read},"bytes_read":{bytes_read},"pool_hits":{pool_hits},"#)?;
+        write!(out, r#""elapsed_us":{}}}"#, elapsed.as_micros())?;
+    }
+    out.write_all(b"}\n")
+}

@@ -1,0 +1,46 @@
+//! Aligned columns for a terminal.
+
+use std::io::{self, Write};
+
+use unicode_width::UnicodeWidthStr;
+
+use super::escape;
+
+#[derive(Clone, Copy)]
+pub enum Align {
+    Left,
+    Right,
+}
+
+pub struct Table {
+    /// Each column's alignment and width.
+    columns: Vec<(Align, usize)>,
+    rows: Vec<Vec<String>>,
+}
+
+impl Table {
+    pub fn new(columns: impl IntoIterator<Item = Align>) -> Self {
+        Self { columns: columns.into_iter().map(|align| (align, 0)).collect(), rows: Vec::new() }
+    }
+
+    pub fn row(&mut self, cells: impl IntoIterator<Item = String>) {
+        let cells: Vec<_> = cells.into_iter().map(|cell| escape(&cell).into_owned()).collect();
+        self.columns.iter_mut().zip(&cells).for_each(|((_, width), cell)| *width = cell.width().max(*width));
+        self.rows.push(cells);
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = String> {
+        let pad = |(cell, &(align, width)): (&String, &(Align, usize))| match (align, " ".repeat(width - cell.width()))
+        {
+            (Align::Left, padding) => format!("{cell}{padding}"),
+            (Align::Right, padding) => format!("{padding}{cell}"),
+        };
+        self.rows
+            .iter()
+            .map(move |row| row.iter().zip(&self.columns).map(pad).collect::<Vec<_>>().join("  ").trim_end().into())
+    }
+
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        self.lines().try_for_each(|line| writeln!(out, "{line}"))
+    }
+}

@@ -1,0 +1,57 @@
+//! Numbers and text as a person reads them.
+
+use std::borrow::Cow;
+use std::time::Duration;
+
+/// Spells out the characters that would command a terminal, or reorder or break what it shows.
+pub fn escape(text: &str) -> Cow<'_, str> {
+    let commands = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(commands) {
+        return text.into();
+    }
+    text.chars().map(|c| if commands(c) { c.escape_default().to_string() } else { c.into() }).collect()
+}
+
+/// With commas between the thousands.
+pub fn grouped(number: u64) -> String {
+    indicatif::HumanCount(number).to_string()
+}
+
+pub fn count(number: u64, one: &str, many: &str) -> String {
+    format!("{} {}", grouped(number), if number == 1 { one } else { many })
+}
+
+pub fn bytes(bytes: u64) -> String {
+    indicatif::HumanBytes(bytes).to_string()
+}
+
+/// Exactly, in the units that the flags take: `1d 2h 30m`.
+pub fn duration(duration: Duration) -> String {
+    let seconds = duration.as_secs();
+    let parts = [(seconds / 86_400, 'd'), (seconds / 3600 % 24, 'h'), (seconds / 60 % 60, 'm'), (seconds % 60, 's')];
+    let parts: Vec<_> =
+        parts.iter().filter(|part| part.0 > 0).map(|(number, unit)| format!("{number}{unit}")).collect();
+    if parts.is_empty() { "0s".into() } else { parts.join(" ") }
+}
+
+/// Four decimals, unless that would show a match as zero.
+pub fn score(score: f64) -> String {
+    if score > 0.0 && score < 0.0001 { format!("{score:.1e}") } else { format!("{score:.4}") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_commanding_characters_are_escaped() {
+        assert_eq!(escape("Zoë 张伟 \"x\" \\"), "Zoë 张伟 \"x\" \\");
+        assert_eq!(escape("a\x1b[31m\n\u{9b}\u{202e}"), r"a\u{1b}[31m\n\u{9b}\u{202e}");
+    }
+
+    #[test]
+    fn durations_and_scores_lose_nothing_that_matters() {
+        assert_eq!(duration(Duration::from_secs(95_401)), "1d 2h 30m 1s");
+        assert_eq!([score(0.0), score(0.5), score(0.000_012)], ["0.0000", "0.5000", "1.2e-5"]);
+    }
+}

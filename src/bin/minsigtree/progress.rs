@@ -1,0 +1,64 @@
+//! Progress on standard error, drawn only if that is a terminal, and wiped when the work ends.
+
+use indicatif::{ProgressBar, ProgressStyle};
+use minsigtree::{Options, Stage};
+
+pub struct Bar(ProgressBar);
+
+impl Bar {
+    /// Counts things whose number is not known beforehand.
+    pub fn counting(what: &'static str) -> Self {
+        Self(ProgressBar::no_length().with_style(style("{spinner} {human_pos} {msg} ({elapsed})")).with_message(what))
+    }
+
+    /// Shows how much is done of a known number.
+    pub fn over(total: u64, what: &'static str) -> Self {
+        Self(ProgressBar::new(total).with_style(style(SHARE)).with_message(what))
+    }
+
+    pub fn hidden() -> Self {
+        Self(ProgressBar::hidden())
+    }
+
+    pub fn set(&self, done: u64) {
+        self.0.set_position(done);
+    }
+
+    /// Prints something without tearing the bar.
+    pub fn around<T>(&self, print: impl FnOnce() -> T) -> T {
+        self.0.suspend(print)
+    }
+
+    /// Has the engine's stages drawn on this bar.
+    pub fn watch(&self, options: Options) -> Options {
+        let (bar, share) = (self.0.clone(), style(SHARE));
+        options.progress(move |progress| {
+            let what = match progress.stage {
+                Stage::Merging => "merging segments",
+                Stage::Signing => "making traces",
+                Stage::Writing => "writing the index",
+                Stage::Verifying => "verifying",
+                _ => "working",
+            };
+            if bar.message() != what {
+                bar.set_style(share.clone());
+                bar.set_message(what);
+                bar.set_length(progress.total);
+                bar.reset_eta();
+            }
+            bar.set_position(progress.done);
+        })
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}
+
+const SHARE: &str = "{msg} {wide_bar} {percent}% ({eta} left)";
+
+fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner())
+}

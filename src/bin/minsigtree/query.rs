@@ -1,0 +1,219 @@
+//! `minsigtree query`
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use clap::ValueEnum;
+use minsigtree::input::{Format, read_ids};
+use minsigtree::{Answer, Error, Index, Query, Strategy, Trace, Writer};
+
+use crate::failure::{Usage, with_suggestions};
+use crate::flags::{Resources, SchemaFlags, ScoreFlags};
+use crate::ingest;
+use crate::input_flags::InputFlags;
+use crate::output::{AnswerFormat, AnswerWriter, count, say};
+use crate::progress::Bar;
+
+const EXAMPLES: &str = "\
+The flags for columns, places, times, files and the index apply to a records file, and to --trace.
+
+Examples:
+  minsigtree query visits ann -k 5
+  minsigtree query visits.csv ann --levels town,venue --slot 30m
+  minsigtree query visits ann --from 2024-03-04 --to 2024-03-11 --measure jaccard
+  minsigtree query visits --all -k all --min-score 0.2 --format csv > edges.csv";
+
+/// In a batch, only so many answers say why they are empty, and only so many unknown ids get suggestions.
+const MAX_REMARKS: u64 = 5;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum StrategyName {
+    Auto,
+    Tree,
+    Postings,
+    Scan,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// An index's folder; or a file of records, which is indexed for this one command
+    #[arg(value_name = "INDEX|FILE")]
+    source: PathBuf,
+    /// The ids to ask about
+    #[arg(value_name = "ENTITY", required_unless_present_any = ["entities_from", "all", "trace"])]
+    #[arg(allow_negative_numbers = true)]
+    entities: Vec<String>,
+    /// How many matches, or `all`
+    #[arg(short, value_name = "N|all", value_parser = k, default_value = "10")]
+    k: usize,
+    /// Only matches with at least this score
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    min_score: Option<f64>,
+    /// A file of more ids to ask about, one a line; - is standard input
+    #[arg(long, value_name = "FILE")]
+    entities_from: Option<PathBuf>,
+    /// Ask about every entity, in order of id
+    #[arg(long)]
+    all: bool,
+    /// Ask about the one trace that all the records in FILE make
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    /// How to search; the answer is the same
+    #[arg(long, value_enum, default_value_t = StrategyName::Auto)]
+    strategy: StrategyName,
+    /// How to print the answers; json is one line for each
+    #[arg(long, value_enum, default_value_t = AnswerFormat::Table)]
+    format: AnswerFormat,
+    /// Report what each query cost: in the JSON, or else on standard error
+    #[arg(long)]
+    stats: bool,
+    /// In CSV, put no ' before text that a spreadsheet would run as a formula
+    #[arg(long)]
+    raw: bool,
+    #[command(flatten)]
+    score: ScoreFlags,
+    #[command(flatten)]
+    resources: Resources,
+    #[command(flatten)]
+    input: InputFlags,
+    #[command(flatten)]
+    schema: SchemaFlags,
+}
+
+fn k(text: &str) -> Result<usize, &'static str> {
+    let k = if text == "all" { Some(usize::MAX) } else { text.parse().ok().filter(|&k| k > 0) };
+    k.ok_or("expected a number from 1 up, or `all`")
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let from_stdin = [Some(&args.source), args.entities_from.as_ref(), args.trace.as_ref()].into_iter().flatten();
+    if from_stdin.filter(|path| path.as_os_str() == "-").count() > 1 {
+        bail!(Usage("standard input can be read only once".into()));
+    }
+    let (index, _folder) = open(&args)?;
+    let format = args.input.over(&Format::from_schema(index.schema())?)?;
+    let strategy = [Strategy::Auto, Strategy::Tree, Strategy::Postings, Strategy::Scan][args.strategy as usize];
+    let query = Query::top(args.k).strategy(strategy).min_score(args.min_score.unwrap_or(0.0));
+    let query = args.score.apply(query, &format)?;
+    let is_batch = args.all || args.entities_from.is_some() || args.entities.len() + args.trace.iter().len() > 1;
+    // Answers on the terminal show the progress themselves.
+    let bar = match (is_batch && !std::io::stdout().is_terminal(), args.all) {
+        (false, _) => Bar::hidden(),
+        (true, true) => Bar::over(index.entity_count(), "querying"),
+        (true, false) => Bar::counting("queries"),
+    };
+    let out = AnswerWriter::new(args.format, index.schema().levels(), is_batch, args.stats, args.raw);
+    let mut batch = Batch { args: &args, index: &index, out, bar, asked: 0, empty: 0, unknown: 0 };
+    let outcome = batch.run(&query, &format);
+    batch.finish(outcome)
+}
+
+/// The index, and the temporary folder that holds it if that could not be removed yet.
+fn open(args: &Args) -> Result<(Index, Option<tempfile::TempDir>)> {
+    let options = args.resources.options();
+    if args.source.is_dir() {
+        if args.schema != SchemaFlags::default() {
+            bail!(Usage(
+                "--slot, --origin, --dwell, --hashes and --no-postings are fixed when an index is built".into()
+            ));
+        }
+        if !args.input.is_empty() && args.trace.is_none() && !args.score.has_window() {
+            bail!(Usage(format!(
+                "{} is an index, so there is no file for the input flags to describe",
+                args.source.display()
+            )));
+        }
+        return Ok((Index::open_with(&args.source, &options)?, None));
+    }
+    if args.source.as_os_str() != "-" && matches!(args.source.try_exists(), Ok(false)) {
+        bail!("there is no index or file at {}", args.source.display());
+    }
+    let folder = tempfile::Builder::new().prefix("minsigtree-").tempdir().context("cannot make a temporary folder")?;
+    let start = |schema, options: &_| Writer::create(folder.path(), schema, options);
+    ingest::build(std::slice::from_ref(&args.source), &args.input.format()?, &args.schema, &args.resources, start)?;
+    let index = Index::open_with(folder.path(), &options)?;
+    // Where open files outlive their names, an interrupted query then leaves no copy of the data behind.
+    Ok((index, Some(folder).filter(|_| !cfg!(unix))))
+}
+
+struct Batch<'a> {
+    args: &'a Args,
+    index: &'a Index,
+    out: AnswerWriter<'a>,
+    bar: Bar,
+    asked: u64,
+    empty: u64,
+    unknown: u64,
+}
+
+impl Batch<'_> {
+    fn run(&mut self, query: &Query, format: &Format) -> Result<()> {
+        let (args, index) = (self.args, self.index);
+        let listed = args.entities_from.as_deref().map(read_ids).transpose()?.into_iter().flatten();
+        let everyone = args.all.then(|| index.entities()).into_iter().flatten();
+        let ids = args.entities.iter().cloned().map(anyhow::Ok).chain(listed.map(|id| Ok(id?)));
+        index.query_each(ids.chain(everyone.map(|id| Ok(id?))), query, |id, answer| self.take(id.trim(), answer))?;
+        if let Some(file) = &args.trace {
+            let trace = self.read_trace(file, format)?;
+            self.take(&file.to_string_lossy(), index.query_trace(&trace, query))?;
+        }
+        Ok(())
+    }
+
+    fn read_trace(&self, file: &Path, format: &Format) -> Result<Trace> {
+        let (schema, mut trace) = (self.index.schema(), Trace::new());
+        let input = ingest::open_for(schema, &[file.to_owned()], &format.clone().anonymous(), &self.args.resources)?;
+        let report = ingest::read(input, schema, &Bar::hidden(), |it| Ok(trace.add(it.place, it.start, it.end)?))?;
+        if report.records() == 0 {
+            bail!("there are no records in {}", file.display());
+        }
+        Ok(trace)
+    }
+
+    fn take(&mut self, id: &str, answer: minsigtree::Result<Answer>) -> Result<()> {
+        self.asked += 1;
+        self.bar.set(self.asked);
+        let answer = match answer {
+            Err(error @ Error::UnknownEntity { .. }) if self.out.is_batch() => {
+                self.unknown += 1;
+                let error =
+                    if self.unknown <= MAX_REMARKS { with_suggestions(self.index, error) } else { error.into() };
+                self.bar.around(|| say(format_args!("error: {error}")));
+                return Ok(());
+            }
+            answer => answer.map_err(|error| with_suggestions(self.index, error))?,
+        };
+        self.out.write(id, &answer)?;
+        self.empty += u64::from(answer.matches.is_empty());
+        if answer.matches.is_empty() && self.empty <= MAX_REMARKS {
+            self.bar.around(|| say(format_args!("no match for {id:?}: {}", self.why_empty(&answer))));
+        }
+        Ok(())
+    }
+
+    fn why_empty(&self, answer: &Answer) -> String {
+        let within = if self.args.score.has_window() { " in the window" } else { "" };
+        match self.args.min_score {
+            _ if answer.sizes.iter().all(|&size| size == 0) => "it has no records in the window".into(),
+            Some(least) if least > 0.0 => format!("no overlap{within} reaches --min-score {least}"),
+            _ => {
+                format!("no overlap{within}: nobody was in the same place in the same slot, at a level that has weight")
+            }
+        }
+    }
+
+    fn finish(self, outcome: Result<()>) -> Result<()> {
+        drop(self.bar);
+        outcome?;
+        self.out.finish()?;
+        if self.empty > MAX_REMARKS {
+            say(format_args!("no match for {} in all", count(self.empty, "query", "queries")));
+        }
+        if self.unknown > 0 {
+            bail!("{} of {} unknown; the others were answered", self.unknown, count(self.asked, "id was", "ids were"));
+        }
+        Ok(())
+    }
+}

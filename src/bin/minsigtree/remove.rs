@@ -1,0 +1,55 @@
+//! `minsigtree remove`
+
+use std::path::PathBuf;
+
+use anyhow::{Result, anyhow, bail};
+use minsigtree::input::read_ids;
+use minsigtree::{Index, Writer};
+
+use crate::failure::with_suggestions;
+use crate::flags::Resources;
+use crate::ingest;
+use crate::output::{count, say};
+use crate::progress::Bar;
+
+const EXAMPLES: &str = "\
+If an id is unknown, nothing is removed. The bytes of removed entities stay on disk until `compact`.
+
+Example:
+  minsigtree remove wifi 3c:22:fb:01:9e:44 && minsigtree compact wifi";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The index's folder
+    index: PathBuf,
+    /// The ids to forget
+    #[arg(value_name = "ENTITY", required_unless_present = "entities_from", allow_negative_numbers = true)]
+    entities: Vec<String>,
+    /// A file of more ids, one a line; - is standard input
+    #[arg(long, value_name = "FILE")]
+    entities_from: Option<PathBuf>,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let bar = Bar::counting("ids read");
+    let mut writer = Writer::open(&args.index, &bar.watch(args.resources.options()))?;
+    let index = Index::open_with(&args.index, &args.resources.options().memory(1 << 20))?;
+    let listed = args.entities_from.as_deref().map(read_ids).transpose()?.into_iter().flatten();
+    for id in args.entities.into_iter().map(Ok).chain(listed) {
+        let id = id?;
+        if !writer.remove(&id)? {
+            let error = index
+                .trace(&id)
+                .err()
+                .map_or_else(|| anyhow!("unknown entity {id:?}"), |it| with_suggestions(&index, it));
+            bail!(error.context("nothing was removed"));
+        }
+    }
+    let summary = ingest::commit(writer, bar)?;
+    let removed = count(index.entity_count().saturating_sub(summary.entities), "entity", "entities");
+    say(format_args!("removed {removed}; {}; `compact` erases the bytes", ingest::now_holds(&args.index, &summary)));
+    Ok(())
+}

@@ -1,0 +1,30 @@
+//! `minsigtree verify`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use minsigtree::Index;
+
+use crate::flags::MemoryFlags;
+use crate::output::{count, say};
+use crate::progress::Bar;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "The status is 0 if the index is sound. If not, the error names the file and the page.\n\nExample:\n  minsigtree verify wifi"
+)]
+pub struct Args {
+    /// The index's folder
+    index: PathBuf,
+    #[command(flatten)]
+    memory: MemoryFlags,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let bar = Bar::counting("pages");
+    let index = Index::open_with(&args.index, &bar.watch(args.memory.options()))?;
+    index.verify()?;
+    drop(bar);
+    say(format_args!("{} is sound: {}", args.index.display(), count(index.entity_count(), "entity", "entities")));
+    Ok(())
+}
