@@ -4,6 +4,7 @@ use std::sync::mpsc;
 use std::{io, mem, panic, thread};
 
 use super::convert::Emit;
+use super::table::Cell;
 use super::{InputError, Result};
 use crate::model::MAX_LEVELS;
 use crate::{Record, Time};
@@ -12,23 +13,36 @@ use crate::{Record, Time};
 const BATCH_RECORDS: usize = 4096;
 const BATCH_TEXT_BYTES: usize = 256 << 10;
 const WAITING_BATCHES: usize = 8;
+const SHORT_ROW_BYTES: usize = 128;
 
 #[derive(Default)]
 struct Batch {
-    /// Each record's id and then its names, end to end.
     text: String,
-    /// Where each of those stops.
-    stops: Vec<u32>,
+    /// Where in `text` each record's id and then its names lie.
+    cells: Vec<Cell>,
     /// Each record's start, end and number of names.
     records: Vec<(Time, Option<Time>, u8)>,
 }
 
 impl Batch {
     #[inline]
-    fn push(&mut self, record: &Record<'_>) {
-        for text in [record.entity].iter().chain(record.place) {
-            self.text.push_str(text);
-            self.stops.push(self.text.len() as u32);
+    fn push(&mut self, record: &Record<'_>, row: &str) {
+        // Copying a short row whole is cheaper than copying its fields one by one.
+        let (base, row) = (self.text.len(), if row.len() <= SHORT_ROW_BYTES { row } else { "" });
+        self.text.push_str(row);
+        let mut keep = |text: &str| {
+            let offset = text.as_ptr().addr().wrapping_sub(row.as_ptr().addr());
+            let from = if offset < row.len() && text.len() <= row.len() - offset {
+                base + offset
+            } else {
+                self.text.push_str(text);
+                self.text.len() - text.len()
+            };
+            (from as u32, (from + text.len()) as u32)
+        };
+        self.cells.push(keep(record.entity));
+        for name in record.place {
+            self.cells.push(keep(name));
         }
         self.records.push((record.start, record.end, record.place.len() as u8));
     }
@@ -38,16 +52,16 @@ impl Batch {
     }
 
     fn drain(&mut self, sink: &mut impl FnMut(&Record<'_>) -> crate::Result<()>) -> crate::Result<()> {
-        let (mut from, mut stops, mut texts) = (0, self.stops.iter(), [""; MAX_LEVELS + 1]);
+        let (mut cells, mut texts) = (self.cells.iter(), [""; MAX_LEVELS + 1]);
         for &(start, end, depth) in &self.records {
             let texts = &mut texts[..=depth.into()];
-            for (text, &stop) in texts.iter_mut().zip(&mut stops) {
-                *text = &self.text[mem::replace(&mut from, stop as usize)..stop as usize];
+            for (text, &(from, to)) in texts.iter_mut().zip(&mut cells) {
+                *text = &self.text[from as usize..to as usize];
             }
             sink(&Record::new(texts[0], &texts[1..], start).until(end))?;
         }
         self.text.clear();
-        self.stops.clear();
+        self.cells.clear();
         self.records.clear();
         Ok(())
     }
@@ -63,8 +77,8 @@ pub(super) fn pipe<T: Send + 'static>(
     let failed = |cause| InputError::io("the files on a second thread", cause);
     let work = move || {
         let mut batch = Batch::default();
-        let outcome = read(&mut |record| {
-            batch.push(record);
+        let outcome = read(&mut |record, row| {
+            batch.push(record, row);
             if batch.is_full() {
                 let next = empty.try_recv().unwrap_or_default();
                 send_full.send(mem::replace(&mut batch, next)).map_err(|_| failed(io::ErrorKind::BrokenPipe.into()))?;

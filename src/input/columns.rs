@@ -8,18 +8,23 @@ use super::{Cause, Format, InputError, Result};
 /// What statistics packages and databases write for no value.
 const NO_VALUE: [&str; 7] = ["NA", "N/A", "NULL", "NaN", "NaT", "#N/A", "\\N"];
 
-#[inline]
+#[inline(always)]
 fn says_no_value(text: &str) -> bool {
-    text.len() <= 4
-        && matches!(text.as_bytes(), [b'N' | b'n' | b'#' | b'\\', ..])
-        && NO_VALUE.iter().any(|word| word.eq_ignore_ascii_case(text))
+    #[cold]
+    fn is_listed(text: &str) -> bool {
+        NO_VALUE.iter().any(|word| word.eq_ignore_ascii_case(text))
+    }
+    matches!(text.as_bytes(), [b'N' | b'n' | b'#' | b'\\', rest @ ..] if rest.len() < 4) && is_listed(text)
 }
 
 /// Whether it is a long number as a spreadsheet shortens it, such as `1.2E+11`.
-#[inline]
+#[inline(always)]
 fn is_rounded_number(text: &str) -> bool {
-    matches!(text.as_bytes(), [digits @ .., b'E' | b'e', b'+', b'0'..=b'9', b'0'..=b'9']
-        if !digits.is_empty() && digits.iter().all(|byte| byte.is_ascii_digit() || b".,-".contains(byte)))
+    #[cold]
+    fn is_number(text: &str) -> bool {
+        text.replace(',', ".").parse::<f64>().is_ok()
+    }
+    matches!(text.as_bytes(), [_, .., b'+', _, _]) && is_number(text)
 }
 
 /// A kind of warning. Each is given once for a file.
@@ -45,14 +50,14 @@ impl Columns {
     }
 
     /// A time or a coordinate.
-    #[inline]
+    #[inline(always)]
     pub fn value<'a>(&self, row: &Row<'a>, column: usize) -> &'a str {
         let text = row.get(column);
         if says_no_value(text) || self.format.is_missing(text) { "" } else { text }
     }
 
     /// An id or a name.
-    #[inline]
+    #[inline(always)]
     pub fn text<'a>(&mut self, row: &Row<'a>, column: usize) -> Result<&'a str> {
         let text = row.get(column);
         if self.format.is_missing(text) {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::columns::{Columns, Oddity};
-use super::names::{Finder, as_number, find, named};
+use super::names::{Finder, as_number, named};
 use super::place::{Above, Hierarchy};
 use super::report::Tally;
 use super::spool::Spool;
@@ -18,8 +18,8 @@ const ANONYMOUS: &str = "trace";
 const FAR_FUTURE: Time = Time::from_unix_seconds(7_258_118_400);
 const PLACEHOLDER: &str = "an end such as 9999-12-31 is usually a placeholder, which --missing can make an empty field";
 
-/// Takes the records.
-pub(super) type Emit<'a> = dyn FnMut(&Record<'_>) -> Result<()> + 'a;
+/// Takes each record, and the text of the row that it was made from.
+pub(super) type Emit<'a> = dyn FnMut(&Record<'_>, &str) -> Result<()> + 'a;
 
 /// A file whose columns have been found.
 pub(super) struct Source {
@@ -59,10 +59,9 @@ impl Source {
         let Table { mut head, mut rows } = table;
         let mut finder = Finder::following(&mut head, format);
         let entity = match &format.entity {
-            Some(column) if !format.anonymous || find(finder.head, "", column).is_ok() => {
-                Some(finder.one("--entity", column)?)
-            }
-            _ => None,
+            Some(column) if format.anonymous => finder.one("--entity", column).ok(),
+            Some(column) => Some(finder.one("--entity", column)?),
+            None => None,
         };
         let start = finder.list("--time", &format.time)?;
         let end = format.end.as_deref().unwrap_or_default();
@@ -106,10 +105,13 @@ impl Source {
     pub fn read(self, schema: &Schema, tally: &mut Tally, emit: &mut Emit<'_>) -> Result<Option<Order>> {
         let Self { mut rows, mut converter } = self;
         let (mut spool, mut first_waiting) = (Spool::new(), None);
-        while let Some(row) = rows.next()? {
-            if let Outcome::Waits { is_end } = converter.take(&row, schema, tally, emit)? {
-                spool.push(&row, &converter.used)?;
-                first_waiting.get_or_insert_with(|| converter.unsettled(&row, is_end));
+        loop {
+            // Borrowed where it was written: with `?` it would be copied, which costs a twentieth of the reading.
+            let next = rows.next();
+            let Ok(Some(row)) = &next else { break next.map(drop)? };
+            if let Outcome::Waits { is_end } = converter.take(row, schema, tally, emit)? {
+                spool.push(row, &converter.used)?;
+                first_waiting.get_or_insert_with(|| converter.unsettled(row, is_end));
             }
         }
         let (settled, file) = (converter.clock.order, converter.columns.head.file.clone());
@@ -134,7 +136,7 @@ impl Source {
 }
 
 impl Converter {
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, row: &Row<'_>, schema: &Schema, tally: &mut Tally, emit: &mut Emit<'_>) -> Result<Outcome> {
         match self.convert(row, schema, emit) {
             Ok(outcome) => {
@@ -150,8 +152,8 @@ impl Converter {
     fn convert(&mut self, row: &Row<'_>, schema: &Schema, emit: &mut Emit<'_>) -> Result<Outcome> {
         let columns = &mut self.columns;
         columns.well_formed(row)?;
-        let mut moment = |at: &[usize]| read_time(columns, row, at, &mut self.clock, &mut self.joined);
-        let (start, end) = (moment(&self.start)?, moment(&self.end)?);
+        let start = read_time(columns, row, &self.start, &mut self.clock, &mut self.joined)?;
+        let end = read_time(columns, row, &self.end, &mut self.clock, &mut self.joined)?;
         let (times, outcome) = match (start, end) {
             (When::Empty, _) => return Err(columns.head.refuse(row, &self.start, Cause::Time, "the time is missing")),
             (When::At(start), When::At(end)) => ((start, Some(end)), Outcome::Done),
@@ -188,7 +190,7 @@ impl Converter {
                 .warn(Oddity::Placeholder, row, &self.end, || format!("the stay lasts for centuries; {PLACEHOLDER}"));
         }
         if let Outcome::Done = outcome {
-            emit(&record)?;
+            emit(&record, row.text)?;
         }
         Ok(outcome)
     }
@@ -244,7 +246,7 @@ enum When {
     Unsettled,
 }
 
-#[inline]
+#[inline(always)]
 fn read_time(columns: &Columns, row: &Row<'_>, at: &[usize], clock: &mut Clock, joined: &mut String) -> Result<When> {
     let head: &Head = &columns.head;
     let text = match *at {
@@ -263,6 +265,9 @@ fn read_time(columns: &Columns, row: &Row<'_>, at: &[usize], clock: &mut Clock, 
     };
     if text.is_empty() {
         return Ok(When::Empty);
+    }
+    if let Some(moment) = clock.read_plain(text) {
+        return Ok(When::At(moment));
     }
     match clock.read(text, head.typed_times.contains(&at[0])) {
         Ok(moment) => Ok(moment.map_or(When::Unsettled, When::At)),

@@ -216,6 +216,7 @@ impl Format {
         })
     }
 
+    #[inline]
     pub(super) fn is_missing(&self, text: &str) -> bool {
         self.missing.iter().any(|missing| missing == text)
     }

@@ -77,7 +77,9 @@ impl<'a> Finder<'a> {
 
     /// Where the file has the names that the numbered columns had in the first file, goes by those.
     pub fn following(head: &'a mut Head, format: &'a Format) -> Self {
-        let has_all = !head.is_headerless() && format.numbered.values().all(|name| named(head, name).len() == 1);
+        let is_needed = |number| !format.anonymous || format.entity.as_ref() != Some(number);
+        let has_all = !head.is_headerless()
+            && format.numbered.iter().all(|(number, name)| !is_needed(number) || named(head, name).len() == 1);
         let renamed = format.numbered.iter().filter(|_| has_all).map(|(n, name)| (n.as_str(), name.as_str())).collect();
         Self { head, renamed, used: Vec::new() }
     }

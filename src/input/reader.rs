@@ -92,7 +92,7 @@ impl Input {
             return Err(InputError::invalid("places", problem));
         }
         if self.threads == 1 {
-            return self.read_all(schema, &mut |record| Ok(sink(record)?));
+            return self.read_all(schema, &mut |record, _| Ok(sink(record)?));
         }
         let schema = schema.clone();
         batch::pipe(move |emit| self.read_all(&schema, emit), sink)

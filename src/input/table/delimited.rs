@@ -125,8 +125,12 @@ impl Rows for Delimited {
             match self.splitter.split(self.text.rest(), self.text.ended) {
                 Split::Row { bytes: 0, .. } => return Ok(None),
                 Split::Row { bytes, lines, quoted } => {
+                    let starts_plainly = self.text.rest().as_bytes()[0].is_ascii_alphanumeric();
                     self.text.consume(bytes, lines);
                     self.allowance = self.allowance.saturating_add(bytes);
+                    if starts_plainly && lines == 1 && self.splitter.cells.len() == self.width {
+                        return Ok(Some(self.row(bytes, line, quoted)));
+                    }
                     if lines > 1 && self.swallows_rows(&self.row(bytes, line, quoted)) {
                         self.swallowing.get_or_insert(line);
                     }

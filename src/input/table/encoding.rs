@@ -77,7 +77,7 @@ fn looks_like_mac_or_dos(bytes: &[u8], guess: &'static Encoding) -> bool {
         let (byte, inside_word) = (window[1], window[2].is_ascii_lowercase());
         let usual = match byte {
             0x93 | 0x94 | 0x96 | 0x97 | 0x99 => !inside_word,
-            0x9f => guess == encoding_rs::WINDOWS_1250,
+            0x9f => guess == encoding_rs::WINDOWS_1250 && window[0].is_ascii_lowercase(),
             _ => byte >= 0xa0 || USUAL.contains(&byte),
         };
         odd += usize::from(!usual);

@@ -60,7 +60,7 @@ pub(super) fn open(text: Text) -> Result<Table> {
     let (mut columns, mut key, mut first_fault) = (HashMap::new(), String::new(), None);
     for line in lines(&text) {
         let walked = walk(line, &mut key, &mut |key, value| {
-            if columns.len() < MAX_COLUMNS && !columns.contains_key(key) {
+            if columns.len() < MAX_COLUMNS && !value.starts_with('{') && !columns.contains_key(key) {
                 columns.insert(key.to_owned(), head.names.len());
                 head.names.push(key.into());
                 head.sample.push(String::new());
@@ -175,12 +175,11 @@ impl<'de> Visitor<'de> for Object<'_, '_> {
             if self.key.len() > MAX_KEY_BYTES {
                 continue;
             }
+            (self.visit)(self.key, value.get()).map_err(M::Error::custom)?;
             if value.get().starts_with('{') && self.depth < MAX_DEPTH {
                 self.key.push('.');
                 let inner = Object { key: self.key, visit: self.visit, depth: self.depth + 1 };
                 value.deserialize_map(inner).map_err(M::Error::custom)?;
-            } else {
-                (self.visit)(self.key, value.get()).map_err(M::Error::custom)?;
             }
         }
         Ok(())

@@ -22,6 +22,13 @@ pub(super) use text::Text;
 use super::error::Problem;
 use super::{BadRow, Cause, Format, InputError, Result};
 
+#[inline(always)]
+fn trim(text: &str) -> &str {
+    match (text.as_bytes().first(), text.as_bytes().last()) {
+        (Some(first), Some(last)) if first.is_ascii_graphic() && last.is_ascii_graphic() => text,
+        _ => text.trim(),
+    }
+}
 const MAX_ROW_BYTES: usize = 1 << 20;
 
 /// An open file.
@@ -83,9 +90,9 @@ pub(super) struct Row<'a> {
 
 impl<'a> Row<'a> {
     /// The field without surrounding white space. One that the row lacks is empty.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, column: usize) -> &'a str {
-        self.cells.get(column).map_or("", |&(from, to)| self.text[from as usize..to as usize].trim())
+        self.cells.get(column).map_or("", |&(from, to)| trim(&self.text[from as usize..to as usize]))
     }
 
     pub fn fields(&self) -> impl Iterator<Item = &'a str> {

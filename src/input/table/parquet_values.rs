@@ -174,7 +174,11 @@ fn render_integer(number: i128, kind: Kind, out: &mut String) {
 fn render_float(number: impl Display + UpperExp + Into<f64> + Copy, exact: f64, out: &mut String) {
     match number.into().abs() {
         size if size.is_nan() => {}
-        size if size > exact => *out += &format!("{number:E}").replace('E', "E+"),
+        size if size > exact => {
+            let text = format!("{number:E}");
+            let (digits, exponent) = text.split_once('E').unwrap_or((&text, ""));
+            push(out, format_args!("{digits}E+{exponent:0>2}"));
+        }
         _ => push(out, number),
     }
 }

@@ -57,8 +57,8 @@ impl Splitter {
     fn split_plain(&mut self, bytes: &[u8], stop: usize) {
         const LOW_BITS: u64 = u64::from_ne_bytes([0x7f; 8]);
         let separators = u64::from_ne_bytes([self.separator; 8]);
-        let mut from = 0;
-        for at in (0..stop).step_by(8) {
+        let (mut from, mut at) = (0, 0);
+        while at < stop {
             let word = bytes[at..].first_chunk().copied().unwrap_or_else(|| {
                 let mut padded = [0; 8];
                 padded[..bytes.len() - at].copy_from_slice(&bytes[at..]);
@@ -67,13 +67,16 @@ impl Splitter {
             let differences = u64::from_le_bytes(word) ^ separators;
             // The high bit of each byte that is zero, and of no other.
             let mut found = !(((differences & LOW_BITS) + LOW_BITS) | differences | LOW_BITS);
-            found &= u64::MAX >> (8 * (at + 8).saturating_sub(stop));
+            if stop - at < 8 {
+                found &= (1 << (8 * (stop - at))) - 1;
+            }
             while found != 0 {
                 let to = at as u32 + found.trailing_zeros() / 8;
                 self.cells.push((from, to));
                 from = to + 1;
                 found &= found - 1;
             }
+            at += 8;
         }
         self.cells.push((from, stop as u32));
     }

@@ -2,7 +2,7 @@
 
 use jiff::civil::DateTime;
 
-use super::written::Civil;
+use super::written::{Civil, digit_pairs};
 use crate::Time;
 use crate::input::error::Problem;
 
@@ -124,17 +124,21 @@ impl Suspicion {
 }
 
 impl Epochs {
-    /// Ten digits in a file of seconds, without the cost of [`read`](Self::read).
-    #[inline]
-    pub fn plain_seconds(&self, text: &str) -> Option<Time> {
-        let digits: &[u8; 10] = text.as_bytes().try_into().ok()?;
-        let (mut seconds, mut all_digits) = (0, digits[0] != b'0');
-        for digit in digits.map(|byte| byte.wrapping_sub(b'0')) {
-            all_digits &= digit < 10;
-            seconds = seconds * 10 + i64::from(digit);
-        }
-        let is_settled = self.unit == Some(Unit::Seconds) && self.suspicion.is_none();
-        (all_digits && is_settled).then_some(Time::from_unix_seconds(seconds))
+    /// Whole seconds or milliseconds of these decades, in a file whose unit is beyond doubt.
+    #[inline(always)]
+    pub fn read_plain(&self, text: &str) -> Option<Time> {
+        let (&[first, second], rest) = text.as_bytes().split_first_chunk().filter(|_| self.suspicion.is_none())?;
+        let (&eight, rest) = rest.split_first_chunk()?;
+        let digit = |byte: u8| char::from(byte).to_digit(10);
+        let millis = match (self.unit?, rest) {
+            (Unit::Seconds, [] | [b'.', b'0']) => 0,
+            (Unit::Milliseconds, &[a, b, c]) => digit(a)? * 100 + digit(b)? * 10 + digit(c)?,
+            _ => return None,
+        };
+        let pairs = digit_pairs(eight)?.map(i64::from);
+        let high = i64::from(digit(first).filter(|&first| first > 0)? * 10 + digit(second)?);
+        let seconds = high * 100_000_000 + pairs[0] * 1_000_000 + pairs[1] * 10_000 + pairs[2] * 100 + pairs[3];
+        Some(Time::from_parts(seconds, millis * 1_000_000))
     }
 
     pub fn read(&mut self, number: Number, text: &str) -> Result<Time, Problem> {

@@ -79,23 +79,20 @@ impl Clock {
         })
     }
 
+    /// Reads the forms that programs write most, quickly. `None` leaves the text to [`read`](Self::read).
+    #[inline(always)]
+    pub fn read_plain(&self, text: &str) -> Option<Moment> {
+        match (&self.notation, text.len()) {
+            (Notation::Recognised, 19..) => self.zone.locate_plain(written::plain_iso(text)?),
+            (Notation::Recognised, _) => self.epochs.read_plain(text).map(Moment::exact),
+            _ => None,
+        }
+    }
+
     /// Reads a time of the file. `None` if its meaning waits on the order of day and month.
     ///
     /// `typed` says that the text was made from a typed value, and so is ISO 8601 whatever the notation.
-    #[inline]
     pub fn read(&mut self, text: &str, typed: bool) -> Result<Option<Moment>, Problem> {
-        if let Notation::Recognised = self.notation {
-            if let Some(civil) = written::plain_iso(text) {
-                return self.zone.locate(civil).map(Some);
-            }
-            if let Some(time) = self.epochs.plain_seconds(text) {
-                return Ok(Some(Moment::exact(time)));
-            }
-        }
-        self.read_any(text, typed)
-    }
-
-    fn read_any(&mut self, text: &str, typed: bool) -> Result<Option<Moment>, Problem> {
         let number = || Number::parse(text).ok_or("it is not a number, as --time-format says it is");
         let read = match &self.notation {
             Notation::Recognised => return self.recognise(text),

@@ -24,7 +24,7 @@ impl Pattern {
         sample.set_timestamp(Some(Timestamp::constant(AFTERNOON, 0)));
         let read_back =
             sample.to_string(body).ok().and_then(|text| pattern.read(&text).ok().map(|civil| civil.seconds));
-        match read_back {
+        match read_back.filter(|_| !body.contains("%H:%m") && !body.contains("%I:%m")) {
             Some(seconds) if [1, 60, 3600, 86_400].iter().any(|unit| seconds == AFTERNOON / unit * unit) => Ok(pattern),
             _ => Err(format!(
                 "{} is not epoch-s, epoch-ms, epoch-us, epoch-ns or excel, nor a strftime pattern for a whole date, \

@@ -48,8 +48,20 @@ fn day(year: u32, month: u32, day: u32) -> Option<i64> {
     Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok().map(midnight)
 }
 
+/// Reads eight digits as four numbers of two, all at once.
+#[inline(always)]
+pub(super) fn digit_pairs(text: [u8; 8]) -> Option<[u32; 4]> {
+    const EACH: u64 = u64::from_ne_bytes([1; 8]);
+    let digits = u64::from_le_bytes(text) ^ (EACH * b'0' as u64);
+    // A byte above 9 has a high half, at the latest once 6 is added.
+    let all_digits = (digits | digits.wrapping_add(EACH * 6)) & (EACH * 0xf0) == 0;
+    let pairs = digits.wrapping_mul(10).wrapping_add(digits >> 8);
+    let pair = |at: u32| u32::from((pairs >> (16 * at)) as u8);
+    all_digits.then_some([pair(0), pair(1), pair(2), pair(3)])
+}
+
 /// The form that programs write most, `2024-01-31T18:00:00` and perhaps `Z`, without the cost of [`parse`].
-#[inline]
+#[inline(always)]
 pub(super) fn plain_iso(text: &str) -> Option<Civil<'static>> {
     let (b, rest) = text.as_bytes().split_first_chunk::<19>()?;
     let zone = match rest {
@@ -60,12 +72,9 @@ pub(super) fn plain_iso(text: &str) -> Option<Civil<'static>> {
     if [b[4], b[7], b[13], b[16]] != *b"--::" || !matches!(b[10], b'T' | b' ') {
         return None;
     }
-    let two = |at: usize| {
-        let (tens, ones) = (b[at].wrapping_sub(b'0'), b[at + 1].wrapping_sub(b'0'));
-        (tens < 10 && ones < 10).then(|| u32::from(tens * 10 + ones))
-    };
-    let (hour, minute, second) = (two(11)?, two(14)?, two(17)?);
-    let seconds = day(two(0)? * 100 + two(2)?, two(5)?, two(8)?)? + i64::from(hour * 3600 + minute * 60 + second);
+    let [century, year, month, date] = digit_pairs([b[0], b[1], b[2], b[3], b[5], b[6], b[8], b[9]])?;
+    let [hour, minute, second, _] = digit_pairs([b[11], b[12], b[14], b[15], b[17], b[18], b'0', b'0'])?;
+    let seconds = day(century * 100 + year, month, date)? + i64::from(hour * 3600 + minute * 60 + second);
     (hour < 24 && minute < 60 && second < 60).then_some(Civil { seconds, nanos: 0, zone })
 }
 
@@ -215,7 +224,8 @@ impl<'a> Scan<'a> {
             nanos = digits.fold(0, |nanos, digit| nanos * 10 + u32::from(digit - b'0'));
         }
         self.take(char::is_whitespace);
-        let is_longer_word = self.rest.as_bytes().get(2).is_some_and(u8::is_ascii_alphabetic);
+        // Such as the zone AMT.
+        let is_longer_word = self.rest.bytes().take_while(u8::is_ascii_alphabetic).count() > 2;
         if !is_longer_word && self.skip(&["am", "a.m."]) {
             hour = (hour <= 12).then_some(hour % 12)?;
         } else if !is_longer_word && self.skip(&["pm", "p.m."]) {

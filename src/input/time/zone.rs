@@ -26,6 +26,12 @@ impl Moment {
         Self { time, repeat: 0, local: false }
     }
 
+    #[inline]
+    fn at(civil: Civil<'_>, offset: i32, repeat: i32) -> Self {
+        let time = Time::from_parts(civil.seconds - i64::from(offset), civil.nanos);
+        Self { time, repeat, local: matches!(civil.zone, Stated::Nothing) }
+    }
+
     /// The instant as the end of something that began at `start`.
     #[inline]
     pub fn ending(self, start: Time) -> Time {
@@ -59,7 +65,14 @@ impl Zone {
         })
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn locate_plain(&self, civil: Civil<'_>) -> Option<Moment> {
+        match (civil.zone, self) {
+            (Stated::Offset(offset), _) | (Stated::Nothing, &Self::Fixed(offset)) => Some(Moment::at(civil, offset, 0)),
+            _ => self.locate(civil).ok(),
+        }
+    }
+
     pub fn locate(&self, civil: Civil<'_>) -> Result<Moment, Problem> {
         let (offset, repeat) = match (civil.zone, self) {
             (Stated::Offset(offset), _) | (Stated::Nothing, &Self::Fixed(offset)) => (offset, 0),
@@ -69,8 +82,7 @@ impl Zone {
             }
             (Stated::Abbreviation(name), _) => (self.offset_called(name, civil.seconds)?, 0),
         };
-        let time = Time::from_parts(civil.seconds - i64::from(offset), civil.nanos);
-        Ok(Moment { time, repeat, local: civil.zone == Stated::Nothing })
+        Ok(Moment::at(civil, offset, repeat))
     }
 
     /// An abbreviation means different things in different countries, so it is read only as one of this zone's.

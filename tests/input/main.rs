@@ -1,0 +1,95 @@
+//! Reading files: each form gives the records of its clean twin, or a message that names the doubt.
+
+#![cfg(feature = "input")]
+#![allow(clippy::unwrap_used)]
+
+mod columns;
+mod encodings;
+mod json;
+mod later_files;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod places;
+mod streams;
+mod tables;
+mod times;
+
+use std::path::PathBuf;
+
+use minsigtree::Schema;
+use minsigtree::input::{Format, Input, InputError, Report};
+use tempfile::TempDir;
+
+const CLEAN: &str = "entity,start,end,l1,l2\n\
+    ann,2024-01-31T10:00:00Z,2024-01-31T11:30:00Z,north,café\n\
+    Zoë,2024-02-01T18:05:00Z,,south,\n";
+const CLEAN_RECORDS: [&str; 2] =
+    ["ann|north/café|2024-01-31T10:00:00Z|2024-01-31T11:30:00Z", "Zoë|south/|2024-02-01T18:05:00Z|"];
+
+#[derive(Debug)]
+struct Read {
+    /// `entity|path|start|end`.
+    records: Vec<String>,
+    levels: Vec<String>,
+    choices: String,
+    warnings: String,
+    report: Report,
+}
+
+fn write(folder: &TempDir, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+    let path = folder.path().join(name);
+    std::fs::write(&path, content).unwrap();
+    path
+}
+
+fn read_paths(paths: &[PathBuf], format: &Format, threads: usize) -> Result<Read, InputError> {
+    let input = Input::open(paths, format)?.threads(threads);
+    let (levels, choices, mut records) = (input.levels(), input.choices().join("\n"), Vec::new());
+    let report = input.read(&Schema::new(&levels), |record| {
+        let end = record.end.map(|end| end.to_string()).unwrap_or_default();
+        records.push(format!("{}|{}|{}|{end}", record.entity, record.place.join("/"), record.start));
+        Ok(())
+    })?;
+    assert_eq!(report.records(), records.len() as u64);
+    Ok(Read { records, levels, choices, warnings: report.warnings().join("\n"), report })
+}
+
+/// Reads files called `0.txt`, `1.txt` and so on.
+fn try_files(contents: &[impl AsRef<[u8]>], format: &Format) -> Result<Read, InputError> {
+    let folder = TempDir::new().unwrap();
+    let paths: Vec<_> =
+        contents.iter().enumerate().map(|(n, text)| write(&folder, &format!("{n}.txt"), text)).collect();
+    read_paths(&paths, format, 2)
+}
+
+#[track_caller]
+fn read(content: impl AsRef<[u8]>, format: &Format) -> Read {
+    match try_files(&[&content], format) {
+        Ok(read) => read,
+        Err(error) => panic!("{error}"),
+    }
+}
+
+/// The file gives the records of [`CLEAN`] with no settings, and no warning.
+#[track_caller]
+fn is_clean_twin(content: impl AsRef<[u8]>) {
+    let read = read(content, &Format::new());
+    assert_eq!(read.records, CLEAN_RECORDS);
+    assert_eq!(read.warnings, "");
+}
+
+#[track_caller]
+fn mentions(message: &str, words: &[&str]) {
+    assert!(words.iter().all(|word| message.contains(word)), "expected {words:?} in: {message}");
+}
+
+#[track_caller]
+fn refuses(content: impl AsRef<[u8]>, format: &Format, words: &[&str]) -> InputError {
+    let error = try_files(&[content], format).unwrap_err();
+    mentions(&error.to_string(), words);
+    error
+}
+
+fn skipping() -> Format {
+    Format::new().skip_bad_rows(true)
+}

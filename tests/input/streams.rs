@@ -1,0 +1,108 @@
+//! Compression, pipes, files of other kinds, and the second thread.
+
+use std::io::Write;
+
+use super::*;
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut out = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    out.write_all(bytes).unwrap();
+    out.finish().unwrap()
+}
+
+fn many_rows(count: usize) -> String {
+    (0..count).fold("entity,time,place\n".into(), |text, n| text + &format!("e{n},{},p{}\n", 1_704_067_200 + n, n % 7))
+}
+
+#[test]
+fn every_member_of_a_gzip_file_is_read() {
+    let (front, back) = CLEAN.as_bytes().split_at(50);
+    is_clean_twin([gzip(front), gzip(back)].concat());
+    is_clean_twin(gzip(&gzip(CLEAN.as_bytes())));
+}
+
+#[test]
+fn gzip_that_is_cut_short_or_damaged_is_an_error_even_when_skipping() {
+    let mut whole = gzip(many_rows(3000).as_bytes());
+    for length in [5, whole.len() / 2, whole.len() - 1] {
+        refuses(&whole[..length], &skipping(), &["0.txt", "gzip", "cut short"]);
+    }
+    let checksum = whole.len() - 6;
+    whole[checksum] ^= 1;
+    refuses(whole, &skipping(), &["damaged"]);
+}
+
+#[cfg(feature = "zstd")]
+#[test]
+fn every_frame_of_a_zstd_file_is_read_and_a_cut_one_is_an_error() {
+    let (front, back) = CLEAN.as_bytes().split_at(50);
+    let whole = [front, back].map(|part| zstd::encode_all(part, 1).unwrap()).concat();
+    is_clean_twin(&whole);
+    refuses(&whole[..whole.len() - 1], &skipping(), &["zstd", "cut short"]);
+}
+
+#[cfg(not(any(feature = "zstd", feature = "parquet")))]
+#[test]
+fn a_kind_of_file_without_its_feature_names_it() {
+    refuses(b"\x28\xb5\x2f\xfd....", &Format::new(), &["feature `zstd`"]);
+    refuses(b"PAR1\x15\x04\x15\0", &Format::new(), &["feature `parquet`"]);
+}
+
+#[test]
+fn files_of_other_kinds_are_told_what_to_do() {
+    refuses(b"PK\x03\x04\x14\0\0\0[Content_Types].xml", &Format::new(), &["workbook", "CSV"]);
+    refuses(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", &Format::new(), &["workbook", "CSV"]);
+    refuses(b"PK\x03\x04\x14\0\0\0trips.csv", &Format::new(), &["unzip"]);
+    refuses(b"<?xml version=\"1.0\"?><gpx>", &Format::new(), &["XML"]);
+    refuses(b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0", &Format::new(), &["binary"]);
+}
+
+#[test]
+fn an_absent_file_is_reported_before_any_is_read() {
+    let folder = TempDir::new().unwrap();
+    for (path, word) in [(folder.path().join("absent.csv"), "absent.csv"), (folder.path().into(), "folder")] {
+        let error = Input::open(&[write(&folder, "a.csv", CLEAN), path], &Format::new()).unwrap_err();
+        mentions(&error.to_string(), &[word]);
+    }
+}
+
+#[cfg(unix)]
+pub(super) fn through_pipe(bytes: Vec<u8>, format: &Format) -> Read {
+    use std::os::fd::AsRawFd;
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    let feeder = std::thread::spawn(move || bytes.chunks(7).try_for_each(|piece| writer.write_all(piece)));
+    let read = read_paths(&[format!("/dev/fd/{}", reader.as_raw_fd()).into()], format, 2).unwrap();
+    feeder.join().unwrap().unwrap();
+    read
+}
+
+#[cfg(unix)]
+#[test]
+fn a_pipe_is_read_once_even_if_a_late_row_settles_its_dates() {
+    let text = "entity,time,place\na,03/04/2024,x\nb,13/04/2024,x\n";
+    let records = through_pipe(gzip(text.as_bytes()), &Format::new()).records;
+    assert_eq!(records, ["b|x|2024-04-13T00:00:00Z|", "a|x|2024-04-03T00:00:00Z|"]);
+}
+
+#[test]
+fn one_thread_and_two_give_the_same_records_in_the_same_order() {
+    let folder = TempDir::new().unwrap();
+    let paths = [write(&folder, "a.csv", many_rows(50_000))];
+    let [one, two] = [1, 2].map(|threads| read_paths(&paths, &Format::new(), threads).unwrap().records);
+    assert_eq!((one.len(), &*one[49_999]), (50_000, "e49999|p5|2024-01-01T13:53:19Z|"));
+    assert!(one == two);
+}
+
+#[test]
+fn a_failure_of_the_sink_stops_the_reading_and_is_never_skipped() {
+    let folder = TempDir::new().unwrap();
+    let paths = [write(&folder, "a.csv", many_rows(50_000))];
+    for threads in [1, 2] {
+        let mut calls = 0;
+        let outcome = Input::open(&paths, &skipping()).unwrap().threads(threads).read(&Schema::new(["place"]), |_| {
+            calls += 1;
+            Err(minsigtree::RecordError::NoPlace.into())
+        });
+        assert!(matches!((outcome, calls), (Err(InputError::Engine(_)), 1)));
+    }
+}
