@@ -27,12 +27,21 @@ fn is_rounded_number(text: &str) -> bool {
     matches!(text.as_bytes(), [_, .., b'+', _, _]) && is_number(text)
 }
 
+/// No-break and zero-width spaces, marks of direction, and the combining accents that macOS stores.
+fn is_invisible(letter: char) -> bool {
+    matches!(
+        letter,
+        '\u{a0}' | '\u{ad}' | '\u{300}'..='\u{36f}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{202f}' | '\u{feff}'
+    )
+}
+
 /// A kind of warning. Each is given once for a file.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Oddity {
     NoValue,
     Rounded,
     CodePage,
+    Invisible,
     NullIsland,
     Placeholder,
 }
@@ -63,7 +72,7 @@ impl Columns {
         if self.format.is_missing(text) {
             return Ok("");
         }
-        if says_no_value(text) || is_rounded_number(text) || (row.trust != Trust::Sure && !text.is_ascii()) {
+        if says_no_value(text) || is_rounded_number(text) || (row.trust != Trust::Ascii && !text.is_ascii()) {
             self.examine(row, column, text)?;
         }
         Ok(text)
@@ -88,6 +97,12 @@ impl Columns {
                     "the file is not UTF-8, and is read as {}; if this looks wrong, give --encoding",
                     encoding.name()
                 )
+            });
+        } else if text.contains(is_invisible) {
+            self.warn(Oddity::Invisible, row, &[column], || {
+                "it has an unusual space or an accent stored apart from its letter, and so is not the same as \
+                 text that looks like it"
+                    .into()
             });
         }
         Ok(())

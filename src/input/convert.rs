@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::columns::{Columns, Oddity};
+use super::error::quoted;
 use super::names::{Finder, as_number, named};
 use super::place::{Above, Hierarchy};
 use super::report::Tally;
@@ -170,7 +171,7 @@ impl Converter {
         if let Some(column) = self.location {
             let location = columns.text(row, column)?;
             if let Some(table) = self.hierarchy.as_ref().filter(|_| !location.is_empty()) {
-                let absent = || format!("the location is not in {}", table.file);
+                let absent = || format!("the location is not in column {} of {}", quoted(&table.key), table.file);
                 let above = table.above(location);
                 let above =
                     above.ok_or_else(|| columns.head.refuse(row, &[column], Cause::UnknownLocation, absent()))?;
@@ -204,7 +205,7 @@ impl Converter {
             head.refuse(row, column.copied().as_slice(), Cause::Place, problem)
         };
         let last_time = if self.end.is_empty() || !start_fits { &self.start } else { &self.end };
-        let start = || super::error::quoted(&values(row, &self.start));
+        let start = || quoted(&values(row, &self.start));
         match *error {
             RecordError::EmptyId | RecordError::LongId => {
                 head.refuse(row, self.entity.as_slice(), Cause::Entity, error.to_string())

@@ -93,3 +93,12 @@ fn a_bad_row_names_the_column_at_fault() {
         mentions(&refuses(format!("{CLEAN}{row}\n"), &Format::new(), &words).to_string(), &["line 4"]);
     }
 }
+
+#[test]
+fn names_that_only_look_like_others_are_kept_and_pointed_out() {
+    for name in ["Main\u{a0}St", "cafe\u{301}", "hall\u{200b}"] {
+        let read = read(format!("entity,time,place\na,2024-01-01,{name}\n"), &Format::new());
+        mentions(&read.records[0], &[name]);
+        mentions(&read.warnings, &["line 2", "looks like it"]);
+    }
+}

@@ -50,3 +50,9 @@ fn other_json_is_told_how_to_become_json_lines() {
         refuses(text, &Format::new(), &["JSON Lines", "jq"]);
     }
 }
+
+#[test]
+fn the_nan_that_python_writes_is_null_outside_texts() {
+    let text = r#"{"entity":"a\"NaN\\","time":"2024-01-01","end":NaN,"speed":-Infinity,"place":"Infinity pool"}"#;
+    assert_eq!(read(text, &Format::new()).records, [r#"a"NaN\|Infinity pool|2024-01-01T00:00:00Z|"#]);
+}

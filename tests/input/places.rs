@@ -121,3 +121,10 @@ fn a_location_under_two_parents_is_an_error_even_when_skipping() {
     let error = with_table(&format!("{ROOMS}ap2;south;2\n"), VISITS, skipping().levels(["site"])).unwrap_err();
     mentions(&error.to_string(), &["rooms.csv, line 5", "ap2", "south", "line 3", "north"]);
 }
+
+#[test]
+fn ids_of_locations_in_a_later_column_are_not_passed_over_in_silence() {
+    let (visits, format) = ("entity,time,ap\na,2024-01-01,1\n", Format::new().levels(["site"]).location("ap"));
+    assert_eq!(paths(with_table("site,ap\nnorth,1\n", visits, format.clone()).unwrap()), ["north/1"]);
+    mentions(&with_table(",ap,site\n0,1,north\n1,0,south\n", visits, format).unwrap().warnings, &["first column"]);
+}

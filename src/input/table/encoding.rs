@@ -6,6 +6,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 /// How far the letters outside ASCII in a decoded text can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::input) enum Trust {
+    /// There have been none so far.
+    Ascii,
     /// The encoding is known, and every byte so far fitted it.
     Sure,
     /// Some bytes did not fit the encoding, and became U+FFFD.

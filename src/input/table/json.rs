@@ -7,7 +7,7 @@ use std::fmt;
 use serde::de::{Deserializer, Error, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::{Cell, Head, Row, Rows, Table, Text};
+use super::{Cell, Head, Row, Rows, Table, Text, Trust};
 use crate::input::error::{printable, quoted};
 use crate::input::{InputError, Result};
 
@@ -95,7 +95,9 @@ impl Rows for JsonLines {
                 None => return Ok(None),
             }
         };
-        let (source, line, trust) = (self.text.last_line(length), self.text.line - 1, self.text.trust);
+        let (source, line) = (self.text.last_line(length), self.text.line - 1);
+        // Escapes can spell any letter in ASCII.
+        let trust = if self.text.trust == Trust::Ascii { Trust::Sure } else { self.text.trust };
         self.values.clear();
         self.wanted.iter().for_each(|wanted| self.cells[wanted.column] = (0, 0));
         let walked = walk(source, &mut self.key, &mut |key, value| {
@@ -141,12 +143,34 @@ fn scalar(value: &str) -> Option<Cow<'_, str>> {
     }
 }
 
+/// Makes null of `NaN` and `Infinity`, which are not JSON but are what Python writes.
+fn without_nan(line: &str) -> Cow<'_, str> {
+    if !line.contains("NaN") && !line.contains("Infinity") {
+        return line.into();
+    }
+    let (mut out, mut rest, mut in_text, mut escaped) = (String::new(), line, false, false);
+    while let Some(letter) = rest.chars().next() {
+        let after = ["NaN", "Infinity", "-Infinity"].iter().find_map(|word| rest.strip_prefix(word));
+        if let Some(after) = after.filter(|_| !in_text) {
+            out += "null";
+            rest = after;
+        } else {
+            in_text ^= letter == '"' && !escaped;
+            escaped = letter == '\\' && !escaped;
+            out.push(letter);
+            rest = &rest[letter.len_utf8()..];
+        }
+    }
+    out.into()
+}
+
 type Visit<'a> = dyn FnMut(&str, &str) -> Result<(), String> + 'a;
 
 /// Calls `visit` with each key of an object and its value as written.
 fn walk(line: &str, key: &mut String, visit: &mut Visit<'_>) -> Result<(), String> {
     key.clear();
-    let mut json = serde_json::Deserializer::from_str(line);
+    let line = without_nan(line);
+    let mut json = serde_json::Deserializer::from_str(&line);
     json.deserialize_map(Object { key, visit, depth: 1 }).and_then(|()| json.end()).map_err(|error| {
         let message: String = error.to_string().replace(" at line 1 column ", " at byte ").chars().take(200).collect();
         format!("it is not a well-formed JSON record: {}", printable(&message))

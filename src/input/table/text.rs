@@ -20,8 +20,7 @@ pub(in crate::input) struct Text {
     source: Box<dyn Read + Send>,
     raw: Vec<u8>,
     decoder: Decoder,
-    /// Until a byte outside ASCII comes, however late, the encoding need not be chosen.
-    chosen: bool,
+
     fallback: Option<&'static Encoding>,
     window: String,
     at: usize,
@@ -57,13 +56,13 @@ impl Text {
         }
         Ok(Self {
             file,
-            trust: Trust::Sure,
+            trust: if known.is_some() { Trust::Sure } else { Trust::Ascii },
             line: 1,
             ended: false,
             source,
             raw,
             decoder: known.unwrap_or(UTF_8).new_decoder_without_bom_handling(),
-            chosen: known.is_some(),
+
             fallback: given,
             window: String::new(),
             at: 0,
@@ -94,11 +93,12 @@ impl Text {
         self.window.drain(..std::mem::take(&mut self.at));
         while !self.ended && self.window.len() <= bytes {
             self.read_chunk()?;
-            if !self.chosen && !self.raw.is_ascii() {
+            // Until a byte outside ASCII comes, however late, the encoding need not be chosen.
+            if self.trust == Trust::Ascii && !self.raw.is_ascii() {
                 // The first such byte may be the chunk's last, which would be little to go by.
                 self.read_chunk()?;
                 let (encoding, trust) = detect(&self.raw, self.ended, self.fallback);
-                (self.decoder, self.trust, self.chosen) = (encoding.new_decoder_without_bom_handling(), trust, true);
+                (self.decoder, self.trust) = (encoding.new_decoder_without_bom_handling(), trust);
             }
             // Three bytes out for each byte in, and for the few that the decoder holds, is the most it can need.
             self.window.reserve(3 * self.raw.len() + 32);

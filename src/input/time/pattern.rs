@@ -40,9 +40,11 @@ impl Pattern {
 
     fn try_read<'a>(&self, text: &'a str) -> Option<Civil<'a>> {
         let (parts, length) = BrokenDownTime::parse_prefix(&self.body, text).ok()?;
-        let suffix = zone_suffix(text.get(length..)?)?;
+        let has_zone = self.body.len() < self.whole.trim().len();
+        let suffix = zone_suffix(text.get(length..).filter(|rest| has_zone || rest.is_empty())?)?;
         if let Some(instant) = parts.timestamp() {
-            return Some(Civil { seconds: instant.as_second(), nanos: 0, zone: Stated::Offset(0) });
+            let nanos = parts.subsec_nanosecond().unwrap_or(0) as u32;
+            return Some(Civil { seconds: instant.as_second(), nanos, zone: Stated::Offset(0) });
         }
         let (date, time) = (parts.to_date().ok()?, parts.to_time().ok()?);
         // %Y also takes two digits, and would put them in the first century.
@@ -73,8 +75,7 @@ pub(super) fn suggest(text: &str, date: [&str; 3]) -> String {
             name if month(name).is_some() => {
                 pattern += date.next().map_or("", |_| if name.len() > 3 { "%B" } else { "%b" })
             }
-            // A zone at the end is read without being named in the pattern.
-            rest if date.len() == 0 && clock.len() < 4 && !in_clock && rest != " " => break,
+            rest if date.len() == 0 && clock.len() < 4 && !in_clock && rest != " " => return pattern + "%z",
             _ => pattern.extend(run.chars().map(|c| if c.is_control() { ' ' } else { c })),
         }
     }
