@@ -124,13 +124,13 @@ fn a_typed_date_and_time_of_day_are_joined() {
 }
 
 #[test]
-fn a_file_that_is_cut_short_or_damaged_is_an_error_and_never_a_panic() {
+fn a_file_that_is_cut_short_or_damaged_is_an_error_and_never_loses_rows_in_silence() {
     let whole = twin(1, 1);
     refuses(&whole[..whole.len() - 1], &skipping(), &["0.txt", "cut short"]);
     let refused = (4..whole.len()).filter(|&at| {
         let mut damaged = whole.clone();
         damaged[at] ^= 0x55;
-        try_files(&[damaged], &Format::new()).is_err()
+        try_files(&[damaged], &Format::new()).inspect(|read| assert_eq!(read.records.len(), 2, "byte {at}")).is_err()
     });
     assert!(refused.count() > 100);
 }

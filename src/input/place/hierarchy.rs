@@ -114,8 +114,8 @@ impl Hierarchy {
 fn key_column(head: &Head, format: &Format, levels: &[usize], tally: &mut Tally) -> usize {
     let location = format.place.location.as_ref().filter(|name| as_number(name).is_none());
     match location.map(|name| named(head, name)).as_deref() {
-        Some(&[namesake @ 1..]) if levels.contains(&0) && !levels.contains(&namesake) => namesake,
-        Some(&[namesake @ 1..]) => {
+        Some(&[namesake @ (1..)]) if levels.contains(&0) && !levels.contains(&namesake) => namesake,
+        Some(&[namesake @ (1..)]) => {
             let (first, other) = (quoted(&head.names[0]), quoted(&head.names[namesake]));
             tally
                 .warnings

@@ -89,7 +89,13 @@ impl Parquet {
             self.left_in_group = group.metadata().num_rows().try_into()?;
             self.values.clear();
             for &(column, kind) in &self.wanted {
-                let filled_level = group.metadata().column(column).column_descr().max_def_level();
+                let chunk = group.metadata().column(column);
+                let extent =
+                    [chunk.dictionary_page_offset().unwrap_or(0), chunk.data_page_offset(), chunk.compressed_size()];
+                if extent.iter().any(|&number| number < 0) || chunk.num_values() != group.metadata().num_rows() {
+                    return Err(ParquetError::General("its table of contents does not add up".into()));
+                }
+                let filled_level = chunk.column_descr().max_def_level();
                 self.values.push(Values::new(group.get_column_reader(column)?, kind, filled_level));
             }
         }
