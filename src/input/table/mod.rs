@@ -21,14 +21,8 @@ pub(super) use text::Text;
 
 use super::error::Problem;
 use super::{BadRow, Cause, Format, InputError, Result};
+use crate::model::trim;
 
-#[inline(always)]
-fn trim(text: &str) -> &str {
-    match (text.as_bytes().first(), text.as_bytes().last()) {
-        (Some(first), Some(last)) if first.is_ascii_graphic() && last.is_ascii_graphic() => text,
-        _ => text.trim(),
-    }
-}
 const MAX_ROW_BYTES: usize = 1 << 20;
 
 /// An open file.
