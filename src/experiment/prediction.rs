@@ -11,15 +11,15 @@ const PARTS: u32 = 2000;
 
 /// The expected share of leaves that cannot be discarded.
 ///
-/// The query has `query_cells`, of which an entity must share `needed` to enter the answer (the paper's `n_c`). Each
-/// leaf holds one entity of `entity_cells`.
-pub(super) fn share_checked(query_cells: u64, entity_cells: f64, needed: u64, hashes: usize) -> f64 {
-    let Some(spare) = query_cells.checked_sub(needed) else { return 0.0 };
+/// The query has `cells`, of which an entity must share `needed` to enter the answer (the paper's `n_c`). As in the
+/// paper, there is one level, and each leaf holds one stranger with as many cells as the query.
+pub(super) fn share_checked(cells: u64, needed: u64, hashes: usize) -> f64 {
+    let Some(spare) = cells.checked_sub(needed) else { return 0.0 };
     let kept = (0..PARTS).map(|part| {
         let quantile = (f64::from(part) + 0.5) / f64::from(PARTS);
         // A cell survives a node if its hash is not below the node's value.
-        let log_survival = log(-expm1(log(quantile) / hashes as f64)) / entity_cells;
-        at_most(spare, query_cells, log_survival)
+        let log_survival = log(-expm1(log(quantile) / hashes as f64)) / cells as f64;
+        at_most(spare, cells, log_survival)
     });
     kept.sum::<f64>() / f64::from(PARTS)
 }
@@ -53,17 +53,17 @@ mod tests {
     #[test]
     fn the_prediction_matches_a_simulation() {
         let mut random = fastrand::Rng::with_seed(1);
-        for (query_cells, entity_cells, needed, hashes) in
-            [(20, 20, 19, 1), (20, 20, 17, 16), (30, 8, 18, 40), (6, 12, 6, 8)]
+        for (cells, needed, hashes) in
+            [(20, 19, 1), (20, 17, 16), (30, 27, 40), (6, 3, 8)]
         {
             let trials = 4000;
             let kept = (0..trials).filter(|_| {
-                let minima = (0..hashes).map(|_| (0..entity_cells).map(|_| random.f64()).fold(1.0, f64::min));
+                let minima = (0..hashes).map(|_| (0..cells).map(|_| random.f64()).fold(1.0, f64::min));
                 let node_value = minima.fold(0.0, f64::max);
-                (0..query_cells).filter(|_| random.f64() >= node_value).count() as u64 >= needed
+                (0..cells).filter(|_| random.f64() >= node_value).count() as u64 >= needed
             });
             let simulated = kept.count() as f64 / f64::from(trials);
-            let predicted = share_checked(query_cells, f64::from(entity_cells), needed, hashes);
+            let predicted = share_checked(cells, needed, hashes);
             assert!((0.1..0.9).contains(&simulated), "the case says little: {simulated}");
             assert!((predicted - simulated).abs() < 0.025, "predicted {predicted}, simulated {simulated}");
         }
@@ -73,10 +73,10 @@ mod tests {
     fn the_prediction_stays_accurate_for_long_traces() {
         // Nothing is ruled out if, of two equal sets, the query's minimum is the largest of n_h + 1 minima.
         for (cells, hashes) in [(720, 1), (720, 2000), (650_000, 2000)] {
-            let predicted = share_checked(cells, cells as f64, cells, hashes);
+            let predicted = share_checked(cells, cells, hashes);
             assert!((predicted * (hashes + 1) as f64 - 1.0).abs() < 1e-3, "{predicted}");
         }
-        assert!((share_checked(650_000, 650_000.0, 1, 2000) - 1.0).abs() < 1e-6);
+        assert!((share_checked(650_000, 1, 2000) - 1.0).abs() < 1e-6);
     }
 
     #[test]

@@ -221,6 +221,16 @@ impl Mobility {
         Ok(())
     }
 
+    /// The parameters, in the paper's letters.
+    pub(super) fn describe(&self) -> String {
+        let Self { hours, seed, alpha, beta, gamma, zeta, rho, width_exponent, size_exponent, .. } = self;
+        format!(
+            "{hours} hours, {} locations in {} trees, m = {}, a = {width_exponent}, b = {size_exponent}, α = {alpha}, \
+             β = {beta}, γ = {gamma}, ζ = {zeta}, ρ = {rho}, seed {seed}",
+            self.locations, self.trees, self.levels
+        )
+    }
+
     pub(super) fn world(&self) -> Result<World<'_>> {
         self.validate()?;
         Ok(World::new(self))
@@ -238,8 +248,8 @@ impl Mobility {
         require("gamma", self.gamma, 0.0..=MAX_EXPONENT)?;
         require("zeta", self.zeta, 0.0..=MAX_EXPONENT)?;
         require("rho", self.rho, 0.0..=1.0)?;
-        require("width exponent (a)", self.width_exponent, 0.0..=MAX_EXPONENT)?;
-        require("size exponent (b)", self.size_exponent, 0.0..=MAX_EXPONENT)?;
+        require("width exponent", self.width_exponent, 0.0..=MAX_EXPONENT)?;
+        require("size exponent", self.size_exponent, 0.0..=MAX_EXPONENT)?;
         self.plantings.iter().try_for_each(|planting| require("closeness", planting.closeness, 0.0..=1.0))?;
         match (self.planted(), self.entities) {
             (planted, entities) if planted > entities => {

@@ -1,0 +1,126 @@
+//! Query time and pages read against the memory budget (the paper's section 6.6).
+
+use super::{K, KS, strategy_name};
+use crate::error::{Error, Result};
+use crate::experiment::lab::{Draw, Lab};
+use crate::experiment::report::{Axis, Panel, Report, Table, row};
+use crate::experiment::workload::Workload;
+use crate::storage::PAGE_BYTES;
+use crate::{Index, Measure, Options, Query, Store, Strategy};
+
+const BUDGET_SHARES: [f64; 8] = [0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.7, 1.0];
+const WARM_UP_QUERIES: usize = 200;
+
+const BUDGET: Axis = Axis::log("memory budget (share of the index)");
+const TIME: Axis = Axis::log("time per query (ms)");
+const PAGES: Axis = Axis::log("pages read per query");
+
+pub(super) fn run(lab: &Lab) -> Result<Report> {
+    let mut table = Table::new("budget_share,strategy,k,ms,pages_read,layout,budget_bytes,io");
+    let (index, store) = lab.whole()?;
+    let mut strategies = vec![Strategy::Tree, Strategy::Scan];
+    strategies.extend(index.schema().has_postings().then_some(Strategy::Postings));
+    strategies.push(Strategy::Auto);
+    let whole = Sweep::new(lab, index, store)?;
+    for strategy in strategies {
+        KS.into_iter().try_for_each(|k| whole.run("whole", strategy, k, &mut table))?;
+    }
+
+    let dataset = lab.dataset()?;
+    for (layout, shuffle_traces) in [("sample_leaf_order", false), ("sample_shuffled", true)] {
+        let mut options = lab.settings.options.clone();
+        options.shuffle_traces = shuffle_traces;
+        let built = lab.build_sample(&dataset.sample, index.schema().hashes(), &options)?;
+        Sweep::new(lab, &built.index, built.folder.path().into())?.run(layout, Strategy::Tree, K, &mut table)?;
+    }
+
+    let info = index.info()?;
+    let percent = |bytes| 100.0 * bytes as f64 / info.bytes as f64;
+    let notes = vec![
+        lab.describe_whole()?,
+        format!(
+            "The index has {:.1} MiB in pages of {} KiB: {:.0}% traces, {:.0}% tree and {:.0}% postings. {}",
+            info.bytes as f64 / f64::from(1 << 20),
+            PAGE_BYTES >> 10,
+            percent(info.trace_bytes),
+            percent(info.tree_bytes),
+            percent(info.postings_bytes),
+            match whole.direct_io {
+                true => "Reads were direct, so the pool was the only cache.",
+                false => "Its file system has no direct I/O, so reads went through the operating system's cache.",
+            }
+        ),
+        format!(
+            "Each point is the mean of {} queries on a new pool, after up to {WARM_UP_QUERIES} others have warmed it. \
+             The plots leave out points at which no page was read.",
+            whole.workload.truths.len()
+        ),
+        format!("The last two plots compare two layouts of the traces of a sample. {}", dataset.description),
+    ];
+    Ok(Report { panels: panels(&table, whole.direct_io), table, notes })
+}
+
+/// One index, asked under one budget after another.
+struct Sweep<'a> {
+    lab: &'a Lab<'a>,
+    store: Store,
+    bytes: u64,
+    direct_io: bool,
+    workload: Workload,
+    warm_up: Vec<String>,
+}
+
+impl<'a> Sweep<'a> {
+    fn new(lab: &'a Lab<'a>, index: &Index, store: Store) -> Result<Self> {
+        let direct_io = match Index::open_with(&store, &Options::new().direct_io(true)) {
+            Ok(_) => store.backend.scratch_folder().is_some(),
+            Err(Error::Io { .. }) => false,
+            Err(error) => return Err(error),
+        };
+        // Under a small budget a query can take seconds.
+        let ids = lab.pick(index, lab.settings.queries.div_ceil(4), Draw::Queries)?;
+        let mut warm_up = lab.pick(index, WARM_UP_QUERIES, Draw::WarmUp)?;
+        warm_up.retain(|id| !ids.contains(id));
+        let workload = Workload::new(index, &ids, Measure::default(), KS[2])?;
+        Ok(Self { lab, store, bytes: index.info()?.bytes, direct_io, workload, warm_up })
+    }
+
+    fn run(&self, layout: &'static str, strategy: Strategy, k: usize, table: &mut Table) -> Result<()> {
+        for share in BUDGET_SHARES {
+            self.lab.step(format_args!("{strategy}, k = {k}, {}% of the index ({layout})", share * 100.0));
+            let budget = (share * self.bytes as f64).ceil() as u64;
+            let index = Index::open_with(&self.store, &Options::new().memory(budget).direct_io(self.direct_io))?;
+            // The pool is warm when it is full, or when it has seen every trace.
+            let (mut bytes_read, mut checked) = (0, 0);
+            for id in &self.warm_up {
+                let stats = index.query(id, &Query::top(k).strategy(strategy))?.stats;
+                (bytes_read, checked) = (bytes_read + stats.bytes_read, checked + stats.entities_checked);
+                if bytes_read >= budget || checked >= 2 * index.entity_count() {
+                    break;
+                }
+            }
+            let cost = self.workload.time(&index, k, strategy)?;
+            let io = if self.direct_io { "direct" } else { "cached" };
+            table.push(row![share, strategy_name(strategy), k, cost.ms, cost.pages_read, layout, budget, io]);
+        }
+        Ok(())
+    }
+}
+
+fn panels(table: &Table, direct_io: bool) -> Vec<Panel> {
+    let whole = table.only("layout", "whole");
+    let (at_k, tree) = (whole.only("k", K), whole.only("strategy", "tree"));
+    let layouts = |y| {
+        let layouts = [("leaf order", "sample_leaf_order"), ("shuffled", "sample_shuffled")];
+        layouts.map(|(name, layout)| table.only("layout", layout).series(name, "budget_share", y)).into()
+    };
+    let io = if direct_io { "direct I/O" } else { "cached I/O" };
+    vec![
+        Panel::new(format!("Time, k = {K}, {io}"), BUDGET, TIME, at_k.series_by("strategy", "budget_share", "ms")),
+        Panel::new(format!("Pages, k = {K}"), BUDGET, PAGES, at_k.series_by("strategy", "budget_share", "pages_read")),
+        Panel::new("The tree's time by k", BUDGET, TIME, tree.series_by("k", "budget_share", "ms")),
+        Panel::new("auto's time by k", BUDGET, TIME, whole.only("strategy", "auto").series_by("k", "budget_share", "ms")),
+        Panel::new("The tree's time by layout (sample)", BUDGET, TIME, layouts("ms")),
+        Panel::new("The tree's pages by layout (sample)", BUDGET, PAGES, layouts("pages_read")),
+    ]
+}

@@ -1,0 +1,105 @@
+//! The experiments, one to a file.
+
+mod build;
+mod data;
+mod distribution;
+mod hashes;
+mod k;
+mod measure;
+mod memory;
+mod similarity;
+mod threshold;
+mod update;
+
+use super::lab::Lab;
+use super::report::{Axis, Report};
+use crate::error::Result;
+
+/// The result sizes that the paper reports.
+const KS: [usize; 3] = [1, 10, 50];
+/// The result size where an experiment varies something else.
+const K: usize = 10;
+
+const PE: Axis = Axis::share("PE (share of entities checked)");
+const HASHES: Axis = Axis::from_zero("hash functions, n_h");
+
+/// One of the paper's experiments. Pruning is measured as the paper defines it: the share of the entities that a query
+/// checks beyond those in its answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Experiment {
+    /// Query time and pages read against the memory budget, and what leaf order buys.
+    Memory,
+    /// Pruning against the number of hash functions, measured and predicted.
+    Hashes,
+    /// Pruning against each parameter of the mobility model. It cannot run on an index.
+    Data,
+    /// Pruning against the exponents of the measure.
+    Measure,
+    /// Pruning and time against k, for the tree, the postings and the paper's baseline.
+    K,
+    /// Pruning against the k-th score and the length of traces. It cannot run on an index.
+    Threshold,
+    /// The time, size and I/O of a build against the number of hash functions.
+    Build,
+    /// The time of an update against the number of hash functions.
+    Update,
+    /// Who meets whom for how long, the spread of scores, and the model's own curves.
+    Distribution,
+    /// How closely the paper's measure follows Dice, Jaccard and cosine.
+    Similarity,
+}
+
+impl Experiment {
+    /// All of them, in the order in which they are run.
+    pub const ALL: &[Self] = &[
+        Self::Memory,
+        Self::Hashes,
+        Self::Data,
+        Self::Measure,
+        Self::K,
+        Self::Threshold,
+        Self::Build,
+        Self::Update,
+        Self::Distribution,
+        Self::Similarity,
+    ];
+
+    /// The name of its files, in lower case.
+    pub fn name(self) -> &'static str {
+        self.entry().0
+    }
+
+    /// What it shows, in a few words.
+    pub fn title(self) -> &'static str {
+        self.entry().1
+    }
+
+    pub(super) fn run(self, lab: &Lab) -> Result<Report> {
+        self.entry().2(lab)
+    }
+
+    fn entry(self) -> (&'static str, &'static str, fn(&Lab) -> Result<Report>) {
+        match self {
+            Self::Memory => ("memory", "query time and pages read against the memory budget", memory::run),
+            Self::Hashes => ("hashes", "pruning against the number of hash functions", hashes::run),
+            Self::Data => ("data", "pruning against the parameters of the mobility model", data::run),
+            Self::Measure => ("measure", "pruning against the exponents of the measure", measure::run),
+            Self::K => ("k", "pruning and time against k, beside the paper's baseline", k::run),
+            Self::Threshold => ("threshold", "pruning against the k-th score and the trace length", threshold::run),
+            Self::Build => ("build", "time, size and I/O of a build", build::run),
+            Self::Update => ("update", "time of an update", update::run),
+            Self::Distribution => ("distribution", "meetings, scores and the model's own curves", distribution::run),
+            Self::Similarity => ("similarity", "the paper's measure against Dice, Jaccard and cosine", similarity::run),
+        }
+    }
+}
+
+fn strategy_name(strategy: crate::Strategy) -> &'static str {
+    match strategy {
+        crate::Strategy::Auto => "auto",
+        crate::Strategy::Tree => "tree",
+        crate::Strategy::Postings => "postings",
+        crate::Strategy::Scan => "scan",
+    }
+}
