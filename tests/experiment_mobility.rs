@@ -166,7 +166,8 @@ fn every_unit_is_contiguous() {
 #[test]
 fn companions_are_with_their_leader_for_their_share_of_the_hours() {
     let model = Mobility::new().entities(10).days(10).plant(2, 2, 0.75).plant(1, 1, 1.0);
-    let pairs: Vec<_> = model.companions().map(|(leader, companion)| format!("{leader}-{companion}")).collect();
+    let pairs: Vec<_> =
+        model.companions().unwrap().map(|(leader, companion)| format!("{leader}-{companion}")).collect();
     assert_eq!(pairs, ["e0-e1", "e0-e2", "e3-e4", "e3-e5", "e6-e7"]);
 
     let traces = traces(&model);

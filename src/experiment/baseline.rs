@@ -70,7 +70,8 @@ impl<'a> Baseline<'a> {
             }
         }
         let bounds = possible.iter().map(|possible| scorer.upper_bound(possible, &Counts::default()));
-        let mut candidates: Vec<_> = bounds.enumerate().filter(|&(other, bound)| other != query && bound > 0.0).collect();
+        let mut candidates: Vec<_> =
+            bounds.enumerate().filter(|&(other, bound)| other != query && bound > 0.0).collect();
         candidates.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
 
         let mut found = Found { best: Vec::new(), entities_checked: 0 };

@@ -110,7 +110,9 @@ impl<'a> Lab<'a> {
     /// A sample of the data, with queries drawn from it.
     pub fn dataset(&self) -> Result<Dataset> {
         let (name, sample) = match &self.given {
-            Some(index) => ("index", Sample::copy(index, &self.pick(index, self.sample_size() as usize, Draw::Sample)?)?),
+            Some(index) => {
+                ("index", Sample::copy(index, &self.pick(index, self.sample_size() as usize, Draw::Sample)?)?)
+            }
             None => ("model", Sample::generate(&self.settings.model, self.sample_size())?),
         };
         let all = self.given.as_ref().map_or(self.settings.model.entities, Index::entity_count);

@@ -53,9 +53,7 @@ mod tests {
     #[test]
     fn the_prediction_matches_a_simulation() {
         let mut random = fastrand::Rng::with_seed(1);
-        for (cells, needed, hashes) in
-            [(20, 19, 1), (20, 17, 16), (30, 27, 40), (6, 3, 8)]
-        {
+        for (cells, needed, hashes) in [(20, 19, 1), (20, 17, 16), (30, 27, 40), (6, 3, 8)] {
             let trials = 4000;
             let kept = (0..trials).filter(|_| {
                 let minima = (0..hashes).map(|_| (0..cells).map(|_| random.f64()).fold(1.0, f64::min));

@@ -51,7 +51,8 @@ impl<'a> Signatures<'a> {
     /// What the tree over the first `hashes` functions leaves of each of the queries.
     pub fn cells_left(&self, hashes: usize, queries: &[usize]) -> Vec<CellsLeft> {
         let none = vec![Counts::default(); self.signatures.len()];
-        let mut left: Vec<_> = queries.iter().map(|_| CellsLeft { partial: none.clone(), full: none.clone() }).collect();
+        let mut left: Vec<_> =
+            queries.iter().map(|_| CellsLeft { partial: none.clone(), full: none.clone() }).collect();
         let mut nodes = Nodes { node_of: vec![0; none.len()], paths: vec![Vec::new()], values: Vec::new() };
         for level in 0..self.traces.levels {
             nodes = self.split(&nodes, level, hashes);
@@ -144,7 +145,8 @@ mod tests {
             for (query, left) in sets.iter().zip(signatures.cells_left(hashes, &queries)) {
                 for (entity, level) in (0..sets.len()).flat_map(|entity| [0, 1, 2].map(|level| (entity, level))) {
                     let shared = query[level].intersection(&sets[entity][level]).count() as u64;
-                    let counts = [shared, left.full[entity][level], left.partial[entity][level], query[level].len() as u64];
+                    let counts =
+                        [shared, left.full[entity][level], left.partial[entity][level], query[level].len() as u64];
                     assert!(counts.is_sorted(), "{counts:?}");
                     unshared += counts[3] - shared;
                     missed_by_full += counts[1] - shared;

@@ -13,7 +13,7 @@ use crate::{Options, Store};
 
 const MAX_QUERIES: usize = 10_000;
 const MAX_SAMPLE: u64 = 100_000;
-const NEEDS_THE_MODEL: &str = "it varies the mobility model, so it cannot run on an index";
+const NEEDS_THE_MODEL: &str = "varies the mobility model, so it cannot run on an index";
 
 type Listener = dyn Fn(Experiment, &str) + Send + Sync;
 
@@ -75,7 +75,7 @@ impl Runner {
         Self { options, ..self }
     }
 
-    /// Has a few words reported as each step begins.
+    /// Has a few words reported as each step begins. An experiment's first are its title, or why it is left out.
     pub fn progress(self, report: impl Fn(Experiment, &str) + Send + Sync + 'static) -> Self {
         Self { progress: Arc::new(report), ..self }
     }
@@ -84,7 +84,7 @@ impl Runner {
     pub fn run(&self, experiment: Experiment, folder: impl AsRef<Path>) -> Result<()> {
         match self.can_run(experiment) {
             true => self.run_each(&[experiment], folder.as_ref()),
-            false => Err(Error::invalid(experiment.name(), NEEDS_THE_MODEL)),
+            false => Err(Error::invalid("index", format!("`{}` {NEEDS_THE_MODEL}", experiment.name()))),
         }
     }
 
@@ -110,10 +110,11 @@ impl Runner {
                 let (name, title) = (experiment.name(), experiment.title());
                 lab.current = experiment;
                 if self.can_run(experiment) {
+                    lab.step(title);
                     experiment.run(&lab)?.write(folder, name, title)?;
                 } else {
-                    lab.step(format_args!("left out: {NEEDS_THE_MODEL}"));
-                    write_omission(folder, name, title, &format!("Left out: {NEEDS_THE_MODEL}."))?;
+                    lab.step(format_args!("left out: it {NEEDS_THE_MODEL}"));
+                    write_omission(folder, name, title, &format!("Left out: it {NEEDS_THE_MODEL}."))?;
                 }
             }
             Ok(())

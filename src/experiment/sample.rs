@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::Mobility;
+use crate::Index;
 use crate::error::{Error, Result};
 use crate::model::{Places, Record, Schema, Span};
-use crate::Index;
 
 /// Whatever takes records.
 pub(super) type Take<'a> = &'a mut dyn FnMut(&Record) -> Result<()>;

@@ -65,12 +65,14 @@ impl Workload {
     /// Fails unless `method` has found what the scan found.
     pub fn require(&self, is_right: bool, method: &str, query: usize, k: usize) -> Result<()> {
         let id = &self.truths[query].0;
-        let problem = || format!("{method} and the scan disagree on the best {k} of {id:?}; this is a bug in minsigtree");
+        let problem =
+            || format!("{method} and the scan disagree on the best {k} of {id:?}; this is a bug in minsigtree");
         if is_right { Ok(()) } else { Err(Error::invalid("experiment", problem())) }
     }
 
     fn ask(&self, index: &Index, query: usize, k: usize, strategy: Strategy) -> Result<Answer> {
-        let answer = index.query(&self.truths[query].0, &Query::top(k).measure(self.measure.clone()).strategy(strategy))?;
+        let answer =
+            index.query(&self.truths[query].0, &Query::top(k).measure(self.measure.clone()).strategy(strategy))?;
         self.require(answer.matches == self.truth(query, k), &strategy.to_string(), query, k).map(|()| answer)
     }
 

@@ -3,10 +3,12 @@
 mod add;
 mod build;
 mod compact;
+mod experiment;
 mod explain;
 mod export;
 mod failure;
 mod flags;
+mod generate;
 mod info;
 mod ingest;
 mod input_flags;
@@ -59,6 +61,10 @@ enum Command {
     Info(info::Args),
     /// Write an index's traces as CSV
     Export(export::Args),
+    /// Write synthetic records from the paper's mobility model
+    Generate(generate::Args),
+    /// Repeat the paper's experiments, with tables and plots
+    Experiment(experiment::Args),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  minsigtree completions bash > ~/.local/share/bash-completion/completions/minsigtree"
@@ -80,6 +86,8 @@ fn main() -> ExitCode {
         Command::Verify(args) => verify::run(args),
         Command::Info(args) => info::run(args),
         Command::Export(args) => export::run(args),
+        Command::Generate(args) => generate::run(args),
+        Command::Experiment(args) => experiment::run(args),
         Command::Completions { shell } => completions(shell),
     };
     outcome.map_or_else(failure::report, |()| ExitCode::SUCCESS)

@@ -185,9 +185,9 @@ impl Mobility {
     }
 
     /// The ids of each planted pair: the leader, then the companion.
-    pub fn companions(&self) -> impl Iterator<Item = (String, String)> {
-        (0..self.planted().min(self.entities))
-            .filter_map(|entity| Some((id_of(self.leader_of(entity)?.0), id_of(entity))))
+    pub fn companions(&self) -> Result<impl Iterator<Item = (String, String)>> {
+        self.validate()?;
+        Ok((0..self.planted()).filter_map(|entity| Some((id_of(self.leader_of(entity)?.0), id_of(entity)))))
     }
 
     /// A schema for the records, with the levels `l1`, `l2`, .. and slots of an hour.

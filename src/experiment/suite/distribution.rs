@@ -20,10 +20,20 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
     let alone = |curve, name| vec![table.only("curve", curve).series(name, "x", "y")];
     let (entities, slots) = (Axis::log("entities per query"), Axis::log("slots, from x to below 2x"));
     let mut panels = vec![
-        Panel::new("Entities met", Axis::linear("level (1 is the coarsest)"), entities, alone("entities_met", "entities")),
+        Panel::new(
+            "Entities met",
+            Axis::linear("level (1 is the coarsest)"),
+            entities,
+            alone("entities_met", "entities"),
+        ),
         Panel::new("Entities by time together", slots, entities, by_level("time_together")),
         Panel::new("Meetings by length", slots, Axis::log("meetings per query"), by_level("meeting_length")),
-        Panel::new("Entities by score", Axis::from_zero("score, from x to x + 0.05"), entities, alone("score", "entities")),
+        Panel::new(
+            "Entities by score",
+            Axis::from_zero("score, from x to x + 0.05"),
+            entities,
+            alone("score", "entities"),
+        ),
     ];
     let mut notes = vec![
         lab.describe_whole()?,
@@ -82,7 +92,8 @@ fn meetings(lab: &Lab, table: &mut Table) -> Result<usize> {
     let queries = ids.len() as f64;
     (1_usize..).zip(met).for_each(|(level, count)| table.push(row!["entities_met", level, level, count / queries]));
     for (curve, bins) in [("time_together", together), ("meeting_length", lengths)] {
-        bins.into_iter().for_each(|((level, bin), count)| table.push(row![curve, level, 1_u64 << bin, count / queries]));
+        bins.into_iter()
+            .for_each(|((level, bin), count)| table.push(row![curve, level, 1_u64 << bin, count / queries]));
     }
     for (bin, count) in scores.into_iter().enumerate() {
         table.push(row!["score", Value::Empty, bin as f64 / SCORE_BINS as f64, count / queries]);
@@ -94,7 +105,8 @@ fn meetings(lab: &Lab, table: &mut Table) -> Result<usize> {
 fn model_curves(model: &Mobility, entities: u64, table: &mut Table) -> Result<()> {
     let world = model.world()?;
     let mut walker = world.walker();
-    let times: Vec<u32> = (0..).map(|power| 1 << power).take_while(|&hour| hour < model.hours).chain([model.hours]).collect();
+    let times: Vec<u32> =
+        (0..).map(|power| 1 << power).take_while(|&hour| hour < model.hours).chain([model.hours]).collect();
     let (mut visited, mut displacement) = (vec![vec![0; times.len()]; model.levels], vec![0; times.len()]);
     for entity in 0..entities {
         let stays = walker.stays(entity);

@@ -18,14 +18,16 @@ const BATCH: usize = 32;
 const HASHES: Axis = Axis::log("hash functions, n_h");
 
 pub(super) fn run(lab: &Lab) -> Result<Report> {
-    let mut table = Table::new("hashes,data,pe_partial,pe_full,pe_predicted,kth_score,cells,cells_out_partial,cells_out_full");
+    let mut table =
+        Table::new("hashes,data,pe_partial,pe_full,pe_predicted,kth_score,cells,cells_out_partial,cells_out_full");
     let (mut panels, mut notes) = (Vec::new(), Vec::new());
     for dataset in lab.datasets()? {
         measure(lab, &dataset, &mut table)?;
         let rows = table.only("data", dataset.name);
         let lines = |lines: &[(&str, &str)]| lines.iter().map(|&(name, y)| rows.series(name, "hashes", y)).collect();
         let pruning = lines(&[("partial sets", "pe_partial"), ("full sets", "pe_full"), ("predicted", "pe_predicted")]);
-        let cells = lines(&[("partial sets", "cells_out_partial"), ("full sets", "cells_out_full"), ("all cells", "cells")]);
+        let cells =
+            lines(&[("partial sets", "cells_out_partial"), ("full sets", "cells_out_full"), ("all cells", "cells")]);
         panels.push(Panel::new(format!("Pruning, k = {K}: {}", dataset.name), HASHES, PE, pruning));
         let ruled_out = Axis::log("finest cells of the query");
         panels.push(Panel::new(format!("Cells that a leaf rules out: {}", dataset.name), HASHES, ruled_out, cells));
@@ -60,17 +62,24 @@ fn measure(lab: &Lab, dataset: &Dataset, table: &mut Table) -> Result<()> {
             let scorer = measure.scorer(traces.levels, sizes(query))?;
             let bound = |entity: usize| scorer.upper_bound(&left.full[entity], &Counts::default());
             for found in workload.truth(query, K) {
-                workload.require(bound(traces.position(&found.entity)?) >= found.score, "full pruned sets", query, K)?;
+                workload.require(
+                    bound(traces.position(&found.entity)?) >= found.score,
+                    "full pruned sets",
+                    query,
+                    K,
+                )?;
             }
             let others = || (0..traces.members.len()).filter(|&entity| entity != queries[query]);
             let checked = others().map(bound).filter(|&bound| bound > 0.0 && bound >= workload.kth_score(query, K));
             full.push(workload.pe(query, K, checked.count() as u64));
-            let ruled_out = |left: &[Counts]| mean(others().map(|other| (cells(query) - left[other][finest(query)]) as f64));
+            let ruled_out =
+                |left: &[Counts]| mean(others().map(|other| (cells(query) - left[other][finest(query)]) as f64));
             out_partial.push(ruled_out(&left.partial));
             out_full.push(ruled_out(&left.full));
         }
 
-        let predict = |query| share_checked(cells(query), cells_needed(cells(query), workload.kth_score(query, K)), hashes);
+        let predict =
+            |query| share_checked(cells(query), cells_needed(cells(query), workload.kth_score(query, K)), hashes);
         let predicted: Vec<_> = (0..queries.len()).into_par_iter().map(predict).collect();
         table.push(row![
             hashes,

@@ -43,7 +43,12 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
         }
         let by_method = |y| table.only("data", dataset.name).series_by("method", "k", y);
         panels.push(Panel::new(format!("Pruning: {}", dataset.name), K, PE, by_method("pe")));
-        panels.push(Panel::new(format!("Time: {}", dataset.name), K, Axis::log("time per query (ms)"), by_method("ms")));
+        panels.push(Panel::new(
+            format!("Time: {}", dataset.name),
+            K,
+            Axis::log("time per query (ms)"),
+            by_method("ms"),
+        ));
         notes.push(dataset.description);
     }
     notes.push(format!(

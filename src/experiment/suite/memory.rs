@@ -119,7 +119,12 @@ fn panels(table: &Table, direct_io: bool) -> Vec<Panel> {
         Panel::new(format!("Time, k = {K}, {io}"), BUDGET, TIME, at_k.series_by("strategy", "budget_share", "ms")),
         Panel::new(format!("Pages, k = {K}"), BUDGET, PAGES, at_k.series_by("strategy", "budget_share", "pages_read")),
         Panel::new("The tree's time by k", BUDGET, TIME, tree.series_by("k", "budget_share", "ms")),
-        Panel::new("auto's time by k", BUDGET, TIME, whole.only("strategy", "auto").series_by("k", "budget_share", "ms")),
+        Panel::new(
+            "auto's time by k",
+            BUDGET,
+            TIME,
+            whole.only("strategy", "auto").series_by("k", "budget_share", "ms"),
+        ),
         Panel::new("The tree's time by layout (sample)", BUDGET, TIME, layouts("ms")),
         Panel::new("The tree's pages by layout (sample)", BUDGET, PAGES, layouts("pages_read")),
     ]

@@ -23,6 +23,8 @@ const K: usize = 10;
 const PE: Axis = Axis::share("PE (share of entities checked)");
 const HASHES: Axis = Axis::from_zero("hash functions, n_h");
 
+type Procedure = fn(&Lab) -> Result<Report>;
+
 /// One of the paper's experiments. Pruning is measured as the paper defines it: the share of the entities that a query
 /// checks beyond those in its answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -79,7 +81,7 @@ impl Experiment {
         self.entry().2(lab)
     }
 
-    fn entry(self) -> (&'static str, &'static str, fn(&Lab) -> Result<Report>) {
+    fn entry(self) -> (&'static str, &'static str, Procedure) {
         match self {
             Self::Memory => ("memory", "query time and pages read against the memory budget", memory::run),
             Self::Hashes => ("hashes", "pruning against the number of hash functions", hashes::run),

@@ -22,7 +22,13 @@ struct Rival {
 
 const RIVALS: [Rival; 3] = [
     Rival { name: "dice", measure: Measure::dice, v: 1.0, distances: [0.0; 3], differences: [0.0; 3] },
-    Rival { name: "jaccard", measure: Measure::jaccard, v: 1.2, distances: [0.0; 3], differences: [1.1e-2, 6.7e-3, 5e-3] },
+    Rival {
+        name: "jaccard",
+        measure: Measure::jaccard,
+        v: 1.2,
+        distances: [0.0; 3],
+        differences: [1.1e-2, 6.7e-3, 5e-3],
+    },
     Rival {
         name: "cosine",
         measure: Measure::cosine,
@@ -49,10 +55,19 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
             for (at, k) in KS.into_iter().enumerate() {
                 let pairs = || (0..ids.len()).map(|query| (ours.truth(query, k), theirs.truth(query, k)));
                 let distance = mean(pairs().map(|(a, b)| kendall::distance(&entities(a), &entities(b))));
-                let gaps = |(a, b): (&[Match], &[Match])| a.iter().zip(b).map(|(a, b)| (a.score - b.score).abs()).sum::<f64>();
+                let gaps =
+                    |(a, b): (&[Match], &[Match])| a.iter().zip(b).map(|(a, b)| (a.score - b.score).abs()).sum::<f64>();
                 let difference = mean(pairs().map(gaps)) / k as f64;
                 let paper = |figures: [f64; 3]| (v == rival.v).then_some(figures[at]);
-                table.push(row![rival.name, v, k, distance, difference, paper(rival.distances), paper(rival.differences)]);
+                table.push(row![
+                    rival.name,
+                    v,
+                    k,
+                    distance,
+                    difference,
+                    paper(rival.distances),
+                    paper(rival.differences)
+                ]);
             }
         }
     }
@@ -66,10 +81,16 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
     };
     let by_v = |y| table.only("k", K).series_by("measure", "v", y);
     let (k, v) = (Axis::log("k, size of the answer"), Axis::linear("v, exponent of the overlap"));
-    let (distance, difference) = (Axis::from_zero("Kendall's distance (share of pairs)"), Axis::from_zero("mean score difference"));
+    let (distance, difference) =
+        (Axis::from_zero("Kendall's distance (share of pairs)"), Axis::from_zero("mean score difference"));
     let panels = vec![
         Panel::new("Rankings, at the paper's v", k, distance, beside_paper("kendall", "paper_kendall")),
-        Panel::new("Scores, at the paper's v", k, difference, beside_paper("score_difference", "paper_score_difference")),
+        Panel::new(
+            "Scores, at the paper's v",
+            k,
+            difference,
+            beside_paper("score_difference", "paper_score_difference"),
+        ),
         Panel::new(format!("Rankings against v, k = {K}"), v, distance, by_v("kendall")),
         Panel::new(format!("Scores against v, k = {K}"), v, difference, by_v("score_difference")),
     ];

@@ -20,7 +20,8 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
     let (dataset, options) = (lab.dataset()?, &lab.settings.options);
     let (sample, updated) = (&dataset.sample, dataset.sample.len().div_ceil(10));
     // Every update must end with these traces.
-    let workload = Workload::new(&lab.build_sample(sample, 1, options)?.index, &dataset.queries, Measure::default(), K)?;
+    let workload =
+        Workload::new(&lab.build_sample(sample, 1, options)?.index, &dataset.queries, Measure::default(), K)?;
 
     for hashes in lab.hash_counts() {
         for share in EXISTING_SHARES {
@@ -51,7 +52,8 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
 
     let line = |share| table.only("existing_share", share).series(format!("{}% there", share * 100.0), "hashes", "ms");
     let time = Axis::from_zero("time to update (ms)");
-    let panels = vec![Panel::new(format!("Updating {updated} entities"), HASHES, time, EXISTING_SHARES.map(line).into())];
+    let panels =
+        vec![Panel::new(format!("Updating {updated} entities"), HASHES, time, EXISTING_SHARES.map(line).into())];
     let notes = vec![
         dataset.description,
         format!(
