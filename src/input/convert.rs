@@ -183,7 +183,7 @@ impl Converter {
         let (start, end) = times;
         let record = Record::new(entity, &path[..depth], start.time).until(end.map(|end| end.ending(start.time)));
         if let Err(error) = schema.check(&record) {
-            let (local, start_fits) = (start.local && end.is_some_and(|end| end.local), start.time.is_in_range());
+            let (local, start_fits) = (start.local || end.is_some_and(|end| end.local), start.time.is_in_range());
             return Err(self.refusal(row, &error, local, start_fits));
         }
         if record.end.is_some_and(|end| end >= FAR_FUTURE) && record.start < FAR_FUTURE {
@@ -217,7 +217,7 @@ impl Converter {
                 at_level(level, format!("the name is longer than {MAX_TEXT_BYTES} bytes"))
             }
             RecordError::EndBeforeStart => {
-                let hint = if local { "; if the clocks went back in between, give the zone with --tz" } else { "" };
+                let hint = if local { "; if these are local times and the clocks went back, give --tz" } else { "" };
                 head.refuse(row, last_time, Cause::EndBeforeStart, format!("{error}, {}{hint}", start()))
             }
             RecordError::TooLong { slots } => {

@@ -7,7 +7,7 @@ use std::{fmt, io};
 #[non_exhaustive]
 pub enum InputError {
     /// A row is not a record. [`Format::skip_bad_rows`](super::Format::skip_bad_rows) goes on past these.
-    #[error("{0}")]
+    #[error("{0} (--skip-bad-rows would leave such rows out)")]
     BadRow(Box<BadRow>),
 
     /// A row leaves the meaning of other rows open, so that skipping it would not help.

@@ -56,6 +56,7 @@ pub struct Format {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Inherited {
     pub end: bool,
+    pub hierarchy: bool,
     pub time_format: bool,
     pub separator: bool,
     pub decimal: bool,
@@ -131,6 +132,7 @@ impl Format {
 
     /// A table of locations, with their ids in its first column. Levels and coordinates are then its columns.
     pub fn hierarchy(mut self, file: impl Into<PathBuf>) -> Self {
+        self.inherited.hierarchy = false;
         self.place.hierarchy = Some(file.into());
         self
     }
@@ -202,7 +204,7 @@ impl Format {
     pub fn parse_time(&self, text: &str) -> Result<Time> {
         Clock::new(self)?
             .read_alone(text.trim())
-            .map_err(|problem| InputError::invalid("time", format!("{}: {problem}", quoted(text))))
+            .map_err(|problem| InputError::invalid("time", format!("{} {problem}", quoted(text))))
     }
 
     pub(super) fn known_encoding(&self) -> Result<Option<&'static Encoding>> {

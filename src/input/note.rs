@@ -33,7 +33,14 @@ impl Format {
         }
         let format = serde_json::from_value(note["format"].take());
         let format = format.map_err(|error| invalid(printable(&error.to_string())))?;
-        let inherited = Inherited { end: false, time_format: true, separator: true, decimal: true, encoding: true };
+        let inherited = Inherited {
+            end: false,
+            hierarchy: true,
+            time_format: true,
+            separator: true,
+            decimal: true,
+            encoding: true,
+        };
         Ok(Self { inherited, ..format })
     }
 
@@ -53,6 +60,7 @@ impl Format {
         let same_columns = self.entity.is_none() && self.time.is_empty() && self.end.is_none() && self.place.is_empty();
         let inherited = Inherited {
             end: self.end.is_none() && (was.end || !self.time.is_empty()),
+            hierarchy: self.place.hierarchy.is_none() && was.hierarchy,
             time_format: self.time_format.is_none() && was.time_format,
             separator: self.separator.is_none() && was.separator,
             decimal: self.decimal.is_none() && was.decimal,

@@ -31,6 +31,11 @@ impl Input {
     /// `-` is standard input. No file is opened twice, so any of them may be a pipe.
     pub fn open(files: &[PathBuf], format: &Format) -> Result<Self> {
         format.validate()?;
+        if let Some(path) = format.place.hierarchy.as_ref().filter(|path| format.inherited.hierarchy && !path.is_file())
+        {
+            let problem = "the table of locations came from there, and is needed again; give it with --hierarchy";
+            return Err(InputError::unreadable(&file_name(path), problem));
+        }
         check_paths(files.iter().chain(&format.place.hierarchy))?;
         let (mut format, mut tally, mut chosen) = (format.clone(), Tally::new(format), Chosen::default());
         let mut hierarchy = None;

@@ -101,3 +101,15 @@ fn an_index_without_a_note_is_read_by_the_names_of_its_levels() {
     let format = Format::from_schema(&Schema::new(["city", "street"]).with_note("built by the nightly job")).unwrap();
     assert_eq!(read(CLEAN.replace("l1,l2", "city,street"), &format).records, CLEAN_RECORDS);
 }
+
+#[test]
+fn a_table_of_locations_is_read_again_and_asked_for_if_it_is_gone() {
+    let (folder, visits) = (TempDir::new().unwrap(), "entity,time,ap\na,2024-01-01,ap1\n");
+    let table = write(&folder, "aps.csv", "ap,site\nap1,north\n");
+    let format = stored(visits, &Format::new().hierarchy(&table).levels(["site"]));
+    assert_eq!(read(visits, &format).records, ["a|north/ap1|2024-01-01T00:00:00Z|"]);
+    let moved = folder.path().join("moved.csv");
+    std::fs::rename(table, &moved).unwrap();
+    refuses(visits, &format, &["aps.csv", "--hierarchy"]);
+    assert_eq!(read(visits, &Format::new().hierarchy(moved).over(&format).unwrap()).records.len(), 1);
+}

@@ -205,7 +205,7 @@ fn a_pattern_that_gives_no_whole_date_is_refused_at_once() {
 fn a_date_and_a_time_in_two_columns_are_joined() {
     let format = Format::new().time(["day", "clock"]);
     let text = |row| format!("entity,day,clock,place\na,{row},x\n");
-    for row in ["31/01/2024,18:05", "2024-01-31 00:00:00,6:05 PM", "20240131,180500"] {
+    for row in ["31/01/2024,18:05", "2024-01-31 00:00:00,6:05 PM", "20240131,180500", "2024-01-31,2024-01-31 18:05"] {
         assert_eq!(read(text(row), &format).records, ["a|x|2024-01-31T18:05:00Z|"]);
     }
     refuses(text("2024-01-31,"), &format, &["day,clock", "missing"]);

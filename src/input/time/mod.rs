@@ -157,16 +157,16 @@ impl Clock {
         self.epochs.doubt()
     }
 
-    /// Reads a time that is not part of a file.
+    /// Reads a time that is not part of a file. An error is the rest of a sentence about the text.
     pub fn read_alone(mut self, text: &str) -> Result<Time, String> {
         let advice = || "write it like 2024-01-31 or 2024-01-31T18:00:00Z".to_owned();
         let moment = match self.iso(text) {
             Some(moment) => Some(moment),
-            None => self.read(text, false).map_err(|_| format!("it is not a time; {}", advice()))?,
+            None => self.read(text, false).map_err(|_| format!("is not recognised; {}", advice()))?,
         };
         let moment = moment.or_else(|| self.inherit_order().and_then(|_| self.read(text, false).ok()?));
         let moment = moment.filter(|_| self.doubt().is_none());
-        moment.map(|moment| moment.time).ok_or_else(|| format!("it can be read in two ways; {}", advice()))
+        moment.map(|moment| moment.time).ok_or_else(|| format!("can be read in two ways; {}", advice()))
     }
 }
 
@@ -196,8 +196,12 @@ pub(super) fn is_time_of_day(text: &str) -> bool {
 /// Joins a date and a time of day. Spreadsheets and data frames often write the date with a midnight of its own.
 pub(super) fn join(date: &str, time_of_day: &str, out: &mut String) {
     let midnights = ["T00:00:00.000", "T00:00:00", " 00:00:00.000", " 00:00:00", " 00:00", " 0:00"];
+    let date = midnights.iter().find_map(|midnight| date.strip_suffix(midnight)).unwrap_or(date);
+    // The second column may be the whole time already.
+    let time_of_day =
+        time_of_day.strip_prefix(date).and_then(|rest| rest.strip_prefix([' ', 'T'])).unwrap_or(time_of_day);
     out.clear();
-    out.extend([midnights.iter().find_map(|midnight| date.strip_suffix(midnight)).unwrap_or(date), " ", time_of_day]);
+    out.extend([date, " ", time_of_day]);
 }
 
 impl Civil<'_> {
