@@ -12,12 +12,12 @@ use super::table::{Head, Row, Rows, Table};
 use super::time::{self, Clock, Moment, Order};
 use super::{Cause, Format, InputError, Result};
 use crate::model::{MAX_LEVELS, MAX_RECORD_SLOTS, MAX_TEXT_BYTES};
-use crate::{Record, RecordError, Schema, Time};
+use crate::{Record, RecordError, Schema};
 
 const ANONYMOUS: &str = "trace";
-/// 2200-01-01. No trace ends later than this and means it.
-const FAR_FUTURE: Time = Time::from_unix_seconds(7_258_118_400);
-const PLACEHOLDER: &str = "an end such as 9999-12-31 is usually a placeholder, which --missing can make an empty field";
+/// Fifty years. A longer stay most likely starts in 1970 or ends in 2099 for want of a real time.
+const LONGEST_LIKELY_SECONDS: i64 = 50 * 365 * 86_400;
+const PLACEHOLDER: &str = "a time such as 9999-12-31 is usually a placeholder, which --missing can make an empty field";
 
 /// Takes each record, and the text of the row that it was made from.
 pub(super) type Emit<'a> = dyn FnMut(&Record<'_>, &str) -> Result<()> + 'a;
@@ -186,9 +186,10 @@ impl Converter {
             let (local, start_fits) = (start.local || end.is_some_and(|end| end.local), start.time.is_in_range());
             return Err(self.refusal(row, &error, local, start_fits));
         }
-        if record.end.is_some_and(|end| end >= FAR_FUTURE) && record.start < FAR_FUTURE {
-            columns
-                .warn(Oddity::Placeholder, row, &self.end, || format!("the stay lasts for centuries; {PLACEHOLDER}"));
+        if record.end.is_some_and(|end| end.unix_seconds() - record.start.unix_seconds() > LONGEST_LIKELY_SECONDS) {
+            columns.warn(Oddity::Placeholder, row, &self.end, || {
+                format!("the stay lasts over fifty years; {PLACEHOLDER}")
+            });
         }
         if let Outcome::Done = outcome {
             emit(&record, row.text)?;

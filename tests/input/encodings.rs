@@ -81,3 +81,10 @@ fn a_list_of_ids_ends_at_an_overlong_line() {
         assert!(matches!(&ids[..], [Ok(_), Err(error)] if error.to_string().contains("line 2")));
     }
 }
+
+#[test]
+fn utf8_that_follows_a_code_page_is_not_garbled() {
+    let filler = format!("a,2024-01-01,{}\n", "x".repeat(1000)).repeat(200);
+    let text = [&with_place(b"caf\xe9"), filler.as_bytes(), "b,2024-01-01,café\n".as_bytes()].concat();
+    refuses(text, &Format::new(), &["not UTF-8"]);
+}

@@ -257,3 +257,13 @@ fn a_single_time_may_always_be_iso() {
         mentions(&Format::new().parse_time(text).unwrap_err().to_string(), &["2024-01-31"]);
     }
 }
+
+#[test]
+fn a_stay_of_a_lifetime_is_kept_and_pointed_out() {
+    for times in ["2024-01-01,2099-12-31", "1970-01-01,2024-01-01"] {
+        mentions(
+            &read(format!("entity,start,end,l1\na,{times},x\n"), &Format::new()).warnings,
+            &["line 2", "placeholder"],
+        );
+    }
+}

@@ -1,6 +1,7 @@
 //! The flags that say how to read files of records.
 
-use std::path::PathBuf;
+use std::panic;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use minsigtree::input::{Format, InputError};
@@ -177,4 +178,15 @@ fn separator(text: &str) -> Result<char, String> {
         _ => text.parse().map_err(|_| "expected one character, tab or space")?,
     };
     checked(separator, Format::separator)
+}
+
+/// The Parquet decoder meets some damage with a panic. The library makes an error of that, and one message is enough.
+pub fn quiet_caught_panics() {
+    let report = panic::take_hook();
+    panic::set_hook(Box::new(move |info| {
+        let folder = info.location().and_then(|location| Path::new(location.file()).parent());
+        if !folder.is_some_and(|folder| folder.iter().any(|name| name.as_encoded_bytes().starts_with(b"parquet"))) {
+            report(info);
+        }
+    }));
 }

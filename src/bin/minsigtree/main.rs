@@ -76,6 +76,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    input_flags::quiet_caught_panics();
     let outcome = match Cli::parse().command {
         Command::Build(args) => build::run(args),
         Command::Query(args) => query::run(args),

@@ -14,7 +14,7 @@ pub(in crate::input) enum Trust {
     Damaged(&'static Encoding),
     /// The code page was guessed from the frequencies of letters.
     Guessed(&'static Encoding),
-    /// It looks like a Mac or DOS code page, and those cannot be told apart.
+    /// It looks like a Mac or DOS code page, which cannot be told apart, or like a mixture.
     Unknown,
 }
 

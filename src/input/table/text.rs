@@ -100,6 +100,13 @@ impl Text {
                 let (encoding, trust) = detect(&self.raw, self.ended, self.fallback);
                 (self.decoder, self.trust) = (encoding.new_decoder_without_bom_handling(), trust);
             }
+            if matches!(self.trust, Trust::Guessed(guess) if guess.is_single_byte())
+                && !self.raw.is_ascii()
+                && str::from_utf8(&self.raw).is_ok()
+            {
+                // A file in UTF-8 was joined to one in a code page.
+                self.trust = Trust::Unknown;
+            }
             // Three bytes out for each byte in, and for the few that the decoder holds, is the most it can need.
             self.window.reserve(3 * self.raw.len() + 32);
             let (_, _, replaced) = self.decoder.decode_to_string(&self.raw, &mut self.window, self.ended);
