@@ -4,14 +4,15 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
+use minsigtree::input::Format;
 use minsigtree::{Explanation, LevelScore, Meeting, Query};
 use serde_json::json;
 
-use crate::failure::with_suggestions;
+use crate::failure::{Usage, with_suggestions};
 use crate::flags::{MemoryFlags, ScoreFlags, TableOrJson};
-use crate::output::{self, Align, Table, count, duration, escape};
-use minsigtree::input::Format;
+use crate::output::{self, Align, Table, count, duration, escape, say};
+use crate::report::{Case, Destination, Page, Question};
 
 const EXAMPLES: &str = "\
 A meeting is a longest run of slots in which both were in a unit, and shared no unit below it.
@@ -31,9 +32,12 @@ pub struct Args {
     /// The other's
     #[arg(allow_negative_numbers = true)]
     b: String,
-    /// How to print it
-    #[arg(long, value_enum, default_value_t = TableOrJson::Table)]
-    format: TableOrJson,
+    /// How to print it [default: table, or nothing with --html]
+    #[arg(long, value_enum)]
+    format: Option<TableOrJson>,
+    /// Write a self-contained web page with timelines, for a report; - is standard output
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     #[command(flatten)]
     score: ScoreFlags,
     #[command(flatten)]
@@ -41,19 +45,34 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
+    if args.format.is_some() && args.html.as_ref().is_some_and(|file| file.as_os_str() == "-") {
+        bail!(Usage("--html - and --format cannot both have standard output".into()));
+    }
     let index = args.memory.open(&args.index)?;
-    let query = args.score.apply(Query::default(), &Format::from_schema(index.schema())?)?;
-    let explanation = index.explain(&args.a, &args.b, &query).map_err(|error| with_suggestions(&index, error))?;
+    let format = Format::from_schema(index.schema())?;
+    let (ids, query) = ([args.a.trim(), args.b.trim()], args.score.apply(Query::default(), &format)?);
+    let explanation = index.explain(ids[0], ids[1], &query).map_err(|error| with_suggestions(&index, error))?;
+    if let Some(file) = &args.html {
+        let destination = Destination::new(file, &args.index)?;
+        let (measure, window) = (args.score.describe(), args.score.window(&format)?);
+        let case = Case::new(&index, Question { folder: &args.index, ids, measure, window }, &explanation)?;
+        destination.write(Page(&case).to_string().as_bytes())?;
+        if matches!(destination, Destination::File(_)) {
+            let meetings = count(explanation.meetings.len() as u64, "meeting", "meetings");
+            say(format_args!("wrote {}: score {}, {meetings}", file.display(), output::score(explanation.score)));
+        }
+    }
     let mut out = output::stdout();
-    match args.format {
-        TableOrJson::Table => write_tables(&mut out, &args, &explanation)?,
-        TableOrJson::Json => write_json(&mut out, &explanation)?,
+    match (args.format, &args.html) {
+        (None, Some(_)) => {}
+        (None | Some(TableOrJson::Table), _) => write_tables(&mut out, ids, &explanation)?,
+        (Some(TableOrJson::Json), _) => write_json(&mut out, &explanation)?,
     }
     Ok(out.flush()?)
 }
 
-fn write_tables(out: &mut impl Write, args: &Args, explanation: &Explanation) -> io::Result<()> {
-    let (a, b) = (escape(&args.a), escape(&args.b));
+fn write_tables(out: &mut impl Write, ids: [&str; 2], explanation: &Explanation) -> io::Result<()> {
+    let [a, b] = ids.map(escape);
     writeln!(out, "{a} and {b} score {}\n", output::score(explanation.score))?;
     let mut levels = Table::new([Align::Left].into_iter().chain([Align::Right; 6]));
     levels.row(["level", "shared", &a, &b, "similarity", "weight", "adds"].map(String::from));

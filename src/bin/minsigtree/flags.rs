@@ -125,6 +125,28 @@ impl ScoreFlags {
         Ok([time("--from", self.from.as_deref(), format)?, time("--to", self.to.as_deref(), format)?])
     }
 
+    /// The measure in words, for somebody who has not seen the flags.
+    pub fn describe(&self) -> String {
+        let similarity = match (self.measure, self.overlap_exponent) {
+            (MeasureName::Adm, Some(v)) if v != 1.0 => format!("adm: (2o / (a + b))^{v}"),
+            (MeasureName::Adm, _) => "adm: 2o / (a + b)".into(),
+            (MeasureName::Dice, _) => "dice, the half-weight index: 2o / (a + b)".into(),
+            (MeasureName::Jaccard, _) => "jaccard, the simple ratio index: o / (a + b - o)".into(),
+            (MeasureName::Cosine, _) => "cosine: o / sqrt(a · b)".into(),
+        };
+        let weights = match (&self.weights, self.level_exponent) {
+            (Some(weights), _) => {
+                format!("the weights {}", weights.iter().map(f64::to_string).collect::<Vec<_>>().join(", "))
+            }
+            (None, Some(u)) if u != 1.0 => format!("the nth level weighing n^{u}"),
+            (None, _) => "the nth level weighing n".into(),
+        };
+        format!(
+            "{similarity} at each level, where the two have a and b cells and share o. \
+             The score is the mean over the levels, with {weights}."
+        )
+    }
+
     /// Gives a query this measure and window.
     pub fn apply(&self, query: Query, format: &Format) -> Result<Query> {
         let measure = match (self.measure, self.overlap_exponent) {

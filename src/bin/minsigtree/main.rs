@@ -16,6 +16,7 @@ mod output;
 mod progress;
 mod query;
 mod remove;
+mod report;
 mod verify;
 
 use std::io::Write;

@@ -1,0 +1,69 @@
+//! Where the page goes. A file is replaced whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+
+use crate::failure::Usage;
+
+pub enum Destination {
+    StandardOutput,
+    /// A device or a pipe, which renaming would destroy.
+    Stream(PathBuf),
+    /// With links resolved.
+    File(PathBuf),
+}
+
+impl Destination {
+    /// Refuses what belongs to an index, by whatever link or detour it is named.
+    pub fn new(path: &Path, index: &Path) -> Result<Self> {
+        if path.as_os_str() == "-" {
+            return Ok(Self::StandardOutput);
+        }
+        let shown = path.display();
+        let file = match fs::metadata(path) {
+            Ok(found) if found.is_dir() => bail!("--html needs the name of a file, and {shown} is a folder"),
+            Ok(found) if !found.is_file() => return Ok(Self::Stream(path.into())),
+            Ok(_) => path.canonicalize(),
+            Err(_) => resolve_new(path),
+        };
+        let file = file.with_context(|| format!("cannot write {shown}"))?;
+        let is_inside = file.parent() == index.canonicalize().ok().as_deref();
+        if is_inside || file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("minsigtree")) {
+            bail!(Usage(format!("--html: {shown} would be among an index's own files; write the page elsewhere")));
+        }
+        Ok(Self::File(file))
+    }
+
+    pub fn write(&self, page: &[u8]) -> Result<()> {
+        let (outcome, path) = match self {
+            Self::StandardOutput => return Ok(io::stdout().write_all(page)?),
+            Self::Stream(path) => (File::create(path).and_then(|mut stream| stream.write_all(page)), path),
+            Self::File(path) => (replace(path, page), path),
+        };
+        outcome.with_context(|| format!("cannot write {}", path.display()))
+    }
+}
+
+fn resolve_new(path: &Path) -> io::Result<PathBuf> {
+    let path = std::path::absolute(path)?;
+    let (folder, name) = path.parent().zip(path.file_name()).ok_or(io::ErrorKind::NotFound)?;
+    Ok(folder.canonicalize()?.join(name))
+}
+
+fn replace(path: &Path, page: &[u8]) -> io::Result<()> {
+    // Made as any new file is, because a temporary file's own permissions would hide the page from colleagues.
+    let folder = path.parent().unwrap_or(path);
+    let mut draft = tempfile::Builder::new().prefix(".page-").make_in(folder, |path| File::create_new(path))?;
+    if let Ok(old) = fs::metadata(path) {
+        if old.permissions().readonly() {
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
+        }
+        draft.as_file().set_permissions(old.permissions())?;
+    }
+    draft.as_file_mut().write_all(page)?;
+    draft.as_file().sync_all()?;
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
+}

@@ -1,0 +1,85 @@
+//! Values as HTML. Users' text reaches the page through [`Text`] only.
+
+use std::borrow::Cow;
+use std::fmt::{self, Display, Formatter, Write};
+use std::time::Duration;
+
+use minsigtree::Time;
+
+use crate::output::{duration, escape};
+
+/// A longer name loses its middle: ids and paths tend to differ at their ends.
+const MAX_NAME_CHARS: usize = 48;
+/// A longer path keeps its first name and its last ones.
+const MAX_PATH_NAMES: usize = 4;
+
+/// Text with its markup escaped, and its control characters spelled out.
+pub struct Text<'a>(Cow<'a, str>);
+
+impl<'a> Text<'a> {
+    pub fn whole(text: &'a str) -> Self {
+        Self(escape(text))
+    }
+
+    pub fn short(text: &'a str) -> Self {
+        let text = escape(text);
+        let (length, kept) = (text.chars().count(), MAX_NAME_CHARS / 2);
+        if length <= MAX_NAME_CHARS {
+            return Self(text);
+        }
+        Self(text.chars().take(kept).chain(['…']).chain(text.chars().skip(length - kept + 1)).collect())
+    }
+}
+
+impl Display for Text<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|c| match c {
+            '&' => out.write_str("&amp;"),
+            '<' => out.write_str("&lt;"),
+            '>' => out.write_str("&gt;"),
+            '"' => out.write_str("&quot;"),
+            _ => out.write_char(c),
+        })
+    }
+}
+
+/// A short name, isolated so that right-to-left writing does not reorder its neighbours.
+pub fn name(text: &str) -> String {
+    format!("<bdi>{}</bdi>", Text::short(text))
+}
+
+/// A place's name after those of the places around it.
+pub fn path(path: &[String]) -> String {
+    let Some((last, above)) = path.split_last() else { return String::new() };
+    let mut above: Vec<_> = above.iter().map(|step| name(step) + " › ").collect();
+    if path.len() > MAX_PATH_NAMES {
+        above.splice(1..=path.len() - MAX_PATH_NAMES, ["… › ".into()]);
+    }
+    format!(r#"<span class="dim">{}</span>{}"#, above.concat(), name(last))
+}
+
+/// The attribute that colours an element by how fine a level is.
+pub fn shade(level: usize, levels: usize) -> String {
+    let fineness = if levels > 1 { level as f64 / (levels - 1) as f64 } else { 1.0 };
+    format!(r#"style="--fine:{fineness:.2}""#)
+}
+
+/// A level's name after a square of its colour.
+pub fn level(level: usize, names: &[String]) -> String {
+    format!(r#"<i class="key" {}></i>{}"#, shade(level, names.len()), name(&names[level]))
+}
+
+/// `2024-03-09 13:00` in UTC, with seconds where they are not zero. A line can break only after the date.
+pub fn time(second: i64) -> String {
+    let text = Time::from_unix_seconds(second).to_string();
+    match text.trim_end_matches('Z').split_once('T') {
+        Some((date, clock)) => format!("<time>{date}</time> {}", clock.strip_suffix(":00").unwrap_or(clock)),
+        // The one such edge that a slot of a record can have.
+        None if second > 0 => "the end of 9999".into(),
+        None => "the start of the year 0".into(),
+    }
+}
+
+pub fn seconds(seconds: u64) -> String {
+    duration(Duration::from_secs(seconds))
+}

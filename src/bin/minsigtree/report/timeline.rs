@@ -1,0 +1,85 @@
+//! The sections that are drawn against time: the two traces with their meetings, and the places they shared most.
+//!
+//! Only the marks are SVG. Labels are HTML, so that they keep their size on a narrow screen.
+
+use std::fmt::{self, Formatter};
+
+use super::axis::ticks;
+use super::case::{Case, period};
+use super::html::{self, name, seconds, shade, time};
+use super::strip::Scale;
+use crate::output::{count, grouped};
+
+/// A label that starts further across than this would run off the page.
+const LAST_LABEL_PERCENT: f64 = 93.0;
+
+pub fn overview(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
+    let Some(extent) = case.extent() else { return Ok(()) };
+    let (slot, levels) = (case.schema.slot().as_secs(), case.schema.levels());
+    let scale = Scale::new(&extent, slot);
+    let traces = [0, 1].map(|who| scale.strip(case.presence(who, &[])));
+    let full = traces[0].fullest().max(traces[1].fullest());
+    writeln!(out, "<section class=\"whole\">\n<h2>Timeline</h2>")?;
+    write!(out, r#"<p class="note">{} to {}. "#, time(extent.start), time(extent.end))?;
+    write!(out, "Grey is when each has a record. A meeting is drawn at the finest level that they shared.")?;
+    if scale.width > slot {
+        write!(out, " A column is {}, and higher the more of it is covered.", seconds(scale.width))?;
+    }
+    writeln!(out, "</p>")?;
+    let trace = |out: &mut Formatter<'_>, who: usize| {
+        write!(out, r#"<div class="lane"><b>{}</b><div class="track">"#, name(case.question.ids[who]))?;
+        traces[who].draw(out, "trace", full)?;
+        writeln!(out, "</div></div>")
+    };
+    chart(out, &scale, |out| {
+        trace(out, 0)?;
+        for level in 0..levels.len() {
+            let (label, shade) = (html::level(level, levels), shade(level, levels.len()));
+            write!(out, r#"<div class="lane"><span>{label}</span><div class="track" {shade}>"#)?;
+            scale.strip(case.meetings_at(level).map(period)).draw(out, "met", full)?;
+            writeln!(out, "</div></div>")?;
+        }
+        trace(out, 1)
+    })?;
+    writeln!(out, "</section>")
+}
+
+pub fn places(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
+    let (places, total) = case.listed_places();
+    let Some(extent) = case.extent().filter(|_| total > 0) else { return Ok(()) };
+    let (scale, levels) = (Scale::new(&extent, case.schema.slot().as_secs()), case.schema.levels());
+    let [a, b] = case.question.ids.map(name);
+    write!(out, "<section class=\"whole\">\n<h2>Places they shared most</h2>\n<p class=\"note\">")?;
+    if places.len() < total {
+        write!(out, "{} of {} places: those with the most time at each level. ", places.len(), grouped(total as u64))?;
+    }
+    writeln!(out, "Grey is when {a} (above) and {b} (below) were there, and colour is a meeting.</p>")?;
+    chart(out, &scale, |out| {
+        for place in &places {
+            let (level, meetings) = (place.path.len() - 1, count(place.meetings.len() as u64, "meeting", "meetings"));
+            write!(out, r#"<div class="lane place"><span>{}<small>"#, html::path(place.path))?;
+            write!(out, "{} · {} in {meetings}</small></span>", html::level(level, levels), seconds(place.seconds))?;
+            write!(out, r#"<div class="track" {}>"#, shade(level, levels.len()))?;
+            let met = scale.strip(place.meetings.iter().cloned());
+            scale.strip(case.presence(0, place.path)).draw(out, "trace", 1)?;
+            met.draw(out, "met", met.fullest())?;
+            scale.strip(case.presence(1, place.path)).draw(out, "trace", 1)?;
+            writeln!(out, "</div></div>")?;
+        }
+        Ok(())
+    })?;
+    writeln!(out, "</section>")
+}
+
+/// Lanes in front of a grid of labelled times.
+fn chart(out: &mut Formatter<'_>, scale: &Scale, lanes: impl FnOnce(&mut Formatter<'_>) -> fmt::Result) -> fmt::Result {
+    write!(out, r#"<div class="chart"><div class="axis">"#)?;
+    for (second, label) in ticks(&scale.period) {
+        let percent = scale.percent(second);
+        let label = if percent > LAST_LABEL_PERCENT { "" } else { &label };
+        write!(out, r#"<div style="left:{percent:.2}%"><span>{label}</span></div>"#)?;
+    }
+    writeln!(out, "</div>")?;
+    lanes(out)?;
+    writeln!(out, "</div>")
+}
