@@ -10,6 +10,8 @@ use crate::output::{duration, escape};
 
 /// A longer name loses its middle: ids and paths tend to differ at their ends.
 const MAX_NAME_CHARS: usize = 48;
+/// The same for a level or an id where it heads a row or a column.
+const MAX_LABEL_CHARS: usize = 20;
 /// A longer path keeps its first name and its last ones.
 const MAX_PATH_NAMES: usize = 4;
 
@@ -22,9 +24,13 @@ impl<'a> Text<'a> {
     }
 
     pub fn short(text: &'a str) -> Self {
+        Self::at_most(MAX_NAME_CHARS, text)
+    }
+
+    fn at_most(chars: usize, text: &'a str) -> Self {
         let text = escape(text);
-        let (length, kept) = (text.chars().count(), MAX_NAME_CHARS / 2);
-        if length <= MAX_NAME_CHARS {
+        let (length, kept) = (text.chars().count(), chars / 2);
+        if length <= chars {
             return Self(text);
         }
         Self(text.chars().take(kept).chain(['…']).chain(text.chars().skip(length - kept + 1)).collect())
@@ -48,6 +54,11 @@ pub fn name(text: &str) -> String {
     format!("<bdi>{}</bdi>", Text::short(text))
 }
 
+/// A name where there is little room.
+pub fn label(text: &str) -> String {
+    format!("<bdi>{}</bdi>", Text::at_most(MAX_LABEL_CHARS, text))
+}
+
 /// A place's name after those of the places around it.
 pub fn path(path: &[String]) -> String {
     let Some((last, above)) = path.split_last() else { return String::new() };
@@ -66,7 +77,7 @@ pub fn shade(level: usize, levels: usize) -> String {
 
 /// A level's name after a square of its colour.
 pub fn level(level: usize, names: &[String]) -> String {
-    format!(r#"<i class="key" {}></i>{}"#, shade(level, names.len()), name(&names[level]))
+    format!(r#"<span class="key" {}>{}</span>"#, shade(level, names.len()), label(&names[level]))
 }
 
 /// `2024-03-09 13:00` in UTC, with seconds where they are not zero. A line can break only after the date.

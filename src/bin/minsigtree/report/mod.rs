@@ -36,8 +36,8 @@ impl Display for Page<'_> {
         sections::levels(out, case)?;
         timeline::overview(out, case)?;
         timeline::places(out, case)?;
-        sections::meetings(out, case)?;
         sections::settings(out, case)?;
+        sections::meetings(out, case)?;
         writeln!(out, "</body>\n</html>")
     }
 }

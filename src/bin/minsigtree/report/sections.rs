@@ -3,7 +3,7 @@
 use std::fmt::{self, Formatter};
 
 use super::case::{Case, length, period};
-use super::html::{self, Text, name, seconds, shade, time};
+use super::html::{self, Text, label, name, seconds, shade, time};
 use crate::output::{count, grouped, score};
 
 pub fn summary(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
@@ -12,15 +12,14 @@ pub fn summary(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
     match meetings.iter().map(|meeting| meeting.path.len() - 1).max() {
         Some(finest) => {
             let (all, level) = (count(meetings.len() as u64, "meeting", "meetings"), &case.schema.levels()[finest]);
-            let there = case.meetings_at(finest).count();
-            let share = if there < meetings.len() { format!(", {} of them", grouped(there as u64)) } else { "".into() };
-            write!(out, "<p>{all}{share} in the same {}.", name(level))?;
+            let there = count(case.meetings_at(finest).count() as u64, "time", "times");
+            write!(out, "<p>{all}. The finest level shared is <b>{}</b>, {there}.", label(level))?;
         }
         None => {
             let absent = (0..2).filter(|&who| case.presence(who, &[]).next().is_none());
             match absent.map(|who| case.question.ids[who]).collect::<Vec<_>>()[..] {
                 [] => write!(out, "<p>No meetings: they were never in the same place in the same slot.")?,
-                [id] => write!(out, "<p>No meetings: {} has no records in the window.", name(id))?,
+                [id] => write!(out, "<p>No meetings: {} has no records in the window.", label(id))?,
                 _ => write!(out, "<p>No meetings: neither has records in the window.")?,
             }
         }
@@ -37,7 +36,7 @@ pub fn summary(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
 }
 
 pub fn levels(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
-    let ([a, b], names) = (case.question.ids.map(name), case.schema.levels());
+    let ([a, b], names) = (case.question.ids.map(label), case.schema.levels());
     writeln!(out, "<section class=\"whole\">\n<h2>Score by level</h2>\n<div class=\"wide\"><table class=\"levels\">")?;
     write!(out, "<thead><tr><th>Level<th>Shared cells<th>Cells of {a}<th>Cells of {b}")?;
     writeln!(out, "<th>Similarity<th>Weight<th>Adds<th class=\"bar\">Of what it could add</thead>")?;

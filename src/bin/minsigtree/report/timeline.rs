@@ -6,19 +6,22 @@ use std::fmt::{self, Formatter};
 
 use super::axis::ticks;
 use super::case::{Case, period};
-use super::html::{self, name, seconds, shade, time};
-use super::strip::Scale;
+use super::html::{self, label, seconds, shade, time};
+use super::strip::{Scale, Strip};
 use crate::output::{count, grouped};
 
 /// A label that starts further across than this would run off the page.
-const LAST_LABEL_PERCENT: f64 = 93.0;
+const LAST_LABEL_PERCENT: f64 = 89.0;
+const LAST_NARROW_LABEL_PERCENT: f64 = 78.0;
 
 pub fn overview(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
     let Some(extent) = case.extent() else { return Ok(()) };
     let (slot, levels) = (case.schema.slot().as_secs(), case.schema.levels());
     let scale = Scale::new(&extent, slot);
     let traces = [0, 1].map(|who| scale.strip(case.presence(who, &[])));
-    let full = traces[0].fullest().max(traces[1].fullest());
+    let met: Vec<_> = (0..levels.len()).map(|level| scale.strip(case.meetings_at(level).map(period))).collect();
+    // Meetings have a scale of their own, since they may be a tiny part of the traces.
+    let fullest = |strips: &[Strip]| strips.iter().map(Strip::fullest).max().unwrap_or(0);
     writeln!(out, "<section class=\"whole\">\n<h2>Timeline</h2>")?;
     write!(out, r#"<p class="note">{} to {}. "#, time(extent.start), time(extent.end))?;
     write!(out, "Grey is when each has a record. A meeting is drawn at the finest level that they shared.")?;
@@ -27,16 +30,16 @@ pub fn overview(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
     }
     writeln!(out, "</p>")?;
     let trace = |out: &mut Formatter<'_>, who: usize| {
-        write!(out, r#"<div class="lane"><b>{}</b><div class="track">"#, name(case.question.ids[who]))?;
-        traces[who].draw(out, "trace", full)?;
+        write!(out, r#"<div class="lane"><b>{}</b><div class="track">"#, label(case.question.ids[who]))?;
+        traces[who].draw(out, "trace", fullest(&traces))?;
         writeln!(out, "</div></div>")
     };
     chart(out, &scale, |out| {
         trace(out, 0)?;
-        for level in 0..levels.len() {
+        for (level, strip) in met.iter().enumerate() {
             let (label, shade) = (html::level(level, levels), shade(level, levels.len()));
             write!(out, r#"<div class="lane"><span>{label}</span><div class="track" {shade}>"#)?;
-            scale.strip(case.meetings_at(level).map(period)).draw(out, "met", full)?;
+            strip.draw(out, "met", fullest(&met))?;
             writeln!(out, "</div></div>")?;
         }
         trace(out, 1)
@@ -48,7 +51,7 @@ pub fn places(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
     let (places, total) = case.listed_places();
     let Some(extent) = case.extent().filter(|_| total > 0) else { return Ok(()) };
     let (scale, levels) = (Scale::new(&extent, case.schema.slot().as_secs()), case.schema.levels());
-    let [a, b] = case.question.ids.map(name);
+    let [a, b] = case.question.ids.map(label);
     write!(out, "<section class=\"whole\">\n<h2>Places they shared most</h2>\n<p class=\"note\">")?;
     if places.len() < total {
         write!(out, "{} of {} places: those with the most time at each level. ", places.len(), grouped(total as u64))?;
@@ -74,10 +77,14 @@ pub fn places(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
 /// Lanes in front of a grid of labelled times.
 fn chart(out: &mut Formatter<'_>, scale: &Scale, lanes: impl FnOnce(&mut Formatter<'_>) -> fmt::Result) -> fmt::Result {
     write!(out, r#"<div class="chart"><div class="axis">"#)?;
-    for (second, label) in ticks(&scale.period) {
-        let percent = scale.percent(second);
-        let label = if percent > LAST_LABEL_PERCENT { "" } else { &label };
-        write!(out, r#"<div style="left:{percent:.2}%"><span>{label}</span></div>"#)?;
+    let ticks = ticks(&scale.period);
+    // A narrow screen drops every other label, and keeps the dates rather than the hours between them.
+    let kept = ticks.iter().position(|(_, text)| !text.contains(':')).unwrap_or(0) % 2;
+    for (at, (second, text)) in ticks.iter().enumerate() {
+        let percent = scale.percent(*second);
+        let text = if percent > LAST_LABEL_PERCENT { "" } else { text };
+        let class = if at % 2 == kept && percent < LAST_NARROW_LABEL_PERCENT { "major" } else { "minor" };
+        write!(out, r#"<div style="left:{percent:.2}%"><span class="{class}">{text}</span></div>"#)?;
     }
     writeln!(out, "</div>")?;
     lanes(out)?;
