@@ -57,7 +57,8 @@ impl Index {
     pub fn open_with(store: impl Into<Store>, options: &Options) -> Result<Self> {
         let store = store.into();
         let snapshot = Snapshot::open(&store, options.direct_io, &[])?;
-        let (pool, hashes) = (Arc::new(Pool::new(options.memory)), options.hash_family(&snapshot.manifest.schema));
+        let pool = Arc::new(Pool::new(options.memory, options.thread_count()));
+        let hashes = options.hash_family(&snapshot.manifest.schema);
         Ok(Self {
             store,
             options: options.clone(),

@@ -114,7 +114,7 @@ impl Writer {
                 .map(|segment| OldSegment { segment: segment.clone(), tombstones: None })
                 .collect(),
             committed,
-            pool: Pool::new(memory as u64 / 8),
+            pool: Pool::new(memory as u64 / 8, 1),
             scratch,
             chunk: Chunk::default(),
             batch: Batch { places: Places::default(), lots, lot_bytes: 0, places_budget },

@@ -260,9 +260,7 @@ impl<'a> Entities<'a> {
                 sizes: Cursor::new(reader, &segment.file, row.sizes, sizes_bytes)?,
             };
             if self.in_order {
-                [&mut stripe.traces, &mut stripe.locations]
-                    .into_iter()
-                    .for_each(|cursor| cursor.read_ahead_to(u64::MAX));
+                [&mut stripe.traces, &mut stripe.locations].into_iter().for_each(|cursor| cursor.expect_all());
             }
             self.open.truncate(1);
             self.open.push(stripe);

@@ -89,7 +89,7 @@ mod tests {
         for count in [0, 1, 511, 512, 511 * 511 + 3] {
             // Each of 0, 3, 6, .. twice.
             let keys: Vec<_> = (0..count).map(|row| U64::new(row / 2 * 3)).collect();
-            let (store, pool) = (Store::memory(), Pool::new(1 << 20));
+            let (store, pool) = (Store::memory(), Pool::new(1 << 20, 1));
             let mut writer = PageWriter::create(&store, "file", 1).unwrap();
             let section = write_keys(&mut writer, &keys).unwrap();
             let file = PagedFile::open(&store, "file", writer.finish().unwrap(), false).unwrap();

@@ -6,6 +6,7 @@ mod manifest;
 pub(crate) mod names;
 mod page;
 mod pool;
+mod prefetch;
 mod runs;
 mod scratch;
 mod sort;

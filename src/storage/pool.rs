@@ -1,54 +1,72 @@
 //! The buffer pool: the pages in memory, least recently used first out, under a budget in bytes.
 
 use std::cell::{Cell, RefCell};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use foldhash::fast::FixedState;
 use lru::LruCache;
 
+use super::prefetch::prefetch;
 use super::{PAGE_BYTES, PagedFile};
 use crate::error::Result;
 use crate::sync::lock;
 
 /// A checked page. It stays valid in the hands of a cursor after the pool has let it go.
 pub(super) type Page = Arc<[u8; PAGE_BYTES]>;
+/// A file's id and a page's number.
+type Key = (u64, u64);
+type Pages = LruCache<Key, Page, FixedState>;
 
 /// What a page costs: its bytes, its reference counts, its list node and its slot in the hash table.
 const CHARGE: u64 = PAGE_BYTES as u64 + 112;
-const MAX_SHARDS: u64 = 64;
 /// A shard smaller than this would evict pages that are far from the least recently used of the pool.
 const MIN_SHARD_PAGES: u64 = 128;
-const MAX_PAGES_PER_READ: u64 = 32;
+const MAX_BATCH_PAGES: u64 = 64;
+const SPINS: usize = 400;
 
 /// On its own cache lines, so that threads in different shards do not slow each other.
 #[repr(align(128))]
-struct Shard(Mutex<LruCache<(u64, u64), Page, FixedState>>);
+struct Shard(Mutex<Pages>);
+
+impl Shard {
+    /// A shard is held for a microsecond or two, which is much less than it takes to sleep and be woken.
+    #[inline]
+    fn lock(&self) -> MutexGuard<'_, Pages> {
+        for _ in 0..SPINS {
+            match self.0.try_lock() {
+                Ok(pages) => return pages,
+                Err(_) => std::hint::spin_loop(),
+            }
+        }
+        lock(&self.0)
+    }
+}
 
 /// Shared by all threads and all snapshots of an index. No lock is held during a read from disk.
 pub(crate) struct Pool {
     shards: Vec<Shard>,
     shard_pages: usize,
-    pages_per_read: u64,
+    batch_pages: usize,
 }
 
 impl Pool {
-    pub fn new(budget: u64) -> Self {
+    /// A pool for about this many threads at a time.
+    pub fn new(budget: u64, threads: usize) -> Self {
         let pages = budget / CHARGE;
-        let shards = 1 << (pages / MIN_SHARD_PAGES).clamp(1, MAX_SHARDS).ilog2();
+        let shards = 1 << (pages / MIN_SHARD_PAGES).min(8 * (threads as u64 - 1)).max(1).ilog2();
+        let shard = |_| Shard(Mutex::new(LruCache::unbounded_with_hasher(FixedState::default())));
         Self {
-            shards: (0..shards)
-                .map(|_| Shard(Mutex::new(LruCache::unbounded_with_hasher(FixedState::default()))))
-                .collect(),
+            shards: (0..shards).map(shard).collect(),
             shard_pages: usize::try_from(pages / shards).unwrap_or(usize::MAX),
-            // Reading ahead must not push out what it has just read.
-            pages_per_read: (pages / 8).clamp(1, MAX_PAGES_PER_READ),
+            // A batch must not push out what it has just read.
+            batch_pages: (pages / 8).clamp(1, MAX_BATCH_PAGES) as usize,
         }
     }
 
     /// What the pages in the pool are charged.
     #[cfg(test)]
     pub fn bytes(&self) -> u64 {
-        self.shards.iter().map(|shard| lock(&shard.0).len() as u64 * CHARGE).sum()
+        self.shards.iter().map(|shard| shard.lock().len() as u64 * CHARGE).sum()
     }
 
     pub fn reader(&self) -> Reader<'_> {
@@ -56,16 +74,38 @@ impl Pool {
     }
 
     #[inline]
-    fn shard(&self, (file, page): (u64, u64)) -> &Shard {
-        let spread = (page ^ file << 40).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 58;
-        &self.shards[spread as usize & (self.shards.len() - 1)]
+    fn shard_of(&self, (file, page): Key) -> usize {
+        ((page ^ file << 40).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 48) as usize & (self.shards.len() - 1)
     }
 
     /// Returns the page that had to make room.
-    fn insert(&self, key: (u64, u64), page: Page) -> Option<Page> {
-        let mut pages = lock(&self.shard(key).0);
+    fn insert(&self, key: Key, page: Page) -> Option<Page> {
+        let mut pages = self.shards[self.shard_of(key)].lock();
         pages.put(key, page);
         (pages.len() > self.shard_pages).then(|| pages.pop_lru()).flatten().map(|(_, page)| page)
+    }
+
+    /// Fills in those of up to 64 pages that are in the pool.
+    fn find_all(&self, file: u64, wanted: &mut [(u64, Option<Page>)]) {
+        let mut shards = [0; MAX_BATCH_PAGES as usize];
+        shards.iter_mut().zip(&*wanted).for_each(|(shard, (number, _))| *shard = self.shard_of((file, *number)));
+        let mut left = u64::MAX >> (64 - wanted.len());
+        while left != 0 {
+            let shard = shards[left.trailing_zeros() as usize];
+            let here = (0..).zip(shards).fold(0, |here, (at, other)| here | u64::from(other == shard) << at) & left;
+            let each = || std::iter::successors(Some(here), |rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0));
+            let mut pages = self.shards[shard].lock();
+            // Taking a reference is atomic, and waits for memory. So first all are touched, and their misses overlap.
+            for at in each().map(|rest| rest.trailing_zeros() as usize) {
+                if let Some(page) = pages.get(&(file, wanted[at].0)) {
+                    prefetch(&page[..1]);
+                }
+            }
+            for at in each().map(|rest| rest.trailing_zeros() as usize) {
+                wanted[at].1 = pages.peek(&(file, wanted[at].0)).cloned();
+            }
+            left &= !here;
+        }
     }
 }
 
@@ -87,47 +127,52 @@ impl Reader<'_> {
         self.hits.get()
     }
 
-    /// A page. If it has to be read, so are its successors up to `last_wanted`, in the same call.
-    #[inline]
-    pub(super) fn page(&self, file: &PagedFile, number: u64, last_wanted: u64) -> Result<Page> {
-        let key = (file.id, number);
-        let found = lock(&self.pool.shard(key).0).get(&key).cloned();
-        match found {
-            Some(page) => {
-                self.hits.set(self.hits.get() + 1);
-                Ok(page)
-            }
-            None => self.read(file, number, last_wanted),
-        }
+    /// The most pages that [`fetch_all`](Self::fetch_all) takes.
+    pub(super) fn batch_pages(&self) -> usize {
+        self.pool.batch_pages
     }
 
-    fn read(&self, file: &PagedFile, first: u64, last_wanted: u64) -> Result<Page> {
+    #[inline]
+    pub(super) fn fetch(&self, file: &PagedFile, number: u64) -> Result<Page> {
+        let key = (file.id, number);
+        let found = self.pool.shards[self.pool.shard_of(key)].lock().get(&key).cloned();
+        self.hits.update(|hits| hits + u64::from(found.is_some()));
+        found.map_or_else(|| self.read(file, number), Ok)
+    }
+
+    /// Fills in the page for each number, of which there is at least one. Missing neighbours are read in one call.
+    pub(super) fn fetch_all(&self, file: &PagedFile, wanted: &mut [(u64, Option<Page>)]) -> Result<()> {
         thread_local!(static STAGING: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) });
-        let absent = |&number: &u64| !lock(&self.pool.shard((file.id, number)).0).contains(&(file.id, number));
-        let count = 1 + (first + 1..=last_wanted.min(first + self.pool.pages_per_read - 1)).take_while(absent).count();
-        self.pages_read.set(self.pages_read.get() + count as u64);
-        if count == 1 {
-            return self.admit(file, first, |page| file.read(first, page));
+        self.pool.find_all(file.id, wanted);
+        for run in wanted.chunk_by_mut(|a, b| a.0 + 1 == b.0 && a.1.is_none() && b.1.is_none()) {
+            match run {
+                [(_, Some(_))] => self.hits.update(|hits| hits + 1),
+                [(number, page)] => *page = Some(self.read(file, *number)?),
+                _ => STAGING.with_borrow_mut(|staging| {
+                    staging.resize(staging.len().max(run.len() * PAGE_BYTES), 0);
+                    file.read(run[0].0, &mut staging[..run.len() * PAGE_BYTES])?;
+                    run.iter_mut().zip(staging.chunks(PAGE_BYTES)).try_for_each(|((number, page), bytes)| {
+                        let copy = |page: &mut [u8]| {
+                            page.copy_from_slice(bytes);
+                            Ok(())
+                        };
+                        self.admit(file, *number, copy).map(|admitted| *page = Some(admitted))
+                    })
+                })?,
+            }
         }
-        STAGING.with_borrow_mut(|staging| {
-            staging.resize(staging.len().max(count * PAGE_BYTES), 0);
-            file.read(first, &mut staging[..count * PAGE_BYTES])?;
-            let admit = |at: usize| {
-                self.admit(file, first + at as u64, |page| {
-                    page.copy_from_slice(&staging[at * PAGE_BYTES..][..PAGE_BYTES]);
-                    Ok(())
-                })
-            };
-            let page = admit(0)?;
-            (1..count).try_for_each(|at| admit(at).map(drop))?;
-            Ok(page)
-        })
+        Ok(())
+    }
+
+    fn read(&self, file: &PagedFile, number: u64) -> Result<Page> {
+        self.admit(file, number, |page| file.read(number, page))
     }
 
     fn admit(&self, file: &PagedFile, number: u64, fill: impl FnOnce(&mut [u8]) -> Result<()>) -> Result<Page> {
         let mut page = self.spare.take().unwrap_or_else(|| Arc::new([0; PAGE_BYTES]));
         // Copies the spare page only if a cursor still holds it.
         fill(Arc::make_mut(&mut page).as_mut_slice())?;
+        self.pages_read.update(|pages| pages + 1);
         self.spare.set(self.pool.insert((file.id, number), page.clone()));
         Ok(page)
     }
@@ -152,16 +197,20 @@ mod tests {
     fn the_pool_never_exceeds_its_budget_under_threads() {
         let file = numbered_file(700);
         for budget in [0, 5000, 256 << 10, 2 << 20] {
-            let pool = Pool::new(budget);
+            let pool = Pool::new(budget, 3);
             std::thread::scope(|scope| {
                 for seed in 0..3 {
                     let (pool, file) = (&pool, &file);
                     scope.spawn(move || {
                         let (mut random, reader) = (fastrand::Rng::with_seed(seed), pool.reader());
                         for _ in 0..400 {
-                            let number = random.u64(..690);
-                            let page = reader.page(file, number, number + random.u64(..10)).unwrap();
-                            assert_eq!([page[0], page[PAYLOAD_BYTES - 1]], [number as u8; 2]);
+                            let first = random.u64(..690);
+                            let mut wanted: Vec<_> =
+                                (first..=first + random.u64(..10)).map(|number| (number, None)).collect();
+                            reader.fetch_all(file, &mut wanted).unwrap();
+                            for (number, page) in wanted.into_iter().map(|(number, page)| (number, page.unwrap())) {
+                                assert_eq!([page[0], page[PAYLOAD_BYTES - 1]], [number as u8; 2]);
+                            }
                             assert!(pool.bytes() <= budget);
                         }
                     });
@@ -173,22 +222,21 @@ mod tests {
 
     #[test]
     fn the_least_recently_used_page_goes_first() {
-        let (file, pool) = (numbered_file(4), Pool::new(3 * CHARGE));
+        let (file, pool) = (numbered_file(4), Pool::new(3 * CHARGE, 1));
         let reader = pool.reader();
         for (number, pages_read) in [(0, 1), (1, 2), (2, 3), (0, 3), (3, 4), (0, 4), (2, 4), (1, 5)] {
-            reader.page(&file, number, number).unwrap();
+            reader.fetch(&file, number).unwrap();
             assert_eq!(reader.pages_read(), pages_read);
         }
         assert_eq!(reader.hits(), 3);
     }
 
     #[test]
-    fn reading_ahead_stops_at_a_page_in_the_pool() {
-        let (file, pool) = (numbered_file(10), Pool::new(1 << 20));
+    fn a_batch_reads_only_what_the_pool_lacks() {
+        let (file, pool) = (numbered_file(10), Pool::new(4 << 20, 4));
         let reader = pool.reader();
-        reader.page(&file, 5, 5).unwrap();
-        reader.page(&file, 0, 9).unwrap();
-        reader.page(&file, 4, 9).unwrap();
+        reader.fetch(&file, 5).unwrap();
+        reader.fetch_all(&file, &mut [0, 3, 4, 5, 6, 9].map(|number| (number, None))).unwrap();
         assert_eq!((reader.pages_read(), reader.hits()), (6, 1));
     }
 }

@@ -1,11 +1,13 @@
 //! Reads a section of a paged file as an array of fixed-width rows.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use zerocopy::little_endian::U64;
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use super::pool::Page;
+use super::prefetch::prefetch;
 use super::{PAYLOAD_BYTES, PagedFile, Reader};
 use crate::error::{Error, Result};
 
@@ -46,8 +48,10 @@ pub(crate) struct Cursor<'a> {
     page: Option<Page>,
     /// The rows on the page that is held.
     held: Range<u64>,
-    /// The rows before this one will be wanted, so a read from disk may fetch them too.
-    wanted_end: u64,
+    /// The pages that are announced and not yet fetched, in order.
+    expected: VecDeque<Range<u64>>,
+    /// Those that are fetched and not yet reached, the next one last.
+    ready: Vec<(u64, Option<Page>)>,
 }
 
 impl<'a> Cursor<'a> {
@@ -58,7 +62,8 @@ impl<'a> Cursor<'a> {
             return Err(file.damaged(None, "a section lies outside the file"));
         }
         let rows_per_page = (PAYLOAD_BYTES / row_bytes) as u64;
-        Ok(Self { reader, file, first_page, rows, row_bytes, rows_per_page, page: None, held: 0..0, wanted_end: 0 })
+        let (expected, ready) = Default::default();
+        Ok(Self { reader, file, first_page, rows, row_bytes, rows_per_page, page: None, held: 0..0, expected, ready })
     }
 
     /// A cursor over rows of one type.
@@ -70,43 +75,59 @@ impl<'a> Cursor<'a> {
         self.rows
     }
 
-    /// Announces that the rows before `end` are about to be read in order.
-    pub fn read_ahead_to(&mut self, end: u64) {
-        self.wanted_end = end;
+    /// Announces rows that will be read after those announced before, so that their pages are fetched in batches.
+    /// It is only a hint: rows may be skipped, and others read.
+    pub fn expect(&mut self, rows: Range<u64>) {
+        let end = rows.end.min(self.rows).div_ceil(self.rows_per_page) + self.first_page;
+        let first = (rows.start / self.rows_per_page).saturating_add(self.first_page);
+        match self.expected.back_mut() {
+            _ if first >= end => {}
+            Some(last) if (last.start..=last.end).contains(&first) => last.end = last.end.max(end),
+            _ => self.expected.push_back(first..end),
+        }
+    }
+
+    /// Announces that every row will be read, in order.
+    pub fn expect_all(&mut self) {
+        self.expect(0..self.rows);
     }
 
     /// The bytes from a row to the last row on its page.
     #[inline]
     pub fn rest_of_page(&mut self, row: u64) -> Result<&[u8]> {
+        self.parse(row, Some, "")
+    }
+
+    #[inline]
+    pub fn get<T: FromBytes>(&mut self, row: u64) -> Result<T> {
+        self.parse(row, |bytes| T::read_from_prefix(bytes).ok().map(|(value, _)| value), "a row is cut short")
+    }
+
+    /// A view of the bytes from a row to the last row on its page. If `parse` finds none, that is damage.
+    #[inline(always)]
+    pub fn parse<'s, T>(&'s mut self, row: u64, parse: impl FnOnce(&'s [u8]) -> Option<T>, problem: &str) -> Result<T> {
         if !self.held.contains(&row) {
             self.turn_to(row)?;
         }
         let page = self.page.as_deref().map_or(&[][..], |page| page);
         let bytes_to = |row: u64| (row - self.held.start) as usize * self.row_bytes;
-        Ok(&page[bytes_to(row)..bytes_to(self.held.end)])
-    }
-
-    #[inline]
-    pub fn get<T: FromBytes>(&mut self, row: u64) -> Result<T> {
-        match T::read_from_prefix(self.rest_of_page(row)?) {
-            Ok((value, _)) => Ok(value),
-            Err(_) => Err(self.damaged("a row is cut short")),
-        }
+        parse(&page[bytes_to(row)..bytes_to(self.held.end)]).ok_or_else(|| self.damaged(problem))
     }
 
     /// Hands over the bytes of some rows, a page at a time.
     #[inline]
     pub fn for_each_slice(&mut self, first: u64, count: u64, mut visit: impl FnMut(&[u8])) -> Result<()> {
         let end = self.end_of(first, count)?;
-        let (announced, row_bytes) = (self.wanted_end, self.row_bytes as u64);
-        self.wanted_end = announced.max(end);
+        let row_bytes = self.row_bytes as u64;
+        if count > self.rows_per_page && self.expected.is_empty() && self.ready.is_empty() {
+            self.expect(first..end);
+        }
         let mut row = first;
         while row < end {
             let bytes = self.rest_of_page(row)?;
             visit(&bytes[..((end - row) * row_bytes).min(bytes.len() as u64) as usize]);
             row = self.held.end;
         }
-        self.wanted_end = announced;
         Ok(())
     }
 
@@ -142,12 +163,46 @@ impl<'a> Cursor<'a> {
     }
 
     fn turn_to(&mut self, row: u64) -> Result<()> {
-        let end = self.end_of(row, 1)?;
+        self.end_of(row, 1)?;
         let page = row / self.rows_per_page;
-        let last_wanted =
-            if self.wanted_end > end { (self.wanted_end.min(self.rows) - 1) / self.rows_per_page } else { page };
-        self.page = Some(self.reader.page(self.file, self.first_page + page, self.first_page + last_wanted)?);
+        self.page = Some(match self.take_expected(self.first_page + page)? {
+            Some(expected) => expected,
+            None => self.reader.fetch(self.file, self.first_page + page)?,
+        });
         self.held = page * self.rows_per_page..((page + 1) * self.rows_per_page).min(self.rows);
         Ok(())
+    }
+
+    /// Forgets the announced pages before this one, and returns it if it is the next.
+    #[inline]
+    fn take_expected(&mut self, number: u64) -> Result<Option<Page>> {
+        while self.ready.pop_if(|(next, _)| *next < number).is_some() {}
+        if self.ready.is_empty() && !self.expected.is_empty() {
+            self.fetch_expected(number)?;
+        }
+        let page = self.ready.pop_if(|(next, _)| *next == number).and_then(|(_, page)| page);
+        if let Some((_, Some(next))) = self.ready.last().filter(|_| page.is_some()) {
+            prefetch(next.as_slice());
+        }
+        Ok(page)
+    }
+
+    fn fetch_expected(&mut self, number: u64) -> Result<()> {
+        while self.expected.front().is_some_and(|pages| pages.end <= number) {
+            self.expected.pop_front();
+        }
+        let Some(pages) = self.expected.front_mut().filter(|pages| pages.start <= number) else { return Ok(()) };
+        pages.start = number;
+        while self.ready.len() < self.reader.batch_pages()
+            && let Some(pages) = self.expected.front_mut()
+        {
+            match pages.next() {
+                Some(number) => self.ready.push((number, None)),
+                None => _ = self.expected.pop_front(),
+            }
+        }
+        let outcome = self.reader.fetch_all(self.file, &mut self.ready);
+        self.ready.reverse();
+        outcome
     }
 }

@@ -54,38 +54,45 @@ pub(super) fn count<C: Counter>(
     counters: &mut [Counters<C>],
     planes: &mut [Planes],
 ) -> Result<()> {
+    // First find everything that is to be read, so that its pages can be fetched in batches.
+    let (mut bitmaps, mut families) = (Vec::new(), Vec::new());
     while let Some((top, rest)) = steps.split_first() {
-        if let Some(group) = postings.dense_group(top.keys.start)? {
-            let mut mask = top.mask;
-            while mask != 0 {
-                let planes = &mut planes[usize::from(top.level)];
-                postings.bitmap(group, mask, planes.incoming())?;
-                planes.add_incoming();
-                mask &= mask - 1;
-            }
+        if let Some(first) = postings.first_bitmap(top.keys.start)? {
+            bitmaps.extend((0..16).filter(|slot| top.mask >> slot & 1 == 1).map(|slot| (first + slot, top.level)));
             steps = rest;
-            continue;
+        } else {
+            // The entries of the steps inside this one are among its own, so one visit to a page serves them all.
+            let family;
+            (family, steps) = steps.split_at(1 + rest.iter().take_while(|step| step.keys.start < top.keys.end).count());
+            families.push((family, postings.locate(&top.keys)?));
         }
-        // The entries of the steps inside this one are among its own, so one visit to a page serves them all.
-        let family;
-        (family, steps) = steps.split_at(1 + rest.iter().take_while(|step| step.keys.start < top.keys.end).count());
-        postings.for_each_page(
-            &top.keys,
-            #[inline(always)]
-            |page| {
-                let mut within: [_; MAX_LEVELS + 1] = std::array::from_fn(|_| 0..0);
-                within[usize::from(top.level)] = 0..page.len();
-                for step in family {
-                    let level = usize::from(step.level);
-                    let found = page.find(&step.keys, within[level].clone());
-                    within[level + 1] = found.clone();
-                    match tier {
-                        Tier::Masks => add_masks(page, found, step, &mut counters[level]),
-                        _ => add_spans(context, tier, page, found, step, &mut counters[level]),
-                    }
+    }
+    bitmaps.sort_unstable();
+    bitmaps.iter().for_each(|&(number, _)| postings.expect_bitmap(number));
+    for (number, level) in bitmaps {
+        let planes = &mut planes[usize::from(level)];
+        postings.bitmap(number, planes.incoming())?;
+        planes.add_incoming();
+    }
+    // For each level, the entries of the step above it.
+    let mut within: [_; MAX_LEVELS + 1] = std::array::from_fn(|_| 0..0);
+    for (family, pages) in families {
+        for number in pages {
+            let page = postings.page(number)?;
+            within[usize::from(family[0].level)] = 0..page.len();
+            for step in family {
+                let level = usize::from(step.level);
+                // Damaged units can put a step under no parent, which leaves it the range of another page.
+                let above = within[level].start.min(page.len())..within[level].end.min(page.len());
+                let found = page.find(&step.keys, above);
+                within[level + 1] = found.clone();
+                match tier {
+                    _ if found.is_empty() => {}
+                    Tier::Masks => add_masks(&page, found, step, &mut counters[level]),
+                    _ => add_spans(context, tier, &page, found, step, &mut counters[level]),
                 }
-            },
-        )?;
+            }
+        }
     }
     Ok(())
 }

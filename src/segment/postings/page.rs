@@ -162,22 +162,17 @@ impl<'a> EntryPage<'a> {
     }
 
     /// The entries with these keys, among those `within`.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, keys: &Range<u64>, within: Range<usize>) -> Range<usize> {
-        let first = self.first_from(keys.start, within.clone());
-        first..self.first_from(keys.end, first..within.end)
-    }
-
-    #[inline]
-    fn first_from(&self, key: u64, within: Range<usize>) -> usize {
-        let (distance, start) = (key.saturating_sub(self.first_key), within.start);
-        start
-            + match self.keys {
-                Keys::One(keys) => keys[within].partition_point(|&key| u64::from(key) < distance),
-                Keys::Two(keys) => keys[within].partition_point(|key| u64::from(key.get()) < distance),
-                Keys::Four(keys) => keys[within].partition_point(|key| u64::from(key.get()) < distance),
-                Keys::Eight(keys) => keys[within].partition_point(|key| key.get() < distance),
-            }
+        let distances = [keys.start, keys.end].map(|key| key.saturating_sub(self.first_key));
+        let start = within.start;
+        let [first, end] = match self.keys {
+            Keys::One(keys) => count_below(&keys[within], distances),
+            Keys::Two(keys) => count_below(&keys[within], distances),
+            Keys::Four(keys) => count_below(&keys[within], distances),
+            Keys::Eight(keys) => count_below(&keys[within], distances),
+        };
+        start + first..start + end.max(first)
     }
 
     #[inline]
@@ -200,6 +195,20 @@ impl<'a> EntryPage<'a> {
             times: self.spans.get(at).map_or(mask, |span| span.get()),
         }
     }
+}
+
+/// Two binary searches in step, without branches, so that each runs in the other's shadow.
+#[inline(always)]
+fn count_below<K: Copy + Into<u64>>(keys: &[K], limits: [u64; 2]) -> [usize; 2] {
+    let (mut counts, mut size) = ([0; 2], keys.len());
+    while size > 0 {
+        let half = size.div_ceil(2);
+        for (count, limit) in counts.iter_mut().zip(limits) {
+            *count = std::hint::select_unpredictable(keys[*count + half - 1].into() < limit, *count + half, *count);
+        }
+        size -= half;
+    }
+    counts
 }
 
 #[cfg(test)]

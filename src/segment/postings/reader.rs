@@ -40,40 +40,44 @@ impl<'a> PostingsReader<'a> {
         self.entities
     }
 
-    /// Visits each page that may hold entries with these keys. Neighbouring pages come from disk in one read.
-    #[inline(always)]
-    pub fn for_each_page(&mut self, keys: &Range<u64>, mut visit: impl FnMut(&EntryPage<'_>)) -> Result<()> {
-        let Some((first, last_key)) = self.last_keys.first_from(keys.start)? else { return Ok(()) };
+    /// The pages that may hold entries with these keys. They are announced, to be fetched in batches.
+    #[inline]
+    pub fn locate(&mut self, keys: &Range<u64>) -> Result<Range<u64>> {
+        let Some((first, last_key)) = self.last_keys.first_from(keys.start)? else { return Ok(0..0) };
         let end = match last_key < keys.end {
             true => self.last_keys.first_from(keys.end)?.map_or(self.last_keys.len(), |(last, _)| last + 1),
             false => first + 1,
         };
-        self.pages.read_ahead_to(end);
-        for number in first..end {
-            match EntryPage::parse(self.pages.rest_of_page(number)?) {
-                Some(page) => visit(&page),
-                None => return Err(self.pages.damaged("a page of postings is malformed")),
-            }
-        }
-        Ok(())
+        self.pages.expect(first..end);
+        Ok(first..end)
     }
 
-    /// The group of bitmaps of the block and unit with this key, if it is crowded enough to have one.
+    #[inline(always)]
+    pub fn page(&mut self, number: u64) -> Result<EntryPage<'_>> {
+        self.pages.parse(number, EntryPage::parse, "a page of postings is malformed")
+    }
+
+    /// The number of the first bitmap of the block and unit with this key, if it is crowded enough to have bitmaps.
+    /// There is one for each slot of the block.
     #[inline]
-    pub fn dense_group(&mut self, key: u64) -> Result<Option<u32>> {
-        match self.dense_keys.first_from(key)? {
-            Some((row, found)) if found == key => Ok(Some(self.dense_groups.get::<U32>(row)?.get())),
-            _ => Ok(None),
-        }
+    pub fn first_bitmap(&mut self, key: u64) -> Result<Option<u64>> {
+        let Some((row, _)) = self.dense_keys.first_from(key)?.filter(|&(_, found)| found == key) else {
+            return Ok(None);
+        };
+        Ok(Some(u64::from(self.dense_groups.get::<U32>(row)?.get()) << self.key_space.shift(Tier::Masks)))
     }
 
-    /// Replaces `bitmap` by that of the lowest slot in `mask`. Those of the slots right after it are read ahead.
-    pub fn bitmap(&mut self, group: u32, mask: u16, bitmap: &mut Vec<u8>) -> Result<()> {
-        let (bytes, slot) = (bitmap_bytes(self.entities) as u64, mask.trailing_zeros());
-        let start = ((u64::from(group) << self.key_space.shift(Tier::Masks)) + u64::from(slot)) * bytes;
-        self.bitmaps.read_ahead_to(start + u64::from((mask >> slot).trailing_ones()) * bytes);
+    /// Announces a bitmap, in ascending order.
+    pub fn expect_bitmap(&mut self, number: u64) {
+        let bytes = bitmap_bytes(self.entities) as u64;
+        self.bitmaps.expect(number * bytes..(number + 1) * bytes);
+    }
+
+    /// Replaces the contents of `bitmap`.
+    pub fn bitmap(&mut self, number: u64, bitmap: &mut Vec<u8>) -> Result<()> {
+        let bytes = bitmap_bytes(self.entities) as u64;
         bitmap.clear();
-        self.bitmaps.copy(start, bytes, bitmap)
+        self.bitmaps.copy(number * bytes, bytes, bitmap)
     }
 
     /// Visits every entry, and checks that a search would find it and that the bitmaps repeat the entries. `check`
@@ -84,7 +88,7 @@ impl<'a> PostingsReader<'a> {
         mut check: impl FnMut(Tier, Entry) -> bool,
     ) -> Result<()> {
         self.last_keys.verify()?;
-        self.pages.read_ahead_to(u64::MAX);
+        self.pages.expect_all();
         let mut previous = 0;
         for number in 0..self.pages.rows().max(self.last_keys.len()) {
             let last_key = self.last_keys.get(number)?;
@@ -110,21 +114,22 @@ impl<'a> PostingsReader<'a> {
         let (bytes, width) = (bitmap_bytes(self.entities), 1 << self.key_space.shift(Tier::Masks));
         let mut stored = Vec::new();
         for row in 0..self.dense_keys.len() {
-            let (key, group) = (self.dense_keys.get(row)?, self.dense_groups.get::<U32>(row)?.get());
-            if Tier::of_key(key) != Some(Tier::Masks) {
+            let key = self.dense_keys.get(row)?;
+            let Some(first) = self.first_bitmap(key)?.filter(|_| Tier::of_key(key) == Some(Tier::Masks)) else {
                 return Err(self.dense_groups.damaged("bitmaps stand for a tier that has none"));
-            }
+            };
             let id = self.key_space.split(Tier::Masks, key).1;
             let (unit, mut expected) = (forest.unit(id), vec![0; bytes * width]);
             let keys = key..key + u64::from(unit.end - id);
-            self.for_each_page(&keys, |page| {
+            for number in self.locate(&keys)? {
+                let page = self.page(number)?;
                 for entry in page.find(&keys, 0..page.len()).map(|at| page.entry(at)) {
                     let mask = if entry.shared < unit.depth { entry.times as u16 } else { 0 };
                     set_bits(&mut expected, bytes, entry.entity, mask);
                 }
-            })?;
-            for (slot, expected) in expected.chunks(bytes).enumerate() {
-                self.bitmap(group, 1 << slot, &mut stored)?;
+            }
+            for (number, expected) in (first..).zip(expected.chunks(bytes)) {
+                self.bitmap(number, &mut stored)?;
                 if stored != expected {
                     return Err(self.bitmaps.damaged("a bitmap disagrees with the postings"));
                 }
