@@ -177,7 +177,7 @@ fn standard_output_gets_only_what_is_asked_for() {
 fn a_failure_leaves_the_old_page_and_nothing_else() {
     let folder = Folder::with(VISITS, &[]);
     let (old, names) = (folder.page(&["ann", "bob"]), folder.names());
-    for (other, file) in [("nobody", "page.html"), ("nobody", "new.html"), ("cyd", "lost/new.html"), ("cyd", "ix")] {
+    for (other, file) in [("nobody", "page.html"), ("nobody", "new.html"), ("cyd", "lost/new.html"), ("cyd", "x/")] {
         folder.run(&["explain", "ix", "ann", other, "--html", file], 1);
     }
     // A full disk, as a limit on the size of files.
@@ -208,6 +208,25 @@ fn no_file_of_an_index_is_overwritten() {
     folder.page(&["ann", "bob"]);
     folder.run(&["verify", "ix"], 0);
     folder.run(&["verify", "other"], 0);
+}
+
+#[test]
+fn a_file_of_records_is_explained_as_its_index_is_and_never_overwritten() {
+    let folder = Folder::with(VISITS, &["--slot", "30m"]);
+    let direct = folder.run(&["explain", "in.csv", "ann", "bob", "--slot", "30m"], 0).stdout;
+    assert_eq!(direct, folder.run(&["explain", "ix", "ann", "bob"], 0).stdout);
+    folder.run(&["explain", "in.csv", "ann", "bob", "--html", "./in.csv"], 2);
+    assert_eq!(fs::read_to_string(folder.path("in.csv")).unwrap(), VISITS);
+}
+
+#[test]
+fn an_index_takes_no_input_flags_but_those_that_read_a_window() {
+    let folder = Folder::with(VISITS, &[]);
+    assert_says(&folder.page(&["ann", "bob", "--to", "2024-01-02", "--tz", "+02:00"]), &["until 2024-01-01 22:00"]);
+    for command in [&["explain", "ix", "ann", "bob"][..], &["query", "ix", "ann"]] {
+        folder.run(&[command, &["--to", "2024-01-02", "--levels", "l1"]].concat(), 2);
+        folder.run(&[command, &["--tz", "+02:00"]].concat(), 2);
+    }
 }
 
 #[cfg(unix)]

@@ -50,8 +50,9 @@ pub fn run(args: Args) -> Result<()> {
     )?;
     let summary = ingest::commit(writer, bar)?;
     say(format_args!(
-        "added {}; {}",
+        "added {}{}; {}",
         count(summary.records, "record", "records"),
+        if args.replace { " in place of their entities' earlier ones" } else { "" },
         ingest::now_holds(&args.index, &summary)
     ));
     Ok(())

@@ -10,22 +10,26 @@ use minsigtree::{Explanation, LevelScore, Meeting, Query};
 use serde_json::json;
 
 use crate::failure::{Usage, with_suggestions};
-use crate::flags::{MemoryFlags, ScoreFlags, TableOrJson};
+use crate::flags::{ScoreFlags, TableOrJson};
 use crate::output::{self, Align, Table, count, duration, escape, say};
 use crate::report::{Case, Destination, Page, Question};
+use crate::source::SourceFlags;
 
 const EXAMPLES: &str = "\
 A meeting is a longest run of slots in which both were in a unit, and shared no unit below it.
+The flags for columns, places, times, files and the index apply to a records file.
 
 Examples:
   minsigtree explain visits ann bob
+  minsigtree explain visits.csv ann bob --levels town,venue
   minsigtree explain visits ann bob --from 2024-03-04 --to 2024-03-11 --html case.html";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The index's folder
-    index: PathBuf,
+    /// An index's folder; or a file of records, which is indexed for this one command
+    #[arg(value_name = "INDEX|FILE")]
+    source: PathBuf,
     /// One entity's id
     #[arg(allow_negative_numbers = true)]
     a: String,
@@ -41,21 +45,22 @@ pub struct Args {
     #[command(flatten)]
     score: ScoreFlags,
     #[command(flatten)]
-    memory: MemoryFlags,
+    flags: SourceFlags,
 }
 
 pub fn run(args: Args) -> Result<()> {
     if args.format.is_some() && args.html.as_ref().is_some_and(|file| file.as_os_str() == "-") {
         bail!(Usage("--html - and --format cannot both have standard output".into()));
     }
-    let index = args.memory.open(&args.index)?;
-    let format = Format::from_schema(index.schema())?;
+    args.flags.refuse_idle_input(&args.source, &args.score)?;
+    let destination = args.html.as_ref().map(|file| Destination::new(file, &args.source)).transpose()?;
+    let (index, _folder) = args.flags.open(&args.source)?;
+    let format = args.flags.input.over(&Format::from_schema(index.schema())?)?;
     let (ids, query) = ([args.a.trim(), args.b.trim()], args.score.apply(Query::default(), &format)?);
     let explanation = index.explain(ids[0], ids[1], &query).map_err(|error| with_suggestions(&index, error))?;
-    if let Some(file) = &args.html {
-        let destination = Destination::new(file, &args.index)?;
+    if let Some((file, destination)) = args.html.as_ref().zip(destination) {
         let (measure, window) = (args.score.describe(), args.score.window(&format)?);
-        let case = Case::new(&index, Question { folder: &args.index, ids, measure, window }, &explanation)?;
+        let case = Case::new(&index, Question { source: &args.source, ids, measure, window }, &explanation)?;
         destination.write(Page(&case).to_string().as_bytes())?;
         if matches!(destination, Destination::File(_)) {
             let meetings = count(explanation.meetings.len() as u64, "meeting", "meetings");

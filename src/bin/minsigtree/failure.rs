@@ -1,5 +1,6 @@
 //! Turns an error into a message that names the flag which mends it, and into an exit status.
 
+use std::path::Path;
 use std::process::ExitCode;
 use std::{fmt, io};
 
@@ -35,6 +36,9 @@ pub fn report(error: anyhow::Error) -> ExitCode {
     };
     let (message, is_usage) = match engine {
         Some(Error::AlreadyExists { .. }) => (format!("{error}; --force replaces it, and `add` adds to it"), false),
+        Some(Error::NoIndex { location, .. }) if Path::new(location).is_file() => {
+            (format!("{error}: it is a file, and an index is the folder that `build` makes"), false)
+        }
         Some(Error::OverBudget { .. }) => (format!("{error}; raise --memory"), false),
         Some(Error::Invalid { setting, problem, .. }) if FLAGS.contains(&setting) => {
             (format!("--{}: {problem}", setting.replace(' ', "-")), true)

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 use clap::ValueEnum;
-use minsigtree::input::Format;
+use minsigtree::input::{Format, InputError};
 use minsigtree::{Index, Measure, Options, Query, Schema};
 
 use crate::failure::Usage;
@@ -106,7 +106,7 @@ pub struct ScoreFlags {
     level_exponent: Option<f64>,
     /// A weight for each level, coarsest first
     #[arg(long, value_name = "W,..", value_delimiter = ',', allow_hyphen_values = true, help_heading = MEASURE)]
-    weights: Option<Vec<f64>>,
+    pub weights: Option<Vec<f64>>,
     /// Count only slots from this time on; without an offset, it is in the index's zone
     #[arg(long, value_name = "TIME", help_heading = WINDOW)]
     pub from: Option<String>,
@@ -173,7 +173,10 @@ pub enum TableOrJson {
 }
 
 fn time(flag: &str, text: Option<&str>, format: &Format) -> Result<Option<minsigtree::Time>> {
-    Ok(text.map(|text| format.parse_time(text)).transpose().map_err(|error| Usage(format!("{flag}: {error}")))?)
+    text.map(|text| format.parse_time(text)).transpose().map_err(|error| match error {
+        InputError::Invalid { setting: "time", problem, .. } => Usage(format!("{flag}: {problem}")).into(),
+        error => error.into(),
+    })
 }
 
 /// A number and the unit after it.

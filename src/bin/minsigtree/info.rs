@@ -8,7 +8,7 @@ use minsigtree::{Index, Info};
 use serde_json::json;
 
 use crate::flags::{MemoryFlags, TableOrJson};
-use crate::output::{self, Align, Table, bytes, duration, grouped};
+use crate::output::{self, Align, Table, bytes, count, duration, grouped};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  minsigtree info wifi --format json")]
@@ -53,7 +53,11 @@ fn details(index: &Index, info: &Info) -> Table {
     table.row(["  postings".into(), postings]);
     table.row(["origin".into(), schema.origin().to_string()]);
     table.row(["dwell".into(), if schema.dwell().is_zero() { "none".into() } else { duration(schema.dwell()) }]);
-    table.row(["segments".into(), format!("{}, with {} dead traces", info.segments, grouped(info.dead_traces))]);
+    table.row(["segments".into(), info.segments.to_string()]);
+    if info.dead_traces > 0 {
+        let traces = count(info.dead_traces, "removed or replaced trace", "removed or replaced traces");
+        table.row(["dead".into(), format!("{traces}, which `compact` erases")]);
+    }
     table.row(["format".into(), info.format_version.to_string()]);
     table
 }

@@ -1,5 +1,6 @@
 //! From files to a commit: the steps that `build`, `add`, `remove`, `compact` and a query on a file share.
 
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -12,6 +13,9 @@ use crate::progress::Bar;
 
 /// Opens files, and says what was guessed about them.
 pub fn open(files: &[PathBuf], format: &Format, resources: &Resources) -> Result<Input> {
+    if files.iter().any(|file| file.as_os_str() == "-") && io::stdin().is_terminal() {
+        say("reading records from the terminal; Ctrl-D ends them");
+    }
     let input = Input::open(files, format)?;
     input.choices().iter().for_each(say);
     Ok(match resources.threads {

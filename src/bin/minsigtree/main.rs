@@ -17,6 +17,7 @@ mod progress;
 mod query;
 mod remove;
 mod report;
+mod source;
 mod verify;
 
 use std::io::Write;

@@ -3,17 +3,17 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use clap::ValueEnum;
 use minsigtree::input::{Format, read_ids};
-use minsigtree::{Answer, Error, Index, Query, Strategy, Trace, Writer};
+use minsigtree::{Answer, Error, Index, Query, Strategy, Trace};
 
 use crate::failure::{Usage, with_suggestions};
-use crate::flags::{Resources, SchemaFlags, ScoreFlags};
+use crate::flags::ScoreFlags;
 use crate::ingest;
-use crate::input_flags::InputFlags;
-use crate::output::{AnswerFormat, AnswerWriter, count, say};
+use crate::output::{AnswerFormat, AnswerWriter, count, duration, say};
 use crate::progress::Bar;
+use crate::source::SourceFlags;
 
 const EXAMPLES: &str = "\
 The flags for columns, places, times, files and the index apply to a records file, and to --trace.
@@ -42,8 +42,7 @@ pub struct Args {
     #[arg(value_name = "INDEX|FILE")]
     source: PathBuf,
     /// The ids to ask about
-    #[arg(value_name = "ENTITY", required_unless_present_any = ["entities_from", "all", "trace"])]
-    #[arg(allow_negative_numbers = true)]
+    #[arg(value_name = "ENTITY", allow_negative_numbers = true)]
     entities: Vec<String>,
     /// How many matches, or `all`
     #[arg(short, value_name = "N|all", value_parser = k, default_value = "10")]
@@ -75,11 +74,7 @@ pub struct Args {
     #[command(flatten)]
     score: ScoreFlags,
     #[command(flatten)]
-    resources: Resources,
-    #[command(flatten)]
-    input: InputFlags,
-    #[command(flatten)]
-    schema: SchemaFlags,
+    flags: SourceFlags,
 }
 
 fn k(text: &str) -> Result<usize, &'static str> {
@@ -92,8 +87,14 @@ pub fn run(args: Args) -> Result<()> {
     if from_stdin.filter(|path| path.as_os_str() == "-").count() > 1 {
         bail!(Usage("standard input can be read only once".into()));
     }
-    let (index, _folder) = open(&args)?;
-    let format = args.input.over(&Format::from_schema(index.schema())?)?;
+    if args.trace.is_none() {
+        if args.entities.is_empty() && args.entities_from.is_none() && !args.all {
+            bail!(Usage("say whom to ask about: an ENTITY, --entities-from, --all or --trace".into()));
+        }
+        args.flags.refuse_idle_input(&args.source, &args.score)?;
+    }
+    let (index, _folder) = args.flags.open(&args.source)?;
+    let format = args.flags.input.over(&Format::from_schema(index.schema())?)?;
     let strategy = [Strategy::Auto, Strategy::Tree, Strategy::Postings, Strategy::Scan][args.strategy as usize];
     let query = Query::top(args.k).strategy(strategy).min_score(args.min_score.unwrap_or(0.0));
     let query = args.score.apply(query, &format)?;
@@ -108,34 +109,6 @@ pub fn run(args: Args) -> Result<()> {
     let mut batch = Batch { args: &args, index: &index, out, bar, asked: 0, empty: 0, unknown: 0 };
     let outcome = batch.run(&query, &format);
     batch.finish(outcome)
-}
-
-/// The index, and the temporary folder that holds it if that could not be removed yet.
-fn open(args: &Args) -> Result<(Index, Option<tempfile::TempDir>)> {
-    let options = args.resources.options();
-    if args.source.is_dir() {
-        if args.schema != SchemaFlags::default() {
-            bail!(Usage(
-                "--slot, --origin, --dwell, --hashes and --no-postings are fixed when an index is built".into()
-            ));
-        }
-        if !args.input.is_empty() && args.trace.is_none() && !args.score.has_window() {
-            bail!(Usage(format!(
-                "{} is an index, so there is no file for the input flags to describe",
-                args.source.display()
-            )));
-        }
-        return Ok((Index::open_with(&args.source, &options)?, None));
-    }
-    if args.source.as_os_str() != "-" && matches!(args.source.try_exists(), Ok(false)) {
-        bail!("there is no index or file at {}", args.source.display());
-    }
-    let folder = tempfile::Builder::new().prefix("minsigtree-").tempdir().context("cannot make a temporary folder")?;
-    let start = |schema, options: &_| Writer::create(folder.path(), schema, options);
-    ingest::build(std::slice::from_ref(&args.source), &args.input.format()?, &args.schema, &args.resources, start)?;
-    let index = Index::open_with(folder.path(), &options)?;
-    // Where open files outlive their names, an interrupted query then leaves no copy of the data behind.
-    Ok((index, Some(folder).filter(|_| !cfg!(unix))))
 }
 
 struct Batch<'a> {
@@ -164,7 +137,8 @@ impl Batch<'_> {
 
     fn read_trace(&self, file: &Path, format: &Format) -> Result<Trace> {
         let (schema, mut trace) = (self.index.schema(), Trace::new());
-        let input = ingest::open_for(schema, &[file.to_owned()], &format.clone().anonymous(), &self.args.resources)?;
+        let input =
+            ingest::open_for(schema, &[file.to_owned()], &format.clone().anonymous(), &self.args.flags.resources)?;
         let report = ingest::read(input, schema, &Bar::hidden(), |it| Ok(trace.add(it.place, it.start, it.end)?))?;
         if report.records() == 0 {
             bail!("there are no records in {}", file.display());
@@ -198,9 +172,8 @@ impl Batch<'_> {
         match self.args.min_score {
             _ if answer.sizes.iter().all(|&size| size == 0) => "it has no records in the window".into(),
             Some(least) if least > 0.0 => format!("no overlap{within} reaches --min-score {least}"),
-            _ => {
-                format!("no overlap{within}: nobody was in the same place in the same slot, at a level that has weight")
-            }
+            _ if self.args.score.weights.is_some() => format!("no overlap{within} at a level that has weight"),
+            _ => format!("no overlap{within}: nobody was in the same place in the same slot"),
         }
     }
 
@@ -208,6 +181,11 @@ impl Batch<'_> {
         drop(self.bar);
         outcome?;
         self.out.finish()?;
+        let has_table = self.args.format == AnswerFormat::Table && self.asked > self.empty + self.unknown;
+        if has_table && std::io::stdout().is_terminal() {
+            let slot = duration(self.index.schema().slot());
+            say(format_args!("each level's column counts shared cells: one place in one slot of {slot}"));
+        }
         if self.empty > MAX_REMARKS {
             say(format_args!("no match for {} in all", count(self.empty, "query", "queries")));
         }

@@ -17,7 +17,8 @@ pub type Period = Range<i64>;
 
 /// What was asked.
 pub struct Question<'a> {
-    pub folder: &'a Path,
+    /// The index's folder, or the file of records.
+    pub source: &'a Path,
     pub ids: [&'a str; 2],
     /// In words.
     pub measure: String,

@@ -17,20 +17,26 @@ pub enum Destination {
 }
 
 impl Destination {
-    /// Refuses what belongs to an index, by whatever link or detour it is named.
-    pub fn new(path: &Path, index: &Path) -> Result<Self> {
+    /// Refuses the source of the data and what belongs to an index, by whatever link or detour it is named.
+    pub fn new(path: &Path, source: &Path) -> Result<Self> {
         if path.as_os_str() == "-" {
             return Ok(Self::StandardOutput);
         }
         let shown = path.display();
+        if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
+            bail!("--html needs the name of a file, and {shown} is that of a folder");
+        }
         let file = match fs::metadata(path) {
-            Ok(found) if found.is_dir() => bail!("--html needs the name of a file, and {shown} is a folder"),
             Ok(found) if !found.is_file() => return Ok(Self::Stream(path.into())),
             Ok(_) => path.canonicalize(),
             Err(_) => resolve_new(path),
         };
         let file = file.with_context(|| format!("cannot write {shown}"))?;
-        let is_inside = file.parent() == index.canonicalize().ok().as_deref();
+        let source = source.canonicalize().ok();
+        if source.as_ref() == Some(&file) {
+            bail!(Usage(format!("--html: {shown} is the file of records; write the page elsewhere")));
+        }
+        let is_inside = file.parent() == source.as_deref();
         if is_inside || file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("minsigtree")) {
             bail!(Usage(format!("--html: {shown} would be among an index's own files; write the page elsewhere")));
         }

@@ -10,7 +10,7 @@ use crate::output::{duration, escape};
 
 /// A longer name loses its middle: ids and paths tend to differ at their ends.
 const MAX_NAME_CHARS: usize = 48;
-/// The same for a level or an id where it heads a row or a column.
+/// The same for a level, an id that heads a row or a column, and the places around a place.
 const MAX_LABEL_CHARS: usize = 20;
 /// A longer path keeps its first name and its last ones.
 const MAX_PATH_NAMES: usize = 4;
@@ -62,7 +62,7 @@ pub fn label(text: &str) -> String {
 /// A place's name after those of the places around it.
 pub fn path(path: &[String]) -> String {
     let Some((last, above)) = path.split_last() else { return String::new() };
-    let mut above: Vec<_> = above.iter().map(|step| name(step) + " › ").collect();
+    let mut above: Vec<_> = above.iter().map(|step| label(step) + " › ").collect();
     if path.len() > MAX_PATH_NAMES {
         above.splice(1..=path.len() - MAX_PATH_NAMES, ["… › ".into()]);
     }

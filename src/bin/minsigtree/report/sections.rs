@@ -12,8 +12,9 @@ pub fn summary(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
     match meetings.iter().map(|meeting| meeting.path.len() - 1).max() {
         Some(finest) => {
             let (all, level) = (count(meetings.len() as u64, "meeting", "meetings"), &case.schema.levels()[finest]);
-            let there = count(case.meetings_at(finest).count() as u64, "time", "times");
-            write!(out, "<p>{all}. The finest level shared is <b>{}</b>, {there}.", label(level))?;
+            let there = case.meetings_at(finest).count();
+            let share = if there < meetings.len() { format!(", {} of them", grouped(there as u64)) } else { "".into() };
+            write!(out, "<p>{all}{share} at <b>{}</b> level.", label(level))?;
         }
         None => {
             let absent = (0..2).filter(|&who| case.presence(who, &[]).next().is_none());
@@ -78,16 +79,16 @@ pub fn meetings(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
 pub fn settings(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
     let (schema, question) = (case.schema, &case.question);
     let whole = |text: &str| format!("<bdi>{}</bdi>", Text::whole(text));
-    // Where the index lay on somebody's disk is no business of the page's readers.
-    let folder = question.folder.canonicalize().unwrap_or_else(|_| question.folder.into());
-    let folder = whole(&folder.file_name().unwrap_or_default().to_string_lossy());
+    // Where the data lay on somebody's disk is no business of the page's readers.
+    let source = question.source.canonicalize().unwrap_or_else(|_| question.source.into());
+    let source = whole(&source.file_name().unwrap_or_default().to_string_lossy());
     let (slot, dwell) = (seconds(schema.slot().as_secs()), schema.dwell().as_secs());
     let lasts = if dwell == 0 { "covers the slot of its start".into() } else { format!("lasts {}", seconds(dwell)) };
     let rows = [
         ("Entities", question.ids.map(whole).join("<br>")),
         ("Window", window(case)),
         ("Measure", Text::whole(&question.measure).to_string()),
-        ("Index", format!("{folder}, with {}", count(case.entities, "entity", "entities"))),
+        ("Data", format!("{source}, with {}", count(case.entities, "entity", "entities"))),
         ("Levels", schema.levels().iter().map(|level| name(level)).collect::<Vec<_>>().join(" › ")),
         ("Slots", format!("{slot}, counted from {}", time(schema.origin().unix_seconds()))),
         ("Dwell", format!("a record without an end {lasts}")),

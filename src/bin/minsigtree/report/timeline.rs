@@ -26,7 +26,8 @@ pub fn overview(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
     write!(out, r#"<p class="note">{} to {}. "#, time(extent.start), time(extent.end))?;
     write!(out, "Grey is when each has a record. A meeting is drawn at the finest level that they shared.")?;
     if scale.width > slot {
-        write!(out, " A column is {}, and higher the more of it is covered.", seconds(scale.width))?;
+        write!(out, " A column is {}, and higher the more of it is covered;", seconds(scale.width))?;
+        write!(out, " grey and colour are not to one scale.")?;
     }
     writeln!(out, "</p>")?;
     let trace = |out: &mut Formatter<'_>, who: usize| {

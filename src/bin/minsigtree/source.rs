@@ -1,0 +1,63 @@
+//! What `query` and `explain` ask: an index, or a file of records that is indexed for the one command.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use minsigtree::{Index, Writer};
+
+use crate::failure::Usage;
+use crate::flags::{Resources, SchemaFlags, ScoreFlags};
+use crate::ingest;
+use crate::input_flags::InputFlags;
+
+#[derive(clap::Args)]
+pub struct SourceFlags {
+    #[command(flatten)]
+    pub resources: Resources,
+    #[command(flatten)]
+    pub input: InputFlags,
+    #[command(flatten)]
+    schema: SchemaFlags,
+}
+
+impl SourceFlags {
+    /// The index, and the temporary folder that holds it if that could not be removed yet.
+    pub fn open(&self, source: &Path) -> Result<(Index, Option<tempfile::TempDir>)> {
+        let options = self.resources.options();
+        if source.is_dir() {
+            if self.schema != SchemaFlags::default() {
+                bail!(Usage(
+                    "--slot, --origin, --dwell, --hashes and --no-postings are fixed when an index is built".into()
+                ));
+            }
+            return Ok((Index::open_with(source, &options)?, None));
+        }
+        if source.as_os_str() != "-" && matches!(source.try_exists(), Ok(false)) {
+            bail!("there is no index or file at {}", source.display());
+        }
+        let folder =
+            tempfile::Builder::new().prefix("minsigtree-").tempdir().context("cannot make a temporary folder")?;
+        let start = |schema, options: &_| Writer::create(folder.path(), schema, options);
+        ingest::build(&[source.into()], &self.input.format()?, &self.schema, &self.resources, start)?;
+        let index = Index::open_with(folder.path(), &options)?;
+        // Where open files outlive their names, an interrupted query then leaves no copy of the data behind.
+        Ok((index, Some(folder).filter(|_| !cfg!(unix))))
+    }
+
+    /// Refuses input flags that would do nothing, lest `--levels town` be thought to have narrowed the question.
+    ///
+    /// With an index and no other file to read, they can only say how the window's times are written.
+    pub fn refuse_idle_input(&self, source: &Path, score: &ScoreFlags) -> Result<()> {
+        let but_for_times = |flags: &InputFlags| flags.format().map(|format| format.tz("UTC").time_format("auto"));
+        if !source.is_dir()
+            || self.input.is_empty()
+            || (score.has_window() && but_for_times(&self.input)? == but_for_times(&InputFlags::default())?)
+        {
+            return Ok(());
+        }
+        bail!(Usage(format!(
+            "{} is an index, so there is no file for the input flags to describe; --weights chooses among its levels",
+            source.display()
+        )))
+    }
+}
