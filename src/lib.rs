@@ -51,3 +51,8 @@ pub use index::{Index, Info, Options, Progress, Stage, Summary, Writer};
 pub use model::{Measure, Record, RecordError, Schema, Stay, Time, Trace};
 pub use search::{Answer, Explanation, LevelScore, Match, Meeting, Query, Stats, Strategy};
 pub use storage::Store;
+
+/// Compiles the Rust examples of the manual's page on questions.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/queries.md")]
+struct QueriesPage;
