@@ -40,7 +40,7 @@ pub fn report(error: anyhow::Error) -> ExitCode {
             (format!("{error}: it is a file, and an index is the folder that `build` makes"), false)
         }
         Some(Error::OverBudget { .. }) => (format!("{error}; raise --memory"), false),
-        Some(Error::Invalid { setting, problem, .. }) if FLAGS.contains(&setting) => {
+        Some(Error::Invalid { setting, problem, .. }) if FLAGS.contains(setting) => {
             (format!("--{}: {problem}", setting.replace(' ', "-")), true)
         }
         Some(Error::Invalid { setting: "window", problem, .. }) => {
