@@ -36,6 +36,9 @@
 mod error;
 #[cfg(feature = "experiment")]
 pub mod experiment;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod faults;
 mod index;
 #[cfg(feature = "input")]
 pub mod input;

@@ -2,6 +2,8 @@
 //!
 //! `storage-format.md` describes every byte. Each part's writer and reader share a file here.
 
+#[cfg(any(test, fuzzing))]
+mod atlas;
 mod file;
 mod ids;
 mod name;

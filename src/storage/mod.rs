@@ -16,6 +16,8 @@ pub(crate) mod varint;
 
 pub(crate) use keys::{KeyCursor, write_keys};
 pub(crate) use manifest::{FORMAT_VERSION, Manifest, SegmentEntry};
+#[cfg(any(test, fuzzing))]
+pub(crate) use page::seal;
 pub(crate) use page::{FileRef, PAGE_BYTES, PAYLOAD_BYTES, PageWriter, PagedFile};
 pub(crate) use pool::{Pool, Reader};
 pub(crate) use runs::Merge;

@@ -33,7 +33,7 @@ impl Tier {
     }
 
     #[inline]
-    pub(super) fn of_key(key: u64) -> Option<Self> {
+    pub fn of_key(key: u64) -> Option<Self> {
         Self::ALL.get((key >> TIER_AT) as usize).copied()
     }
 }

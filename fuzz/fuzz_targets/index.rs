@@ -1,0 +1,5 @@
+//! Edits anywhere in an index, which is then queried, verified and changed. See `src/faults`.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| minsigtree::faults::index(input));

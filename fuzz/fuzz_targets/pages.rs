@@ -1,0 +1,5 @@
+//! Edits to one page of any kind. See `src/faults`.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| minsigtree::faults::pages(input));
