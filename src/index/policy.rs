@@ -51,7 +51,7 @@ mod tests {
 
     #[test]
     fn a_removal_alone_rewrites_only_what_is_largely_dead() {
-        let weight = |live, dead| Weight { live: live << 20, dead: dead << 20 };
+        let weight = |live: u64, dead: u64| Weight { live: live << 20, dead: dead << 20 };
         assert_eq!(choose(&[weight(100, 10), weight(1, 0)], 0), [false, false]);
         assert_eq!(choose(&[weight(100, 10), weight(5, 5), weight(1, 0)], 0), [false, true, true]);
     }
