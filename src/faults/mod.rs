@@ -4,9 +4,15 @@
 //! With checksums as found, every answer must be right or an error. With checksums repaired, which lets the edits reach
 //! the decoders, nothing may panic, and an index that still passes `verify` must behave as a sound one.
 
+#[cfg(test)]
+mod crashes;
+#[cfg(test)]
+mod disk;
 mod edit;
 mod exercise;
 mod image;
+#[cfg(test)]
+mod scenario;
 mod specimen;
 mod targets;
 

@@ -52,6 +52,8 @@ impl Transaction {
         let established = transaction.established.take();
         let Some(files) = survey(&transaction.store)? else {
             transaction.established = established;
+            // Also if the folder was there: whoever made it, a killed build perhaps, may not have synced it.
+            transaction.store.backend.sync_parent().map_err(transaction.store.error("sync the folder above"))?;
             return transaction.begin(Vec::new(), None).map(|()| transaction);
         };
         // Even an index that is too damaged to open can be replaced; until then all its files stay.
@@ -74,7 +76,12 @@ impl Transaction {
             in_use.iter().filter_map(|name| names::number_of(name)).max().map_or(1, |last| last.saturating_add(1));
         self.next_file_number = previous.as_ref().map_or(after_last, |previous| previous.next_file_number);
         (self.in_use, self.previous) = (Some(in_use), previous);
-        self.sweep()
+        let leftovers = self.leftovers().inspect_err(|_| self.in_use = None)?;
+        if !leftovers.is_empty() {
+            // A writer that was killed may have renamed the manifest and not synced it; the old one needs its files.
+            self.sync().inspect_err(|_| self.in_use = None)?;
+        }
+        self.remove_all(&leftovers)
     }
 
     pub fn new_file_number(&mut self) -> u64 {
@@ -101,8 +108,7 @@ impl Transaction {
     }
 
     fn switch(&self) -> Result<()> {
-        Manifest::switch(&self.store)?;
-        self.store.backend.sync().map_err(self.store.error("sync"))
+        Manifest::switch(&self.store).and_then(|()| self.sync())
     }
 
     /// A commit that reports failure should not be seen to have happened.
@@ -115,24 +121,33 @@ impl Transaction {
         remove(names::NEW_MANIFEST)?;
         match (&self.previous, self.established) {
             (Some(previous), _) => previous.stage(store).and_then(|()| self.switch()),
-            (None, Some(_)) => remove(names::MANIFEST).and_then(|()| store.backend.sync().map_err(store.error("sync"))),
+            (None, Some(_)) => remove(names::MANIFEST).and_then(|()| self.sync()),
             (None, None) => Err(Error::NoIndex { location: store.backend.location() }),
         }
     }
 
-    /// Removes the index's files that the manifest in force does not name.
-    fn sweep(&self) -> Result<()> {
-        let (store, Some(in_use)) = (&self.store, &self.in_use) else { return Ok(()) };
-        let mut files = store.backend.list().map_err(store.error("list"))?;
+    /// The index's files that the manifest in force does not name.
+    fn leftovers(&self) -> Result<Vec<String>> {
+        let Some(in_use) = &self.in_use else { return Ok(Vec::new()) };
+        let mut files = self.store.backend.list().map_err(self.store.error("list"))?;
         files
             .retain(|name| name == names::NEW_MANIFEST || (names::number_of(name).is_some() && !in_use.contains(name)));
-        if files.is_empty() {
-            return Ok(());
-        }
-        // A writer that was killed may have renamed the manifest and not synced it; the old one needs its files.
-        store.backend.sync().map_err(store.error("sync"))?;
-        files.iter().try_for_each(|name| store.backend.remove(name).map_err(store.file_error("remove", name)))?;
-        store.backend.sync().map_err(store.error("sync"))
+        Ok(files)
+    }
+
+    fn remove_all(&self, files: &[String]) -> Result<()> {
+        let store = &self.store;
+        files.iter().try_for_each(|name| store.backend.remove(name).map_err(store.file_error("remove", name)))
+    }
+
+    /// Removes the leftovers durably, since they may hold what was to be erased.
+    fn sweep(&self) -> Result<()> {
+        let files = self.leftovers()?;
+        if files.is_empty() { Ok(()) } else { self.remove_all(&files).and(self.sync()) }
+    }
+
+    fn sync(&self) -> Result<()> {
+        self.store.backend.sync().map_err(self.store.error("sync"))
     }
 }
 

@@ -20,15 +20,19 @@ impl Backend for Folder {
     }
 
     fn establish(&self) -> io::Result<bool> {
-        let established = match fs::create_dir(&self.0) {
-            Ok(()) => true,
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => false,
-            Err(error) => return Err(error),
-        };
-        if established {
-            sync_folder(&self.0.join(".."))?;
+        match fs::create_dir(&self.0) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(false),
+            outcome => outcome.map(|()| true),
         }
-        Ok(established)
+    }
+
+    fn sync_parent(&self) -> io::Result<()> {
+        use io::ErrorKind::{InvalidInput, PermissionDenied};
+        match sync_folder(&self.0.join("..")) {
+            // A parent that may not be listed cannot be synced, nor can a read-only image under a mounted folder.
+            Err(error) if matches!(error.kind(), PermissionDenied | InvalidInput) => Ok(()),
+            outcome => outcome,
+        }
     }
 
     fn abandon(&self, established: bool) {

@@ -22,9 +22,14 @@ pub(crate) trait Backend: Send + Sync {
         format!("{name} in {}", self.location())
     }
 
-    /// Makes the collection durably if it is missing, and says whether it was.
+    /// Makes the collection if it is missing, and says whether it was.
     fn establish(&self) -> io::Result<bool> {
         Ok(false)
+    }
+
+    /// Makes the collection's own name durable.
+    fn sync_parent(&self) -> io::Result<()> {
+        Ok(())
     }
 
     /// Undoes [`establish`](Self::establish) and [`lock`](Self::lock) after a first build has failed.

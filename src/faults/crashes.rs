@@ -1,0 +1,86 @@
+//! Commits under power cuts, kills and failing calls.
+
+use super::disk::{Disk, Faults};
+use super::scenario::{Change, Expect, Scenario, has_leftovers, options};
+use crate::{Error, Writer};
+
+const SMALL: [Change; 5] = [Change::Build, Change::Rebuild, Change::Add, Change::Remove, Change::Compact];
+
+fn all() -> impl Iterator<Item = Scenario> {
+    SMALL.into_iter().chain([Change::AddToLarge]).map(Scenario::new)
+}
+
+fn cut_everywhere(scenario: &mut Scenario, ignored_sync: Option<usize>) -> Result<(), String> {
+    let (outcome, log) = scenario.run(&scenario.start, Faults { ignored_sync, ..Faults::default() });
+    assert!(outcome.unwrap().cleanup_error.is_none());
+    scenario.judge_run(&log, Expect::OnlyNew)
+}
+
+#[test]
+fn a_power_cut_leaves_the_old_state_or_the_new_and_the_new_once_the_commit_has_returned() {
+    all().for_each(|mut scenario| cut_everywhere(&mut scenario, None).unwrap());
+}
+
+#[test]
+fn the_large_scenario_writes_a_segment_beside_the_old_one() {
+    let scenario = Scenario::new(Change::AddToLarge);
+    let segments = scenario.run(&scenario.start, Faults::default()).1.now.visible().manifest().segments;
+    assert_eq!(segments.iter().map(|segment| segment.dead_entities).collect::<Vec<_>>(), [2, 0]);
+}
+
+#[test]
+fn power_cuts_catch_the_removal_of_any_one_sync() {
+    for mut scenario in all() {
+        let log = scenario.run(&scenario.start, Faults::default()).1;
+        let syncs: Vec<_> = log.history.iter().map(|(call, _)| call).filter(|call| call.starts_with("sync")).collect();
+        assert!(syncs.len() >= 5, "{syncs:?}");
+        for ignored in 0..syncs.len() {
+            assert!(cut_everywhere(&mut scenario, Some(ignored)).is_err(), "number {ignored} of {syncs:?} is idle");
+        }
+    }
+}
+
+/// A kill leaves changes in the operating system's cache, which the next writer sees and a power cut may yet undo.
+#[test]
+fn a_power_cut_under_the_writer_that_follows_a_killed_one_is_as_harmless() {
+    for mut scenario in SMALL.map(Scenario::new) {
+        for (call, killed) in scenario.run(&scenario.start, Faults::default()).1.history {
+            let (outcome, log) = scenario.run(&killed, Faults::default());
+            outcome.unwrap();
+            assert_eq!(scenario.judge_run(&log, Expect::OnlyNew), Ok(()), "killed after {call}");
+        }
+    }
+}
+
+#[test]
+fn power_cuts_catch_the_removal_of_the_sync_before_leftovers_are_cleared() {
+    let mut scenario = Scenario::new(Change::Compact);
+    let history = scenario.run(&scenario.start, Faults::default()).1.history;
+    let (_, killed) = history.into_iter().find(|(call, _)| call.starts_with("rename")).unwrap();
+    let disk = Disk::new(killed, Faults { ignored_sync: Some(0), ..Faults::default() });
+    drop(Writer::open(disk.store(), &options()).unwrap());
+    assert!(scenario.judge_run(&disk.log(), Expect::Either).is_err());
+}
+
+#[test]
+fn one_failing_call_fails_the_whole_commit_or_none_of_it() {
+    for mut scenario in all() {
+        let sound = scenario.run(&scenario.start, Faults::default()).1;
+        for (call, fails_late) in (0..sound.calls).flat_map(|call| [(call, false), (call, true)]) {
+            let faults = Faults { failing_calls: call..call + 1, fails_late, ignored_sync: None };
+            let (outcome, log) = scenario.run(&scenario.start, faults.clone());
+            let expect = match outcome {
+                Ok(summary) if summary.cleanup_error.is_some() => Expect::New,
+                Ok(_) => Expect::OnlyNew,
+                Err(Error::Io { .. }) => Expect::Old,
+                Err(error) => panic!("{faults:?}: {error}"),
+            };
+            assert!(expect == Expect::New || !has_leftovers(&log.now.visible().store()), "{faults:?} wastes space");
+            // Only a commit that is undone goes through moments that a sound run does not.
+            let is_undone = expect == Expect::Old && log.history.iter().any(|(call, _)| call.starts_with("rename"));
+            let verdict =
+                if is_undone { scenario.judge_run(&log, expect) } else { scenario.judge_cut(&log.now, expect) };
+            assert_eq!(verdict, Ok(()), "{faults:?}");
+        }
+    }
+}
