@@ -101,6 +101,16 @@ pub enum Error {
         allowed: u64,
     },
 
+    /// The last step of a commit failed, and so did undoing it. The index is whole, in the old state or the new.
+    #[error("{cause}; {location} now holds either all of this change or none of it")]
+    #[non_exhaustive]
+    InDoubt {
+        /// The folder or store.
+        location: String,
+        /// The first failure.
+        cause: Box<Error>,
+    },
+
     /// The operating system or the backend reported a failure.
     #[error("cannot {action} {file}: {cause}")]
     #[non_exhaustive]

@@ -84,3 +84,23 @@ fn one_failing_call_fails_the_whole_commit_or_none_of_it() {
         }
     }
 }
+
+#[test]
+fn a_disk_that_stops_working_leaves_the_old_state_unless_the_error_says_otherwise() {
+    for mut scenario in SMALL.map(Scenario::new) {
+        let calls = scenario.run(&scenario.start, Faults::default()).1.calls;
+        let mut in_doubt = 0;
+        for call in 0..calls {
+            let faults = Faults { failing_calls: call..usize::MAX, ..Faults::default() };
+            let (outcome, log) = scenario.run(&scenario.start, faults);
+            let expect = match outcome {
+                Ok(_) => Expect::New,
+                Err(Error::InDoubt { .. }) => Expect::Either,
+                Err(_) => Expect::Old,
+            };
+            in_doubt += usize::from(expect == Expect::Either);
+            assert_eq!(scenario.judge_cut(&log.now, expect), Ok(()), "from call {call} on");
+        }
+        assert_eq!(in_doubt, 2, "at the rename and at the sync after it");
+    }
+}

@@ -96,9 +96,10 @@ impl Transaction {
         manifest.stage(&self.store)?;
         let in_use = self.in_use.take();
         if let Err(failure) = self.switch() {
-            if self.roll_back().is_ok() {
-                self.in_use = in_use;
+            if self.roll_back().is_err() {
+                return Err(Error::InDoubt { location: self.store.backend.location(), cause: failure.into() });
             }
+            self.in_use = in_use;
             return Err(failure);
         }
         (self.in_use, self.established) = (Some(manifest.file_names().collect()), None);
