@@ -2,6 +2,7 @@
 
 use super::disk::{Disk, Faults};
 use super::scenario::{Change, Expect, Scenario, has_leftovers, options};
+use crate::storage::names;
 use crate::{Error, Writer};
 
 const SMALL: [Change; 5] = [Change::Build, Change::Rebuild, Change::Add, Change::Remove, Change::Compact];
@@ -103,4 +104,20 @@ fn a_disk_that_stops_working_leaves_the_old_state_unless_the_error_says_otherwis
         }
         assert_eq!(in_doubt, 2, "at the rename and at the sync after it");
     }
+}
+
+#[test]
+fn a_file_that_cannot_be_removed_does_not_keep_the_other_old_files() {
+    let scenario = Scenario::new(Change::Compact);
+    for call in 0..scenario.run(&scenario.start, Faults::default()).1.calls {
+        let (outcome, log) =
+            scenario.run(&scenario.start, Faults { failing_calls: call..call + 1, ..Faults::default() });
+        if let Ok(Some(Error::Io { action: "remove", file, .. })) = outcome.map(|summary| summary.cleanup_error) {
+            let (before, after) = (scenario.start.visible().0, log.now.visible().0);
+            let kept = after.keys().filter(|name| before.contains_key(*name) && *name != names::MANIFEST);
+            assert_eq!(kept.map(|name| format!("{name} in the simulated disk")).collect::<Vec<_>>(), [file]);
+            return;
+        }
+    }
+    panic!("no removal failed");
 }

@@ -136,9 +136,12 @@ impl Transaction {
         Ok(files)
     }
 
+    /// Tries each file, and returns the first failure.
     fn remove_all(&self, files: &[String]) -> Result<()> {
         let store = &self.store;
-        files.iter().try_for_each(|name| store.backend.remove(name).map_err(store.file_error("remove", name)))
+        let outcomes: Vec<_> =
+            files.iter().map(|name| store.backend.remove(name).map_err(store.file_error("remove", name))).collect();
+        outcomes.into_iter().collect()
     }
 
     /// Removes the leftovers durably, since they may hold what was to be erased.
