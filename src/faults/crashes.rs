@@ -1,9 +1,9 @@
 //! Commits under power cuts, kills and failing calls.
 
 use super::disk::{Disk, Faults};
-use super::scenario::{Change, Expect, Scenario, has_leftovers, options};
-use crate::storage::names;
-use crate::{Error, Writer};
+use super::scenario::{Change, Expect, Scenario, add, has_leftovers, options, schema};
+use crate::storage::{Manifest, names};
+use crate::{Error, Index, Store, Writer};
 
 const SMALL: [Change; 5] = [Change::Build, Change::Rebuild, Change::Add, Change::Remove, Change::Compact];
 
@@ -120,4 +120,26 @@ fn a_file_that_cannot_be_removed_does_not_keep_the_other_old_files() {
         }
     }
     panic!("no removal failed");
+}
+
+#[test]
+fn no_file_number_leads_to_a_manifest_that_cannot_be_read() {
+    let rebuild = |store: &Store| {
+        let mut writer = Writer::recreate(store, schema(), &options()).unwrap();
+        add(&mut writer, "p@1").and_then(|()| writer.commit()).unwrap();
+        assert_eq!(Index::open(store).unwrap().entity_count(), 1);
+    };
+    let mut image = Scenario::new(Change::Add).start.visible();
+    let manifest = Manifest { next_file_number: (1 << 62) - 1, ..image.manifest() };
+    *image.file(names::MANIFEST).unwrap() = manifest.encode();
+    let store = image.store();
+    let mut writer = Writer::open(&store, &options()).unwrap();
+    writer.compact();
+    writer.commit().unwrap();
+    Index::open(&store).unwrap().verify().unwrap();
+    rebuild(&store);
+
+    image.file(names::MANIFEST).unwrap().clear();
+    image.0.insert(names::segment(u64::MAX), Default::default());
+    rebuild(&image.store());
 }

@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 
 use crate::error::{Error, Result};
 use crate::storage::backend::Lock;
-use crate::storage::{Manifest, Store, names};
+use crate::storage::{MAX_FILE_NUMBER, Manifest, Store, names};
 
 /// Dropped without a commit, it takes away whatever was written under it.
 pub(super) struct Transaction {
@@ -72,9 +72,11 @@ impl Transaction {
 
     /// Clears what a crash left behind.
     fn begin(&mut self, in_use: Vec<String>, previous: Option<Manifest>) -> Result<()> {
-        let after_last =
-            in_use.iter().filter_map(|name| names::number_of(name)).max().map_or(1, |last| last.saturating_add(1));
-        self.next_file_number = previous.as_ref().map_or(after_last, |previous| previous.next_file_number);
+        let numbers = in_use.iter().filter_map(|name| names::number_of(name));
+        let unused = previous.as_ref().map(|previous| previous.next_file_number);
+        // Only damage makes a number so large, and going on from it could leave none for the next commit.
+        let candidates = numbers.map(|number| number.saturating_add(1)).chain(unused);
+        self.next_file_number = candidates.filter(|&number| number < MAX_FILE_NUMBER / 2).max().unwrap_or(1);
         (self.in_use, self.previous) = (Some(in_use), previous);
         let leftovers = self.leftovers().inspect_err(|_| self.in_use = None)?;
         if !leftovers.is_empty() {
@@ -93,6 +95,10 @@ impl Transaction {
     /// then holds the reason why an old file could not be removed, if there is one.
     pub fn commit(mut self, mut manifest: Manifest) -> Result<Option<Error>> {
         manifest.next_file_number = self.next_file_number;
+        if !manifest.is_consistent() {
+            let file = self.store.backend.describe(names::MANIFEST);
+            return Err(Error::damaged(file, None, "its file numbers are out of range"));
+        }
         manifest.stage(&self.store)?;
         let in_use = self.in_use.take();
         if let Err(failure) = self.switch() {

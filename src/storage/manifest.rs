@@ -14,7 +14,7 @@ const MAGIC: &[u8; 8] = b"MINSIGTR";
 const HEADER_BYTES: usize = MAGIC.len() + 4;
 const MAX_BYTES: u64 = 1 << 20;
 /// Far beyond any real count, and far from overflow.
-const MAX_FILE_NUMBER: u64 = 1 << 62;
+pub(crate) const MAX_FILE_NUMBER: u64 = 1 << 62;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct SegmentEntry {
@@ -116,7 +116,7 @@ impl Manifest {
         }
     }
 
-    fn is_consistent(&self) -> bool {
+    pub fn is_consistent(&self) -> bool {
         let numbers = || self.segments.iter().flat_map(|s| [Some(s.file), s.tombstones]).flatten().map(|f| f.number);
         self.schema.validate().is_ok()
             && self.next_file_number < MAX_FILE_NUMBER

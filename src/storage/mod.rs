@@ -15,7 +15,7 @@ mod table;
 pub(crate) mod varint;
 
 pub(crate) use keys::{KeyCursor, write_keys};
-pub(crate) use manifest::{FORMAT_VERSION, Manifest, SegmentEntry};
+pub(crate) use manifest::{FORMAT_VERSION, MAX_FILE_NUMBER, Manifest, SegmentEntry};
 #[cfg(any(test, fuzzing))]
 pub(crate) use page::seal;
 pub(crate) use page::{FileRef, PAGE_BYTES, PAYLOAD_BYTES, PageWriter, PagedFile};
