@@ -35,6 +35,9 @@ impl Backend for Memory {
     }
 
     fn create(&self, name: &str) -> io::Result<Box<dyn Sink>> {
+        if lock(&self.files).contains_key(name) {
+            return Err(io::ErrorKind::AlreadyExists.into());
+        }
         Ok(Box::new(NewFile { files: self.files.clone(), name: name.to_owned(), bytes: Vec::new() }))
     }
 

@@ -2,6 +2,8 @@
 
 mod folder;
 mod memory;
+#[cfg(test)]
+mod tests;
 
 use std::io;
 use std::path::Path;
