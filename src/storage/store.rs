@@ -29,6 +29,26 @@ impl Store {
         Self { backend: Arc::new(Memory::default()) }
     }
 
+    /// A tree of a sled database, from `Db::open_tree`, that holds nothing but the index.
+    ///
+    /// All stores made from one tree share its writer's lock and its snapshots. A commit is as durable as sled's
+    /// `flush`, which on Linux does not empty the drive's own cache. sled's cache is not charged to the memory budget,
+    /// and its log keeps removed bytes until it uses their space again.
+    ///
+    /// ```
+    /// use minsigtree::{Index, Options, Schema, Store, Writer};
+    ///
+    /// let db = sled::Config::new().temporary(true).open()?;
+    /// let store = Store::sled(db.open_tree("visits")?);
+    /// Writer::create(&store, Schema::new(["room"]), &Options::new())?.commit()?;
+    /// assert_eq!(Index::open(&store)?.entity_count(), 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[cfg(feature = "sled")]
+    pub fn sled(tree: sled::Tree) -> Self {
+        Self { backend: Arc::new(super::backend::Sled::new(tree)) }
+    }
+
     /// For `map_err` on an operation on one file.
     pub(crate) fn file_error(&self, action: &'static str, name: &str) -> impl FnOnce(io::Error) -> Error {
         move |cause| Error::io(action, self.backend.describe(name), cause)

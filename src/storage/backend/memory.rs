@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::io;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
-use super::{Backend, Lock, Sink, Source};
+use super::{Backend, Flag, Lock, Sink, Source};
 use crate::sync::lock;
 
 type Files = Arc<Mutex<BTreeMap<String, Arc<[u8]>>>>;
@@ -13,7 +12,7 @@ type Files = Arc<Mutex<BTreeMap<String, Arc<[u8]>>>>;
 #[derive(Default)]
 pub(crate) struct Memory {
     files: Files,
-    locked: Arc<AtomicBool>,
+    writer: Flag,
 }
 
 impl Backend for Memory {
@@ -22,8 +21,7 @@ impl Backend for Memory {
     }
 
     fn lock(&self) -> io::Result<Option<Lock>> {
-        let was_free = !self.locked.swap(true, Ordering::Acquire);
-        Ok(was_free.then(|| Box::new(Locked(self.locked.clone())) as Lock))
+        Ok(self.writer.try_lock())
     }
 
     fn list(&self) -> io::Result<Vec<String>> {
@@ -54,14 +52,6 @@ impl Backend for Memory {
 
     fn sync(&self) -> io::Result<()> {
         Ok(())
-    }
-}
-
-struct Locked(Arc<AtomicBool>);
-
-impl Drop for Locked {
-    fn drop(&mut self) {
-        self.0.store(false, Ordering::Release);
     }
 }
 

@@ -2,12 +2,18 @@
 
 mod folder;
 mod memory;
+#[cfg(feature = "sled")]
+mod sled;
 #[cfg(test)]
 mod tests;
 
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
+#[cfg(feature = "sled")]
+pub(crate) use self::sled::Sled;
 pub(crate) use folder::Folder;
 pub(crate) use memory::Memory;
 
@@ -76,4 +82,23 @@ pub(crate) trait Sink: Send {
 
     /// Ends the file and makes its bytes durable.
     fn finish(self: Box<Self>) -> io::Result<()>;
+}
+
+/// The writer's lock of a backend that only one process can reach.
+#[derive(Default)]
+struct Flag(Arc<AtomicBool>);
+
+struct Raised(Arc<AtomicBool>);
+
+impl Flag {
+    fn try_lock(&self) -> Option<Lock> {
+        let was_free = !self.0.swap(true, Ordering::Acquire);
+        was_free.then(|| Box::new(Raised(self.0.clone())) as Lock)
+    }
+}
+
+impl Drop for Raised {
+    fn drop(&mut self) {
+        self.0.store(false, Ordering::Release);
+    }
 }
