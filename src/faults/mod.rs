@@ -14,6 +14,8 @@ mod image;
 #[cfg(test)]
 mod scenario;
 mod specimen;
+#[cfg(test)]
+mod structure;
 mod targets;
 
 pub use targets::{index, manifest, pages};

@@ -1,0 +1,103 @@
+//! `verify` against damage that checksums do not show.
+
+use super::exercise::Finding;
+use super::image::{Image, Spot};
+use super::specimen::{CROWD, LARGE, SPARSE, Specimen, options};
+use crate::storage::{PAGE_BYTES, PAYLOAD_BYTES, names};
+use crate::{Error, Index};
+
+/// The file and the page that `verify` names, or `None` if it passes.
+fn verdict(image: &Image) -> Option<(String, Option<usize>)> {
+    match Index::open_with(image.store(), &options()).and_then(|index| index.verify()) {
+        Ok(()) => None,
+        Err(Error::Damaged { file, page, .. }) => {
+            Some((file.trim_end_matches(" in the in-memory store").to_owned(), page.map(|page| page as usize)))
+        }
+        Err(error) => panic!("damage was reported as: {error}"),
+    }
+}
+
+fn forge(specimen: &Specimen, spot: &Spot, edit: impl FnOnce(&mut [u8])) -> Image {
+    let mut image = specimen.image.clone();
+    edit(&mut image.page(spot).unwrap()[..PAYLOAD_BYTES]);
+    assert!(image != specimen.image, "the edit to {spot:?} changes nothing");
+    image.repair(&specimen.image);
+    image
+}
+
+fn in_use(page: &[u8]) -> usize {
+    page[..PAYLOAD_BYTES].iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)
+}
+
+fn find(page: &[u8], text: &str) -> usize {
+    page.windows(text.len()).position(|window| window == text.as_bytes()).unwrap()
+}
+
+/// Forges the first page of a kind, and expects `verify` to name it.
+#[track_caller]
+fn assert_named(specimen: &Specimen, kind: &str, edit: impl FnOnce(&mut [u8])) {
+    let spot = &specimen.pages.iter().find(|(name, _)| name.starts_with(kind)).unwrap().1[0];
+    assert_eq!(verdict(&forge(specimen, spot, edit)), Some((spot.file.clone(), Some(spot.page))), "{kind}");
+}
+
+#[test]
+fn a_changed_byte_is_named_on_every_page() {
+    for (number, spot) in CROWD.pages.values().flatten().enumerate() {
+        let mut image = CROWD.image.clone();
+        image.page(spot).unwrap()[[0, 2000, PAYLOAD_BYTES - 1, PAYLOAD_BYTES, PAGE_BYTES - 1][number % 5]] ^= 1;
+        assert_eq!(verdict(&image), Some((spot.file.clone(), Some(spot.page))));
+    }
+}
+
+#[test]
+fn a_sound_page_in_the_wrong_place_is_named() {
+    let [first, second] = &CROWD.pages["traces"][..] else { panic!("two segments have a page of traces each") };
+    let same_number_elsewhere = Spot { file: second.file.clone(), ..first.clone() };
+    for source in [&CROWD.pages["sizes"][0], &same_number_elsewhere] {
+        let mut image = CROWD.image.clone();
+        let bytes = image.page(source).unwrap().to_vec();
+        image.page(first).unwrap().copy_from_slice(&bytes);
+        assert_eq!(verdict(&image), Some((first.file.clone(), Some(first.page))));
+    }
+}
+
+#[test]
+fn a_wrong_node_is_named() {
+    // A node is a routing index of two bytes, a value of four and a first child of four.
+    assert_named(&CROWD, "tree", |page| page[2] ^= 1);
+    assert_named(&CROWD, "tree", |page| page[2..6].fill(0));
+    assert_named(&CROWD, "tree", |page| page[2..6].fill(0xFF));
+    assert_named(&CROWD, "tree", |page| page[16] += 1);
+    assert_named(&CROWD, "tree", |page| (0..6).for_each(|at| page.swap(at, 10 + at)));
+}
+
+#[test]
+fn entities_out_of_leaf_order_are_caught_though_every_table_agrees() {
+    // The first and the last entity change places in the locations and the sizes, and their ids follow them.
+    let (entities, mut image) = (72, CROWD.image.clone());
+    for kind in ["locations", "sizes"] {
+        let page = image.page(&CROWD.pages[kind][0]).unwrap();
+        let width = in_use(page).div_ceil(entities);
+        (0..width).for_each(|at| page.swap(at, (entities - 1) * width + at));
+    }
+    for row in image.page(&CROWD.pages["ids"][0]).unwrap().chunks_mut(16).take(entities) {
+        if [0, entities - 1].contains(&row[12].into()) {
+            row[12] = entities as u8 - 1 - row[12];
+        }
+    }
+    image.repair(&CROWD.image);
+    let (file, page) = verdict(&image).unwrap();
+    assert!(CROWD.pages["tree"].iter().any(|spot| (&spot.file, Some(spot.page)) == (&file, page)), "{file} {page:?}");
+}
+
+#[test]
+fn a_wrong_size_id_unit_bitmap_or_key_is_named() {
+    assert_named(&CROWD, "sizes", |page| page[4] += 1);
+    assert_named(&CROWD, "ids", |page| page[find(page, "e20")] = b'a');
+    assert_named(&CROWD, "ids", |page| page[find(page, "e21") + 2] = b'0');
+    assert_named(&CROWD, "ids", |page| page[12] ^= 1);
+    assert_named(&CROWD, "labels", |page| page[find(page, "hall")] = b'w');
+    assert_named(&CROWD, "units", |page| page[12] += 1);
+    assert_named(&CROWD, "bitmaps", |page| page[3] ^= 1);
+    assert_named(&LARGE, "upper tier of keys", |page| page[0] ^= 1);
+}
