@@ -101,3 +101,41 @@ fn a_wrong_size_id_unit_bitmap_or_key_is_named() {
     assert_named(&CROWD, "bitmaps", |page| page[3] ^= 1);
     assert_named(&LARGE, "upper tier of keys", |page| page[0] ^= 1);
 }
+
+#[test]
+fn an_id_that_no_lookup_could_find_is_named() {
+    assert_named(&CROWD, "ids", |page| page[find(page, "e20") + 2] = b' ');
+}
+
+#[test]
+fn a_label_of_no_unit_is_named() {
+    assert_named(&SPARSE, "labels", |page| {
+        let (mut rows, mut taken) = (page.chunks_exact_mut(28), Vec::new());
+        let empty = rows.find(|row| row.iter().all(|&byte| byte == 0)).unwrap();
+        taken.extend_from_slice(rows.find(|row| row.iter().any(|&byte| byte != 0)).unwrap());
+        empty.copy_from_slice(&taken);
+        empty[17] ^= 1;
+    });
+}
+
+#[test]
+fn a_tombstone_of_no_entity_is_named() {
+    let store = SPARSE.image.store();
+    for id in ["e1", "e2"] {
+        // The first is compacted away, which leaves 15 entities and a spare bit.
+        let mut writer = crate::Writer::open(&store, &options()).unwrap();
+        writer.remove(id).unwrap();
+        if id == "e1" {
+            writer.compact();
+        }
+        writer.commit().unwrap();
+    }
+    let sound = Image::of(&store);
+    let (mut image, mut manifest) = (sound.clone(), sound.manifest());
+    let spot = Spot { file: names::tombstones(manifest.segments[0].tombstones.unwrap().number), page: 0 };
+    image.page(&spot).unwrap()[1] |= 0x80;
+    manifest.segments[0].dead_entities += 1;
+    *image.file(names::MANIFEST).unwrap() = manifest.encode();
+    image.repair(&sound);
+    assert_eq!(verdict(&image), Some((spot.file, Some(0))));
+}

@@ -34,6 +34,9 @@ impl Tombstones {
             if bits.iter().map(|byte| u64::from(byte.count_ones())).sum::<u64>() != segment.entry.dead_entities {
                 return Err(stored.damaged("its count of dead entities disagrees with the manifest"));
             }
+            if bits.last().is_some_and(|&last| u32::from(last) >> ((segment.entities() - 1) % 8) > 1) {
+                return Err(stored.damaged("it marks an entity past the last as dead"));
+            }
         }
         bits.resize(segment.entities().div_ceil(8) as usize, 0);
         Ok(Self { bits, entry: segment.entry.clone() })

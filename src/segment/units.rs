@@ -152,6 +152,15 @@ impl<'a> UnitReader<'a> {
             units.push(Unit { parent, end, hash, depth: above.depth + 1 });
             open.push(unit);
         }
+        // A label that no unit points to would be found by name all the same.
+        for row in 0..self.labels.rows() {
+            let label: Label = self.labels.get(row)?;
+            let is_owned = u64::from(label.unit.get()) < self.rows.rows()
+                && u64::from(self.rows.get::<UnitRow>(label.unit.get().into())?.label.get()) == row;
+            if !is_owned && !label.name.is_empty() {
+                return Err(self.labels.damaged("a label belongs to no unit"));
+            }
+        }
         Ok(Forest::new(units))
     }
 

@@ -7,7 +7,7 @@ use foldhash::quality::RandomState;
 use super::postings::{Entry, PostingsReader, Tier};
 use super::{Entities, IdReader, Position, Rank, STRIPE_ENTITIES, Segment, Tombstones, TreeReader, UnitReader};
 use crate::error::Result;
-use crate::model::{Counts, Forest, Piece, Slot, Span, UnitId, add_sizes, normalize};
+use crate::model::{Counts, Forest, Piece, Slot, Span, UnitId, add_sizes, clean_id, normalize};
 use crate::signature::{HashFamily, Route, Signature};
 use crate::storage::Reader;
 
@@ -62,6 +62,9 @@ impl Segment {
         let mut previous = String::new();
         for rank in (0..self.entities()).map(Rank) {
             let (id, position) = ids.get(rank)?;
+            if clean_id(&id) != Ok(&id) {
+                return Err(ids.cursor().damaged("an id is empty or has white space around it"));
+            }
             if id <= previous || entities.sizes(position)?.0 != rank {
                 return Err(ids.cursor().damaged("an id is out of order, or its entity has another rank"));
             }
