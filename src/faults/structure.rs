@@ -139,3 +139,13 @@ fn a_tombstone_of_no_entity_is_named() {
     image.repair(&sound);
     assert_eq!(verdict(&image), Some((spot.file, Some(0))));
 }
+
+#[test]
+fn an_open_index_verifies_the_manifest_as_it_is_now() {
+    let store = SPARSE.image.store();
+    let (index, mut bytes) = (Index::open(&store).unwrap(), SPARSE.image.0[names::MANIFEST].to_vec());
+    bytes[20] ^= 1;
+    let mut sink = store.backend.remove(names::MANIFEST).and_then(|()| store.backend.create(names::MANIFEST)).unwrap();
+    sink.append(&bytes).and_then(|()| sink.finish()).unwrap();
+    assert!(matches!(index.verify(), Err(Error::Damaged { file, .. }) if file.starts_with(names::MANIFEST)));
+}

@@ -148,6 +148,8 @@ impl Index {
     ///
     /// A failure is [`Error::Damaged`](crate::Error::Damaged), which names the file and the page.
     pub fn verify(&self) -> Result<()> {
+        // The manifest may have been damaged since it was read.
+        crate::storage::Manifest::load(&self.store)?;
         let (reader, segments) = (self.pool.reader(), &self.snapshot.segments);
         let mut meter = self.options.meter(Stage::Verifying, segments.iter().map(|s| u64::from(s.entities())).sum());
         for segment in segments {
