@@ -103,6 +103,17 @@ fn a_wrong_size_id_unit_bitmap_or_key_is_named() {
 }
 
 #[test]
+fn a_posting_that_no_trace_accounts_for_is_named() {
+    // The last bytes in use are an entity or its slots.
+    for kind in ["postings: spans", "postings: long spans", "postings: masks, 2"] {
+        assert_named(&CROWD, kind, |page| page[in_use(page) - 1] ^= 1);
+    }
+    for kind in ["postings: single slots, 2", "postings: single slots, 4"] {
+        assert_named(&SPARSE, kind, |page| page[(in_use(page) - 101) & !1] ^= 1);
+    }
+}
+
+#[test]
 fn an_id_that_no_lookup_could_find_is_named() {
     assert_named(&CROWD, "ids", |page| page[find(page, "e20") + 2] = b' ');
 }

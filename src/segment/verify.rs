@@ -1,12 +1,13 @@
 //! Checks that a segment's parts agree with each other. The traces are the truth that the rest is held against.
 
+use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 
-use foldhash::quality::RandomState;
+use foldhash::quality::FixedState;
 
 use super::postings::{Entry, PostingsReader, Tier};
 use super::{Entities, IdReader, Position, Rank, STRIPE_ENTITIES, Segment, Tombstones, TreeReader, UnitReader};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{Counts, Forest, Piece, Slot, Span, UnitId, add_sizes, clean_id, normalize};
 use crate::signature::{HashFamily, Route, Signature};
 use crate::storage::Reader;
@@ -42,7 +43,13 @@ impl Segment {
                 pieces.iter().for_each(|piece| digest.add(position.offset(), piece.unit, piece.shared, piece.span));
                 if usize::from(position.offset()) == STRIPE_ENTITIES - 1 || position.0 + 1 == self.entities() {
                     let postings = PostingsReader::new(self, reader, &mut entities, position.stripe())?;
-                    self.verify_postings(postings, &forest, &mut digest)?;
+                    let mut stored = Digest::default();
+                    self.visit_postings(postings, &forest, |entry, unit, span| {
+                        stored.add(entry.entity, unit, entry.shared, span)
+                    })?;
+                    if std::mem::take(&mut digest.sum) != stored.sum {
+                        return Err(self.blame_postings(reader, &forest, position)?);
+                    }
                 }
             }
             advance();
@@ -73,16 +80,20 @@ impl Segment {
         Ok(())
     }
 
-    /// Takes the postings out of the digest of the stripe's traces, which must leave nothing.
-    fn verify_postings(&self, mut postings: PostingsReader<'_>, forest: &Forest, digest: &mut Digest) -> Result<()> {
-        let mut from_traces = std::mem::take(&mut digest.sum);
+    /// Checks a stripe's postings in themselves, and hands over the unit and the slots of each entry.
+    fn visit_postings(
+        &self,
+        mut postings: PostingsReader<'_>,
+        forest: &Forest,
+        mut visit: impl FnMut(Entry, UnitId, Span),
+    ) -> Result<()> {
         postings.verify(forest, |tier, entry: Entry| {
             let last_block = (self.slots().end - 1) >> self.key_space.shift(tier);
             if !self.has_tier(tier) || entry.key >= self.key_space.key(tier, last_block, self.units()) {
                 return false;
             }
             let (start, unit) = self.key_space.split(tier, entry.key);
-            let mut add = |first, end| digest.add(entry.entity, unit, entry.shared, Span { first, end });
+            let mut add = |first, end| visit(entry, unit, Span { first, end });
             if tier == Tier::Masks {
                 (0..16).filter(|bit| entry.times >> bit & 1 == 1).for_each(|bit| add(start + bit, start + bit + 1));
             } else {
@@ -90,13 +101,41 @@ impl Segment {
             }
             let bits = if tier == Tier::Masks { entry.times.max(1).ilog2().into() } else { entry.span().end - 1 };
             bits < 1 << self.key_space.shift(tier)
-        })?;
-        from_traces ^= std::mem::take(&mut digest.sum);
-        if from_traces != 0 {
-            Err(postings.damaged("the postings that end here disagree with the traces"))
-        } else {
+        })
+    }
+
+    /// Finds where the postings of the stripe that ends at `last` part from its traces, by a digest for each page.
+    #[cold]
+    fn blame_postings(&self, reader: &Reader<'_>, forest: &Forest, last: Position) -> Result<Error> {
+        let (mut entities, mut pieces) = (Entities::new(self, reader)?, Vec::new());
+        let mut open = || PostingsReader::new(self, reader, &mut entities, last.stripe());
+        let (postings, mut directory) = (open()?, open()?);
+        let mut digests = BTreeMap::<u64, [Digest; 2]>::new();
+        let mut add = |side: usize, key, owner, unit, shared, span| {
+            let sides = digests.entry(directory.page_of(key)?).or_default();
+            sides[side].add(owner, unit, shared, span);
             Ok(())
+        };
+        let mut outcome: Result<()> = Ok(());
+        self.visit_postings(postings, forest, |entry, unit, span| {
+            if outcome.is_ok() {
+                outcome = add(0, entry.key, entry.entity, unit, entry.shared, span);
+            }
+        })?;
+        outcome?;
+        for owner in 0..=last.offset() {
+            entities.load(Position::new(last.stripe(), owner.into()), &mut pieces)?;
+            for &Piece { span, unit, shared, .. } in &pieces {
+                let tier = Tier::of(span);
+                for (block, slots) in self.key_space.cut(tier, span) {
+                    let [first, end] =
+                        [slots.start, slots.end].map(|slot| (block << self.key_space.shift(tier)) + Slot::from(slot));
+                    add(1, self.key_space.key(tier, block, unit), owner, unit, shared, Span { first, end })?;
+                }
+            }
         }
+        let page = digests.into_iter().find(|(_, [stored, expected])| stored.sum != expected.sum);
+        Ok(directory.damaged(page.map_or(0, |(page, _)| page), "postings that start here disagree with the traces"))
     }
 }
 
@@ -118,13 +157,12 @@ fn is_normal(pieces: &[Piece], forest: &Forest, least_sizes: Counts) -> bool {
 /// a span adds the hash of its end and takes away that of its start.
 #[derive(Default)]
 struct Digest {
-    hasher: RandomState,
     sum: u64,
 }
 
 impl Digest {
     fn add(&mut self, owner: u16, unit: UnitId, shared: u8, span: Span) {
-        let hash = |slot: Slot| self.hasher.hash_one((owner, unit, shared, slot));
+        let hash = |slot: Slot| FixedState::default().hash_one((owner, unit, shared, slot));
         self.sum = self.sum.wrapping_add(hash(span.end)).wrapping_sub(hash(span.first));
     }
 }

@@ -24,7 +24,7 @@ impl Tier {
     pub const ALL: [Self; 3] = [Self::Masks, Self::Spans, Self::LongSpans];
 
     #[inline]
-    pub(super) fn of(span: Span) -> Self {
+    pub fn of(span: Span) -> Self {
         match span.len() {
             ..=64 => Self::Masks,
             65..=1024 => Self::Spans,

@@ -138,8 +138,13 @@ impl<'a> PostingsReader<'a> {
         Ok(())
     }
 
-    /// An error about the stripe's postings as a whole, which names their last page.
-    pub(in crate::segment) fn damaged(&self, problem: &str) -> crate::Error {
-        self.pages.damaged(problem)
+    /// The page on which the entries with this key start, or would.
+    pub(in crate::segment) fn page_of(&mut self, key: u64) -> Result<u64> {
+        Ok(self.last_keys.first_from(key)?.map_or(self.last_keys.len().saturating_sub(1), |(page, _)| page))
+    }
+
+    /// An error that names one of the pages of entries.
+    pub(in crate::segment) fn damaged(&mut self, page: u64, problem: &str) -> crate::Error {
+        self.pages.rest_of_page(page).map(drop).err().unwrap_or_else(|| self.pages.damaged(problem))
     }
 }
