@@ -160,3 +160,28 @@ fn an_open_index_verifies_the_manifest_as_it_is_now() {
     sink.append(&bytes).and_then(|()| sink.finish()).unwrap();
     assert!(matches!(index.verify(), Err(Error::Damaged { file, .. }) if file.starts_with(names::MANIFEST)));
 }
+
+/// Ids are left out: another id in the same place in their order is simply another index.
+#[test]
+fn a_forged_bit_that_verify_passes_changes_no_answer() {
+    let (mut random, mut missed) = (fastrand::Rng::with_seed(1), Vec::new());
+    for (kind, spots) in CROWD.pages.iter().filter(|(kind, _)| !kind.ends_with("ids")) {
+        for _ in 0..12 {
+            let (spot, mut at) = (&spots[random.usize(..spots.len())], 0);
+            let image = forge(&CROWD, spot, |page| {
+                at = random.usize(..in_use(page).max(1));
+                page[at] ^= 1 << random.u8(..8);
+            });
+            let is_harmless = || {
+                let findings = CROWD.questions.ask(&Index::open(image.store()).unwrap());
+                findings.into_iter().collect::<Result<Vec<Finding>, _>>().is_ok_and(|found| found == CROWD.findings)
+            };
+            match verdict(&image) {
+                Some((file, Some(_))) if file == spot.file => {}
+                None if is_harmless() => {}
+                verdict => missed.push(format!("{kind}, byte {at}: {verdict:?}")),
+            }
+        }
+    }
+    assert!(missed.is_empty(), "{missed:#?}");
+}

@@ -6,11 +6,12 @@ use std::hash::BuildHasher;
 use foldhash::quality::FixedState;
 
 use super::postings::{Entry, PostingsReader, Tier};
+use super::stripe::StripeRow;
 use super::{Entities, IdReader, Position, Rank, STRIPE_ENTITIES, Segment, Tombstones, TreeReader, UnitReader};
 use crate::error::{Error, Result};
 use crate::model::{Counts, Forest, Piece, Slot, Span, UnitId, add_sizes, clean_id, normalize};
 use crate::signature::{HashFamily, Route, Signature};
-use crate::storage::Reader;
+use crate::storage::{PAYLOAD_BYTES, Reader};
 
 impl Segment {
     /// Checks every page and then the structure. `advance` is called for each entity.
@@ -22,18 +23,20 @@ impl Segment {
         advance: &mut dyn FnMut(),
     ) -> Result<()> {
         self.files().try_for_each(|file| file.verify())?;
+        self.verify_sections(reader, hashes)?;
         let forest = UnitReader::new(self, reader)?.load(self.levels)?;
         self.verify_ids(reader)?;
         let (mut entities, tombstones) = (Entities::new(self, reader)?, Tombstones::load(self, reader)?);
         entities.read_in_order();
         let mut tree = TreeCheck::new(TreeReader::new(self, reader, hashes.count())?, self.levels);
         let (mut pieces, mut signature) = (Vec::new(), Signature::new(self.levels, hashes.count()));
-        let (mut digest, mut totals) = (Digest::default(), [0; 3]);
+        let (mut digest, mut totals, mut slots) = (Digest::default(), [0; 3], Span::default());
         for position in (0..self.entities()).map(Position) {
             entities.load(position, &mut pieces)?;
             if !is_normal(&pieces, &forest, entities.least_sizes(position.stripe())?) {
                 return Err(entities.damaged("a trace miscounts its cells"));
             }
+            slots = pieces.iter().fold(slots, |slots, piece| slots.cover(piece.span));
             hashes.sign(&pieces, &forest, &mut signature);
             tree.push(position, |level| signature.route(level))?;
             let bytes = entities.trace_bytes(position)?;
@@ -57,9 +60,30 @@ impl Segment {
         tree.finish()?;
         let units_at = |level| forest.units().iter().filter(|unit| usize::from(unit.depth) == level + 1).count() as u64;
         if totals != [self.pieces(), self.trace_bytes(), self.entry.dead_trace_bytes]
+            || slots != self.slots()
             || (0..self.levels).any(|level| units_at(level) != self.units_at(level))
         {
             return Err(self.file.damaged(Some(self.entry.file.pages - 1), "its totals are wrong"));
+        }
+        Ok(())
+    }
+
+    /// Opens every section, so that one outside the file is blamed on the page that locates it.
+    fn verify_sections(&self, reader: &Reader<'_>, hashes: &dyn HashFamily) -> Result<()> {
+        let on_page = |page| {
+            move |error| match error {
+                Error::Damaged { file, page: None, problem } => Error::damaged(file, Some(page), problem),
+                error => error,
+            }
+        };
+        let in_footer = on_page(self.entry.file.pages - 1);
+        UnitReader::new(self, reader).map_err(in_footer)?;
+        IdReader::new(self, reader).map_err(in_footer)?;
+        TreeReader::new(self, reader, hashes.count()).map_err(in_footer)?;
+        let (mut entities, stripes) = (Entities::new(self, reader).map_err(in_footer)?, self.footer.stripes);
+        for stripe in 0..stripes.rows() {
+            let page = stripes.first_page() + stripe / (PAYLOAD_BYTES / size_of::<StripeRow>()) as u64;
+            PostingsReader::new(self, reader, &mut entities, stripe as u32).map_err(on_page(page))?;
         }
         Ok(())
     }
