@@ -36,7 +36,8 @@ fn find(page: &[u8], text: &str) -> usize {
 /// Forges the first page of a kind, and expects `verify` to name it.
 #[track_caller]
 fn assert_named(specimen: &Specimen, kind: &str, edit: impl FnOnce(&mut [u8])) {
-    let spot = &specimen.pages.iter().find(|(name, _)| name.starts_with(kind)).unwrap().1[0];
+    let found = specimen.pages.iter().find(|(name, _)| name.starts_with(kind));
+    let spot = &found.unwrap_or_else(|| panic!("no {kind} among {:?}", specimen.pages.keys())).1[0];
     assert_eq!(verdict(&forge(specimen, spot, edit)), Some((spot.file.clone(), Some(spot.page))), "{kind}");
 }
 
@@ -105,7 +106,7 @@ fn a_wrong_size_id_unit_bitmap_or_key_is_named() {
 #[test]
 fn a_posting_that_no_trace_accounts_for_is_named() {
     // The last bytes in use are an entity or its slots.
-    for kind in ["postings: spans", "postings: long spans", "postings: masks, 2"] {
+    for kind in ["postings: spans", "postings: long spans", "postings: masks, 1-byte keys, shared"] {
         assert_named(&CROWD, kind, |page| page[in_use(page) - 1] ^= 1);
     }
     for kind in ["postings: single slots, 2", "postings: single slots, 4"] {
