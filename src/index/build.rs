@@ -33,6 +33,7 @@ struct Task {
     /// Each entity's id and lots, every one behind its length; a length of zero ends the entity.
     input: Vec<u8>,
     first_rank: u32,
+    lot_bytes: u64,
     /// Each entity's key in leaf order and its value, likewise.
     output: Vec<u8>,
     slots: Span,
@@ -74,7 +75,7 @@ impl Build<'_> {
                     }
                     slots = slots.cover(task.slots);
                     census.merge(task.census);
-                    meter.advance(task.input.len() as u64);
+                    meter.advance(task.lot_bytes);
                 }
                 lots.next_tasks(round_tasks)
             };
@@ -124,7 +125,7 @@ impl Lots {
         let (mut tasks, mut bytes) = (Vec::new(), 0);
         while bytes < most * TASK_BYTES && self.merge.peek().is_some() {
             let mut task = Task { first_rank: self.entities, ..Task::default() };
-            while task.input.len() < TASK_BYTES && self.next_entity(&mut task.input)? {}
+            while task.input.len() < TASK_BYTES && self.next_entity(&mut task)? {}
             bytes += task.input.len();
             tasks.push(task);
         }
@@ -132,7 +133,8 @@ impl Lots {
     }
 
     /// Appends the next entity with the lots that it keeps, unless it keeps none. False at the end.
-    fn next_entity(&mut self, out: &mut Vec<u8>) -> Result<bool> {
+    fn next_entity(&mut self, task: &mut Task) -> Result<bool> {
+        let out = &mut task.input;
         let (Some(first), start) = (self.merge.peek(), out.len()) else { return Ok(false) };
         put_bytes(out, first.key());
         let id = out.len() - first.key().len()..out.len();
@@ -144,6 +146,7 @@ impl Lots {
             .and_then(|lot| lot.value().split_first_chunk())
         {
             all_flags |= flags;
+            task.lot_bytes += 1 + runs.len() as u64;
             if flags & flag::FORGET_EARLIER != 0 {
                 out.truncate(id.end);
             }

@@ -92,9 +92,14 @@ pub(super) struct Chunk {
 }
 
 impl Chunk {
+    /// An id's number, until the next spill.
+    #[inline(always)]
+    pub fn entity(&mut self, id: &str) -> u32 {
+        self.ids.intern(0, id)
+    }
+
     #[inline]
-    pub fn add(&mut self, id: &str, place: u32, span: Span, flags: u8) {
-        let entity = self.ids.intern(0, id);
+    pub fn add(&mut self, entity: u32, place: u32, span: Span, flags: u8) {
         if flags != 0 {
             self.state(entity).flags |= flags;
         }
@@ -103,7 +108,7 @@ impl Chunk {
     }
 
     pub fn remove(&mut self, id: &str) {
-        let (entity, keep_from) = (self.ids.intern(0, id), self.sightings.len() as u32);
+        let (entity, keep_from) = (self.entity(id), self.sightings.len() as u32);
         *self.state(entity) = EntityState { flags: flag::FORGET_COMMITTED | flag::FORGET_EARLIER, keep_from };
     }
 

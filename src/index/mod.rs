@@ -4,9 +4,12 @@ mod batch;
 mod build;
 mod gather;
 mod ids;
+mod inbox;
 mod info;
 mod old;
 mod options;
+#[cfg(test)]
+mod paper;
 mod policy;
 mod reader;
 mod snapshot;

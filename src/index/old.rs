@@ -19,7 +19,7 @@ pub(super) struct Batch {
 impl Batch {
     #[inline]
     pub fn check_places(&self) -> Result<()> {
-        if self.places.bytes() <= self.places_budget && self.places.len() < 1 << 31 {
+        if self.places.bytes() <= self.places_budget {
             return Ok(());
         }
         let what = format!("the distinct places ({} so far)", self.places.len());

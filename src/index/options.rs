@@ -45,9 +45,9 @@ pub struct Progress {
 #[derive(Clone)]
 pub struct Options {
     pub(crate) memory: u64,
-    threads: Option<usize>,
+    pub(super) threads: Option<usize>,
     pub(crate) direct_io: bool,
-    progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub(super) progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     /// Writes traces out of leaf order, to measure what that order buys.
     pub(crate) shuffle_traces: bool,
     pub(crate) kernel: Kernel,

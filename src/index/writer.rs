@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::build::Build;
 use super::gather::{Chunk, flag};
+use super::inbox::Inbox;
 use super::old::{Batch, OldSegment};
 use super::policy::{self, Weight};
 use super::snapshot::Snapshot;
@@ -14,8 +15,8 @@ use crate::model::{Places, Record, Schema, clean_id};
 use crate::storage::{Manifest, PAGE_BYTES, PageWriter, PairSorter, Pool, Scratch, SegmentEntry, Store, names};
 
 const MIN_MEMORY: u64 = 4 << 20;
-/// A chunk counts its records in 32 bits.
-const MAX_CHUNK_BYTES: usize = 1 << 31;
+/// A chunk and the places count their items and their text in 32 bits.
+const MAX_BUFFER_BYTES: usize = 4000 << 20;
 /// The places may take three quarters of the budget and this much more.
 const PLACES_ALLOWANCE: usize = 32 << 20;
 /// What an entity weighs in the merge policy beside its trace.
@@ -66,6 +67,7 @@ pub struct Writer {
     old: Vec<OldSegment>,
     pool: Pool,
     scratch: Scratch,
+    inbox: Inbox,
     chunk: Chunk,
     batch: Batch,
     records: u64,
@@ -103,7 +105,8 @@ impl Writer {
     fn new(transaction: Transaction, committed: Snapshot, options: &Options) -> Self {
         let memory = usize::try_from(options.memory.max(MIN_MEMORY)).unwrap_or(usize::MAX);
         let scratch = Scratch::new(&transaction.store);
-        let (lots, places_budget) = (PairSorter::new(&scratch, memory / 8), memory / 4 * 3 + PLACES_ALLOWANCE);
+        let (lots, places_budget) =
+            (PairSorter::new(&scratch, memory / 8), (memory / 4 * 3 + PLACES_ALLOWANCE).min(MAX_BUFFER_BYTES));
         Self {
             schema: committed.manifest.schema.clone(),
             options: options.clone(),
@@ -116,6 +119,7 @@ impl Writer {
             committed,
             pool: Pool::new(memory as u64 / 8, 1),
             scratch,
+            inbox: Inbox::default(),
             chunk: Chunk::default(),
             batch: Batch { places: Places::default(), lots, lot_bytes: 0, places_budget },
             records: 0,
@@ -153,10 +157,11 @@ impl Writer {
     /// Its bytes stay in the store until its segment is merged, which [`compact`](Self::compact) brings about.
     pub fn remove(&mut self, id: &str) -> Result<bool> {
         let was_there = self.committed.find(id, &self.pool.reader())?.is_some();
+        self.make_room()?;
         if let Ok(id) = clean_id(id) {
             self.chunk.remove(id);
         }
-        self.make_room().map(|()| was_there)
+        Ok(was_there)
     }
 
     /// Has the commit write the whole index as one segment, without a byte of what earlier commits removed.
@@ -166,22 +171,20 @@ impl Writer {
 
     #[inline]
     fn take(&mut self, record: &Record<'_>, flags: u8) -> Result<()> {
-        let record = self.schema.check(record)?;
-        self.chunk.add(record.id, self.batch.places.intern(record.path), record.span, flags);
+        self.inbox.push(&self.schema.check(record)?, flags);
         self.records += 1;
-        self.make_room()
+        if self.inbox.is_full() { self.make_room() } else { Ok(()) }
     }
 
     /// What is left for sorting beside the places and, in an update, the pool and the carried traces.
-    #[inline]
     fn sorting_budget(&self) -> usize {
         let taken = self.batch.places.bytes() + self.memory / if self.committed.segments.is_empty() { 4 } else { 2 };
         self.memory.saturating_sub(taken).max(self.memory / 8)
     }
 
-    #[inline]
     fn make_room(&mut self) -> Result<()> {
-        if self.has_failed || self.chunk.bytes() >= self.sorting_budget().min(MAX_CHUNK_BYTES) {
+        self.inbox.empty_into(&mut self.chunk, &mut self.batch.places);
+        if self.has_failed || self.chunk.bytes() >= self.sorting_budget().min(MAX_BUFFER_BYTES) {
             self.spill()?;
         }
         self.batch.check_places()
@@ -201,9 +204,9 @@ impl Writer {
 
     /// Applies the batch. When this returns `Ok` the change is durable; when it fails, the last commit stands.
     pub fn commit(mut self) -> Result<Summary> {
+        self.make_room()?;
         self.spill()?;
         self.chunk = Chunk::default();
-        self.batch.check_places()?;
         let kept = self.absorb_segments()?;
         let budget = self.sorting_budget();
         let Self { schema, options, scratch, batch, records, mut transaction, pool, .. } = self;

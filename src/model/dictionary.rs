@@ -1,89 +1,90 @@
 //! Numbers texts in the order they are first seen, compactly: millions of them may have to fit a memory budget.
 
 use std::cmp::Ordering;
-use std::hash::{BuildHasher, Hasher};
+use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-const HEAD_BYTES: usize = 8;
+/// A text up to this long is its own key.
+const SHORT_BYTES: usize = 7;
 
+/// All that a look-up needs, so that for a short text it misses the cache only once.
 #[derive(Clone, Copy, Debug)]
-struct Entry {
-    /// The first bytes, big-endian and padded with zeros, which settle most comparisons without a visit to `text`.
-    head: u64,
-    start: usize,
-    length: u32,
+struct Slot {
+    /// A short text and its length; or the hash of a long one, with all bits set in place of the length.
+    key: u64,
     scope: u32,
+    number: u32,
 }
 
-/// A set of (scope, text) pairs. The scope of a place's name is its parent.
+/// A set of (scope, text) pairs, with less than 4 GiB of text. The scope of a place's name is its parent.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Dictionary {
-    table: HashTable<u32>,
-    entries: Vec<Entry>,
+    table: HashTable<Slot>,
+    /// Each pair's scope, and where its text ends.
+    entries: Vec<(u32, u32)>,
     text: String,
     hasher: RandomState,
 }
 
 impl Dictionary {
     /// The pair's number. A new pair gets the next one.
-    #[inline]
+    #[inline(always)]
     pub fn intern(&mut self, scope: u32, text: &str) -> u32 {
-        let head = head_of(text.as_bytes());
-        let hash = hash_of(&self.hasher, scope, head, text);
-        let found = self.table.find(hash, |&number| {
-            let entry = &self.entries[number as usize];
-            (entry.head, entry.scope, entry.length as usize) == (head, scope, text.len())
-                && (text.len() <= HEAD_BYTES || self.text(number) == text)
-        });
-        match found {
-            Some(&number) => number,
-            None => self.insert(hash, Entry { head, start: self.text.len(), length: text.len() as u32, scope }, text),
+        let is_short = text.len() <= SHORT_BYTES;
+        let key =
+            if is_short { head_of(text.as_bytes()) | text.len() as u64 } else { self.hasher.hash_one(text) | 0xFF };
+        let hash = self.hasher.hash_one((key, scope));
+        let is_it =
+            |slot: &Slot| (slot.key, slot.scope) == (key, scope) && (is_short || self.text(slot.number) == text);
+        match self.table.find(hash, is_it) {
+            Some(slot) => slot.number,
+            None => self.insert(hash, Slot { key, scope, number: self.entries.len() as u32 }, text),
         }
     }
 
-    fn insert(&mut self, hash: u64, entry: Entry, new: &str) -> u32 {
-        let Self { table, entries, text, hasher } = self;
-        let number = entries.len() as u32;
-        entries.push(entry);
-        text.push_str(new);
-        table.insert_unique(hash, number, |&number| {
-            let entry = &entries[number as usize];
-            hash_of(hasher, entry.scope, entry.head, &text[entry.start..][..entry.length as usize])
-        });
-        number
+    #[inline(never)]
+    fn insert(&mut self, hash: u64, slot: Slot, text: &str) -> u32 {
+        self.text.push_str(text);
+        self.entries.push((slot.scope, self.text.len() as u32));
+        self.table.insert_unique(hash, slot, |slot| self.hasher.hash_one((slot.key, slot.scope)));
+        slot.number
     }
 
     pub fn len(&self) -> usize {
         self.entries.len()
     }
 
+    #[inline]
     pub fn text(&self, number: u32) -> &str {
-        let entry = &self.entries[number as usize];
-        &self.text[entry.start..][..entry.length as usize]
+        let start = number.checked_sub(1).map_or(0, |before| self.entries[before as usize].1);
+        &self.text[start as usize..self.entries[number as usize].1 as usize]
     }
 
     pub fn scope(&self, number: u32) -> u32 {
-        self.entries[number as usize].scope
+        self.entries[number as usize].0
     }
 
     /// Every number, by scope and then bytewise by text.
     pub fn sorted(&self) -> Vec<u32> {
-        let mut keys: Vec<_> = (0..).zip(&self.entries).map(|(number, e)| (e.scope, e.head, number)).collect();
-        keys.sort_unstable_by(|a, b| match (a.0, a.1).cmp(&(b.0, b.1)) {
-            Ordering::Equal => self.text(a.2).cmp(self.text(b.2)),
+        let key = |number| (self.scope(number), number, head_of(self.text(number).as_bytes()));
+        let mut keys: Vec<_> = (0..self.len() as u32).map(key).collect();
+        keys.sort_unstable_by(|a, b| match (a.0, a.2).cmp(&(b.0, b.2)) {
+            Ordering::Equal => self.text(a.1).cmp(self.text(b.1)),
             order => order,
         });
-        keys.iter().map(|key| key.2).collect()
+        keys.iter().map(|key| key.1).collect()
     }
 
     /// The memory in use, and what [`sorted`](Self::sorted) adds to it.
+    #[inline]
     pub fn bytes(&self) -> usize {
-        self.entries.len() * (size_of::<Entry>() + 20) + self.text.len() + self.table.capacity() * 6
+        self.entries.len() * (8 + 20) + self.text.len() + self.table.capacity() * 20
     }
 }
 
+/// The first eight bytes, big-endian and padded with zeros.
 #[inline]
 fn head_of(bytes: &[u8]) -> u64 {
     let last = bytes.len().wrapping_sub(1);
@@ -96,17 +97,6 @@ fn head_of(bytes: &[u8]) -> u64 {
         _ if bytes.is_empty() => 0,
         _ => [0, bytes.len() / 2, last].iter().fold(0, |head, &at| head | u64::from(bytes[at]) << (56 - 8 * at)),
     }
-}
-
-#[inline]
-fn hash_of(hasher: &RandomState, scope: u32, head: u64, text: &str) -> u64 {
-    let mut state = hasher.build_hasher();
-    state.write_u64(head);
-    state.write_u32(scope);
-    if text.len() > HEAD_BYTES {
-        state.write(&text.as_bytes()[HEAD_BYTES..]);
-    }
-    state.finish()
 }
 
 #[cfg(test)]

@@ -18,8 +18,9 @@ pub(crate) use piece::{Piece, add_sizes, normalize};
 pub(crate) use places::{Places, mix, unit_hash};
 #[cfg(feature = "input")]
 pub(crate) use record::trim;
-pub(crate) use record::{MAX_LEVELS, MAX_RECORD_SLOTS, MAX_TEXT_BYTES, clean_id};
+pub(crate) use record::{MAX_LEVELS, MAX_RECORD_SLOTS, MAX_TEXT_BYTES, clean_id, trim};
 pub use record::{Record, RecordError};
+pub(crate) use schema::Checked;
 pub use schema::Schema;
 pub use time::Time;
 pub(crate) use time::{Slot, Span};

@@ -12,7 +12,7 @@ pub(crate) struct Places {
 
 impl Places {
     /// The number of the place with this parent, which is [`NO_UNIT`] for a root.
-    #[inline]
+    #[inline(always)]
     pub fn child(&mut self, parent: u32, name: &str) -> u32 {
         self.names.intern(parent.wrapping_add(1), name)
     }

@@ -20,3 +20,5 @@ pub(crate) use planner::Searcher;
 pub(crate) use postings::Workspace;
 pub use query::{Query, Strategy};
 pub(crate) use subject::{Address, Subject};
+#[cfg(test)]
+pub(crate) use tree::bounds_for_pair;

@@ -98,12 +98,14 @@ impl Searcher<'_> {
         }
         match strategy {
             Strategy::Postings => postings::search(context, workspace)?,
-            Strategy::Tree => {
-                _ = TreeSearch::new(context, self.hashes)?.run(context, &Comparer::new(context), |_, _| true)?
-            }
+            Strategy::Tree => _ = self.tree(context)?.run(context, &Comparer::new(context), |_, _| true)?,
             Strategy::Scan | Strategy::Auto => Comparer::new(context).scan(context)?,
         }
         Ok(strategy)
+    }
+
+    fn tree<'c>(&'c self, context: &Context<'c>) -> Result<TreeSearch<'c>> {
+        TreeSearch::new(context.segment, context.reader, context.subject, self.hashes)
     }
 
     /// Answers by the tree if that looks cheaper than `rival`. If not, the threshold it reached is kept.
@@ -115,7 +117,7 @@ impl Searcher<'_> {
             return Ok(false);
         }
         let trace = TRACE_AT_RANDOM + PIECE * segment.pieces() as f64 / f64::from(segment.entities());
-        let (comparer, mut tree) = (Comparer::new(context), TreeSearch::new(context, self.hashes)?);
+        let (comparer, mut tree) = (Comparer::new(context), self.tree(context)?);
         let is_cheap = |nodes: u64, traces: u64| nodes as f64 * NODE + traces as f64 * trace < rival * TRIAL_SHARE;
         if tree.run(context, &comparer, is_cheap)? {
             return Ok(true);
@@ -124,7 +126,9 @@ impl Searcher<'_> {
         let mut cost = 0.0;
         for sample in 0..SAMPLES {
             let position = (2 * u64::from(sample) + 1) * u64::from(segment.entities()) / u64::from(2 * SAMPLES);
-            for (level, bound) in tree.bounds_above(context, Position(position as u32))?.into_iter().enumerate() {
+            for (level, bound) in
+                tree.bounds_above(context.scorer, self.levels, Position(position as u32))?.into_iter().enumerate()
+            {
                 let each = if level + 1 == self.levels { trace } else { NODE };
                 if bound >= context.best.threshold() {
                     cost += each * f64::from(tree.width(level + 1)) / f64::from(SAMPLES);

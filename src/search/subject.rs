@@ -60,8 +60,9 @@ impl<'a> Subject<'a> {
 
     pub fn outside(trace: &Trace, schema: &Schema, window: Span) -> Result<Self> {
         let ((forest, unit_of), levels) = (trace.places.in_preorder(), schema.levels().len());
-        let run =
-            |&(place, start, end)| Ok(Piece::run(&forest, unit_of[place as u32 as usize], schema.span(start, end)?));
+        let run = |&(place, start, end): &(u32, _, _)| {
+            Ok(Piece::run(&forest, unit_of[place as usize], schema.span(start, end)?))
+        };
         let mut runs = trace.stays.iter().map(run).collect::<Result<Vec<_>, RecordError>>()?;
         let too_deep = || Error::Record(RecordError::TooDeep { levels });
         if runs.iter().any(|run| usize::from(run.depth) > levels) {

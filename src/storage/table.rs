@@ -11,6 +11,9 @@ use super::prefetch::prefetch;
 use super::{PAYLOAD_BYTES, PagedFile, Reader};
 use crate::error::{Error, Result};
 
+/// How many pages lie between the one in use and the one that is asked into the processor's cache.
+const PREFETCH_DISTANCE: usize = 1;
+
 /// Where an array lies in its file, as it is stored. Its pages are consecutive.
 #[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]
@@ -181,7 +184,7 @@ impl<'a> Cursor<'a> {
             self.fetch_expected(number)?;
         }
         let page = self.ready.pop_if(|(next, _)| *next == number).and_then(|(_, page)| page);
-        if let Some((_, Some(next))) = self.ready.last().filter(|_| page.is_some()) {
+        if let Some((_, Some(next))) = self.ready.iter().nth_back(PREFETCH_DISTANCE).filter(|_| page.is_some()) {
             prefetch(next.as_slice());
         }
         Ok(page)

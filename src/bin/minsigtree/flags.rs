@@ -62,7 +62,7 @@ pub struct SchemaFlags {
     /// How long a record without an end lasts [default: its one slot]
     #[arg(long, value_name = "DURATION", value_parser = duration, help_heading = INDEX)]
     dwell: Option<Duration>,
-    /// Hash functions in a signature, 1 to 4096; only the tree strategy uses them [default: 32]
+    /// Hash functions in a signature, 1 to 4096; only the tree strategy uses them [default: 16]
     #[arg(long, value_name = "N", help_heading = INDEX)]
     hashes: Option<usize>,
     /// Keep no postings: a smaller index, and much slower queries

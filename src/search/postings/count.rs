@@ -101,8 +101,9 @@ pub(super) fn count<C: Counter>(
 #[inline(always)]
 fn add_masks<C: Counter>(page: &EntryPage<'_>, found: Range<usize>, step: &Step, counters: &mut Counters<C>) {
     let entities = page.entities[found.clone()].iter().map(|entity| usize::from(entity.get()));
-    let cells = |mask: u16| u64::from((mask & step.mask).count_ones());
-    let counts = |shared: u8| u64::from(shared <= step.level);
+    let (own_mask, level) = (u32::from(step.mask), step.level);
+    let cells = |mask: u16| u64::from((u32::from(mask) & own_mask).count_ones());
+    let counts = |shared: u8| u64::from(shared <= level);
     match (page.masks.get(found.clone()), page.shared.get(found)) {
         (None, None) => {
             for entity in entities {

@@ -1,0 +1,176 @@
+//! An index that has been changed answers as one built from what is left.
+
+#![allow(missing_docs, clippy::unwrap_used)]
+
+mod common;
+
+use std::collections::BTreeSet;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use common::*;
+use fastrand::Rng;
+use minsigtree::{Error, Index, Options, Query, Record, Schema, Store, Writer};
+
+fn commit(store: &Store, change: impl FnOnce(&mut Writer)) {
+    let mut writer = Writer::open(store, &Options::new()).unwrap();
+    change(&mut writer);
+    writer.commit().unwrap();
+}
+
+/// Enough bytes that a small commit leaves their segment alone. They are in nobody's way.
+fn ballast() -> Vec<Visit> {
+    (0..4000).map(|n| Visit::new(format!("z{n}"), &["elsewhere"], 1000 + n, 1001 + n)).collect()
+}
+
+/// One batch of random changes, made to the index and to the model: what is committed, and what the batch has added.
+fn random_batch(writer: &mut Writer, truth: &mut BruteForce, random: &mut Rng) {
+    let mut added = BruteForce::default();
+    let before: BTreeSet<_> = truth.traces.keys().cloned().collect();
+    for visit in (Shape { entities: 70, visits: random.usize(..25), places: 4, ..MIXED }).visits(random) {
+        match random.u8(..10) {
+            0 | 1 => {
+                assert_eq!(writer.remove(&visit.entity).unwrap(), before.contains(&visit.entity));
+                truth.traces.remove(&visit.entity);
+                added.traces.remove(&visit.entity);
+                continue;
+            }
+            2 | 3 => {
+                writer.replace(&visit.record()).unwrap();
+                truth.traces.remove(&visit.entity);
+            }
+            _ => writer.add(&visit.record()).unwrap(),
+        }
+        added.add(&visit);
+    }
+    added.traces.into_iter().for_each(|(id, cells)| truth.traces.entry(id).or_default().extend(cells));
+}
+
+#[test]
+fn random_histories_equal_the_brute_force() {
+    let mut most_segments = 0;
+    for seed in 0..3 {
+        let (store, mut random) = (Store::memory(), Rng::with_seed(seed));
+        let visits = MIXED.visits(&mut random);
+        let mut index = build_in(&store, MIXED.schema(), &[visits.clone(), ballast()].concat(), &Options::new());
+        let mut truth = BruteForce::of(&visits);
+        for _ in 0..12 {
+            commit(&store, |writer| {
+                random_batch(writer, &mut truth, &mut random);
+                if random.u8(..8) == 0 {
+                    writer.compact();
+                }
+            });
+            if random.bool() {
+                index = Index::open(&store).unwrap()
+            } else {
+                _ = index.refresh().unwrap()
+            }
+            truth.check(&index, &Query::top(6), 6, 2);
+            let ids: Vec<_> = index.entities().map(Result::unwrap).take_while(|id| !id.starts_with('z')).collect();
+            assert!(ids.iter().eq(truth.traces.keys()), "seed {seed}");
+            assert_eq!(index.entity_count(), 4000 + ids.len() as u64);
+            most_segments = most_segments.max(index.info().unwrap().segments);
+        }
+        truth.within(10..60).check(&index, &Query::top(6).from(hour(10)).to(hour(60)), 6, 4);
+        index.verify().unwrap();
+    }
+    assert!(most_segments > 1, "the histories must span segments");
+}
+
+#[test]
+fn changes_keep_their_order_when_the_batch_outgrows_its_memory() {
+    let (store, at) = (Store::memory(), |id, first| Visit::new(id, &["x"], first, first + 1));
+    let ids = ["kept", "removed", "replaced", "reborn"];
+    build_in(&store, Schema::new(["place"]), &ids.map(|id| at(id, 0)), &Options::new());
+    let mut writer = Writer::open(&store, &Options::new().memory(0)).unwrap();
+    ids.iter().for_each(|id| writer.add(&at(id, 2).record()).unwrap());
+    (0..150_000).for_each(|n| writer.add(&Record::new("filler", &["y"], hour(2 * n))).unwrap());
+    assert!(writer.remove("removed").unwrap() && writer.remove("reborn").unwrap());
+    writer.replace(&at("replaced", 4).record()).unwrap();
+    writer.add(&at("reborn", 4).record()).unwrap();
+    assert!(writer.commit().unwrap().temporary_bytes > 0);
+    let index = Index::open(&store).unwrap();
+    let starts = |id| index.trace(id).unwrap().stays().map(|stay| stay.start).collect::<Vec<_>>();
+    assert_eq!(starts("kept"), [hour(0), hour(2)]);
+    assert_eq!(starts("replaced"), [hour(2), hour(4)]);
+    assert_eq!(starts("reborn"), [hour(4)]);
+    assert_eq!(starts("filler").len(), 150_000);
+    assert!(!index.contains("removed").unwrap());
+}
+
+#[test]
+fn a_thousand_small_commits_leave_few_segments() {
+    let store = Store::memory();
+    build_in(&store, Schema::new(["place"]), &ballast(), &Options::new());
+    for n in 0..1000 {
+        commit(&store, |writer| writer.add(&Record::new(&(n % 10).to_string(), &["x"], hour(n))).unwrap());
+    }
+    let info = Index::open(&store).unwrap().info().unwrap();
+    assert_eq!((info.entities, info.units), (4010, vec![2]));
+    assert!(info.segments <= 2);
+}
+
+#[test]
+fn after_remove_and_compact_no_byte_of_an_entity_is_left() {
+    let folder = tempfile::tempdir().unwrap();
+    let (store, secrets) = (Store::from(folder.path()), ["the witness's own id", "safe house", "W9"]);
+    let visits = [ballast(), vec![Visit::new(secrets[0], &secrets[1..], 0, 5)]].concat();
+    build_in(&store, Schema::new(["town", "door"]), &visits, &Options::new());
+    let found = || {
+        let files: Vec<_> =
+            folder.path().read_dir().unwrap().map(|it| std::fs::read(it.unwrap().path()).unwrap()).collect();
+        let holds =
+            |secret: &str| files.iter().any(|file| file.windows(secret.len()).any(|bytes| bytes == secret.as_bytes()));
+        [holds(secrets[0]), holds(secrets[1])]
+    };
+    commit(&store, |writer| assert!(writer.remove(secrets[0]).unwrap()));
+    assert_eq!(found(), [true; 2]);
+    commit(&store, Writer::compact);
+    assert_eq!(found(), [false; 2]);
+    assert_eq!(Index::open(&store).unwrap().info().unwrap().units, [1, 0]);
+}
+
+#[test]
+fn an_index_can_be_emptied_and_filled_again() {
+    let (store, visit) = (Store::memory(), Visit::new("ann", &["x"], 0, 1));
+    build_in(&store, Schema::new(["place"]), std::slice::from_ref(&visit), &Options::new());
+    commit(&store, |writer| assert!(writer.remove("ann").unwrap()));
+    let mut index = Index::open(&store).unwrap();
+    assert_eq!((index.entity_count(), index.info().unwrap().time_range), (0, None));
+    assert!(index.query_trace(&trace_of(std::slice::from_ref(&visit)), &Query::all()).unwrap().matches.is_empty());
+    commit(&store, |writer| writer.add(&visit.record()).unwrap());
+    assert!(index.refresh().unwrap() && !index.refresh().unwrap() && index.contains(" ann ").unwrap());
+}
+
+#[test]
+fn readers_keep_their_snapshot_beside_a_writer_and_never_fail() {
+    let folder = tempfile::tempdir().unwrap();
+    let (store, done) = (Store::from(folder.path()), AtomicBool::new(false));
+    let first = build_in(&store, Schema::new(["place"]), &[Visit::new(0, &["x"], 0, 1)], &Options::new().memory(0));
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while !done.load(Ordering::Relaxed) {
+                let index = Index::open(&store).unwrap();
+                assert_eq!(index.query("0", &Query::all()).unwrap().matches.len() as u64, index.entity_count() - 1);
+            }
+        });
+        let writes = scope.spawn(|| {
+            (1..25).for_each(|n| commit(&store, |writer| writer.add(&Visit::new(n, &["x"], 0, 1).record()).unwrap()));
+        });
+        let outcome = writes.join();
+        done.store(true, Ordering::Relaxed);
+        outcome.unwrap();
+    });
+    assert!(first.query("0", &Query::all()).unwrap().matches.is_empty());
+}
+
+#[test]
+fn places_past_the_budget_are_refused_and_nothing_is_left() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut writer = Writer::create(folder.path(), Schema::new(["place"]), &Options::new().memory(0)).unwrap();
+    let mut names = (0..100_000).map(|n| format!("{n:01000}"));
+    let outcome = names.try_for_each(|name| writer.add(&Record::new("ann", &[&name], hour(0))));
+    assert!(matches!(outcome, Err(Error::OverBudget { .. })));
+    assert!(matches!(writer.commit(), Err(Error::OverBudget { .. })));
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}
