@@ -16,8 +16,6 @@ pub use measure::Measure;
 pub(crate) use measure::{Counts, Scorer};
 pub(crate) use piece::{Piece, add_sizes, normalize};
 pub(crate) use places::{Places, mix, unit_hash};
-#[cfg(feature = "input")]
-pub(crate) use record::trim;
 pub(crate) use record::{MAX_LEVELS, MAX_RECORD_SLOTS, MAX_TEXT_BYTES, clean_id, trim};
 pub use record::{Record, RecordError};
 pub(crate) use schema::Checked;
