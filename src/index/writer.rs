@@ -203,6 +203,7 @@ impl Writer {
     }
 
     /// Applies the batch. When this returns `Ok` the change is durable; when it fails, the last commit stands.
+    /// The one exception is [`Error::InDoubt`].
     pub fn commit(mut self) -> Result<Summary> {
         self.make_room()?;
         self.spill()?;
