@@ -6,7 +6,7 @@ use zerocopy::little_endian::U32;
 
 use super::dense::{bitmap_bytes, set_bits};
 use super::{Entry, EntryPage, KeySpace, Tier};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::Forest;
 use crate::segment::{Entities, STRIPE_ENTITIES, Segment};
 use crate::storage::{Cursor, KeyCursor, PAYLOAD_BYTES, Reader};
@@ -144,7 +144,7 @@ impl<'a> PostingsReader<'a> {
     }
 
     /// An error that names one of the pages of entries.
-    pub(in crate::segment) fn damaged(&mut self, page: u64, problem: &str) -> crate::Error {
+    pub(in crate::segment) fn damaged(&mut self, page: u64, problem: &str) -> Error {
         self.pages.rest_of_page(page).map(drop).err().unwrap_or_else(|| self.pages.damaged(problem))
     }
 }
