@@ -46,7 +46,7 @@ impl Runner {
     /// Experiments on this model's traces. Its seed also picks the queries.
     pub fn new(model: Mobility) -> Self {
         let (options, progress) = (Options::new(), Arc::new(|_, _: &str| {}));
-        Self { model, index: None, sample: 5000, queries: 20, hashes: 2000, options, progress }
+        Self { model, index: None, sample: 2000, queries: 20, hashes: 2000, options, progress }
     }
 
     /// Takes the traces from an index, which is only read. Experiments that need other settings rebuild a sample of it.
@@ -55,7 +55,7 @@ impl Runner {
     }
 
     /// Sets how many entities, from 2 to 100,000, are used where many indexes are built or traces are held in memory.
-    /// The default is 5,000. It is never more than the model has, also with an index.
+    /// The default is 2,000. It is never more than the model has, also with an index.
     pub fn sample(self, sample: u64) -> Self {
         Self { sample, ..self }
     }

@@ -35,10 +35,10 @@ pub struct Args {
     #[arg(long, conflicts_with_all = MODEL_ONLY)]
     index: Option<PathBuf>,
     /// How many entities to generate; with --index, the most that are copied from it
-    #[arg(long, value_name = "N", default_value_t = 20_000)]
+    #[arg(long, value_name = "N", default_value_t = 10_000)]
     entities: u64,
     /// The most entities to use where many indexes are built, or traces are held in memory
-    #[arg(long, value_name = "N", default_value_t = 5000)]
+    #[arg(long, value_name = "N", default_value_t = 2000)]
     sample: u64,
     /// The number of queries behind a figure
     #[arg(long, value_name = "N", default_value_t = 20)]

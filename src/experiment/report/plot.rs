@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use plotters::coord::Shift;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, ValueFormatter};
+use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
 use super::Value;
@@ -31,6 +32,7 @@ pub(crate) struct Series {
 #[derive(Clone, Copy, PartialEq)]
 enum Scale {
     Linear,
+    Whole,
     FromZero,
     Share,
     Log,
@@ -45,6 +47,11 @@ impl Axis {
         Self(label, Scale::Linear)
     }
 
+    /// With marks at whole numbers only.
+    pub const fn whole(label: &'static str) -> Self {
+        Self(label, Scale::Whole)
+    }
+
     pub const fn from_zero(label: &'static str) -> Self {
         Self(label, Scale::FromZero)
     }
@@ -54,7 +61,7 @@ impl Axis {
         Self(label, Scale::Share)
     }
 
-    /// Points at zero are left out.
+    /// Points at zero are left out, and a line has a gap there.
     pub const fn log(label: &'static str) -> Self {
         Self(label, Scale::Log)
     }
@@ -67,21 +74,21 @@ impl Axis {
         let bounds = values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
         let (low, high) = bounds.unwrap_or((1.0, 1.0));
         let (low, high) = match self.1 {
-            Scale::Linear if low < high => (low, high),
-            Scale::Linear => (low - 1.0, high + 1.0),
+            Scale::Linear | Scale::Whole if low < high => (low, high),
+            Scale::Linear | Scale::Whole => (low - 1.0, high + 1.0),
             Scale::FromZero => (0.0, if high > 0.0 { high } else { 1.0 }),
             Scale::Share => (0.0, 1.0),
             // At least one decade, so that there are marks to read.
             Scale::Log => (low.log10().min(high.log10() - 1.0), high.log10()),
         };
         let margin = (high - low) * 0.04;
-        Ruler { log: self.1 == Scale::Log, low: low - margin, high: high + margin }
+        Ruler { scale: self.1, low: low - margin, high: high + margin }
     }
 }
 
 /// An axis fitted to its values. On a logarithmic one, `low` and `high` are exponents.
 struct Ruler {
-    log: bool,
+    scale: Scale,
     low: f64,
     high: f64,
 }
@@ -91,13 +98,15 @@ impl Ranged for Ruler {
     type ValueType = f64;
 
     fn map(&self, value: &f64, (first, last): (i32, i32)) -> i32 {
-        let position = if self.log { value.log10() } else { *value };
+        let position = if self.scale == Scale::Log { value.log10() } else { *value };
         first + (f64::from(last - first) * (position - self.low) / (self.high - self.low)).round() as i32
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
-        if !self.log {
-            return plotters::coord::types::RangedCoordf64::from(self.range()).key_points(hint);
+        if self.scale != Scale::Log {
+            let mut marks = RangedCoordf64::from(self.range()).key_points(hint);
+            marks.retain(|mark| self.scale != Scale::Whole || (mark - mark.round()).abs() < 1e-6);
+            return marks;
         }
         let decades = self.high - self.low;
         let steps: &[f64] = if decades < 2.5 { &[1.0, 2.0, 5.0] } else { &[1.0] };
@@ -107,7 +116,7 @@ impl Ranged for Ruler {
     }
 
     fn range(&self) -> Range<f64> {
-        if self.log { 10_f64.powf(self.low)..10_f64.powf(self.high) } else { self.low..self.high }
+        if self.scale == Scale::Log { 10_f64.powf(self.low)..10_f64.powf(self.high) } else { self.low..self.high }
     }
 }
 
@@ -126,11 +135,12 @@ pub(crate) struct Panel {
 }
 
 impl Panel {
-    pub fn new(title: impl Into<String>, x: Axis, y: Axis, mut series: Vec<Series>) -> Self {
-        for series in &mut series {
-            series.points.retain(|point| x.shows(point.0) && y.shows(point.1));
-        }
+    pub fn new(title: impl Into<String>, x: Axis, y: Axis, series: Vec<Series>) -> Self {
         Self { title: title.into(), x, y, series }
+    }
+
+    fn shows(&self, point: &(f64, f64)) -> bool {
+        self.x.shows(point.0) && self.y.shows(point.1)
     }
 
     fn legend_columns(&self) -> usize {
@@ -163,7 +173,7 @@ pub(super) fn draw(panels: &[Panel]) -> io::Result<String> {
 fn draw_panel(panel: &Panel, area: &DrawingArea<SVGBackend, Shift>) -> Result<(), DrawingAreaErrorKind<io::Error>> {
     // The legend has a strip of its own, where it hides no data.
     let (plot, legend) = area.split_vertically(PANEL.1 - 10);
-    let points = || panel.series.iter().flat_map(|series| &series.points);
+    let points = || panel.series.iter().flat_map(|series| &series.points).filter(|point| panel.shows(point));
     let mut chart = ChartBuilder::on(&plot)
         .caption(&panel.title, (FONT, 17))
         .margin(8)
@@ -187,10 +197,12 @@ fn draw_panel(panel: &Panel, area: &DrawingArea<SVGBackend, Shift>) -> Result<()
     let columns = panel.legend_columns();
     for (number, series) in panel.series.iter().enumerate() {
         let colour = COLOURS[number % COLOURS.len()];
-        // Rings shrink from one series to the next, so that lines which coincide can all be seen.
-        let radius = 2 + (panel.series.len() - 1 - number).min(6) as i32 * 3 / panel.series.len().max(3) as i32 * 3 / 2;
-        chart.draw_series(LineSeries::new(series.points.iter().copied(), colour.stroke_width(2)))?;
-        chart.draw_series(series.points.iter().map(|&point| Circle::new(point, radius, colour.filled())))?;
+        // Dots shrink from one series to the next, so that lines which coincide can all be seen.
+        let radius = 2 + (panel.series.len() - 1 - number).min(4) as i32;
+        for stretch in series.points.split(|point| !panel.shows(point)).filter(|stretch| !stretch.is_empty()) {
+            chart.draw_series(LineSeries::new(stretch.iter().copied(), colour.stroke_width(2)))?;
+            chart.draw_series(stretch.iter().map(|&point| Circle::new(point, radius, colour.filled())))?;
+        }
 
         let x = 64 + (number % columns * (PANEL.0 as usize - 70) / columns) as i32;
         let y = (number / columns) as i32 * LEGEND_LINE + 6;
@@ -207,7 +219,7 @@ mod tests {
 
     #[test]
     fn a_panel_is_drawn_with_its_labels_whatever_its_points() {
-        let scales = [Axis::linear, Axis::from_zero, Axis::share, Axis::log];
+        let scales = [Axis::linear, Axis::whole, Axis::from_zero, Axis::share, Axis::log];
         for points in [vec![], vec![(0.0, 0.0)], vec![(1.0, 1.0); 2], vec![(1e-30, 0.5), (1.0, 1e-9)]] {
             for scale in scales {
                 let series = vec![Series { name: "a < b".into(), points: points.clone() }];

@@ -5,8 +5,11 @@ use crate::error::Result;
 use crate::experiment::Mobility;
 use crate::experiment::lab::{Draw, Lab};
 use crate::experiment::report::{Axis, Panel, Report, Table, row};
-use crate::experiment::workload::Workload;
+use crate::experiment::workload::{Workload, mean};
 use crate::{Measure, Strategy};
+
+/// The k-th score varies much from one query to the next, and a scan is cheap.
+const MORE_FOR_SCORES: usize = 25;
 
 struct Parameter {
     name: &'static str,
@@ -27,7 +30,7 @@ const PARAMETERS: [Parameter; 9] = [
     parameter("zeta", Axis::linear("ζ, exponent of visit rank"), [0.6, 1.2, 1.8, 2.4], Mobility::zeta),
     parameter("a", Axis::linear("a, exponent of level width"), [1.0, 1.5, 2.0, 3.0], Mobility::width_exponent),
     parameter("b", Axis::linear("b, exponent of unit size"), [0.0, 1.0, 2.0, 3.0], Mobility::size_exponent),
-    parameter("m", Axis::linear("m, levels"), [1.0, 2.0, 4.0, 6.0], |model, levels| model.levels(levels as usize)),
+    parameter("m", Axis::whole("m, levels"), [1.0, 2.0, 4.0, 6.0], |model, levels| model.levels(levels as usize)),
     // The paper has 400. A crowded map raises the k-th score, on which pruning depends.
     parameter("density", Axis::log("entities per location"), [0.4, 4.0, 40.0, 400.0], |model, density| {
         let locations = ((model.entities as f64 / density).round() as u32).max(1);
@@ -62,8 +65,9 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
         format!("Data: {} entities of {}, with one parameter changed at a time.", usual.entities, lab.origin()),
         format!(
             "Means of up to {} queries to the tree, with {} hash functions. The paper explains its trends by how \
-             closely entities are associated, so the k-th score is shown too. Density is not among its plots: it is \
-             varied by the number of locations, up to the 400 entities per location of the paper's data.",
+             closely entities are associated, so the k-th score is shown too, from {MORE_FOR_SCORES} times as many \
+             queries. Density is not among its plots: it is varied by the number of locations, up to the 400 entities \
+             per location of the paper's data.",
             lab.settings.queries, lab.settings.hashes
         ),
     ];
@@ -73,7 +77,9 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
 /// The pruning and the k-th score for each k.
 fn measure(lab: &Lab, model: &Mobility) -> Result<Vec<(f64, f64)>> {
     let built = lab.build_model(model, model.entities)?;
-    let ids = lab.pick(&built.index, lab.settings.queries, Draw::Queries)?;
-    let workload = Workload::new(&built.index, &ids, Measure::default(), KS[2])?;
-    KS.iter().map(|&k| workload.count(&built.index, k, Strategy::Tree).map(|cost| (cost.pe, cost.kth_score))).collect()
+    let ids = lab.pick(&built.index, MORE_FOR_SCORES * lab.settings.queries, Draw::Queries)?;
+    let scanned = |count: usize| Workload::new(&built.index, &ids[..count.min(ids.len())], Measure::default(), KS[2]);
+    let (few, many) = (scanned(lab.settings.queries)?, scanned(ids.len())?);
+    let kth_score = |k| mean((0..ids.len()).map(|query| many.kth_score(query, k)));
+    KS.into_iter().map(|k| Ok((few.count(&built.index, k, Strategy::Tree)?.pe, kth_score(k)))).collect()
 }

@@ -18,22 +18,17 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
     let queries = meetings(lab, &mut table)?;
     let by_level = |curve| table.only("curve", curve).series_by("level", "x", "y");
     let alone = |curve, name| vec![table.only("curve", curve).series(name, "x", "y")];
-    let (entities, slots) = (Axis::log("entities per query"), Axis::log("slots, from x to below 2x"));
+    let (entities, slots) = (Axis::log("entities per query"), Axis::log("length (slots), in bins that double"));
     let mut panels = vec![
         Panel::new(
             "Entities met",
-            Axis::linear("level (1 is the coarsest)"),
+            Axis::whole("level (1 is the coarsest)"),
             entities,
             alone("entities_met", "entities"),
         ),
         Panel::new("Entities by time together", slots, entities, by_level("time_together")),
         Panel::new("Meetings by length", slots, Axis::log("meetings per query"), by_level("meeting_length")),
-        Panel::new(
-            "Entities by score",
-            Axis::from_zero("score, from x to x + 0.05"),
-            entities,
-            alone("score", "entities"),
-        ),
+        Panel::new("Entities by score", Axis::share("score, in bins of 0.05"), entities, alone("score", "entities")),
     ];
     let mut notes = vec![
         lab.describe_whole()?,

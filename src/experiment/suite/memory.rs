@@ -10,13 +10,18 @@ use crate::{Index, Measure, Options, Query, Store, Strategy};
 
 const BUDGET_SHARES: [f64; 8] = [0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.7, 1.0];
 const WARM_UP_QUERIES: usize = 200;
+/// With so few functions a leaf holds many entities, which is where their order on disk can matter.
+const FEW_HASHES: usize = 4;
+/// The name in the plot, the name in the table, and whether the traces are shuffled.
+const LAYOUTS: [(&str, &str, bool); 2] =
+    [("leaf order", "sample_leaf_order", false), ("shuffled", "sample_shuffled", true)];
 
 const BUDGET: Axis = Axis::log("memory budget (share of the index)");
 const TIME: Axis = Axis::log("time per query (ms)");
 const PAGES: Axis = Axis::log("pages read per query");
 
 pub(super) fn run(lab: &Lab) -> Result<Report> {
-    let mut table = Table::new("budget_share,strategy,k,ms,pages_read,layout,budget_bytes,io");
+    let mut table = Table::new("budget_share,strategy,k,ms,pages_read,layout,hashes,budget_bytes,io");
     let (index, store) = lab.whole()?;
     let mut strategies = vec![Strategy::Tree, Strategy::Scan];
     strategies.extend(index.schema().has_postings().then_some(Strategy::Postings));
@@ -27,11 +32,14 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
     }
 
     let dataset = lab.dataset()?;
-    for (layout, shuffle_traces) in [("sample_leaf_order", false), ("sample_shuffled", true)] {
-        let mut options = lab.settings.options.clone();
-        options.shuffle_traces = shuffle_traces;
-        let built = lab.build_sample(&dataset.sample, index.schema().hashes(), &options)?;
-        Sweep::new(lab, &built.index, built.folder.path().into())?.run(layout, Strategy::Tree, K, &mut table)?;
+    let own_hashes = index.schema().hashes();
+    for hashes in [own_hashes].into_iter().chain((own_hashes != FEW_HASHES).then_some(FEW_HASHES)) {
+        for (_, layout, shuffle_traces) in LAYOUTS {
+            let mut options = lab.settings.options.clone();
+            options.shuffle_traces = shuffle_traces;
+            let built = lab.build_sample(&dataset.sample, hashes, &options)?;
+            Sweep::new(lab, &built.index, built.folder.path().into())?.run(layout, Strategy::Tree, K, &mut table)?;
+        }
     }
 
     let info = index.info()?;
@@ -100,8 +108,8 @@ impl<'a> Sweep<'a> {
                 }
             }
             let cost = self.workload.time(&index, k, strategy)?;
-            let io = if self.direct_io { "direct" } else { "cached" };
-            table.push(row![share, strategy_name(strategy), k, cost.ms, cost.pages_read, layout, budget, io]);
+            let (hashes, io) = (index.schema().hashes(), if self.direct_io { "direct" } else { "cached" });
+            table.push(row![share, strategy_name(strategy), k, cost.ms, cost.pages_read, layout, hashes, budget, io]);
         }
         Ok(())
     }
@@ -111,8 +119,13 @@ fn panels(table: &Table, direct_io: bool) -> Vec<Panel> {
     let whole = table.only("layout", "whole");
     let (at_k, tree) = (whole.only("k", K), whole.only("strategy", "tree"));
     let layouts = |y| {
-        let layouts = [("leaf order", "sample_leaf_order"), ("shuffled", "sample_shuffled")];
-        layouts.map(|(name, layout)| table.only("layout", layout).series(name, "budget_share", y)).into()
+        let lines = |hashes| {
+            let rows = table.only("hashes", hashes);
+            let line =
+                |name, layout| rows.only("layout", layout).series(format!("{name}, n_h = {hashes}"), "budget_share", y);
+            LAYOUTS.map(|(name, layout, _)| line(name, layout))
+        };
+        table.distinct("hashes").into_iter().flat_map(lines).collect()
     };
     let io = if direct_io { "direct I/O" } else { "cached I/O" };
     vec![
