@@ -51,7 +51,7 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
     let io = [("all", "io_pages"), ("temporary files", "temporary_pages"), ("the paper's bound", "io_bound")];
     let panels = vec![
         Panel::new("Time", HASHES, Axis::from_zero("time to build (s)"), lines(&[("build", "seconds")])),
-        Panel::new("Size", HASHES, Axis::log("size (MiB)"), lines(&sizes)),
+        Panel::new("Size", HASHES, Axis::from_zero("size (MiB)"), lines(&sizes)),
         Panel::new("I/O", HASHES, Axis::from_zero("pages read and written"), lines(&io)),
     ];
     let notes = vec![

@@ -23,8 +23,10 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
             table.push(row![u, v, dataset.name, cost.pe, cost.kth_score]);
         }
         let rows = table.only("data", dataset.name);
-        panels.push(Panel::new(format!("Pruning against u: {}", dataset.name), U, PE, rows.series_by("v", "u", "pe")));
-        panels.push(Panel::new(format!("Pruning against v: {}", dataset.name), V, PE, rows.series_by("u", "v", "pe")));
+        // Where the tree prunes, all figures are too small to tell apart on the full scale.
+        let pe = if dataset.name == "companions" { Axis::from_zero("PE (share of entities checked)") } else { PE };
+        panels.push(Panel::new(format!("Pruning against u: {}", dataset.name), U, pe, rows.series_by("v", "u", "pe")));
+        panels.push(Panel::new(format!("Pruning against v: {}", dataset.name), V, pe, rows.series_by("u", "v", "pe")));
         notes.push(dataset.description);
     }
     let (queries, hashes) = (lab.settings.queries, lab.settings.hashes);
