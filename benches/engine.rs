@@ -23,7 +23,6 @@ use std::path::Path;
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
 use minsigtree::{Index, Options, Query, Record, Schema, Strategy, Time, Writer};
 
-use self::error::Error;
 use self::model::Slot;
 use self::segment::postings::PostingsReader;
 use self::segment::{Entities, Position, Segment, UnitReader};

@@ -5,6 +5,8 @@
 //! the decoders, nothing may panic, and an index that still passes `verify` must behave as a sound one.
 
 #[cfg(test)]
+mod backends;
+#[cfg(test)]
 mod crashes;
 #[cfg(test)]
 mod disk;

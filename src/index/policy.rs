@@ -2,11 +2,9 @@
 
 /// A segment is merged if it is at most this many times the size of what is being written anyway. So segments grow
 /// geometrically, there are few of them, and an entity is written again only a logarithmic number of times.
-const SIZE_RATIO: u64 = 3;
+const SIZE_RATIO: u64 = 2;
 /// Below this a segment is cheaper to merge than to visit in every query.
 const SMALL_BYTES: u64 = 64 << 10;
-/// A segment is written again once it is this many parts in ten dead, which bounds the wasted space.
-const MAX_DEAD_TENTHS: u64 = 4;
 
 /// A segment's size, as its traces and a little for each entity.
 #[derive(Clone, Copy)]
@@ -15,9 +13,10 @@ pub(super) struct Weight {
     pub dead: u64,
 }
 
-/// For each segment, whether to merge it into a new one of `new` bytes.
+/// For each segment, whether to merge it into a new one of `new` bytes. One that is half dead always is, which
+/// bounds the wasted space.
 pub(super) fn choose(segments: &[Weight], new: u64) -> Vec<bool> {
-    let mut merged: Vec<_> = segments.iter().map(|it| 10 * it.dead >= MAX_DEAD_TENTHS * (it.live + it.dead)).collect();
+    let mut merged: Vec<_> = segments.iter().map(|it| it.dead >= it.live).collect();
     let mut writing = new + segments.iter().zip(&merged).filter(|pair| *pair.1).map(|pair| pair.0.live).sum::<u64>();
     let mut smallest_first: Vec<_> = (0..segments.len()).filter(|&at| !merged[at]).collect();
     smallest_first.sort_by_key(|&at| segments[at].live);
@@ -44,7 +43,7 @@ mod tests {
             let live = SMALL_BYTES + absorbed.map(|segment| segment.live).sum::<u64>();
             segments.push(Weight { live, dead: 0 });
             written += live;
-            assert!(segments.len() <= 8);
+            assert!(segments.len() <= 10);
         }
         assert!(written <= 20 * 10_000 * SMALL_BYTES);
     }

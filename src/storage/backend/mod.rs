@@ -4,8 +4,6 @@ mod folder;
 mod memory;
 #[cfg(feature = "sled")]
 mod sled;
-#[cfg(test)]
-mod tests;
 
 use std::io;
 use std::path::Path;

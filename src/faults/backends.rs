@@ -3,7 +3,7 @@
 use std::io::ErrorKind;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::Backend;
+use crate::storage::backend::Backend;
 use crate::storage::names;
 use crate::{Error, Index, Options, Query, Record, Schema, Store, Time, Writer};
 
