@@ -1,6 +1,6 @@
 """Races the release binary against SciPy and DuckDB in one run, and checks that all three agree.
 
-Needs GNU time and `pip install numpy scipy duckdb`. Queries run on one thread and ask for the ten best. The peers
+Needs GNU time and the packages in requirements.txt. Queries run on one thread and ask for the ten best. The peers
 answer from memory that is already loaded; minsigtree is timed as a whole process that reads its index from disk.
 """
 import tempfile

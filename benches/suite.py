@@ -1,4 +1,4 @@
-"""Measures the release binary against itself. Needs GNU time and `pip install numpy duckdb`.
+"""Measures the release binary against itself. Needs GNU time and the packages in requirements.txt.
 
 budget    a pool of a tenth of the index, the bytes that one query reads, and direct I/O
 planner   auto against each strategy, with and without postings

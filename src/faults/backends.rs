@@ -3,7 +3,7 @@
 use std::io::ErrorKind;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::storage::backend::Backend;
+use crate::storage::backend::{Backend, Source};
 use crate::storage::names;
 use crate::{Error, Index, Options, Query, Record, Schema, Store, Time, Writer};
 
@@ -51,7 +51,7 @@ fn write(backend: &dyn Backend, name: &str, bytes: &[u8]) {
     sink.finish().unwrap();
 }
 
-fn read(source: &dyn super::Source) -> Vec<u8> {
+fn read(source: &dyn Source) -> Vec<u8> {
     let mut bytes = vec![0; source.len() as usize];
     source.read_at(0, &mut bytes).unwrap();
     bytes

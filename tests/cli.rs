@@ -1,0 +1,265 @@
+//! The binary, end to end.
+
+#![cfg(feature = "cli")]
+#![allow(missing_docs, clippy::unwrap_used)]
+
+use std::fs;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+const HEADER: &str = "entity,start,end,town,venue\n";
+/// ann and bob share two hours at the library; cyd is in their town for one of them; dee is elsewhere.
+const ROWS: &str = "\
+ann,2024-01-01T10:00:00Z,2024-01-01T12:00:00Z,Leeds,library
+bob,2024-01-01T10:00:00Z,2024-01-01T12:00:00Z,Leeds,library
+cyd,2024-01-01T11:30:00Z,,Leeds,market
+dee,2024-01-01T11:00:00Z,,York,library
+";
+
+struct Folder(TempDir);
+
+impl Folder {
+    /// With `in.csv`, built as `ix`.
+    fn built() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        folder.write("in.csv", ROWS);
+        folder.run("build ix in.csv --levels town,venue");
+        folder
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, rows: &str) {
+        fs::write(self.path(name), format!("{HEADER}{rows}")).unwrap();
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_minsigtree"));
+        command.args(line.split(' ')).current_dir(self.0.path()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// Status, standard output and standard error.
+    fn call(&self, line: &str) -> (i32, String, String) {
+        let output = self.command(line).output().unwrap();
+        let [out, error] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        (output.status.code().unwrap(), out, error)
+    }
+
+    #[track_caller]
+    fn run(&self, line: &str) -> String {
+        let (status, out, error) = self.call(line);
+        assert_eq!(status, 0, "{line}: {error}");
+        out
+    }
+
+    #[track_caller]
+    fn refuses(&self, line: &str, status: i32, words: &[&str]) {
+        let (got, _, error) = self.call(line);
+        assert!(got == status && words.iter().all(|word| error.contains(word)), "{line}: status {got}, {error}");
+    }
+
+    #[track_caller]
+    fn matches(&self, line: &str) -> Vec<String> {
+        let answer: Value = serde_json::from_str(&self.run(&format!("query {line} --format json"))).unwrap();
+        answer["matches"].as_array().unwrap().iter().map(|found| found["entity"].as_str().unwrap().into()).collect()
+    }
+
+    fn files(&self, name: &str) -> Vec<String> {
+        let mut names: Vec<_> =
+            self.path(name).read_dir().unwrap().map(|it| it.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+}
+
+#[test]
+fn an_answer_is_printed_in_each_format() {
+    let folder = Folder::built();
+    // cyd: (1 · 2/3 + 2 · 0) / 3.
+    assert_eq!(
+        folder.run("query ix ann --format json"),
+        r#"{"query":"ann","matches":[{"entity":"bob","score":1.0,"overlap":[2,2]},{"entity":"cyd","score":0.2222222222222222,"overlap":[1,0]}]}"#.to_owned() + "\n"
+    );
+    assert_eq!(
+        folder.run("query ix ann --format csv"),
+        "query,rank,entity,score,overlap_town,overlap_venue\nann,1,bob,1.0,2,2\nann,2,cyd,0.2222222222222222,1,0\n"
+    );
+    assert_eq!(
+        folder.run("query ix ann -k 1"),
+        "rank  entity   score  town  venue\n   1  bob     1.0000     2      2\n"
+    );
+    let answer: Value =
+        serde_json::from_str(&folder.run("query ix ann --strategy scan --stats --format json")).unwrap();
+    assert_eq!((&answer["stats"]["strategy"], &answer["stats"]["entities_checked"]), (&json!("scan"), &json!(3)));
+}
+
+#[test]
+fn a_file_or_standard_input_can_be_asked_directly() {
+    let folder = Folder::built();
+    assert_eq!(folder.matches("in.csv ann --levels town,venue"), ["bob", "cyd"]);
+    assert_eq!(folder.matches("in.csv ann --levels town,venue --slot 15m --weights 0,1"), ["bob"]);
+    let mut child = folder.command("query - cyd --levels town --format csv").stdin(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(format!("{HEADER}{ROWS}").as_bytes()).unwrap();
+    assert_eq!(String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap().lines().count(), 3);
+    assert_eq!(folder.files(""), ["in.csv", "ix"]);
+}
+
+#[test]
+fn windows_thresholds_and_outside_traces_change_the_answer() {
+    let folder = Folder::built();
+    assert_eq!(folder.matches("ix ann --to 2024-01-01T11:00:00Z"), ["bob"]);
+    assert_eq!(folder.matches("ix ann --min-score 1"), ["bob"]);
+    folder.write("guest.csv", "guest,2024-01-01T11:00:00Z,,York,library\n");
+    assert_eq!(folder.matches("ix --trace guest.csv"), ["dee"]);
+    assert_eq!(folder.run("query ix --all -k all --min-score 0.5 --format csv").lines().count(), 3);
+    folder.run("build tokyo in.csv --levels town,venue --tz Asia/Tokyo");
+    assert_eq!(folder.matches("tokyo ann --to 2024-01-01T20:00"), ["bob"]);
+}
+
+#[test]
+fn an_empty_answer_says_why() {
+    let folder = Folder::built();
+    folder.refuses("query ix dee", 0, &["dee", "no overlap"]);
+    folder.refuses("query ix ann --from 2025-01-01", 0, &["window"]);
+    folder.refuses("query ix cyd --min-score 0.9", 0, &["--min-score"]);
+}
+
+#[test]
+fn an_unknown_id_fails_and_the_rest_of_a_batch_is_answered() {
+    let folder = Folder::built();
+    folder.refuses("query ix Ann", 1, &["\"Ann\"", "did you mean \"ann\""]);
+    let (status, out, error) = folder.call("query ix bob nobody ann --format json");
+    assert!(status == 1 && error.contains("nobody"), "{error}");
+    assert_eq!(out.lines().map(|line| &line[10..13]).collect::<Vec<_>>(), ["bob", "ann"]);
+}
+
+#[test]
+fn wrong_usage_has_its_own_status_and_names_the_flag() {
+    let folder = Folder::built();
+    for (flags, word) in [
+        ("-k 0", "-k"),
+        ("--weights 1,2,3", "--weights"),
+        ("--min-score 2", "--min-score"),
+        ("--measure dice --overlap-exponent 2", "--overlap-exponent"),
+        ("--from 2024-02-01 --to 2024-01-01", "--from"),
+        ("--slot 5m", "--slot"),
+        ("--memory lots", "--memory"),
+    ] {
+        folder.refuses(&format!("query ix ann {flags}"), 2, &[word]);
+    }
+    folder.refuses("build new in.csv --levels town --hashes 0", 2, &["--hashes"]);
+    assert!(!folder.path("new").exists());
+}
+
+#[test]
+fn a_failed_build_leaves_nothing_and_spares_what_was_there() {
+    let folder = Folder::built();
+    folder.write("bad.csv", &format!("{ROWS}eve,soon,,Leeds,library\n"));
+    folder.refuses("build new bad.csv --levels town,venue", 1, &["bad.csv", "6", "start", "soon"]);
+    assert!(!folder.path("new").exists());
+    let before = folder.files("ix");
+    folder.refuses("build ix bad.csv --levels town --force", 1, &["soon"]);
+    folder.refuses("add ix bad.csv", 1, &["soon"]);
+    folder.refuses("build ix in.csv --levels town", 1, &["--force"]);
+    assert_eq!((folder.files("ix"), folder.matches("ix ann").len()), (before, 2));
+    folder.write("empty.csv", "");
+    folder.refuses("build ix empty.csv --levels town --force", 1, &["no records"]);
+}
+
+#[test]
+fn force_replaces_an_index_and_never_other_files() {
+    let folder = Folder::built();
+    fs::create_dir(folder.path("mine")).unwrap();
+    folder.write("mine/thesis.txt", "");
+    folder.refuses("build mine in.csv --levels town --force", 1, &["mine", "thesis.txt"]);
+    folder.refuses("add mine in.csv", 1, &["no index"]);
+    folder.refuses("build in.csv in.csv --levels town --force", 1, &["in.csv"]);
+    assert_eq!(folder.files("mine"), ["thesis.txt"]);
+    folder.write("ix/notes.txt", "");
+    folder.run("build ix in.csv --levels town --force");
+    assert_eq!(folder.files("ix"), ["lock.minsigtree", "manifest.minsigtree", "notes.txt", "segment-2.minsigtree"]);
+}
+
+#[test]
+fn add_replace_remove_and_compact_change_the_index() {
+    let folder = Folder::built();
+    folder.write("more.csv", "dee,2024-01-01T10:00:00Z,,Leeds,library\n");
+    folder.run("add ix more.csv");
+    let once = folder.run("export ix");
+    folder.run("add ix more.csv");
+    assert_eq!(folder.run("export ix"), once);
+    assert_eq!(folder.run("export ix dee").lines().count(), 3);
+    folder.run("add ix more.csv --replace");
+    assert_eq!(
+        folder.run("export ix dee"),
+        format!("{HEADER}dee,2024-01-01T10:00:00Z,2024-01-01T11:00:00Z,Leeds,library\n")
+    );
+    folder.refuses("remove ix bob nobody", 1, &["nobody", "nothing was removed"]);
+    assert_eq!(folder.matches("ix ann"), ["bob", "dee", "cyd"]);
+    folder.run("remove ix bob");
+    folder.run("compact ix");
+    folder.run("verify ix");
+    assert_eq!(folder.matches("ix ann"), ["dee", "cyd"]);
+    let info: Value = serde_json::from_str(&folder.run("info ix --format json")).unwrap();
+    assert_eq!(
+        [&info["entities"], &info["levels"], &info["units"]],
+        [&json!(3), &json!(["town", "venue"]), &json!([1, 2])]
+    );
+}
+
+#[test]
+fn an_export_builds_an_index_with_the_same_answers() {
+    let folder = Folder::built();
+    folder.write(
+        "odd.csv",
+        "=1+1,2024-01-01T10:00:00Z,,Leeds,\n\"a,b\",1969-12-31T23:00:00Z,2024-01-01T10:00:01Z,Leeds,\n",
+    );
+    folder.run("add ix odd.csv");
+    let (_, guarded, warning) = folder.call("export ix");
+    assert!(guarded.contains("\n'=1+1,") && warning.contains("--raw"));
+    fs::write(folder.path("out.csv"), folder.run("export ix --raw")).unwrap();
+    folder.run("build copy out.csv --levels town,venue");
+    assert_eq!(folder.run("query copy --all --format json"), folder.run("query ix --all --format json"));
+}
+
+#[test]
+fn damage_is_named_by_file_and_page() {
+    let folder = Folder::built();
+    let mut bytes = fs::read(folder.path("ix/segment-1.minsigtree")).unwrap();
+    bytes[2 * 4096 + 3000] ^= 1;
+    fs::write(folder.path("ix/segment-1.minsigtree"), bytes).unwrap();
+    folder.refuses("verify ix", 1, &["segment-1.minsigtree", "page 2"]);
+}
+
+#[test]
+fn a_second_writer_is_turned_away_and_readers_are_not() {
+    let folder = Folder::built();
+    let _writer = minsigtree::Writer::open(folder.path("ix"), &minsigtree::Options::new()).unwrap();
+    folder.refuses("add ix in.csv", 1, &["another writer"]);
+    assert_eq!(folder.matches("ix ann"), ["bob", "cyd"]);
+}
+
+#[test]
+fn a_closed_pipe_ends_the_command_quietly() {
+    let folder = Folder::built();
+    for line in [
+        "query ix ann",
+        "query ix ann --format csv",
+        "query ix ann --format json",
+        "export ix",
+        "info ix",
+        "completions bash",
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = folder.command(line).stdout(writer).output().unwrap();
+        assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]), "{line}");
+    }
+}
