@@ -10,6 +10,9 @@ use crate::Store;
 use crate::storage::backend::{Backend, Lock, Sink, Source};
 use crate::sync::lock;
 
+/// What becomes of the unsynced range of a file's bytes.
+type Fate = fn(&mut Vec<u8>, Range<usize>);
+
 #[derive(Clone, Default)]
 struct File {
     bytes: Arc<Vec<u8>>,
@@ -53,7 +56,7 @@ impl State {
         self.names(u64::MAX).get(name).copied().ok_or(ErrorKind::NotFound.into())
     }
 
-    fn image(&self, chosen: u64, fate: fn(&mut Vec<u8>, Range<usize>)) -> Image {
+    fn image(&self, chosen: u64, fate: Fate) -> Image {
         let survivor = |(name, file): (String, usize)| {
             let File { mut bytes, synced } = self.files[file].clone();
             let unsynced = synced..bytes.len();
@@ -73,7 +76,7 @@ impl State {
     /// What a power cut may leave: any subset of the unsynced changes of names, with the unsynced bytes kept, dropped,
     /// torn in the middle, or reordered so that only the later ones arrive.
     pub fn after_power_cut(&self) -> BTreeSet<Image> {
-        let fates: [fn(&mut Vec<u8>, Range<usize>); 4] = [
+        let fates: [Fate; 4] = [
             |_, _| {},
             |bytes, unsynced| bytes.truncate(unsynced.start),
             |bytes, unsynced| bytes.truncate(unsynced.start.midpoint(unsynced.end)),
