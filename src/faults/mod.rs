@@ -15,7 +15,8 @@ mod exercise;
 mod image;
 #[cfg(test)]
 mod scenario;
-#[cfg(all(test, feature = "sled"))]
+#[cfg(test)]
+#[cfg(feature = "sled")]
 mod sled_trees;
 mod specimen;
 #[cfg(test)]
