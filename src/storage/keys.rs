@@ -6,7 +6,7 @@
 use zerocopy::little_endian::U64;
 use zerocopy::{FromBytes, IntoBytes};
 
-use super::{Cursor, PAYLOAD_BYTES, PageWriter, PagedFile, Reader, Section};
+use super::{Cursor, PAYLOAD_BYTES, PageWriter, PagedFile, Reader, Section, prefetch};
 use crate::error::Result;
 
 const KEY_BYTES: usize = size_of::<U64>();
@@ -48,7 +48,11 @@ impl<'a> KeyCursor<'a> {
         let (mut row, mut found) = (0, 0);
         for tier in self.tiers.iter_mut().rev() {
             row *= KEYS_PER_PAGE as u64;
+            let is_new = !tier.holds(row);
             let keys = <[U64]>::ref_from_bytes(tier.rest_of_page(row)?).unwrap_or_default();
+            if is_new {
+                prefetch(keys.as_bytes());
+            }
             let at = keys.partition_point(|stored| stored.get() < key);
             let Some(stored) = keys.get(at) else { return Ok(None) };
             (row, found) = (row + at as u64, stored.get());

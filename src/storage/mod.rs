@@ -20,6 +20,7 @@ pub(crate) use manifest::{FORMAT_VERSION, MAX_FILE_NUMBER, Manifest, SegmentEntr
 pub(crate) use page::seal;
 pub(crate) use page::{FileRef, PAGE_BYTES, PAYLOAD_BYTES, PageWriter, PagedFile};
 pub(crate) use pool::{Pool, Reader};
+pub(crate) use prefetch::prefetch;
 pub(crate) use runs::Merge;
 pub(crate) use scratch::{Scratch, Spool};
 pub(crate) use sort::{NumberSorter, Pair, PairSorter};

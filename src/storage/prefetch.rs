@@ -3,7 +3,7 @@
 /// A page that has lain in a large pool is in no cache, and waiting for it line by line costs more than using it.
 #[inline(always)]
 #[allow(unsafe_code)]
-pub(super) fn prefetch(bytes: &[u8]) {
+pub(crate) fn prefetch(bytes: &[u8]) {
     #[cfg(target_arch = "x86_64")]
     for line in bytes.chunks(64) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};

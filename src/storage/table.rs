@@ -11,9 +11,6 @@ use super::prefetch::prefetch;
 use super::{PAYLOAD_BYTES, PagedFile, Reader};
 use crate::error::{Error, Result};
 
-/// How many pages lie between the one in use and the one that is asked into the processor's cache.
-const PREFETCH_DISTANCE: usize = 1;
-
 /// Where an array lies in its file, as it is stored. Its pages are consecutive.
 #[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]
@@ -95,6 +92,12 @@ impl<'a> Cursor<'a> {
         self.expect(0..self.rows);
     }
 
+    /// Whether a row is on the page that is held.
+    #[inline]
+    pub fn holds(&self, row: u64) -> bool {
+        self.held.contains(&row)
+    }
+
     /// The bytes from a row to the last row on its page.
     #[inline]
     pub fn rest_of_page(&mut self, row: u64) -> Result<&[u8]> {
@@ -109,12 +112,40 @@ impl<'a> Cursor<'a> {
     /// A view of the bytes from a row to the last row on its page. If `parse` finds none, that is damage.
     #[inline(always)]
     pub fn parse<'s, T>(&'s mut self, row: u64, parse: impl FnOnce(&'s [u8]) -> Option<T>, problem: &str) -> Result<T> {
-        if !self.held.contains(&row) {
+        if !self.holds(row) {
             self.turn_to(row)?;
         }
         let page = self.page.as_deref().map_or(&[][..], |page| page);
         let bytes_to = |row: u64| (row - self.held.start) as usize * self.row_bytes;
         parse(&page[bytes_to(row)..bytes_to(self.held.end)]).ok_or_else(|| self.damaged(problem))
+    }
+
+    /// The most rows that [`view_all`](Self::view_all) takes.
+    pub fn batch_rows(&self) -> usize {
+        self.reader.batch_pages()
+    }
+
+    /// Fetches the pages of some rows together, and makes a view of each. If `parse` finds none, that is damage.
+    /// Each row is a whole page.
+    #[inline(always)]
+    pub fn view_all<'s, T>(
+        &'s mut self,
+        rows: &[u64],
+        parse: impl Fn(&'s [u8]) -> Option<T>,
+        problem: &str,
+    ) -> Result<Vec<T>> {
+        self.ready.clear();
+        for &row in rows {
+            self.end_of(row, 1)?;
+            self.ready.push((self.first_page + row, None));
+        }
+        self.reader.fetch_all(self.file, &mut self.ready)?;
+        let view = |(number, page): &'s (u64, Option<Page>)| {
+            page.as_ref()
+                .and_then(|page| parse(&page[..PAYLOAD_BYTES]))
+                .ok_or_else(|| self.file.damaged(Some(*number), problem))
+        };
+        self.ready.iter().map(view).collect()
     }
 
     /// Hands over the bytes of some rows, a page at a time.
@@ -184,7 +215,7 @@ impl<'a> Cursor<'a> {
             self.fetch_expected(number)?;
         }
         let page = self.ready.pop_if(|(next, _)| *next == number).and_then(|(_, page)| page);
-        if let Some((_, Some(next))) = self.ready.iter().nth_back(PREFETCH_DISTANCE).filter(|_| page.is_some()) {
+        if let Some((_, Some(next))) = self.ready.last().filter(|_| page.is_some()) {
             prefetch(next.as_slice());
         }
         Ok(page)

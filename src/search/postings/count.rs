@@ -10,6 +10,9 @@ use crate::search::context::Context;
 use crate::segment::STRIPE_ENTITIES;
 use crate::segment::postings::{EntryPage, PostingsReader, Tier};
 
+/// The visits by which one stage of reading a page runs ahead of the next.
+const LEAD: usize = 2;
+
 /// An entity's overlap at one level. Narrow counters halve the cache that a query needs.
 pub(super) trait Counter: Copy + Default + Into<u64> {
     /// Wraps, which only damaged postings can bring about.
@@ -55,7 +58,7 @@ pub(super) fn count<C: Counter>(
     planes: &mut [Planes],
 ) -> Result<()> {
     // First find everything that is to be read, so that its pages can be fetched in batches.
-    let (mut bitmaps, mut families) = (Vec::new(), Vec::new());
+    let (mut bitmaps, mut visits) = (Vec::new(), Vec::new());
     while let Some((top, rest)) = steps.split_first() {
         if let Some(first) = postings.first_bitmap(top.keys.start)? {
             bitmaps.extend((0..16).filter(|slot| top.mask >> slot & 1 == 1).map(|slot| (first + slot, top.level)));
@@ -64,7 +67,7 @@ pub(super) fn count<C: Counter>(
             // The entries of the steps inside this one are among its own, so one visit to a page serves them all.
             let family;
             (family, steps) = steps.split_at(1 + rest.iter().take_while(|step| step.keys.start < top.keys.end).count());
-            families.push((family, postings.locate(&top.keys)?));
+            visits.extend(postings.locate(&top.keys)?.map(|number| (family, number)));
         }
     }
     bitmaps.sort_unstable();
@@ -74,27 +77,53 @@ pub(super) fn count<C: Counter>(
         postings.bitmap(number, planes.incoming())?;
         planes.add_incoming();
     }
-    // For each level, the entries of the step above it.
-    let mut within: [_; MAX_LEVELS + 1] = std::array::from_fn(|_| 0..0);
-    for (family, pages) in families {
-        for number in pages {
-            let page = postings.page(number)?;
-            within[usize::from(family[0].level)] = 0..page.len();
-            for step in family {
-                let level = usize::from(step.level);
-                // Damaged units can put a step under no parent, which leaves it the range of another page.
-                let above = within[level].start.min(page.len())..within[level].end.min(page.len());
-                let found = page.find(&step.keys, above);
-                within[level + 1] = found.clone();
-                match tier {
-                    _ if found.is_empty() => {}
-                    Tier::Masks => add_masks(&page, found, step, &mut counters[level]),
-                    _ => add_spans(context, tier, &page, found, step, &mut counters[level]),
-                }
+    for visits in visits.chunks(postings.batch_pages()) {
+        let mut numbers: Vec<_> = visits.iter().map(|&(_, number)| number).collect();
+        numbers.dedup();
+        let pages = postings.pages(&numbers)?;
+        let visits = visits.chunk_by(|a, b| a.1 == b.1).zip(&pages);
+        let mut visits: Vec<_> =
+            visits.flat_map(|(same, page)| same.iter().map(move |visit| (visit.0, page, 0..0))).collect();
+        // Three stages, each some visits ahead of the next, so that memory arrives while other entries are counted.
+        for turn in 0..visits.len() + 2 * LEAD {
+            if let Some((_, page, _)) = visits.get(turn) {
+                page.prefetch_keys();
+            }
+            if let Some((family, page, found)) = visits.get_mut(turn.wrapping_sub(LEAD)) {
+                *found = page.find(&family[0].keys, 0..page.len());
+                page.prefetch_entries(found);
+            }
+            if let Some((family, page, found)) = visits.get(turn.wrapping_sub(2 * LEAD)) {
+                add_family(context, tier, page, found.clone(), family, counters);
             }
         }
     }
     Ok(())
+}
+
+/// `found` are the page's entries of the family's first step.
+#[inline(always)]
+fn add_family<C: Counter>(
+    context: &Context<'_>,
+    tier: Tier,
+    page: &EntryPage<'_>,
+    found: Range<usize>,
+    family: &[Step],
+    counters: &mut [Counters<C>],
+) {
+    // For each level, the entries of the step above it.
+    let mut within = [(found.start as u16, found.end as u16); MAX_LEVELS + 1];
+    for (at, step) in family.iter().enumerate() {
+        let level = usize::from(step.level);
+        let above = within[level].0.into()..within[level].1.into();
+        let found = if at == 0 { above } else { page.find(&step.keys, above) };
+        within[level + 1] = (found.start as u16, found.end as u16);
+        match tier {
+            _ if found.is_empty() => {}
+            Tier::Masks => add_masks(page, found, step, &mut counters[level]),
+            _ => add_spans(context, tier, page, found, step, &mut counters[level]),
+        }
+    }
 }
 
 /// Adds nothing where the masks miss, which is cheaper than to ask whether they do.

@@ -8,7 +8,7 @@ use zerocopy::little_endian::{U16, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use super::Tier;
-use crate::storage::PAYLOAD_BYTES;
+use crate::storage::{PAYLOAD_BYTES, prefetch};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Entry {
@@ -159,6 +159,25 @@ impl<'a> EntryPage<'a> {
 
     pub fn len(&self) -> usize {
         self.entities.len()
+    }
+
+    /// Asks for what [`find`](Self::find) will read.
+    #[inline(always)]
+    pub fn prefetch_keys(&self) {
+        prefetch(match self.keys {
+            Keys::One(keys) => keys,
+            Keys::Two(keys) => keys.as_bytes(),
+            Keys::Four(keys) => keys.as_bytes(),
+            Keys::Eight(keys) => keys.as_bytes(),
+        });
+    }
+
+    /// Asks for the entities and masks of some entries.
+    #[inline(always)]
+    pub fn prefetch_entries(&self, entries: &Range<usize>) {
+        for column in [self.entities, self.masks] {
+            prefetch(column.get(entries.clone()).unwrap_or_default().as_bytes());
+        }
     }
 
     /// The entries with these keys, among those `within`.

@@ -11,6 +11,8 @@ use crate::model::Forest;
 use crate::segment::{Entities, STRIPE_ENTITIES, Segment};
 use crate::storage::{Cursor, KeyCursor, PAYLOAD_BYTES, Reader};
 
+const MALFORMED: &str = "a page of postings is malformed";
+
 pub(crate) struct PostingsReader<'a> {
     key_space: KeySpace,
     entities: usize,
@@ -40,7 +42,7 @@ impl<'a> PostingsReader<'a> {
         self.entities
     }
 
-    /// The pages that may hold entries with these keys. They are announced, to be fetched in batches.
+    /// The pages that may hold entries with these keys.
     #[inline]
     pub fn locate(&mut self, keys: &Range<u64>) -> Result<Range<u64>> {
         let Some((first, last_key)) = self.last_keys.first_from(keys.start)? else { return Ok(0..0) };
@@ -48,13 +50,21 @@ impl<'a> PostingsReader<'a> {
             true => self.last_keys.first_from(keys.end)?.map_or(self.last_keys.len(), |(last, _)| last + 1),
             false => first + 1,
         };
-        self.pages.expect(first..end);
         Ok(first..end)
     }
 
-    #[inline(always)]
     pub fn page(&mut self, number: u64) -> Result<EntryPage<'_>> {
-        self.pages.parse(number, EntryPage::parse, "a page of postings is malformed")
+        self.pages.parse(number, EntryPage::parse, MALFORMED)
+    }
+
+    /// The most pages that [`pages`](Self::pages) takes.
+    pub fn batch_pages(&self) -> usize {
+        self.pages.batch_rows()
+    }
+
+    /// One or more pages, fetched together. Neighbours come from disk in one read.
+    pub fn pages(&mut self, numbers: &[u64]) -> Result<Vec<EntryPage<'_>>> {
+        self.pages.view_all(numbers, EntryPage::parse, MALFORMED)
     }
 
     /// The number of the first bitmap of the block and unit with this key, if it is crowded enough to have bitmaps.
