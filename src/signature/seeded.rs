@@ -17,6 +17,7 @@ pub(crate) struct SeededHashes {
 }
 
 impl SeededHashes {
+    #[cfg(any(test, feature = "experiment"))]
     pub fn new(count: usize) -> Self {
         Self::with_kernel(count, Kernel::best())
     }
