@@ -167,6 +167,8 @@ fn a_failed_build_leaves_nothing_and_spares_what_was_there() {
     let before = folder.files("ix");
     folder.refuses("build ix bad.csv --levels town --force", 1, &["soon"]);
     folder.refuses("add ix bad.csv", 1, &["soon"]);
+    folder.refuses("add ix in.csv --levels venue,town", 2, &["town", "never meet"]);
+    folder.refuses("build no/such/ix in.csv --levels town", 1, &["no/such/ix", "folder above it"]);
     folder.refuses("build ix in.csv --levels town", 1, &["--force"]);
     assert_eq!((folder.files("ix"), folder.matches("ix ann").len()), (before, 2));
     folder.write("empty.csv", "");
@@ -232,6 +234,10 @@ fn an_export_builds_an_index_with_the_same_answers() {
 #[test]
 fn damage_is_named_by_file_and_page() {
     let folder = Folder::built();
+    fs::write(folder.path("ix/lock.minsigtree"), "x").unwrap();
+    folder.refuses("verify ix", 1, &["lock.minsigtree"]);
+    assert!(minsigtree::Writer::open(folder.path("ix"), &minsigtree::Options::new()).is_ok());
+    folder.run("verify ix");
     let mut bytes = fs::read(folder.path("ix/segment-1.minsigtree")).unwrap();
     bytes[2 * 4096 + 3000] ^= 1;
     fs::write(folder.path("ix/segment-1.minsigtree"), bytes).unwrap();

@@ -8,12 +8,12 @@ use foldhash::HashMap;
 
 use super::snapshot::Snapshot;
 use super::{Options, Stage};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{MAX_RECORD_SLOTS, Schema, Slot, Span, Trace};
 use crate::search::{Address, Answer, Explanation, Query, Searcher, Subject, Workspace, explain};
 use crate::segment::{Entities, UnitImporter};
 use crate::signature::HashFamily;
-use crate::storage::{PAGE_BYTES, Pool, Reader, Store};
+use crate::storage::{PAGE_BYTES, Pool, Reader, Store, names};
 use crate::sync::lock;
 
 /// An open index: a snapshot of its last commit, and a buffer pool.
@@ -146,7 +146,7 @@ impl Index {
 
     /// Checks every byte against its checksum, and then ids, units, sizes, tree and postings against the traces.
     ///
-    /// A failure is [`Error::Damaged`](crate::Error::Damaged), which names the file and the page.
+    /// A failure is [`Error::Damaged`], which names the file and the page.
     pub fn verify(&self) -> Result<()> {
         // The manifest may have been damaged since it was read.
         crate::storage::Manifest::load(&self.store)?;
@@ -155,11 +155,14 @@ impl Index {
         for segment in segments {
             segment.verify(&reader, &*self.hashes, self.schema().has_postings(), &mut || meter.advance(1))?;
         }
+        if self.store.backend.open(names::LOCK, false).is_ok_and(|lock| lock.len() > 0) {
+            return Err(Error::damaged(self.store.backend.describe(names::LOCK), None, "it should be empty"));
+        }
         let mut previous = String::new();
         for id in self.entities() {
             if std::mem::replace(&mut previous, id?) == previous {
-                let manifest = self.store.backend.describe(crate::storage::names::MANIFEST);
-                return Err(crate::Error::damaged(manifest, None, format!("{previous:?} is live in two segments")));
+                let manifest = self.store.backend.describe(names::MANIFEST);
+                return Err(Error::damaged(manifest, None, format!("{previous:?} is live in two segments")));
             }
         }
         Ok(())

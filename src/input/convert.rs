@@ -14,6 +14,8 @@ use super::{Cause, Format, InputError, Result};
 use crate::model::{MAX_LEVELS, MAX_RECORD_SLOTS, MAX_TEXT_BYTES};
 use crate::{Record, RecordError, Schema};
 
+const CLOCK_CHANGE: &str = "; if these are local times and the clocks went back, --tz must name their zone \
+    (and if they went forward, a start in the skipped hour moves forward with them)";
 const ANONYMOUS: &str = "trace";
 /// Fifty years. A longer stay most likely starts in 1970 or ends in 2099 for want of a real time.
 const LONGEST_LIKELY_SECONDS: i64 = 50 * 365 * 86_400;
@@ -218,7 +220,7 @@ impl Converter {
                 at_level(level, format!("the name is longer than {MAX_TEXT_BYTES} bytes"))
             }
             RecordError::EndBeforeStart => {
-                let hint = if local { "; if these are local times and the clocks went back, give --tz" } else { "" };
+                let hint = if local { CLOCK_CHANGE } else { "" };
                 head.refuse(row, last_time, Cause::EndBeforeStart, format!("{error}, {}{hint}", start()))
             }
             RecordError::TooLong { slots } => {

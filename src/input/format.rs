@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use encoding_rs::Encoding;
-use serde::{Deserialize, Serialize};
 
 use super::error::quoted;
 use super::place::Rule;
@@ -24,9 +23,7 @@ use crate::Time;
 /// assert_eq!(format.parse_time("2024-01-01 09:00")?.to_string(), "2024-01-01T00:00:00Z");
 /// # Ok::<(), minsigtree::input::InputError>(())
 /// ```
-// The names of the fields are the keys of the stored note, so they cannot change.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
 pub struct Format {
     pub(super) entity: Option<String>,
@@ -46,9 +43,7 @@ pub struct Format {
     pub(super) date_order: Option<Order>,
     /// The header names that columns given by number had in the first file.
     pub(super) numbered: BTreeMap<String, String>,
-    #[serde(skip)]
     pub(super) inherited: Inherited,
-    #[serde(skip)]
     pub(super) anonymous: bool,
 }
 

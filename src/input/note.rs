@@ -1,14 +1,44 @@
 //! How a format is kept with an index, and how later settings are laid over it.
 
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::error::printable;
 use super::format::Inherited;
+use super::place::Rule;
+use super::time::Order;
 use super::{Format, InputError, Result};
 use crate::Schema;
 
 const VERSION_KEY: &str = "minsigtree_input";
 const VERSION: u64 = 1;
+
+/// The stored shape of a [`Format`], which keeps serde out of the public API. Its names are the keys of the note, so
+/// they cannot change.
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Format", default = "Format::default")]
+struct Stored {
+    entity: Option<String>,
+    time: Vec<String>,
+    end: Option<Vec<String>>,
+    place: Rule,
+    tz: Option<String>,
+    time_format: Option<String>,
+    separator: Option<char>,
+    decimal: Option<char>,
+    encoding: Option<String>,
+    header: Option<bool>,
+    missing: Vec<String>,
+    skip_bad_rows: Option<bool>,
+    date_order: Option<Order>,
+    numbered: BTreeMap<String, String>,
+    #[serde(skip)]
+    inherited: Inherited,
+    #[serde(skip)]
+    anonymous: bool,
+}
 
 impl Format {
     /// The format as versioned JSON, for [`Schema::with_note`].
@@ -16,6 +46,7 @@ impl Format {
         let mut format = self.clone();
         // JSON holds only Unicode, and nothing else in a format can fail to be written.
         format.place.hierarchy = format.place.hierarchy.map(|path| path.to_string_lossy().into_owned().into());
+        let format = Stored::serialize(&format, serde_json::value::Serializer).unwrap_or_default();
         json!({ VERSION_KEY: VERSION, "format": format }).to_string()
     }
 
@@ -31,7 +62,7 @@ impl Format {
             Some(version) if *version == VERSION => {}
             Some(_) => return Err(invalid("it is of a newer version; upgrade minsigtree".into())),
         }
-        let format = serde_json::from_value(note["format"].take());
+        let format = Stored::deserialize(note["format"].take());
         let format = format.map_err(|error| invalid(printable(&error.to_string())))?;
         let inherited = Inherited {
             end: false,

@@ -25,6 +25,14 @@ pub struct Input {
     threads: usize,
 }
 
+/// A column may have been renamed. But one named for another of the index's levels, or cells of another size, is a slip
+/// that no later command could undo.
+fn is_another_level(given: &str, own: &str, levels: &[String]) -> bool {
+    let are_both = |kind| given.starts_with(kind) && own.starts_with(kind);
+    !given.eq_ignore_ascii_case(own)
+        && (are_both("h3_") || are_both("grid_") || levels.iter().any(|level| level.eq_ignore_ascii_case(given)))
+}
+
 impl Input {
     /// Reads the table of locations and the start of the first file, and settles what the format leaves open.
     ///
@@ -94,6 +102,13 @@ impl Input {
         if given != expected {
             let names = super::error::listed(schema.levels());
             let problem = format!("the index has {expected} levels ({names}), and the files are read with {given}");
+            return Err(InputError::invalid("places", problem));
+        }
+        if self.levels.iter().zip(schema.levels()).any(|(given, own)| is_another_level(given, own, schema.levels())) {
+            let [own, given] = [schema.levels(), &self.levels].map(super::error::listed);
+            let problem = format!(
+                "the index's levels are {own}, and the files are read as {given}; their places would never meet"
+            );
             return Err(InputError::invalid("places", problem));
         }
         if self.threads == 1 {

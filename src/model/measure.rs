@@ -103,7 +103,7 @@ impl Measure {
         {
             return Err(Error::invalid("overlap exponent", format!("expected a number from 0 up, got {exponent}")));
         }
-        let (setting, weights) = match &self.weights {
+        let (setting, mut weights): (_, Vec<f64>) = match &self.weights {
             Weights::LevelExponent(u) if !u.is_finite() => {
                 return Err(Error::invalid("level exponent", format!("expected a finite number, got {u}")));
             }
@@ -115,10 +115,14 @@ impl Measure {
             format!("expected one for each of the index's {levels} levels, got {}", weights.len())
         } else if weights.iter().any(|weight| *weight < 0.0) {
             "a weight is negative".to_owned()
-        } else if !total.is_normal() {
+        } else if !(total.is_finite() && total > 0.0) {
             format!("the weights must add up to a finite number above 0, and add up to {total}")
         } else {
-            return Ok(Scorer { similarity: &self.similarity, weights, total, sizes });
+            // Tiny weights would round their products far more coarsely than the bounds allow for. Scaling by a power
+            // of two changes no other score.
+            let scale = |weight| libm::scalbn(weight, -libm::ilogb(total).min(0));
+            weights.iter_mut().for_each(|weight| *weight = scale(*weight));
+            return Ok(Scorer { similarity: &self.similarity, weights, total: scale(total), sizes });
         };
         Err(Error::invalid(setting, problem))
     }
@@ -225,6 +229,7 @@ mod tests {
             (Measure::cosine(), 0.25),
             (Measure::dice().level_exponent(0.0), 0.3),
             (Measure::dice().weights([5.0, 0.0]), 0.6),
+            (Measure::dice().weights([5e-324, 0.0]), 0.6),
             (Measure::custom(|_, _, _| f64::NAN), 0.0),
         ] {
             assert!((score(measure.clone()) - expected).abs() < 1e-12, "{measure:?}");

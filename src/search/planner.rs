@@ -153,7 +153,8 @@ fn postings_cost(context: &Context<'_>) -> f64 {
     let (segment, probe) = (context.segment, context.probe);
     let shifts = Tier::ALL.into_iter().filter(|&tier| segment.has_tier(tier)).map(|tier| segment.key_space.shift(tier));
     let roots = || probe.sites.iter().zip(context.units).filter(|(site, units)| site.level == 0 && !units.is_empty());
-    let lookups: f64 = shifts.flat_map(|shift| roots().map(move |(site, _)| probe.blocks(site, shift) as f64)).sum();
+    let lookups: f64 =
+        shifts.flat_map(|shift| roots().map(move |(site, _)| probe.blocks(site, segment.slots(), shift) as f64)).sum();
     let entities = f64::from(segment.entities());
     lookups * LOOKUP * (entities / STRIPE_ENTITIES as f64).ceil() + entities * segment.levels as f64 * COUNTER
 }

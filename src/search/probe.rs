@@ -94,10 +94,11 @@ impl Probe {
         cells_before(span.end).saturating_sub(cells_before(span.first))
     }
 
-    /// The number of blocks of `1 << shift` slots that the site's runs touch, or a little more.
-    pub fn blocks(&self, site: &Site, shift: u8) -> u64 {
-        let [first, end] = [site.runs.start, site.runs.end].map(|run| self.runs[run as usize].cells_before);
-        ((end - first) >> shift) + site.runs.len() as u64
+    /// About how many blocks of `1 << shift` slots the site's runs touch within a span. Zero only if none.
+    pub fn blocks(&self, site: &Site, span: Span, shift: u8) -> u64 {
+        let runs = &self.runs[site.runs.start as usize..site.runs.end as usize];
+        let [before, by_end] = [span.first, span.end].map(|slot| runs.partition_point(|run| run.first < slot));
+        self.overlap(site, span).div_ceil(1 << shift) + by_end.saturating_sub(before) as u64
     }
 }
 

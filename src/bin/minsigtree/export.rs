@@ -10,7 +10,7 @@ use crate::output::{self, Csv};
 
 const EXAMPLES: &str = "\
 The columns are entity, start, end and one for each level. Times are in UTC, on the edges of slots.
-Building from the output with the same --slot and --origin gives the same answers.
+Building from the output of --raw with the same --slot and --origin gives the same answers.
 
 Example:
   minsigtree export wifi --raw > wifi.csv";

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::model::{Slot, Span};
+use crate::model::Span;
 use crate::search::context::Context;
+use crate::search::probe::Probe;
 use crate::segment::postings::{Tier, mask_of};
 
 /// A query with more steps than this is taken a stretch of time at a time, to bound its memory.
@@ -20,43 +21,51 @@ pub(super) struct Step {
 }
 
 pub(super) struct Plan {
-    /// Each tier in use, with the number of slots in a batch.
-    tiers: Vec<(Tier, Slot, Vec<Step>)>,
-    slots: Span,
+    /// Each tier in use, with its stretches of time and the steps last made.
+    tiers: Vec<(Tier, Vec<Span>, Vec<Step>)>,
 }
 
 impl Plan {
     pub fn new(context: &Context<'_>) -> Self {
         let (segment, probe) = (context.segment, context.probe);
-        let slots = probe.slots.intersect(segment.slots());
         let tier_plan = |tier| {
-            let shift = segment.key_space.shift(tier);
-            let steps = probe.sites.iter().map(|site| probe.blocks(site, shift)).fold(0, u64::saturating_add);
-            (tier, (slots.len() / (steps / BATCH_STEPS + 1)) as Slot + 1, Vec::new())
+            (tier, batches(probe, probe.slots.intersect(segment.slots()), segment.key_space.shift(tier)), Vec::new())
         };
-        Self { tiers: Tier::ALL.into_iter().filter(|&tier| segment.has_tier(tier)).map(tier_plan).collect(), slots }
+        Self { tiers: Tier::ALL.into_iter().filter(|&tier| segment.has_tier(tier)).map(tier_plan).collect() }
     }
 
-    /// Steps that fit one batch are made once and serve every stripe. Batches end with a block.
+    /// Steps that fit one batch are made once and serve every stripe.
     #[inline]
     pub fn for_each_batch(
         &mut self,
         context: &Context<'_>,
         mut visit: impl FnMut(Tier, &[Step]) -> Result<()>,
     ) -> Result<()> {
-        for (tier, batch_slots, steps) in &mut self.tiers {
-            let (shift, mut first) = (context.segment.key_space.shift(*tier), self.slots.first);
-            while first < self.slots.end {
-                let batch = Span { first, end: ((((first + *batch_slots) >> shift) + 1) << shift).min(self.slots.end) };
-                if steps.is_empty() || batch != self.slots {
+        for (tier, batches, steps) in &mut self.tiers {
+            for &batch in &*batches {
+                if steps.is_empty() || batches.len() > 1 {
                     make_steps(context, *tier, batch, steps);
                 }
                 visit(*tier, steps)?;
-                first = batch.end;
             }
         }
         Ok(())
     }
+}
+
+/// Halves a stretch of time, between blocks, until each part has few enough steps. Parts with none are left out.
+fn batches(probe: &Probe, slots: Span, shift: u8) -> Vec<Span> {
+    let (mut batches, mut left) = (Vec::new(), vec![slots]);
+    while let Some(span) = left.pop() {
+        let steps = probe.sites.iter().map(|site| probe.blocks(site, span, shift)).fold(0, u64::saturating_add);
+        let middle = (((span.first >> shift) + ((span.end - 1) >> shift) + 1) >> 1) << shift;
+        if steps > BATCH_STEPS && middle > span.first {
+            left.extend([Span { first: middle, ..span }, Span { end: middle, ..span }]);
+        } else if steps > 0 {
+            batches.push(span);
+        }
+    }
+    batches
 }
 
 fn make_steps(context: &Context<'_>, tier: Tier, batch: Span, steps: &mut Vec<Step>) {
@@ -78,4 +87,21 @@ fn make_steps(context: &Context<'_>, tier: Tier, batch: Span, steps: &mut Vec<St
         }
     }
     steps.sort_unstable_by_key(|step| step.keys.start);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{NO_UNIT, Piece};
+
+    #[test]
+    fn an_outlier_does_not_put_all_steps_in_one_batch() {
+        let spans = [Span { first: -1_000_000_000, end: -999_999_999 }, Span { first: 5, end: 3_000_005 }];
+        let pieces = spans.map(|span| Piece { span, unit: 0, shared: 0, depth: 1 }).to_vec();
+        let probe = Probe::new(pieces, Span::ALL, 1, |_| Ok((NO_UNIT, 1)), || unreachable!()).unwrap();
+        let cells = |batch: &Span| spans.iter().map(|span| span.intersect(*batch).len()).sum::<u64>();
+        let cells: Vec<_> = batches(&probe, probe.slots, 0).iter().map(cells).collect();
+        assert_eq!(cells.iter().sum::<u64>(), 3_000_001);
+        assert!(cells.iter().all(|cells| (1..=BATCH_STEPS).contains(cells)), "{cells:?}");
+    }
 }

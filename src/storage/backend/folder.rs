@@ -22,6 +22,9 @@ impl Backend for Folder {
     fn establish(&self) -> io::Result<bool> {
         match fs::create_dir(&self.0) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(false),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                Err(io::Error::new(error.kind(), "the folder above it does not exist"))
+            }
             outcome => outcome.map(|()| true),
         }
     }
@@ -45,7 +48,7 @@ impl Backend for Folder {
 
     fn lock(&self) -> io::Result<Option<Lock>> {
         let path = self.0.join(names::LOCK);
-        let file = OpenOptions::new().write(true).create(true).truncate(false).open(&path)?;
+        let file = OpenOptions::new().write(true).create(true).truncate(true).open(&path)?;
         match file.try_lock() {
             Ok(()) if is_still_at(&file, &path) => Ok(Some(Box::new(Locked(file)))),
             Ok(()) | Err(TryLockError::WouldBlock) => Ok(None),

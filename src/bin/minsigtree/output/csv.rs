@@ -56,7 +56,7 @@ impl<W: Write> Csv<W> {
         if self.guarded > 0 {
             let fields = count(self.guarded, "field", "fields");
             say(format_args!(
-                "warning: {fields} that a spreadsheet would run as a formula got a leading '; --raw turns that off"
+                "warning: {fields} that a spreadsheet would run as a formula got a leading '; --raw turns that off, and is needed to read them back"
             ));
         }
         Ok(())
