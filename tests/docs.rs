@@ -167,7 +167,6 @@ fn every_flag_in_the_docs_is_in_the_help() {
 }
 
 #[test]
-#[ignore = "the docs do not yet cover updates, generate and experiment"]
 fn every_flag_in_the_help_is_in_the_docs() {
     let (commands, mut missing) = interface();
     for page in pages() {

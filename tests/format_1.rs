@@ -68,7 +68,7 @@ fn an_index_of_several_segments_answers_and_takes_changes() {
         let mut writer = Writer::open(folder.path(), &Options::new()).unwrap();
         ["p0000", "fay"].iter().for_each(|id| writer.add(&Record::new(id, &["Ely"], Time::default())).unwrap());
         if compact {
-            writer.compact();
+            writer.compact_on_commit();
         }
         writer.commit().unwrap();
         index.refresh().unwrap();
@@ -95,7 +95,7 @@ fn an_index_of_two_stripes_answers() {
     let index = Index::open(folder.path()).unwrap();
     assert_eq!(index.entity_count(), 66_171);
     assert_best(&index, "7", 95, &[("10507", 0.5, [1, 1, 0]), ("11207", 0.5, [1, 1, 0])]);
-    let last = Query::top(1).from(Time::from_unix_seconds(1_704_067_200 + 65 * 999 * 3600));
+    let last = Query::top(1).since(Time::from_unix_seconds(1_704_067_200 + 65 * 999 * 3600));
     assert_every_strategy_gives(&index, "v99", &last, &vec![("v0".into(), 1.0 / 6.0, vec![64, 0, 0])], 1);
 }
 

@@ -57,7 +57,7 @@ fn random_histories_equal_the_brute_force() {
             commit(&store, |writer| {
                 random_batch(writer, &mut truth, &mut random);
                 if random.u8(..8) == 0 {
-                    writer.compact();
+                    writer.compact_on_commit();
                 }
             });
             if random.bool() {
@@ -71,7 +71,7 @@ fn random_histories_equal_the_brute_force() {
             assert_eq!(index.entity_count(), 4000 + ids.len() as u64);
             most_segments = most_segments.max(index.info().unwrap().segments);
         }
-        truth.within(10..60).check(&index, &Query::top(6).from(hour(10)).to(hour(60)), 6, 4);
+        truth.within(10..60).check(&index, &Query::top(6).since(hour(10)).until(hour(60)), 6, 4);
         index.verify().unwrap();
     }
     assert!(most_segments > 1, "the histories must span segments");
@@ -125,7 +125,7 @@ fn after_remove_and_compact_no_byte_of_an_entity_is_left() {
     };
     commit(&store, |writer| assert!(writer.remove(secrets[0]).unwrap()));
     assert_eq!(found(), [true; 2]);
-    commit(&store, Writer::compact);
+    commit(&store, Writer::compact_on_commit);
     assert_eq!(found(), [false; 2]);
     assert_eq!(Index::open(&store).unwrap().info().unwrap().units, [1, 0]);
 }

@@ -97,10 +97,10 @@ fn a_window_cuts_both_traces() {
     let (index, truth) = (build(MIXED.schema(), &visits), BruteForce::of(&visits));
     for (from, to) in [(Some(0), Some(1)), (Some(-17), Some(33)), (Some(100), None), (None, Some(0)), (Some(900), None)]
     {
-        let query = Query::top(6).from(from.map(hour)).to(to.map(hour));
+        let query = Query::top(6).since(from.map(hour)).until(to.map(hour));
         truth.within(from.unwrap_or(-999)..to.unwrap_or(999)).check(&index, &query, 6, 8);
     }
-    let backwards = Query::top(1).from(hour(2)).to(hour(2));
+    let backwards = Query::top(1).since(hour(2)).until(hour(2));
     assert!(matches!(index.query("e1", &backwards), Err(Error::Invalid { setting: "window", .. })));
 }
 

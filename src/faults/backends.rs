@@ -84,7 +84,7 @@ pub(super) fn writer(store: &Store) -> Writer {
 pub(super) fn erase(store: &Store, id: &str) {
     let mut removal = writer(store);
     assert!(removal.remove(id).unwrap());
-    removal.compact();
+    removal.compact_on_commit();
     assert!(removal.commit().unwrap().cleanup_error.is_none());
 }
 

@@ -134,7 +134,7 @@ fn no_file_number_leads_to_a_manifest_that_cannot_be_read() {
     *image.file(names::MANIFEST).unwrap() = manifest.encode();
     let store = image.store();
     let mut writer = Writer::open(&store, &options()).unwrap();
-    writer.compact();
+    writer.compact_on_commit();
     writer.commit().unwrap();
     Index::open(&store).unwrap().verify().unwrap();
     rebuild(&store);

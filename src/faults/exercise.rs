@@ -38,8 +38,8 @@ impl Questions {
 
     pub fn ask(&self, index: &Index) -> Vec<Result<Finding>> {
         let [a, b] = &self.subjects;
-        let window = Query::top(3).measure(Measure::cosine()).from(Time::from_unix_seconds(5));
-        let window = window.to(Time::from_unix_seconds(1500));
+        let window = Query::top(3).measure(Measure::cosine()).since(Time::from_unix_seconds(5));
+        let window = window.until(Time::from_unix_seconds(1500));
         let mut findings = Vec::new();
         for &strategy in &STRATEGIES[..if self.is_large { 1 } else { STRATEGIES.len() }] {
             let answers = [
@@ -151,7 +151,7 @@ fn change(store: &Store, sequel: Sequel) -> Result<()> {
             writer.add(&Record::new(&id(1), &["north"], Time::from_unix_seconds(17)))?;
             writer.replace(&Record::new(&id(2), &["a new place"], Time::from_unix_seconds(17)))?;
         }
-        _ => writer.compact(),
+        _ => writer.compact_on_commit(),
     }
     writer.commit().map(drop)
 }

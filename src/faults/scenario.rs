@@ -96,7 +96,7 @@ impl Scenario {
                 Change::Build | Change::Rebuild => add(&mut writer, "p@1 q@2")?,
                 Change::Add | Change::AddToLarge => add(&mut writer, "a@9 n@9")?,
                 Change::Remove => _ = writer.remove("b")?,
-                Change::Compact => writer.compact(),
+                Change::Compact => writer.compact_on_commit(),
             }
             writer.commit()
         });

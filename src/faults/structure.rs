@@ -138,7 +138,7 @@ fn a_tombstone_of_no_entity_is_named() {
         let mut writer = crate::Writer::open(&store, &options()).unwrap();
         writer.remove(id).unwrap();
         if id == "e1" {
-            writer.compact();
+            writer.compact_on_commit();
         }
         writer.commit().unwrap();
     }

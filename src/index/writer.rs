@@ -58,6 +58,7 @@ pub struct Summary {
 /// assert_eq!(writer.commit()?.entities, 1);
 /// # Ok::<(), minsigtree::Error>(())
 /// ```
+#[must_use = "a batch changes nothing until it is committed"]
 pub struct Writer {
     schema: Schema,
     options: Options,
@@ -154,7 +155,7 @@ impl Writer {
 
     /// Forgets an entity, with what this batch has added to it so far. Says whether the last commit had it.
     ///
-    /// Its bytes stay in the store until its segment is merged, which [`compact`](Self::compact) brings about.
+    /// Its bytes stay in the store until its segment is merged; see [`compact_on_commit`](Self::compact_on_commit).
     pub fn remove(&mut self, id: &str) -> Result<bool> {
         let was_there = self.committed.find(id, &self.pool.reader())?.is_some();
         self.make_room()?;
@@ -165,7 +166,7 @@ impl Writer {
     }
 
     /// Has the commit write the whole index as one segment, without a byte of what earlier commits removed.
-    pub fn compact(&mut self) {
+    pub fn compact_on_commit(&mut self) {
         self.compact = true;
     }
 

@@ -38,7 +38,7 @@ impl fmt::Display for Strategy {
 /// use minsigtree::{Measure, Query, Time};
 ///
 /// let new_year = Time::from_unix_seconds(1_704_067_200);
-/// let query = Query::top(5).measure(Measure::jaccard()).min_score(0.1).from(new_year);
+/// let query = Query::top(5).measure(Measure::jaccard()).min_score(0.1).since(new_year);
 /// ```
 #[derive(Clone, Debug)]
 pub struct Query {
@@ -83,13 +83,13 @@ impl Query {
 
     /// Cuts both traces down to the slots that reach past this time.
     #[must_use]
-    pub fn from(self, from: impl Into<Option<Time>>) -> Self {
+    pub fn since(self, from: impl Into<Option<Time>>) -> Self {
         Self { from: from.into(), ..self }
     }
 
     /// Cuts both traces down to the slots that start before this time.
     #[must_use]
-    pub fn to(self, to: impl Into<Option<Time>>) -> Self {
+    pub fn until(self, to: impl Into<Option<Time>>) -> Self {
         Self { to: to.into(), ..self }
     }
 

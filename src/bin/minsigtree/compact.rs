@@ -22,7 +22,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let bar = Bar::counting("segments");
     let mut writer = Writer::open(&args.index, &bar.watch(args.resources.options()))?;
-    writer.compact();
+    writer.compact_on_commit();
     let summary = ingest::commit(writer, bar)?;
     if summary.cleanup_error.is_some() {
         bail!("the index is compacted, but what was removed from it is not yet erased");

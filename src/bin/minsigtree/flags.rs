@@ -161,7 +161,7 @@ impl ScoreFlags {
             None => measure.level_exponent(self.level_exponent.unwrap_or(1.0)),
         };
         let [from, to] = self.window(format)?;
-        Ok(query.measure(measure).from(from).to(to))
+        Ok(query.measure(measure).since(from).until(to))
     }
 }
 
