@@ -153,7 +153,7 @@ mod tests {
                     missed_by_partial += counts[2] - shared;
                 }
             }
-            assert!(missed_by_partial < unshared);
+            assert_eq!(missed_by_partial == unshared, hashes == 1, "one function puts the query in everybody's leaf");
             assert_eq!(missed_by_full == missed_by_partial, hashes == 1, "with one function the two are the same");
             assert_eq!(missed_by_full * 10 < unshared, hashes == 300);
         }
