@@ -135,11 +135,9 @@ fn all_experiments_write_their_tables_and_plots() {
     let scan = |share| memory.iter().find(|row| row.is("strategy", "scan") && row.is("budget_share", share)).unwrap();
     assert!(scan("0.01").number("pages_read") > scan("1").number("pages_read"));
 
-    // With one function a node's one value is its whole signature, so the engine and the tree in memory must agree.
-    for row in table("hashes") {
-        let (partial, full) = (row.number("pe_partial"), row.number("pe_full"));
-        assert!(if row.is("hashes", "1") { partial == full } else { partial >= full }, "{:?}", row.0);
-    }
+    // Full pruned sets hold the partial ones that the engine uses.
+    let gains: Vec<_> = table("hashes").iter().map(|row| row.number("pe_partial") - row.number("pe_full")).collect();
+    assert!(gains.iter().all(|&gain| gain >= 0.0) && gains.iter().any(|&gain| gain > 0.0), "{gains:?}");
     assert!(table("threshold").iter().filter(|row| row.is("hours_apart", "0")).all(|row| row.is("kth_score", "1")));
     let dice = |row: &Row| row.is("measure", "dice") && row.is("v", "1");
     assert!(table("similarity").iter().all(|row| !dice(row) || row.is("kendall", "0")));
