@@ -9,6 +9,7 @@ mod pool;
 mod prefetch;
 mod runs;
 mod scratch;
+mod shelf;
 mod sort;
 mod store;
 mod table;

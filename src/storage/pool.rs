@@ -7,6 +7,7 @@ use foldhash::fast::FixedState;
 use lru::LruCache;
 
 use super::prefetch::prefetch;
+use super::shelf::{Held, Shelf};
 use super::{PAGE_BYTES, PagedFile};
 use crate::error::Result;
 use crate::sync::lock;
@@ -14,7 +15,7 @@ use crate::sync::lock;
 /// A checked page. It stays valid in the hands of a cursor after the pool has let it go.
 pub(super) type Page = Arc<[u8; PAGE_BYTES]>;
 /// A file's id and a page's number.
-type Key = (u64, u64);
+pub(super) type Key = (u64, u64);
 type Pages = LruCache<Key, Page, FixedState>;
 
 /// What a page costs: its bytes, its reference counts, its list node and its slot in the hash table.
@@ -22,6 +23,9 @@ const CHARGE: u64 = PAGE_BYTES as u64 + 112;
 /// A shard smaller than this would evict pages that are far from the least recently used of the pool.
 const MIN_SHARD_PAGES: u64 = 128;
 const MAX_BATCH_PAGES: u64 = 64;
+const MAX_SHELF_PAGES: u64 = 4096;
+/// The shelves take at most one part in this many of the budget.
+const SHELF_SHARE: u64 = 8;
 const SPINS: usize = 400;
 
 /// On its own cache lines, so that threads in different shards do not slow each other.
@@ -47,12 +51,16 @@ pub(crate) struct Pool {
     shards: Vec<Shard>,
     shard_pages: usize,
     batch_pages: usize,
+    /// Those that no reader is using. There are none for one thread, or under a small budget.
+    shelves: Mutex<Vec<Shelf>>,
 }
 
 impl Pool {
     /// A pool for about this many threads at a time.
     pub fn new(budget: u64, threads: usize) -> Self {
-        let pages = budget / CHARGE;
+        let shelf_pages = 1 << (budget / CHARGE / SHELF_SHARE / threads as u64).clamp(1, MAX_SHELF_PAGES).ilog2();
+        let shelves = if threads > 1 && shelf_pages >= MIN_SHARD_PAGES { threads as u64 } else { 0 };
+        let pages = budget / CHARGE - shelves * shelf_pages;
         let shards = 1 << (pages / MIN_SHARD_PAGES).min(8 * (threads as u64 - 1)).max(1).ilog2();
         let shard = |_| Shard(Mutex::new(LruCache::unbounded_with_hasher(FixedState::default())));
         Self {
@@ -60,6 +68,7 @@ impl Pool {
             shard_pages: usize::try_from(pages / shards).unwrap_or(usize::MAX),
             // A batch must not push out what it has just read.
             batch_pages: (pages / 8).clamp(1, MAX_BATCH_PAGES) as usize,
+            shelves: Mutex::new((0..shelves).map(|_| Shelf::new(shelf_pages as usize)).collect()),
         }
     }
 
@@ -70,7 +79,8 @@ impl Pool {
     }
 
     pub fn reader(&self) -> Reader<'_> {
-        Reader { pool: self, pages_read: Cell::new(0), hits: Cell::new(0), spare: Cell::new(None) }
+        let shelf = RefCell::new(lock(&self.shelves).pop());
+        Reader { pool: self, shelf, pages_read: Cell::new(0), hits: Cell::new(0), spare: Cell::new(None) }
     }
 
     #[inline]
@@ -112,10 +122,17 @@ impl Pool {
 /// One thread's way into the pool for one job, which counts what that job costs.
 pub(crate) struct Reader<'a> {
     pool: &'a Pool,
+    shelf: RefCell<Option<Shelf>>,
     pages_read: Cell<u64>,
     hits: Cell<u64>,
     /// The last page evicted, whose memory the next read uses again.
     spare: Cell<Option<Page>>,
+}
+
+impl Drop for Reader<'_> {
+    fn drop(&mut self) {
+        lock(&self.pool.shelves).extend(self.shelf.take());
+    }
 }
 
 impl Reader<'_> {
@@ -133,11 +150,19 @@ impl Reader<'_> {
     }
 
     #[inline]
-    pub(super) fn fetch(&self, file: &PagedFile, number: u64) -> Result<Page> {
-        let key = (file.id, number);
+    pub(super) fn fetch(&self, file: &PagedFile, number: u64) -> Result<Held> {
+        let (key, mut shelf) = ((file.id, number), self.shelf.borrow_mut());
+        if let Some(page) = shelf.as_ref().and_then(|shelf| shelf.get(key)) {
+            self.hits.update(|hits| hits + 1);
+            return Ok(page);
+        }
         let found = self.pool.shards[self.pool.shard_of(key)].lock().get(&key).cloned();
         self.hits.update(|hits| hits + u64::from(found.is_some()));
-        found.map_or_else(|| self.read(file, number), Ok)
+        let page = found.map_or_else(|| self.read(file, number), Ok)?;
+        Ok(match &mut *shelf {
+            Some(shelf) => shelf.put(key, page),
+            None => Held::Pooled(page),
+        })
     }
 
     /// Fills in the page for each number, of which there is at least one. Missing neighbours are read in one call.
@@ -229,6 +254,22 @@ mod tests {
             assert_eq!(reader.pages_read(), pages_read);
         }
         assert_eq!(reader.hits(), 3);
+    }
+
+    #[test]
+    fn shelves_come_out_of_the_budget_and_give_the_right_pages() {
+        let (file, pool) = (numbered_file(700), Pool::new(2048 * CHARGE, 2));
+        assert_eq!((pool.shard_pages * pool.shards.len(), lock(&pool.shelves).len()), (2048 - 2 * 128, 2));
+        let readers = [pool.reader(), pool.reader(), pool.reader()];
+        // 5, 133 and 261 have one place on a shelf.
+        for (number, reader) in
+            [5, 5, 133, 5, 6, 261, 133].into_iter().flat_map(|n| readers.iter().map(move |it| (n, it)))
+        {
+            assert_eq!(reader.fetch(&file, number).unwrap()[..PAYLOAD_BYTES], [number as u8; PAYLOAD_BYTES]);
+        }
+        assert_eq!(readers.iter().map(Reader::pages_read).sum::<u64>(), 4);
+        drop(readers);
+        assert_eq!(lock(&pool.shelves).len(), 2);
     }
 
     #[test]

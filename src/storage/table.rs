@@ -8,6 +8,7 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use super::pool::Page;
 use super::prefetch::prefetch;
+use super::shelf::Held;
 use super::{PAYLOAD_BYTES, PagedFile, Reader};
 use crate::error::{Error, Result};
 
@@ -45,7 +46,7 @@ pub(crate) struct Cursor<'a> {
     rows: u64,
     row_bytes: usize,
     rows_per_page: u64,
-    page: Option<Page>,
+    page: Option<Held>,
     /// The rows on the page that is held.
     held: Range<u64>,
     /// The pages that are announced and not yet fetched, in order.
@@ -200,7 +201,7 @@ impl<'a> Cursor<'a> {
         self.end_of(row, 1)?;
         let page = row / self.rows_per_page;
         self.page = Some(match self.take_expected(self.first_page + page)? {
-            Some(expected) => expected,
+            Some(expected) => Held::Pooled(expected),
             None => self.reader.fetch(self.file, self.first_page + page)?,
         });
         self.held = page * self.rows_per_page..((page + 1) * self.rows_per_page).min(self.rows);
