@@ -86,7 +86,9 @@ def checkins(entities: int, seed: int) -> Records:
 def model(binary: Path, entities: int, seed: int, scratch: Path) -> Records:
     with scratch.open("wb") as out:
         subprocess.run([binary, "generate", "--entities", str(entities), "--seed", str(seed)], stdout=out, check=True)
-    numbered = ", ".join(f"dense_rank() over (order by {column}) - 1" for column in ("entity", "l1", "l2", "l3", "l4"))
+    # A name can recur under other parents, so a unit is numbered by its whole path.
+    keys = ("entity", "l1", "l1, l2", "l1, l2, l3", "l1, l2, l3, l4")
+    numbered = ", ".join(f"dense_rank() over (order by {key}) - 1" for key in keys)
     with duckdb.connect() as db:
         table = db.sql(f"""select {numbered}, epoch(start)::bigint - {EPOCH}, epoch("end")::bigint - {EPOCH}
                            from '{scratch}'""").fetchnumpy()
