@@ -30,9 +30,11 @@
 //! | `input` | the `input` module: records from text tables and JSON Lines, plain or gzipped |
 //! | `h3`, `parquet`, `zstd` | to `input`: places from latitude and longitude, Parquet files, zstd |
 //! | `experiment` | the `experiment` module: the paper's mobility model and experiments |
-//! | `cli` (default) | the binary, and all of the above |
+//! | `cli` (default) | the `cli` module and the binary, and all of the above |
 //! | `sled` | an index inside a tree of a sled database |
 
+#[cfg(feature = "cli")]
+pub mod cli;
 mod error;
 #[cfg(feature = "experiment")]
 pub mod experiment;

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
+use crate::Writer;
 use anyhow::{Result, bail};
-use minsigtree::Writer;
 
-use crate::flags::Resources;
-use crate::ingest;
-use crate::output::{bytes, say};
-use crate::progress::Bar;
+use crate::cli::flags::Resources;
+use crate::cli::ingest;
+use crate::cli::output::{bytes, say};
+use crate::cli::progress::Bar;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  minsigtree compact wifi --memory 1GiB")]

@@ -4,16 +4,16 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::input::Format;
+use crate::{Explanation, LevelScore, Meeting, Query};
 use anyhow::{Result, bail};
-use minsigtree::input::Format;
-use minsigtree::{Explanation, LevelScore, Meeting, Query};
 use serde_json::json;
 
-use crate::failure::{Usage, with_suggestions};
-use crate::flags::{ScoreFlags, TableOrJson};
-use crate::output::{self, Align, Table, count, duration, escape, say};
-use crate::report::{Case, Destination, Page, Question};
-use crate::source::SourceFlags;
+use crate::cli::failure::{Usage, with_suggestions};
+use crate::cli::flags::{ScoreFlags, TableOrJson};
+use crate::cli::output::{self, Align, Table, count, duration, escape, say};
+use crate::cli::report::{Case, Destination, Page, Question};
+use crate::cli::source::SourceFlags;
 
 const EXAMPLES: &str = "\
 A meeting is a longest run of slots in which both were in a unit, and shared no unit below it.

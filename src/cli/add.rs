@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
+use crate::Writer;
+use crate::input::Format;
 use anyhow::Result;
-use minsigtree::Writer;
-use minsigtree::input::Format;
 
-use crate::flags::Resources;
-use crate::ingest;
-use crate::input_flags::InputFlags;
-use crate::output::{count, say};
-use crate::progress::Bar;
+use crate::cli::flags::Resources;
+use crate::cli::ingest;
+use crate::cli::input_flags::InputFlags;
+use crate::cli::output::{count, say};
+use crate::cli::progress::Bar;
 
 const EXAMPLES: &str = "\
 The files are read as those of the build were; flags given here apply on top of that, this once.

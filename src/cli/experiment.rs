@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use crate::experiment::{Experiment, Runner};
 use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use minsigtree::experiment::{Experiment, Runner};
 
-use crate::flags::Resources;
-use crate::generate::{ModelFlags, by_flag};
-use crate::output::{duration, say};
+use crate::cli::flags::Resources;
+use crate::cli::generate::{ModelFlags, by_flag};
+use crate::cli::output::{duration, say};
 
 const EXAMPLES: &str = "\
 Every answer is checked against the scan. With --index, `data` and `threshold` do not apply, and of the model's flags

@@ -4,7 +4,7 @@ use std::fmt::{self, Formatter};
 
 use super::case::{Case, length, period};
 use super::html::{self, Text, label, name, seconds, shade, time};
-use crate::output::{count, grouped, score};
+use crate::cli::output::{count, grouped, score};
 
 pub fn summary(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
     let ([a, b], meetings) = (case.question.ids.map(name), &case.explanation.meetings);

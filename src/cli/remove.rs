@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
+use crate::input::read_ids;
+use crate::{Index, Writer};
 use anyhow::{Result, anyhow, bail};
-use minsigtree::input::read_ids;
-use minsigtree::{Index, Writer};
 
-use crate::failure::with_suggestions;
-use crate::flags::Resources;
-use crate::ingest;
-use crate::output::{count, say};
-use crate::progress::Bar;
+use crate::cli::failure::with_suggestions;
+use crate::cli::flags::Resources;
+use crate::cli::ingest;
+use crate::cli::output::{count, say};
+use crate::cli::progress::Bar;
 
 const EXAMPLES: &str = "\
 If an id is unknown, nothing is removed. The bytes of removed entities stay on disk until `compact`.

@@ -1,13 +1,16 @@
 //! Turns an error into a message that names the flag which mends it, and into an exit status.
 
 use std::path::Path;
-use std::process::ExitCode;
 use std::{fmt, io};
 
-use minsigtree::input::InputError;
-use minsigtree::{Error, Index};
+use crate::input::InputError;
+use crate::{Error, Index};
 
-use crate::output::say;
+use crate::cli::output::say;
+
+pub const DONE: u8 = 0;
+const FAILED: u8 = 1;
+pub const WRONG_USAGE: u8 = 2;
 
 /// Arguments that make no sense together. The status is 2, as for those that the parser refuses.
 #[derive(Debug)]
@@ -21,14 +24,14 @@ impl fmt::Display for Usage {
 
 impl std::error::Error for Usage {}
 
-pub fn report(error: anyhow::Error) -> ExitCode {
+pub fn report(error: anyhow::Error) -> u8 {
     // Whoever reads the output has seen enough.
     if error
         .chain()
         .filter_map(|cause| cause.downcast_ref::<io::Error>())
         .any(|it| it.kind() == io::ErrorKind::BrokenPipe)
     {
-        return ExitCode::SUCCESS;
+        return DONE;
     }
     let engine = match error.downcast_ref::<InputError>() {
         Some(InputError::Engine(error)) => Some(error),
@@ -52,7 +55,7 @@ pub fn report(error: anyhow::Error) -> ExitCode {
         ),
     };
     say(format_args!("error: {message}"));
-    ExitCode::from(1 + u8::from(is_usage))
+    if is_usage { WRONG_USAGE } else { FAILED }
 }
 
 /// The library's settings that are flags of the same name.

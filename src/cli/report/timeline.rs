@@ -8,7 +8,7 @@ use super::axis::ticks;
 use super::case::{Case, period};
 use super::html::{self, label, seconds, shade, time};
 use super::strip::{Scale, Strip};
-use crate::output::{count, grouped};
+use crate::cli::output::{count, grouped};
 
 /// A label that starts further across than this would run off the page.
 const LAST_LABEL_PERCENT: f64 = 89.0;

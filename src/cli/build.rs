@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
+use crate::{Index, Writer};
 use anyhow::Result;
-use minsigtree::{Index, Writer};
 
-use crate::flags::{Resources, SchemaFlags};
-use crate::input_flags::InputFlags;
-use crate::output::{count, say};
-use crate::{info, ingest};
+use crate::cli::flags::{Resources, SchemaFlags};
+use crate::cli::input_flags::InputFlags;
+use crate::cli::output::{count, say};
+use crate::cli::{info, ingest};
 
 const EXAMPLES: &str = "\
 Examples:

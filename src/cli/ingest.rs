@@ -3,13 +3,13 @@
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
+use crate::input::{Format, Input, Report};
+use crate::{Options, Record, Schema, Summary, Writer};
 use anyhow::{Result, bail};
-use minsigtree::input::{Format, Input, Report};
-use minsigtree::{Options, Record, Schema, Summary, Writer};
 
-use crate::flags::{Resources, SchemaFlags};
-use crate::output::{count, say};
-use crate::progress::Bar;
+use crate::cli::flags::{Resources, SchemaFlags};
+use crate::cli::output::{count, say};
+use crate::cli::progress::Bar;
 
 /// Opens files, and says what was guessed about them.
 pub fn open(files: &[PathBuf], format: &Format, resources: &Resources) -> Result<Input> {
@@ -39,7 +39,7 @@ pub fn read(
     input: Input,
     schema: &Schema,
     bar: &Bar,
-    mut take: impl FnMut(&Record<'_>) -> minsigtree::Result<()>,
+    mut take: impl FnMut(&Record<'_>) -> crate::Result<()>,
 ) -> Result<Report> {
     let mut records = 0_u64;
     let report = input.read(schema, |record| {
@@ -59,7 +59,7 @@ pub fn build(
     format: &Format,
     schema: &SchemaFlags,
     resources: &Resources,
-    start: impl FnOnce(Schema, &Options) -> minsigtree::Result<Writer>,
+    start: impl FnOnce(Schema, &Options) -> crate::Result<Writer>,
 ) -> Result<Summary> {
     let input = open(files, format, resources)?;
     let (schema, bar) = (schema.schema(input.levels(), format)?, Bar::counting("records read"));

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
+use crate::{Index, Writer};
 use anyhow::{Context, Result, bail};
-use minsigtree::{Index, Writer};
 
-use crate::failure::Usage;
-use crate::flags::{Resources, SchemaFlags, ScoreFlags};
-use crate::ingest;
-use crate::input_flags::InputFlags;
+use crate::cli::failure::Usage;
+use crate::cli::flags::{Resources, SchemaFlags, ScoreFlags};
+use crate::cli::ingest;
+use crate::cli::input_flags::InputFlags;
 
 #[derive(clap::Args)]
 pub struct SourceFlags {

@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::time::Duration;
 
+use crate::input::{Format, InputError};
+use crate::{Index, Measure, Options, Query, Schema};
 use anyhow::{Result, bail};
 use clap::ValueEnum;
-use minsigtree::input::{Format, InputError};
-use minsigtree::{Index, Measure, Options, Query, Schema};
 
-use crate::failure::Usage;
+use crate::cli::failure::Usage;
 
 const RESOURCES: &str = "Resources";
 const MEASURE: &str = "Measure";
@@ -121,7 +121,7 @@ impl ScoreFlags {
     }
 
     /// The window's start and end, read in the format's zone.
-    pub fn window(&self, format: &Format) -> Result<[Option<minsigtree::Time>; 2]> {
+    pub fn window(&self, format: &Format) -> Result<[Option<crate::Time>; 2]> {
         Ok([time("--from", self.from.as_deref(), format)?, time("--to", self.to.as_deref(), format)?])
     }
 
@@ -172,7 +172,7 @@ pub enum TableOrJson {
     Json,
 }
 
-fn time(flag: &str, text: Option<&str>, format: &Format) -> Result<Option<minsigtree::Time>> {
+fn time(flag: &str, text: Option<&str>, format: &Format) -> Result<Option<crate::Time>> {
     text.map(|text| format.parse_time(text)).transpose().map_err(|error| match error {
         InputError::Invalid { setting: "time", problem, .. } => Usage(format!("{flag}: {problem}")).into(),
         error => error.into(),

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use crate::Index;
 use anyhow::Result;
-use minsigtree::Index;
 
-use crate::flags::MemoryFlags;
-use crate::output::{count, say};
-use crate::progress::Bar;
+use crate::cli::flags::MemoryFlags;
+use crate::cli::output::{count, say};
+use crate::cli::progress::Bar;
 
 #[derive(clap::Args)]
 #[command(

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
-use minsigtree::{Explanation, Index, Meeting, Schema, Time};
+use crate::{Explanation, Index, Meeting, Schema, Time};
 
 /// The most meetings that are listed.
 const MAX_MEETINGS: usize = 200;
@@ -46,7 +46,7 @@ pub(super) struct Place<'a> {
 }
 
 impl<'a> Case<'a> {
-    pub fn new(index: &'a Index, question: Question<'a>, explanation: &'a Explanation) -> minsigtree::Result<Self> {
+    pub fn new(index: &'a Index, question: Question<'a>, explanation: &'a Explanation) -> crate::Result<Self> {
         let schema = index.schema();
         let (slot, origin) = (schema.slot().as_secs() as i64, schema.origin().unix_seconds());
         let slot_start = |second: i64| second - (second - origin).rem_euclid(slot);

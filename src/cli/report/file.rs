@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use crate::failure::Usage;
+use crate::cli::failure::Usage;
 
 pub enum Destination {
     StandardOutput,

@@ -1,7 +1,7 @@
 //! Progress on standard error, drawn only if that is a terminal, and wiped when the work ends.
 
+use crate::{Options, Stage};
 use indicatif::{ProgressBar, ProgressStyle};
-use minsigtree::{Options, Stage};
 
 pub struct Bar(ProgressBar);
 
@@ -38,7 +38,6 @@ impl Bar {
                 Stage::Signing => "making traces",
                 Stage::Writing => "writing the index",
                 Stage::Verifying => "verifying",
-                _ => "working",
             };
             if bar.message() != what {
                 bar.set_style(share.clone());

@@ -2,9 +2,10 @@
 
 use std::panic;
 use std::path::{Path, PathBuf};
+use std::sync::Once;
 
+use crate::input::{Format, InputError};
 use anyhow::Result;
-use minsigtree::input::{Format, InputError};
 
 const COLUMNS: &str = "Columns (by name or by number from 1; usual names are recognised)";
 const PLACES: &str = "Places";
@@ -182,6 +183,11 @@ fn separator(text: &str) -> Result<char, String> {
 
 /// The Parquet decoder meets some damage with a panic. The library makes an error of that, and one message is enough.
 pub fn quiet_caught_panics() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(set_panic_hook);
+}
+
+fn set_panic_hook() {
     let report = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
         let folder = info.location().and_then(|location| Path::new(location.file()).parent());

@@ -1,4 +1,4 @@
-//! The command line: one file for each command, over the library's public interface.
+//! The command line, which the `minsigtree` binary is and another program can offer. Each command has a file.
 
 mod add;
 mod build;
@@ -20,8 +20,8 @@ mod report;
 mod source;
 mod verify;
 
+use std::ffi::OsString;
 use std::io::Write;
-use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
@@ -77,9 +77,31 @@ enum Command {
     },
 }
 
-fn main() -> ExitCode {
+/// Runs one command, and gives its exit status: 0 done, 1 failed, 2 wrong usage.
+///
+/// The first argument is the program's name. Results go to standard output, and messages to standard error.
+///
+/// ```
+/// assert_eq!(minsigtree::cli::run(["minsigtree", "info", "no/such/index"]), 1);
+/// assert_eq!(minsigtree::cli::run(["minsigtree", "no-such-command"]), 2);
+/// ```
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     input_flags::quiet_caught_panics();
-    let outcome = match Cli::parse().command {
+    let status = match Cli::try_parse_from(arguments.into_iter().map(Into::<OsString>::into)) {
+        Ok(cli) => run_command(cli.command).map_or_else(failure::report, |()| failure::DONE),
+        // The help and the version come this way too.
+        Err(message) => {
+            let _ = message.print();
+            if message.use_stderr() { failure::WRONG_USAGE } else { failure::DONE }
+        }
+    };
+    // A host program in another language does not flush Rust's buffer when it ends.
+    let _ = std::io::stdout().flush();
+    status
+}
+
+fn run_command(command: Command) -> Result<()> {
+    match command {
         Command::Build(args) => build::run(args),
         Command::Query(args) => query::run(args),
         Command::Explain(args) => explain::run(args),
@@ -92,8 +114,7 @@ fn main() -> ExitCode {
         Command::Generate(args) => generate::run(args),
         Command::Experiment(args) => experiment::run(args),
         Command::Completions { shell } => completions(shell),
-    };
-    outcome.map_or_else(failure::report, |()| ExitCode::SUCCESS)
+    }
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<()> {

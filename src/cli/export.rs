@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::failure::with_suggestions;
-use crate::flags::MemoryFlags;
-use crate::output::{self, Csv};
+use crate::cli::failure::with_suggestions;
+use crate::cli::flags::MemoryFlags;
+use crate::cli::output::{self, Csv};
 
 const EXAMPLES: &str = "\
 The columns are entity, start, end and one for each level. Times are in UTC, on the edges of slots.

@@ -3,17 +3,17 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
+use crate::input::{Format, read_ids};
+use crate::{Answer, Error, Index, Query, Strategy, Trace};
 use anyhow::{Result, bail};
 use clap::ValueEnum;
-use minsigtree::input::{Format, read_ids};
-use minsigtree::{Answer, Error, Index, Query, Strategy, Trace};
 
-use crate::failure::{Usage, with_suggestions};
-use crate::flags::ScoreFlags;
-use crate::ingest;
-use crate::output::{AnswerFormat, AnswerWriter, count, duration, say};
-use crate::progress::Bar;
-use crate::source::SourceFlags;
+use crate::cli::failure::{Usage, with_suggestions};
+use crate::cli::flags::ScoreFlags;
+use crate::cli::ingest;
+use crate::cli::output::{AnswerFormat, AnswerWriter, count, duration, say};
+use crate::cli::progress::Bar;
+use crate::cli::source::SourceFlags;
 
 const EXAMPLES: &str = "\
 The flags for columns, places, times, files and the index apply to a records file, and to --trace.
@@ -146,7 +146,7 @@ impl Batch<'_> {
         Ok(trace)
     }
 
-    fn take(&mut self, id: &str, answer: minsigtree::Result<Answer>) -> Result<()> {
+    fn take(&mut self, id: &str, answer: crate::Result<Answer>) -> Result<()> {
         self.asked += 1;
         self.bar.set(self.asked);
         let answer = match answer {

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
-use minsigtree::{Answer, Stats};
+use crate::{Answer, Stats};
 
 use super::{Align, Csv, Table, escape, say, score, stdout};
 
