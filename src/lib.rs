@@ -29,6 +29,7 @@
 //! |---|---|
 //! | `input` | the `input` module: records from text tables and JSON Lines, plain or gzipped |
 //! | `h3`, `parquet`, `zstd` | to `input`: places from latitude and longitude, Parquet files, zstd |
+//! | `report` | the `report` module: the evidence page, and answers and traces as CSV |
 //! | `experiment` | the `experiment` module: the paper's mobility model and experiments |
 //! | `cli` (default) | the `cli` module and the binary, and all of the above |
 //! | `sled` | an index inside a tree of a sled database |
@@ -45,6 +46,8 @@ mod index;
 #[cfg(feature = "input")]
 pub mod input;
 mod model;
+#[cfg(feature = "report")]
+pub mod report;
 mod search;
 mod segment;
 mod signature;

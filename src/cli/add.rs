@@ -2,15 +2,12 @@
 
 use std::path::PathBuf;
 
-use crate::Writer;
-use crate::input::Format;
 use anyhow::Result;
 
 use crate::cli::flags::Resources;
 use crate::cli::ingest;
 use crate::cli::input_flags::InputFlags;
 use crate::cli::output::{count, say};
-use crate::cli::progress::Bar;
 
 const EXAMPLES: &str = "\
 The files are read as those of the build were; flags given here apply on top of that, this once.
@@ -37,18 +34,9 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let bar = Bar::counting("records read");
-    let mut writer = Writer::open(&args.index, &bar.watch(args.resources.options()))?;
-    let schema = writer.schema().clone();
-    let format = args.input.over(&Format::from_schema(&schema)?)?;
-    let input = ingest::open_for(&schema, &args.files, &format, &args.resources)?;
-    ingest::read(
-        input,
-        &schema,
-        &bar,
-        |record| if args.replace { writer.replace(record) } else { writer.add(record) },
-    )?;
-    let summary = ingest::commit(writer, bar)?;
+    let summary = ingest::run(&args.files, &args.input.format()?, args.resources.options(), |ingest| {
+        if args.replace { ingest.replace_in(&args.index) } else { ingest.add_to(&args.index) }
+    })?;
     say(format_args!(
         "added {}{}; {}",
         count(summary.records, "record", "records"),

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use crate::{Index, Writer};
 use anyhow::Result;
 
+use crate::Index;
 use crate::cli::flags::{Resources, SchemaFlags};
 use crate::cli::input_flags::InputFlags;
 use crate::cli::output::{count, say};
@@ -38,12 +38,17 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let started = Instant::now();
-    let start = if args.force { Writer::recreate } else { Writer::create };
-    let start = |schema, options: &_| start(&args.index, schema, options);
-    let summary = ingest::build(&args.files, &args.input.format()?, &args.schema, &args.resources, start)?;
-    let (records, seconds) = (count(summary.records, "record", "records"), started.elapsed().as_secs_f64());
+    let format = args.input.format()?;
+    let settings = args.schema.settings(&format)?;
+    let summary = ingest::run(&args.files, &format, args.resources.options(), |ingest| {
+        if args.force { ingest.rebuild(&args.index, settings) } else { ingest.build(&args.index, settings) }
+    })?;
+    let records = count(summary.records, "record", "records");
+    let seconds = started.elapsed().as_secs_f64();
     say(format_args!("built {} from {records} in {seconds:.1} s", args.index.display()));
     let index = Index::open(&args.index)?;
-    info::overview(&index, &index.info()?).lines().for_each(|line| say(format_args!("  {line}")));
+    for line in info::overview(&index, &index.info()?).lines() {
+        say(format_args!("  {line}"));
+    }
     Ok(())
 }

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::Writer;
 use anyhow::{Result, bail};
 
+use crate::Writer;
 use crate::cli::flags::Resources;
 use crate::cli::ingest;
 use crate::cli::output::{bytes, say};
@@ -23,7 +23,7 @@ pub fn run(args: Args) -> Result<()> {
     let bar = Bar::counting("segments");
     let mut writer = Writer::open(&args.index, &bar.watch(args.resources.options()))?;
     writer.compact_on_commit();
-    let summary = ingest::commit(writer, bar)?;
+    let summary = ingest::commit(writer, &args.index, bar)?;
     if summary.cleanup_error.is_some() {
         bail!("the index is compacted, but what was removed from it is not yet erased");
     }

@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use crate::experiment::{Experiment, Runner};
 use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use crate::cli::flags::Resources;
 use crate::cli::generate::{ModelFlags, by_flag};
 use crate::cli::output::{duration, say};
+use crate::experiment::{Experiment, Runner};
+use crate::sync::lock;
 
 const EXAMPLES: &str = "\
 Every answer is checked against the scan. With --index, `data` and `threshold` do not apply, and of the model's flags
@@ -109,7 +110,8 @@ impl Steps {
     }
 
     fn show(&self, experiment: Experiment, step: &str) {
-        if self.current.lock().is_ok_and(|mut current| current.replace(experiment) != Some(experiment)) {
+        let previous = lock(&self.current).replace(experiment);
+        if previous != Some(experiment) {
             self.spinner.suspend(|| say(format_args!("{}: {step}", experiment.name())));
         }
         self.spinner.set_message(step.to_owned());

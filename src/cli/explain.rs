@@ -4,16 +4,17 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::input::Format;
-use crate::{Explanation, LevelScore, Meeting, Query};
 use anyhow::{Result, bail};
 use serde_json::json;
 
 use crate::cli::failure::{Usage, with_suggestions};
 use crate::cli::flags::{ScoreFlags, TableOrJson};
+use crate::cli::html_file::Destination;
 use crate::cli::output::{self, Align, Table, count, duration, escape, say};
-use crate::cli::report::{Case, Destination, Page, Question};
 use crate::cli::source::SourceFlags;
+use crate::input::Format;
+use crate::report::Page;
+use crate::{Explanation, LevelScore, Meeting, Query};
 
 const EXAMPLES: &str = "\
 A meeting is a longest run of slots in which both were in a unit, and shared no unit below it.
@@ -56,12 +57,12 @@ pub fn run(args: Args) -> Result<()> {
     let destination = args.html.as_ref().map(|file| Destination::new(file, &args.source)).transpose()?;
     let (index, _folder) = args.flags.open(&args.source)?;
     let format = args.flags.input.over(&Format::from_schema(index.schema())?)?;
-    let (ids, query) = ([args.a.trim(), args.b.trim()], args.score.apply(Query::default(), &format)?);
+    let ids = [args.a.trim(), args.b.trim()];
+    let query = args.score.apply(Query::default(), &format)?;
     let explanation = index.explain(ids[0], ids[1], &query).map_err(|error| with_suggestions(&index, error))?;
     if let Some((file, destination)) = args.html.as_ref().zip(destination) {
-        let (measure, window) = (args.score.describe(), args.score.window(&format)?);
-        let case = Case::new(&index, Question { source: &args.source, ids, measure, window }, &explanation)?;
-        destination.write(Page(&case).to_string().as_bytes())?;
+        let page = Page::new(&index, ids, &query, &explanation)?.source(&args.source).measure(args.score.describe());
+        destination.write(page.to_string().as_bytes())?;
         if matches!(destination, Destination::File(_)) {
             let meetings = count(explanation.meetings.len() as u64, "meeting", "meetings");
             say(format_args!("wrote {}: score {}, {meetings}", file.display(), output::score(explanation.score)));
@@ -98,7 +99,16 @@ fn write_tables(out: &mut impl Write, ids: [&str; 2], explanation: &Explanation)
 }
 
 fn write_json(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
-    let level = |LevelScore { name, overlap, size_a, size_b, similarity, weight, .. }: &LevelScore| json!({"name": name, "overlap": overlap, "size_a": size_a, "size_b": size_b, "similarity": similarity, "weight": weight});
+    let level = |level: &LevelScore| {
+        json!({
+            "name": level.name,
+            "overlap": level.overlap,
+            "size_a": level.size_a,
+            "size_b": level.size_b,
+            "similarity": level.similarity,
+            "weight": level.weight,
+        })
+    };
     let levels: Vec<_> = explanation.levels.iter().map(level).collect();
     write!(out, r#"{{"score":{},"levels":{},"meetings":["#, json!(explanation.score), json!(levels))?;
     for (at, Meeting { path, start, end, .. }) in explanation.meetings.iter().enumerate() {

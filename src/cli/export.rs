@@ -6,7 +6,8 @@ use anyhow::Result;
 
 use crate::cli::failure::with_suggestions;
 use crate::cli::flags::MemoryFlags;
-use crate::cli::output::{self, Csv};
+use crate::cli::output::{self, warn_of_formulas};
+use crate::report::ExportCsv;
 
 const EXAMPLES: &str = "\
 The columns are entity, start, end and one for each level. Times are in UTC, on the edges of slots.
@@ -36,18 +37,12 @@ pub fn run(args: Args) -> Result<()> {
     for id in &args.entities {
         index.trace(id).map_err(|error| with_suggestions(&index, error))?;
     }
-    let (levels, mut csv) = (index.schema().levels(), Csv::new(output::stdout(), args.raw));
-    csv.header(["entity", "start", "end"].into_iter().map(String::from).chain(levels.iter().cloned()))?;
+    let mut csv = ExportCsv::new(output::stdout(), index.schema().levels()).raw(args.raw);
     let everyone = args.entities.is_empty().then(|| index.entities()).into_iter().flatten();
     for id in args.entities.into_iter().map(Ok).chain(everyone) {
         let id = id?;
-        for stay in index.trace(&id)?.stays() {
-            csv.text(id.trim())?;
-            csv.plain(stay.start)?;
-            csv.plain(stay.end.unwrap_or(stay.start))?;
-            (0..levels.len()).try_for_each(|level| csv.text(stay.place.get(level).unwrap_or(&"")))?;
-            csv.end_row()?;
-        }
+        csv.write(id.trim(), &index.trace(&id)?)?;
     }
-    Ok(csv.finish()?)
+    warn_of_formulas(csv.finish()?);
+    Ok(())
 }

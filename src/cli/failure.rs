@@ -1,12 +1,10 @@
 //! Turns an error into a message that names the flag which mends it, and into an exit status.
 
-use std::path::Path;
 use std::{fmt, io};
 
-use crate::input::InputError;
-use crate::{Error, Index};
-
 use crate::cli::output::say;
+use crate::input::{InputError, Message};
+use crate::{Error, Index};
 
 pub const DONE: u8 = 0;
 const FAILED: u8 = 1;
@@ -25,42 +23,23 @@ impl fmt::Display for Usage {
 impl std::error::Error for Usage {}
 
 pub fn report(error: anyhow::Error) -> u8 {
-    // Whoever reads the output has seen enough.
-    if error
-        .chain()
-        .filter_map(|cause| cause.downcast_ref::<io::Error>())
-        .any(|it| it.kind() == io::ErrorKind::BrokenPipe)
-    {
+    let mut io_causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    if io_causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
+        // Whoever reads the output has seen enough.
         return DONE;
     }
-    let engine = match error.downcast_ref::<InputError>() {
-        Some(InputError::Engine(error)) => Some(error),
-        _ => error.downcast_ref::<Error>(),
-    };
-    let (message, is_usage) = match engine {
-        Some(Error::AlreadyExists { .. }) => (format!("{error}; --force replaces it, and `add` adds to it"), false),
-        Some(Error::NoIndex { location, .. }) if Path::new(location).is_file() => {
-            (format!("{error}: it is a file, and an index is the folder that `build` makes"), false)
+    let (message, is_usage) = match (error.downcast_ref::<InputError>(), error.downcast_ref::<Error>()) {
+        (Some(InputError::Engine(cause)), _) | (_, Some(cause)) => {
+            let advised = Message::from(cause);
+            // What the command added to the error stays in front of it.
+            (format!("{error:#}").replacen(&cause.to_string(), &advised.to_string(), 1), advised.starts_with_setting())
         }
-        Some(Error::OverBudget { .. }) => (format!("{error}; raise --memory"), false),
-        Some(Error::Invalid { setting, problem, .. }) if FLAGS.contains(setting) => {
-            (format!("--{}: {problem}", setting.replace(' ', "-")), true)
-        }
-        Some(Error::Invalid { setting: "window", problem, .. }) => {
-            (format!("--from and --to: the window is empty; {problem}"), true)
-        }
-        _ => (
-            format!("{error:#}"),
-            error.is::<Usage>() || matches!(error.downcast_ref(), Some(InputError::Invalid { .. })),
-        ),
+        (Some(InputError::Invalid { .. }), _) => (format!("{error:#}"), true),
+        _ => (format!("{error:#}"), error.is::<Usage>()),
     };
     say(format_args!("error: {message}"));
     if is_usage { WRONG_USAGE } else { FAILED }
 }
-
-/// The library's settings that are flags of the same name.
-const FLAGS: [&str; 9] =
-    ["slot", "dwell", "origin", "hashes", "weights", "level exponent", "overlap exponent", "min score", "strategy"];
 
 /// Adds the ids that an unknown one may have been meant for.
 pub fn with_suggestions(index: &Index, error: Error) -> anyhow::Error {

@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::time::Duration;
 
-use crate::input::{Format, InputError};
-use crate::{Index, Measure, Options, Query, Schema};
 use anyhow::{Result, bail};
 use clap::ValueEnum;
 
 use crate::cli::failure::Usage;
+use crate::input::{Format, InputError, parse_duration, parse_size};
+use crate::{Index, Measure, Options, Query, Schema};
 
 const RESOURCES: &str = "Resources";
 const MEASURE: &str = "Measure";
@@ -71,12 +71,18 @@ pub struct SchemaFlags {
 }
 
 impl SchemaFlags {
-    pub fn schema(&self, levels: Vec<String>, format: &Format) -> Result<Schema> {
-        let base = Schema::new(levels).with_postings(!self.no_postings);
-        let origin = time("--origin", self.origin.as_deref(), format)?.unwrap_or(base.origin());
-        let (slot, dwell) = (self.slot.unwrap_or(base.slot()), self.dwell.unwrap_or(base.dwell()));
-        let hashes = self.hashes.unwrap_or(base.hashes());
-        Ok(base.with_origin(origin).with_slot(slot).with_dwell(dwell).with_hashes(hashes))
+    /// What gives a new schema these settings. The origin is read in the format's zone.
+    pub fn settings(&self, format: &Format) -> Result<impl FnOnce(Schema) -> Schema> {
+        let origin = time("--origin", self.origin.as_deref(), format)?;
+        Ok(move |defaults: Schema| {
+            defaults
+                .clone()
+                .with_origin(origin.unwrap_or(defaults.origin()))
+                .with_slot(self.slot.unwrap_or(defaults.slot()))
+                .with_dwell(self.dwell.unwrap_or(defaults.dwell()))
+                .with_hashes(self.hashes.unwrap_or(defaults.hashes()))
+                .with_postings(!self.no_postings)
+        })
     }
 }
 
@@ -120,11 +126,6 @@ impl ScoreFlags {
         self.from.is_some() || self.to.is_some()
     }
 
-    /// The window's start and end, read in the format's zone.
-    pub fn window(&self, format: &Format) -> Result<[Option<crate::Time>; 2]> {
-        Ok([time("--from", self.from.as_deref(), format)?, time("--to", self.to.as_deref(), format)?])
-    }
-
     /// The measure in words, for somebody who has not seen the flags.
     pub fn describe(&self) -> String {
         let similarity = match (self.measure, self.overlap_exponent) {
@@ -160,7 +161,8 @@ impl ScoreFlags {
             Some(weights) => measure.weights(weights.iter().copied()),
             None => measure.level_exponent(self.level_exponent.unwrap_or(1.0)),
         };
-        let [from, to] = self.window(format)?;
+        let from = time("--from", self.from.as_deref(), format)?;
+        let to = time("--to", self.to.as_deref(), format)?;
         Ok(query.measure(measure).since(from).until(to))
     }
 }
@@ -179,69 +181,18 @@ fn time(flag: &str, text: Option<&str>, format: &Format) -> Result<Option<crate:
     })
 }
 
-/// A number and the unit after it.
-fn quantity(text: &str) -> Option<(f64, String)> {
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    Some((number.trim().parse().ok().filter(|number| *number >= 0.0)?, unit.trim().to_lowercase()))
-}
-
 fn size(text: &str) -> Result<u64, String> {
-    let bytes = quantity(text).and_then(|(number, unit)| {
-        // A bare small number was surely meant with a unit.
-        let power = if unit == "b" || (unit.is_empty() && number >= 65536.0) {
-            0
-        } else {
-            "kmgt".find(unit.chars().next()?)? + 1
-        };
-        let base: f64 = match unit.get(1..).unwrap_or("") {
-            "" | "ib" => 1024.0,
-            "b" => 1000.0,
-            _ => return None,
-        };
-        Some((number * base.powi(power as i32)) as u64)
-    });
-    bytes.ok_or_else(|| "expected a size such as 512KiB, 256MiB or 4GiB".into())
+    parse_size(text).map_err(value_problem)
 }
 
-fn duration(text: &str) -> Result<Duration, String> {
-    let duration = quantity(text).and_then(|(number, unit)| {
-        let seconds = match unit.as_str() {
-            "s" => 1.0,
-            "m" | "min" if !text.contains('M') => 60.0,
-            "h" => 3600.0,
-            "d" => 86_400.0,
-            "" if number == 0.0 => 0.0,
-            _ => return None,
-        };
-        // To the millisecond, so that 0.1h is whole.
-        Duration::try_from_secs_f64((number * seconds * 1000.0).round() / 1000.0).ok()
-    });
-    duration.ok_or_else(|| "expected a duration such as 30s, 15m, 2h or 1d".into())
+pub fn duration(text: &str) -> Result<Duration, String> {
+    parse_duration(text).map_err(value_problem)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn sizes_need_a_known_unit() {
-        let good =
-            [("512KiB", 512 << 10), ("1.5 gib", 3 << 29), ("2MB", 2_000_000), ("4G", 4 << 30), ("100000", 100_000)];
-        for (text, bytes) in good {
-            assert_eq!(size(text), Ok(bytes), "{text}");
-        }
-        for text in ["", "256", "-1MiB", "1XiB", "MiB", "1Mbit", "1é"] {
-            assert!(size(text).is_err(), "{text}");
-        }
-    }
-
-    #[test]
-    fn durations_need_a_known_unit() {
-        for (text, seconds) in [("90s", 90), ("15m", 900), ("0.1h", 360), ("7d", 604_800), ("0", 0)] {
-            assert_eq!(duration(text), Ok(Duration::from_secs(seconds)), "{text}");
-        }
-        for text in ["", "15", "-1h", "1w", "1M", "1h30m"] {
-            assert!(duration(text).is_err(), "{text}");
-        }
+/// What is wrong with a flag's value. The parser of arguments adds the flag's name.
+pub fn value_problem(error: InputError) -> String {
+    match error {
+        InputError::Invalid { problem, .. } => problem,
+        error => error.to_string(),
     }
 }

@@ -5,11 +5,11 @@ use std::io::{self, BufWriter, Write};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
-use crate::Error;
-use crate::experiment::Mobility;
 use anyhow::{Context, Result};
 
+use crate::Error;
 use crate::cli::failure::Usage;
+use crate::experiment::Mobility;
 
 const MODEL: &str = "Mobility model";
 const COMPANIONS: &str = "Companions";

@@ -3,12 +3,12 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use crate::{Index, Info};
 use anyhow::Result;
 use serde_json::json;
 
 use crate::cli::flags::{MemoryFlags, TableOrJson};
 use crate::cli::output::{self, Align, Table, bytes, count, duration, grouped};
+use crate::{Index, Info};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  minsigtree info wifi --format json")]

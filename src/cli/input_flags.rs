@@ -4,8 +4,10 @@ use std::panic;
 use std::path::{Path, PathBuf};
 use std::sync::Once;
 
-use crate::input::{Format, InputError};
 use anyhow::Result;
+
+use crate::cli::flags::value_problem;
+use crate::input::Format;
 
 const COLUMNS: &str = "Columns (by name or by number from 1; usual names are recognised)";
 const PLACES: &str = "Places";
@@ -137,11 +139,8 @@ impl InputFlags {
 
 /// Lets the library judge one flag's value, so that a wrong one is a usage error.
 fn checked<T: Clone>(value: T, setter: impl FnOnce(Format, T) -> Format) -> Result<T, String> {
-    match setter(Format::new(), value.clone()).validate() {
-        Ok(()) => Ok(value),
-        Err(InputError::Invalid { problem, .. }) => Err(problem),
-        Err(error) => Err(error.to_string()),
-    }
+    setter(Format::new(), value.clone()).validate().map_err(value_problem)?;
+    Ok(value)
 }
 
 fn numbers<T: std::str::FromStr>(text: &str, example: &str) -> Result<List<T>, String> {

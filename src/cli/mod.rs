@@ -9,6 +9,7 @@ mod export;
 mod failure;
 mod flags;
 mod generate;
+mod html_file;
 mod info;
 mod ingest;
 mod input_flags;
@@ -16,7 +17,6 @@ mod output;
 mod progress;
 mod query;
 mod remove;
-mod report;
 mod source;
 mod verify;
 

@@ -1,7 +1,8 @@
 //! Progress on standard error, drawn only if that is a terminal, and wiped when the work ends.
 
-use crate::{Options, Stage};
 use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::{Options, Stage};
 
 pub struct Bar(ProgressBar);
 
@@ -26,7 +27,8 @@ impl Bar {
 
     /// Prints something without tearing the bar.
     pub fn around<T>(&self, print: impl FnOnce() -> T) -> T {
-        self.0.suspend(print)
+        // Suspending draws the bar afterwards, and one that has not moved yet may stand over somebody typing.
+        if self.0.position() == 0 { print() } else { self.0.suspend(print) }
     }
 
     /// Has the engine's stages drawn on this bar.

@@ -3,8 +3,6 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use crate::input::{Format, read_ids};
-use crate::{Answer, Error, Index, Query, Strategy, Trace};
 use anyhow::{Result, bail};
 use clap::ValueEnum;
 
@@ -14,6 +12,8 @@ use crate::cli::ingest;
 use crate::cli::output::{AnswerFormat, AnswerWriter, count, duration, say};
 use crate::cli::progress::Bar;
 use crate::cli::source::SourceFlags;
+use crate::input::{Format, read_ids};
+use crate::{Answer, Error, Index, Query, Strategy, Trace};
 
 const EXAMPLES: &str = "\
 The flags for columns, places, times, files and the index apply to a records file, and to --trace.
@@ -95,7 +95,12 @@ pub fn run(args: Args) -> Result<()> {
     }
     let (index, _folder) = args.flags.open(&args.source)?;
     let format = args.flags.input.over(&Format::from_schema(index.schema())?)?;
-    let strategy = [Strategy::Auto, Strategy::Tree, Strategy::Postings, Strategy::Scan][args.strategy as usize];
+    let strategy = match args.strategy {
+        StrategyName::Auto => Strategy::Auto,
+        StrategyName::Tree => Strategy::Tree,
+        StrategyName::Postings => Strategy::Postings,
+        StrategyName::Scan => Strategy::Scan,
+    };
     let query = Query::top(args.k).strategy(strategy).min_score(args.min_score.unwrap_or(0.0));
     let query = args.score.apply(query, &format)?;
     let is_batch = args.all || args.entities_from.is_some() || args.entities.len() + args.trace.iter().len() > 1;
@@ -106,12 +111,13 @@ pub fn run(args: Args) -> Result<()> {
         (true, false) => Bar::counting("queries"),
     };
     let out = AnswerWriter::new(args.format, index.schema().levels(), is_batch, args.stats, args.raw);
-    let mut batch = Batch { args: &args, index: &index, out, bar, asked: 0, empty: 0, unknown: 0 };
-    let outcome = batch.run(&query, &format);
-    batch.finish(outcome)
+    let mut query_run = QueryRun { args: &args, index: &index, out, bar, asked: 0, empty: 0, unknown: 0 };
+    let outcome = query_run.run(&query);
+    query_run.finish(outcome)
 }
 
-struct Batch<'a> {
+/// The queries of one command, and how they have fared so far.
+struct QueryRun<'a> {
     args: &'a Args,
     index: &'a Index,
     out: AnswerWriter<'a>,
@@ -121,32 +127,28 @@ struct Batch<'a> {
     unknown: u64,
 }
 
-impl Batch<'_> {
-    fn run(&mut self, query: &Query, format: &Format) -> Result<()> {
+impl QueryRun<'_> {
+    fn run(&mut self, query: &Query) -> Result<()> {
         let (args, index) = (self.args, self.index);
         let listed = args.entities_from.as_deref().map(read_ids).transpose()?.into_iter().flatten();
         let everyone = args.all.then(|| index.entities()).into_iter().flatten();
         let ids = args.entities.iter().cloned().map(anyhow::Ok).chain(listed.map(|id| Ok(id?)));
-        index.query_each(ids.chain(everyone.map(|id| Ok(id?))), query, |id, answer| self.take(id.trim(), answer))?;
+        index.query_each(ids.chain(everyone.map(|id| Ok(id?))), query, |id, answer| self.print(id.trim(), answer))?;
         if let Some(file) = &args.trace {
-            let trace = self.read_trace(file, format)?;
-            self.take(&file.to_string_lossy(), index.query_trace(&trace, query))?;
+            let trace = self.read_trace(file)?;
+            self.print(&file.to_string_lossy(), index.query_trace(&trace, query))?;
         }
         Ok(())
     }
 
-    fn read_trace(&self, file: &Path, format: &Format) -> Result<Trace> {
-        let (schema, mut trace) = (self.index.schema(), Trace::new());
-        let input =
-            ingest::open_for(schema, &[file.to_owned()], &format.clone().anonymous(), &self.args.flags.resources)?;
-        let report = ingest::read(input, schema, &Bar::hidden(), |it| Ok(trace.add(it.place, it.start, it.end)?))?;
-        if report.records() == 0 {
-            bail!("there are no records in {}", file.display());
-        }
-        Ok(trace)
+    fn read_trace(&self, file: &Path) -> Result<Trace> {
+        let flags = &self.args.flags;
+        ingest::run(&[file.into()], &flags.input.format()?, flags.resources.options(), |ingest| {
+            ingest.trace(self.index)
+        })
     }
 
-    fn take(&mut self, id: &str, answer: crate::Result<Answer>) -> Result<()> {
+    fn print(&mut self, id: &str, answer: crate::Result<Answer>) -> Result<()> {
         self.asked += 1;
         self.bar.set(self.asked);
         let answer = match answer {

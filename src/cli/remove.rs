@@ -2,8 +2,6 @@
 
 use std::path::PathBuf;
 
-use crate::input::read_ids;
-use crate::{Index, Writer};
 use anyhow::{Result, anyhow, bail};
 
 use crate::cli::failure::with_suggestions;
@@ -11,6 +9,8 @@ use crate::cli::flags::Resources;
 use crate::cli::ingest;
 use crate::cli::output::{count, say};
 use crate::cli::progress::Bar;
+use crate::input::read_ids;
+use crate::{Index, Writer};
 
 const EXAMPLES: &str = "\
 If an id is unknown, nothing is removed. The bytes of removed entities stay on disk until `compact`.
@@ -41,14 +41,14 @@ pub fn run(args: Args) -> Result<()> {
     for id in args.entities.into_iter().map(Ok).chain(listed) {
         let id = id?;
         if !writer.remove(&id)? {
-            let error = index
-                .trace(&id)
-                .err()
-                .map_or_else(|| anyhow!("unknown entity {id:?}"), |it| with_suggestions(&index, it));
+            let error = match index.trace(&id) {
+                Err(error) => with_suggestions(&index, error),
+                Ok(_) => anyhow!("unknown entity {id:?}"),
+            };
             bail!(error.context("nothing was removed"));
         }
     }
-    let summary = ingest::commit(writer, bar)?;
+    let summary = ingest::commit(writer, &args.index, bar)?;
     let removed = count(index.entity_count().saturating_sub(summary.entities), "entity", "entities");
     say(format_args!("removed {removed}; {}; `compact` erases the bytes", ingest::now_holds(&args.index, &summary)));
     Ok(())

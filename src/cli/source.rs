@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::{Index, Writer};
 use anyhow::{Context, Result, bail};
 
+use crate::Index;
 use crate::cli::failure::Usage;
 use crate::cli::flags::{Resources, SchemaFlags, ScoreFlags};
 use crate::cli::ingest;
@@ -37,8 +37,9 @@ impl SourceFlags {
         }
         let folder =
             tempfile::Builder::new().prefix("minsigtree-").tempdir().context("cannot make a temporary folder")?;
-        let start = |schema, options: &_| Writer::create(folder.path(), schema, options);
-        ingest::build(&[source.into()], &self.input.format()?, &self.schema, &self.resources, start)?;
+        let format = self.input.format()?;
+        let settings = self.schema.settings(&format)?;
+        ingest::run(&[source.into()], &format, options.clone(), |ingest| ingest.build(folder.path(), settings))?;
         let index = Index::open_with(folder.path(), &options)?;
         // Where open files outlive their names, an interrupted query then leaves no copy of the data behind.
         Ok((index, Some(folder).filter(|_| !cfg!(unix))))

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::Index;
 use anyhow::Result;
 
+use crate::Index;
 use crate::cli::flags::MemoryFlags;
 use crate::cli::output::{count, say};
 use crate::cli::progress::Bar;

@@ -1,6 +1,7 @@
 //! Takes values from a row's columns, and notices those that are probably not what they seem.
 
 use super::error::{Problem, quoted};
+use super::message::{Message, message};
 use super::names::folded;
 use super::table::{Head, Row, Trust};
 use super::{Cause, Format, InputError, Result};
@@ -50,7 +51,7 @@ pub(super) enum Oddity {
 pub(super) struct Columns {
     pub head: Head,
     format: Format,
-    pub warnings: Vec<(Oddity, String)>,
+    pub warnings: Vec<(Oddity, Message)>,
 }
 
 impl Columns {
@@ -81,43 +82,50 @@ impl Columns {
     #[cold]
     fn examine(&mut self, row: &Row<'_>, column: usize, text: &str) -> Result<()> {
         if says_no_value(text) {
-            let advice = || format!("it is kept as text; if it means that there is no value, give --missing '{text}'");
+            let advice = || {
+                message!(
+                    "it is kept as text; if it means that there is no value, give --missing['{}']",
+                    text.to_owned()
+                )
+            };
             self.warn(Oddity::NoValue, row, &[column], advice);
         } else if is_rounded_number(text) {
             self.warn(Oddity::Rounded, row, &[column], || {
-                "it looks like a long number that has lost digits, so that several may now be the same; \
+                message!(
+                    "it looks like a long number that has lost digits, so that several may now be the same; \
                  export the column again as text"
-                    .into()
+                )
             });
         } else if let Some(problem) = row.trust.refusal(text) {
             return Err(self.head.refuse(row, &[column], Cause::Encoding, problem));
         } else if let Trust::Guessed(encoding) = row.trust {
             self.warn(Oddity::CodePage, row, &[column], || {
-                format!(
+                message!(
                     "the file is not UTF-8, and is read as {}; if this looks wrong, give --encoding",
                     encoding.name()
                 )
             });
         } else if text.contains(is_invisible) {
             self.warn(Oddity::Invisible, row, &[column], || {
-                "it has an unusual space or an accent stored apart from its letter, and so is not the same as \
+                message!(
+                    "it has an unusual space or an accent stored apart from its letter, and so is not the same as \
                  text that looks like it"
-                    .into()
+                )
             });
         }
         Ok(())
     }
 
     #[cold]
-    pub fn warn(&mut self, oddity: Oddity, row: &Row<'_>, columns: &[usize], text: impl FnOnce() -> String) {
+    pub fn warn(&mut self, oddity: Oddity, row: &Row<'_>, columns: &[usize], text: impl FnOnce() -> Message) {
         if self.warnings.iter().all(|given| given.0 != oddity) {
-            self.warnings.push((oddity, self.head.bad_row(row, columns, Cause::Malformed, text()).to_string()));
+            self.warnings.push((oddity, self.head.bad_row(row, columns, Cause::Malformed, text()).message()));
         }
     }
 
     #[inline]
     pub fn well_formed(&self, row: &Row<'_>) -> Result<()> {
-        row.flaw.map_or(Ok(()), |flaw| Err(self.head.refuse(row, &[], Cause::Malformed, flaw)))
+        row.flaw.map_or(Ok(()), |flaw| Err(self.head.refuse(row, &[], Cause::Malformed, flaw.to_owned())))
     }
 
     /// Whether a row that is no record repeats the header, as it does in files that were joined.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::columns::{Columns, Oddity};
 use super::error::quoted;
+use super::message::message;
 use super::names::{Finder, as_number, named};
 use super::place::{Above, Hierarchy};
 use super::report::Tally;
@@ -121,9 +122,11 @@ impl Source {
         if let Some(error) = first_waiting {
             if settled.is_none() {
                 let order = converter.clock.inherit_order().ok_or(error)?.name();
-                tally.warnings.push(format!(
-                    "{file}: no row shows whether the day or the month comes first, so it is read {order} \
-                     like the files before it; --time-format says otherwise"
+                tally.warnings.push(message!(
+                    "{}: no row shows whether the day or the month comes first, so it is read {} \
+                     like the files before it; --time-format says otherwise",
+                    &file,
+                    order
                 ));
             }
             let used = converter.used.clone();
@@ -190,7 +193,7 @@ impl Converter {
         }
         if record.end.is_some_and(|end| end.unix_seconds() - record.start.unix_seconds() > LONGEST_LIKELY_SECONDS) {
             columns.warn(Oddity::Placeholder, row, &self.end, || {
-                format!("the stay lasts over fifty years; {PLACEHOLDER}")
+                message!("the stay lasts over fifty years; {}", PLACEHOLDER)
             });
         }
         if let Outcome::Done = outcome {
@@ -221,11 +224,16 @@ impl Converter {
             }
             RecordError::EndBeforeStart => {
                 let hint = if local { CLOCK_CHANGE } else { "" };
-                head.refuse(row, last_time, Cause::EndBeforeStart, format!("{error}, {}{hint}", start()))
+                head.refuse(
+                    row,
+                    last_time,
+                    Cause::EndBeforeStart,
+                    message!("{}, {}{}", error.to_string(), start(), hint),
+                )
             }
             RecordError::TooLong { slots } => {
                 let limit = format!("from {} it covers {slots} slots, and the limit is {MAX_RECORD_SLOTS}", start());
-                head.refuse(row, last_time, Cause::TooLong, format!("{limit}; {PLACEHOLDER}"))
+                head.refuse(row, last_time, Cause::TooLong, message!("{}; {}", limit, PLACEHOLDER))
             }
             RecordError::TimeOutOfRange => head.refuse(row, last_time, Cause::Time, error.to_string()),
             _ => at_level(0, error.to_string()),

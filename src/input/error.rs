@@ -2,6 +2,8 @@
 
 use std::{fmt, io};
 
+use super::message::{Argument, Message, message};
+
 /// A failure to read records.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -22,6 +24,8 @@ pub enum InputError {
         file: String,
         /// What was looked for.
         problem: String,
+        /// The same, with the settings in it as data.
+        message: Message,
         /// The columns that the file has.
         columns: Vec<String>,
     },
@@ -34,6 +38,8 @@ pub enum InputError {
         file: String,
         /// What it is, and what to do.
         problem: String,
+        /// The same, with the settings in it as data.
+        message: Message,
     },
 
     /// Bad rows were skipped, and there were no others.
@@ -42,6 +48,16 @@ pub enum InputError {
     NothingLeft {
         /// The account of the skipped rows.
         skipped: String,
+        /// The same, with the settings in it as data.
+        message: Message,
+    },
+
+    /// A new index or a trace was to be made, and the files hold no record.
+    #[error("there are no records in {}", files.join(", "))]
+    #[non_exhaustive]
+    NoRecords {
+        /// The files.
+        files: Vec<String>,
     },
 
     /// A setting is wrong, whatever the files hold.
@@ -52,6 +68,8 @@ pub enum InputError {
         setting: &'static str,
         /// What is wrong with it.
         problem: String,
+        /// The same, with the settings in it as data.
+        message: Message,
     },
 
     /// The operating system reported a failure, or compressed data is damaged.
@@ -70,12 +88,35 @@ pub enum InputError {
 }
 
 impl InputError {
-    pub(super) fn invalid(setting: &'static str, problem: impl Into<String>) -> Self {
-        Self::Invalid { setting, problem: problem.into() }
+    /// The whole message, with its settings as data. For a failure of the engine it adds the setting that mends it.
+    pub fn message(&self) -> Message {
+        match self {
+            Self::BadRow(row) => message!("{} (--skip-bad-rows would leave such rows out)", row.message()),
+            Self::Doubt(row) => row.message(),
+            Self::Column { file, message, columns, .. } => {
+                message!("{}: {}; its columns are {}", file, message.clone(), listed(columns))
+            }
+            Self::Unreadable { file, message, .. } => message!("{}: {}", file, message.clone()),
+            Self::NothingLeft { message, .. } => message!("no row is left: {}", message.clone()),
+            Self::Invalid { setting, message, .. } => message!("{}: {}", *setting, message.clone()),
+            Self::NoRecords { .. } | Self::Io { .. } => self.to_string().into_message(),
+            Self::Engine(error) => error.into(),
+        }
     }
 
-    pub(super) fn unreadable(file: &str, problem: impl Into<String>) -> Self {
-        Self::Unreadable { file: file.into(), problem: problem.into() }
+    pub(super) fn invalid(setting: &'static str, problem: impl Argument) -> Self {
+        let message = problem.into_message();
+        Self::Invalid { setting, problem: message.to_string(), message }
+    }
+
+    pub(super) fn unreadable(file: &str, problem: impl Argument) -> Self {
+        let message = problem.into_message();
+        Self::Unreadable { file: file.into(), problem: message.to_string(), message }
+    }
+
+    pub(super) fn column(file: &str, problem: impl Argument, columns: &[String]) -> Self {
+        let message = problem.into_message();
+        Self::Column { file: file.into(), problem: message.to_string(), message, columns: columns.to_vec() }
     }
 
     pub(super) fn io(file: &str, cause: io::Error) -> Self {
@@ -99,17 +140,23 @@ pub struct BadRow {
     pub cause: Cause,
     /// What is wrong, and what may mend it.
     pub problem: String,
+    pub(super) problem_message: Message,
+    /// What `line` counts: `line` or `row`.
     pub(super) counts: &'static str,
+}
+
+impl BadRow {
+    /// What it displays, with the settings in it as data.
+    pub fn message(&self) -> Message {
+        let column = self.column.as_ref().map(|column| format!("column {}, value ", quoted(column)));
+        let value = column.unwrap_or_default() + &quoted(&self.value);
+        message!("{}, {} {}, {}: {}", &self.file, self.counts, self.line, value, self.problem_message.clone())
+    }
 }
 
 impl fmt::Display for BadRow {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}, {} {}", self.file, self.counts, self.line)?;
-        match &self.column {
-            Some(column) => write!(out, ", column {}, value {}", quoted(column), quoted(&self.value))?,
-            None => write!(out, ", {}", quoted(&self.value))?,
-        }
-        write!(out, ": {}", self.problem)
+        self.message().fmt(out)
     }
 }
 
@@ -156,20 +203,20 @@ impl fmt::Display for Cause {
 /// What is wrong with one value, before it is known where the value stands.
 #[derive(Debug)]
 pub(super) struct Problem {
-    pub text: String,
+    pub text: Message,
     /// Whether it casts doubt on other rows too.
     pub doubt: bool,
 }
 
 impl Problem {
-    pub fn doubt(text: String) -> Self {
-        Self { text, doubt: true }
+    pub fn doubt(text: impl Argument) -> Self {
+        Self { text: text.into_message(), doubt: true }
     }
 }
 
-impl<S: Into<String>> From<S> for Problem {
+impl<S: Argument> From<S> for Problem {
     fn from(text: S) -> Self {
-        Self { text: text.into(), doubt: false }
+        Self { text: text.into_message(), doubt: false }
     }
 }
 

@@ -2,7 +2,9 @@
 //!
 //! A [`Format`] says what is known about the files, and the rest is recognised. Where a file can be read in two ways,
 //! reading fails and names the setting that decides. Messages spell settings as the command line does: `--time-format`
-//! is [`Format::time_format`].
+//! is [`Format::time_format`]. A [`Message`] can spell them otherwise.
+//!
+//! An [`Ingest`] takes files all the way into an index. An [`Input`] only gives their records:
 //!
 //! ```
 //! use minsigtree::Schema;
@@ -24,15 +26,18 @@
 //!
 //! The cargo features `h3`, `parquet` and `zstd` add what they name.
 
-mod batch;
 mod columns;
 mod convert;
 mod error;
 mod format;
+mod handover;
 mod ids;
+mod ingest;
+mod message;
 mod names;
 mod note;
 mod place;
+mod quantity;
 mod reader;
 mod recognise;
 mod report;
@@ -43,6 +48,9 @@ mod time;
 pub use error::{BadRow, Cause, InputError};
 pub use format::Format;
 pub use ids::read_ids;
+pub use ingest::{Event, Ingest, commit_warnings};
+pub use message::Message;
+pub use quantity::{parse_duration, parse_size};
 pub use reader::Input;
 pub use report::Report;
 

@@ -1,6 +1,7 @@
 //! Finds a column by its name or number.
 
 use super::error::quoted;
+use super::message::message;
 use super::table::Head;
 use super::{Format, Result};
 
@@ -37,27 +38,25 @@ pub(super) fn label(head: &Head, column: usize) -> String {
 }
 
 /// Finds the column given for `flag`.
-pub(super) fn find(head: &Head, flag: &str, column: &str) -> Result<usize> {
-    let wanted = format!("{} for {flag}", quoted(column));
-    match (&named(head, column)[..], as_number(column)) {
-        (&[only], _) => Ok(only),
-        ([], Some(number)) if (1..=head.names.len()).contains(&number) => Ok(number - 1),
+pub(super) fn find(head: &Head, flag: &'static str, column: &str) -> Result<usize> {
+    let wanted = || message!("{} for {}", quoted(column), flag);
+    let problem = match (&named(head, column)[..], as_number(column)) {
+        (&[only], _) => return Ok(only),
+        ([], Some(number)) if (1..=head.names.len()).contains(&number) => return Ok(number - 1),
         ([], None) if head.is_headerless() => {
-            Err(head
-                .column_error(format!("with --no-header there is no column {wanted}; give its number, or --header")))
+            message!("with --no-header there is no column {}; give its number, or --header", wanted())
         }
         ([], _) if head.names.len() == 1 && head.separator.is_some() => {
-            Err(head.column_error(format!("there is no column {wanted}, and no separator was found; give --separator")))
+            message!("there is no column {}, and no separator was found; give --separator", wanted())
         }
-        ([], _) if flag == "--end" => {
-            Err(head.column_error(format!("there is no column {wanted} (--no-end reads a file without one)")))
-        }
-        ([], _) => Err(head.column_error(format!("there is no column {wanted}"))),
+        ([], _) if flag == "--end" => message!("there is no column {} (--no-end reads a file without one)", wanted()),
+        ([], _) => message!("there is no column {}", wanted()),
         (several, _) => {
             let numbers: Vec<_> = several.iter().map(|at| (at + 1).to_string()).collect();
-            Err(head.column_error(format!("columns {} all fit {wanted}; give a number", numbers.join(" and "))))
+            message!("columns {} all fit {}; give a number", numbers.join(" and "), wanted())
         }
-    }
+    };
+    Err(head.column_error(problem))
 }
 
 /// Finds columns in one file, as a format gives them.
@@ -84,7 +83,7 @@ impl<'a> Finder<'a> {
         Self { head, renamed, used: Vec::new() }
     }
 
-    pub fn one(&mut self, flag: &str, column: &str) -> Result<usize> {
+    pub fn one(&mut self, flag: &'static str, column: &str) -> Result<usize> {
         let column = self.renamed.iter().find(|pair| pair.0 == column).map_or(column, |pair| pair.1);
         let found = find(self.head, flag, column)?;
         if !self.used.contains(&found) {
@@ -94,7 +93,7 @@ impl<'a> Finder<'a> {
     }
 
     /// Finds columns that were given as a list, or the one whose name has those commas in it.
-    pub fn list(&mut self, flag: &str, columns: &[String]) -> Result<Vec<usize>> {
+    pub fn list(&mut self, flag: &'static str, columns: &[String]) -> Result<Vec<usize>> {
         let may_be_empty = flag == "--end" || flag == "--levels";
         let columns = rejoined(self.head, columns);
         let mut find = |column: &String| {

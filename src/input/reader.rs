@@ -6,12 +6,13 @@ use std::sync::Arc;
 use std::{fmt, fs, mem};
 
 use super::convert::{Emit, Source};
+use super::message::{Message, message};
 use super::names::{as_number, find, label, named, rejoined};
 use super::place::Hierarchy;
 use super::recognise::{Chosen, HeaderNames};
 use super::report::Tally;
 use super::table::{Head, Table, file_name};
-use super::{Format, InputError, Report, Result, batch};
+use super::{Format, InputError, Report, Result, handover};
 use crate::{Record, Schema};
 
 /// Files of records, ready to be read once.
@@ -21,6 +22,8 @@ pub struct Input {
     format: Format,
     hierarchy: Option<Arc<Hierarchy>>,
     levels: Vec<String>,
+    /// The choices in `tally`, as text.
+    choices: Vec<String>,
     tally: Tally,
     threads: usize,
 }
@@ -73,7 +76,8 @@ impl Input {
         let first = Source::new(table, &format, hierarchy.clone())?;
         let from_table = hierarchy.iter().flat_map(|table| table.levels.clone());
         let levels = format.place.cell_levels().chain(from_table).chain(first.levels()).collect();
-        Ok(Self { first, later, format, hierarchy, levels, tally, threads: 2 })
+        let choices = tally.choices.iter().map(Message::to_string).collect();
+        Ok(Self { first, later, format, hierarchy, levels, choices, tally, threads: 2 })
     }
 
     /// The names of the levels, for [`Schema::new`].
@@ -83,6 +87,11 @@ impl Input {
 
     /// What was recognised or guessed, a line each, ready to print.
     pub fn choices(&self) -> &[String] {
+        &self.choices
+    }
+
+    /// The same [`choices`](Self::choices), with the settings in them as data.
+    pub fn choice_messages(&self) -> &[Message] {
         &self.tally.choices
     }
 
@@ -115,7 +124,7 @@ impl Input {
             return self.read_all(schema, &mut |record, _| Ok(sink(record)?));
         }
         let schema = schema.clone();
-        batch::pipe(move |emit| self.read_all(&schema, emit), sink)
+        handover::pipe(move |emit| self.read_all(&schema, emit), sink)
     }
 
     fn read_all(self, schema: &Schema, emit: &mut Emit<'_>) -> Result<Report> {
@@ -131,7 +140,8 @@ impl Input {
             source = Source::new(table, &format, hierarchy.clone())?;
         }
         if tally.records == 0 && tally.rows_skipped() > skipped_locations {
-            return Err(InputError::NothingLeft { skipped: tally.account() });
+            let message = tally.account();
+            return Err(InputError::NothingLeft { skipped: message.to_string(), message });
         }
         Ok(Report { tally, format })
     }
@@ -165,7 +175,7 @@ fn next_table(paths: &mut VecDeque<PathBuf>, format: &Format, tally: &mut Tally)
     while let Some(path) = paths.pop_front() {
         match Table::open(&path, format, &|row| names.count(row))? {
             Some(table) => return Ok(Some(table)),
-            None => tally.warnings.push(format!("{}: it is empty", file_name(&path))),
+            None => tally.warnings.push(message!("{}: it is empty", file_name(&path))),
         }
     }
     Ok(None)

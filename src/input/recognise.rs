@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::error::{listed, printable};
+use super::message::{Message, message};
 use super::names::{as_number, folded, label};
 use super::place::Rule;
 use super::table::Head;
@@ -33,28 +34,29 @@ const LOCATION: Known =
     &["location locationid locid place placeid venue venueid site siteid station stationid stationname room"];
 
 fn words(known: Known) -> impl Iterator<Item = &'static str> {
-    known.iter().flat_map(|tier| tier.split(' '))
+    known.iter().flat_map(|group| group.split(' '))
 }
 
 /// The columns that fit best.
 fn candidates(head: &Head, known: Known) -> Vec<usize> {
     let names: Vec<_> = head.names.iter().map(|name| folded(name)).collect();
-    let fitting = |tier: &&str| (0..names.len()).filter(|&at| tier.split(' ').any(|word| word == names[at])).collect();
+    let fitting =
+        |group: &&str| (0..names.len()).filter(|&at| group.split(' ').any(|word| word == names[at])).collect();
     known.iter().map(fitting).find(|found: &Vec<usize>| !found.is_empty()).unwrap_or_default()
 }
 
-fn choose(head: &Head, flag: &str, known: Known) -> Result<Option<usize>> {
+fn choose(head: &Head, flag: &'static str, known: Known) -> Result<Option<usize>> {
     match &candidates(head, known)[..] {
         [] => Ok(None),
         [only] => Ok(Some(*only)),
         several => {
             let names: Vec<_> = several.iter().map(|&at| &head.names[at]).collect();
-            Err(head.column_error(format!("{} fit {flag} equally; choose one with that flag", listed(&names))))
+            Err(head.column_error(message!("{} fit {} equally; choose one with that flag", listed(&names), flag)))
         }
     }
 }
 
-fn require(head: &Head, flag: &str, known: Known) -> Result<usize> {
+fn require(head: &Head, flag: &'static str, known: Known) -> Result<usize> {
     choose(head, flag, known)?.ok_or_else(|| {
         let hint = match head.names.iter().any(|name| super::time::looks_like_time(name)) && head.header_line.is_some()
         {
@@ -62,8 +64,10 @@ fn require(head: &Head, flag: &str, known: Known) -> Result<usize> {
             false if head.names.len() == 1 && head.separator.is_some() => ", and --separator, since none was found",
             false => "",
         };
-        head.column_error(format!(
-            "no column has a usual name for {flag}; give that flag with a name or a number{hint}"
+        head.column_error(message!(
+            "no column has a usual name for {}; give that flag with a name or a number{}",
+            flag,
+            hint
         ))
     })
 }
@@ -80,16 +84,14 @@ fn with_date(head: &Head, column: usize) -> Vec<String> {
 
 /// What was chosen, as the flags that would say the same.
 #[derive(Default)]
-pub(super) struct Chosen(Vec<String>);
+pub(super) struct Chosen(Vec<Message>);
 
 impl Chosen {
-    fn note(&mut self, flag: &str, values: &[String]) {
-        let value = printable(&values.join(","));
-        let is_plain = value.chars().all(|c| c.is_alphanumeric() || "_-.,:".contains(c));
-        self.0.push(if is_plain { format!("{flag} {value}") } else { format!("{flag} {value:?}") });
+    fn note(&mut self, flag: &'static str, values: &[String]) {
+        self.0.push(Message::setting(flag, printable(&values.join(","))));
     }
 
-    fn column(&mut self, head: &Head, flag: &str, known: Known) -> Result<String> {
+    fn column(&mut self, head: &Head, flag: &'static str, known: Known) -> Result<String> {
         let column = label(head, require(head, flag, known)?);
         self.note(flag, std::slice::from_ref(&column));
         Ok(column)
@@ -123,16 +125,16 @@ impl Chosen {
                 (_, true, false) => on_globe = true,
                 (_, false, true) => rule.location = Some(self.column(head, "--location", LOCATION)?),
                 (_, true, true) => {
-                    let advice = "say which to use with --h3 5,7,9 or --location COLUMN, or give both";
-                    return Err(head.column_error(format!("it has both coordinates and named locations; {advice}")));
+                    let advice = "say which to use with --h3[5,7,9] or --location[COLUMN], or give both";
+                    return Err(head.column_error(message!("it has both coordinates and named locations; {}", advice)));
                 }
                 _ if has(X) && has(Y) => {
-                    let advice = "give the sizes of the squares in their unit, as in --grid 5000,1000,50";
-                    return Err(head.column_error(format!("it has projected coordinates; {advice}")));
+                    let advice = "give the sizes of the squares in their unit, as in --grid[5000,1000,50]";
+                    return Err(head.column_error(message!("it has projected coordinates; {}", advice)));
                 }
                 _ => {
                     let advice = "give --levels (coarsest first), --lat and --lon, or --x, --y and --grid";
-                    return Err(head.column_error(format!("it is not clear which columns give the place; {advice}")));
+                    return Err(head.column_error(message!("it is not clear which columns give the place; {}", advice)));
                 }
             }
         }
@@ -165,8 +167,8 @@ impl Chosen {
         Ok(())
     }
 
-    pub fn line(self) -> Option<String> {
-        (!self.0.is_empty()).then(|| format!("reading as {}", self.0.join(" ")))
+    pub fn line(self) -> Option<Message> {
+        (!self.0.is_empty()).then(|| message!("reading as {}", Message::join(self.0, " ")))
     }
 }
 

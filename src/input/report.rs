@@ -1,8 +1,8 @@
 //! What was read, and what was left out.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
+use super::message::{Message, message};
 use super::{BadRow, Cause, Format, InputError, Result};
 
 const EXAMPLES_PER_CAUSE: usize = 3;
@@ -14,8 +14,8 @@ const MAX_WARNINGS: usize = 20;
 pub(super) struct Tally {
     pub skips: bool,
     pub records: u64,
-    pub choices: Vec<String>,
-    pub warnings: Vec<String>,
+    pub choices: Vec<Message>,
+    pub warnings: Vec<Message>,
     skipped: BTreeMap<Cause, (u64, Vec<BadRow>)>,
 }
 
@@ -44,16 +44,14 @@ impl Tally {
     }
 
     /// The skipped rows, in several lines.
-    pub fn account(&self) -> String {
+    pub fn account(&self) -> Message {
         let rows = self.rows_skipped();
-        let mut text = format!("skipped {rows} bad row{}", if rows == 1 { "" } else { "s" });
+        let mut lines = vec![message!("skipped {} bad row{}", rows, if rows == 1 { "" } else { "s" })];
         for (cause, (count, examples)) in &self.skipped {
-            let _ = write!(text, "\n  {cause}: {count}");
-            for example in examples {
-                let _ = write!(text, "\n    {example}");
-            }
+            lines.push(message!("  {}: {}", cause.to_string(), *count));
+            lines.extend(examples.iter().map(|example| message!("    {}", example.message())));
         }
-        text
+        Message::join(lines, "\n")
     }
 }
 
@@ -77,8 +75,14 @@ impl Report {
 
     /// What the user should be told, ready to print. The account of skipped rows comes last, and has several lines.
     pub fn warnings(&self) -> Vec<String> {
+        self.warning_messages().iter().map(Message::to_string).collect()
+    }
+
+    /// The same [`warnings`](Self::warnings), with the settings in them as data.
+    pub fn warning_messages(&self) -> Vec<Message> {
         let all = &self.tally.warnings;
-        let more = (all.len() > MAX_WARNINGS).then(|| format!("and {} more warnings", all.len() - MAX_WARNINGS));
+        let more =
+            (all.len() > MAX_WARNINGS).then(|| message!("and {} more warnings", (all.len() - MAX_WARNINGS) as u64));
         let skipped = (self.tally.rows_skipped() > 0).then(|| self.tally.account());
         all.iter().take(MAX_WARNINGS).cloned().chain(more).chain(skipped).collect()
     }

@@ -5,7 +5,8 @@ use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use byteorder::{LE, ReadBytesExt, WriteBytesExt};
 use tempfile::SpooledTempFile;
 
-use super::table::{Row, Trust};
+use super::message::message;
+use super::table::{Row, Trust, file_name};
 use super::{InputError, Result};
 
 const IN_MEMORY_BYTES: usize = 1 << 20;
@@ -16,10 +17,11 @@ pub(super) struct Spool {
 }
 
 fn failed(cause: io::Error) -> InputError {
-    InputError::io(
-        "the temporary file of rows that wait for the order of day and month (--time-format avoids it)",
-        cause,
-    )
+    let problem = message!(
+        "cannot keep the rows that wait for the order of day and month (--time-format avoids it): {}",
+        cause.to_string()
+    );
+    InputError::unreadable(&format!("the temporary folder {}", file_name(&std::env::temp_dir())), problem)
 }
 
 impl Spool {

@@ -17,7 +17,7 @@ mod times;
 use std::path::PathBuf;
 
 use minsigtree::Schema;
-use minsigtree::input::{Format, Input, InputError, Report};
+use minsigtree::input::{Format, Input, InputError, Message, Report};
 use tempfile::TempDir;
 
 const CLEAN: &str = "entity,start,end,l1,l2\n\
@@ -42,8 +42,16 @@ fn write(folder: &TempDir, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
     path
 }
 
+/// Every message of these tests passes through here, so that no flag stays in the text for another front end.
+fn holds_its_flags_as_data(message: &Message) {
+    let spelled = message.spell(|name, _| name.replace('-', "_") + "=");
+    let has_flag = spelled.split("--").skip(1).any(|after| after.starts_with(|c: char| c.is_ascii_lowercase()));
+    assert!(!has_flag, "{spelled}");
+}
+
 fn read_paths(paths: &[PathBuf], format: &Format, threads: usize) -> Result<Read, InputError> {
     let input = Input::open(paths, format)?.threads(threads);
+    input.choice_messages().iter().for_each(holds_its_flags_as_data);
     let (levels, choices, mut records) = (input.levels(), input.choices().join("\n"), Vec::new());
     let report = input.read(&Schema::new(&levels), |record| {
         let end = record.end.map(|end| end.to_string()).unwrap_or_default();
@@ -51,6 +59,7 @@ fn read_paths(paths: &[PathBuf], format: &Format, threads: usize) -> Result<Read
         Ok(())
     })?;
     assert_eq!(report.records(), records.len() as u64);
+    report.warning_messages().iter().for_each(holds_its_flags_as_data);
     Ok(Read { records, levels, choices, warnings: report.warnings().join("\n"), report })
 }
 
@@ -87,6 +96,8 @@ fn mentions(message: &str, words: &[&str]) {
 fn refuses(content: impl AsRef<[u8]>, format: &Format, words: &[&str]) -> InputError {
     let error = try_files(&[content], format).unwrap_err();
     mentions(&error.to_string(), words);
+    assert_eq!(error.message().to_string(), error.to_string());
+    holds_its_flags_as_data(&error.message());
     error
 }
 

@@ -2,9 +2,9 @@
 
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
+use super::{Align, Table, escape, say, score, stdout, warn_of_formulas};
+use crate::report::AnswerCsv;
 use crate::{Answer, Stats};
-
-use super::{Align, Csv, Table, escape, say, score, stdout};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum AnswerFormat {
@@ -15,7 +15,7 @@ pub enum AnswerFormat {
 
 enum Sink {
     Table(BufWriter<Stdout>),
-    Csv(Box<Csv<Stdout>>),
+    Csv(Box<AnswerCsv<Stdout>>),
     Json(BufWriter<Stdout>),
 }
 
@@ -24,7 +24,7 @@ pub struct AnswerWriter<'a> {
     levels: &'a [String],
     is_batch: bool,
     with_stats: bool,
-    is_watched: bool,
+    is_terminal: bool,
     has_begun: bool,
 }
 
@@ -32,10 +32,10 @@ impl<'a> AnswerWriter<'a> {
     pub fn new(format: AnswerFormat, levels: &'a [String], is_batch: bool, with_stats: bool, raw: bool) -> Self {
         let sink = match format {
             AnswerFormat::Table => Sink::Table(stdout()),
-            AnswerFormat::Csv => Sink::Csv(Box::new(Csv::new(io::stdout(), raw))),
+            AnswerFormat::Csv => Sink::Csv(Box::new(AnswerCsv::new(io::stdout(), levels).raw(raw))),
             AnswerFormat::Json => Sink::Json(stdout()),
         };
-        Self { sink, levels, is_batch, with_stats, is_watched: io::stdout().is_terminal(), has_begun: false }
+        Self { sink, levels, is_batch, with_stats, is_terminal: io::stdout().is_terminal(), has_begun: false }
     }
 
     pub fn is_batch(&self) -> bool {
@@ -43,10 +43,11 @@ impl<'a> AnswerWriter<'a> {
     }
 
     pub fn write(&mut self, query: &str, answer: &Answer) -> io::Result<()> {
-        let is_first = self.begin()?;
+        let is_first = !self.has_begun;
+        self.has_begun = true;
         match &mut self.sink {
             Sink::Json(out) => write_json(out, query, answer, self.with_stats)?,
-            Sink::Csv(csv) => write_csv(csv, query, answer)?,
+            Sink::Csv(csv) => csv.write(query, answer)?,
             Sink::Table(out) => {
                 if self.is_batch {
                     writeln!(out, "{}query {}", if is_first { "" } else { "\n" }, escape(query))?;
@@ -54,7 +55,7 @@ impl<'a> AnswerWriter<'a> {
                 write_table(out, self.levels, answer)?;
             }
         }
-        if let (Sink::Table(out) | Sink::Json(out), true) = (&mut self.sink, self.is_watched) {
+        if let (Sink::Table(out) | Sink::Json(out), true) = (&mut self.sink, self.is_terminal) {
             out.flush()?;
         }
         if self.with_stats && !matches!(self.sink, Sink::Json(_)) {
@@ -67,21 +68,10 @@ impl<'a> AnswerWriter<'a> {
         Ok(())
     }
 
-    /// The header waits for the first answer, so that a query that fails prints nothing. True the first time.
-    fn begin(&mut self) -> io::Result<bool> {
-        let is_first = !std::mem::replace(&mut self.has_begun, true);
-        if let (Sink::Csv(csv), true) = (&mut self.sink, is_first) {
-            let overlaps = self.levels.iter().map(|level| format!("overlap_{level}"));
-            csv.header(["query", "rank", "entity", "score"].into_iter().map(String::from).chain(overlaps))?;
-        }
-        Ok(is_first)
-    }
-
-    pub fn finish(mut self) -> io::Result<()> {
-        self.begin()?;
+    pub fn finish(self) -> io::Result<()> {
         match self.sink {
             Sink::Table(mut out) | Sink::Json(mut out) => out.flush(),
-            Sink::Csv(csv) => csv.finish(),
+            Sink::Csv(csv) => csv.finish().map(warn_of_formulas),
         }
     }
 }
@@ -96,24 +86,15 @@ fn write_table(out: &mut impl Write, levels: &[String], answer: &Answer) -> io::
     if answer.matches.is_empty() { Ok(()) } else { table.write(out) }
 }
 
-fn write_csv(csv: &mut Csv<Stdout>, query: &str, answer: &Answer) -> io::Result<()> {
-    for (rank, found) in (1_u64..).zip(&answer.matches) {
-        csv.text(query)?;
-        csv.plain(rank)?;
-        csv.text(&found.entity)?;
-        csv.plain(format_args!("{:?}", found.score))?;
-        found.overlap.iter().try_for_each(|overlap| csv.plain(overlap))?;
-        csv.end_row()?;
-    }
-    Ok(())
-}
-
 fn write_json(out: &mut impl Write, query: &str, answer: &Answer, with_stats: bool) -> io::Result<()> {
     out.write_all(br#"{"query":"#)?;
     serde_json::to_writer(&mut *out, query)?;
     out.write_all(br#","matches":["#)?;
     for (at, found) in answer.matches.iter().enumerate() {
-        out.write_all(&br#",{"entity":"#[usize::from(at == 0)..])?;
+        if at > 0 {
+            out.write_all(b",")?;
+        }
+        out.write_all(br#"{"entity":"#)?;
         serde_json::to_writer(&mut *out, &found.entity)?;
         out.write_all(br#","score":"#)?;
         serde_json::to_writer(&mut *out, &found.score)?;

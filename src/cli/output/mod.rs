@@ -1,17 +1,14 @@
 //! What the commands print. Users' text stays text: escaped on a terminal, and guarded in a spreadsheet.
 
 mod answers;
-mod csv;
 mod table;
-mod text;
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, Stdout, Write};
 
 pub use self::answers::{AnswerFormat, AnswerWriter};
-pub use self::csv::Csv;
 pub use self::table::{Align, Table};
-pub use self::text::{bytes, count, duration, escape, grouped, score};
+pub use crate::report::text::{count, duration, escape, grouped, score};
 
 pub fn stdout() -> BufWriter<Stdout> {
     BufWriter::with_capacity(64 << 10, io::stdout())
@@ -21,4 +18,23 @@ pub fn stdout() -> BufWriter<Stdout> {
 pub fn say(message: impl Display) {
     let lines: String = message.to_string().split('\n').map(|line| format!("{}\n", escape(line))).collect();
     let _ = io::stderr().write_all(lines.as_bytes());
+}
+
+pub fn warn(message: impl Display) {
+    say(format_args!("warning: {message}"));
+}
+
+/// After CSV has been written, in which so many fields were guarded.
+pub fn warn_of_formulas(guarded: u64) {
+    if guarded > 0 {
+        let fields = count(guarded, "field", "fields");
+        warn(format_args!(
+            "{fields} that a spreadsheet would run as a formula got a leading '; \
+             --raw turns that off, and is needed to read them back"
+        ));
+    }
+}
+
+pub fn bytes(bytes: u64) -> String {
+    indicatif::HumanBytes(bytes).to_string()
 }

@@ -25,19 +25,26 @@ impl Table {
 
     pub fn row(&mut self, cells: impl IntoIterator<Item = String>) {
         let cells: Vec<_> = cells.into_iter().map(|cell| escape(&cell).into_owned()).collect();
-        self.columns.iter_mut().zip(&cells).for_each(|((_, width), cell)| *width = cell.width().max(*width));
+        for ((_, width), cell) in self.columns.iter_mut().zip(&cells) {
+            *width = cell.width().max(*width);
+        }
         self.rows.push(cells);
     }
 
     pub fn lines(&self) -> impl Iterator<Item = String> {
-        let pad = |(cell, &(align, width)): (&String, &(Align, usize))| match (align, " ".repeat(width - cell.width()))
-        {
-            (Align::Left, padding) => format!("{cell}{padding}"),
-            (Align::Right, padding) => format!("{padding}{cell}"),
-        };
-        self.rows
-            .iter()
-            .map(move |row| row.iter().zip(&self.columns).map(pad).collect::<Vec<_>>().join("  ").trim_end().into())
+        self.rows.iter().map(|row| self.line(row))
+    }
+
+    fn line(&self, row: &[String]) -> String {
+        let mut padded = Vec::new();
+        for (cell, &(align, width)) in row.iter().zip(&self.columns) {
+            let padding = " ".repeat(width - cell.width());
+            padded.push(match align {
+                Align::Left => format!("{cell}{padding}"),
+                Align::Right => format!("{padding}{cell}"),
+            });
+        }
+        padded.join("  ").trim_end().into()
     }
 
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {

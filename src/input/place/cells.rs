@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::number::Numbers;
 use crate::input::error::Problem;
+use crate::input::message::Message;
 use crate::input::table::Head;
 use crate::input::{Format, InputError, Result};
 
@@ -73,7 +74,7 @@ impl Cells {
         self.names.split_ascii_whitespace()
     }
 
-    pub fn finish(&self) -> Result<Option<String>, String> {
+    pub fn finish(&self) -> Result<Option<Message>, Message> {
         self.numbers.finish()
     }
 }
@@ -119,7 +120,10 @@ fn name_hexagons(
         let (axis, range) =
             if lat.abs() > 90.0 { (0, "latitude lies within ±90") } else { (1, "longitude lies within ±180") };
         let projected = if lat.abs().max(lon.abs()) > 360.0 { ", or projected (see --x, --y and --grid)" } else { "" };
-        return Err((axis, format!("a {range} degrees; are the columns swapped{projected}?").into()));
+        return Err((
+            axis,
+            crate::input::message::message!("a {} degrees; are the columns swapped{}?", range, projected).into(),
+        ));
     }
     let point = h3o::LatLng::new(lat, lon).map_err(|error| (0, error.to_string().into()))?;
     // Hexagons do not nest on the ground, so a coarser one is the finest one's parent, not the one around the point.

@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use super::Above;
 use crate::input::columns::Columns;
 use crate::input::error::{Problem, listed, quoted};
+use crate::input::message::message;
 use crate::input::names::{Finder, as_number, named};
 use crate::input::recognise::{Chosen, HeaderNames};
 use crate::input::report::Tally;
@@ -117,9 +118,12 @@ fn key_column(head: &Head, format: &Format, levels: &[usize], tally: &mut Tally)
         Some(&[namesake @ (1..)]) if levels.contains(&0) && !levels.contains(&namesake) => namesake,
         Some(&[namesake @ (1..)]) => {
             let (first, other) = (quoted(&head.names[0]), quoted(&head.names[namesake]));
-            tally
-                .warnings
-                .push(format!("{}: the ids are taken from the first column, {first}, not from {other}", head.file));
+            tally.warnings.push(message!(
+                "{}: the ids are taken from the first column, {}, not from {}",
+                &head.file,
+                first,
+                other
+            ));
             0
         }
         _ => 0,

@@ -9,6 +9,7 @@ use self::cells::Cells;
 pub(super) use self::hierarchy::Hierarchy;
 pub(super) use self::rule::Rule;
 use super::columns::{Columns, Oddity};
+use super::message::{Message, message};
 use super::names::Finder;
 use super::table::Row;
 use super::{Cause, Format, InputError, Result};
@@ -50,17 +51,20 @@ impl Above {
         let refuse = |(axis, problem)| columns.head.refuse(row, &[self.columns[axis]], Cause::Coordinate, problem);
         if cells.locate(texts).map_err(refuse)? == [0.0; 2] && cells.is_on_globe() {
             columns.warn(Oddity::NullIsland, row, &self.columns, || {
-                "devices write this when they have no fix, and all such rows meet there; \
+                message!(
+                    "devices write this when they have no fix, and all such rows meet there; \
                  --missing with --skip-bad-rows leaves them out"
-                    .into()
+                )
             });
         }
         Ok(path.iter_mut().zip(cells.names()).map(|(name, cell)| *name = cell).count())
     }
 
     /// After the last row: a warning about the coordinates, or an error if they can be read in two ways.
-    pub fn finish(&self, file: &str) -> Result<Option<String>> {
+    pub fn finish(&self, file: &str) -> Result<Option<Message>> {
         let warning = self.cells.as_ref().map_or(Ok(None), Cells::finish);
-        Ok(warning.map_err(|problem| InputError::unreadable(file, problem))?.map(|text| format!("{file}: {text}")))
+        Ok(warning
+            .map_err(|problem| InputError::unreadable(file, problem))?
+            .map(|text| message!("{}: {}", file.to_owned(), text)))
     }
 }

@@ -5,6 +5,7 @@
 
 use crate::input::Format;
 use crate::input::error::{Problem, quoted};
+use crate::input::message::{Message, message};
 use crate::input::table::Head;
 
 const NOT_A_NUMBER: &str = "it is not a number";
@@ -99,28 +100,28 @@ impl Numbers {
         let contradicted = |mark: usize| self.assumed[mark].as_ref().filter(|assumed| assumed.1 != (mark == decimal));
         match contradicted(0).or(contradicted(1)) {
             Some((number, _)) => {
-                Err(Problem::doubt(format!("it shows that {} before it was misread; {ADVICE}", quoted(number))))
+                Err(Problem::doubt(message!("it shows that {} before it was misread; {}", quoted(number), ADVICE)))
             }
             None => Ok(marks[decimal]),
         }
     }
 
     /// After the last row: a warning if points were taken for decimal on trust, an error if commas were.
-    pub fn finish(&self) -> Result<Option<String>, String> {
+    pub fn finish(&self) -> Result<Option<Message>, Message> {
         let doubt =
-            |number: &str| format!("no row shows whether {} has decimals or thousands; {ADVICE}", quoted(number));
+            |number: &str| message!("no row shows whether {} has decimals or thousands; {}", quoted(number), ADVICE);
         match &self.assumed {
             _ if self.shown != [false; 2] || self.earlier.is_some() => Ok(None),
             [point, Some((number, _))] if point.is_some() || !self.has_semicolons => Err(doubt(number)),
             [Some((number, _)), _] if self.has_semicolons => {
-                Ok(Some(format!("points are read as decimal: {}", doubt(number))))
+                Ok(Some(message!("points are read as decimal: {}", doubt(number))))
             }
             _ => Ok(None),
         }
     }
 }
 
-const ADVICE: &str = "say which mark is the decimal one with --decimal . or --decimal ,";
+const ADVICE: &str = "say which mark is the decimal one with --decimal[.] or --decimal[,]";
 
 /// Whether these are the groups of a number written with marks between its thousands.
 fn is_grouped<'a>(mut groups: impl Iterator<Item = &'a str>) -> bool {

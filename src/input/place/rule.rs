@@ -54,27 +54,26 @@ impl Rule {
     }
 
     pub fn validate(&self) -> Result<()> {
-        let require =
-            |holds, setting, problem: &str| if holds { Ok(()) } else { Err(InputError::invalid(setting, problem)) };
-        let kinds = self.kinds().into_iter().filter(|&kind| kind).count();
-        require(kinds <= 1, "places", "give only one of --levels, --lat and --lon, or --x and --y")?;
-        require(
-            self.depth() <= MAX_LEVELS,
-            "places",
-            &format!("{} levels are given, and the limit is {MAX_LEVELS}", self.depth()),
-        )?;
-        let ascend = self.h3.is_sorted_by(|a, b| a < b) && self.h3.iter().all(|&resolution| resolution <= 15);
-        require(ascend, "--h3", "expected resolutions from 0 to 15, coarsest (lowest) first, such as 5,7,9")?;
+        if self.kinds().into_iter().filter(|&kind| kind).count() > 1 {
+            return Err(InputError::invalid("places", "give only one of --levels, --lat and --lon, or --x and --y"));
+        }
+        if self.depth() > MAX_LEVELS {
+            let problem = format!("{} levels are given, and the limit is {MAX_LEVELS}", self.depth());
+            return Err(InputError::invalid("places", problem));
+        }
+        if !self.h3.is_sorted_by(|a, b| a < b) || self.h3.iter().any(|&resolution| resolution > 15) {
+            let problem = "expected resolutions from 0 to 15, coarsest (lowest) first, such as 5,7,9";
+            return Err(InputError::invalid("--h3", problem));
+        }
         let divides = |pair: &[f64]| {
             let ratio = pair[0] / pair[1];
             ratio > 1.5 && (ratio / ratio.round() - 1.0).abs() < 1e-12
         };
-        let nest = self.grid.iter().all(|size| (1e-9..=1e9).contains(size)) && self.grid.windows(2).all(divides);
-        require(
-            nest,
-            "--grid",
-            "expected sizes up to 1e9, largest first, each dividing the one before, such as 5000,1000,50",
-        )
+        if !self.grid.iter().all(|size| (1e-9..=1e9).contains(size)) || !self.grid.windows(2).all(divides) {
+            let problem = "expected sizes up to 1e9, largest first, each dividing the one before, such as 5000,1000,50";
+            return Err(InputError::invalid("--grid", problem));
+        }
+        Ok(())
     }
 
     /// The `stored` rule, with what this one sets in place of what it says.

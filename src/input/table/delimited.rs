@@ -4,6 +4,7 @@ use super::layout::{Layout, Sampled, Sought, most_usual};
 use super::split::{Split, Splitter};
 use super::text::line_end;
 use super::{Head, Row, Rows, Table, Text};
+use crate::input::message::{Message, message};
 use crate::input::{Format, InputError, Result};
 
 /// After a broken quote, reading goes on from the next line. This bounds how much is searched twice.
@@ -46,7 +47,7 @@ pub(super) fn open(mut text: Text, format: &Format, sought: &Sought<'_>) -> Resu
     let top_line = text.line + top.start.1;
     head.header_line = has_header.then_some(top_line);
     if layout.first > 0 {
-        head.choices.push(format!("{}: the table starts on line {top_line}; what is above is left out", head.file));
+        head.choices.push(message!("{}: the table starts on line {}; what is above is left out", &head.file, top_line));
     }
     let first_value = |column| body.iter().filter_map(|row| row.fields.get(column)).find(|f: &&String| !f.is_empty());
     head.sample = (0..names.len()).map(|column| first_value(column).cloned().unwrap_or_default()).collect();
@@ -164,12 +165,13 @@ impl Rows for Delimited {
         }
     }
 
-    fn finish(&mut self, head: &Head) -> Result<Vec<String>> {
+    fn finish(&mut self, head: &Head) -> Result<Vec<Message>> {
         let warnings = [
             (self.odd_tail, "the row has more separators than the others; check that no field holds one unquoted"),
             (self.swallowing, "a quoted field runs over lines that look like rows; check for a stray quote"),
         ];
-        let warn = |(line, text): (Option<u64>, &str)| Some(format!("{}, line {}: {text}", head.file, line?));
+        let warn =
+            |(line, text): (Option<u64>, &'static str)| Some(message!("{}, line {}: {}", &head.file, line?, text));
         Ok(warnings.into_iter().filter_map(warn).collect())
     }
 }

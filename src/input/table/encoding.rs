@@ -3,6 +3,8 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use crate::input::message::{Message, message};
+
 /// How far the letters outside ASCII in a decoded text can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::input) enum Trust {
@@ -20,19 +22,18 @@ pub(in crate::input) enum Trust {
 
 impl Trust {
     /// Why this id or name cannot be used, if it cannot.
-    pub fn refusal(self, text: &str) -> Option<String> {
+    pub fn refusal(self, text: &str) -> Option<Message> {
         let is_unassigned = |c| c == char::REPLACEMENT_CHARACTER || ('\u{80}'..'\u{a0}').contains(&c);
         match self {
-            Self::Damaged(encoding) if text.contains(char::REPLACEMENT_CHARACTER) => Some(format!(
+            Self::Damaged(encoding) if text.contains(char::REPLACEMENT_CHARACTER) => Some(message!(
                 "it is not {}, as the file was taken to be; save the whole file as UTF-8, or give --encoding",
                 encoding.name()
             )),
             Self::Guessed(_) if !text.contains(is_unassigned) => None,
-            Self::Guessed(_) | Self::Unknown if !text.is_ascii() => Some(
+            Self::Guessed(_) | Self::Unknown if !text.is_ascii() => Some(message!(
                 "the file is not UTF-8, and its code page is unclear; save it as UTF-8, or give --encoding, \
                  such as windows-1252 or macintosh"
-                    .into(),
-            ),
+            )),
             _ => None,
         }
     }

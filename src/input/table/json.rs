@@ -9,6 +9,7 @@ use serde_json::value::RawValue;
 
 use super::{Cell, Head, Row, Rows, Table, Text, Trust};
 use crate::input::error::{printable, quoted};
+use crate::input::message::Message;
 use crate::input::{InputError, Result};
 
 const MAX_DEPTH: usize = 8;
@@ -119,14 +120,13 @@ impl Rows for JsonLines {
         }))
     }
 
-    fn finish(&mut self, head: &Head) -> Result<Vec<String>> {
+    fn finish(&mut self, head: &Head) -> Result<Vec<Message>> {
         // The sample has a value for each key of the first rows, and not for those added on trust.
         match self.wanted.iter().find(|wanted| wanted.met.is_none() && wanted.column >= head.sample.len()) {
-            Some(absent) => Err(InputError::Column {
-                file: head.file.clone(),
-                problem: format!("no row has the key {}", quoted(&absent.key)),
-                columns: head.names[..head.sample.len()].to_vec(),
-            }),
+            Some(absent) => {
+                let problem = format!("no row has the key {}", quoted(&absent.key));
+                Err(InputError::column(&head.file, problem, &head.names[..head.sample.len()]))
+            }
             None => Ok(Vec::new()),
         }
     }

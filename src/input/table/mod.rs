@@ -20,6 +20,7 @@ pub(super) use layout::Sought;
 pub(super) use text::Text;
 
 use super::error::Problem;
+use super::message::{Argument, Message};
 use super::{BadRow, Cause, Format, InputError, Result};
 use crate::model::trim;
 
@@ -50,7 +51,7 @@ pub(super) struct Head {
     /// Whether rows are counted, for want of lines.
     pub binary: bool,
     /// What was guessed about the file.
-    pub choices: Vec<String>,
+    pub choices: Vec<Message>,
 }
 
 /// The rows of a file.
@@ -64,7 +65,7 @@ pub(super) trait Rows: Send {
     fn next(&mut self) -> Result<Option<Row<'_>>>;
 
     /// After the last row: the warnings about the file.
-    fn finish(&mut self, _head: &Head) -> Result<Vec<String>> {
+    fn finish(&mut self, _head: &Head) -> Result<Vec<Message>> {
         Ok(Vec::new())
     }
 }
@@ -109,7 +110,7 @@ impl Head {
 
     /// Describes a fault in these columns of a row or, with no columns, in the row as a whole.
     #[cold]
-    pub fn bad_row(&self, row: &Row<'_>, columns: &[usize], cause: Cause, problem: String) -> Box<BadRow> {
+    pub fn bad_row(&self, row: &Row<'_>, columns: &[usize], cause: Cause, problem: Message) -> Box<BadRow> {
         let names: Vec<_> = columns.iter().map(|&column| self.names[column].as_str()).collect();
         let values: Vec<_> = columns.iter().map(|&column| row.get(column)).collect();
         Box::new(BadRow {
@@ -118,7 +119,8 @@ impl Head {
             column: (!columns.is_empty()).then(|| names.join(",")),
             value: if columns.is_empty() { row.text.into() } else { values.join(" ") },
             cause,
-            problem,
+            problem: problem.to_string(),
+            problem_message: problem,
             counts: if self.binary { "row" } else { "line" },
         })
     }
@@ -130,8 +132,8 @@ impl Head {
         if doubt { InputError::Doubt(row) } else { InputError::BadRow(row) }
     }
 
-    pub fn column_error(&self, problem: impl Into<String>) -> InputError {
-        InputError::Column { file: self.file.clone(), problem: problem.into(), columns: self.names.clone() }
+    pub fn column_error(&self, problem: impl Argument) -> InputError {
+        InputError::column(&self.file, problem, &self.names)
     }
 }
 

@@ -1,4 +1,4 @@
-//! The rows of a Parquet file, read by row group and batch, and only from the columns wanted.
+//! The rows of a Parquet file, read by row group and chunk, and only from the columns wanted.
 
 use std::fs::File;
 use std::io;
@@ -12,8 +12,8 @@ use super::{Bytes, Cell, Head, MAX_ROW_BYTES, Row, Rows, Table, Trust};
 use crate::input::error::{printable, quoted};
 use crate::input::{InputError, Result};
 
-/// Few, because a batch keeps every page that its values lie in.
-const BATCH_ROWS: usize = 256;
+/// Few, because a chunk keeps every page that its values lie in.
+const CHUNK_ROWS: usize = 256;
 
 struct Parquet {
     file: String,
@@ -25,7 +25,7 @@ struct Parquet {
     values: Vec<Values>,
     next_group: usize,
     left_in_group: usize,
-    left_in_batch: usize,
+    left_in_chunk: usize,
     row: u64,
     text: String,
     cells: Vec<Cell>,
@@ -60,7 +60,7 @@ pub(super) fn open(mut bytes: Bytes) -> Result<Table> {
         values: Vec::new(),
         next_group: 0,
         left_in_group: 0,
-        left_in_batch: 0,
+        left_in_chunk: 0,
         row: 0,
         text: String::new(),
     };
@@ -78,8 +78,8 @@ fn guarded<T>(file: &str, call: impl FnOnce() -> Result<T, ParquetError>) -> Res
 }
 
 impl Parquet {
-    /// Reads the next batch of rows. False at the end of the file.
-    fn read_batch(&mut self) -> Result<bool, ParquetError> {
+    /// Reads the next chunk of rows. False at the end of the file.
+    fn read_chunk(&mut self) -> Result<bool, ParquetError> {
         while self.left_in_group == 0 {
             if self.next_group == self.reader.num_row_groups() {
                 return Ok(false);
@@ -89,19 +89,19 @@ impl Parquet {
             self.left_in_group = group.metadata().num_rows().try_into()?;
             self.values.clear();
             for &(column, kind) in &self.wanted {
-                let chunk = group.metadata().column(column);
+                let stored = group.metadata().column(column);
                 let extent =
-                    [chunk.dictionary_page_offset().unwrap_or(0), chunk.data_page_offset(), chunk.compressed_size()];
-                if extent.iter().any(|&number| number < 0) || chunk.num_values() != group.metadata().num_rows() {
+                    [stored.dictionary_page_offset().unwrap_or(0), stored.data_page_offset(), stored.compressed_size()];
+                if extent.iter().any(|&number| number < 0) || stored.num_values() != group.metadata().num_rows() {
                     return Err(ParquetError::General("its table of contents does not add up".into()));
                 }
-                let filled_level = chunk.column_descr().max_def_level();
+                let filled_level = stored.column_descr().max_def_level();
                 self.values.push(Values::new(group.get_column_reader(column)?, kind, filled_level));
             }
         }
-        self.left_in_batch = self.left_in_group.min(BATCH_ROWS);
-        self.left_in_group -= self.left_in_batch;
-        self.values.iter_mut().try_for_each(|values| values.read(self.left_in_batch))?;
+        self.left_in_chunk = self.left_in_group.min(CHUNK_ROWS);
+        self.left_in_group -= self.left_in_chunk;
+        self.values.iter_mut().try_for_each(|values| values.read(self.left_in_chunk))?;
         Ok(true)
     }
 }
@@ -116,10 +116,10 @@ impl Rows for Parquet {
     }
 
     fn next(&mut self) -> Result<Option<Row<'_>>> {
-        if self.left_in_batch == 0 && !guarded(&self.file.clone(), || self.read_batch())? {
+        if self.left_in_chunk == 0 && !guarded(&self.file.clone(), || self.read_chunk())? {
             return Ok(None);
         }
-        self.left_in_batch -= 1;
+        self.left_in_chunk -= 1;
         self.row += 1;
         self.text.clear();
         for (values, &(column, _)) in self.values.iter_mut().zip(&self.wanted) {

@@ -63,7 +63,7 @@ impl Kind {
     }
 }
 
-/// A batch of one column.
+/// A chunk of one column.
 pub(super) struct Values(Box<dyn Column>);
 
 impl Values {
@@ -85,12 +85,12 @@ impl Values {
         }
     }
 
-    /// Replaces the batch by the next `rows` rows.
+    /// Replaces the chunk by the next `rows` rows.
     pub fn read(&mut self, rows: usize) -> Result<(), ParquetError> {
         self.0.read(rows)
     }
 
-    /// Appends the batch's next value. A null is empty.
+    /// Appends the chunk's next value. A null is empty.
     pub fn write_next(&mut self, out: &mut String) {
         self.0.write_next(out);
     }

@@ -5,6 +5,7 @@ use jiff::civil::DateTime;
 use super::written::{Civil, digit_pairs};
 use crate::Time;
 use crate::input::error::Problem;
+use crate::input::message::{Message, message};
 
 /// Numbers that are really the digits of a date, by their length. Two-digit years with ten digits are left out: too
 /// many epoch seconds of today look like them.
@@ -155,14 +156,14 @@ impl Epochs {
             Some(settled) if settled != unit => {
                 let problem = format!("by its size it counts {unit:?}, but the numbers before it count {settled:?}");
                 let advice = "give --time-format, or --missing if it is a placeholder";
-                return Err(format!("{}; {advice}", problem.to_lowercase()).into());
+                return Err(message!("{}; {}", problem.to_lowercase(), advice).into());
             }
             Some(_) => self.suspicion = self.suspicion.filter(|_| Suspicion::of(number, text).is_some()),
         }
         Ok(number.time(unit))
     }
 
-    pub fn doubt(&self) -> Option<String> {
+    pub fn doubt(&self) -> Option<Message> {
         let epoch = match self.unit? {
             Unit::Seconds => "epoch-s",
             Unit::Milliseconds => "epoch-ms",
@@ -170,23 +171,30 @@ impl Epochs {
             Unit::Nanoseconds => "epoch-ns",
         };
         Some(match self.suspicion? {
-            Suspicion::CalendarDigits(pattern) => format!(
+            Suspicion::CalendarDigits(pattern) => message!(
                 "every time is both an epoch number and the digits of a date; \
-                 say which with --time-format {epoch} or --time-format '{pattern}'"
+                 say which with --time-format[{}] or --time-format['{}']",
+                epoch,
+                pattern
             ),
-            Suspicion::Rounded => format!(
+            Suspicion::Rounded => message!(
                 "every time has been rounded to a few digits, as spreadsheets do to long numbers; \
-                 export the file again with all digits, or accept them with --time-format {epoch}"
+                 export the file again with all digits, or accept them with --time-format[{}]",
+                epoch
             ),
         })
     }
 }
 
 #[cold]
-fn unclear(number: Number, text: &str) -> String {
-    let options = match Suspicion::of(number, text) {
-        Some(Suspicion::CalendarDigits(pattern)) => format!("'{pattern}' if these are the digits of a date"),
-        _ => "epoch-s, epoch-ms, epoch-us, epoch-ns or excel, or give --missing if it is a placeholder".into(),
+fn unclear(number: Number, text: &str) -> Message {
+    let advice = match Suspicion::of(number, text) {
+        Some(Suspicion::CalendarDigits(pattern)) => {
+            message!("--time-format['{}'] if these are the digits of a date", pattern)
+        }
+        _ => message!(
+            "--time-format epoch-s, epoch-ms, epoch-us, epoch-ns or excel, or give --missing if it is a placeholder"
+        ),
     };
-    format!("the size of this number does not tell what it counts; say it with --time-format {options}")
+    message!("the size of this number does not tell what it counts; say it with {}", advice)
 }

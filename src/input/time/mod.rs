@@ -2,38 +2,22 @@
 
 mod epoch;
 mod pattern;
+mod suggest;
+mod words;
 mod written;
 mod zone;
 
-use serde::{Deserialize, Serialize};
-
 use self::epoch::{Epochs, Number, Unit};
-use self::pattern::{Pattern, suggest};
-use self::written::{Civil, Written};
+use self::pattern::Pattern;
+use self::suggest::suggest;
+pub(super) use self::written::Order;
+use self::written::Written;
 pub(super) use self::zone::Moment;
 use self::zone::Zone;
 use super::error::Problem;
+use super::message::{Message, message};
 use super::{Format, InputError, Result};
 use crate::Time;
-
-const NOT_A_TIME: &str = "it is not a time in a form that is recognised; say how it is written with --time-format";
-
-/// Which comes first in a date such as 03/04/2024.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Order {
-    DayFirst,
-    MonthFirst,
-}
-
-impl Order {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::DayFirst => "day first",
-            Self::MonthFirst => "month first",
-        }
-    }
-}
 
 enum Notation {
     Recognised,
@@ -134,7 +118,7 @@ impl Clock {
             None => text.clone_into(&mut self.witness),
             Some(settled) if settled == order => {}
             Some(settled) => {
-                return Err(Problem::doubt(format!(
+                return Err(Problem::doubt(message!(
                     "this date has the {}, but {} before it has the {}; mend the file, or choose with {}",
                     order.name(),
                     super::error::quoted(&self.witness),
@@ -153,7 +137,7 @@ impl Clock {
     }
 
     /// After the last row: why the numbers, though each could be read, are together unlikely to be epoch times.
-    pub fn doubt(&self) -> Option<String> {
+    pub fn doubt(&self) -> Option<Message> {
         self.epochs.doubt()
     }
 
@@ -172,14 +156,14 @@ impl Clock {
 
 /// What to say of a date whose order no row settles.
 pub(super) fn unsettled(text: &str) -> Problem {
-    Problem::doubt(format!(
+    Problem::doubt(message!(
         "no row shows whether the day or the month comes first; say it with {}",
         both_patterns(text)
     ))
 }
 
-fn both_patterns(text: &str) -> String {
-    format!("--time-format '{}' or '{}'", suggest(text, ["%d", "%m", "%Y"]), suggest(text, ["%m", "%d", "%Y"]))
+fn both_patterns(text: &str) -> Message {
+    message!("--time-format['{}'] or '{}'", suggest(text, ["%d", "%m", "%Y"]), suggest(text, ["%m", "%d", "%Y"]))
 }
 
 /// Whether a field holds a time rather than the name of a column.
@@ -202,11 +186,4 @@ pub(super) fn join(date: &str, time_of_day: &str, out: &mut String) {
         time_of_day.strip_prefix(date).and_then(|rest| rest.strip_prefix([' ', 'T'])).unwrap_or(time_of_day);
     out.clear();
     out.extend([date, " ", time_of_day]);
-}
-
-impl Civil<'_> {
-    /// The same reading of the clock, in no stated zone.
-    const fn local(seconds: i64, nanos: u32) -> Self {
-        Self { seconds, nanos, zone: written::Stated::Nothing }
-    }
 }

@@ -3,8 +3,9 @@
 use jiff::fmt::strtime::BrokenDownTime;
 use jiff::{Timestamp, tz};
 
-use super::written::{Civil, Stated, midnight, month, zone_suffix};
+use super::written::{Civil, Stated, midnight, zone_suffix};
 use crate::input::error::{Problem, quoted};
+use crate::input::message::message;
 
 pub(super) struct Pattern {
     /// As it was given.
@@ -35,7 +36,7 @@ impl Pattern {
     }
 
     pub fn read<'a>(&self, text: &'a str) -> Result<Civil<'a>, Problem> {
-        self.try_read(text).ok_or_else(|| format!("it does not fit --time-format {}", quoted(&self.whole)).into())
+        self.try_read(text).ok_or_else(|| message!("it does not fit --time-format {}", quoted(&self.whole)).into())
     }
 
     fn try_read<'a>(&self, text: &'a str) -> Option<Civil<'a>> {
@@ -55,29 +56,4 @@ impl Pattern {
         let zone = parts.offset().map_or(suffix, |offset| Stated::Offset(offset.seconds()));
         Some(Civil { seconds, nanos: time.subsec_nanosecond() as u32, zone })
     }
-}
-
-/// The pattern of a text whose date has the three parts given, in that order.
-pub(super) fn suggest(text: &str, date: [&str; 3]) -> String {
-    let lower = text.to_ascii_lowercase();
-    let hour = if lower.contains("am") || lower.contains("pm") { "%I" } else { "%H" };
-    let (mut date, mut clock) = (date.into_iter(), [hour, "%M", "%S", "%f"].into_iter());
-    let class = |byte: &u8| (byte.is_ascii_digit(), byte.is_ascii_alphabetic());
-    let mut runs = text.as_bytes().chunk_by(|a, b| class(a) == class(b)).map(String::from_utf8_lossy).peekable();
-    let (mut pattern, mut in_clock) = (String::new(), false);
-    while let Some(run) = runs.next().filter(|_| pattern.len() < 80) {
-        let is_number = run.starts_with(|c: char| c.is_ascii_digit());
-        in_clock &= is_number || [":", ".", ","].contains(&&*run);
-        in_clock |= is_number && clock.len() == 4 && (date.len() == 0 || runs.peek().is_some_and(|next| next == ":"));
-        match &*run.to_ascii_lowercase() {
-            _ if is_number => pattern += if in_clock { clock.next() } else { date.next() }.unwrap_or(""),
-            "am" | "pm" => pattern += "%p",
-            name if month(name).is_some() => {
-                pattern += date.next().map_or("", |_| if name.len() > 3 { "%B" } else { "%b" })
-            }
-            rest if date.len() == 0 && clock.len() < 4 && !in_clock && rest != " " => return pattern + "%z",
-            _ => pattern.extend(run.chars().map(|c| if c.is_control() { ' ' } else { c })),
-        }
-    }
-    pattern.trim_end().into()
 }

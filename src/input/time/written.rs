@@ -1,13 +1,31 @@
 //! Recognises a date and a time of day as people and programs write them.
 
 use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
 
-use super::pattern::suggest;
-use super::{NOT_A_TIME, Order};
+use super::suggest::suggest;
+use super::words::{is_weekday, month};
 use crate::input::error::Problem;
+use crate::input::message::message;
 
-const MONTHS: &str = "january february march april may june july august september october november december";
-const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
+const NOT_A_TIME: &str = "it is not a time in a form that is recognised; say how it is written with --time-format";
+
+/// Which comes first in a date such as 03/04/2024.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(in crate::input) enum Order {
+    DayFirst,
+    MonthFirst,
+}
+
+impl Order {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::DayFirst => "day first",
+            Self::MonthFirst => "month first",
+        }
+    }
+}
 
 /// A reading of a calendar and a clock, as seconds since they showed 1970-01-01 00:00.
 #[derive(Clone, Copy)]
@@ -15,6 +33,13 @@ pub(super) struct Civil<'a> {
     pub seconds: i64,
     pub nanos: u32,
     pub zone: Stated<'a>,
+}
+
+impl Civil<'_> {
+    /// A reading of the clock, in no stated zone.
+    pub const fn local(seconds: i64, nanos: u32) -> Self {
+        Self { seconds, nanos, zone: Stated::Nothing }
+    }
 }
 
 /// What a text says about its zone.
@@ -104,11 +129,11 @@ pub(super) fn parse(text: &str) -> Result<Written<'_>, Problem> {
         [first, second, Digits(_, 2)] => {
             let month_first = matches!((first, second), (Month(_), _) | (_, Digits(13.., _)));
             let pattern = suggest(text, if month_first { ["%m", "%d", "%y"] } else { ["%d", "%m", "%y"] });
-            let advice = format!("say what is what with --time-format, such as '{pattern}'");
-            return Err(format!("with a year of two digits, a date can be read in several ways; {advice}").into());
+            let advice = message!("say what is what with --time-format, such as '{}'", pattern);
+            return Err(message!("with a year of two digits, a date can be read in several ways; {}", advice).into());
         }
         [] if scan.clock.is_some() => {
-            return Err("it is a time of day without a date; join two columns, as in --time DATE,TIME".into());
+            return Err("it is a time of day without a date; join two columns, as in --time[DATE,TIME]".into());
         }
         _ => return Err(NOT_A_TIME.into()),
     };
@@ -120,16 +145,6 @@ pub(super) fn zone_suffix(text: &str) -> Option<Stated<'_>> {
     let mut scan =
         Scan { rest: text, parts: [Part::Month(0); 3], count: 3, clock: Some((0, 0)), zone: Stated::Nothing };
     scan.all().map(|()| scan.zone)
-}
-
-/// The month, from 1, that a word names or abbreviates.
-pub(super) fn month(word: &str) -> Option<u32> {
-    position(word, MONTHS).map(|at| at as u32 + 1)
-}
-
-fn position(word: &str, names: &str) -> Option<usize> {
-    let begins = |name: &str| name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
-    (word.len() >= 3).then(|| names.split(' ').position(begins))?
 }
 
 struct Scan<'a> {
@@ -248,7 +263,7 @@ impl<'a> Scan<'a> {
             }
         } else if let Some(month) = month(word) {
             return self.part(Part::Month(month));
-        } else if is(&["at", "of"]) || position(word, WEEKDAYS).is_some() {
+        } else if is(&["at", "of"]) || is_weekday(word) {
             self.skip(&["."]);
         } else if self.clock.is_none() || !(3..=5).contains(&word.len()) {
             return None;

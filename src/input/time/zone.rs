@@ -7,6 +7,7 @@ use jiff::{SignedDuration, Timestamp};
 use super::written::{Civil, Stated, zone_suffix};
 use crate::Time;
 use crate::input::error::{Problem, quoted};
+use crate::input::message::message;
 use crate::input::{InputError, Result};
 
 /// An instant that was read.
@@ -95,8 +96,12 @@ impl Zone {
                 }
             }
         }
-        Err(format!("{name} does not say which zone is meant; give --tz with a zone that has {name} at that time")
-            .into())
+        Err(message!(
+            "{} does not say which zone is meant; give --tz with a zone that has {} at that time",
+            name.to_owned(),
+            name.to_owned()
+        )
+        .into())
     }
 }
 

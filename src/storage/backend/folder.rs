@@ -30,10 +30,9 @@ impl Backend for Folder {
     }
 
     fn sync_parent(&self) -> io::Result<()> {
-        use io::ErrorKind::{InvalidInput, PermissionDenied};
         match sync_folder(&self.0.join("..")) {
             // A parent that may not be listed cannot be synced, nor can a read-only image under a mounted folder.
-            Err(error) if matches!(error.kind(), PermissionDenied | InvalidInput) => Ok(()),
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied || is_refusal(&error) => Ok(()),
             outcome => outcome,
         }
     }
@@ -79,7 +78,14 @@ impl Backend for Folder {
     }
 
     fn sync(&self) -> io::Result<()> {
-        sync_folder(&self.0)
+        match sync_folder(&self.0) {
+            Err(error) if is_refusal(&error) => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    fn can_sync(&self) -> bool {
+        !sync_folder(&self.0).is_err_and(|error| is_refusal(&error))
     }
 
     /// Beside the index, because the system's folder may be small or held in memory. The files have no names there.
@@ -171,6 +177,11 @@ fn sync_folder(path: &Path) -> io::Result<()> {
     if cfg!(unix) { File::open(path)?.sync_all() } else { Ok(()) }
 }
 
+/// Whether the file system has no way to sync a folder, as on some network shares. Any other error is a failed sync.
+fn is_refusal(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported)
+}
+
 /// A failed first build removes its lock file, and a lock on a removed file keeps nobody out.
 #[cfg(unix)]
 fn is_still_at(file: &File, path: &Path) -> bool {
@@ -181,4 +192,19 @@ fn is_still_at(file: &File, path: &Path) -> bool {
 #[cfg(not(unix))]
 fn is_still_at(_: &File, path: &Path) -> bool {
     path.exists()
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_folder_that_cannot_be_synced_is_told_from_one_whose_sync_fails() {
+        // The kernel answers EINVAL for this folder, as some network shares do.
+        let refusing = Folder("/proc".into());
+        assert!(refusing.sync().is_ok() && !refusing.can_sync());
+        let ordinary = tempfile::tempdir().unwrap();
+        assert!(Folder(ordinary.path().into()).can_sync());
+        assert!(Folder(ordinary.path().join("absent")).sync().is_err());
+    }
 }

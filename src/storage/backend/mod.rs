@@ -60,6 +60,12 @@ pub(crate) trait Backend: Send + Sync {
     /// Makes creations, renames and removals durable.
     fn sync(&self) -> io::Result<()>;
 
+    /// Whether [`sync`](Self::sync) does what it says. Where the file system refuses that, it does nothing.
+    #[cfg_attr(not(feature = "input"), allow(dead_code))]
+    fn can_sync(&self) -> bool {
+        true
+    }
+
     /// Where temporary files go, if not in the system's folder for them.
     fn scratch_folder(&self) -> Option<&Path> {
         None

@@ -3,30 +3,41 @@
 use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
 
-use super::{count, say};
-
-pub struct Csv<W: Write> {
+#[derive(Debug)]
+pub struct CsvWriter<W: Write> {
     writer: csv::Writer<W>,
+    /// The names of the columns, until they are written.
+    header: Option<Vec<String>>,
     raw: bool,
+    /// How many fields got a leading `'`.
     guarded: u64,
     field: String,
 }
 
-impl<W: Write> Csv<W> {
-    /// With `raw`, formulas are written as they are.
-    pub fn new(out: W, raw: bool) -> Self {
-        Self { writer: csv::Writer::from_writer(out), raw, guarded: 0, field: String::new() }
-    }
-
+impl<W: Write> CsvWriter<W> {
     /// A name that is taken already gets a trailing underscore, so that readers can tell the columns apart.
-    pub fn header(&mut self, names: impl IntoIterator<Item = String>) -> io::Result<()> {
-        let mut taken = Vec::<String>::new();
-        for mut name in names {
-            while taken.iter().any(|other| other.eq_ignore_ascii_case(&name)) {
+    pub fn new(out: W, fixed_columns: &[&str], level_columns: impl Iterator<Item = String>) -> Self {
+        let mut header: Vec<String> = fixed_columns.iter().map(|&name| name.into()).collect();
+        for mut name in level_columns {
+            while header.iter().any(|other| other.eq_ignore_ascii_case(&name)) {
                 name.push('_');
             }
+            header.push(name);
+        }
+        let writer = csv::Writer::from_writer(out);
+        Self { writer, header: Some(header), raw: false, guarded: 0, field: String::new() }
+    }
+
+    /// With `raw`, formulas are written as they are.
+    pub fn raw(self, raw: bool) -> Self {
+        Self { raw, ..self }
+    }
+
+    /// Writes the header, the first time. It waits for this call, so that a command that fails prints nothing.
+    pub fn begin(&mut self) -> io::Result<()> {
+        let Some(header) = self.header.take() else { return Ok(()) };
+        for name in header {
             self.text(&name)?;
-            taken.push(name);
         }
         self.end_row()
     }
@@ -51,15 +62,11 @@ impl<W: Write> Csv<W> {
         self.writer.write_record(None::<&[u8]>).map_err(as_io)
     }
 
-    pub fn finish(mut self) -> io::Result<()> {
+    /// Gives the number of fields that were guarded.
+    pub fn finish(mut self) -> io::Result<u64> {
+        self.begin()?;
         self.writer.flush()?;
-        if self.guarded > 0 {
-            let fields = count(self.guarded, "field", "fields");
-            say(format_args!(
-                "warning: {fields} that a spreadsheet would run as a formula got a leading '; --raw turns that off, and is needed to read them back"
-            ));
-        }
-        Ok(())
+        Ok(self.guarded)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Formatter};
 
-use super::case::{Period, length};
+use super::evidence::{Period, length};
 
 /// A strip has one column for each slot, or for several if there would be more than this.
 const MAX_COLUMNS: u64 = 480;
@@ -37,7 +37,9 @@ impl Scale {
     pub fn strip(&self, periods: impl Iterator<Item = Period>) -> Strip {
         let mut periods: Vec<_> = periods.collect();
         periods.sort_unstable_by_key(|period| period.start);
-        let (mut columns, mut done) = (vec![0; (length(&self.period) / self.width) as usize], 0);
+        let mut columns = vec![0; (length(&self.period) / self.width) as usize];
+        // The seconds from the left edge up to which time has been counted.
+        let mut done = 0;
         let offset = |second: i64| second.clamp(self.period.start, self.period.end).abs_diff(self.period.start);
         for period in periods {
             done = offset(period.start).max(done);

@@ -14,15 +14,19 @@ pub fn escape(text: &str) -> Cow<'_, str> {
 
 /// With commas between the thousands.
 pub fn grouped(number: u64) -> String {
-    indicatif::HumanCount(number).to_string()
+    let digits = number.to_string();
+    let mut text = String::new();
+    for (position, digit) in digits.chars().enumerate() {
+        if position > 0 && (digits.len() - position).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
 }
 
 pub fn count(number: u64, one: &str, many: &str) -> String {
     format!("{} {}", grouped(number), if number == 1 { one } else { many })
-}
-
-pub fn bytes(bytes: u64) -> String {
-    indicatif::HumanBytes(bytes).to_string()
 }
 
 /// Exactly, in the units that the flags take: `1d 2h 30m`.
@@ -47,6 +51,11 @@ mod tests {
     fn only_commanding_characters_are_escaped() {
         assert_eq!(escape("Zoë 张伟 \"x\" \\"), "Zoë 张伟 \"x\" \\");
         assert_eq!(escape("a\x1b[31m\n\u{9b}\u{202e}"), r"a\u{1b}[31m\n\u{9b}\u{202e}");
+    }
+
+    #[test]
+    fn thousands_are_grouped_from_the_right() {
+        assert_eq!([0, 999, 1000, 12_345_678].map(grouped), ["0", "999", "1,000", "12,345,678"]);
     }
 
     #[test]

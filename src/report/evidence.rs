@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::path::Path;
 
-use crate::{Explanation, Index, Meeting, Schema, Time};
+use crate::model::Span;
+use crate::{Explanation, Index, Meeting, Query, Schema, Time};
 
 /// The most meetings that are listed.
 const MAX_MEETINGS: usize = 200;
@@ -15,20 +15,13 @@ const MAX_PLACES: usize = 12;
 /// Seconds since 1970.
 pub type Period = Range<i64>;
 
-/// What was asked.
-pub struct Question<'a> {
-    /// The index's folder, or the file of records.
-    pub source: &'a Path,
-    pub ids: [&'a str; 2],
+/// Two entities, with their stays and their meetings.
+pub struct Evidence<'a> {
+    pub(super) ids: [&'a str; 2],
+    /// The name of the index's folder, or of the file of records.
+    pub(super) source: Option<String>,
     /// In words.
-    pub measure: String,
-    /// As given.
-    pub window: [Option<Time>; 2],
-}
-
-/// A question with its evidence.
-pub struct Case<'a> {
-    pub(super) question: Question<'a>,
+    pub(super) measure: Option<String>,
     pub(super) explanation: &'a Explanation,
     pub(super) schema: &'a Schema,
     pub(super) entities: u64,
@@ -39,30 +32,28 @@ pub struct Case<'a> {
 }
 
 /// A place with the meetings in it.
+#[derive(Clone)]
 pub(super) struct Place<'a> {
     pub path: &'a [String],
     pub meetings: Vec<Period>,
     pub seconds: u64,
 }
 
-impl<'a> Case<'a> {
-    pub fn new(index: &'a Index, question: Question<'a>, explanation: &'a Explanation) -> crate::Result<Self> {
+impl<'a> Evidence<'a> {
+    pub fn new(
+        index: &'a Index,
+        ids: [&'a str; 2],
+        query: &Query,
+        explanation: &'a Explanation,
+    ) -> crate::Result<Self> {
         let schema = index.schema();
-        let (slot, origin) = (schema.slot().as_secs() as i64, schema.origin().unix_seconds());
-        let slot_start = |second: i64| second - (second - origin).rem_euclid(slot);
-        let from = question.window[0].map(|from| slot_start(from.unix_seconds()));
-        let to = question.window[1].map(|to| slot_start(second_after(to) - 1) + slot);
-        let mut stays = [BTreeMap::<_, Vec<_>>::new(), BTreeMap::new()];
-        for (id, stays) in question.ids.iter().zip(&mut stays) {
-            for stay in index.trace(id)?.stays() {
-                let (start, end) = (stay.start.unix_seconds(), second_after(stay.end.unwrap_or(stay.start)));
-                let inside = start.max(from.unwrap_or(start))..end.min(to.unwrap_or(end));
-                if !inside.is_empty() {
-                    stays.entry(stay.place.into_iter().map(String::from).collect()).or_default().push(inside);
-                }
-            }
-        }
-        Ok(Self { question, explanation, schema, entities: index.entity_count(), window: [from, to], stays })
+        let slots = query.check(schema)?;
+        let from = (slots.first != Span::ALL.first).then(|| second_after(schema.start_of(slots.first)));
+        let to = (slots.end != Span::ALL.end).then(|| second_after(schema.start_of(slots.end)));
+        let window = from.unwrap_or(i64::MIN)..to.unwrap_or(i64::MAX);
+        let stays = [stays_by_place(index, ids[0], &window)?, stays_by_place(index, ids[1], &window)?];
+        let entities = index.entity_count();
+        Ok(Self { ids, source: None, measure: None, explanation, schema, entities, window: [from, to], stays })
     }
 
     /// When the first (0) or second (1) entity was in a place, or anywhere below it.
@@ -103,16 +94,26 @@ impl<'a> Case<'a> {
             .map(|(path, meetings)| Place { path, seconds: meetings.iter().map(length).sum(), meetings })
             .collect();
         places.sort_by_key(|place| Reverse((place.path.len(), place.seconds)));
-        let (total, levels) = (places.len(), places.chunk_by(|x, y| x.path.len() == y.path.len()).count());
-        if total > MAX_PLACES {
-            let mut taken = vec![0; self.schema.levels().len() + 1];
-            places.retain(|place| {
-                taken[place.path.len()] += 1;
-                taken[place.path.len()] <= (MAX_PLACES / levels).max(1)
-            });
+        let total = places.len();
+        if total <= MAX_PLACES {
+            return (places, total);
         }
-        (places, total)
+        let levels: Vec<_> = places.chunk_by(|x, y| x.path.len() == y.path.len()).collect();
+        let share = (MAX_PLACES / levels.len()).max(1);
+        (levels.into_iter().flat_map(|level| level.iter().take(share)).cloned().collect(), total)
     }
+}
+
+fn stays_by_place(index: &Index, id: &str, window: &Period) -> crate::Result<BTreeMap<Vec<String>, Vec<Period>>> {
+    let mut stays = BTreeMap::<_, Vec<_>>::new();
+    for stay in index.trace(id)?.stays() {
+        let end = second_after(stay.end.unwrap_or(stay.start));
+        let inside = stay.start.unix_seconds().max(window.start)..end.min(window.end);
+        if !inside.is_empty() {
+            stays.entry(stay.place.into_iter().map(String::from).collect()).or_default().push(inside);
+        }
+    }
+    Ok(stays)
 }
 
 pub(super) fn period(meeting: &Meeting) -> Period {

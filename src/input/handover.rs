@@ -1,4 +1,4 @@
-//! Reads on a second thread, and hands the records to the first in batches that are used again and again.
+//! Reads on a second thread, and hands the records to the first in buffers that are used again and again.
 
 use std::sync::mpsc;
 use std::{io, mem, panic, thread};
@@ -10,13 +10,13 @@ use crate::model::MAX_LEVELS;
 use crate::{Record, Time};
 
 /// Large enough to make waking the other thread rare, and small enough to stay in its cache.
-const BATCH_RECORDS: usize = 4096;
-const BATCH_TEXT_BYTES: usize = 256 << 10;
-const WAITING_BATCHES: usize = 8;
+const BUFFER_RECORDS: usize = 4096;
+const BUFFER_TEXT_BYTES: usize = 256 << 10;
+const WAITING_BUFFERS: usize = 8;
 const SHORT_ROW_BYTES: usize = 128;
 
 #[derive(Default)]
-struct Batch {
+struct RecordBuffer {
     text: String,
     /// Where in `text` each record's id and then its names lie.
     cells: Vec<Cell>,
@@ -24,31 +24,35 @@ struct Batch {
     records: Vec<(Time, Option<Time>, u8)>,
 }
 
-impl Batch {
+impl RecordBuffer {
     #[inline]
     fn push(&mut self, record: &Record<'_>, row: &str) {
         // Copying a short row whole is cheaper than copying its fields one by one.
-        let (base, row) = (self.text.len(), if row.len() <= SHORT_ROW_BYTES { row } else { "" });
-        self.text.push_str(row);
-        let mut keep = |text: &str| {
-            let offset = text.as_ptr().addr().wrapping_sub(row.as_ptr().addr());
-            let from = if offset < row.len() && text.len() <= row.len() - offset {
-                base + offset
-            } else {
-                self.text.push_str(text);
-                self.text.len() - text.len()
-            };
-            (from as u32, (from + text.len()) as u32)
-        };
-        self.cells.push(keep(record.entity));
+        let copied_row = if row.len() <= SHORT_ROW_BYTES { row } else { "" };
+        let row_start = self.text.len();
+        self.text.push_str(copied_row);
+        self.keep(record.entity, copied_row, row_start);
         for name in record.place {
-            self.cells.push(keep(name));
+            self.keep(name, copied_row, row_start);
         }
         self.records.push((record.start, record.end, record.place.len() as u8));
     }
 
+    /// Notes where a field lies in the buffer's text, and copies it there unless it is part of the copied row.
+    #[inline(always)]
+    fn keep(&mut self, field: &str, copied_row: &str, row_start: usize) {
+        let from = match offset_in(copied_row, field) {
+            Some(offset) => row_start + offset,
+            None => {
+                self.text.push_str(field);
+                self.text.len() - field.len()
+            }
+        };
+        self.cells.push((from as u32, (from + field.len()) as u32));
+    }
+
     fn is_full(&self) -> bool {
-        self.records.len() >= BATCH_RECORDS || self.text.len() >= BATCH_TEXT_BYTES
+        self.records.len() >= BUFFER_RECORDS || self.text.len() >= BUFFER_TEXT_BYTES
     }
 
     fn drain(&mut self, sink: &mut impl FnMut(&Record<'_>) -> crate::Result<()>) -> crate::Result<()> {
@@ -67,33 +71,42 @@ impl Batch {
     }
 }
 
+/// Where `part` starts in `whole`, if it is a slice of that very text.
+#[inline(always)]
+fn offset_in(whole: &str, part: &str) -> Option<usize> {
+    let offset = part.as_ptr().addr().checked_sub(whole.as_ptr().addr())?;
+    (offset < whole.len() && part.len() <= whole.len() - offset).then_some(offset)
+}
+
 /// Runs `read` on a thread of its own, and `sink` on this one.
 pub(super) fn pipe<T: Send + 'static>(
     read: impl FnOnce(&mut Emit<'_>) -> Result<T> + Send + 'static,
     mut sink: impl FnMut(&Record<'_>) -> crate::Result<()>,
 ) -> Result<T> {
-    let (send_full, full) = mpsc::sync_channel::<Batch>(WAITING_BATCHES);
-    let (send_empty, empty) = mpsc::channel::<Batch>();
+    let (send_full, full) = mpsc::sync_channel::<RecordBuffer>(WAITING_BUFFERS);
+    let (send_empty, empty) = mpsc::channel::<RecordBuffer>();
     let failed = |cause| InputError::io("the files on a second thread", cause);
     let work = move || {
-        let mut batch = Batch::default();
+        let mut buffer = RecordBuffer::default();
         let outcome = read(&mut |record, row| {
-            batch.push(record, row);
-            if batch.is_full() {
+            buffer.push(record, row);
+            if buffer.is_full() {
                 let next = empty.try_recv().unwrap_or_default();
-                send_full.send(mem::replace(&mut batch, next)).map_err(|_| failed(io::ErrorKind::BrokenPipe.into()))?;
+                send_full
+                    .send(mem::replace(&mut buffer, next))
+                    .map_err(|_| failed(io::ErrorKind::BrokenPipe.into()))?;
             }
             Ok(())
         });
         // If nobody takes it, the sink has failed, and that is what gets reported.
-        let _ = send_full.send(batch);
+        let _ = send_full.send(buffer);
         outcome
     };
     let worker = thread::Builder::new().name("minsigtree-input".into()).spawn(work).map_err(failed)?;
-    for mut batch in full {
-        // On a failure the worker is not waited for: it may be blocked on a pipe, and stops at its next batch.
-        batch.drain(&mut sink)?;
-        let _ = send_empty.send(batch);
+    for mut buffer in full {
+        // On a failure the worker is not waited for: it may be blocked on a pipe, and stops at its next buffer.
+        buffer.drain(&mut sink)?;
+        let _ = send_empty.send(buffer);
     }
     worker.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
 }

@@ -4,9 +4,8 @@ use std::borrow::Cow;
 use std::fmt::{self, Display, Formatter, Write};
 use std::time::Duration;
 
+use super::text::{duration, escape};
 use crate::Time;
-
-use crate::cli::output::{duration, escape};
 
 /// A longer name loses its middle: ids and paths tend to differ at their ends.
 const MAX_NAME_CHARS: usize = 48;

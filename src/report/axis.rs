@@ -3,7 +3,7 @@
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
 
-use super::case::Period;
+use super::evidence::Period;
 
 const MAX_TICKS: i64 = 8;
 const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
@@ -19,19 +19,28 @@ const MONTH_STEPS: [i64; 13] = [1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 600
 pub fn ticks(period: &Period) -> Vec<(i64, String)> {
     let is_wide_enough = |step: i64| step * MAX_TICKS >= period.end - period.start;
     if let Some(step) = STEPS.into_iter().find(|&step| is_wide_enough(step)) {
-        let first = period.start + (MONDAY - period.start).rem_euclid(step);
-        let label = |second: i64| {
-            let pattern = match (second % DAY, step) {
-                (0, ..=DAY) => "%a %-d %b",
-                (0, _) => "%-d %b",
-                (_, 60..) => "%H:%M",
-                _ => "%H:%M:%S",
-            };
-            Some((second, civil(second)?.strftime(pattern).to_string()))
-        };
-        return (first..period.end).step_by(step as usize).filter_map(label).collect();
+        return ticks_by_seconds(period, step);
     }
     let step = MONTH_STEPS.into_iter().find(|&months| is_wide_enough(months * 31 * DAY)).unwrap_or(24_000);
+    ticks_by_months(period, step)
+}
+
+fn ticks_by_seconds(period: &Period, step: i64) -> Vec<(i64, String)> {
+    let first = period.start + (MONDAY - period.start).rem_euclid(step);
+    let label = |second: i64| {
+        let pattern = match (second % DAY, step) {
+            (0, ..=DAY) => "%a %-d %b",
+            (0, _) => "%-d %b",
+            (_, 60..) => "%H:%M",
+            _ => "%H:%M:%S",
+        };
+        Some((second, civil(second)?.strftime(pattern).to_string()))
+    };
+    (first..period.end).step_by(step as usize).filter_map(label).collect()
+}
+
+fn ticks_by_months(period: &Period, step: i64) -> Vec<(i64, String)> {
+    // Months are counted from January of the year 0.
     let first = civil(period.start).map_or(0, |start| i64::from(start.year()) * 12 / step * step);
     let month = |month: i64| {
         let date = Date::new((month / 12).try_into().ok()?, (month % 12) as i8 + 1, 1).ok()?;

@@ -5,21 +5,21 @@
 use std::fmt::{self, Formatter};
 
 use super::axis::ticks;
-use super::case::{Case, period};
+use super::evidence::{Evidence, period};
 use super::html::{self, label, seconds, shade, time};
 use super::strip::{Scale, Strip};
-use crate::cli::output::{count, grouped};
+use super::text::{count, grouped};
 
 /// A label that starts further across than this would run off the page.
 const LAST_LABEL_PERCENT: f64 = 89.0;
 const LAST_NARROW_LABEL_PERCENT: f64 = 78.0;
 
-pub fn overview(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
-    let Some(extent) = case.extent() else { return Ok(()) };
-    let (slot, levels) = (case.schema.slot().as_secs(), case.schema.levels());
+pub fn overview(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
+    let Some(extent) = evidence.extent() else { return Ok(()) };
+    let (slot, levels) = (evidence.schema.slot().as_secs(), evidence.schema.levels());
     let scale = Scale::new(&extent, slot);
-    let traces = [0, 1].map(|who| scale.strip(case.presence(who, &[])));
-    let met: Vec<_> = (0..levels.len()).map(|level| scale.strip(case.meetings_at(level).map(period))).collect();
+    let traces = [0, 1].map(|who| scale.strip(evidence.presence(who, &[])));
+    let met: Vec<_> = (0..levels.len()).map(|level| scale.strip(evidence.meetings_at(level).map(period))).collect();
     // Meetings have a scale of their own, since they may be a tiny part of the traces.
     let fullest = |strips: &[Strip]| strips.iter().map(Strip::fullest).max().unwrap_or(0);
     writeln!(out, "<section class=\"whole\">\n<h2>Timeline</h2>")?;
@@ -31,7 +31,7 @@ pub fn overview(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
     }
     writeln!(out, "</p>")?;
     let trace = |out: &mut Formatter<'_>, who: usize| {
-        write!(out, r#"<div class="lane"><b>{}</b><div class="track">"#, label(case.question.ids[who]))?;
+        write!(out, r#"<div class="lane"><b>{}</b><div class="track">"#, label(evidence.ids[who]))?;
         traces[who].draw(out, "trace", fullest(&traces))?;
         writeln!(out, "</div></div>")
     };
@@ -48,11 +48,11 @@ pub fn overview(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
     writeln!(out, "</section>")
 }
 
-pub fn places(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
-    let (places, total) = case.listed_places();
-    let Some(extent) = case.extent().filter(|_| total > 0) else { return Ok(()) };
-    let (scale, levels) = (Scale::new(&extent, case.schema.slot().as_secs()), case.schema.levels());
-    let [a, b] = case.question.ids.map(label);
+pub fn places(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
+    let (places, total) = evidence.listed_places();
+    let Some(extent) = evidence.extent().filter(|_| total > 0) else { return Ok(()) };
+    let (scale, levels) = (Scale::new(&extent, evidence.schema.slot().as_secs()), evidence.schema.levels());
+    let [a, b] = evidence.ids.map(label);
     write!(out, "<section class=\"whole\">\n<h2>Places they shared most</h2>\n<p class=\"note\">")?;
     if places.len() < total {
         write!(out, "{} of {} places: those with the most time at each level. ", places.len(), grouped(total as u64))?;
@@ -65,9 +65,9 @@ pub fn places(out: &mut Formatter<'_>, case: &Case<'_>) -> fmt::Result {
             write!(out, "{} · {} in {meetings}</small></span>", html::level(level, levels), seconds(place.seconds))?;
             write!(out, r#"<div class="track" {}>"#, shade(level, levels.len()))?;
             let met = scale.strip(place.meetings.iter().cloned());
-            scale.strip(case.presence(0, place.path)).draw(out, "trace", 1)?;
+            scale.strip(evidence.presence(0, place.path)).draw(out, "trace", 1)?;
             met.draw(out, "met", met.fullest())?;
-            scale.strip(case.presence(1, place.path)).draw(out, "trace", 1)?;
+            scale.strip(evidence.presence(1, place.path)).draw(out, "trace", 1)?;
             writeln!(out, "</div></div>")?;
         }
         Ok(())

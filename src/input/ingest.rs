@@ -1,0 +1,198 @@
+//! From files to a commit. The index remembers how its files were read, and later files are read in the same way.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use super::message::{Message, message};
+use super::{Format, Input, InputError, Report, Result};
+use crate::{Index, Options, Record, Schema, Store, Summary, Trace, Writer};
+
+/// Progress is reported after so many records.
+const PROGRESS_STEP: u64 = 1 << 16;
+
+/// What an [`Ingest`] has to tell its user on the way.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// Something was recognised or guessed about the files.
+    Choice(&'a Message),
+    /// Something looks wrong, and the work goes on.
+    Warning(&'a Message),
+    /// So many records have been read.
+    Progress(u64),
+}
+
+/// Takes the records of some files into an index, in one commit. After an error the index is as it was.
+///
+/// ```
+/// use minsigtree::input::{Format, Ingest};
+/// use minsigtree::{Options, Store};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let (monday, tuesday) = (folder.path().join("monday.csv"), folder.path().join("tuesday.csv"));
+/// std::fs::write(&monday, "who,time,room\nann,2024-01-01 10:00,lab\n")?;
+/// std::fs::write(&tuesday, "who,time,room\nbob,2024-01-02 10:00,lab\n")?;
+/// let (store, options) = (Store::memory(), Options::new());
+/// Ingest::new(&[monday], &Format::new().entity("who"), &options).build(&store, |schema| schema)?;
+/// let summary = Ingest::new(&[tuesday], &Format::new(), &options).add_to(&store)?;
+/// assert_eq!(summary.entities, 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use]
+pub struct Ingest<'a> {
+    files: &'a [PathBuf],
+    format: &'a Format,
+    options: &'a Options,
+    listener: Box<dyn FnMut(Event<'_>) + 'a>,
+}
+
+impl<'a> Ingest<'a> {
+    /// For an index that exists, what `format` sets applies on top of what the index remembers, this once.
+    pub fn new(files: &'a [PathBuf], format: &'a Format, options: &'a Options) -> Self {
+        Self { files, format, options, listener: Box::new(|_| {}) }
+    }
+
+    /// Has choices, warnings and progress reported, on the calling thread.
+    pub fn listen(self, listener: impl FnMut(Event<'_>) + 'a) -> Self {
+        Self { listener: Box::new(listener), ..self }
+    }
+
+    /// Makes a new index. `settings` gets a schema with the files' levels, and may set its slot and the rest.
+    pub fn build(self, store: impl Into<Store>, settings: impl FnOnce(Schema) -> Schema) -> Result<Summary> {
+        self.build_with(Writer::create, store.into(), settings)
+    }
+
+    /// As [`build`](Self::build), but an index that is there is replaced at the commit.
+    pub fn rebuild(self, store: impl Into<Store>, settings: impl FnOnce(Schema) -> Schema) -> Result<Summary> {
+        self.build_with(Writer::recreate, store.into(), settings)
+    }
+
+    /// Merges the records into an index.
+    pub fn add_to(self, store: impl Into<Store>) -> Result<Summary> {
+        self.change_with(Writer::add, store.into())
+    }
+
+    /// As [`add_to`](Self::add_to), but each entity in the files loses its earlier records.
+    pub fn replace_in(self, store: impl Into<Store>) -> Result<Summary> {
+        self.change_with(Writer::replace, store.into())
+    }
+
+    /// Makes one trace of all the records, to ask `index` about. The files need no ids.
+    pub fn trace(mut self, index: &Index) -> Result<Trace> {
+        let schema = index.schema();
+        let format = self.format.clone().over(&Format::from_schema(schema)?)?.anonymous();
+        let input = self.open_later(schema, &format)?;
+        let mut trace = Trace::new();
+        let report = self.read(input, schema, |record| Ok(trace.add(record.place, record.start, record.end)?))?;
+        self.require_records(&report)?;
+        Ok(trace)
+    }
+
+    fn build_with(
+        mut self,
+        start: fn(Store, Schema, &Options) -> crate::Result<Writer>,
+        store: Store,
+        settings: impl FnOnce(Schema) -> Schema,
+    ) -> Result<Summary> {
+        let input = self.open(self.format)?;
+        let schema = settings(Schema::new(input.levels()));
+        let mut writer = start(store.clone(), schema.clone(), self.options)?;
+        let report = self.read(input, &schema, |record| writer.add(record))?;
+        self.require_records(&report)?;
+        writer.set_note(report.format().to_note())?;
+        self.commit(writer, &store)
+    }
+
+    fn change_with(
+        mut self,
+        take: impl Fn(&mut Writer, &Record<'_>) -> crate::Result<()>,
+        store: Store,
+    ) -> Result<Summary> {
+        let mut writer = Writer::open(&store, self.options)?;
+        let schema = writer.schema().clone();
+        let format = self.format.clone().over(&Format::from_schema(&schema)?)?;
+        let input = self.open_later(&schema, &format)?;
+        self.read(input, &schema, |record| take(&mut writer, record))?;
+        self.commit(writer, &store)
+    }
+
+    fn open(&mut self, format: &Format) -> Result<Input> {
+        let input = Input::open(self.files, format)?.threads(self.options.thread_count());
+        for choice in input.choice_messages() {
+            (self.listener)(Event::Choice(choice));
+        }
+        Ok(input)
+    }
+
+    /// Opens files whose places must fit an index.
+    fn open_later(&mut self, schema: &Schema, format: &Format) -> Result<Input> {
+        let input = self.open(format)?;
+        let (given, own) = (input.levels(), schema.levels());
+        let are_renamed = given.iter().zip(own).any(|(given, own)| !given.eq_ignore_ascii_case(own));
+        if given.len() == own.len() && are_renamed {
+            let (given, own) = (format!("{given:?}"), format!("{own:?}"));
+            self.warn(&[message!("the records' levels {} are taken as the index's {}", given, own)]);
+        }
+        Ok(input)
+    }
+
+    fn read(
+        &mut self,
+        input: Input,
+        schema: &Schema,
+        mut take: impl FnMut(&Record<'_>) -> crate::Result<()>,
+    ) -> Result<Report> {
+        let mut records = 0_u64;
+        let report = input.read(schema, |record| {
+            records += 1;
+            if records.is_multiple_of(PROGRESS_STEP) {
+                (self.listener)(Event::Progress(records));
+            }
+            take(record)
+        })?;
+        self.warn(&report.warning_messages());
+        Ok(report)
+    }
+
+    fn require_records(&self, report: &Report) -> Result<()> {
+        if report.records() > 0 {
+            return Ok(());
+        }
+        Err(InputError::NoRecords { files: self.files.iter().map(|file| file.display().to_string()).collect() })
+    }
+
+    fn commit(mut self, writer: Writer, store: &Store) -> Result<Summary> {
+        let summary = writer.commit()?;
+        self.warn(&commit_warnings(store, &summary));
+        Ok(summary)
+    }
+
+    fn warn(&mut self, warnings: &[Message]) {
+        for warning in warnings {
+            (self.listener)(Event::Warning(warning));
+        }
+    }
+}
+
+impl fmt::Debug for Ingest<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Ingest").field("files", &self.files).field("format", self.format).finish_non_exhaustive()
+    }
+}
+
+/// What a user should be told after a [`Writer`] has committed to `store`. An [`Ingest`] reports these itself.
+pub fn commit_warnings(store: impl Into<Store>, summary: &Summary) -> Vec<Message> {
+    let mut warnings = Vec::new();
+    if let Some(error) = &summary.cleanup_error {
+        warnings.push(message!("the change is made, but old bytes remain until the next one: {}", error.to_string()));
+    }
+    let backend = store.into().backend;
+    if !backend.can_sync() {
+        warnings.push(message!(
+            "the file system of {} cannot sync a folder, as on some network shares; the change is made, but a power \
+             cut or a crash of the server soon after it could undo it or damage the index",
+            backend.location()
+        ));
+    }
+    warnings
+}
