@@ -1,4 +1,5 @@
 """What people use in our place: a sparse product in SciPy, and a self-join in DuckDB. Both give the ten best scores."""
+
 from pathlib import Path
 
 import duckdb
@@ -21,18 +22,22 @@ class SparseProduct:
         self.levels = []
         for weight, place in enumerate(records.places, 1):
             span = int(hour.max()) + 1
-            presence = sparse.csr_array((np.ones(row.size, np.bool_), (records.entity[row], place[row] * span + hour)),
-                                        shape=(entities, (int(place.max()) + 1) * span))
+            presence = sparse.csr_array(
+                (np.ones(row.size, np.bool_), (records.entity[row], place[row] * span + hour)),
+                shape=(entities, (int(place.max()) + 1) * span),
+            )
             # Only the cells that somebody was in get a column.
             cells, columns = np.unique(presence.indices, return_inverse=True)
-            presence = sparse.csr_array((np.ones(columns.size, np.float32), columns.astype(np.int32),
-                                         presence.indptr.astype(np.int32)), shape=(entities, cells.size))
+            presence = sparse.csr_array(
+                (np.ones(columns.size, np.float32), columns.astype(np.int32), presence.indptr.astype(np.int32)),
+                shape=(entities, cells.size),
+            )
             self.levels.append((weight / total_weight, presence, presence.T.tocsr(), np.diff(presence.indptr)))
 
     def best_scores(self, entity: int) -> list[float]:
         scores = np.zeros(self.levels[0][3].size)
         for weight, presence, visitors, sizes in self.levels:
-            own = presence.indices[presence.indptr[entity]:presence.indptr[entity + 1]]
+            own = presence.indices[presence.indptr[entity] : presence.indptr[entity + 1]]
             overlaps = visitors[own].T @ np.ones(own.size, np.float32)
             scores += overlaps * (2 * weight / (sizes + own.size))
         scores[entity] = 0
@@ -47,18 +52,24 @@ class SelfJoin:
     def __init__(self, csv: Path, database: Path, levels: int) -> None:
         self.total_weight = sum(range(levels + 1))
         self.db = duckdb.connect(database)
-        self.db.execute(f"""create temp table hourly as select * exclude (entity, start, "end"), substr(entity, 2)::int as who,
+        self.db.execute(f"""create temp table hourly as select * exclude (entity, start, "end"),
+                            substr(entity, 2)::int as who,
                             unnest(range(start // {HOUR}, "end" // {HOUR})) as hour from read_csv('{csv}')""")
         self.db.execute("create table presence (level tinyint, cell bigint, who int)")
         for level in range(1, levels + 1):
-            self.db.execute(f"""insert into presence select distinct {level}, ({level}::bigint << 52) | (l{level} << 22) | hour, who
+            self.db.execute(f"""insert into presence
+                                select distinct {level}, ({level}::bigint << 52) | (l{level} << 22) | hour, who
                                 from hourly order by 2""")
-        self.db.execute("create table sizes as select who, level, count(*) as cells from presence group by all order by who")
+        self.db.execute(
+            "create table sizes as select who, level, count(*) as cells from presence group by all order by who"
+        )
         self.db.execute("drop table hourly; checkpoint")
 
     def prepare(self, entities: list[int]) -> None:
         """Not timed: sets aside the cells of those who will be asked about, and drops to one thread."""
-        self.db.execute("create temp table asked as select * from presence where who in (select unnest(?)) order by who", [entities])
+        self.db.execute(
+            "create temp table asked as select * from presence where who in (select unnest(?)) order by who", [entities]
+        )
         self.db.execute("set threads = 1")
 
     def best_scores(self, entity: int) -> list[float]:

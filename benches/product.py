@@ -1,4 +1,5 @@
 """Runs the release binary as whole processes, and measures them."""
+
 import argparse
 import json
 import subprocess
@@ -63,9 +64,13 @@ class Product:
 
     def build(self, csv: Path, *flags: object, levels: int = 4) -> Run:
         names = ",".join(f"l{number + 1}" for number in range(levels))
-        return self.run("build", csv, "--entity", "entity", "--time", "start", "--end", "end", "--levels", names, "--force", *flags)
+        return self.run(
+            "build", csv, "--entity", "entity", "--time", "start", "--end", "end", "--levels", names, "--force", *flags
+        )
 
-    def query(self, entities: Sequence[int], *flags: object, memory: int = 4096 * MIB, threads: int = 1, tries: int = 1) -> Run:
+    def query(
+        self, entities: Sequence[int], *flags: object, memory: int = 4096 * MIB, threads: int = 1, tries: int = 1
+    ) -> Run:
         """The quickest of some tries."""
         with tempfile.NamedTemporaryFile("w") as ids:
             ids.write("".join(f"e{entity}\n" for entity in entities))
@@ -74,7 +79,7 @@ class Product:
             return min((self.run("query", *common, *flags) for _ in range(tries)), key=lambda run: run.seconds)
 
     def ms(self, entities: Sequence[int], *flags: object, memory: int = 4096 * MIB, tries: int = 3) -> float:
-        """Milliseconds for a query on one thread, with the process's start and its first reads spread over the batch."""
+        """Milliseconds for a query on one thread, with the process's start and first reads spread over the batch."""
         return 1000 * self.query(entities, *flags, memory=memory, tries=tries).seconds / len(entities)
 
     def bytes(self) -> int:

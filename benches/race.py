@@ -3,6 +3,7 @@
 Needs GNU time and the packages in requirements.txt. Queries run on one thread and ask for the ten best. The peers
 answer from memory that is already loaded; minsigtree is timed as a whole process that reads its index from disk.
 """
+
 import tempfile
 import time
 from collections.abc import Callable
@@ -22,7 +23,7 @@ def peer_ms(peer: Peer, entities: list[int], expected: list[list[float]]) -> flo
     started = time.perf_counter()
     answers = [peer(entity) for entity in entities]
     elapsed = time.perf_counter() - started
-    for entity, got, want in zip(entities, answers, expected):
+    for entity, got, want in zip(entities, answers, expected, strict=True):
         if len(got) != len(want) or not np.allclose(got, want, rtol=0, atol=1e-9):
             raise AssertionError(f"e{entity}: the peer gives {got}, and minsigtree {want}")
     return 1000 * elapsed / len(entities)
@@ -36,16 +37,25 @@ def race(name: str, binary: Path, entities: int, seed: int, with_duckdb: bool, f
     scores = [[match["score"] for match in answer["matches"]] for answer in product.query(asked).answers()]
     ours, theirs = product.ms(asked), min(peer_ms(scipy.best_scores, asked, scores) for _ in range(2))
     figures: Figures = {
-        "records": records.entity.size, "csv_mib": csv.stat().st_size / MIB, "index_mib": product.bytes() / MIB,
-        "build_s": built.seconds, "build_peak_mib": built.peak_mib, "query_ms": ours, "scipy_ms": theirs, "x_scipy": theirs / ours,
+        "records": records.entity.size,
+        "csv_mib": csv.stat().st_size / MIB,
+        "index_mib": product.bytes() / MIB,
+        "build_s": built.seconds,
+        "build_peak_mib": built.peak_mib,
+        "query_ms": ours,
+        "scipy_ms": theirs,
+        "x_scipy": theirs / ours,
     }
     del scipy, records
     if with_duckdb:
         started = time.perf_counter()
         join = SelfJoin(csv, folder / "peer.duckdb", 4)
-        figures |= {"duckdb_build_s": time.perf_counter() - started, "duckdb_mib": (folder / "peer.duckdb").stat().st_size / MIB}
+        figures |= {
+            "duckdb_build_s": time.perf_counter() - started,
+            "duckdb_mib": (folder / "peer.duckdb").stat().st_size / MIB,
+        }
         join.prepare(asked[:20])
-        theirs = peer_ms(join.best_scores, asked[:20], scores)
+        theirs = peer_ms(join.best_scores, asked[:20], scores[:20])
         figures |= {"duckdb_ms": theirs, "x_duckdb": theirs / ours}
     return figures
 

@@ -9,6 +9,7 @@ updates   200 daily batches for 1% of the entities, a day for all, and a compact
 growth    ten times the entities (checkins and commute)
 shapes    awkward data at a hundred thousand and a million records, under 64 MiB
 """
+
 import json
 import shutil
 import statistics
@@ -44,12 +45,15 @@ def budget(case: Case) -> Figures:
     singles = [product.query([entity], "--stats") for entity in asked[:40]]
     read = [run.answers()[0]["stats"]["bytes_read"] for run in singles]
     return {
-        "all_ms": product.ms(asked), "tenth_ms": 1000 * tenth.seconds / len(asked),
-        "tenth_mib": size / 10 / MIB, "tenth_peak_mib": tenth.peak_mib,
+        "all_ms": product.ms(asked),
+        "tenth_ms": 1000 * tenth.seconds / len(asked),
+        "tenth_mib": size / 10 / MIB,
+        "tenth_peak_mib": tenth.peak_mib,
         "direct_all_ms": product.ms(asked, "--direct-io", tries=1),
         "direct_tenth_ms": product.ms(asked[:200], "--direct-io", memory=size // 10, tries=1),
         "one_process_ms": 1000 * statistics.median(run.seconds for run in singles),
-        "one_read_mib": statistics.mean(read) / MIB, "one_read_most_share": max(read) / size,
+        "one_read_mib": statistics.mean(read) / MIB,
+        "one_read_most_share": max(read) / size,
     }
 
 
@@ -57,9 +61,20 @@ def planner(case: Case) -> Figures:
     bare = case.sibling("bare")
     bare.build(case.csv, "--no-postings")
     figures: Figures = {"bare_share": bare.bytes() / case.product.bytes()}
-    for name, flags in [("k1", ["-k", "1"]), ("k10", ["-k", "10"]), ("k1000", ["-k", "1000"]), ("high", ["--min-score", "0.9"])]:
-        figures |= {f"{name}_{how}_ms": case.product.ms(case.asked[:500], *flags, "--strategy", how) for how in ("auto", "postings")}
-        figures |= {f"{name}_bare_{how}_ms": bare.ms(case.asked[:8], *flags, "--strategy", how, tries=2) for how in ("auto", "tree", "scan")}
+    for name, flags in [
+        ("k1", ["-k", "1"]),
+        ("k10", ["-k", "10"]),
+        ("k1000", ["-k", "1000"]),
+        ("high", ["--min-score", "0.9"]),
+    ]:
+        figures |= {
+            f"{name}_{how}_ms": case.product.ms(case.asked[:500], *flags, "--strategy", how)
+            for how in ("auto", "postings")
+        }
+        figures |= {
+            f"{name}_bare_{how}_ms": bare.ms(case.asked[:8], *flags, "--strategy", how, tries=2)
+            for how in ("auto", "tree", "scan")
+        }
     return figures
 
 
@@ -80,7 +95,8 @@ def windows(case: Case) -> Figures:
     everyone = case.product.run("query", "--all", "--format", "json", "--memory", "4GiB", "--threads", 2)
     batch = case.product.query(sample(case.entities, 20_000, 1), threads=2)
     return {
-        "whole_ms": case.product.ms(case.asked), "window_ms": case.product.ms(case.asked, *window),
+        "whole_ms": case.product.ms(case.asked),
+        "window_ms": case.product.ms(case.asked, *window),
         "window_scan_ms": case.product.ms(case.asked[:20], *window, "--strategy", "scan"),
         "all_two_threads_ms": 1000 * everyone.seconds / case.entities,
         "batch_two_threads_ms": 1000 * batch.seconds / min(20_000, case.entities),
@@ -94,14 +110,25 @@ def hashes(case: Case) -> Figures:
     figures: Figures = {}
     for count in (4, 16, 64, 256):
         seconds = product.build(case.csv, twins, "--hashes", count, "--no-postings").seconds
-        checked = [answer["stats"]["entities_checked"] for answer in product.query(asked, "-k", 1, "--strategy", "tree", "--stats").answers()]
-        figures |= {f"{count}_build_s": seconds, f"{count}_twin_checked_share": statistics.mean(checked) / case.entities,
-                    f"{count}_tree_over_scan": product.ms(asked, "--strategy", "tree") / product.ms(asked, "--strategy", "scan")}
+        checked = [
+            answer["stats"]["entities_checked"]
+            for answer in product.query(asked, "-k", 1, "--strategy", "tree", "--stats").answers()
+        ]
+        figures |= {
+            f"{count}_build_s": seconds,
+            f"{count}_twin_checked_share": statistics.mean(checked) / case.entities,
+            f"{count}_tree_over_scan": product.ms(asked, "--strategy", "tree")
+            / product.ms(asked, "--strategy", "scan"),
+        }
     return figures
 
 
 def updates(binary: Path, entities: int, seed: int, folder: Path) -> Figures:
-    product, fresh, asked = Product(binary, folder / "index"), Product(binary, folder / "fresh"), sample(entities, 2000, seed)
+    product, fresh, asked = (
+        Product(binary, folder / "index"),
+        Product(binary, folder / "fresh"),
+        sample(entities, 2000, seed),
+    )
     records = workloads.commute(entities, seed, days=31)
     is_old = records.start < 30 * 24 * HOUR
     built, day = product.build(records.take(is_old).write(folder / "base.csv")), records.take(~is_old)
@@ -115,17 +142,25 @@ def updates(binary: Path, entities: int, seed: int, folder: Path) -> Figures:
         adds.append(product.run("add", files[-1]))
         most_segments = max(most_segments, json.loads(product.run("info", "--format", "json").output)["segments"])
         if batch % 20 == 19:
-            slowdowns.append((product.ms(asked[:500], tries=2) / fresh.ms(asked[:500], tries=2), product.bytes() / fresh.bytes()))
+            slowdowns.append(
+                (product.ms(asked[:500], tries=2) / fresh.ms(asked[:500], tries=2), product.bytes() / fresh.bytes())
+            )
     fresh.build(folder / "base.csv", *files)
     if product.query(asked).output != fresh.query(asked).output:
         raise AssertionError("the updated index and the fresh one disagree")
     figures: Figures = {
-        "build_s": built.seconds, "add_median_share": statistics.median(add.seconds for add in adds) / built.seconds,
+        "build_s": built.seconds,
+        "add_median_share": statistics.median(add.seconds for add in adds) / built.seconds,
         "add_mean_share": statistics.mean(add.seconds for add in adds) / built.seconds,
-        "add_most_share": max(add.seconds for add in adds) / built.seconds, "add_peak_mib": max(add.peak_mib for add in adds),
-        "query_over_fresh": product.ms(asked) / fresh.ms(asked), "size_over_fresh": product.bytes() / fresh.bytes(),
-        "worst_query_on_the_way": max(ms for ms, _ in slowdowns), "worst_size_on_the_way": max(size for _, size in slowdowns),
-        "most_segments": most_segments, "day_for_all_share": everyone.seconds / built.seconds, "day_for_all_peak_mib": everyone.peak_mib,
+        "add_most_share": max(add.seconds for add in adds) / built.seconds,
+        "add_peak_mib": max(add.peak_mib for add in adds),
+        "query_over_fresh": product.ms(asked) / fresh.ms(asked),
+        "size_over_fresh": product.bytes() / fresh.bytes(),
+        "worst_query_on_the_way": max(ms for ms, _ in slowdowns),
+        "worst_size_on_the_way": max(size for _, size in slowdowns),
+        "most_segments": most_segments,
+        "day_for_all_share": everyone.seconds / built.seconds,
+        "day_for_all_peak_mib": everyone.peak_mib,
     }
     compacted = product.run("compact")
     return figures | {"compact_share": compacted.seconds / built.seconds, "compact_peak_mib": compacted.peak_mib}
@@ -137,9 +172,15 @@ def growth(binary: Path, entities: int, seed: int, folder: Path) -> None:
             records, product = workloads.make(name, binary, size, seed, folder), Product(binary, folder / "index")
             built = product.build(records.write(folder / "records.csv"))
             asked = product.query(sample(size, 2000, seed), memory=256 * MIB, tries=2)
-            report(f"growth {name} {size}", {
-                "build_ns_per_record": 1e9 * built.seconds / records.entity.size, "build_peak_mib": built.peak_mib,
-                "query_ns_per_entity": 1e9 * asked.seconds / min(size, 2000) / size, "query_peak_mib": asked.peak_mib})
+            report(
+                f"growth {name} {size}",
+                {
+                    "build_ns_per_record": 1e9 * built.seconds / records.entity.size,
+                    "build_peak_mib": built.peak_mib,
+                    "query_ns_per_entity": 1e9 * asked.seconds / min(size, 2000) / size,
+                    "query_peak_mib": asked.peak_mib,
+                },
+            )
 
 
 def shapes(binary: Path, folder: Path) -> None:
@@ -147,10 +188,16 @@ def shapes(binary: Path, folder: Path) -> None:
         figures: Figures = {}
         for size in (100_000, 1_000_000):
             records, product = make(size), Product(binary, folder / "index")
-            built = product.build(records.write(folder / "records.csv"), "--slot", slot, "--memory", "64MiB", levels=len(records.places))
+            built = product.build(
+                records.write(folder / "records.csv"), "--slot", slot, "--memory", "64MiB", levels=len(records.places)
+            )
             asked = product.query([0], memory=64 * MIB, tries=2)
-            figures |= {f"{size}_build_s": built.seconds, f"{size}_build_peak_mib": built.peak_mib,
-                        f"{size}_query_ms": 1000 * asked.seconds, f"{size}_query_peak_mib": asked.peak_mib}
+            figures |= {
+                f"{size}_build_s": built.seconds,
+                f"{size}_build_peak_mib": built.peak_mib,
+                f"{size}_query_ms": 1000 * asked.seconds,
+                f"{size}_query_peak_mib": asked.peak_mib,
+            }
         report(name, figures)
 
 

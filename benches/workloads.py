@@ -4,6 +4,7 @@ model     the paper's mobility model from `minsigtree generate`: always present,
 commute   people between home, work and outings in four cities, seen 45% of the time for 30 days
 checkins  a year of rare visits to popular venues in the same cities, very unevenly among people
 """
+
 import subprocess
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -61,14 +62,22 @@ def commute(entities: int, seed: int, days: int = 30) -> Records:
     stays: list[tuple[Ints, ...]] = []
     for day in range(days):
         hour = np.full(entities, 24 * day)
-        outing = np.where(random.random(entities) < 0.03, random.integers(0, VENUES, entities), near(home, PER_DISTRICT))
-        for venue, shortest, longest in [(home, 6, 8), (work, 3, 4), (near(work, PER_STREET), 1, 1), (work, 3, 4),
-                                         (outing, 1, 3), (home, 2, 4)]:
+        outing = np.where(
+            random.random(entities) < 0.03, random.integers(0, VENUES, entities), near(home, PER_DISTRICT)
+        )
+        for venue, shortest, longest in [
+            (home, 6, 8),
+            (work, 3, 4),
+            (near(work, PER_STREET), 1, 1),
+            (work, 3, 4),
+            (outing, 1, 3),
+            (home, 2, 4),
+        ]:
             end = hour + random.integers(shortest, longest + 1, entities)
             seen = (random.random(entities) < 0.45) | (hour == 0)
             stays.append((who[seen], hour[seen], end[seen], venue[seen]))
             hour = end
-    return at_venues(*(np.concatenate(column) for column in zip(*stays)))
+    return at_venues(*(np.concatenate(column) for column in zip(*stays, strict=True)))
 
 
 def checkins(entities: int, seed: int) -> Records:
@@ -135,7 +144,9 @@ def _deep(size: int) -> Records:
     """Eight levels."""
     random = np.random.default_rng(1)
     hour, venue = random.integers(0, 720, size), random.integers(0, VENUES, size)
-    return Records(np.arange(size) % (size // 10), hour * HOUR, (hour + 2) * HOUR, [venue >> 14 - 2 * n for n in range(8)])
+    return Records(
+        np.arange(size) % (size // 10), hour * HOUR, (hour + 2) * HOUR, [venue >> 14 - 2 * n for n in range(8)]
+    )
 
 
 # For each awkward shape: its records at a given size, and its slot.
