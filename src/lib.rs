@@ -27,8 +27,9 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `input` | the `input` module: records from text tables and JSON Lines, plain or gzipped |
-//! | `h3`, `parquet`, `zstd` | to `input`: places from latitude and longitude, Parquet files, zstd |
+//! | `input` | the `input` module: records from text tables, JSON and GeoJSON, plain or gzipped |
+//! | `h3` | to `input`: places from latitude and longitude |
+//! | `parquet`, `gpx`, `xlsx`, `zstd` | to `input`: files of those kinds |
 //! | `report` | the `report` module: the evidence page, and answers and traces as CSV |
 //! | `experiment` | the `experiment` module: the paper's mobility model and experiments |
 //! | `cli` (default) | the `cli` module and the binary, and all of the above |

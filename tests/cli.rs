@@ -269,3 +269,38 @@ fn a_closed_pipe_ends_the_command_quietly() {
         assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]), "{line}");
     }
 }
+
+#[test]
+fn a_folder_of_records_is_built_from_or_asked_directly_and_its_flags_are_remembered() {
+    let folder = Folder::built();
+    fs::create_dir(folder.path("swipes")).unwrap();
+    let swipes =
+        |name: &str, rows: &str| fs::write(folder.path(name), format!("logger 7\ntime,room,ok\n{rows}")).unwrap();
+    swipes("swipes/ann.csv", "2024-01-01 09:00,lab,1\n2024-01-01 12:00,hall,1\n");
+    swipes("swipes/bob.csv", "2024-01-01 11:00,lab,1\n");
+    swipes("cyd.csv", "2024-01-01 10:00,lab,1\n2024-01-01 11:00,hall,0\n2024-01-01 12:00,yard,1\n");
+    let flags = "--path-pattern {entity}.csv --skip-lines 1 --where ok=1 --until-next 8h";
+    assert_eq!(folder.matches(&format!("swipes ann {flags}")), ["bob"]);
+    folder.run(&format!("build doors swipes {flags}"));
+    assert_eq!(folder.matches("doors --trace cyd.csv"), ["ann", "bob"]);
+    folder.run("add doors cyd.csv");
+    assert!(folder.run("export doors cyd").contains("cyd,2024-01-01T10:00:00Z,2024-01-01T12:00:00Z,lab"));
+    folder.refuses("build other swipes --path-pattern {entity}.csv --where ok=2", 1, &["--where left out 3 rows"]);
+    folder.refuses("build other swipes --until-next 1h --interpolate 1h", 2, &["--until-next", "--interpolate"]);
+    folder.refuses("build other swipes --where ok", 2, &["--where"]);
+    folder.refuses("build other ix", 1, &["is an index"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_missing_temporary_folder_is_named_as_the_cause() {
+    let folder = Folder::built();
+    fs::write(folder.path("in.parquet"), b"PAR1\0\0\0\0").unwrap();
+    let mut command = folder.command("build other -");
+    command.env("TMPDIR", folder.path("absent")).stdin(fs::File::open(folder.path("in.parquet")).unwrap());
+    let error = String::from_utf8(command.output().unwrap().stderr).unwrap();
+    assert!(
+        error.contains("the temporary folder") && error.contains("absent") && !error.contains("cannot read"),
+        "{error}"
+    );
+}

@@ -21,7 +21,7 @@ Examples:
 pub struct Args {
     /// The index's folder
     index: PathBuf,
-    /// Files of records; - is standard input
+    /// Files of records, or folders of them; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Each entity in the files loses its earlier records

@@ -15,6 +15,7 @@ const EXAMPLES: &str = "\
 Examples:
   minsigtree build wifi log.csv --entity mac --time seen --levels building,floor,ap --slot 5m --dwell 10m
   minsigtree build bats movebank.csv --h3 5,7,9 --slot 5m
+  minsigtree build walks tracks/ --path-pattern '{entity}/*.gpx' --slot 1m --interpolate 10m
   zcat trips-*.csv.gz | minsigtree build bikes - --entity bike --time start --end stop --location station";
 
 #[derive(clap::Args)]
@@ -22,7 +23,7 @@ Examples:
 pub struct Args {
     /// The folder to make
     index: PathBuf,
-    /// Text tables or JSON Lines, plain or compressed, or Parquet; - is standard input
+    /// Text tables, JSON, GeoJSON, GPX, Parquet or workbooks, or folders of them; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Replace the index in that folder. Other files are never replaced

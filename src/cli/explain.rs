@@ -28,7 +28,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// An index's folder; or a file of records, which is indexed for this one command
+    /// An index's folder; or a file or folder of records, which is indexed for this one command
     #[arg(value_name = "INDEX|FILE")]
     source: PathBuf,
     /// One entity's id

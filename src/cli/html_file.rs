@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 
 use crate::cli::failure::Usage;
+use crate::input::is_folder_of_records;
 
 pub enum Destination {
     StandardOutput,
@@ -35,6 +36,9 @@ impl Destination {
         let source = source.canonicalize().ok();
         if source.as_ref() == Some(&file) {
             bail!(Usage(format!("--html: {shown} is the file of records; write the page elsewhere")));
+        }
+        if source.as_ref().is_some_and(|folder| file.starts_with(folder) && is_folder_of_records(folder)) {
+            bail!(Usage(format!("--html: {shown} would be among the files of records; write the page elsewhere")));
         }
         let is_inside = file.parent() == source.as_deref();
         if is_inside || file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("minsigtree")) {

@@ -1,17 +1,20 @@
 //! The flags that say how to read files of records.
 
+use std::ffi::OsStr;
 use std::panic;
 use std::path::{Path, PathBuf};
 use std::sync::Once;
+use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::cli::flags::value_problem;
+use crate::cli::flags::{duration, value_problem};
 use crate::input::Format;
 
 const COLUMNS: &str = "Columns (by name or by number from 1; usual names are recognised)";
 const PLACES: &str = "Places";
 const TIMES: &str = "Times";
+const ROWS: &str = "Rows";
 const FILES: &str = "Files";
 
 #[derive(clap::Args, Clone, Debug, Default, PartialEq)]
@@ -66,6 +69,25 @@ pub struct InputFlags {
     #[arg(long, value_name = "FORMAT", value_parser = time_format, help_heading = TIMES)]
     time_format: Option<String>,
 
+    /// Keep only rows with COL=TEXT or COL!=TEXT, or with a number that is <, <=, > or >= another; may be repeated
+    #[arg(long = "where", value_name = "CONDITION", value_parser = condition, help_heading = ROWS)]
+    conditions: Vec<String>,
+    /// A record without an end lasts until its entity's next record, and at most this long
+    #[arg(long, value_name = "MAX", value_parser = duration, help_heading = ROWS)]
+    until_next: Option<Duration>,
+    /// Between fixes at most this far apart, add one at each slot's start, on the straight line
+    #[arg(long, value_name = "MAX", value_parser = duration, conflicts_with = "until_next", help_heading = ROWS)]
+    interpolate: Option<Duration>,
+
+    /// Read only files whose path ends like '{entity}/*.csv'; each {name} becomes a column
+    #[arg(long, value_name = "PATTERN", value_parser = path_pattern, help_heading = FILES)]
+    path_pattern: Option<String>,
+    /// Drop the first N lines of each text file of records
+    #[arg(long, value_name = "N", help_heading = FILES)]
+    skip_lines: Option<u64>,
+    /// The sheet of a workbook [default: the first]
+    #[arg(long, value_name = "NAME", help_heading = FILES)]
+    sheet: Option<String>,
     /// The first line is a record, in the --hierarchy file too
     #[arg(long, help_heading = FILES)]
     no_header: bool,
@@ -87,7 +109,7 @@ pub struct InputFlags {
     /// The encoding, such as windows-1252, macintosh or shift_jis [default: recognised]
     #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = FILES)]
     encoding: Option<String>,
-    /// The decimal mark of --x and --y, a point or a comma [default: recognised]
+    /// The decimal mark in the columns of --x, --y and --where, a point or a comma [default: recognised]
     #[arg(long, value_name = "MARK", value_parser = decimal, help_heading = FILES)]
     decimal: Option<char>,
 }
@@ -122,6 +144,12 @@ impl InputFlags {
         format = set(format, flags.separator, Format::separator);
         format = set(format, flags.encoding, Format::encoding);
         format = set(format, flags.decimal, Format::decimal);
+        format = set(format, Some(flags.conditions).filter(|given| !given.is_empty()), Format::only_where);
+        format = set(format, flags.until_next, Format::until_next);
+        format = set(format, flags.interpolate, Format::interpolate);
+        format = set(format, flags.path_pattern, Format::path_pattern);
+        format = set(format, flags.skip_lines, Format::skip_lines);
+        format = set(format, flags.sheet, Format::sheet);
         format.validate()?;
         Ok(format)
     }
@@ -163,6 +191,14 @@ fn time_format(text: &str) -> Result<String, String> {
     checked(text.into(), Format::time_format)
 }
 
+fn condition(text: &str) -> Result<String, String> {
+    checked(text.into(), |format, text: String| format.only_where([text]))
+}
+
+fn path_pattern(text: &str) -> Result<String, String> {
+    checked(text.into(), Format::path_pattern)
+}
+
 fn encoding(text: &str) -> Result<String, String> {
     checked(text.into(), Format::encoding)
 }
@@ -180,7 +216,8 @@ fn separator(text: &str) -> Result<char, String> {
     checked(separator, Format::separator)
 }
 
-/// The Parquet decoder meets some damage with a panic. The library makes an error of that, and one message is enough.
+/// The readers of Parquet and of workbooks meet some damage with a panic. The library makes an error of that, and one
+/// message is enough.
 pub fn quiet_caught_panics() {
     static ONCE: Once = Once::new();
     ONCE.call_once(set_panic_hook);
@@ -190,7 +227,10 @@ fn set_panic_hook() {
     let report = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
         let folder = info.location().and_then(|location| Path::new(location.file()).parent());
-        if !folder.is_some_and(|folder| folder.iter().any(|name| name.as_encoded_bytes().starts_with(b"parquet"))) {
+        let is_reader = |name: &OsStr| {
+            name.to_str().is_some_and(|name| name.starts_with("parquet") || name.starts_with("calamine"))
+        };
+        if !folder.is_some_and(|folder| folder.iter().any(is_reader)) {
             report(info);
         }
     }));

@@ -1,4 +1,4 @@
-//! What `query` and `explain` ask: an index, or a file of records that is indexed for the one command.
+//! What `query` and `explain` ask: an index, or a file or folder of records that is indexed for the one command.
 
 use std::path::Path;
 
@@ -9,6 +9,7 @@ use crate::cli::failure::Usage;
 use crate::cli::flags::{Resources, SchemaFlags, ScoreFlags};
 use crate::cli::ingest;
 use crate::cli::input_flags::InputFlags;
+use crate::input::is_folder_of_records;
 
 #[derive(clap::Args)]
 pub struct SourceFlags {
@@ -20,11 +21,16 @@ pub struct SourceFlags {
     schema: SchemaFlags,
 }
 
+/// An empty folder counts as an index, so that the error says that there is none.
+fn is_index(source: &Path) -> bool {
+    source.is_dir() && !is_folder_of_records(source)
+}
+
 impl SourceFlags {
     /// The index, and the temporary folder that holds it if that could not be removed yet.
     pub fn open(&self, source: &Path) -> Result<(Index, Option<tempfile::TempDir>)> {
         let options = self.resources.options();
-        if source.is_dir() {
+        if is_index(source) {
             if self.schema != SchemaFlags::default() {
                 bail!(Usage(
                     "--slot, --origin, --dwell, --hashes and --no-postings are fixed when an index is built".into()
@@ -50,7 +56,7 @@ impl SourceFlags {
     /// With an index and no other file to read, they can only say how the window's times are written.
     pub fn refuse_idle_input(&self, source: &Path, score: &ScoreFlags) -> Result<()> {
         let but_for_times = |flags: &InputFlags| flags.format().map(|format| format.tz("UTC").time_format("auto"));
-        if !source.is_dir()
+        if !is_index(source)
             || self.input.is_empty()
             || (score.has_window() && but_for_times(&self.input)? == but_for_times(&InputFlags::default())?)
         {

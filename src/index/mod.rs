@@ -6,6 +6,8 @@ mod gather;
 mod ids;
 mod inbox;
 mod info;
+#[cfg(feature = "input")]
+mod known_names;
 mod old;
 mod options;
 #[cfg(test)]

@@ -3,14 +3,14 @@
 use super::error::{Problem, quoted};
 use super::message::{Message, message};
 use super::names::folded;
-use super::table::{Head, Row, Trust};
+use super::table::{Head, Row, Trust, has_ascii_control};
 use super::{Cause, Format, InputError, Result};
 
 /// What statistics packages and databases write for no value.
 const NO_VALUE: [&str; 7] = ["NA", "N/A", "NULL", "NaN", "NaT", "#N/A", "\\N"];
 
 #[inline(always)]
-fn says_no_value(text: &str) -> bool {
+pub(super) fn says_no_value(text: &str) -> bool {
     #[cold]
     fn is_listed(text: &str) -> bool {
         NO_VALUE.iter().any(|word| word.eq_ignore_ascii_case(text))
@@ -43,20 +43,31 @@ pub(super) enum Oddity {
     Rounded,
     CodePage,
     Invisible,
+    Control,
     NullIsland,
     Placeholder,
+    TimeInTimelessEnd,
 }
 
 /// The columns of one file.
 pub(super) struct Columns {
     pub head: Head,
     format: Format,
-    pub warnings: Vec<(Oddity, Message)>,
+    warnings: Vec<(Oddity, Message)>,
 }
 
 impl Columns {
     pub fn new(head: Head, format: &Format) -> Self {
         Self { head, format: format.clone(), warnings: Vec::new() }
+    }
+
+    pub fn into_warnings(self) -> impl Iterator<Item = Message> {
+        self.warnings.into_iter().map(|(_, warning)| warning)
+    }
+
+    #[inline]
+    pub fn is_missing(&self, text: &str) -> bool {
+        self.format.is_missing(text)
     }
 
     /// A time or a coordinate.
@@ -73,43 +84,59 @@ impl Columns {
         if self.format.is_missing(text) {
             return Ok("");
         }
-        if says_no_value(text) || is_rounded_number(text) || (row.trust != Trust::Ascii && !text.is_ascii()) {
-            self.examine(row, column, text)?;
+        if says_no_value(text) || is_rounded_number(text) {
+            self.warn_of_lost_value(row, column, text);
+        }
+        if (row.trust != Trust::Ascii && !text.is_ascii()) || (row.may_have_controls && has_ascii_control(text)) {
+            self.examine_letters(row, column, text)?;
         }
         Ok(text)
     }
 
     #[cold]
-    fn examine(&mut self, row: &Row<'_>, column: usize, text: &str) -> Result<()> {
+    fn warn_of_lost_value(&mut self, row: &Row<'_>, column: usize, text: &str) {
         if says_no_value(text) {
-            let advice = || {
+            self.warn(Oddity::NoValue, row, &[column], || {
                 message!(
                     "it is kept as text; if it means that there is no value, give --missing['{}']",
                     text.to_owned()
                 )
-            };
-            self.warn(Oddity::NoValue, row, &[column], advice);
-        } else if is_rounded_number(text) {
+            });
+        } else {
             self.warn(Oddity::Rounded, row, &[column], || {
                 message!(
                     "it looks like a long number that has lost digits, so that several may now be the same; \
-                 export the column again as text"
+                     export the column again as text"
                 )
             });
-        } else if let Some(problem) = row.trust.refusal(text) {
+        }
+    }
+
+    #[cold]
+    fn examine_letters(&mut self, row: &Row<'_>, column: usize, text: &str) -> Result<()> {
+        // A file's path is not in the file's encoding.
+        let trust = if text.is_ascii() || self.head.path_origin(column).is_some() { Trust::Sure } else { row.trust };
+        if let Some(problem) = trust.refusal(text) {
             return Err(self.head.refuse(row, &[column], Cause::Encoding, problem));
-        } else if let Trust::Guessed(encoding) = row.trust {
+        }
+        if let Trust::Guessed(encoding) = trust {
             self.warn(Oddity::CodePage, row, &[column], || {
+                let advice = "if this looks wrong, give --encoding";
+                message!("the file is not UTF-8, and is read as {}; {}", encoding.name(), advice)
+            });
+        }
+        if text.contains(|letter: char| letter.is_control() && !"\t\n\r".contains(letter)) {
+            self.warn(Oddity::Control, row, &[column], || {
                 message!(
-                    "the file is not UTF-8, and is read as {}; if this looks wrong, give --encoding",
-                    encoding.name()
+                    "it has a control character, such as a NUL or a terminal's colour code, and so is not the same as \
+                     text that looks like it"
                 )
             });
         } else if text.contains(is_invisible) {
             self.warn(Oddity::Invisible, row, &[column], || {
                 message!(
                     "it has an unusual space or an accent stored apart from its letter, and so is not the same as \
-                 text that looks like it"
+                     text that looks like it"
                 )
             });
         }
@@ -128,6 +155,14 @@ impl Columns {
         row.flaw.map_or(Ok(()), |flaw| Err(self.head.refuse(row, &[], Cause::Malformed, flaw.to_owned())))
     }
 
+    /// Whether a bad row is a comment that happens to have as many fields as the table, or repeats the header.
+    #[cold]
+    pub fn is_no_record(&self, row: &Row<'_>, used: &[usize]) -> Result<bool> {
+        // An id may begin with # too, but hardly with a space after it.
+        let is_comment = self.head.separator.is_some() && row.text.starts_with("# ");
+        Ok(self.repeats_header(row, used)? || is_comment)
+    }
+
     /// Whether a row that is no record repeats the header, as it does in files that were joined.
     ///
     /// Another header is an error even when bad rows are skipped, since the rows below it would be misread.
@@ -137,14 +172,15 @@ impl Columns {
             return Ok(false);
         }
         let fields: Vec<_> = row.fields().map(folded).collect();
-        let wanted: Vec<_> = used.iter().map(|&column| (column, folded(&self.head.names[column]))).collect();
+        let own = used.iter().copied().filter(|&column| self.head.is_own(column));
+        let wanted: Vec<_> = own.map(|column| (column, folded(&self.head.names[column]))).collect();
         let present = wanted.iter().filter(|(_, name)| !name.is_empty() && fields.contains(name)).count();
         if present < 2 {
             Ok(false)
         } else if row.flaw.is_none() && wanted.iter().all(|(column, name)| fields.get(*column) == Some(name)) {
             Ok(true)
         } else {
-            let first = quoted(&self.head.names.join(","));
+            let first = quoted(&self.head.names[..self.head.own_columns].join(","));
             let problem = format!("this is a header with other columns than {first}; give the parts as separate files");
             Err(self.head.refuse(row, &[], Cause::Malformed, Problem::doubt(problem)))
         }

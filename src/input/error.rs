@@ -42,7 +42,7 @@ pub enum InputError {
         message: Message,
     },
 
-    /// Bad rows were skipped, and there were no others.
+    /// Rows were skipped as bad or left out by a condition, and there were no others.
     #[error("no row is left: {skipped}")]
     #[non_exhaustive]
     NothingLeft {
@@ -119,6 +119,14 @@ impl InputError {
         Self::Column { file: file.into(), problem: message.to_string(), message, columns: columns.to_vec() }
     }
 
+    /// A failure to keep something in the system's folder for temporary files.
+    pub(super) fn temporary(what: impl Argument, cause: &io::Error) -> Self {
+        let folder = format!("the temporary folder {}", printable(&std::env::temp_dir().to_string_lossy()));
+        let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
+        let cause = printable(&cause.to_string());
+        Self::unreadable(&folder, message!("cannot keep {} there: {}; {} names another folder", what, cause, variable))
+    }
+
     pub(super) fn io(file: &str, cause: io::Error) -> Self {
         Self::Io { file: file.into(), cause }
     }
@@ -130,7 +138,7 @@ impl InputError {
 pub struct BadRow {
     /// The file.
     pub file: String,
-    /// The line on which the row starts, counted from 1. In a Parquet file, the number of the row.
+    /// The line on which the row starts, counted from 1. In Parquet, a workbook or JSON on one line, its number.
     pub line: u64,
     /// The column at fault, unless it is the row as a whole.
     pub column: Option<String>,
@@ -182,6 +190,8 @@ pub enum Cause {
     EndBeforeStart,
     /// The record covers more than ten million slots.
     TooLong,
+    /// A field that a condition compares with a number is not one.
+    Condition,
 }
 
 impl fmt::Display for Cause {
@@ -196,6 +206,7 @@ impl fmt::Display for Cause {
             Self::Time => "missing or bad time",
             Self::EndBeforeStart => "end before start",
             Self::TooLong => "too many slots",
+            Self::Condition => "no number to compare",
         })
     }
 }

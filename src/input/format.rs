@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use encoding_rs::Encoding;
+use serde::{Deserialize, Serialize};
 
 use super::error::quoted;
 use super::place::Rule;
-use super::time::{Clock, Order};
+use super::time::Order;
 use super::{InputError, Result};
-use crate::Time;
 
 /// How to read files of records. What is not set is recognised from the file.
 ///
@@ -39,6 +40,16 @@ pub struct Format {
     pub(super) header: Option<bool>,
     pub(super) missing: Vec<String>,
     pub(super) skip_bad_rows: Option<bool>,
+    // These are set aside by an empty text or by zero, which is not the same as leaving them to the index.
+    pub(super) path_pattern: Option<String>,
+    pub(super) skip_lines: Option<u64>,
+    pub(super) sheet: Option<String>,
+    pub(super) conditions: Option<Vec<String>>,
+    pub(super) until_next: Option<Duration>,
+    pub(super) interpolate: Option<Duration>,
+    pub(super) guessed: Guessed,
+    /// For each Parquet column of bytes in earlier files, whether it was read as text.
+    pub(super) bytes_are_text: BTreeMap<String, bool>,
     /// What earlier files showed.
     pub(super) date_order: Option<Order>,
     /// The header names that columns given by number had in the first file.
@@ -47,10 +58,27 @@ pub struct Format {
     pub(super) anonymous: bool,
 }
 
+/// Which columns were left to be recognised. The names of the fields are keys of the stored note.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Guessed {
+    pub entity: bool,
+    pub time: bool,
+    /// Also where none was found, since a later file may have one.
+    pub end: bool,
+    pub levels: bool,
+}
+
 /// Which settings were made for other files, and so give way where the present file plainly differs.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Inherited {
+    /// Whether the columns have been found in some other file.
+    pub columns: bool,
     pub end: bool,
+    /// Whether the time's column has been given anew since, so that the end is read only where its name is.
+    pub end_goes_by_name: bool,
+    pub place: bool,
+    pub path_pattern: bool,
     pub hierarchy: bool,
     pub time_format: bool,
     pub separator: bool,
@@ -69,28 +97,31 @@ impl Format {
     }
 
     /// The column of the entity's id.
-    pub fn entity(self, column: impl Into<String>) -> Self {
+    pub fn entity(mut self, column: impl Into<String>) -> Self {
+        self.guessed.entity = false;
         Self { entity: Some(column.into()), ..self }
     }
 
     /// The column of the start, or two columns: a date and a time of day.
-    pub fn time(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+    pub fn time(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        (self.guessed.time, self.guessed.end) = (false, false);
         Self { time: strings(columns), ..self }
     }
 
-    /// The column of the end, or two columns: a date and a time of day.
+    /// The column of the end, or two columns: a date and a time of day. Only one of the files need have it.
     pub fn end(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.inherited.end = false;
+        (self.inherited.end, self.inherited.end_goes_by_name, self.guessed.end) = (false, false, false);
         Self { end: Some(strings(columns)), ..self }
     }
 
     /// Reads no end, even from a column that would be recognised as one.
     pub fn no_end(self) -> Self {
-        Self { end: Some(Vec::new()), ..self }
+        self.end(Vec::<String>::new())
     }
 
     /// The columns that name the place, coarsest first.
     pub fn levels(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        (self.inherited.place, self.guessed.levels) = (false, false);
         self.place.levels = strings(columns);
         self
     }
@@ -121,6 +152,7 @@ impl Format {
 
     /// The column of one more level below the others, or of the only level.
     pub fn location(mut self, column: impl Into<String>) -> Self {
+        self.inherited.place = false;
         self.place.location = Some(column.into());
         self
     }
@@ -149,7 +181,7 @@ impl Format {
         Self { separator: Some(separator), ..self }
     }
 
-    /// The decimal mark of projected coordinates, `.` or `,`. The other one then separates thousands.
+    /// The decimal mark of projected coordinates and compared numbers, `.` or `,`. The other separates thousands.
     pub fn decimal(mut self, mark: char) -> Self {
         self.inherited.decimal = false;
         Self { decimal: Some(mark), ..self }
@@ -176,30 +208,68 @@ impl Format {
         Self { skip_bad_rows: Some(skip), ..self }
     }
 
+    /// A pattern for the end of each file's path, such as `{entity}/Trajectory/*.plt`. An empty one is none.
+    ///
+    /// `*` and `{name}` match any text without a `/`, and each `{name}` becomes a column. A file in a folder that does
+    /// not match is left out, and one that is named is an error.
+    pub fn path_pattern(mut self, pattern: impl Into<String>) -> Self {
+        self.inherited.path_pattern = false;
+        Self { path_pattern: Some(pattern.into()), ..self }
+    }
+
+    /// Drops so many lines from the start of each text file of records.
+    pub fn skip_lines(self, lines: u64) -> Self {
+        Self { skip_lines: Some(lines), ..self }
+    }
+
+    /// The sheet to read from each workbook of records. By default, or with an empty name, it is the first.
+    pub fn sheet(self, name: impl Into<String>) -> Self {
+        Self { sheet: Some(name.into()), ..self }
+    }
+
+    /// Keeps only the rows that meet all these conditions: `COL=TEXT`, `COL!=TEXT`, or `COL` with `<`, `<=`, `>` or `>=`
+    /// and a number. Other rows are counted, and not checked further.
+    ///
+    /// ```
+    /// let format = minsigtree::input::Format::new().only_where(["kind!=printer", "signal>=-75"]);
+    /// assert!(format.validate().is_ok());
+    /// ```
+    pub fn only_where(self, conditions: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { conditions: Some(strings(conditions)), ..self }
+    }
+
+    /// Lets a record without an end last until its entity's next later record, and at most so long. Zero turns it off.
+    ///
+    /// An entity's last record lasts the dwell. All the files of one reading count, in any order.
+    pub fn until_next(self, longest: Duration) -> Self {
+        Self { until_next: Some(longest), ..self }
+    }
+
+    /// Adds a fix at each slot's start between an entity's fixes that are at most so far apart. Zero turns it off.
+    ///
+    /// The new fixes lie on the straight line in the coordinates. Records with an end are passed over. All the files of
+    /// one reading count, in any order.
+    pub fn interpolate(self, longest: Duration) -> Self {
+        Self { interpolate: Some(longest), ..self }
+    }
+
     /// Lets the entity's column be absent or empty. Such records get the id `trace`.
     pub fn anonymous(self) -> Self {
         Self { anonymous: true, ..self }
     }
 
-    /// Checks the settings that can be checked without a file.
-    pub fn validate(&self) -> Result<()> {
-        self.place.validate()?;
-        Clock::new(self)?;
-        self.known_encoding()?;
-        if self.separator.is_some_and(|c| !c.is_ascii() || c.is_ascii_alphanumeric() || "\"\r\n\0".contains(c)) {
-            return Err(InputError::invalid("--separator", "expected an ASCII sign other than a quote or a line end"));
-        }
-        if self.decimal.is_some_and(|mark| mark != '.' && mark != ',') {
-            return Err(InputError::invalid("--decimal", "expected a point or a comma"));
-        }
-        Ok(())
+    /// The columns of the records' files that say who, when and where.
+    pub(super) fn columns(&self) -> impl Iterator<Item = &str> {
+        let rule = &self.place;
+        let above = rule.columns_above().into_iter().filter(|_| rule.hierarchy.is_none());
+        let who_and_when = self.entity.iter().chain(&self.time).chain(self.end.iter().flatten());
+        who_and_when.chain(&rule.location).chain(above).map(String::as_str)
     }
 
-    /// Reads one time, in this format's zone. ISO 8601 is understood whatever the time format is.
-    pub fn parse_time(&self, text: &str) -> Result<Time> {
-        Clock::new(self)?
-            .read_alone(text.trim())
-            .map_err(|problem| InputError::invalid("time", format!("{} {problem}", quoted(text))))
+    /// The longest gaps that are filled by an end, and by fixes.
+    pub(super) fn gap_limits(&self) -> (Option<Duration>, Option<Duration>) {
+        let unless_off = |longest: Option<Duration>| longest.filter(|longest| !longest.is_zero());
+        (unless_off(self.until_next), unless_off(self.interpolate))
     }
 
     pub(super) fn known_encoding(&self) -> Result<Option<&'static Encoding>> {

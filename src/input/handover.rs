@@ -3,7 +3,7 @@
 use std::sync::mpsc;
 use std::{io, mem, panic, thread};
 
-use super::convert::Emit;
+use super::sighting::Emit;
 use super::table::Cell;
 use super::{InputError, Result};
 use crate::model::MAX_LEVELS;
@@ -88,8 +88,8 @@ pub(super) fn pipe<T: Send + 'static>(
     let failed = |cause| InputError::io("the files on a second thread", cause);
     let work = move || {
         let mut buffer = RecordBuffer::default();
-        let outcome = read(&mut |record, row| {
-            buffer.push(record, row);
+        let outcome = read(&mut |sighting| {
+            buffer.push(&sighting.record, sighting.row);
             if buffer.is_full() {
                 let next = empty.try_recv().unwrap_or_default();
                 send_full

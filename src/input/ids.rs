@@ -6,6 +6,7 @@ use std::path::Path;
 use super::error::quoted;
 use super::table::{Bytes, Text};
 use super::{Format, InputError, Result};
+use crate::Options;
 use crate::model::MAX_TEXT_BYTES;
 
 /// Streams the ids in a file, one a line. `-` is standard input.
@@ -13,7 +14,11 @@ use crate::model::MAX_TEXT_BYTES;
 /// Compression, encoding and line ends are recognised as in files of records. White space around an id is dropped, and
 /// so are blank lines. Nothing else is special: a quote or a comma is part of the id. The first error ends the list.
 pub fn read_ids(path: impl AsRef<Path>) -> Result<impl Iterator<Item = Result<String>>> {
-    let mut text = Some(Text::new(Bytes::open(path.as_ref())?, &Format::new())?);
+    let bytes = Bytes::open(path.as_ref(), Options::new().memory)?;
+    if bytes.is_workbook() || bytes.is_gpx() {
+        return Err(InputError::unreadable(&bytes.file, "it is a workbook or XML; save the ids as text, one a line"));
+    }
+    let mut text = Some(Text::new(bytes, &Format::new())?);
     Ok(iter::from_fn(move || {
         let id = next_id(text.as_mut()?).transpose();
         text.take_if(|_| !matches!(id, Some(Ok(_))));

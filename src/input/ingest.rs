@@ -4,17 +4,21 @@ use std::fmt;
 use std::path::PathBuf;
 
 use super::message::{Message, message};
-use super::{Format, Input, InputError, Report, Result};
+use super::reader::Target;
+use super::recognise::entity_never_repeats;
+use super::{Format, Input, InputError, Report, Result, condition};
 use crate::{Index, Options, Record, Schema, Store, Summary, Trace, Writer};
 
 /// Progress is reported after so many records.
 const PROGRESS_STEP: u64 = 1 << 16;
+/// The pool for looking up names in an index, beside a writer that has the budget.
+const LOOKUP_BYTES: u64 = 1 << 20;
 
 /// What an [`Ingest`] has to tell its user on the way.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
-    /// Something was recognised or guessed about the files.
+    /// Something was recognised or guessed about the files, or done with their rows.
     Choice(&'a Message),
     /// Something looks wrong, and the work goes on.
     Warning(&'a Message),
@@ -81,7 +85,9 @@ impl<'a> Ingest<'a> {
     pub fn trace(mut self, index: &Index) -> Result<Trace> {
         let schema = index.schema();
         let format = self.format.clone().over(&Format::from_schema(schema)?)?.anonymous();
-        let input = self.open_later(schema, &format)?;
+        let asked = index.clone();
+        let target = Target { store: None, count_known: Some(Box::new(move |names| asked.count_known_names(names))) };
+        let input = self.open_later(schema, &format, target)?;
         let mut trace = Trace::new();
         let report = self.read(input, schema, |record| Ok(trace.add(record.place, record.start, record.end)?))?;
         self.require_records(&report)?;
@@ -94,13 +100,15 @@ impl<'a> Ingest<'a> {
         store: Store,
         settings: impl FnOnce(Schema) -> Schema,
     ) -> Result<Summary> {
-        let input = self.open(self.format)?;
+        let input = self.open(self.format, Target { store: Some(store.clone()), count_known: None })?;
         let schema = settings(Schema::new(input.levels()));
         let mut writer = start(store.clone(), schema.clone(), self.options)?;
         let report = self.read(input, &schema, |record| writer.add(record))?;
         self.require_records(&report)?;
         writer.set_note(report.format().to_note())?;
-        self.commit(writer, &store)
+        let summary = self.commit(writer, &store)?;
+        self.warn(entity_never_repeats(report.format(), report.records(), summary.entities).as_slice());
+        Ok(summary)
     }
 
     fn change_with(
@@ -111,13 +119,18 @@ impl<'a> Ingest<'a> {
         let mut writer = Writer::open(&store, self.options)?;
         let schema = writer.schema().clone();
         let format = self.format.clone().over(&Format::from_schema(&schema)?)?;
-        let input = self.open_later(&schema, &format)?;
+        let changed = store.clone();
+        let count_known = move |names: &_| {
+            Index::open_with(&changed, &Options::new().memory(LOOKUP_BYTES).threads(1))?.count_known_names(names)
+        };
+        let target = Target { store: Some(store.clone()), count_known: Some(Box::new(count_known)) };
+        let input = self.open_later(&schema, &format, target)?;
         self.read(input, &schema, |record| take(&mut writer, record))?;
         self.commit(writer, &store)
     }
 
-    fn open(&mut self, format: &Format) -> Result<Input> {
-        let input = Input::open(self.files, format)?.threads(self.options.thread_count());
+    fn open(&mut self, format: &Format, target: Target) -> Result<Input> {
+        let input = Input::open_for(self.files, format, self.options, target)?;
         for choice in input.choice_messages() {
             (self.listener)(Event::Choice(choice));
         }
@@ -125,8 +138,8 @@ impl<'a> Ingest<'a> {
     }
 
     /// Opens files whose places must fit an index.
-    fn open_later(&mut self, schema: &Schema, format: &Format) -> Result<Input> {
-        let input = self.open(format)?;
+    fn open_later(&mut self, schema: &Schema, format: &Format, target: Target) -> Result<Input> {
+        let input = self.open(format, target)?;
         let (given, own) = (input.levels(), schema.levels());
         let are_renamed = given.iter().zip(own).any(|(given, own)| !given.eq_ignore_ascii_case(own));
         if given.len() == own.len() && are_renamed {
@@ -150,6 +163,9 @@ impl<'a> Ingest<'a> {
             }
             take(record)
         })?;
+        for note in report.note_messages() {
+            (self.listener)(Event::Choice(&note));
+        }
         self.warn(&report.warning_messages());
         Ok(report)
     }
@@ -158,10 +174,14 @@ impl<'a> Ingest<'a> {
         if report.records() > 0 {
             return Ok(());
         }
+        if report.rows_left_out() > 0 {
+            let message = condition::left_out(report.rows_left_out());
+            return Err(InputError::NothingLeft { skipped: message.to_string(), message });
+        }
         Err(InputError::NoRecords { files: self.files.iter().map(|file| file.display().to_string()).collect() })
     }
 
-    fn commit(mut self, writer: Writer, store: &Store) -> Result<Summary> {
+    fn commit(&mut self, writer: Writer, store: &Store) -> Result<Summary> {
         let summary = writer.commit()?;
         self.warn(&commit_warnings(store, &summary));
         Ok(summary)

@@ -1,4 +1,4 @@
-//! Reads records from files as people have them: text tables, JSON Lines and Parquet, plain or compressed.
+//! Reads records from files and folders as people have them: text tables, JSON, GeoJSON, GPX, Parquet and workbooks.
 //!
 //! A [`Format`] says what is known about the files, and the rest is recognised. Where a file can be read in two ways,
 //! reading fails and names the setting that decides. Messages spell settings as the command line does: `--time-format`
@@ -24,28 +24,40 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The cargo features `h3`, `parquet` and `zstd` add what they name.
+//! The cargo features `h3`, `parquet`, `gpx`, `xlsx` and `zstd` add what they name.
 
 mod columns;
+mod condition;
 mod convert;
 mod error;
+mod files;
 mod format;
+mod gaps;
 mod handover;
 mod ids;
 mod ingest;
 mod message;
 mod names;
 mod note;
+mod number;
+mod optional;
 mod place;
 mod quantity;
+mod queue;
 mod reader;
+mod reading;
 mod recognise;
 mod report;
-mod spool;
+mod sighting;
+mod source;
+mod system;
 mod table;
 mod time;
+mod two_encodings;
+mod validate;
 
 pub use error::{BadRow, Cause, InputError};
+pub use files::is_folder_of_records;
 pub use format::Format;
 pub use ids::read_ids;
 pub use ingest::{Event, Ingest, commit_warnings};

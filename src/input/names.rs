@@ -3,7 +3,7 @@
 use super::error::quoted;
 use super::message::message;
 use super::table::Head;
-use super::{Format, Result};
+use super::{Format, InputError, Result};
 
 /// A name as it is compared last: `Bike ID`, `bike_id` and `# bikeId` are the same.
 pub(super) fn folded(name: &str) -> String {
@@ -42,14 +42,15 @@ pub(super) fn find(head: &Head, flag: &'static str, column: &str) -> Result<usiz
     let wanted = || message!("{} for {}", quoted(column), flag);
     let problem = match (&named(head, column)[..], as_number(column)) {
         (&[only], _) => return Ok(only),
-        ([], Some(number)) if (1..=head.names.len()).contains(&number) => return Ok(number - 1),
-        ([], None) if head.is_headerless() => {
+        ([], Some(number)) if (1..=head.own_columns).contains(&number) => return Ok(number - 1),
+        ([], None) if head.is_headerless => {
             message!("with --no-header there is no column {}; give its number, or --header", wanted())
         }
-        ([], _) if head.names.len() == 1 && head.separator.is_some() => {
+        ([], _) if head.own_columns == 1 && head.separator.is_some() => {
             message!("there is no column {}, and no separator was found; give --separator", wanted())
         }
         ([], _) if flag == "--end" => message!("there is no column {} (--no-end reads a file without one)", wanted()),
+        ([], _) if flag == "--where" => message!("there is no column {} (--where[''] keeps every row)", wanted()),
         ([], _) => message!("there is no column {}", wanted()),
         (several, _) => {
             let numbers: Vec<_> = several.iter().map(|at| (at + 1).to_string()).collect();
@@ -59,55 +60,126 @@ pub(super) fn find(head: &Head, flag: &'static str, column: &str) -> Result<usiz
     Err(head.column_error(problem))
 }
 
+/// Whether a column is given by a name that the file does not have.
+pub(super) fn is_absent(head: &Head, column: &str) -> bool {
+    as_number(column).is_none() && named(head, column).is_empty()
+}
+
+/// A column that a file may lack, if another file or a later row has it.
+pub(super) struct Optional {
+    pub flag: &'static str,
+    pub name: String,
+    pub column: usize,
+    /// If the file's first rows lack it: the error for the case that no row of any file has it.
+    pub absence: Option<InputError>,
+}
+
 /// Finds columns in one file, as a format gives them.
 pub(super) struct Finder<'a> {
     pub head: &'a mut Head,
     /// For columns given by number, the names to look for instead.
     renamed: Vec<(&'a str, &'a str)>,
+    /// Whether the names were settled on other files, and so give way to a column whose meaning is fixed.
+    follows_roles: bool,
     /// All that were found.
     pub used: Vec<usize>,
+    pub optional: Vec<Optional>,
 }
 
 impl<'a> Finder<'a> {
     /// Takes every number as it stands.
     pub fn new(head: &'a mut Head) -> Self {
-        Self { head, renamed: Vec::new(), used: Vec::new() }
+        Self { head, renamed: Vec::new(), follows_roles: false, used: Vec::new(), optional: Vec::new() }
     }
 
     /// Where the file has the names that the numbered columns had in the first file, goes by those.
     pub fn following(head: &'a mut Head, format: &'a Format) -> Self {
         let is_needed = |number| !format.anonymous || format.entity.as_ref() != Some(number);
-        let has_all = !head.is_headerless()
+        let has_all = !head.is_headerless
             && format.numbered.iter().all(|(number, name)| !is_needed(number) || named(head, name).len() == 1);
         let renamed = format.numbered.iter().filter(|_| has_all).map(|(n, name)| (n.as_str(), name.as_str())).collect();
-        Self { head, renamed, used: Vec::new() }
+        Self { renamed, follows_roles: format.inherited.columns, ..Self::new(head) }
     }
 
     pub fn one(&mut self, flag: &'static str, column: &str) -> Result<usize> {
         let column = self.renamed.iter().find(|pair| pair.0 == column).map_or(column, |pair| pair.1);
-        let found = find(self.head, flag, column)?;
+        let by_role = self.role(flag).filter(|_| self.follows_roles && is_absent(self.head, column));
+        let found = by_role.map_or_else(|| find(self.head, flag, column), Ok)?;
         if !self.used.contains(&found) {
             self.used.push(found);
         }
         Ok(found)
     }
 
-    /// Finds columns that were given as a list, or the one whose name has those commas in it.
-    pub fn list(&mut self, flag: &'static str, columns: &[String]) -> Result<Vec<usize>> {
-        let may_be_empty = flag == "--end" || flag == "--levels";
+    fn role(&self, flag: &str) -> Option<usize> {
+        let roles = self.head.roles;
+        match flag {
+            "--entity" => roles.entity,
+            "--time" => roles.time,
+            "--lon" | "--x" => roles.point.map(|[x, _]| x),
+            "--lat" | "--y" => roles.point.map(|[_, y]| y),
+            _ => None,
+        }
+    }
+
+    /// Finds a column, or adds an empty one in its place.
+    pub fn optional(&mut self, flag: &'static str, name: &str) -> Result<usize> {
+        let absence = find(self.head, flag, name).err().filter(|_| is_absent(self.head, name));
+        if absence.is_some() {
+            self.head.add_column(name.trim());
+        }
+        let column = self.one(flag, name)?;
+        // A second mention of a column that was added says nothing about the file.
+        if self.optional.iter().all(|other| other.column != column) {
+            self.optional.push(Optional { flag, name: name.into(), column, absence });
+        }
+        Ok(column)
+    }
+
+    /// Finds a column that is optional only in a file which leaves out what has no value.
+    pub fn perhaps_omitted(&mut self, flag: &'static str, name: &str) -> Result<usize> {
+        if !self.head.omits_empty_columns {
+            self.one(flag, name)?;
+        }
+        self.optional(flag, name)
+    }
+
+    /// Finds the one or two columns of the start.
+    pub fn start(&mut self, columns: &[String]) -> Result<Vec<usize>> {
+        let mut found = self.time_columns("--time", columns, Self::one)?;
+        // A date and a time of day both give way to one column of whole times.
+        found.dedup();
+        Ok(found)
+    }
+
+    /// Finds the columns of the end, of which there may be none.
+    pub fn end(&mut self, columns: &[String]) -> Result<Vec<usize>> {
+        self.time_columns("--end", columns, Self::optional)
+    }
+
+    fn time_columns(
+        &mut self,
+        flag: &'static str,
+        columns: &[String],
+        find: fn(&mut Self, &'static str, &str) -> Result<usize>,
+    ) -> Result<Vec<usize>> {
         let columns = rejoined(self.head, columns);
-        let mut find = |column: &String| {
-            // JSON leaves out a key that has no value, perhaps for longer than the rows that were looked at.
-            if may_be_empty
-                && self.head.open_ended
-                && as_number(column).is_none()
-                && named(self.head, column).is_empty()
-            {
-                self.head.names.push(column.clone());
+        if columns.len() > 2 {
+            return Err(InputError::invalid(flag, "expected one column, or two: a date and a time of day"));
+        }
+        columns.iter().map(|column| find(self, flag, column)).collect()
+    }
+
+    pub fn levels(&mut self, columns: &[String]) -> Result<Vec<usize>> {
+        let mut found = Vec::new();
+        for column in rejoined(self.head, columns) {
+            // No record can do without the coarsest level.
+            if found.is_empty() && !self.head.open_ended {
+                self.one("--levels", &column)?;
             }
-            self.one(flag, column)
-        };
-        columns.iter().map(&mut find).collect()
+            found.push(self.perhaps_omitted("--levels", &column)?);
+        }
+        Ok(found)
     }
 }
 

@@ -1,12 +1,13 @@
 //! How a format is kept with an index, and how later settings are laid over it.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::error::printable;
-use super::format::Inherited;
+use super::format::{Guessed, Inherited};
 use super::place::Rule;
 use super::time::Order;
 use super::{Format, InputError, Result};
@@ -32,12 +33,32 @@ struct Stored {
     header: Option<bool>,
     missing: Vec<String>,
     skip_bad_rows: Option<bool>,
+    #[serde(skip_serializing_if = "is_default")]
+    path_pattern: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    skip_lines: Option<u64>,
+    #[serde(skip_serializing_if = "is_default")]
+    sheet: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    conditions: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "is_default")]
+    until_next: Option<Duration>,
+    #[serde(skip_serializing_if = "is_default")]
+    interpolate: Option<Duration>,
+    #[serde(skip_serializing_if = "is_default")]
+    guessed: Guessed,
+    #[serde(skip_serializing_if = "is_default")]
+    bytes_are_text: BTreeMap<String, bool>,
     date_order: Option<Order>,
     numbered: BTreeMap<String, String>,
     #[serde(skip)]
     inherited: Inherited,
     #[serde(skip)]
     anonymous: bool,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 impl Format {
@@ -65,7 +86,11 @@ impl Format {
         let format = Stored::deserialize(note["format"].take());
         let format = format.map_err(|error| invalid(printable(&error.to_string())))?;
         let inherited = Inherited {
-            end: false,
+            columns: true,
+            end: true,
+            end_goes_by_name: false,
+            place: true,
+            path_pattern: true,
             hierarchy: true,
             time_format: true,
             separator: true,
@@ -85,18 +110,30 @@ impl Format {
     ///
     /// A whole rule for places replaces the stored one, and a part of a rule replaces that part. Other H3 resolutions
     /// or grid sizes are refused, because their cells would never meet the stored ones. If the time's column is set
-    /// and the end's is not, the stored end is read only from a file that has a column of that name.
+    /// and the end's is not, the stored end is read only from a file that has a column of that name. One way
+    /// of filling gaps replaces the other.
     pub fn over(self, stored: &Self) -> Result<Self> {
         let (old, was) = (stored.clone(), stored.inherited);
         let same_columns = self.entity.is_none() && self.time.is_empty() && self.end.is_none() && self.place.is_empty();
         let inherited = Inherited {
-            end: self.end.is_none() && (was.end || !self.time.is_empty()),
+            columns: was.columns,
+            end: self.end.is_none() && was.end,
+            end_goes_by_name: self.end.is_none() && (was.end_goes_by_name || !self.time.is_empty()),
+            place: self.place.is_empty() && was.place,
+            path_pattern: self.path_pattern.is_none() && was.path_pattern,
             hierarchy: self.place.hierarchy.is_none() && was.hierarchy,
             time_format: self.time_format.is_none() && was.time_format,
             separator: self.separator.is_none() && was.separator,
             decimal: self.decimal.is_none() && was.decimal,
             encoding: self.encoding.is_none() && was.encoding,
         };
+        let guessed = Guessed {
+            entity: self.entity.is_none() && old.guessed.entity,
+            time: self.time.is_empty() && old.guessed.time,
+            end: self.end.is_none() && self.time.is_empty() && old.guessed.end,
+            levels: self.place.is_empty() && old.guessed.levels,
+        };
+        let (new_until_next, new_interpolate) = self.gap_limits();
         Ok(Self {
             entity: self.entity.or(old.entity),
             time: if self.time.is_empty() { old.time } else { self.time },
@@ -110,6 +147,14 @@ impl Format {
             header: self.header.or(old.header),
             missing: if self.missing.is_empty() { old.missing } else { self.missing },
             skip_bad_rows: self.skip_bad_rows.or(old.skip_bad_rows),
+            path_pattern: self.path_pattern.or(old.path_pattern),
+            skip_lines: self.skip_lines.or(old.skip_lines),
+            sheet: self.sheet.or(old.sheet),
+            conditions: self.conditions.or(old.conditions),
+            until_next: self.until_next.or(old.until_next.filter(|_| new_interpolate.is_none())),
+            interpolate: self.interpolate.or(old.interpolate.filter(|_| new_until_next.is_none())),
+            guessed,
+            bytes_are_text: old.bytes_are_text,
             date_order: old.date_order,
             numbered: if same_columns { old.numbered } else { self.numbered },
             inherited,

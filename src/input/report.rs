@@ -1,27 +1,56 @@
 //! What was read, and what was left out.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::message::{Message, message};
 use super::{BadRow, Cause, Format, InputError, Result};
 
 const EXAMPLES_PER_CAUSE: usize = 3;
 /// A thousand files of one source would each say the same.
-const MAX_WARNINGS: usize = 20;
+const MAX_SHOWN: usize = 20;
+
+/// What is said once for a command, however many of its files give cause for it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Once {
+    PathMatchesTwice,
+    /// A later file has an end in these columns.
+    LaterEnd(Vec<String>),
+    TimelessEnd,
+    UnreadEnd,
+    /// A later file has a better column for this flag.
+    UnreadColumn(&'static str),
+}
 
 /// The account that is kept while reading.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Tally {
     pub skips: bool,
     pub records: u64,
+    pub rows_left_out: u64,
+    /// What was recognised before the first row.
     pub choices: Vec<Message>,
+    /// What was recognised or done later.
+    pub notes: Vec<Message>,
     pub warnings: Vec<Message>,
+    said: BTreeSet<Once>,
     skipped: BTreeMap<Cause, (u64, Vec<BadRow>)>,
 }
 
 impl Tally {
     pub fn new(format: &Format) -> Self {
         Self { skips: format.skip_bad_rows == Some(true), ..Self::default() }
+    }
+
+    pub fn warn_once(&mut self, kind: Once, warning: impl FnOnce() -> Message) {
+        if self.said.insert(kind) {
+            self.warnings.push(warning());
+        }
+    }
+
+    pub fn note_once(&mut self, kind: Once, note: impl FnOnce() -> Message) {
+        if self.said.insert(kind) {
+            self.notes.push(note());
+        }
     }
 
     /// Counts a bad row if those are skipped. Any other error is given back.
@@ -68,6 +97,16 @@ impl Report {
         self.tally.records
     }
 
+    /// How many rows did not meet the conditions of [`Format::only_where`].
+    pub fn rows_left_out(&self) -> u64 {
+        self.tally.rows_left_out
+    }
+
+    /// What was recognised or done after the [`choices`](super::Input::choices), and gives no cause for a warning.
+    pub fn note_messages(&self) -> Vec<Message> {
+        first_few(&self.tally.notes, "notes")
+    }
+
     /// For each cause: how many rows were skipped, and the first few. Those of the table of locations count too.
     pub fn skipped(&self) -> impl Iterator<Item = (Cause, u64, &[BadRow])> {
         self.tally.skipped.iter().map(|(&cause, (count, examples))| (cause, *count, &examples[..]))
@@ -80,15 +119,18 @@ impl Report {
 
     /// The same [`warnings`](Self::warnings), with the settings in them as data.
     pub fn warning_messages(&self) -> Vec<Message> {
-        let all = &self.tally.warnings;
-        let more =
-            (all.len() > MAX_WARNINGS).then(|| message!("and {} more warnings", (all.len() - MAX_WARNINGS) as u64));
-        let skipped = (self.tally.rows_skipped() > 0).then(|| self.tally.account());
-        all.iter().take(MAX_WARNINGS).cloned().chain(more).chain(skipped).collect()
+        let mut warnings = first_few(&self.tally.warnings, "warnings");
+        warnings.extend((self.tally.rows_skipped() > 0).then(|| self.tally.account()));
+        warnings
     }
 
     /// The format with every column filled in, which reads later files the way these were read.
     pub fn format(&self) -> &Format {
         &self.format
     }
+}
+
+fn first_few(messages: &[Message], what: &'static str) -> Vec<Message> {
+    let more = messages.len().saturating_sub(MAX_SHOWN) as u64;
+    messages.iter().take(MAX_SHOWN).cloned().chain((more > 0).then(|| message!("and {} more {}", more, what))).collect()
 }

@@ -102,3 +102,18 @@ fn names_that_only_look_like_others_are_kept_and_pointed_out() {
         mentions(&read.warnings, &["line 2", "looks like it"]);
     }
 }
+
+#[test]
+fn control_characters_in_names_are_kept_and_pointed_out() {
+    for (name, in_json) in
+        [("h\0all", "h\\u0000all"), ("\x1b[31mhall", "\\u001b[31mhall"), ("ha\u{9b}ll", "ha\\u009bll")]
+    {
+        let table = format!("entity,time,place\na,2024-01-01,{name}\n");
+        for text in [table, format!(r#"{{"entity":"a","time":"2024-01-01","place":"{in_json}"}}"#)] {
+            let read = read(text, &Format::new());
+            assert_eq!(parts(&read, 1), [name]);
+            mentions(&read.warnings, &["control character"]);
+        }
+    }
+    assert_eq!(read("entity,time,place,log\na,2024-01-01,x,\x1b[0m\n", &Format::new()).warnings, "");
+}

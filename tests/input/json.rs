@@ -45,13 +45,6 @@ fn a_line_that_is_no_record_is_a_bad_row() {
 }
 
 #[test]
-fn other_json_is_told_how_to_become_json_lines() {
-    for text in ["[{\"entity\":\"a\"}]", "[\n {\n", "{\n  \"entity\": \"a\"\n}\n"] {
-        refuses(text, &Format::new(), &["JSON Lines", "jq"]);
-    }
-}
-
-#[test]
 fn the_nan_that_python_writes_is_null_outside_texts() {
     let text = r#"{"entity":"a\"NaN\\","time":"2024-01-01","end":NaN,"speed":-Infinity,"place":"Infinity pool"}"#;
     assert_eq!(read(text, &Format::new()).records, [r#"a"NaN\|Infinity pool|2024-01-01T00:00:00Z|"#]);

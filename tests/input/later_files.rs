@@ -2,10 +2,6 @@
 
 use super::*;
 
-fn stored(content: impl AsRef<[u8]>, format: &Format) -> Format {
-    Format::from_note(&read(content, format).report.format().to_note()).unwrap()
-}
-
 const REORDERED: &str = "L2;End;Entity;L1;Start\n\
     café;2024-01-31 11:30;ann;north;2024-01-31 10:00\n\
     ;;Zoë;south;2024-02-01 18:05\n";
@@ -60,7 +56,7 @@ fn new_settings_replace_only_what_they_name() {
     assert_eq!(record(&format!("id,from,end,x,y,spot{row}"), Format::new().time(["from"])), expected);
     let named = Format::new().time(["t"]).levels(["a", "b"]);
     assert_eq!(record("id,t,a,b\na,2024-01-02,p,q\n", named), "a|p/q|2024-01-01T23:00:00Z|");
-    refuses("id,start,x,y,spot\n", &old, &["--no-end"]);
+    mentions(&read("id,start,x,y,spot\n", &old).warnings, &["no end", "--no-end"]);
     mentions(&Format::new().grid([20.0]).over(&old).unwrap_err().to_string(), &["--grid", "grid_10"]);
 }
 

@@ -4,15 +4,29 @@
 #![allow(clippy::unwrap_used)]
 
 mod columns;
+mod conditions;
 mod encodings;
+mod ends;
+mod folders;
+mod gaps;
+#[cfg(feature = "h3")]
+mod geometry;
+#[cfg(all(feature = "gpx", feature = "h3"))]
+mod gpx;
+mod guesses;
 mod json;
+mod json_documents;
+mod later_encodings;
 mod later_files;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod patterns;
 mod places;
 mod streams;
 mod tables;
 mod times;
+#[cfg(feature = "xlsx")]
+mod workbooks;
 
 use std::path::PathBuf;
 
@@ -32,12 +46,14 @@ struct Read {
     records: Vec<String>,
     levels: Vec<String>,
     choices: String,
+    notes: String,
     warnings: String,
     report: Report,
 }
 
 fn write(folder: &TempDir, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
     let path = folder.path().join(name);
+    std::fs::create_dir_all(path.parent().unwrap()).unwrap();
     std::fs::write(&path, content).unwrap();
     path
 }
@@ -50,17 +66,21 @@ fn holds_its_flags_as_data(message: &Message) {
 }
 
 fn read_paths(paths: &[PathBuf], format: &Format, threads: usize) -> Result<Read, InputError> {
-    let input = Input::open(paths, format)?.threads(threads);
+    read_input(Input::open(paths, format)?.threads(threads), |schema| schema)
+}
+
+fn read_input(input: Input, settings: impl FnOnce(Schema) -> Schema) -> Result<Read, InputError> {
     input.choice_messages().iter().for_each(holds_its_flags_as_data);
     let (levels, choices, mut records) = (input.levels(), input.choices().join("\n"), Vec::new());
-    let report = input.read(&Schema::new(&levels), |record| {
+    let report = input.read(&settings(Schema::new(&levels)), |record| {
         let end = record.end.map(|end| end.to_string()).unwrap_or_default();
         records.push(format!("{}|{}|{}|{end}", record.entity, record.place.join("/"), record.start));
         Ok(())
     })?;
     assert_eq!(report.records(), records.len() as u64);
-    report.warning_messages().iter().for_each(holds_its_flags_as_data);
-    Ok(Read { records, levels, choices, warnings: report.warnings().join("\n"), report })
+    report.warning_messages().iter().chain(&report.note_messages()).for_each(holds_its_flags_as_data);
+    let notes = report.note_messages().iter().map(Message::to_string).collect::<Vec<_>>().join("\n");
+    Ok(Read { records, levels, choices, notes, warnings: report.warnings().join("\n"), report })
 }
 
 /// Reads files called `0.txt`, `1.txt` and so on.
@@ -103,4 +123,14 @@ fn refuses(content: impl AsRef<[u8]>, format: &Format, words: &[&str]) -> InputE
 
 fn skipping() -> Format {
     Format::new().skip_bad_rows(true)
+}
+
+/// The format that an index would remember after it was built from this file.
+fn stored(content: impl AsRef<[u8]>, format: &Format) -> Format {
+    Format::from_note(&read(content, format).report.format().to_note()).unwrap()
+}
+
+/// One part of each record: 0 is the entity, 1 the path, 2 the start and 3 the end.
+fn parts(read: &Read, part: usize) -> Vec<&str> {
+    read.records.iter().map(|record| record.split('|').nth(part).unwrap()).collect()
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ::parquet::basic::Compression;
 use ::parquet::column::writer::ColumnWriter;
 use ::parquet::data_type::Int96;
+use ::parquet::file::metadata::KeyValue;
 use ::parquet::file::properties::WriterProperties;
 use ::parquet::file::writer::SerializedFileWriter;
 use ::parquet::schema::parser::parse_message_type;
@@ -13,12 +14,20 @@ use super::*;
 
 /// Writes values typed as text; an empty one is null. Each row group holds `repeats` copies of the rows.
 fn file(fields: &str, rows: &[&[&str]], groups: usize, repeats: usize) -> Vec<u8> {
+    file_with(fields, rows, [groups, repeats], None)
+}
+
+/// With GeoParquet's metadata. In a column of bytes that is not text, each letter stands for one byte.
+fn file_with(fields: &str, rows: &[&[&str]], [groups, repeats]: [usize; 2], geo: Option<&str>) -> Vec<u8> {
     fn parsed<T: std::str::FromStr<Err: std::fmt::Debug>>(texts: &[&str]) -> Vec<T> {
         texts.iter().map(|text| text.parse().unwrap()).collect()
     }
+    let is_text: Vec<_> = fields.split(';').map(|field| field.contains("(STRING)")).collect();
     let fields: String = fields.split(';').map(|field| format!("optional {field};")).collect();
     let schema = Arc::new(parse_message_type(&format!("message m {{ {fields} }}")).unwrap());
-    let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
+    let metadata = geo.map(|geo| vec![KeyValue::new("geo".into(), geo.to_owned())]);
+    let properties =
+        WriterProperties::builder().set_compression(Compression::SNAPPY).set_key_value_metadata(metadata).build();
     let mut writer = SerializedFileWriter::new(Vec::new(), schema, properties.into()).unwrap();
     for _ in 0..groups {
         let mut group = writer.next_row_group().unwrap();
@@ -37,6 +46,9 @@ fn file(fields: &str, rows: &[&[&str]], groups: usize, repeats: usize) -> Vec<u8
                 ColumnWriter::BoolColumnWriter(out) => out.write_batch(&parsed(&texts), levels, None),
                 ColumnWriter::Int96ColumnWriter(out) => {
                     out.write_batch(&parsed(&texts).into_iter().map(julian).collect::<Vec<_>>(), levels, None)
+                }
+                ColumnWriter::ByteArrayColumnWriter(out) if !is_text[at] => {
+                    out.write_batch(&bytes().map(Into::into).collect::<Vec<_>>(), levels, None)
                 }
                 ColumnWriter::ByteArrayColumnWriter(out) => {
                     out.write_batch(&texts.iter().map(|&text| text.into()).collect::<Vec<_>>(), levels, None)
@@ -81,6 +93,15 @@ fn typed_ids_read_as_their_text() {
         ("double id", "26217.0", "26217"),
         ("int64 id (DECIMAL(10,2))", "-1205", "-12.05"),
         ("fixed_len_byte_array(2) id (DECIMAL(4,0))", "\u{ff}\u{fe}", "-2"),
+        (
+            "fixed_len_byte_array(17) id (DECIMAL(40,1))",
+            &format!("\u{1}{}", "\0".repeat(16)),
+            "34028236692093846346337460743176821145.6",
+        ),
+        ("binary id (DECIMAL(50,45))", "\u{fb}", &format!("-0.{}5", "0".repeat(44))),
+        ("fixed_len_byte_array(2) id (FLOAT16)", "\0\u{47}", "7"),
+        ("binary id (ENUM)", "ann", "ann"),
+        ("boolean id", "true", "true"),
         ("fixed_len_byte_array(16) id (UUID)", "0123456789abcdef", "30313233-3435-3637-3839-616263646566"),
     ] {
         let read = read(
@@ -133,4 +154,84 @@ fn a_file_that_is_cut_short_or_damaged_is_an_error_and_never_loses_rows_in_silen
         try_files(&[damaged], &Format::new()).inspect(|read| assert_eq!(read.records.len(), 2, "byte {at}")).is_err()
     });
     assert!(refused.count() > 100);
+}
+
+fn with_ids(field: &str, ids: &[&str]) -> Vec<u8> {
+    let rows: Vec<_> = ids.iter().map(|id| [id, "1", "5"]).collect();
+    let rows: Vec<_> = rows.iter().map(|row| &row[..]).collect();
+    file(&format!("{field}; int32 time (DATE); int32 place"), &rows, 1, 1)
+}
+
+#[test]
+fn bytes_are_text_or_hexadecimal_in_a_whole_column_and_in_all_files() {
+    for field in ["binary mac", "fixed_len_byte_array(3) mac"] {
+        let ids = |ids: &[&str]| parts(&read(with_ids(field, ids), &Format::new()), 0).join(" ");
+        assert_eq!(ids(&["ann", "bob"]), "ann bob");
+        assert_eq!(ids(&["ab\t", "ab\n"]), "616209 61620a");
+        assert_eq!(ids(&["ann", "an\u{ff}"]), "616e6e 616eff");
+        let [text, bytes] = [with_ids(field, &["ann"]), with_ids(field, &["\0\0\u{ff}"])];
+        assert_eq!(parts(&try_files(&[&bytes, &text], &Format::new()).unwrap(), 0), ["0000ff", "616e6e"]);
+        assert_eq!(parts(&read(&text, &stored(&bytes, &Format::new())), 0), ["616e6e"]);
+        mentions(&try_files(&[text, bytes], &Format::new()).unwrap_err().to_string(), &["1.txt", "mac", "hexadecimal"]);
+    }
+}
+
+#[test]
+fn values_that_are_no_ids_are_refused_by_their_type() {
+    refuses(with_ids("binary id (BSON)", &["x"]), &Format::new(), &["\"id\"", "BSON"]);
+    refuses(with_ids("fixed_len_byte_array(12) id (INTERVAL)", &["0123456789ab"]), &Format::new(), &["intervals"]);
+    refuses(with_ids("binary id (JSON)", &["1", "\u{ff}"]), &Format::new(), &["row 2", "\"id\"", "not UTF-8"]);
+}
+
+#[test]
+fn a_time_of_day_is_joined_to_the_date_in_the_zone_that_its_type_says() {
+    for (field, value, start, is_doubtful) in [
+        ("int64 time (TIME(MICROS,false))", "43500000000", "2024-01-01T11:05:00Z", false),
+        ("binary time (STRING)", "12:05:00", "2024-01-01T11:05:00Z", false),
+        ("int64 time (TIME(NANOS,true))", "43500000000000", "2024-01-01T12:05:00Z", true),
+        ("int32 time (TIME_MILLIS)", "43500000", "2024-01-01T12:05:00Z", true),
+    ] {
+        let file =
+            file(&format!("int32 id; int32 date (DATE); {field}; int32 place"), &[&["1", "19723", value, "5"]], 1, 1);
+        let read = read(file, &Format::new().tz("Europe/Paris"));
+        assert_eq!((parts(&read, 2), read.warnings.contains("--tz")), (vec![start], is_doubtful), "{field}");
+    }
+}
+
+#[test]
+fn a_float_is_read_as_the_instant_that_it_stores() {
+    let timed = |field: &str, value| {
+        read(file(&format!("int32 id; {field}; int32 place"), &[&["1", value, "5"]], 1, 1), &Format::new())
+    };
+    // The floats of 32 bits around here are the multiples of 128.
+    let rounded = timed("float time", "1704067328");
+    assert_eq!(parts(&rounded, 2), ["2024-01-01T00:02:08Z"]);
+    mentions(&rounded.warnings, &["\"time\"", "rounded"]);
+    let exact = timed("double time", "1704067200000000256");
+    assert_eq!((parts(&exact, 2), &*exact.warnings), (vec!["2024-01-01T00:00:00.000000256Z"], ""));
+}
+
+#[cfg(feature = "h3")]
+#[test]
+fn geometries_are_read_in_the_system_that_they_declare() {
+    let point: String = geometry::wkb(1, &[10.75, 59.91]).into_iter().map(char::from).collect();
+    let with_point = |field: &str, geo: Option<&str>| {
+        file_with(&format!("int32 id; int32 time (DATE); {field}"), &[&["1", "1", &point]], [1, 1], geo)
+    };
+    let described = |crs: &str| {
+        let geo = format!(r#"{{"primary_column":"shape","columns":{{"shape":{{"encoding":"WKB"{crs}}}}}}}"#);
+        with_point("binary shape", Some(&geo))
+    };
+    let in_degrees = r#","crs":{"type":"GeographicCRS","name":"NAD83"}"#;
+    for file in [
+        with_point("binary shape (GEOMETRY)", None),
+        with_point("binary geom", None),
+        described(""),
+        described(in_degrees),
+    ] {
+        assert_eq!(parts(&read(file, &Format::new().h3([9])), 1), [geometry::cell()]);
+    }
+    let projected = described(r#","crs":{"type":"ProjectedCRS","name":"UTM zone 33N"}"#);
+    refuses(&projected, &skipping(), &["\"shape\"", "UTM zone 33N", "--grid"]);
+    assert_eq!(parts(&read(projected, &Format::new().grid([1.0])), 1), ["x10y59"]);
 }

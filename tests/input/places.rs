@@ -30,6 +30,10 @@ fn coarser_hexagons_are_the_parents_of_the_finest() {
 fn coordinates_off_the_globe_suggest_the_cause() {
     refuses(points(',', &[["-122.4", "37.8"]]), &on_globe(), &["-122.4", "swapped"]);
     refuses(points(',', &[["55", "715851"]]), &on_globe(), &["715851", "--grid"]);
+    for no_position in [["91", "181"], ["91.0", "11"], ["55", "181"]] {
+        let error = refuses(points(',', &[no_position]), &on_globe(), &["AIS", "--skip-bad-rows"]);
+        assert!(!error.to_string().contains("swapped"));
+    }
     for bad in ["NA", "", "inf", "north", "52.173.123", "--5", "5 2"] {
         refuses(points(',', &[["1", bad]]), &on_globe(), &["line 2", "\"y\""]);
     }
@@ -48,6 +52,13 @@ fn squares_round_down_on_both_sides_of_zero() {
         read(points(',', &[["-0.5", "0"], ["−1000", "999.9"], ["1e3", "-1000.1"]]), &Format::new().grid([1000.0, 0.5]));
     assert_eq!(read.levels, ["grid_1000", "grid_0.5"]);
     assert_eq!(paths(read), ["x-1y0/x-1y0", "x-1y0/x-2000y1999", "x1y-2/x2000y-2001"]);
+}
+
+#[test]
+fn a_decimal_coordinate_on_an_edge_lies_in_the_square_that_starts_there() {
+    let read =
+        read(points(',', &[["0.3", "0.7"], ["-0.3", "0.29999"], ["1.2", "-0.6"]]), &Format::new().grid([0.3, 0.1]));
+    assert_eq!(paths(read), ["x1y2/x3y7", "x-1y0/x-3y2", "x4y-2/x12y-6"]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::*;
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub(super) fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut out = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     out.write_all(bytes).unwrap();
     out.finish().unwrap()
@@ -30,6 +30,30 @@ fn gzip_that_is_cut_short_or_damaged_is_an_error_even_when_skipping() {
     let checksum = whole.len() - 6;
     whole[checksum] ^= 1;
     refuses(whole, &skipping(), &["damaged"]);
+}
+
+#[test]
+fn zeros_after_a_gzip_member_are_padding_and_anything_else_is_damage() {
+    let (front, back) = CLEAN.as_bytes().split_at(50);
+    for zeros in [1, 512, 100_000] {
+        is_clean_twin([gzip(front), vec![0; zeros], gzip(back), vec![0; zeros]].concat());
+    }
+    refuses([gzip(CLEAN.as_bytes()), vec![0; 9], b"more rows".into()].concat(), &skipping(), &["gzip", "damaged"]);
+}
+
+#[cfg(feature = "zstd")]
+#[test]
+fn a_long_zstd_window_must_fit_the_budget() {
+    let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    encoder.window_log(29).unwrap();
+    encoder.write_all(CLEAN.as_bytes()).unwrap();
+    let long = encoder.finish().unwrap();
+    let error = refuses(&long, &Format::new(), &["window", "256 MiB", "--memory"]);
+    assert!(!error.to_string().contains("damaged"));
+    let folder = TempDir::new().unwrap();
+    let options = minsigtree::Options::new().memory(512 << 20);
+    let input = Input::open_with(&[write(&folder, "long.zst", long)], &Format::new(), &options).unwrap();
+    assert_eq!(read_input(input, |schema| schema).unwrap().records, CLEAN_RECORDS);
 }
 
 #[cfg(feature = "zstd")]
@@ -60,10 +84,8 @@ fn files_of_other_kinds_are_told_what_to_do() {
 #[test]
 fn an_absent_file_is_reported_before_any_is_read() {
     let folder = TempDir::new().unwrap();
-    for (path, word) in [(folder.path().join("absent.csv"), "absent.csv"), (folder.path().into(), "folder")] {
-        let error = Input::open(&[write(&folder, "a.csv", CLEAN), path], &Format::new()).unwrap_err();
-        mentions(&error.to_string(), &[word]);
-    }
+    let paths = [write(&folder, "a.csv", CLEAN), folder.path().join("absent.csv")];
+    mentions(&Input::open(&paths, &Format::new()).unwrap_err().to_string(), &["absent.csv"]);
 }
 
 #[cfg(unix)]

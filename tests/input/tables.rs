@@ -180,3 +180,42 @@ fn messages_escape_control_characters() {
         assert!(!refuses(text, &Format::new(), &["\\u{1b}"]).to_string().contains('\x1b'));
     }
 }
+
+#[test]
+fn a_line_that_starts_with_a_hash_and_does_not_fit_is_a_comment() {
+    for comment in [
+        "# restarted, battery low",
+        "#a,b,c,d,e,f,g",
+        "# one, two, three, four, five",
+        "#note,,,,",
+        "# he said, \"wait",
+        "# he said, \"wait\" and left",
+    ] {
+        is_clean_twin(CLEAN.replace("Zoë,", &format!("{comment}\n\"Zoë\",")));
+        is_clean_twin(CLEAN.replace("ann,", &format!("{comment}\nann,")));
+    }
+    // The quote in the first comment would be closed by that in the second.
+    is_clean_twin(CLEAN.replace("Zoë,", "# from,\"here\nZoë,") + "# to here\"\n");
+    refuses(format!("{CLEAN}#7,soon,,north,hall\n"), &Format::new(), &["line 4", "soon"]);
+}
+
+#[test]
+fn rows_may_leave_off_unused_columns_if_the_first_one_does() {
+    let table = |rows: &str| format!("time,place,entity,battery,note\n{rows}");
+    let short = read(table("2024-01-01,x,a\n2024-01-01,x,b,3.1,ok\n2024-01-01,x,c\n"), &Format::new());
+    assert_eq!(parts(&short, 0), ["a", "b", "c"]);
+    mentions(&short.warnings, &["line 2", "shorter than the header"]);
+    refuses(table("2024-01-01,x,a\n2024-01-01,x,b,3\n"), &Format::new(), &["line 3", "has 4"]);
+    refuses(table("2024-01-01,x,a,3.1,ok\n2024-01-01,x,b\n"), &Format::new(), &["line 3", "has 3"]);
+    refuses(table("2024-01-01,x,a\n"), &Format::new().levels(["place", "note"]), &["line 2", "has 3"]);
+}
+
+#[test]
+fn lines_that_are_dropped_may_hold_anything_and_still_count() {
+    let format = Format::new().skip_lines(3);
+    assert_eq!(read(format!("entity,time,place\r\n\r\n\"open\r\n{CLEAN}"), &format).records, CLEAN_RECORDS);
+    refuses(format!("a\nb\nc\n{CLEAN}bo,soon,,x,y\n"), &format, &["line 7"]);
+    refuses(CLEAN, &Format::new().skip_lines(u64::MAX), &["empty"]);
+    let many = "title\n".repeat(300_000) + CLEAN;
+    assert_eq!(read(many, &Format::new().skip_lines(300_000)).records, CLEAN_RECORDS);
+}

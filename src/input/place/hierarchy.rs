@@ -4,14 +4,18 @@ use std::path::Path;
 
 use foldhash::HashMap;
 
-use super::Above;
+use super::above::Above;
+use super::degrees::DegreeWatch;
 use crate::input::columns::Columns;
 use crate::input::error::{Problem, listed, quoted};
 use crate::input::message::message;
 use crate::input::names::{Finder, as_number, named};
+use crate::input::optional::OptionalColumns;
 use crate::input::recognise::{Chosen, HeaderNames};
 use crate::input::report::Tally;
-use crate::input::table::{Head, Row, Table, file_name};
+use crate::input::sighting::Coordinates;
+use crate::input::table::{self, Bytes, Head, Row, Selection, Table, file_name};
+use crate::input::two_encodings::{Encodings, in_encoding};
 use crate::input::{Cause, Format, InputError, Result};
 use crate::model::{MAX_LEVELS, MAX_TEXT_BYTES};
 
@@ -23,45 +27,61 @@ pub(in crate::input) struct Hierarchy {
     key_column: usize,
     /// The names of the levels that are taken from columns.
     pub levels: Vec<String>,
-    /// For each location, its position in `paths` and its line.
-    locations: HashMap<Box<str>, (usize, u64)>,
+    locations: HashMap<Box<str>, Location>,
     paths: Vec<Vec<String>>,
+}
+
+/// A location as the table first lists it.
+#[derive(Clone, Copy)]
+struct Location {
+    /// The position of the names above it in `paths`.
+    path: usize,
+    line: u64,
+    coordinates: Option<Coordinates>,
 }
 
 impl Hierarchy {
     /// Reads the table, and fills in the columns that the format leaves open.
-    pub fn load(path: &Path, format: &mut Format, chosen: &mut Chosen, tally: &mut Tally) -> Result<Self> {
-        // What is said of the records' file is only a hint for this one.
-        let mut own = format.clone();
-        own.inherited.separator = true;
-        own.inherited.encoding = true;
-        let names = HeaderNames::of_locations(&format.place);
-        let table = Table::open(path, &own, &|row| names.count(row))?;
-        let Table { mut head, mut rows } =
-            table.ok_or_else(|| InputError::unreadable(&file_name(path), "it is empty"))?;
+    pub fn load(
+        path: &Path,
+        memory: u64,
+        format: &mut Format,
+        chosen: &mut Chosen,
+        tally: &mut Tally,
+        degrees: &mut DegreeWatch,
+    ) -> Result<Self> {
+        let Table { mut head, mut rows } = open(path, memory, format, tally)?;
         chosen.place(&mut format.place, &head)?;
         let mut finder = Finder::new(&mut head);
         let mut above = Above::new(format, &mut finder)?;
-        let mut used = finder.used;
+        let Finder { mut used, mut optional, .. } = finder;
+        // No other file can have a column that this one lacks.
+        let (mut only_file, nothing_remembered) = (OptionalColumns::default(), Format::new());
+        only_file.check_last_file(&mut optional, &head, &nothing_remembered)?;
         let key = key_column(&head, format, &used, tally);
         if !used.contains(&key) {
             used.push(key);
         }
-        rows.select(&head, &used)?;
+        let bytes_are_text = &mut format.bytes_are_text;
+        rows.select(&head, Selection { columns: used.clone(), times: Vec::new(), late_key: None, bytes_are_text })?;
         tally.choices.append(&mut head.choices);
         let levels = (0..).map_while(|level| above.column(level)).map(|column| head.level_name(column)).collect();
         let mut table =
             Self { file: head.file.clone(), key: head.names[key].clone(), key_column: key, levels, ..Self::default() };
         let (mut columns, mut numbers) = (Columns::new(head, format), HashMap::default());
         while let Some(row) = rows.next()? {
-            if let Err(error) = table.add(&row, &mut columns, &mut above, &mut numbers)
-                && !columns.repeats_header(&row, &used)?
+            if let Err(error) = table.add(&row, &mut columns, &mut above, degrees, &mut numbers)
+                && !columns.is_no_record(&row, &used)?
             {
                 tally.skip(error)?;
             }
         }
-        tally.warnings.extend(rows.finish(&columns.head)?.into_iter().chain(above.finish(&table.file)?));
-        tally.warnings.extend(columns.warnings.into_iter().map(|warning| warning.1));
+        let findings = rows.finish(&columns.head)?;
+        above.check_systems(&columns.head, &findings.other_systems)?;
+        only_file.add_file(optional, &columns.head, &findings.late_columns);
+        only_file.finish(&nothing_remembered, tally)?;
+        tally.warnings.extend(findings.warnings.into_iter().chain(above.finish(&table.file)?));
+        tally.warnings.extend(columns.into_warnings());
         Ok(table)
     }
 
@@ -71,12 +91,13 @@ impl Hierarchy {
         row: &Row<'_>,
         columns: &mut Columns,
         above: &mut Above,
+        degrees: &mut DegreeWatch,
         numbers: &mut HashMap<Vec<String>, usize>,
     ) -> Result<()> {
         columns.well_formed(row)?;
         let id = columns.text(row, self.key_column)?;
         let mut names = [""; MAX_LEVELS];
-        let depth = above.read(columns, row, &mut names)?;
+        let (depth, coordinates) = above.read(columns, row, degrees, &mut names)?;
         let path: Vec<String> = names[..depth].iter().map(|&name| name.into()).collect();
         let unfit = |name: &str| name.is_empty() || name.len() > MAX_TEXT_BYTES;
         let unfit_column = if unfit(id) {
@@ -93,22 +114,37 @@ impl Hierarchy {
             self.paths.push(path.clone());
             self.paths.len() - 1
         });
-        match *self.locations.entry(id.into()).or_insert((number, row.line)) {
-            (first, _) if first == number => Ok(()),
-            (first, line) => {
-                let (here, there) = (listed(&self.paths[number]), listed(&self.paths[first]));
-                let problem =
-                    format!("the location is listed twice: here under {here}, and on line {line} under {there}");
-                Err(columns.head.refuse(row, &[self.key_column], Cause::Place, Problem::doubt(problem)))
-            }
+        let first = *self.locations.entry(id.into()).or_insert(Location { path: number, line: row.line, coordinates });
+        if first.path == number {
+            return Ok(());
         }
+        let (here, there, line) = (listed(&self.paths[number]), listed(&self.paths[first.path]), first.line);
+        let problem = format!("the location is listed twice: here under {here}, and on line {line} under {there}");
+        Err(columns.head.refuse(row, &[self.key_column], Cause::Place, Problem::doubt(problem)))
     }
 
-    /// The names above a location, coarsest first.
+    /// The names above a location, coarsest first, and the coordinates that they were made from.
     #[inline]
-    pub fn above(&self, location: &str) -> Option<&[String]> {
-        self.locations.get(location).map(|&(number, _)| &self.paths[number][..])
+    pub fn above(&self, location: &str) -> Option<(&[String], Option<Coordinates>)> {
+        self.locations.get(location).map(|found| (&self.paths[found.path][..], found.coordinates))
     }
+}
+
+fn open(path: &Path, memory: u64, format: &Format, tally: &mut Tally) -> Result<Table> {
+    // What is said of the records' files is only a hint for this one, or does not apply.
+    let mut own = Format { skip_lines: None, sheet: None, ..format.clone() };
+    own.inherited.separator = true;
+    own.inherited.encoding = true;
+    let (bytes, own) = match Encodings::of(Bytes::open(path, memory)?, &own)? {
+        Encodings::Settled(bytes, settled) => (bytes, *settled),
+        Encodings::Both(both) => {
+            let encoding = both.likelier();
+            tally.choices.push(both.note(encoding, "which is likelier; a byte-order mark would say that it is UTF-8"));
+            (both.bytes.read()?, in_encoding(&own, encoding))
+        }
+    };
+    let table = table::open(bytes, &own, &HeaderNames::of_locations(&format.place))?;
+    table.ok_or_else(|| InputError::unreadable(&file_name(path), "it is empty"))
 }
 
 /// The ids are in the first column, unless that gives a level and another is called like the records' column of ids.

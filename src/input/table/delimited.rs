@@ -1,10 +1,12 @@
 //! The rows of a text table.
 
-use super::layout::{Layout, Sampled, Sought, most_usual};
+use super::head::{Head, Sought};
+use super::layout::{Layout, Sampled, head_of, most_usual, values_of};
+use super::row::Row;
+use super::rows::{Findings, Rows, Selection, Table};
 use super::split::{Split, Splitter};
-use super::text::line_end;
-use super::{Head, Row, Rows, Table, Text};
-use crate::input::message::{Message, message};
+use super::text::{Text, line_end};
+use crate::input::message::message;
 use crate::input::{Format, InputError, Result};
 
 /// After a broken quote, reading goes on from the next line. This bounds how much is searched twice.
@@ -13,56 +15,64 @@ const SEARCH_ALLOWANCE: usize = 64 << 20;
 struct Delimited {
     text: Text,
     splitter: Splitter,
+    /// The first rows below the header, until columns are selected.
+    sample: Vec<Sampled>,
     /// A row has at least `least` fields, and none filled past `width`.
     least: usize,
     width: usize,
+    /// Or it has as many fields as the first row, where that is shorter than the header and has every column used.
+    short_length: Option<usize>,
     /// How many fields most of the first rows have.
     usual: usize,
     flaw: String,
     allowance: usize,
-    /// The first line with more empty fields at its end than is usual, and the first whose quotes seem to hold rows.
-    odd_tail: Option<u64>,
-    swallowing: Option<u64>,
+    /// The first line with more empty fields at its end than is usual.
+    first_odd_tail: Option<u64>,
+    /// The first line with `short_length` fields.
+    first_short: Option<u64>,
+    /// The first line whose quotes seem to hold rows.
+    first_with_rows_in_quotes: Option<u64>,
 }
 
-pub(super) fn open(mut text: Text, format: &Format, sought: &Sought<'_>) -> Result<Option<Table>> {
+pub(super) fn open(mut text: Text, format: &Format, sought: &dyn Sought) -> Result<Option<Table>> {
     let declared = take_separator_line(&mut text);
     let set = format.separator.map(|separator| separator as u8);
     let given = set.filter(|_| !format.inherited.separator).or(declared);
     let has_header = format.header != Some(false);
-    let Some(layout) = Layout::find((text.rest(), text.ended), given, set, has_header.then_some(sought)) else {
+    let Some(mut layout) = Layout::find((text.rest(), text.ended), given, set, has_header.then_some(sought)) else {
         return match text.ended {
             true => Ok(None),
             false => Err(InputError::unreadable(&text.file, "no row ends within the limit of 1 MiB for a row")),
         };
     };
-    let (top, body) = (&layout.rows[layout.first], &layout.rows[layout.first + usize::from(has_header)..]);
-    let (names, least, (bytes, lines)) = if has_header {
-        (top.fields.clone(), top.extent(), top.end)
-    } else {
-        let extents = body.iter().filter(|row| row.fields.len() == layout.width).map(Sampled::extent);
-        ((1..=layout.width).map(|number| number.to_string()).collect(), extents.max().unwrap_or(0), top.start)
-    };
-    let mut head = Head { file: text.file.clone(), separator: Some(layout.separator), ..Head::default() };
+    let top = &layout.rows[layout.first];
     let top_line = text.line + top.start.1;
-    head.header_line = has_header.then_some(top_line);
-    if layout.first > 0 {
-        head.choices.push(message!("{}: the table starts on line {}; what is above is left out", &head.file, top_line));
-    }
-    let first_value = |column| body.iter().filter_map(|row| row.fields.get(column)).find(|f: &&String| !f.is_empty());
-    head.sample = (0..names.len()).map(|column| first_value(column).cloned().unwrap_or_default()).collect();
-    head.names = names;
+    let mut head = head_of(&text.file, has_header.then_some(top), layout.width, top_line, layout.first > 0);
+    head.separator = Some(layout.separator);
+    let (bytes, lines) = if has_header { top.end } else { top.start };
     text.consume(bytes, lines);
+    let width = head.names.len();
+    let least = if has_header {
+        top.extent()
+    } else {
+        let regular = layout.rows[layout.first..].iter().filter(|row| row.fields.len() == width);
+        regular.map(Sampled::extent).max().unwrap_or(0)
+    };
+    let mut sample = layout.rows.split_off(layout.first + usize::from(has_header));
+    sample.retain(|row| !row.fields[0].starts_with('#') || (row.fields.len() == width && row.extent() > 1));
     let rows = Delimited {
         text,
         splitter: Splitter::new(layout.separator),
         least,
-        width: head.names.len(),
-        usual: most_usual(body.iter().map(|row| row.fields.len())),
+        width,
+        short_length: None,
+        usual: most_usual(sample.iter().map(|row| row.fields.len())),
+        sample,
         flaw: String::new(),
         allowance: SEARCH_ALLOWANCE,
-        odd_tail: None,
-        swallowing: None,
+        first_odd_tail: None,
+        first_short: None,
+        first_with_rows_in_quotes: None,
     };
     Ok(Some(Table { head, rows: Box::new(rows) }))
 }
@@ -83,7 +93,8 @@ impl Delimited {
     #[inline]
     fn row(&self, bytes: usize, line: u64, quoted: bool) -> Row<'_> {
         let text = if quoted { &self.splitter.unquoted } else { self.text.consumed(bytes) };
-        Row { text, cells: &self.splitter.cells, line, trust: self.text.trust, flaw: None }
+        let (trust, may_have_controls) = (self.text.trust, self.text.has_controls);
+        Row { text, cells: &self.splitter.cells, line, trust, may_have_controls, flaw: None }
     }
 
     fn flawed(&self, bytes: usize, line: u64, quoted: bool) -> Row<'_> {
@@ -92,30 +103,79 @@ impl Delimited {
         Row { text, flaw: Some(&self.flaw), ..row }
     }
 
-    /// Whether a row whose number of fields is not the table's can be read all the same.
+    /// Whether a row has the table's columns, but for empty ones at its end and those that the first row lacks.
+    fn fits(&self, row: &Row<'_>) -> bool {
+        let count = row.cells.len();
+        count == self.width
+            || Some(count) == self.short_length
+            || (count >= self.least && row.fields().skip(self.width).all(str::is_empty))
+    }
+
+    /// Notes a row that fits, though its number of fields is not the table's.
     #[cold]
-    fn fits_anyway(&mut self, bytes: usize, line: u64, quoted: bool) -> bool {
-        let (count, width) = (self.splitter.cells.len(), self.width);
-        if count >= self.least && self.row(bytes, line, quoted).fields().skip(width).all(str::is_empty) {
-            if count > width.max(self.usual) {
-                self.odd_tail.get_or_insert(line);
-            }
-            return true;
+    fn note_odd_length(&mut self, line: u64) {
+        let count = self.splitter.cells.len();
+        if Some(count) == self.short_length {
+            self.first_short.get_or_insert(line);
+        } else if count > self.width.max(self.usual) {
+            self.first_odd_tail.get_or_insert(line);
         }
-        let hint = if count > width { "; a field that holds the separator must be in quotes" } else { "" };
-        self.flaw = format!("the table has {width} columns, and this row has {count}{hint}");
-        false
+    }
+
+    /// Whether the row that was just split, and is not yet consumed, starts with `#` and does not fit the table.
+    fn is_comment(&self, quoted: bool) -> bool {
+        let rest = self.text.rest();
+        let row = Row::new(if quoted { &self.splitter.unquoted } else { rest }, &self.splitter.cells, 0);
+        let is_alone = row.fields().skip(1).all(str::is_empty);
+        // DOS ends a file with Ctrl-Z.
+        (is_alone && row.get(0).starts_with(['#', '\x1a'])) || (rest.starts_with('#') && !self.fits(&row))
+    }
+
+    /// Passes over a comment of this many bytes and lines. A quote in it does not make the next line part of it.
+    #[cold]
+    fn skip_comment(&mut self, bytes: usize, lines: u64) -> Result<()> {
+        match line_end(self.text.rest().as_bytes(), 0, self.text.ended) {
+            Some((_, next)) if lines > 1 && self.text.rest().starts_with('#') => self.resume_after(next, bytes),
+            _ => {
+                self.text.consume(bytes, lines);
+                Ok(())
+            }
+        }
+    }
+
+    /// Consumes one line of this many bytes, after so many were `searched` for a closing quote.
+    fn resume_after(&mut self, bytes: usize, searched: usize) -> Result<()> {
+        let Some(left) = self.allowance.checked_sub(searched.saturating_sub(bytes)) else {
+            let problem = format!("by line {}, too many rows have a quote that is not closed", self.text.line);
+            return Err(InputError::unreadable(&self.text.file, problem));
+        };
+        self.allowance = left;
+        self.text.consume(bytes, 1);
+        Ok(())
     }
 
     /// Two stray quotes can pair up into one well-formed field that holds all the rows between them.
     #[cold]
-    fn swallows_rows(&self, row: &Row<'_>) -> bool {
+    fn has_rows_in_quotes(&self, row: &Row<'_>) -> bool {
         let separators = |field: &str| field.bytes().filter(|&byte| byte == self.splitter.separator).count();
         row.fields().any(|field| field.contains(['\n', '\r']) && separators(field) + 1 >= self.width)
     }
 }
 
 impl Rows for Delimited {
+    fn sample(&self, column: usize) -> Vec<String> {
+        values_of(&self.sample, column)
+    }
+
+    fn select(&mut self, head: &Head, selection: Selection<'_>) -> Result<()> {
+        let sample = std::mem::take(&mut self.sample);
+        let first_length = sample.first().filter(|row| !row.broken).map(|row| row.fields.len());
+        let has_all = |length: usize| selection.columns.iter().all(|&column| column < length || !head.is_own(column));
+        self.short_length =
+            first_length.filter(|&length| !head.is_headerless && length < self.least && has_all(length));
+        Ok(())
+    }
+
     fn next(&mut self) -> Result<Option<Row<'_>>> {
         loop {
             // Files that were joined leave byte-order marks at the starts of lines.
@@ -127,51 +187,63 @@ impl Rows for Delimited {
                 Split::Row { bytes: 0, .. } => return Ok(None),
                 Split::Row { bytes, lines, quoted } => {
                     let starts_plainly = self.text.rest().as_bytes()[0].is_ascii_alphanumeric();
-                    self.text.consume(bytes, lines);
-                    self.allowance = self.allowance.saturating_add(bytes);
-                    if starts_plainly && lines == 1 && self.splitter.cells.len() == self.width {
-                        return Ok(Some(self.row(bytes, line, quoted)));
-                    }
-                    if lines > 1 && self.swallows_rows(&self.row(bytes, line, quoted)) {
-                        self.swallowing.get_or_insert(line);
-                    }
-                    let row = self.row(bytes, line, quoted);
-                    // DOS ends a file with Ctrl-Z.
-                    let is_remark = row.cells.len() == 1 && row.get(0).starts_with(['#', '\x1a']);
-                    if is_remark || row.fields().all(str::is_empty) {
+                    if !starts_plainly && self.is_comment(quoted) {
+                        self.skip_comment(bytes, lines)?;
                         continue;
                     }
-                    let fits = row.cells.len() == self.width || self.fits_anyway(bytes, line, quoted);
-                    return Ok(Some(if fits {
-                        self.row(bytes, line, quoted)
-                    } else {
-                        self.flawed(bytes, line, quoted)
-                    }));
+                    self.text.consume(bytes, lines);
+                    self.allowance = self.allowance.saturating_add(bytes);
+                    let count = self.splitter.cells.len();
+                    if starts_plainly && lines == 1 && count == self.width {
+                        return Ok(Some(self.row(bytes, line, quoted)));
+                    }
+                    if lines > 1 && self.has_rows_in_quotes(&self.row(bytes, line, quoted)) {
+                        self.first_with_rows_in_quotes.get_or_insert(line);
+                    }
+                    if self.row(bytes, line, quoted).fields().all(str::is_empty) {
+                        continue;
+                    }
+                    if !self.fits(&self.row(bytes, line, quoted)) {
+                        let width = self.width;
+                        let hint =
+                            if count > width { "; a field that holds the separator must be in quotes" } else { "" };
+                        self.flaw = format!("the table has {width} columns, and this row has {count}{hint}");
+                        return Ok(Some(self.flawed(bytes, line, quoted)));
+                    }
+                    if count != self.width {
+                        self.note_odd_length(line);
+                    }
+                    return Ok(Some(self.row(bytes, line, quoted)));
                 }
                 Split::More => self.text.fill_to(self.text.rest().len())?,
                 Split::Overlong => return Err(self.text.overlong()),
                 Split::Broken { bytes, searched, why } => {
-                    let Some(left) = self.allowance.checked_sub(searched.saturating_sub(bytes)) else {
-                        let problem = format!("by line {line}, too many rows have a quote that is not closed");
-                        return Err(InputError::unreadable(&self.text.file, problem));
-                    };
-                    self.allowance = left;
-                    self.text.consume(bytes, 1);
-                    self.splitter.cells.clear();
-                    why.clone_into(&mut self.flaw);
-                    return Ok(Some(self.flawed(bytes, line, false)));
+                    let is_comment = self.text.rest().starts_with('#');
+                    self.resume_after(bytes, searched)?;
+                    if !is_comment {
+                        self.splitter.cells.clear();
+                        why.clone_into(&mut self.flaw);
+                        return Ok(Some(self.flawed(bytes, line, false)));
+                    }
                 }
             }
         }
     }
 
-    fn finish(&mut self, head: &Head) -> Result<Vec<Message>> {
-        let warnings = [
-            (self.odd_tail, "the row has more separators than the others; check that no field holds one unquoted"),
-            (self.swallowing, "a quoted field runs over lines that look like rows; check for a stray quote"),
+    fn finish(&mut self, head: &Head) -> Result<Findings> {
+        let oddities = [
+            (
+                self.first_odd_tail,
+                "the row has more separators than the others; check that no field holds one unquoted",
+            ),
+            (self.first_short, "the row is shorter than the header; it is taken to leave off the last, unused columns"),
+            (
+                self.first_with_rows_in_quotes,
+                "a quoted field runs over lines that look like rows; check for a stray quote",
+            ),
         ];
         let warn =
             |(line, text): (Option<u64>, &'static str)| Some(message!("{}, line {}: {}", &head.file, line?, text));
-        Ok(warnings.into_iter().filter_map(warn).collect())
+        Ok(Findings { warnings: oddities.into_iter().filter_map(warn).collect(), ..Findings::default() })
     }
 }

@@ -2,15 +2,14 @@
 
 use std::cmp::Reverse;
 
+use super::head::{Head, Sought};
+use super::rows::SAMPLE_ROWS;
 use super::split::{Split, Splitter};
+use crate::input::message::message;
 
 /// The likeliest last: a comma also stands in numbers and names, and the others seldom do.
 const SEPARATORS: [u8; 4] = [b',', b'|', b';', b'\t'];
-const SAMPLE_ROWS: usize = 200;
-const SAMPLE_FIELDS: usize = 100_000;
-
-/// Counts the fields of a row that are names of the columns wanted.
-pub(in crate::input) type Sought<'a> = dyn Fn(&[String]) -> usize + 'a;
+pub(super) const SAMPLE_FIELDS: usize = 100_000;
 
 /// One of the first rows.
 pub(super) struct Sampled {
@@ -18,7 +17,7 @@ pub(super) struct Sampled {
     /// The bytes and lines before the row, and before the next.
     pub start: (usize, u64),
     pub end: (usize, u64),
-    broken: bool,
+    pub broken: bool,
 }
 
 impl Sampled {
@@ -27,7 +26,7 @@ impl Sampled {
         self.fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
     }
 
-    fn is_comment(&self) -> bool {
+    pub fn is_comment(&self) -> bool {
         self.fields[0].starts_with('#') || self.fields[0].starts_with("//")
     }
 }
@@ -50,43 +49,65 @@ impl Layout {
         (text, ended): (&str, bool),
         given: Option<u8>,
         preferred: Option<u8>,
-        header: Option<&Sought<'_>>,
+        header: Option<&dyn Sought>,
     ) -> Option<Self> {
         let candidates = given.map_or_else(|| SEPARATORS.into_iter().chain(preferred).collect(), |given| vec![given]);
         let layouts = candidates.into_iter().filter_map(|separator| Self::with(text, ended, separator, header));
         layouts.max_by_key(|layout| {
-            let body = &layout.rows[layout.first..];
+            let is_counted = |row: &&Sampled| !row.is_comment() || row.fields.len() == layout.width;
+            let body: Vec<_> = layout.rows[layout.first..].iter().filter(is_counted).collect();
             let regular = body.iter().filter(|row| row.fields.len() == layout.width).count();
             // In tenths, so that a bad row or two do not hand the choice to another separator.
-            (layout.found, layout.width > 1, (regular * 10).div_ceil(body.len()), layout.width > 2)
+            (layout.found, layout.width > 1, (regular * 10).div_ceil(body.len().max(1)), layout.width > 2)
         })
     }
 
-    fn with(text: &str, ended: bool, separator: u8, header: Option<&Sought<'_>>) -> Option<Self> {
+    fn with(text: &str, ended: bool, separator: u8, header: Option<&dyn Sought>) -> Option<Self> {
         let rows = sample(text, ended, separator);
-        let plain = || rows.iter().filter(|row| !row.is_comment());
-        let (first, found) = match header {
-            Some(sought) => {
-                let scores = rows.iter().enumerate().map(|(at, row)| (at, sought(&row.fields)));
-                // Of rows that fit equally, one that is as wide as the table is not a title.
-                let extent = most_usual(plain().map(Sampled::extent));
-                let is_wide = |row: &Sampled| row.extent() >= extent && !row.is_comment();
-                match scores.max_by_key(|&(at, found)| (found, is_wide(&rows[at]), Reverse(at)))? {
-                    (at, _) if rows[at].fields.len() == 1 && extent <= 1 => (at, 0),
-                    best => best,
-                }
-            }
-            None => {
-                // An id may begin with #, but then its row is like the others, and has a number or a time in it.
-                let width = most_usual(rows.iter().map(|row| row.fields.len()));
-                let has_number = |row: &Sampled| row.fields.iter().any(|f| f.starts_with(|c: char| c.is_ascii_digit()));
-                let is_record = |row: &Sampled| !row.is_comment() || (row.fields.len() == width && has_number(row));
-                (rows.iter().position(is_record)?, 0)
-            }
+        let (first, found) = find_first_row(&rows, header)?;
+        let whole_rows = || rows[first..].iter().filter(|row| !row.broken);
+        let width = match most_usual(whole_rows().filter(|row| !row.is_comment()).map(|row| row.fields.len())) {
+            0 => most_usual(whole_rows().map(|row| row.fields.len())),
+            width => width,
         };
-        let widths = rows[first..].iter().filter(|row| !row.broken).map(|row| row.fields.len());
-        Some(Self { separator, width: most_usual(widths), first, found, rows })
+        Some(Self { separator, width, first, found, rows })
     }
+}
+
+/// The position of the header, with how many of the columns sought it has; or else that of the first record.
+pub(super) fn find_first_row(rows: &[Sampled], header: Option<&dyn Sought>) -> Option<(usize, usize)> {
+    let Some(sought) = header else {
+        // An id may begin with #, but then its row is like the others, and has a number or a time in it.
+        let width = most_usual(rows.iter().map(|row| row.fields.len()));
+        let has_number = |row: &Sampled| row.fields.iter().any(|f| f.starts_with(|c: char| c.is_ascii_digit()));
+        let is_record = |row: &Sampled| !row.is_comment() || (row.fields.len() == width && has_number(row));
+        return Some((rows.iter().position(is_record)?, 0));
+    };
+    let scores = rows.iter().enumerate().map(|(at, row)| (at, sought.count(&row.fields)));
+    // Of rows that fit equally, one that is as wide as the table is not a title.
+    let extent = most_usual(rows.iter().filter(|row| !row.is_comment()).map(Sampled::extent));
+    let is_wide = |row: &Sampled| row.extent() >= extent && !row.is_comment();
+    match scores.max_by_key(|&(at, found)| (found, is_wide(&rows[at]), Reverse(at)))? {
+        (at, _) if rows[at].fields.len() == 1 && extent <= 1 => Some((at, 0)),
+        best => Some(best),
+    }
+}
+
+/// The head of a table that starts on `line`, with this header or with so many columns and none.
+pub(super) fn head_of(file: &str, header: Option<&Sampled>, width: usize, line: u64, has_titles: bool) -> Head {
+    let numbers = || (1..=width).map(|number| number.to_string()).collect();
+    let mut head = Head::new(file, header.map_or_else(numbers, |header| header.fields.clone()));
+    head.header_line = header.map(|_| line);
+    head.is_headerless = header.is_none();
+    if has_titles {
+        head.choices.push(message!("{}: the table starts on line {}; what is above is left out", &head.file, line));
+    }
+    head
+}
+
+/// The filled values of a column.
+pub(super) fn values_of(rows: &[Sampled], column: usize) -> Vec<String> {
+    rows.iter().filter_map(|row| row.fields.get(column)).filter(|field| !field.is_empty()).cloned().collect()
 }
 
 /// Of equally usual numbers, the largest.

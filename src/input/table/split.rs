@@ -3,8 +3,8 @@
 //! The `csv` crate reads every input somehow: it reports no unclosed or stray quote, and has no limit on a row. Here
 //! those must be errors with a line, after which reading can go on.
 
+use super::row::{Cell, MAX_ROW_BYTES};
 use super::text::line_end;
-use super::{Cell, MAX_ROW_BYTES};
 
 /// What stands at the start of a text.
 #[derive(Debug, PartialEq)]

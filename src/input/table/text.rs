@@ -1,14 +1,17 @@
 //! A window of UTF-8 that moves over a file in any encoding.
 
-use std::io::Read;
+use std::io::{self, Read};
 
 use encoding_rs::{Decoder, Encoding, UTF_8};
 
+use super::bytes::{Bytes, read_error};
 use super::encoding::{Trust, detect, unmarked_utf16};
-use super::{Bytes, MAX_ROW_BYTES};
+use super::row::MAX_ROW_BYTES;
 use crate::input::{Format, InputError, Result};
 
 const CHUNK_BYTES: u64 = 64 << 10;
+/// So many zero bytes are a fault in a text, and no sign of another kind of file.
+const STRAY_ZEROS: usize = 4;
 
 pub(in crate::input) struct Text {
     pub file: String,
@@ -17,10 +20,12 @@ pub(in crate::input) struct Text {
     pub line: u64,
     /// Whether the window reaches the end of the file.
     pub ended: bool,
+    /// Whether there has been a control character of ASCII, other than tabs and line ends.
+    pub has_controls: bool,
     source: Box<dyn Read + Send>,
     raw: Vec<u8>,
     decoder: Decoder,
-
+    /// The encoding that was named for earlier files.
     fallback: Option<&'static Encoding>,
     window: String,
     at: usize,
@@ -40,6 +45,14 @@ pub(super) fn line_end(text: &[u8], from: usize, ended: bool) -> Option<(usize, 
     }
 }
 
+/// Whether a text has a control character of ASCII, other than tabs and line ends.
+#[inline]
+pub(in crate::input) fn has_ascii_control(text: &str) -> bool {
+    let is_control = |byte: u8| ((byte < b' ') & (byte != b'\t') & (byte != b'\n') & (byte != b'\r')) | (byte == 0x7f);
+    // With no early exit, this is compiled to vector instructions.
+    text.bytes().fold(false, |found, byte| found | is_control(byte))
+}
+
 impl Text {
     pub fn new(bytes: Bytes, format: &Format) -> Result<Self> {
         let Bytes { file, start: mut raw, rest: source, .. } = bytes;
@@ -51,22 +64,54 @@ impl Text {
             }
             None => given.filter(|_| !format.inherited.encoding).or_else(|| unmarked_utf16(&raw)),
         };
-        if known.is_none_or(Encoding::is_ascii_compatible) && raw.iter().filter(|&&b| b == 0).count() * 64 > raw.len() {
-            return Err(InputError::unreadable(&file, "it is binary data, not a text table, JSON Lines or Parquet"));
+        let zeros = raw.iter().filter(|&&byte| byte == 0).count();
+        if known.is_none_or(Encoding::is_ascii_compatible) && zeros > STRAY_ZEROS && zeros * 64 > raw.len() {
+            return Err(InputError::unreadable(&file, "it is binary data, of no kind that is read"));
         }
         Ok(Self {
             file,
             trust: if known.is_some() { Trust::Sure } else { Trust::Ascii },
             line: 1,
             ended: false,
+            has_controls: false,
             source,
             raw,
             decoder: known.unwrap_or(UTF_8).new_decoder_without_bom_handling(),
-
             fallback: given,
             window: String::new(),
             at: 0,
         })
+    }
+
+    /// A copy of the window that ends where the window does, to look ahead in.
+    pub(super) fn preview(&self) -> Self {
+        Self {
+            file: self.file.clone(),
+            ended: true,
+            source: Box::new(io::empty()),
+            raw: Vec::new(),
+            decoder: UTF_8.new_decoder_without_bom_handling(),
+            window: self.rest().into(),
+            at: 0,
+            ..*self
+        }
+    }
+
+    /// Passes over lines, whatever they hold.
+    pub(super) fn skip_lines(&mut self, count: u64) -> Result<()> {
+        let mut left = count;
+        while left > 0 {
+            match line_end(self.rest().as_bytes(), 0, self.ended) {
+                Some((_, 0)) => break,
+                Some((_, next)) => {
+                    self.consume(next, 1);
+                    left -= 1;
+                }
+                None if self.rest().len() > MAX_ROW_BYTES + 1 => return Err(self.overlong()),
+                None => self.fill_to(self.rest().len())?,
+            }
+        }
+        Ok(())
     }
 
     /// The text that has been decoded and not yet consumed.
@@ -109,7 +154,9 @@ impl Text {
             }
             // Three bytes out for each byte in, and for the few that the decoder holds, is the most it can need.
             self.window.reserve(3 * self.raw.len() + 32);
+            let decoded_before = self.window.len();
             let (_, _, replaced) = self.decoder.decode_to_string(&self.raw, &mut self.window, self.ended);
+            self.has_controls |= has_ascii_control(&self.window[decoded_before..]);
             if replaced && self.trust == Trust::Sure {
                 self.trust = Trust::Damaged(self.decoder.encoding());
             }
@@ -121,7 +168,7 @@ impl Text {
     fn read_chunk(&mut self) -> Result<()> {
         if !self.ended {
             let read = self.source.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.raw);
-            self.ended = (read.map_err(|cause| InputError::io(&self.file, cause))? as u64) < CHUNK_BYTES;
+            self.ended = (read.map_err(|cause| read_error(&self.file, cause))? as u64) < CHUNK_BYTES;
         }
         Ok(())
     }

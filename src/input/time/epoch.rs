@@ -70,6 +70,17 @@ impl Number {
         }
     }
 
+    /// The unit in which the number is a time from 1973 to 2286. The sizes between those belong to none.
+    pub fn likely_unit(self) -> Option<Unit> {
+        match self.shifted(0).unsigned_abs().checked_ilog10()? {
+            8 | 9 => Some(Unit::Seconds),
+            11 | 12 => Some(Unit::Milliseconds),
+            14 | 15 => Some(Unit::Microseconds),
+            17 | 18 => Some(Unit::Nanoseconds),
+            _ => None,
+        }
+    }
+
     pub fn time(self, unit: Unit) -> Time {
         // Most numbers fit 64 bits, where division is several times as fast.
         match i64::try_from(self.shifted(9 - unit as i32)) {
@@ -78,10 +89,11 @@ impl Number {
         }
     }
 
-    /// Days since 1899-12-30 on the wall clock, as spreadsheets count them.
-    pub fn excel_day(self) -> Result<Civil<'static>, Problem> {
+    /// Days on the wall clock, as spreadsheets count them: since 1899-12-30, or since 1904-01-01.
+    pub fn excel_day(self, counts_from_1904: bool) -> Result<Civil<'static>, Problem> {
         const PARTS: i128 = 1_000_000_000_000;
-        let parts = self.shifted(12);
+        let days_to_1904 = if counts_from_1904 && self.shifted(0) > 0 { 1462 } else { 0 };
+        let parts = self.shifted(12).saturating_add(days_to_1904 * PARTS);
         // Before March 1900 spreadsheets disagree, and a number below 1 is a time of day.
         if !(61 * PARTS..2_958_466 * PARTS).contains(&parts) {
             return Err("it is not a spreadsheet's number for a day from March 1900 to 9999".into());
@@ -143,14 +155,7 @@ impl Epochs {
     }
 
     pub fn read(&mut self, number: Number, text: &str) -> Result<Time, Problem> {
-        // Each unit has the years 1973 to 2286, and the gaps between them belong to none.
-        let unit = match number.shifted(0).unsigned_abs().checked_ilog10() {
-            Some(8 | 9) => Unit::Seconds,
-            Some(11 | 12) => Unit::Milliseconds,
-            Some(14 | 15) => Unit::Microseconds,
-            Some(17 | 18) => Unit::Nanoseconds,
-            _ => return Err(unclear(number, text).into()),
-        };
+        let unit = number.likely_unit().ok_or_else(|| unclear(number, text))?;
         match self.unit {
             None => (self.unit, self.suspicion) = (Some(unit), Suspicion::of(number, text)),
             Some(settled) if settled != unit => {

@@ -32,6 +32,7 @@ pub(super) struct Clock {
     notation: Notation,
     /// Whether ISO 8601 is read in spite of the notation.
     iso_too: bool,
+    counts_days_from_1904: bool,
     epochs: Epochs,
     /// The order of day and month, once it is settled.
     pub order: Option<Order>,
@@ -56,11 +57,17 @@ impl Clock {
             zone: Zone::new(format.tz.as_deref())?,
             notation,
             iso_too: format.inherited.time_format,
+            counts_days_from_1904: false,
             epochs: Epochs::default(),
             order: None,
             earlier_order: format.date_order,
             witness: String::new(),
         })
+    }
+
+    /// Says in which of a spreadsheet's two date systems the file's numbers of days are.
+    pub fn counting_days_from_1904(self, counts_days_from_1904: bool) -> Self {
+        Self { counts_days_from_1904, ..self }
     }
 
     /// Reads the forms that programs write most, quickly. `None` leaves the text to [`read`](Self::read).
@@ -75,17 +82,37 @@ impl Clock {
 
     /// Reads a time of the file. `None` if its meaning waits on the order of day and month.
     ///
-    /// `typed` says that the text was made from a typed value, and so is ISO 8601 whatever the notation.
+    /// `typed` says that the column has typed values, whose text is ISO 8601 whatever the notation.
     pub fn read(&mut self, text: &str, typed: bool) -> Result<Option<Moment>, Problem> {
-        let number = || Number::parse(text).ok_or("it is not a number, as --time-format says it is");
-        let read = match &self.notation {
-            Notation::Recognised => return self.recognise(text),
-            _ if typed => return self.recognise(text),
-            Notation::Epoch(unit) => number().map(|number| Moment::exact(number.time(*unit))).map_err(Problem::from),
-            Notation::Excel => number().map_err(Problem::from).and_then(|n| self.zone.locate(n.excel_day()?)),
-            Notation::Pattern(pattern) => pattern.read(text).and_then(|civil| self.zone.locate(civil)),
-        };
-        read.or_else(|problem| self.iso(text).filter(|_| self.iso_too).ok_or(problem)).map(Some)
+        if let Some(moment) = typed.then(|| self.iso(text)).flatten() {
+            return Ok(Some(moment));
+        }
+        match self.read_in_notation(text) {
+            Some(read) => read.or_else(|problem| self.iso(text).filter(|_| self.iso_too).ok_or(problem)).map(Some),
+            None => self.recognise(text),
+        }
+    }
+
+    /// `None` if no notation was given.
+    fn read_in_notation(&self, text: &str) -> Option<Result<Moment, Problem>> {
+        let number = || Number::parse(text).ok_or_else(|| "it is not a number, as --time-format says it is".into());
+        Some(match &self.notation {
+            Notation::Recognised => return None,
+            Notation::Epoch(unit) => number().map(|number| Moment::exact(number.time(*unit))),
+            Notation::Excel => {
+                number().and_then(|number| self.zone.locate(number.excel_day(self.counts_days_from_1904)?))
+            }
+            Notation::Pattern(pattern) => pattern.read(text, &self.zone),
+        })
+    }
+
+    /// Whether a text is a time, whatever other rows may settle.
+    pub fn can_read(&self, text: &str) -> bool {
+        match (self.read_in_notation(text), Number::parse(text)) {
+            (Some(Ok(_)), _) => true,
+            (_, Some(number)) => number.likely_unit().is_some(),
+            (_, None) => written::parse(text).is_ok(),
+        }
     }
 
     fn iso(&self, text: &str) -> Option<Moment> {

@@ -33,6 +33,10 @@ impl Moment {
         Self { time, repeat, local: matches!(civil.zone, Stated::Nothing) }
     }
 
+    pub(super) fn in_stated_zone(self) -> Self {
+        Self { local: false, ..self }
+    }
+
     /// The instant as the end of something that began at `start`.
     #[inline]
     pub fn ending(self, start: Time) -> Time {
@@ -51,19 +55,26 @@ pub(super) enum Zone {
 impl Zone {
     pub fn new(name: Option<&str>) -> Result<Self> {
         let name = name.unwrap_or("UTC").trim();
-        if let Some(Stated::Offset(offset)) = zone_suffix(name) {
-            return Ok(Self::Fixed(offset));
-        }
-        // The built-in rules, so that a file reads the same on every machine, with or without a database of its own.
-        let zones = TimeZoneDatabase::bundled();
-        zones.get(name).ok().filter(|zone| !zone.is_unknown()).map(Self::Named).ok_or_else(|| {
+        Self::known(name).ok_or_else(|| {
             let city = format!("/{}", name.rsplit('/').next().unwrap_or(name).replace(' ', "_").to_lowercase());
-            let advice = match zones.available().find(|known| known.as_str().to_lowercase().ends_with(&city)) {
+            let advice = match TimeZoneDatabase::bundled()
+                .available()
+                .find(|known| known.as_str().to_lowercase().ends_with(&city))
+            {
                 Some(known) => format!("did you mean {known}?"),
                 None => "give a name such as Europe/Paris or America/New_York, or an offset such as +02:00".into(),
             };
             InputError::invalid("--tz", format!("{} is not a known zone; {advice}", quoted(name)))
         })
+    }
+
+    /// The zone with this name or offset.
+    pub fn known(name: &str) -> Option<Self> {
+        if let Some(Stated::Offset(offset)) = zone_suffix(name) {
+            return Some(Self::Fixed(offset));
+        }
+        // The built-in rules, so that a file reads the same on every machine, with or without a database of its own.
+        TimeZoneDatabase::bundled().get(name).ok().filter(|zone| !zone.is_unknown()).map(Self::Named)
     }
 
     #[inline(always)]

@@ -1,12 +1,12 @@
-//! Reads coordinates with a decimal point or comma, and perhaps marks between the thousands.
+//! Reads numbers with a decimal point or comma, and perhaps marks between the thousands.
 //!
 //! `715,851` has two meanings. It is read with the mark that the file's other numbers show, or else as a decimal
 //! fraction; and if the file then contradicts that, or never bears it out, reading fails.
 
-use crate::input::Format;
-use crate::input::error::{Problem, quoted};
-use crate::input::message::{Message, message};
-use crate::input::table::Head;
+use super::error::{Problem, quoted};
+use super::message::{Message, message};
+use super::table::Head;
+use super::{Format, InputError, Result};
 
 const NOT_A_NUMBER: &str = "it is not a number";
 const SPACES: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
@@ -24,6 +24,8 @@ pub(super) struct Numbers {
     /// The first number with two meanings whose point, and whose comma, was taken for the decimal mark, or was not.
     assumed: [Option<(String, bool)>; 2],
     has_semicolons: bool,
+    /// Whether the file has numbers of its own beside those in text. They come with a point, whatever mark was given.
+    has_typed_numbers: bool,
     plain: String,
 }
 
@@ -35,7 +37,8 @@ impl Numbers {
     pub fn lengths(format: &Format, head: &Head) -> Self {
         Self {
             may_group: true,
-            given: format.decimal.filter(|_| !format.inherited.decimal && !head.binary),
+            given: format.decimal.filter(|_| !format.inherited.decimal),
+            has_typed_numbers: head.has_typed_numbers,
             earlier: format.decimal.filter(|_| head.separator.is_some()),
             has_semicolons: head.separator == Some(b';'),
             ..Self::default()
@@ -76,7 +79,7 @@ impl Numbers {
 
     fn decimal_mark(&mut self, digits: &str) -> Result<char, Problem> {
         if let Some(given) = self.given {
-            return Ok(given);
+            return Ok(if self.has_typed_numbers && !digits.contains(',') { '.' } else { given });
         }
         let Some(at) = digits.rfind(['.', ',']) else { return Ok('.') };
         let (before, after, last) = (&digits[..at], &digits[at + 1..], usize::from(digits.as_bytes()[at] == b','));
@@ -107,14 +110,16 @@ impl Numbers {
     }
 
     /// After the last row: a warning if points were taken for decimal on trust, an error if commas were.
-    pub fn finish(&self) -> Result<Option<Message>, Message> {
+    pub fn finish(&self, file: &str) -> Result<Option<Message>> {
         let doubt =
             |number: &str| message!("no row shows whether {} has decimals or thousands; {}", quoted(number), ADVICE);
         match &self.assumed {
             _ if self.shown != [false; 2] || self.earlier.is_some() => Ok(None),
-            [point, Some((number, _))] if point.is_some() || !self.has_semicolons => Err(doubt(number)),
+            [point, Some((number, _))] if point.is_some() || !self.has_semicolons => {
+                Err(InputError::unreadable(file, doubt(number)))
+            }
             [Some((number, _)), _] if self.has_semicolons => {
-                Ok(Some(message!("points are read as decimal: {}", doubt(number))))
+                Ok(Some(message!("{}: points are read as decimal: {}", file.to_owned(), doubt(number))))
             }
             _ => Ok(None),
         }

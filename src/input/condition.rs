@@ -1,0 +1,142 @@
+//! The conditions that a row must meet to be read at all.
+
+use std::cmp::Ordering;
+
+use super::columns::Columns;
+use super::error::quoted;
+use super::message::{Message, message};
+use super::names::Finder;
+use super::number::Numbers;
+use super::table::Row;
+use super::{Cause, Format, InputError, Result};
+
+pub(super) struct Condition {
+    pub column: String,
+    test: Test,
+}
+
+enum Test {
+    Text { text: String, must_equal: bool },
+    Number(Comparison),
+}
+
+struct Comparison {
+    /// How the field may compare with the number.
+    accepted: &'static [Ordering],
+    number: f64,
+    /// The number if it is an integer, since a float does not tell long ones apart.
+    integer: Option<i128>,
+}
+
+impl Condition {
+    /// All that a format has.
+    pub fn all_of(format: &Format) -> Result<Vec<Self>> {
+        format.conditions.iter().flatten().filter(|text| !text.is_empty()).map(|text| Self::parse(text)).collect()
+    }
+
+    fn parse(text: &str) -> Result<Self> {
+        use Ordering::{Equal, Greater, Less};
+        let invalid = |problem: &str| InputError::invalid("--where", format!("{} {problem}", quoted(text)));
+        // Of operators that start at the same place, the first here is taken.
+        let operators = ["!=", "<=", ">=", "=", "<", ">"].into_iter();
+        let found = operators.filter_map(|operator| Some((text.find(operator)?, operator))).min_by_key(|found| found.0);
+        let Some((at, operator)) = found.filter(|&(at, _)| !text[..at].trim().is_empty()) else {
+            return Err(invalid("is not a column, then =, !=, <, <=, > or >=, then a value, such as 'kind=phone'"));
+        };
+        let value = text[at + operator.len()..].trim();
+        let compare = |accepted| match value.parse::<f64>() {
+            Ok(number) if number.is_finite() => {
+                Ok(Test::Number(Comparison { accepted, number, integer: value.parse().ok() }))
+            }
+            _ => Err(invalid("compares numbers, and needs one at its end, such as -75 or 2.5")),
+        };
+        let test = match operator {
+            "<" => compare(&[Less])?,
+            "<=" => compare(&[Less, Equal])?,
+            ">" => compare(&[Greater])?,
+            ">=" => compare(&[Greater, Equal])?,
+            _ => Test::Text { text: value.into(), must_equal: operator == "=" },
+        };
+        Ok(Self { column: text[..at].trim().into(), test })
+    }
+}
+
+impl Comparison {
+    fn holds(&self, field: &str, value: f64) -> bool {
+        let ordering = match (value.partial_cmp(&self.number), self.integer) {
+            (Some(Ordering::Equal), Some(integer)) => {
+                field.parse().map_or(Ordering::Equal, |own: i128| own.cmp(&integer))
+            }
+            (ordering, _) => ordering.unwrap_or(Ordering::Equal),
+        };
+        self.accepted.contains(&ordering)
+    }
+}
+
+/// The conditions on the rows of one file, each with its column.
+#[derive(Default)]
+pub(super) struct RowFilter {
+    texts: Vec<(usize, String, bool)>,
+    numbers: Vec<(usize, Comparison, Numbers)>,
+}
+
+impl RowFilter {
+    /// `None` if there are no conditions.
+    pub fn new(format: &Format, finder: &mut Finder<'_>) -> Result<Option<Self>> {
+        let mut filter = Self::default();
+        for Condition { column, test } in Condition::all_of(format)? {
+            let column = finder.perhaps_omitted("--where", &column)?;
+            match test {
+                Test::Text { text, must_equal } => filter.texts.push((column, text, must_equal)),
+                Test::Number(comparison) => {
+                    filter.numbers.push((column, comparison, Numbers::lengths(format, finder.head)))
+                }
+            }
+        }
+        Ok(Some(filter).filter(|filter| !filter.texts.is_empty() || !filter.numbers.is_empty()))
+    }
+
+    /// A field that is no number makes a bad row only if no other condition leaves the row out.
+    pub fn keeps(&mut self, columns: &Columns, row: &Row<'_>) -> Result<bool> {
+        for (column, text, must_equal) in &self.texts {
+            let field = row.get(*column);
+            let is_equal = field == text || (text.is_empty() && columns.is_missing(field));
+            if is_equal != *must_equal {
+                return Ok(false);
+            }
+        }
+        let mut first_unreadable = None;
+        for (column, comparison, numbers) in &mut self.numbers {
+            let field = row.get(*column);
+            if field.is_empty() || columns.is_missing(field) {
+                return Ok(false);
+            }
+            match numbers.read(field) {
+                Ok(value) if comparison.holds(field, value) => {}
+                Ok(_) => return Ok(false),
+                Err(problem) if problem.doubt => {
+                    return Err(columns.head.refuse(row, &[*column], Cause::Condition, problem));
+                }
+                Err(_) => first_unreadable = first_unreadable.or(Some(*column)),
+            }
+        }
+        let problem = "it is not a number, as --where needs; --missing can make it an empty field";
+        first_unreadable.map_or(Ok(true), |column| Err(columns.head.refuse(row, &[column], Cause::Condition, problem)))
+    }
+
+    /// Whether a row that is left out may be a header: one of its fields is the name of a condition's column.
+    pub fn may_be_header(&self, columns: &Columns, row: &Row<'_>) -> bool {
+        let column = self.texts.first().map(|test| test.0).or(self.numbers.first().map(|test| test.0));
+        column.is_some_and(|column| row.fields().any(|field| field.eq_ignore_ascii_case(&columns.head.names[column])))
+    }
+
+    /// After the last row: warnings about the numbers, or an error if they can be read in two ways.
+    pub fn finish(&self, file: &str) -> Result<Vec<Message>> {
+        self.numbers.iter().filter_map(|(.., numbers)| numbers.finish(file).transpose()).collect()
+    }
+}
+
+/// What to say of the rows that did not meet the conditions.
+pub(super) fn left_out(rows: u64) -> Message {
+    message!("--where left out {} row{}", rows, if rows == 1 { "" } else { "s" })
+}

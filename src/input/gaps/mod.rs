@@ -1,0 +1,57 @@
+//! Fills the gaps between an entity's records, whatever their order and file: by an end, or by fixes on the way.
+
+mod interpolate;
+mod sorter;
+mod until_next;
+
+use std::time::Duration;
+
+use self::sorter::{Direction, SightingSorter};
+use super::place::Tiling;
+use super::report::Tally;
+use super::sighting::{Emit, Sighting};
+use super::{Format, InputError, Result};
+use crate::Schema;
+use crate::storage::Scratch;
+
+/// Takes all the sightings of a command, and gives them back with their gaps filled.
+pub(super) struct GapFiller {
+    rule: Rule,
+    /// The longest gap that is filled.
+    longest: Duration,
+    sorter: SightingSorter,
+}
+
+enum Rule {
+    UntilNext,
+    Interpolate(Tiling),
+}
+
+impl GapFiller {
+    /// `None` if the format leaves gaps as they are. The sort takes about `budget` bytes.
+    pub fn new(format: &Format, scratch: &Scratch, budget: usize) -> Result<Option<Self>> {
+        let (rule, longest, direction) = match format.gap_limits() {
+            (Some(longest), _) => (Rule::UntilNext, longest, Direction::Backward),
+            (_, Some(longest)) => {
+                let problem = "it needs places from coordinates, by --lat and --lon or by --x, --y and --grid";
+                let tiling = Tiling::of(&format.place)?.ok_or_else(|| InputError::invalid("--interpolate", problem))?;
+                (Rule::Interpolate(tiling), longest, Direction::Forward)
+            }
+            (None, None) => return Ok(None),
+        };
+        Ok(Some(Self { rule, longest, sorter: SightingSorter::new(scratch, budget, direction) }))
+    }
+
+    pub fn push(&mut self, sighting: &Sighting<'_>) -> Result<()> {
+        self.sorter.push(sighting)
+    }
+
+    pub fn finish(self, schema: &Schema, tally: &mut Tally, emit: &mut Emit<'_>) -> Result<()> {
+        match self.rule {
+            Rule::UntilNext => until_next::give_ends(self.sorter, self.longest, schema, emit),
+            Rule::Interpolate(tiling) => {
+                interpolate::add_fixes(self.sorter, self.longest, &tiling, schema, tally, emit)
+            }
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The levels above the location, as one file gives them: from named columns, or from coordinates.
+
+use super::cells::{Cells, not_in_degrees};
+use super::degrees::DegreeWatch;
+use super::tiling::Tiling;
+use crate::input::columns::{Columns, Oddity};
+use crate::input::error::quoted;
+use crate::input::message::{Message, message};
+use crate::input::names::Finder;
+use crate::input::sighting::Coordinates;
+use crate::input::table::{Head, Row};
+use crate::input::{Cause, Format, InputError, Result};
+
+#[derive(Default)]
+pub(in crate::input) struct Above {
+    /// One for each level, or the two of the coordinates.
+    columns: Vec<usize>,
+    cells: Option<Cells>,
+}
+
+impl Above {
+    pub fn new(format: &Format, finder: &mut Finder<'_>) -> Result<Self> {
+        let rule = &format.place;
+        let columns = match (&rule.lat_lon, &rule.x_y) {
+            (Some([lat, lon]), _) => vec![finder.one("--lat", lat)?, finder.one("--lon", lon)?],
+            (_, Some([x, y])) => vec![finder.one("--x", x)?, finder.one("--y", y)?],
+            _ => finder.levels(&rule.levels)?,
+        };
+        let above = Self { cells: Cells::new(format, finder.head, &columns)?, columns };
+        above.check_systems(finder.head, &finder.head.other_systems)?;
+        Ok(above)
+    }
+
+    /// Refuses to read degrees from a column that is declared to be in one of these other systems.
+    pub fn check_systems(&self, head: &Head, other_systems: &[(usize, String)]) -> Result<()> {
+        let reads_degrees = self.cells.as_ref().is_some_and(Cells::is_on_globe);
+        match other_systems.iter().find(|(column, _)| reads_degrees && self.columns.contains(column)) {
+            Some((column, system)) => {
+                let problem = message!("column {}: {}", quoted(&head.names[*column]), not_in_degrees(system));
+                Err(InputError::unreadable(&head.file, problem))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The column that a level's name is taken from, if it is taken from one.
+    pub fn column(&self, level: usize) -> Option<usize> {
+        self.columns.get(level).copied().filter(|_| self.cells.is_none())
+    }
+
+    /// Puts the names at the start of `path`. Says how many there are, and from which coordinates they were made.
+    #[inline]
+    pub fn read<'a>(
+        &'a mut self,
+        columns: &mut Columns,
+        row: &Row<'a>,
+        degrees: &mut DegreeWatch,
+        path: &mut [&'a str],
+    ) -> Result<(usize, Option<Coordinates>)> {
+        let Some(cells) = &mut self.cells else {
+            for (name, &column) in path.iter_mut().zip(&self.columns) {
+                *name = columns.text(row, column)?;
+            }
+            return Ok((self.columns.len(), None));
+        };
+        let texts = [0, 1].map(|axis| columns.value(row, self.columns[axis]));
+        let refuse = |(axis, problem)| columns.head.refuse(row, &[self.columns[axis]], Cause::Coordinate, problem);
+        let point = cells.locate(texts).map_err(refuse)?;
+        if !cells.is_on_globe() {
+            degrees.see(point, &cells.names);
+        } else if point == [0.0; 2] {
+            columns.warn(Oddity::NullIsland, row, &self.columns, || {
+                message!(
+                    "devices write this when they have no fix, and all such rows meet there; \
+                     --missing with --skip-bad-rows leaves them out"
+                )
+            });
+        }
+        Ok((Tiling::put_names(&cells.names, path), Some(point)))
+    }
+
+    /// After the last row: a warning about the coordinates, or an error if they can be read in two ways.
+    pub fn finish(&self, file: &str) -> Result<Option<Message>> {
+        self.cells.as_ref().map_or(Ok(None), |cells| cells.finish(file))
+    }
+}

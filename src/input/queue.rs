@@ -1,0 +1,110 @@
+//! Opens a command's files in turn.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, VecDeque};
+use std::io;
+
+use encoding_rs::{Encoding, UTF_8};
+
+use super::files::ListedFile;
+use super::message::message;
+use super::reading::Reading;
+use super::recognise::{Chosen, HeaderNames};
+use super::source::Source;
+use super::table::{self, Bytes, Table, file_name, with_path_columns};
+use super::two_encodings::{Encodings, ValidBothWays, in_encoding};
+use super::{Format, InputError, Result};
+use crate::Schema;
+
+/// So many distinct ids and names outside ASCII are enough to judge an encoding by.
+const MAX_TRIAL_NAMES: usize = 1000;
+
+/// Counts how many of some texts are ids or names of places in an index.
+pub(super) type CountKnown = Box<dyn Fn(&BTreeSet<String>) -> crate::Result<usize> + Send>;
+
+pub(super) struct FileQueue {
+    pub files: VecDeque<ListedFile>,
+    pub memory: u64,
+    /// For the index that the records are meant for, if it exists.
+    pub count_known: Option<CountKnown>,
+}
+
+impl FileQueue {
+    /// Opens the next file that is not empty.
+    pub fn next_table(&mut self, reading: &mut Reading) -> Result<Option<Table>> {
+        while let Some(file) = self.files.pop_front() {
+            let table = match Encodings::of(Bytes::open(&file.path, self.memory)?, &reading.format)? {
+                Encodings::Settled(bytes, format) => open(&file, bytes, &format)?,
+                Encodings::Both(both) => {
+                    let encoding = self.choose_encoding(&file, &both, reading)?;
+                    open(&file, both.bytes.read()?, &in_encoding(&reading.format, encoding))?
+                }
+            };
+            if table.is_some() {
+                return Ok(table);
+            }
+            reading.tally.warnings.push(message!("{}: it is empty", file_name(&file.path)));
+        }
+        Ok(None)
+    }
+
+    /// The encoding that gives more names which the index knows; or else fewer faults; or else UTF-8.
+    fn choose_encoding(
+        &self,
+        file: &ListedFile,
+        both: &ValidBothWays,
+        reading: &mut Reading,
+    ) -> Result<&'static Encoding> {
+        let merit = |encoding| -> Result<_> {
+            let (names, faults) = try_encoding(file, both.bytes.read()?, encoding, reading);
+            let known = self.count_known.as_ref().map_or(Ok(0), |count| count(&names))?;
+            Ok((known, Reverse(faults)))
+        };
+        let (as_utf8, as_named) = (merit(UTF_8)?, merit(both.named)?);
+        if as_named > as_utf8 {
+            return Ok(both.named);
+        }
+        if as_named == as_utf8 && both.likelier() != UTF_8 {
+            let why = "since the index knows its names in neither; if that is wrong, give --encoding";
+            reading.tally.warnings.push(both.note(UTF_8, why));
+        }
+        Ok(UTF_8)
+    }
+}
+
+fn open(file: &ListedFile, bytes: Bytes, format: &Format) -> Result<Option<Table>> {
+    let table = table::open(bytes, format, &HeaderNames::of_records(format, &file.columns))?;
+    Ok(table.map(|table| with_path_columns(table, &file.columns)))
+}
+
+/// Reads a file without keeping its records. Gives its ids and names outside ASCII, and how many rows were bad.
+fn try_encoding(
+    file: &ListedFile,
+    bytes: Bytes,
+    encoding: &'static Encoding,
+    real: &Reading,
+) -> (BTreeSet<String>, u64) {
+    let mut trial = Reading::new(in_encoding(&real.format, encoding).skip_bad_rows(true), real.hierarchy.clone());
+    let mut names = BTreeSet::new();
+    let outcome = collect_names(file, bytes, &mut trial, &mut names);
+    let has_failed = outcome.is_err() && names.len() < MAX_TRIAL_NAMES;
+    (names, if has_failed { u64::MAX } else { trial.tally.rows_skipped() })
+}
+
+/// Stops with an error once it has enough names.
+fn collect_names(file: &ListedFile, bytes: Bytes, trial: &mut Reading, names: &mut BTreeSet<String>) -> Result<()> {
+    let Some(table) = open(file, bytes, &trial.format)? else { return Ok(()) };
+    let location_key = trial.hierarchy.as_ref().map(|hierarchy| hierarchy.key.as_str());
+    Chosen::default().settle(&mut trial.format, &table, location_key, &mut trial.tally)?;
+    let schema = Schema::new(vec![""; trial.format.place.depth()]);
+    let source = Source::new(table, trial, false)?;
+    let outcome = source.read(&schema, trial, &mut |sighting| {
+        for &name in sighting.record.place.iter().chain([&sighting.record.entity]) {
+            if !name.is_ascii() && !names.contains(name) {
+                names.insert(name.into());
+            }
+        }
+        if names.len() < MAX_TRIAL_NAMES { Ok(()) } else { Err(InputError::io("", io::ErrorKind::Interrupted.into())) }
+    });
+    outcome.map(drop)
+}

@@ -1,0 +1,12 @@
+//! Chooses the columns that a format leaves open, by their well-known names, and says when a choice looks wrong.
+
+mod choose;
+mod doubts;
+mod end;
+mod header;
+mod known;
+
+pub(super) use self::choose::Chosen;
+pub(super) use self::doubts::{entity_never_repeats, warn_of_late_columns, warn_of_unread_columns};
+pub(super) use self::end::{End, is_time};
+pub(super) use self::header::HeaderNames;

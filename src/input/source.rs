@@ -1,0 +1,154 @@
+//! Finds the columns of one table, and takes its rows through to records.
+
+use super::columns::Columns;
+use super::condition::RowFilter;
+use super::convert::{Converter, Outcome, RecordColumns};
+use super::message::message;
+use super::names::{Finder, Optional};
+use super::place::Above;
+use super::reading::Reading;
+use super::recognise::{End, warn_of_late_columns, warn_of_unread_columns};
+use super::sighting::Emit;
+use super::table::{Row, RowSpool, Rows, Selection, Table};
+use super::time::{self, Clock, Order};
+use super::{InputError, Result};
+use crate::Schema;
+
+const WAITING_ROWS: &str = "the rows that wait for the order of day and month (--time-format avoids that)";
+
+/// A table whose columns have been found.
+pub(super) struct Source {
+    rows: Box<dyn Rows>,
+    converter: Converter,
+    optional: Vec<Optional>,
+}
+
+impl Source {
+    /// The format has every column filled in. `is_last` says that no file follows.
+    pub fn new(mut table: Table, reading: &mut Reading, is_last: bool) -> Result<Self> {
+        let end = End::of(&mut table, &mut reading.format, &mut reading.tally)?;
+        let Table { mut head, mut rows } = table;
+        let format = &reading.format;
+        let mut finder = Finder::following(&mut head, format);
+        let at = find_columns(&mut finder, &end, reading)?;
+        let Finder { mut used, mut optional, .. } = finder;
+        if head.header_line.is_some() && at.start.iter().all(|&column| time::looks_like_time(&head.names[column])) {
+            return Err(head.column_error("its header looks like a record; if it is one, give --no-header"));
+        }
+        if is_last {
+            reading.optional.check_last_file(&mut optional, &head, format)?;
+        }
+        warn_of_unread_columns(&head, &used, format, &mut reading.tally);
+        used.extend(end.late_key.map(|late| late.column));
+        let clock = Clock::new(format)?.counting_days_from_1904(head.counts_days_from_1904);
+        let selection = Selection {
+            columns: used.iter().copied().chain(end.timeless.filter(|column| !used.contains(column))).collect(),
+            times: at.start.iter().chain(&at.end).copied().collect(),
+            late_key: end.late_key,
+            bytes_are_text: &mut reading.format.bytes_are_text,
+        };
+        rows.select(&head, selection)?;
+        reading.format.inherited.columns = true;
+        let converter = Converter::new(Columns::new(head, &reading.format), at, used, clock, reading);
+        Ok(Self { rows, converter, optional })
+    }
+
+    /// The names of the levels that are taken from this file's columns.
+    pub fn levels(&self) -> impl Iterator<Item = String> {
+        self.converter.level_columns.iter().flatten().map(|&column| self.converter.columns.head.level_name(column))
+    }
+
+    /// Reads every row, and gives the order of day and month if the file settled it.
+    pub fn read(mut self, schema: &Schema, reading: &mut Reading, emit: &mut Emit<'_>) -> Result<Option<Order>> {
+        let converter = &mut self.converter;
+        let mut waiting = RowSpool::new(WAITING_ROWS);
+        let mut first_waiting = None;
+        loop {
+            // Borrowed where it was written: with `?` it would be copied, which costs a twentieth of the reading.
+            let next = self.rows.next();
+            let Ok(Some(row)) = &next else { break next.map(drop)? };
+            if let Outcome::Waits { is_end } = converter.take(row, schema, reading, emit)? {
+                waiting.push(row.line, converter.used.iter().map(|&column| (column, row.get(column))))?;
+                first_waiting.get_or_insert_with(|| converter.unsettled(row, is_end));
+            }
+        }
+        let settled = converter.clock.order;
+        if let Some(unsettled) = first_waiting {
+            self.read_waiting(waiting, unsettled, schema, reading, emit)?;
+        }
+        self.finish(reading)?;
+        Ok(settled)
+    }
+
+    /// Reads the rows that waited for the order of day and month. `unsettled` is the error if that is still open.
+    fn read_waiting(
+        &mut self,
+        waiting: RowSpool,
+        unsettled: InputError,
+        schema: &Schema,
+        reading: &mut Reading,
+        emit: &mut Emit<'_>,
+    ) -> Result<()> {
+        let converter = &mut self.converter;
+        if converter.clock.order.is_none() {
+            let order = converter.clock.inherit_order().ok_or(unsettled)?;
+            reading.tally.warnings.push(message!(
+                "{}: no row shows whether the day or the month comes first, so it is read {} \
+                 like the files before it; --time-format says otherwise",
+                &converter.columns.head.file,
+                order.name()
+            ));
+        }
+        let mut rows = waiting.into_rows(converter.columns.head.names.len())?;
+        while let Some(row) = rows.next()? {
+            // Its ids and names were examined when it first came.
+            converter.take(&Row { may_have_controls: false, ..row }, schema, reading, emit)?;
+        }
+        Ok(())
+    }
+
+    /// Reports what only the whole file shows.
+    fn finish(mut self, reading: &mut Reading) -> Result<()> {
+        let Converter { columns, at, clock, .. } = self.converter;
+        let (head, tally) = (&columns.head, &mut reading.tally);
+        if let Some(problem) = clock.doubt() {
+            return Err(InputError::unreadable(&head.file, problem));
+        }
+        let findings = self.rows.finish(head)?;
+        at.above.check_systems(head, &findings.other_systems)?;
+        tally.notes.extend(findings.notes);
+        tally.warnings.extend(findings.warnings);
+        tally.warnings.extend(at.above.finish(&head.file)?);
+        if let Some(filter) = &at.filter {
+            tally.warnings.extend(filter.finish(&head.file)?);
+        }
+        let has_end = !at.end.is_empty() || at.timeless_end.is_some();
+        warn_of_late_columns(head, &findings.late_names, has_end, &reading.format, tally);
+        reading.optional.add_file(self.optional, head, &findings.late_columns);
+        tally.warnings.extend(columns.into_warnings());
+        Ok(())
+    }
+}
+
+fn find_columns(finder: &mut Finder<'_>, end: &End, reading: &Reading) -> Result<RecordColumns> {
+    let format = &reading.format;
+    let entity = match &format.entity {
+        Some(column) if format.anonymous => finder.one("--entity", column).ok(),
+        Some(column) => Some(finder.one("--entity", column)?),
+        None => None,
+    };
+    let start = finder.start(&format.time)?;
+    let end_columns = match end.late_key {
+        Some(late) => vec![late.column],
+        None => finder.end(&end.columns)?,
+    };
+    let above = if reading.hierarchy.is_none() { Above::new(format, finder)? } else { Above::default() };
+    let is_below_others = format.place.depth_above() > 0 && reading.hierarchy.is_none();
+    let location = match &format.place.location {
+        Some(column) if is_below_others => Some(finder.perhaps_omitted("--location", column)?),
+        Some(column) => Some(finder.one("--location", column)?),
+        None => None,
+    };
+    let filter = RowFilter::new(format, finder)?;
+    Ok(RecordColumns { entity, start, end: end_columns, timeless_end: end.timeless, above, location, filter })
+}

@@ -1,0 +1,136 @@
+//! What is known of a file before its rows are read.
+
+use super::row::Row;
+use crate::input::error::Problem;
+use crate::input::message::{Argument, Message};
+use crate::input::{BadRow, Cause, InputError};
+
+#[derive(Default)]
+pub(in crate::input) struct Head {
+    pub file: String,
+    /// The columns' names, or their numbers where the file has no header.
+    pub names: Vec<String>,
+    /// How many of the columns are the file's own. The others are added after those.
+    pub own_columns: usize,
+    /// The columns whose one value comes from the file's path.
+    pub from_path: Vec<(usize, PathOrigin)>,
+    /// The columns that the file itself declares to be times. They are given as ISO 8601.
+    pub typed_times: Vec<usize>,
+    /// Whether the file has numbers of its own, which are given with a decimal point.
+    pub has_typed_numbers: bool,
+    /// Whether a number of days counts from 1904, as in some workbooks.
+    pub counts_days_from_1904: bool,
+    pub roles: Roles,
+    /// The columns that hold geometries, and so are no ids or names.
+    pub geometries: Vec<usize>,
+    /// The columns that are declared to be in a system other than longitude and latitude, with its name.
+    pub other_systems: Vec<(usize, String)>,
+    /// The separator of a text table.
+    pub separator: Option<u8>,
+    /// The line of the header, in a text table or a workbook.
+    pub header_line: Option<u64>,
+    /// Whether it is a text table or a workbook without a header.
+    pub is_headerless: bool,
+    /// Whether a row leaves out the columns for which it has no value, as JSON may.
+    pub omits_empty_columns: bool,
+    /// Whether later rows may have columns that the first ones lack.
+    pub open_ended: bool,
+    /// What the number of a row counts.
+    pub counting: Counting,
+    /// What was guessed about the file.
+    pub choices: Vec<Message>,
+}
+
+/// The columns whose meaning the kind of file fixes.
+#[derive(Clone, Copy, Default)]
+pub(in crate::input) struct Roles {
+    pub entity: Option<usize>,
+    pub time: Option<usize>,
+    /// The columns of x or longitude, and of y or latitude. A column of points is both.
+    pub point: Option<[usize; 2]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::input) enum PathOrigin {
+    /// A `{name}` of the pattern.
+    Pattern,
+    /// A folder called `key=value`.
+    Partition,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(in crate::input) enum Counting {
+    #[default]
+    Lines,
+    Rows,
+}
+
+/// Knows the names of the columns that are wanted.
+pub(in crate::input) trait Sought {
+    /// How many of the names a row has. That tells a header from the titles above it.
+    fn count(&self, row: &[String]) -> usize;
+
+    /// Whether columns of these names would say who, when and where.
+    fn make_a_record(&self, names: &[String]) -> bool;
+}
+
+impl Head {
+    pub fn new(file: &str, names: Vec<String>) -> Self {
+        Self { file: file.into(), own_columns: names.len(), names, ..Self::default() }
+    }
+
+    /// Adds a column that the file's first rows do not have.
+    pub fn add_column(&mut self, name: &str) -> usize {
+        self.names.push(name.into());
+        self.names.len() - 1
+    }
+
+    pub fn path_origin(&self, column: usize) -> Option<PathOrigin> {
+        self.from_path.iter().find(|(other, _)| *other == column).map(|&(_, origin)| origin)
+    }
+
+    /// Whether a column's values stand in the file.
+    pub fn is_own(&self, column: usize) -> bool {
+        column < self.own_columns && self.path_origin(column).is_none()
+    }
+
+    /// What to call the level that a column gives.
+    pub fn level_name(&self, column: usize) -> String {
+        match &self.names[column] {
+            name if name.is_empty() || (self.is_headerless && self.is_own(column)) => format!("column_{}", column + 1),
+            name => name.clone(),
+        }
+    }
+
+    /// Describes a fault in these columns of a row or, with no columns, in the row as a whole.
+    #[cold]
+    pub fn bad_row(&self, row: &Row<'_>, columns: &[usize], cause: Cause, problem: Message) -> Box<BadRow> {
+        let names: Vec<_> = columns.iter().map(|&column| self.names[column].as_str()).collect();
+        Box::new(BadRow {
+            file: self.file.clone(),
+            line: row.line,
+            column: (!columns.is_empty()).then(|| names.join(",")),
+            value: if columns.is_empty() { row.text.into() } else { row.joined(columns) },
+            cause,
+            problem: problem.to_string(),
+            problem_message: problem,
+            counts: match self.counting {
+                Counting::Lines => "line",
+                Counting::Rows => "row",
+            },
+        })
+    }
+
+    #[cold]
+    pub fn refuse(&self, row: &Row<'_>, columns: &[usize], cause: Cause, problem: impl Into<Problem>) -> InputError {
+        let Problem { text, doubt } = problem.into();
+        let row = self.bad_row(row, columns, cause, text);
+        if doubt { InputError::Doubt(row) } else { InputError::BadRow(row) }
+    }
+
+    pub fn column_error(&self, problem: impl Argument) -> InputError {
+        let is_there = |column: &usize| *column < self.own_columns || self.path_origin(*column).is_some();
+        let names: Vec<_> = (0..self.names.len()).filter(is_there).map(|column| self.names[column].clone()).collect();
+        InputError::column(&self.file, problem, &names)
+    }
+}

@@ -1,0 +1,181 @@
+//! The rows of a Parquet file, read only from the columns wanted.
+
+mod geometry;
+mod kind;
+mod render;
+mod values;
+
+use std::collections::BTreeMap;
+
+use parquet::basic::Type;
+use parquet::file::reader::{FileReader, SerializedFileReader};
+
+use self::kind::Kind;
+use self::values::{ParquetFile, Values, guarded};
+use super::bytes::Bytes;
+use super::head::{Counting, Head};
+use super::row::{Cell, MAX_ROW_BYTES, Row};
+use super::rows::{Findings, Rows, SAMPLE_ROWS, Selection, Table};
+use crate::input::error::quoted;
+use crate::input::message::message;
+use crate::input::{Format, InputError, Result};
+
+struct Parquet {
+    file: ParquetFile,
+    /// For each column its kind, or what it holds instead of one plain value a row.
+    kinds: Vec<Result<Kind, &'static str>>,
+    wanted: Vec<Values>,
+    is_zone_given: bool,
+    findings: Findings,
+    row: u64,
+    text: String,
+    cells: Vec<Cell>,
+    flaw: String,
+}
+
+pub(super) fn open(bytes: Bytes, format: &Format) -> Result<Table> {
+    let name = bytes.file.clone();
+    let is_named_as_summary = bytes.path.ends_with("_metadata");
+    // The table of contents is at the end, so a stream has to be kept somewhere first.
+    let content = bytes.keep()?.content;
+    let reader = guarded(&name, || SerializedFileReader::new(content))?;
+    let mut chunks = reader.metadata().row_groups().iter().flat_map(|group| group.columns());
+    if is_named_as_summary && chunks.any(|chunk| chunk.file_path().is_some()) {
+        return Err(InputError::unreadable(&name, "it only lists the Parquet files beside it; give their folder"));
+    }
+    let metadata = reader.metadata().file_metadata();
+    let columns = metadata.schema_descr().columns();
+    let kinds: Vec<_> = columns.iter().map(|column| Kind::of(column)).collect();
+    let mut head = Head::new(&name, columns.iter().map(|column| column.path().string().trim().into()).collect());
+    head.typed_times = (0..kinds.len()).filter(|&column| kinds[column].is_ok_and(Kind::is_time)).collect();
+    head.has_typed_numbers = true;
+    head.counting = Counting::Rows;
+    geometry::declare(metadata, &mut head);
+    let rows = Parquet {
+        file: ParquetFile { name, reader },
+        cells: vec![(0, 0); kinds.len()],
+        kinds,
+        wanted: Vec::new(),
+        is_zone_given: format.tz.is_some(),
+        findings: Findings::default(),
+        row: 0,
+        text: String::new(),
+        flaw: String::new(),
+    };
+    Ok(Table { head, rows: Box::new(rows) })
+}
+
+impl Parquet {
+    /// Whether every value of a column of bytes is text without control characters. `None` if it has no value.
+    fn holds_only_text(&self, column: usize) -> Result<Option<bool>> {
+        let mut values = Values::new(column, Kind::Text);
+        let mut text = String::new();
+        let mut has_value = false;
+        while let Some(rendered) = values.write_next(&self.file, &mut text)? {
+            if rendered.is_err() || text.contains(char::is_control) {
+                return Ok(Some(false));
+            }
+            has_value |= !text.is_empty();
+            text.clear();
+        }
+        Ok(has_value.then_some(true))
+    }
+
+    /// Reads a column of bytes as text or in hexadecimal: all of it in one way, which is that of earlier files.
+    fn kind_of_bytes(&self, head: &Head, column: usize, are_text: &mut BTreeMap<String, bool>) -> Result<Kind> {
+        let name = &head.names[column];
+        let earlier = are_text.get(name).copied();
+        if earlier == Some(false) || head.geometries.contains(&column) {
+            return Ok(Kind::Hex);
+        }
+        let Some(is_text) = self.holds_only_text(column)? else { return Ok(Kind::Text) };
+        if earlier == Some(true) && !is_text {
+            let problem = format!(
+                "column {} holds bytes that are not text, and that of an earlier file was read as text; \
+                 build with this file first, so that all are read in hexadecimal",
+                quoted(name)
+            );
+            return Err(InputError::unreadable(&head.file, problem));
+        }
+        are_text.insert(name.clone(), is_text);
+        Ok(if is_text { Kind::Text } else { Kind::Hex })
+    }
+
+    /// The kind for a column that is read as a time, with a warning if it may not be the time that was meant.
+    fn kind_of_times(&mut self, head: &Head, column: usize, kind: Kind) -> Kind {
+        let physical = self.file.reader.metadata().file_metadata().schema_descr().column(column).physical_type();
+        let doubt = if physical == Type::FLOAT || kind == Kind::Half {
+            Some("holds floats of at most seven digits, so its times are rounded: epoch times to about two minutes")
+        } else if matches!(kind, Kind::UtcClock(_)) && self.is_zone_given {
+            Some(
+                "is declared to be in UTC, so --tz does not apply to it; some programs declare that of local times \
+                 too, which must then be saved as text",
+            )
+        } else {
+            None
+        };
+        let warning = doubt.map(|doubt| message!("{}: column {} {}", &head.file, quoted(&head.names[column]), doubt));
+        self.findings.warnings.extend(warning);
+        if matches!(physical, Type::FLOAT | Type::DOUBLE) { Kind::ExactFloat } else { kind }
+    }
+}
+
+impl Rows for Parquet {
+    fn sample(&self, column: usize) -> Vec<String> {
+        let Some(&Ok(kind)) = self.kinds.get(column) else { return Vec::new() };
+        let mut values = Values::new(column, kind);
+        let mut sample = Vec::new();
+        for _ in 0..SAMPLE_ROWS {
+            let mut text = String::new();
+            match values.write_next(&self.file, &mut text) {
+                Ok(Some(_)) if text.trim().is_empty() => {}
+                Ok(Some(_)) => sample.push(text.trim().into()),
+                // Damage is reported when the rows are read.
+                Ok(None) | Err(_) => break,
+            }
+        }
+        sample
+    }
+
+    fn select(&mut self, head: &Head, selection: Selection<'_>) -> Result<()> {
+        for column in selection.columns.into_iter().filter(|&column| head.is_own(column)) {
+            let unfit = |what| head.column_error(format!("the column {} holds {what}", quoted(&head.names[column])));
+            let kind = match self.kinds[column].map_err(unfit)? {
+                Kind::Bytes => self.kind_of_bytes(head, column, selection.bytes_are_text)?,
+                kind if selection.times.contains(&column) => self.kind_of_times(head, column, kind),
+                kind => kind,
+            };
+            self.wanted.push(Values::new(column, kind));
+        }
+        if self.wanted.is_empty() {
+            // All that is read comes from the path. Any column counts the rows.
+            self.wanted.extend(self.kinds.iter().position(Result::is_ok).map(|column| Values::new(column, Kind::Hex)));
+        }
+        Ok(())
+    }
+
+    fn next(&mut self) -> Result<Option<Row<'_>>> {
+        self.row += 1;
+        self.text.clear();
+        self.flaw.clear();
+        for values in &mut self.wanted {
+            let from = self.text.len() as u32;
+            let Some(rendered) = values.write_next(&self.file, &mut self.text)? else { return Ok(None) };
+            if let Err(what) = rendered {
+                let column = self.file.reader.metadata().file_metadata().schema_descr().column(values.column);
+                self.flaw = format!("column {} has {what}", quoted(&column.path().string()));
+            }
+            if self.text.len() > MAX_ROW_BYTES {
+                let problem = format!("row {} is longer than the limit of 1 MiB for a row", self.row);
+                return Err(InputError::unreadable(&self.file.name, problem));
+            }
+            self.cells[values.column] = (from, self.text.len() as u32);
+        }
+        let flaw = Some(self.flaw.as_str()).filter(|flaw| !flaw.is_empty());
+        Ok((!self.wanted.is_empty()).then(|| Row { flaw, ..Row::new(&self.text, &self.cells, self.row) }))
+    }
+
+    fn finish(&mut self, _: &Head) -> Result<Findings> {
+        Ok(std::mem::take(&mut self.findings))
+    }
+}

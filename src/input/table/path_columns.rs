@@ -1,0 +1,81 @@
+//! Gives every row of a file the columns that its path holds.
+
+use super::head::{Head, PathOrigin};
+use super::row::{Cell, Row};
+use super::rows::{Findings, Rows, Selection, Table};
+use crate::input::Result;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::input) struct PathColumn {
+    pub name: String,
+    pub value: String,
+    pub origin: PathOrigin,
+}
+
+struct WithPathColumns {
+    rows: Box<dyn Rows>,
+    /// Each column with its value.
+    values: Vec<(usize, String)>,
+    text: String,
+    cells: Vec<Cell>,
+}
+
+/// A column of the pattern takes the place of the file's own of that name. One of a partition gives way to it.
+pub(in crate::input) fn with_path_columns(table: Table, columns: &[PathColumn]) -> Table {
+    let Table { mut head, rows } = table;
+    let mut values = Vec::new();
+    for PathColumn { name, value, origin } in columns {
+        let namesake = head.names.iter().position(|other| other.to_lowercase() == name.to_lowercase());
+        let column = match (namesake, origin) {
+            (None, _) => head.add_column(name),
+            (Some(column), PathOrigin::Pattern) => column,
+            (Some(_), PathOrigin::Partition) => continue,
+        };
+        head.typed_times.retain(|&typed| typed != column);
+        head.from_path.push((column, *origin));
+        values.push((column, value.clone()));
+    }
+    if values.is_empty() {
+        return Table { head, rows };
+    }
+    Table { head, rows: Box::new(WithPathColumns { rows, values, text: String::new(), cells: Vec::new() }) }
+}
+
+impl Rows for WithPathColumns {
+    fn sample(&self, column: usize) -> Vec<String> {
+        match self.values.iter().find(|(other, _)| *other == column) {
+            Some((_, value)) if value.is_empty() => Vec::new(),
+            Some((_, value)) => vec![value.clone()],
+            None => self.rows.sample(column),
+        }
+    }
+
+    fn select(&mut self, head: &Head, mut selection: Selection<'_>) -> Result<()> {
+        self.values.retain(|(column, _)| selection.columns.contains(column));
+        selection.columns.retain(|&column| head.path_origin(column).is_none());
+        selection.times.retain(|&column| head.path_origin(column).is_none());
+        self.rows.select(head, selection)
+    }
+
+    fn next(&mut self) -> Result<Option<Row<'_>>> {
+        let Some(row) = self.rows.next()? else { return Ok(None) };
+        if row.flaw.is_some() || self.values.is_empty() {
+            return Ok(Some(row));
+        }
+        row.text.clone_into(&mut self.text);
+        row.cells.clone_into(&mut self.cells);
+        for (column, value) in &self.values {
+            if self.cells.len() <= *column {
+                self.cells.resize(column + 1, (0, 0));
+            }
+            let from = self.text.len() as u32;
+            self.text.push_str(value);
+            self.cells[*column] = (from, self.text.len() as u32);
+        }
+        Ok(Some(Row { text: &self.text, cells: &self.cells, may_have_controls: true, ..row }))
+    }
+
+    fn finish(&mut self, head: &Head) -> Result<Findings> {
+        self.rows.finish(head)
+    }
+}

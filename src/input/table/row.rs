@@ -1,0 +1,42 @@
+//! One row of text fields.
+
+use super::encoding::Trust;
+use crate::model::trim;
+
+pub(super) const MAX_ROW_BYTES: usize = 1 << 20;
+
+/// Where a field lies in its row's text.
+pub(in crate::input) type Cell = (u32, u32);
+
+pub(in crate::input) struct Row<'a> {
+    pub text: &'a str,
+    pub cells: &'a [Cell],
+    pub line: u64,
+    pub trust: Trust,
+    /// False if the row is known to have no control character of ASCII other than tabs and line ends.
+    pub may_have_controls: bool,
+    /// Why the row is malformed.
+    pub flaw: Option<&'a str>,
+}
+
+impl<'a> Row<'a> {
+    /// A well-formed row whose text may have any letters, and has them for sure.
+    pub fn new(text: &'a str, cells: &'a [Cell], line: u64) -> Self {
+        Self { text, cells, line, trust: Trust::Sure, may_have_controls: true, flaw: None }
+    }
+
+    /// The field without surrounding white space. One that the row lacks is empty.
+    #[inline(always)]
+    pub fn get(&self, column: usize) -> &'a str {
+        self.cells.get(column).map_or("", |&(from, to)| trim(&self.text[from as usize..to as usize]))
+    }
+
+    pub fn fields(&self) -> impl Iterator<Item = &'a str> {
+        (0..self.cells.len()).map(|column| self.get(column))
+    }
+
+    /// The fields of some columns, with a space between them.
+    pub fn joined(&self, columns: &[usize]) -> String {
+        columns.iter().map(|&column| self.get(column)).collect::<Vec<_>>().join(" ")
+    }
+}
