@@ -1,19 +1,54 @@
-//! Any bytes as a file of records. The first byte chooses the format, and the first line is also read as a time.
+//! Any bytes as a file of records. The first byte chooses the format. The first line is also read as a time, and in some
+//! formats as a condition or a pattern. Bytes that start with `<row` are put into a workbook as its sheet.
 //!
 //! Reading must end without a panic and with printable messages, and a file with no bad row must read the same when
 //! bad rows are skipped and when the format has been through an index's note.
 
 #![no_main]
 
+use std::io::{Cursor, Write};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
+use std::time::Duration;
 
 use libfuzzer_sys::fuzz_target;
 use minsigtree::Schema;
 use minsigtree::input::{Format, Input, InputError, read_ids};
-use tempfile::NamedTempFile;
+use tempfile::TempDir;
+use zip::write::SimpleFileOptions;
 
-static FILE: LazyLock<NamedTempFile> = LazyLock::new(|| NamedTempFile::new().expect("a temporary file"));
+static FOLDER: LazyLock<TempDir> = LazyLock::new(|| TempDir::new().expect("a temporary folder"));
+
+/// The parts of a workbook other than its sheet. Its styles are: none, a date, a duration, and three digits.
+const WORKBOOK: [(&str, &str); 5] = [
+    (
+        "_rels/.rels",
+        "<Relationships><Relationship Type='x/relationships/officeDocument' Target='xl/workbook.xml'/></Relationships>",
+    ),
+    ("xl/workbook.xml", "<workbook><sheets><sheet name='a' r:id='r'/></sheets></workbook>"),
+    (
+        "xl/_rels/workbook.xml.rels",
+        "<Relationships><Relationship Id='r' Type='x/relationships/worksheet' Target='worksheets/a.xml'/></Relationships>",
+    ),
+    ("xl/sharedStrings.xml", "<sst><si><t>user</t></si><si><t>time</t></si><si><t>room</t></si></sst>"),
+    (
+        "xl/styles.xml",
+        "<styleSheet><numFmts><numFmt numFmtId='164' formatCode='000'/></numFmts><cellXfs><xf numFmtId='0'/>\
+         <xf numFmtId='22'/><xf numFmtId='46'/><xf numFmtId='164'/></cellXfs></styleSheet>",
+    ),
+];
+
+/// The fuzzer would not get past the checksums of an archive by itself.
+fn workbook(rows: &[u8]) -> zip::result::ZipResult<Vec<u8>> {
+    let sheet = [b"<worksheet><sheetData>", rows, b"</sheetData></worksheet>"].concat();
+    let parts = WORKBOOK.map(|(name, content)| (name, content.as_bytes()));
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in parts.into_iter().chain([("xl/worksheets/a.xml", &sheet[..])]) {
+        archive.start_file(name, SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored))?;
+        archive.write_all(content)?;
+    }
+    Ok(archive.finish()?.into_inner())
+}
 
 fn format(choice: u8, file: &Path, first_line: &str) -> Format {
     let numbered = || Format::new().entity("1").time(["2"]);
@@ -27,7 +62,16 @@ fn format(choice: u8, file: &Path, first_line: &str) -> Format {
         6 => numbered().levels(["3"]).time_format(first_line),
         _ => numbered().levels(["3"]).time_format(if choice & 16 == 0 { "excel" } else { "epoch-ms" }),
     };
-    if choice & 8 == 0 { format } else { format.tz("America/New_York") }
+    let format = if choice & 8 == 0 { format } else { format.tz("America/New_York") };
+    let half_a_day = Duration::from_secs(12 * 3600);
+    match choice >> 5 {
+        0..=2 => format,
+        3 => format.skip_lines(1).only_where(first_line.split('&')),
+        4 => format.skip_lines(1).path_pattern(first_line),
+        5 => format.until_next(half_a_day),
+        6 => format.interpolate(half_a_day),
+        _ => Format::from_note(&format.encoding("gbk").to_note()).expect("a note that was just written"),
+    }
 }
 
 fn assert_printable(message: &str) {
@@ -35,9 +79,9 @@ fn assert_printable(message: &str) {
 }
 
 /// The records, sorted, and the format that was settled.
-fn read(file: &Path, format: &Format) -> Option<(Vec<String>, Format)> {
+fn read(path: &Path, format: &Format) -> Option<(Vec<String>, Format)> {
     let attempt = || {
-        let input = Input::open(&[PathBuf::from(file)], format)?.threads(1);
+        let input = Input::open(&[PathBuf::from(path)], format)?.threads(1);
         input.choices().iter().for_each(|choice| assert_printable(choice));
         let (schema, mut records) = (Schema::new(input.levels()), Vec::new());
         let report = input.read(&schema, |record| {
@@ -46,6 +90,7 @@ fn read(file: &Path, format: &Format) -> Option<(Vec<String>, Format)> {
             Ok(())
         })?;
         report.warnings().iter().for_each(|warning| assert_printable(warning));
+        report.note_messages().iter().for_each(|note| assert_printable(&note.to_string()));
         records.sort();
         Ok((records, report.format().clone()))
     };
@@ -54,8 +99,10 @@ fn read(file: &Path, format: &Format) -> Option<(Vec<String>, Format)> {
 
 fuzz_target!(|data: &[u8]| {
     let Some((&choice, content)) = data.split_first() else { return };
-    let file = FILE.path();
-    std::fs::write(file, content).expect("a writable temporary file");
+    let partition = FOLDER.path().join("zone=a%20b");
+    let file = &partition.join("zoë_2024-01-01.txt");
+    let bytes = if content.starts_with(b"<row") { workbook(content).expect("an archive") } else { content.into() };
+    std::fs::create_dir_all(&partition).and_then(|()| std::fs::write(file, bytes)).expect("a writable temporary file");
     let first_line = String::from_utf8_lossy(content.split(|&byte| byte == b'\n').next().unwrap_or_default());
     let format = format(choice, file, &first_line);
 
@@ -65,11 +112,11 @@ fuzz_target!(|data: &[u8]| {
     for error in read_ids(file).into_iter().flatten().filter_map(Result::err) {
         assert_printable(&error.to_string());
     }
-    let lenient = read(file, &format.clone().skip_bad_rows(true));
-    if let Some((records, settled)) = read(file, &format) {
+    let lenient = read(FOLDER.path(), &format.clone().skip_bad_rows(true));
+    if let Some((records, settled)) = read(FOLDER.path(), &format) {
         assert_eq!(lenient.map(|read| read.0).as_ref(), Some(&records));
         let stored = Format::from_note(&settled.to_note()).expect("a note that was just written");
         let stored = if choice % 8 == 4 { stored.anonymous() } else { stored };
-        assert_eq!(read(file, &stored).map(|read| read.0), Some(records));
+        assert_eq!(read(FOLDER.path(), &stored).map(|read| read.0), Some(records));
     }
 });
