@@ -4,8 +4,12 @@
 
 #![allow(missing_docs, dead_code, unused_imports, clippy::unwrap_used)]
 
-#[path = "../src/error.rs"]
+#[path = "../src/bits.rs"]
+mod bits;
+#[path = "../src/error/mod.rs"]
 mod error;
+#[path = "../src/limits.rs"]
+mod limits;
 #[path = "../src/model/mod.rs"]
 mod model;
 #[path = "../src/segment/mod.rs"]
@@ -16,6 +20,8 @@ mod signature;
 mod storage;
 #[path = "../src/sync.rs"]
 mod sync;
+#[path = "../src/vector/mod.rs"]
+mod vector;
 
 use std::hint::black_box;
 use std::path::Path;
@@ -23,11 +29,12 @@ use std::path::Path;
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
 use minsigtree::{Index, Options, Query, Record, Schema, Strategy, Time, Writer};
 
-use self::model::Slot;
+use self::model::{EntityNumber, Slot, Span};
 use self::segment::postings::PostingsReader;
-use self::segment::{Entities, Position, Segment, UnitReader};
-use self::signature::{HashFamily, Kernel, SeededHashes, Signature};
+use self::segment::{LeafPosition, Segment, SegmentReader, SegmentSet, StripeDirectory, TraceReader, UnitReader};
+use self::signature::{HashFamily, SeededHashes, Signature};
 use self::storage::{Cursor, Manifest, PAGE_BYTES, PAYLOAD_BYTES, Pool, Section, Store};
+use self::vector::Kernel;
 
 const ENTITIES: u32 = 20_000;
 const LEVELS: usize = 3;
@@ -51,8 +58,8 @@ fn build(folder: &Path) {
 
 fn signatures(criterion: &mut Criterion, segment: &Segment, pool: &Pool) {
     let (reader, mut pieces) = (pool.reader(), Vec::new());
-    let forest = UnitReader::new(segment, &reader).unwrap().load(LEVELS).unwrap();
-    Entities::new(segment, &reader).unwrap().load(Position(0), &mut pieces).unwrap();
+    let forest = UnitReader::new(segment, &reader).unwrap().load().unwrap();
+    SegmentReader::new(segment, &reader).unwrap().load(EntityNumber(0), Span::ALL, &mut pieces).unwrap();
     let mut group = criterion.benchmark_group("signature");
     for hashes in [16, 256] {
         let cells: u64 = pieces.iter().map(|piece| piece.span.len()).sum();
@@ -68,18 +75,19 @@ fn signatures(criterion: &mut Criterion, segment: &Segment, pool: &Pool) {
 
 fn decoding(criterion: &mut Criterion, segment: &Segment, pool: &Pool) {
     let reader = pool.reader();
-    let mut entities = Entities::new(segment, &reader).unwrap();
+    let mut traces = TraceReader::new(segment, &reader).unwrap();
     let mut group = criterion.benchmark_group("decode");
     group.throughput(Throughput::Elements(segment.pieces())).bench_function("traces", |bencher| {
         bencher.iter(|| {
             let mut cells = 0;
-            for position in (0..ENTITIES).map(Position) {
-                entities.for_each_piece(position, Slot::MAX, |piece| cells += piece.span.len()).unwrap();
+            for position in (0..ENTITIES).map(LeafPosition) {
+                traces.for_each_piece(position, Slot::MAX, |piece| cells += piece.span.len()).unwrap();
             }
             cells
         });
     });
-    let mut postings = PostingsReader::new(segment, &reader, &mut entities, 0).unwrap();
+    let stripe = StripeDirectory::new(segment, &reader).unwrap().nth(0).unwrap();
+    let mut postings = PostingsReader::new(segment, &reader, &stripe).unwrap();
     let page = postings.page(0).unwrap();
     let keys = page.key(page.len() / 3)..page.key(page.len() / 2);
     group.throughput(Throughput::Elements(1)).bench_function("find keys on a page of postings", |bencher| {
@@ -91,7 +99,7 @@ fn decoding(criterion: &mut Criterion, segment: &Segment, pool: &Pool) {
 }
 
 fn pool(criterion: &mut Criterion, segment: &Segment) {
-    let file = segment.files().next().unwrap();
+    let file = &segment.file;
     let (pages, mut random) = (file.reference.pages, fastrand::Rng::with_seed(1));
     let mut group = criterion.benchmark_group("pool");
     for (name, budget) in [("hit", u64::MAX), ("miss, with read and checksum", 16 * PAGE_BYTES as u64)] {
@@ -119,7 +127,7 @@ fn engine(criterion: &mut Criterion) {
     build(folder.path());
     let (store, warm) = (Store::from(folder.path()), Pool::new(u64::MAX, 1));
     let manifest = Manifest::load(&store).unwrap();
-    let segment = Segment::open(&store, &manifest.schema, &manifest.segments[0], false, &[]).unwrap();
+    let segment = SegmentSet::open(&store, &manifest, false, None).unwrap().segments.remove(0);
     signatures(criterion, &segment, &warm);
     decoding(criterion, &segment, &warm);
     pool(criterion, &segment);

@@ -35,17 +35,20 @@
 //! | `cli` (default) | the `cli` module and the binary, and all of the above |
 //! | `sled` | an index inside a tree of a sled database |
 
+// Lets the tests inside share the brute force of those outside.
+#[cfg(test)]
+extern crate self as minsigtree;
+
+mod bits;
 #[cfg(feature = "cli")]
 pub mod cli;
 mod error;
 #[cfg(feature = "experiment")]
 pub mod experiment;
-#[cfg(any(test, fuzzing))]
-#[doc(hidden)]
-pub mod faults;
 mod index;
 #[cfg(feature = "input")]
 pub mod input;
+mod limits;
 mod model;
 #[cfg(feature = "report")]
 pub mod report;
@@ -54,6 +57,10 @@ mod segment;
 mod signature;
 mod storage;
 mod sync;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod testing;
+mod vector;
 
 pub use error::{Error, Result};
 pub use index::{Index, Info, Options, Progress, Stage, Summary, Writer};

@@ -186,7 +186,10 @@ fn force_replaces_an_index_and_never_other_files() {
     assert_eq!(folder.files("mine"), ["thesis.txt"]);
     folder.write("ix/notes.txt", "");
     folder.run("build ix in.csv --levels town --force");
-    assert_eq!(folder.files("ix"), ["lock.minsigtree", "manifest.minsigtree", "notes.txt", "segment-2.minsigtree"]);
+    assert_eq!(
+        folder.files("ix"),
+        ["ids-4.minsigtree", "lock.minsigtree", "manifest.minsigtree", "notes.txt", "segment-3.minsigtree"]
+    );
 }
 
 #[test]

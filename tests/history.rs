@@ -5,11 +5,13 @@
 mod common;
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use common::*;
 use fastrand::Rng;
-use minsigtree::{Error, Index, Options, Query, Record, Schema, Store, Writer};
+use minsigtree::{Index, Options, Query, Record, Schema, Store, Writer};
 
 fn commit(store: &Store, change: impl FnOnce(&mut Writer)) {
     let mut writer = Writer::open(store, &Options::new()).unwrap();
@@ -22,8 +24,8 @@ fn ballast() -> Vec<Visit> {
     (0..4000).map(|n| Visit::new(format!("z{n}"), &["elsewhere"], 1000 + n, 1001 + n)).collect()
 }
 
-/// One batch of random changes, made to the index and to the model: what is committed, and what the batch has added.
-fn random_batch(writer: &mut Writer, truth: &mut BruteForce, random: &mut Rng) {
+/// One random change, made to the index and to the model: what is committed, and what the change has added.
+fn random_change(writer: &mut Writer, truth: &mut BruteForce, random: &mut Rng) {
     let mut added = BruteForce::default();
     let before: BTreeSet<_> = truth.traces.keys().cloned().collect();
     for visit in (Shape { entities: 70, visits: random.usize(..25), places: 4, ..MIXED }).visits(random) {
@@ -55,7 +57,13 @@ fn random_histories_equal_the_brute_force() {
         let mut truth = BruteForce::of(&visits);
         for _ in 0..12 {
             commit(&store, |writer| {
-                random_batch(writer, &mut truth, &mut random);
+                random_change(writer, &mut truth, &mut random);
+                if random.u8(..4) == 0 {
+                    // The next changes bring records from before the floor again.
+                    let floor = random.i64(-50..70);
+                    writer.expire_before(hour(floor)).unwrap();
+                    truth.expire(floor);
+                }
                 if random.u8(..8) == 0 {
                     writer.compact_on_commit();
                 }
@@ -78,7 +86,7 @@ fn random_histories_equal_the_brute_force() {
 }
 
 #[test]
-fn changes_keep_their_order_when_the_batch_outgrows_its_memory() {
+fn changes_keep_their_order_when_the_change_outgrows_its_memory() {
     let (store, at) = (Store::memory(), |id, first| Visit::new(id, &["x"], first, first + 1));
     let ids = ["kept", "removed", "replaced", "reborn"];
     build_in(&store, Schema::new(["place"]), &ids.map(|id| at(id, 0)), &Options::new());
@@ -165,12 +173,51 @@ fn readers_keep_their_snapshot_beside_a_writer_and_never_fail() {
 }
 
 #[test]
-fn places_past_the_budget_are_refused_and_nothing_is_left() {
-    let folder = tempfile::tempdir().unwrap();
-    let mut writer = Writer::create(folder.path(), Schema::new(["place"]), &Options::new().memory(0)).unwrap();
-    let mut names = (0..100_000).map(|n| format!("{n:01000}"));
-    let outcome = names.try_for_each(|name| writer.add(&Record::new("ann", &[&name], hour(0))));
-    assert!(matches!(outcome, Err(Error::OverBudget { .. })));
-    assert!(matches!(writer.commit(), Err(Error::OverBudget { .. })));
-    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+fn places_need_not_fit_in_memory() {
+    let store = Store::memory();
+    let mut writer = Writer::create(&store, Schema::new(["place"]), &Options::new().memory(0)).unwrap();
+    let name = |n: i64| format!("{n:01000}");
+    (0..40_000).for_each(|n| writer.add(&Record::new("ann", &[&name(n)], hour(n))).unwrap());
+    [0, 39_999].into_iter().for_each(|n| writer.add(&Record::new("bob", &[&name(n)], hour(n))).unwrap());
+    writer.commit().unwrap();
+    let index = Index::open(&store).unwrap();
+    assert_eq!(index.info().unwrap().units, [40_000]);
+    assert_eq!(ranking_of(index.query("bob", &Query::all()).unwrap()), [("ann".into(), 4.0 / 40_002.0, vec![2])]);
+}
+
+#[test]
+fn keeping_counts_back_from_the_last_slot_of_the_entities_that_are_left() {
+    let store = Store::memory();
+    let visits = [("early", 0, 5), ("long", 0, 30), ("removed", 90, 100)];
+    let visits = visits.map(|(id, first, end)| Visit::new(id, &["x"], first, end));
+    let mut index = build_in(&store, Schema::new(["place"]), &visits, &Options::new());
+    commit(&store, |writer| assert!(writer.remove("removed").unwrap()));
+    commit(&store, |writer| writer.expire_all_but_last(Duration::from_secs(9 * 3600 + 1)));
+    index.refresh().unwrap();
+    assert_eq!(index.entities().map(Result::unwrap).collect::<Vec<_>>(), ["long"]);
+    let stays = |index: &Index| -> Vec<_> {
+        index.trace("long").unwrap().stays().map(|stay| (stay.start, stay.end.unwrap())).collect()
+    };
+    assert_eq!(stays(&index), [(hour(20), hour(30))]);
+
+    commit(&store, |writer| writer.add(&Visit::new("long", &["x"], 2, 3).record()).unwrap());
+    index.refresh().unwrap();
+    assert_eq!(stays(&index), [(hour(2), hour(3)), (hour(20), hour(30))], "a record added afterwards counts");
+    for _ in 0..2 {
+        commit(&store, |writer| writer.expire_all_but_last(Duration::ZERO));
+    }
+    assert_eq!(Index::open(&store).unwrap().info().unwrap().segments, 0);
+}
+
+#[test]
+fn a_day_and_its_expiry_leave_the_older_files_as_they_are() {
+    let store = Store::memory();
+    let days = |days: Range<i64>| -> Vec<_> {
+        days.flat_map(|day| (0..1000).map(move |n| Visit::new(n, &["x"], 24 * day, 24 * day + 1 + n % 9))).collect()
+    };
+    let size = build_in(&store, Schema::new(["place"]), &days(0..60), &Options::new()).info().unwrap().bytes;
+    let mut writer = Writer::open(&store, &Options::new()).unwrap();
+    days(60..61).iter().chain(&days(3..4)[..10]).for_each(|visit| writer.add(&visit.record()).unwrap());
+    writer.expire_before(hour(24)).unwrap();
+    assert!(writer.commit().unwrap().bytes_written < size / 4);
 }

@@ -2,4 +2,4 @@
 
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| minsigtree::faults::index(input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| minsigtree::testing::index(input));

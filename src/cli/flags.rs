@@ -174,7 +174,7 @@ pub enum TableOrJson {
     Json,
 }
 
-fn time(flag: &str, text: Option<&str>, format: &Format) -> Result<Option<crate::Time>> {
+pub fn time(flag: &str, text: Option<&str>, format: &Format) -> Result<Option<crate::Time>> {
     text.map(|text| format.parse_time(text)).transpose().map_err(|error| match error {
         InputError::Invalid { setting: "time", problem, .. } => Usage(format!("{flag}: {problem}")).into(),
         error => error.into(),

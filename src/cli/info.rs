@@ -55,8 +55,9 @@ fn details(index: &Index, info: &Info) -> Table {
     table.row(["dwell".into(), if schema.dwell().is_zero() { "none".into() } else { duration(schema.dwell()) }]);
     table.row(["segments".into(), info.segments.to_string()]);
     if info.dead_traces > 0 {
-        let traces = count(info.dead_traces, "removed or replaced trace", "removed or replaced traces");
-        table.row(["dead".into(), format!("{traces}, which `compact` erases")]);
+        let traces = count(info.dead_traces, "trace", "traces");
+        table
+            .row(["dead".into(), format!("{traces} of removed, replaced or expired entities, which `compact` erases")]);
     }
     table.row(["format".into(), info.format_version.to_string()]);
     table

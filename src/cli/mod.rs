@@ -4,6 +4,7 @@ mod add;
 mod build;
 mod compact;
 mod experiment;
+mod expire;
 mod explain;
 mod export;
 mod failure;
@@ -55,7 +56,9 @@ enum Command {
     Add(add::Args),
     /// Forget entities
     Remove(remove::Args),
-    /// Rewrite an index as one segment, erasing what was removed
+    /// Forget old days
+    Expire(expire::Args),
+    /// Rewrite an index as one segment, erasing what was removed or has expired
     Compact(compact::Args),
     /// Check every byte of an index, and its structure
     Verify(verify::Args),
@@ -107,6 +110,7 @@ fn run_command(command: Command) -> Result<()> {
         Command::Explain(args) => explain::run(args),
         Command::Add(args) => add::run(args),
         Command::Remove(args) => remove::run(args),
+        Command::Expire(args) => expire::run(args),
         Command::Compact(args) => compact::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Info(args) => info::run(args),

@@ -12,6 +12,7 @@ mod pruned_sets;
 mod report;
 mod runner;
 mod sample;
+mod shuffle;
 mod suite;
 mod traces;
 mod workload;

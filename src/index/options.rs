@@ -4,38 +4,14 @@ use std::fmt;
 use std::num::NonZero;
 use std::sync::Arc;
 
+use super::progress::{Meter, Progress, Report, Stage};
+use super::tuning::Tuning;
 use crate::model::Schema;
-use crate::signature::{HashFamily, Kernel, SeededHashes};
+use crate::signature::{HashFamily, SeededHashes};
 
 const DEFAULT_MEMORY: u64 = 256 << 20;
 /// More threads than this cost memory and gain nothing.
 const MAX_THREADS: usize = 256;
-
-/// The part of a long job that is under way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Stage {
-    /// Reading the entities of segments that are being merged.
-    Merging,
-    /// Turning records into traces and signatures.
-    Signing,
-    /// Writing traces, tree and postings.
-    Writing,
-    /// Checking an index.
-    Verifying,
-}
-
-/// How far a stage has come, in units of its own.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Progress {
-    /// What is being done.
-    pub stage: Stage,
-    /// The work done.
-    pub done: u64,
-    /// All the stage's work.
-    pub total: u64,
-}
 
 /// The resources that an [`Index`](crate::Index) or a [`Writer`](crate::Writer) may use.
 ///
@@ -47,26 +23,14 @@ pub struct Options {
     pub(crate) memory: u64,
     pub(super) threads: Option<usize>,
     pub(crate) direct_io: bool,
-    pub(super) progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
-    /// Writes traces out of leaf order, to measure what that order buys.
-    pub(crate) shuffle_traces: bool,
-    pub(crate) kernel: Kernel,
-    /// Stands in for the format's hash family, so that the paper's examples can run with its own table.
-    pub(crate) hashes: Option<Arc<dyn HashFamily>>,
+    progress: Option<Arc<Report>>,
+    pub(crate) tuning: Tuning,
 }
 
 impl Options {
     /// A budget of 256 MiB, and a thread for each core.
     pub fn new() -> Self {
-        Self {
-            memory: DEFAULT_MEMORY,
-            threads: None,
-            direct_io: false,
-            progress: None,
-            shuffle_traces: false,
-            kernel: Kernel::best(),
-            hashes: None,
-        }
+        Self { memory: DEFAULT_MEMORY, threads: None, direct_io: false, progress: None, tuning: Tuning::default() }
     }
 
     /// Sets the memory budget in bytes: an index's buffer pool, or a writer's buffers, which take at least 4 MiB.
@@ -103,11 +67,12 @@ impl Options {
     }
 
     pub(crate) fn hash_family(&self, schema: &Schema) -> Arc<dyn HashFamily> {
-        self.hashes.clone().unwrap_or_else(|| Arc::new(SeededHashes::with_kernel(schema.hashes(), self.kernel)))
+        let of_the_format = || Arc::new(SeededHashes::with_kernel(schema.hashes(), self.tuning.kernel)) as _;
+        self.tuning.hashes.clone().unwrap_or_else(of_the_format)
     }
 
     pub(super) fn meter(&self, stage: Stage, total: u64) -> Meter<'_> {
-        Meter { options: self, progress: Progress { stage, done: 0, total }, next_report: 0 }
+        Meter::new(self.progress.as_deref(), stage, total)
     }
 }
 
@@ -122,23 +87,5 @@ impl fmt::Debug for Options {
         let mut fields = out.debug_struct("Options");
         fields.field("memory", &self.memory).field("threads", &self.threads).field("direct_io", &self.direct_io);
         fields.finish_non_exhaustive()
-    }
-}
-
-/// Reports a stage's progress in steps of a thousandth.
-pub(super) struct Meter<'a> {
-    options: &'a Options,
-    progress: Progress,
-    next_report: u64,
-}
-
-impl Meter<'_> {
-    #[inline]
-    pub fn advance(&mut self, work: u64) {
-        self.progress.done = (self.progress.done + work).min(self.progress.total);
-        if let Some(report) = self.options.progress.as_ref().filter(|_| self.progress.done >= self.next_report) {
-            self.next_report = (self.progress.done + self.progress.total / 1000).min(self.progress.total);
-            report(self.progress);
-        }
     }
 }

@@ -206,6 +206,12 @@ pub fn commit_warnings(store: impl Into<Store>, summary: &Summary) -> Vec<Messag
     if let Some(error) = &summary.cleanup_error {
         warnings.push(message!("the change is made, but old bytes remain until the next one: {}", error.to_string()));
     }
+    if let Some(error) = &summary.merge_error {
+        warnings.push(message!(
+            "the change is made, but merging its segments waits for the next one: {}",
+            error.to_string()
+        ));
+    }
     let backend = store.into().backend;
     if !backend.can_sync() {
         warnings.push(message!(

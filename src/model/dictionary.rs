@@ -11,7 +11,7 @@ const SHORT_BYTES: usize = 7;
 
 /// All that a look-up needs, so that for a short text it misses the cache only once.
 #[derive(Clone, Copy, Debug)]
-struct Slot {
+struct Bucket {
     /// A short text and its length; or the hash of a long one, with all bits set in place of the length.
     key: u64,
     scope: u32,
@@ -21,7 +21,7 @@ struct Slot {
 /// A set of (scope, text) pairs, with less than 4 GiB of text. The scope of a place's name is its parent.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Dictionary {
-    table: HashTable<Slot>,
+    table: HashTable<Bucket>,
     /// Each pair's scope, and where its text ends.
     entries: Vec<(u32, u32)>,
     text: String,
@@ -32,24 +32,37 @@ impl Dictionary {
     /// The pair's number. A new pair gets the next one.
     #[inline(always)]
     pub fn intern(&mut self, scope: u32, text: &str) -> u32 {
+        match self.look_up(scope, text) {
+            Ok(number) => number,
+            Err(key) => self.insert(Bucket { key, scope, number: self.entries.len() as u32 }, text),
+        }
+    }
+
+    /// The pair's number, if it has one.
+    pub fn find(&self, scope: u32, text: &str) -> Option<u32> {
+        self.look_up(scope, text).ok()
+    }
+
+    /// The pair's number, or else the key that its bucket would have.
+    #[inline(always)]
+    fn look_up(&self, scope: u32, text: &str) -> Result<u32, u64> {
         let is_short = text.len() <= SHORT_BYTES;
         let key =
             if is_short { head_of(text.as_bytes()) | text.len() as u64 } else { self.hasher.hash_one(text) | 0xFF };
         let hash = self.hasher.hash_one((key, scope));
-        let is_it =
-            |slot: &Slot| (slot.key, slot.scope) == (key, scope) && (is_short || self.text(slot.number) == text);
-        match self.table.find(hash, is_it) {
-            Some(slot) => slot.number,
-            None => self.insert(hash, Slot { key, scope, number: self.entries.len() as u32 }, text),
-        }
+        let is_it = |bucket: &Bucket| {
+            (bucket.key, bucket.scope) == (key, scope) && (is_short || self.text(bucket.number) == text)
+        };
+        self.table.find(hash, is_it).map(|bucket| bucket.number).ok_or(key)
     }
 
     #[inline(never)]
-    fn insert(&mut self, hash: u64, slot: Slot, text: &str) -> u32 {
+    fn insert(&mut self, bucket: Bucket, text: &str) -> u32 {
+        let hash = self.hasher.hash_one((bucket.key, bucket.scope));
         self.text.push_str(text);
-        self.entries.push((slot.scope, self.text.len() as u32));
-        self.table.insert_unique(hash, slot, |slot| self.hasher.hash_one((slot.key, slot.scope)));
-        slot.number
+        self.entries.push((bucket.scope, self.text.len() as u32));
+        self.table.insert_unique(hash, bucket, |bucket| self.hasher.hash_one((bucket.key, bucket.scope)));
+        bucket.number
     }
 
     pub fn len(&self) -> usize {
@@ -87,14 +100,13 @@ impl Dictionary {
 /// The first eight bytes, big-endian and padded with zeros.
 #[inline]
 fn head_of(bytes: &[u8]) -> u64 {
-    let last = bytes.len().wrapping_sub(1);
+    let Some(last) = bytes.len().checked_sub(1) else { return 0 };
     match (bytes.first_chunk(), bytes.first_chunk(), bytes.last_chunk()) {
         (Some(&eight), _, _) => u64::from_be_bytes(eight),
         // Two loads that may overlap, in place of a loop whose length the processor cannot predict.
         (_, Some(&front), Some(&back)) => {
             u64::from(u32::from_be_bytes(front)) << 32 | u64::from(u32::from_be_bytes(back)) << (56 - 8 * last)
         }
-        _ if bytes.is_empty() => 0,
         _ => [0, bytes.len() / 2, last].iter().fold(0, |head, &at| head | u64::from(bytes[at]) << (56 - 8 * at)),
     }
 }

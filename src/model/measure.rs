@@ -9,6 +9,14 @@ use crate::error::{Error, Result};
 /// One count for each level, coarsest first; zero past the last level.
 pub(crate) type Counts = [u64; MAX_LEVELS];
 
+/// Adds the counts of some levels. The sums wrap, which only damaged pages can bring about.
+#[inline]
+pub(crate) fn add_counts(total: &mut Counts, more: &[u64]) {
+    for (total, more) in total.iter_mut().zip(more) {
+        *total = total.wrapping_add(*more);
+    }
+}
+
 /// Rounding can leave a bound a few units in the last place below a score that it covers. This lifts it clear.
 const BOUND_MARGIN: f64 = 1.0 + 1e-12;
 

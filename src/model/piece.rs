@@ -10,6 +10,25 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use super::{Counts, Forest, Slot, Span, UnitId};
 
+/// A run of slots in one unit. Where the units are those of a [`Places`](super::Places), `unit` is a place's number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Run {
+    pub unit: UnitId,
+    pub span: Span,
+}
+
+/// Sorts runs by unit and then by time, and joins those of one unit that overlap or touch.
+pub(crate) fn join_runs(runs: &mut Vec<Run>) {
+    runs.sort_unstable();
+    runs.dedup_by(|next, kept| {
+        let joins = next.unit == kept.unit && next.span.first <= kept.span.end;
+        if joins {
+            kept.span.end = kept.span.end.max(next.span.end);
+        }
+        joins
+    });
+}
+
 /// A run of slots in one unit, which counts at the levels `shared..depth`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Piece {
@@ -35,15 +54,30 @@ pub(crate) fn add_sizes(sizes: &mut Counts, piece: Piece, window: Span) {
     }
 }
 
+/// Puts the pieces from several segments in order of first slot, and joins neighbours that are one stay.
+pub(crate) fn join_pieces(pieces: &mut Vec<Piece>) {
+    pieces.sort_by_key(|piece| piece.span.first);
+    pieces.dedup_by(|next, kept| {
+        let joins = (next.unit, next.shared, next.span.first) == (kept.unit, kept.shared, kept.span.end);
+        if joins {
+            kept.span.end = next.span.end;
+        }
+        joins
+    });
+}
+
 /// Turns runs in any order, repeated or overlapping, into the pieces of their trace, sorted by first slot.
 pub(crate) fn normalize(runs: &mut [Piece], forest: &Forest, pieces: &mut Vec<Piece>) {
     pieces.clear();
     runs.sort_unstable_by_key(|run| run.span.first);
     let mut rest = runs;
     while let Some(&first) = rest.first() {
-        let (mut count, mut end) = (1, first.span.end);
+        // A cluster is a longest chain of runs that overlap in time.
+        let mut count = 1;
+        let mut end = first.span.end;
         while let Some(next) = rest.get(count).filter(|next| next.span.first < end) {
-            (count, end) = (count + 1, end.max(next.span.end));
+            count += 1;
+            end = end.max(next.span.end);
         }
         let cluster;
         (cluster, rest) = rest.split_at_mut(count);
@@ -102,8 +136,10 @@ fn sweep(runs: &[Piece], forest: &Forest, pieces: &mut Vec<Piece>) {
         }
         for unit in changed.drain(..) {
             let mut before = open_piece.range(..unit).next_back().map(|(&before, _)| before);
-            for (&unit, at) in open_piece.range_mut(unit..).take(2) {
-                let shared = before.replace(unit).map_or(0, |before| forest.common_depth(before, unit));
+            // Only the unit itself and the next open one can have a new neighbour before them.
+            for (&open_unit, at) in open_piece.range_mut(unit..).take(2) {
+                let shared = before.map_or(0, |before| forest.common_depth(before, open_unit));
+                before = Some(open_unit);
                 let piece = pieces[*at];
                 if piece.span.first == now {
                     pieces[*at].shared = shared;

@@ -17,6 +17,11 @@ impl Places {
         self.names.intern(parent.wrapping_add(1), name)
     }
 
+    /// The number of the place with this parent and name, if there is one.
+    pub fn find_child(&self, parent: u32, name: &str) -> Option<u32> {
+        self.names.find(parent.wrapping_add(1), name)
+    }
+
     /// The number of the place at the end of a filled path.
     #[inline]
     pub fn intern(&mut self, path: &[&str]) -> u32 {
@@ -48,35 +53,56 @@ impl Places {
 
     /// The memory in use, and what [`in_preorder`](Self::in_preorder) adds to it.
     pub fn bytes(&self) -> usize {
-        self.names.bytes() + self.len() * 8
+        self.names.bytes() + self.len() * 12
+    }
+
+    /// About what [`bytes`](Self::bytes) comes to for so many places, whose names are this long in all.
+    pub fn bytes_for(places: u64, name_bytes: u64) -> u64 {
+        places * 70 + name_bytes
     }
 
     /// Numbers the places depth first, siblings by name. Also returns each place's unit.
     pub fn in_preorder(&self) -> (Forest, Vec<UnitId>) {
+        self.in_preorder_of(|_| true)
+    }
+
+    /// The same for some of the places and their ancestors. The unit of any other place is [`NO_UNIT`].
+    pub fn in_preorder_of(&self, is_wanted: impl Fn(u32) -> bool) -> (Forest, Vec<UnitId>) {
         let order = self.names.sorted();
-        // First the size of each place's subtree; then, entry by entry, its unit.
-        let mut unit_of = vec![1; self.len()];
-        for place in (0..self.len() as u32).rev() {
-            if self.parent(place) != NO_UNIT {
-                unit_of[self.parent(place) as usize] += unit_of[place as usize];
-            }
-        }
-        let mut units = vec![Unit::default(); self.len()];
-        let (mut family, mut next) = (NO_UNIT, 0);
+        let subtree_sizes = self.subtree_sizes(is_wanted);
+        let mut units = vec![Unit::default(); subtree_sizes.iter().filter(|&&size| size > 0).count()];
+        let mut unit_of = vec![NO_UNIT; self.len()];
+        let mut family = NO_UNIT;
+        let mut next = 0;
         // Families come in the order of their parents' numbers, so a parent is placed before its children.
-        for place in order {
+        for place in order.into_iter().filter(|&place| subtree_sizes[place as usize] > 0) {
             let parent = unit_of.get(self.parent(place) as usize).copied().unwrap_or(NO_UNIT);
             if parent != family {
-                (family, next) = (parent, parent + 1);
+                family = parent;
+                next = parent + 1;
             }
             let above = units.get(parent as usize).copied().unwrap_or_default();
-            let end = next + unit_of[place as usize];
+            let end = next + subtree_sizes[place as usize];
             let hash = unit_hash(above.hash, self.name(place).as_bytes());
             units[next as usize] = Unit { parent, end, hash, depth: above.depth + 1 };
             unit_of[place as usize] = next;
             next = end;
         }
         (Forest::new(units), unit_of)
+    }
+
+    /// For each place, how many units its subtree will have, itself included.
+    fn subtree_sizes(&self, is_wanted: impl Fn(u32) -> bool) -> Vec<u32> {
+        let mut sizes = vec![0; self.len()];
+        for place in (0..self.len() as u32).rev() {
+            if sizes[place as usize] > 0 || is_wanted(place) {
+                sizes[place as usize] += 1;
+            }
+            if self.parent(place) != NO_UNIT {
+                sizes[self.parent(place) as usize] += sizes[place as usize];
+            }
+        }
+        sizes
     }
 }
 

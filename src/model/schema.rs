@@ -6,7 +6,8 @@ use super::record::{clean_id, filled_path};
 use super::{MAX_LEVELS, MAX_RECORD_SLOTS, MAX_TEXT_BYTES, Record, RecordError, Slot, Span, Time};
 use crate::error::{Error, Result};
 
-/// One vector of them. More prune little more, and scatter the tree's reads (see `docs/performance.md`).
+/// Sixteen hash values fill one vector register. More hash functions prune only a little better, and they scatter the
+/// reads of a tree search (see `docs/performance.md`).
 const DEFAULT_HASHES: usize = 16;
 const MAX_HASHES: usize = 4096;
 const MAX_NOTE_BYTES: usize = 1 << 16;

@@ -1,63 +1,103 @@
-//! What the strategies share while one segment is searched.
+//! What the strategies share during one query, and the last step of them all: from an overlap to a score.
 
-use std::ops::Range;
-
-use super::Subject;
 use super::best::Best;
-use super::probe::Probe;
+use super::subject::{SegmentView, Subject};
 use crate::error::Result;
-use crate::model::{Counts, Scorer, Span, UnitId, add_sizes};
-use crate::segment::{Entities, Position, Segment};
+use crate::model::{Counts, EntityNumber, Scorer, Striping};
+use crate::segment::{IdLookup, SegmentReader, SegmentSet};
 use crate::storage::Reader;
 
 pub(super) struct Context<'a> {
-    pub segment: &'a Segment,
     pub reader: &'a Reader<'a>,
+    pub levels: usize,
+    pub striping: Striping,
     pub subject: &'a Subject<'a>,
-    pub probe: &'a Probe,
-    /// Each site's subtree in this segment; empty where the segment lacks the place.
-    pub units: &'a [Range<UnitId>],
+    /// The subject's views.
+    pub views: &'a [SegmentView<'a>],
+    /// One for each view.
+    pub segments: Vec<SegmentReader<'a>>,
     pub scorer: &'a Scorer<'a>,
-    /// `None` if it cuts nothing off this segment, so that the stored sizes hold.
-    pub window: Option<Span>,
     /// The entities to leave out: the one asked about, and one that the query names.
-    pub excluded: [Option<Position>; 2],
-    pub entities: Entities<'a>,
-    pub best: &'a mut Best,
+    pub excluded: [Option<EntityNumber>; 2],
+    pub ids: IdLookup<'a>,
+    pub best: Best,
     pub entities_checked: u64,
 }
 
-impl Context<'_> {
-    #[inline]
-    pub fn is_eligible(&mut self, position: Position) -> Result<bool> {
-        Ok(!self.excluded.contains(&Some(position)) && !self.entities.is_dead(position)?)
+impl<'a> Context<'a> {
+    pub fn new(
+        set: &'a SegmentSet,
+        reader: &'a Reader<'a>,
+        subject: &'a Subject<'a>,
+        scorer: &'a Scorer<'a>,
+        best: Best,
+        excluded: [Option<EntityNumber>; 2],
+    ) -> Result<Self> {
+        let segments = subject.views.iter().map(|view| SegmentReader::new(view.segment, reader));
+        Ok(Self {
+            reader,
+            levels: set.levels,
+            striping: set.striping,
+            subject,
+            views: &subject.views,
+            segments: segments.collect::<Result<_>>()?,
+            scorer,
+            excluded,
+            ids: IdLookup::new(&set.id_tables, reader)?,
+            best,
+            entities_checked: 0,
+        })
     }
 
-    /// Scores an eligible entity. `sizes_in_window` is needed if there is a window.
+    /// The views in which the query has cells, which are the only ones that can add to an overlap.
+    pub fn views_with_cells(&self) -> Vec<usize> {
+        (0..self.views.len()).filter(|&view| !self.views[view].cells.is_empty()).collect()
+    }
+
     #[inline]
-    pub fn offer(&mut self, position: Position, overlap: &Counts, sizes_in_window: Option<&Counts>) -> Result<()> {
-        let (rank, sizes) = self.entities.sizes(position)?;
-        let score = self.scorer.score(overlap, sizes_in_window.unwrap_or(&sizes));
-        if score >= self.best.threshold() {
-            self.best.offer(score, rank, &overlap[..self.segment.levels]);
+    pub fn is_excluded(&self, number: EntityNumber) -> bool {
+        self.excluded.contains(&Some(number))
+    }
+
+    /// Whether an entity with this overlap and at least these sizes can be in the answer.
+    #[inline]
+    pub fn can_reach_answer(&self, overlap: &Counts, least_sizes: &Counts) -> bool {
+        self.scorer.upper_bound(overlap, least_sizes) >= self.best.threshold()
+    }
+
+    /// An entity's cells in the views that are not cut.
+    #[inline]
+    pub fn stored_sizes(&mut self, number: EntityNumber) -> Result<Counts> {
+        let mut sizes = Counts::default();
+        for (view, segment) in self.views.iter().zip(&mut self.segments) {
+            if !view.is_cut() {
+                segment.add_stored_sizes(number, &mut sizes)?;
+            }
+        }
+        Ok(sizes)
+    }
+
+    /// Adds an entity's cells in the views that are cut, from its traces. Says whether it had any traces there.
+    #[inline]
+    pub fn add_sizes_from_traces(&mut self, number: EntityNumber, sizes: &mut Counts) -> Result<bool> {
+        let mut has_read = false;
+        for (view, segment) in self.views.iter().zip(&mut self.segments) {
+            if view.is_cut() {
+                has_read |= segment.add_sizes_within(number, view.slots, sizes)?;
+            }
+        }
+        Ok(has_read)
+    }
+
+    /// Scores an entity that is not excluded, and keeps it if it is live and among the best so far.
+    #[inline]
+    pub fn offer(&mut self, number: EntityNumber, overlap: &Counts, sizes: &Counts) -> Result<()> {
+        let score = self.scorer.score(overlap, sizes);
+        if score >= self.best.threshold()
+            && let Some(entity) = self.ids.live(number)?
+        {
+            self.best.offer(score, entity, &overlap[..self.levels]);
         }
         Ok(())
-    }
-
-    /// Scores an entity whose overlap is known. Only a window makes it necessary to read the trace.
-    #[inline]
-    pub fn offer_overlap(&mut self, position: Position, overlap: &Counts) -> Result<()> {
-        if !self.is_eligible(position)? {
-            return Ok(());
-        }
-        let Some(window) = self.window else { return self.offer(position, overlap, None) };
-        let mut sizes = Counts::default();
-        self.entities.for_each_piece(position, window.end, |piece| {
-            if piece.span.end > window.first {
-                add_sizes(&mut sizes, piece, window);
-            }
-        })?;
-        self.entities_checked += 1;
-        self.offer(position, overlap, Some(&sizes))
     }
 }

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::probe::NO_SITE;
-use super::{Query, Subject};
+use super::Query;
+use super::query_cells::{QueryCells, QueryUnit};
 use crate::error::Result;
-use crate::model::{Counts, Schema, Slot, Span, Time};
+use crate::model::{Counts, EntityNumber, Places, Run, Schema, Span, Time};
+use crate::segment::{NamedTraceReader, SegmentSet};
 use crate::storage::Reader;
 
 /// Why two entities have the score they have.
@@ -53,59 +54,67 @@ pub struct Meeting {
 }
 
 pub(crate) fn explain(
-    [a, b]: [&Subject<'_>; 2],
+    set: &SegmentSet,
     reader: &Reader<'_>,
     schema: &Schema,
+    pair: [EntityNumber; 2],
     query: &Query,
+    window: Span,
 ) -> Result<Explanation> {
-    let (labels, labels_b) = (a.labels(reader)?, b.labels(reader)?);
-    let sites_b: HashMap<_, _> =
-        b.probe.sites.iter().enumerate().map(|(at, site)| ((site.parent, labels_b.name(at)), at as u32)).collect();
-    let mut twins = Vec::<Option<u32>>::new();
-    for (at, site) in a.probe.sites.iter().enumerate() {
-        let parent = twins.get(site.parent as usize).copied().unwrap_or(Some(NO_SITE));
-        twins.push(parent.and_then(|parent| sites_b.get(&(parent, labels.name(at))).copied()));
+    let mut places = Places::default();
+    let mut traces = NamedTraceReader::new(&set.segments, reader)?;
+    let runs_a = traces.runs(pair[0], window, &mut places)?;
+    let runs_b = traces.runs(pair[1], window, &mut places)?;
+    let (forest, unit_of) = places.in_preorder();
+    let cells_of = |runs: Vec<Run>| {
+        let in_preorder = runs.into_iter().map(|run| Run { unit: unit_of[run.unit as usize], ..run });
+        QueryCells::in_forest(in_preorder.collect(), &forest)
+    };
+    let (a, b) = (cells_of(runs_a)?, cells_of(runs_b)?);
+    let mut place_of = vec![0; unit_of.len()];
+    for (place, &unit) in (0..).zip(&unit_of) {
+        place_of[unit as usize] = place;
     }
-    let (mut overlap, mut meetings) = (Counts::default(), Vec::new());
+
+    let mut overlap = Counts::default();
+    let mut meetings = Vec::new();
     let mut shared_below = HashMap::<u32, Vec<Span>>::default();
-    // Backwards through the preorder, so that a site's children are done before it.
-    for (at, (site, twin)) in a.probe.sites.iter().zip(twins).enumerate().rev() {
-        let Some(twin) = twin.map(|twin| &b.probe.sites[twin as usize]) else { continue };
-        let mut shared = Vec::new();
-        for span in a.probe.spans(site, Slot::MIN) {
-            let others = b.probe.spans(twin, span.first).take_while(|other| other.first < span.end);
-            shared.extend(others.map(|other| other.intersect(span)).filter(|both| !both.is_empty()));
+    // Backwards through the preorder, so that a unit's children are done before it.
+    for (at, unit) in a.units.iter().enumerate().rev() {
+        let shared = shared_spans(&a, unit, &b);
+        overlap[usize::from(unit.level)] += shared.iter().map(|span| span.len()).sum::<u64>();
+        let only_here = subtract(&shared, shared_below.remove(&(at as u32)).unwrap_or_default());
+        if !only_here.is_empty() {
+            let names = places.path(place_of[unit.subtree.start as usize]);
+            let path: Arc<[String]> = names.into_iter().map(str::to_owned).collect();
+            for span in only_here {
+                let (start, end) = (schema.start_of(span.first), schema.start_of(span.end));
+                meetings.push(Meeting { path: path.clone(), start, end });
+            }
         }
-        overlap[usize::from(site.level)] += shared.iter().map(|span| span.len()).sum::<u64>();
-        let own = subtract(&shared, shared_below.remove(&(at as u32)).unwrap_or_default());
-        if !own.is_empty() {
-            let ancestry = std::iter::successors(Some(at), |&at| {
-                Some(a.probe.sites[at].parent).filter(|&up| up != NO_SITE).map(|up| up as usize)
-            });
-            let mut path: Vec<_> = ancestry.map(|at| labels.name(at).to_owned()).collect();
-            path.reverse();
-            let path = Arc::<[String]>::from(path);
-            let meeting = |span: &Span| Meeting {
-                path: path.clone(),
-                start: schema.start_of(span.first),
-                end: schema.start_of(span.end),
-            };
-            meetings.extend(own.iter().map(meeting));
-        }
-        shared_below.entry(site.parent).or_default().extend(shared);
+        shared_below.entry(unit.parent).or_default().extend(shared);
     }
     meetings.sort_unstable_by(|x, y| (x.start, &x.path).cmp(&(y.start, &y.path)));
-    let scorer = query.measure.scorer(schema.levels().len(), a.probe.sizes)?;
-    let level = |(level, name): (usize, &String)| LevelScore {
+
+    let scorer = query.measure.scorer(set.levels, a.sizes)?;
+    let level_score = |(level, name): (usize, &String)| LevelScore {
         name: name.clone(),
         overlap: overlap[level],
-        size_a: a.probe.sizes[level],
-        size_b: b.probe.sizes[level],
-        similarity: scorer.similarity(level, overlap[level], b.probe.sizes[level]),
+        size_a: a.sizes[level],
+        size_b: b.sizes[level],
+        similarity: scorer.similarity(level, overlap[level], b.sizes[level]),
         weight: scorer.weight(level),
     };
-    let levels = schema.levels().iter().enumerate().map(level).collect();
-    Ok(Explanation { score: scorer.score(&overlap, &b.probe.sizes), levels, meetings })
+    let levels = schema.levels().iter().enumerate().map(level_score).collect();
+    Ok(Explanation { score: scorer.score(&overlap, &b.sizes), levels, meetings })
+}
+
+/// The slots that both traces spent at one of the first's units.
+fn shared_spans(a: &QueryCells, unit: &QueryUnit, b: &QueryCells) -> Vec<Span> {
+    match b.units.binary_search_by_key(&unit.subtree.start, |other| other.subtree.start) {
+        Ok(twin) => a.spans(unit, Span::ALL).flat_map(|span| b.spans(&b.units[twin], span)).collect(),
+        Err(_) => Vec::new(),
+    }
 }
 
 /// What is left of sorted, disjoint spans. Each hole lies inside one of them; holes may overlap.

@@ -1,15 +1,17 @@
-//! Answers a query over a list of segments: three exact strategies, and a planner that picks among them.
+//! Answers a query over all segments: three exact strategies, and a planner that picks among them.
 
 mod answer;
 mod best;
 mod compare;
 mod context;
+mod costs;
 mod explain;
+mod overlap;
 mod planner;
 mod postings;
-mod probe;
 mod pruning;
 mod query;
+mod query_cells;
 mod subject;
 mod tree;
 
@@ -19,6 +21,7 @@ pub use explain::{Explanation, LevelScore, Meeting};
 pub(crate) use planner::Searcher;
 pub(crate) use postings::Workspace;
 pub use query::{Query, Strategy};
-pub(crate) use subject::{Address, Subject};
+pub(crate) use subject::Subject;
+pub(crate) use tree::MAX_FRONTIER;
 #[cfg(test)]
 pub(crate) use tree::bounds_for_pair;

@@ -6,9 +6,10 @@
 
 use std::ops::Range;
 
-use super::probe::Probe;
-use super::subject::Labels;
-use crate::model::{Counts, MAX_LEVELS, Slot, Span};
+use super::query_cells::QueryCells;
+use crate::error::Result;
+use crate::model::{Counts, MAX_LEVELS, Slot, Span, unit_hash};
+use crate::segment::UnitReader;
 use crate::signature::{HashFamily, Route};
 
 /// Ruling out fewer cells only loosens a bound, so both of these cap memory and change no answer. A node rules out
@@ -53,32 +54,35 @@ pub(super) struct Pruner<'a> {
 }
 
 impl<'a> Pruner<'a> {
-    pub fn new(probe: &Probe, labels: &Labels, hashes: &'a dyn HashFamily, levels: usize) -> Self {
-        let until = cut_off(probe);
+    pub fn new(query: &QueryCells, units: &mut UnitReader<'_>, hashes: &'a dyn HashFamily) -> Result<Self> {
+        let hashed_slots = Span { end: cut_off(query), ..query.slots };
+        let mut unit_hashes = Vec::new();
         let mut cells = Vec::new();
-        for (at, site) in probe.sites.iter().enumerate() {
-            cells.extend(
-                probe.spans(site, Slot::MIN).flat_map(|span| span.first..span.end.min(until)).map(|slot| (slot, at)),
-            );
+        for (at, unit) in query.units.iter().enumerate() {
+            let parent_hash = unit_hashes.get(unit.parent as usize).copied().unwrap_or(0);
+            unit_hashes.push(unit_hash(parent_hash, units.name(unit.subtree.start)?.as_bytes()));
+            for span in query.spans(unit, hashed_slots) {
+                cells.extend((span.first..span.end).map(|slot| (slot, at)));
+            }
         }
         cells.sort_unstable();
-        let mut by_level: Vec<_> = (0..levels).map(|_| Level::default()).collect();
+        let mut levels: Vec<_> = (0..units.levels()).map(|_| Level::default()).collect();
         for (preorder, &(slot, at)) in (0..).zip(&cells) {
-            let level = usize::from(probe.sites[at].level);
-            let parent = level.checked_sub(1).map_or(0, |above| by_level[above].cells.len() as u32 - 1);
-            by_level[level].cells.push(Cell { parent, preorder });
-            by_level[level].keys.push(hashes.cell_key(labels.hash(at), slot));
+            let level = usize::from(query.units[at].level);
+            let parent = level.checked_sub(1).map_or(0, |above| levels[above].cells.len() as u32 - 1);
+            levels[level].cells.push(Cell { parent, preorder });
+            levels[level].keys.push(hashes.cell_key(unit_hashes[at], slot));
         }
-        Self {
+        Ok(Self {
             hashes,
-            levels: by_level,
-            levels_in_preorder: cells.iter().map(|&(_, at)| probe.sites[at].level).collect(),
-            lowest: vec![Lowest::default(); levels * hashes.count()],
+            lowest: vec![Lowest::default(); levels.len() * hashes.count()],
+            levels,
+            levels_in_preorder: cells.iter().map(|&(_, at)| query.units[at].level).collect(),
             ruled_out_in: vec![0; cells.len()],
             round: 1,
-            sizes: probe.sizes,
-            left: probe.sizes,
-        }
+            sizes: query.sizes,
+            left: query.sizes,
+        })
     }
 
     /// Makes these nodes, from level 0 down, the current path. What they rule out adds up.
@@ -149,18 +153,18 @@ impl<'a> Pruner<'a> {
 /// A cell and those inside it.
 #[inline]
 fn subtree(levels_in_preorder: &[u8], cell: usize) -> Range<usize> {
-    cell..cell
-        + 1
-        + levels_in_preorder[cell + 1..].iter().take_while(|&&level| level > levels_in_preorder[cell]).count()
+    let following = &levels_in_preorder[cell + 1..];
+    let inside = following.iter().take_while(|&&level| level > levels_in_preorder[cell]).count();
+    cell..cell + 1 + inside
 }
 
 /// The latest slot before which the query has no more than [`MAX_CELLS`].
-fn cut_off(probe: &Probe) -> Slot {
+fn cut_off(query: &QueryCells) -> Slot {
     let fits = |end| {
-        let cells = probe.sites.iter().map(|site| probe.overlap(site, Span { end, ..probe.slots }));
+        let cells = query.units.iter().map(|unit| query.overlap(unit, Span { end, ..query.slots }));
         cells.fold(0, u64::saturating_add) <= MAX_CELLS
     };
-    let (mut low, mut high) = (probe.slots.first, probe.slots.end);
+    let (mut low, mut high) = (query.slots.first, query.slots.end);
     if fits(high) {
         return high;
     }

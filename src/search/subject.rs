@@ -1,113 +1,135 @@
-//! Whom a query is about, and how its places are found in each segment.
+//! Whom a query is about, and its cells in each segment's own unit numbers.
 
-use std::cell::OnceCell;
-use std::ops::Range;
-
-use super::probe::Probe;
-use crate::error::{Error, Result};
-use crate::model::{NO_UNIT, Piece, RecordError, Schema, Span, Trace, UnitId};
-use crate::segment::{Entities, Position, Segment, UnitReader};
+use super::query_cells::QueryCells;
+use crate::error::{Error, RecordError, Result};
+use crate::model::{Counts, EntityNumber, Piece, Places, Run, Schema, Span, Trace, add_sizes};
+use crate::segment::{Segment, SegmentReader, SegmentSet, UnitFinder, UnitImporter, UnitReader};
 use crate::storage::Reader;
 
-/// Where an entity is live: a segment's place in the snapshot, and a position in it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Address {
-    pub segment: usize,
-    pub position: Position,
-}
-
-/// The hash and the name of each site.
-#[derive(Default)]
-pub(super) struct Labels {
-    hashes: Vec<u32>,
-    name_ends: Vec<usize>,
-    names: String,
-}
-
-impl Labels {
-    fn push(&mut self, (hash, name): (u32, &str)) {
-        self.names.push_str(name);
-        self.name_ends.push(self.names.len());
-        self.hashes.push(hash);
-    }
-
-    pub fn hash(&self, site: usize) -> u32 {
-        self.hashes[site]
-    }
-
-    pub fn name(&self, site: usize) -> &str {
-        &self.names[site.checked_sub(1).map_or(0, |before| self.name_ends[before])..self.name_ends[site]]
-    }
-}
-
-/// A trace to compare others with, cut to the window.
+/// A trace to compare others with, cut to the query's window.
 pub(crate) struct Subject<'a> {
-    pub(super) probe: Probe,
-    /// The segment whose unit numbers the probe carries.
-    home: Option<&'a Segment>,
-    /// Read from the home segment only if another segment or the tree needs them.
-    labels: OnceCell<Labels>,
+    pub(super) sizes: Counts,
+    /// The segments that have slots in the window. Those with the most entities come first.
+    pub(super) views: Vec<SegmentView<'a>>,
+}
+
+/// A segment as one query sees it.
+pub(super) struct SegmentView<'a> {
+    pub segment: &'a Segment,
+    /// The segment's slots that are in the window and have not expired.
+    pub slots: Span,
+    /// The query's cells in those slots, at the places that the segment has.
+    pub cells: QueryCells,
+}
+
+impl SegmentView<'_> {
+    /// Whether the window or expiry leaves some of the segment's slots out, so that its stored sizes do not hold.
+    pub fn is_cut(&self) -> bool {
+        self.slots != self.segment.slots()
+    }
 }
 
 impl<'a> Subject<'a> {
-    pub fn indexed(segment: &'a Segment, reader: &Reader<'_>, position: Position, window: Span) -> Result<Self> {
-        let (mut pieces, mut units) = (Vec::new(), UnitReader::new(segment, reader)?);
-        Entities::new(segment, reader)?.load(position, &mut pieces)?;
-        let too_deep = || segment.damaged("a unit lies deeper than the last level");
-        let probe = Probe::new(pieces, window, segment.levels, |unit| units.family(unit), too_deep)?;
-        Ok(Self { probe, home: Some(segment), labels: OnceCell::new() })
+    pub fn indexed(set: &'a SegmentSet, reader: &Reader<'_>, number: EntityNumber, window: Span) -> Result<Self> {
+        let mut views = empty_views(set, window);
+        let mut sizes = Counts::default();
+        let mut pieces_by_view = vec![Vec::new(); views.len()];
+        for (view, pieces) in views.iter().zip(&mut pieces_by_view) {
+            SegmentReader::new(view.segment, reader)?.load(number, window, pieces)?;
+            pieces.iter().for_each(|&piece| add_sizes(&mut sizes, piece, window));
+        }
+        // Where segments overlap in time, the entity's cells in one can meet other entities' cells in another.
+        let mut places = Places::default();
+        let mut named_runs = Vec::new();
+        for (home, pieces) in pieces_by_view.iter().enumerate() {
+            named_runs.push(runs_for_other_views(&views, home, pieces, reader, &mut places)?);
+        }
+        for (at, (view, pieces)) in views.iter_mut().zip(pieces_by_view).enumerate() {
+            let own_runs = pieces.iter().map(|piece| Run { unit: piece.unit, span: piece.span }).collect();
+            let from_others = named_runs[..at].iter().chain(&named_runs[at + 1..]).flatten();
+            view.cells = cells_in(view, reader, own_runs, &places, from_others)?;
+        }
+        Ok(Self { sizes, views })
     }
 
-    pub fn outside(trace: &Trace, schema: &Schema, window: Span) -> Result<Self> {
-        let ((forest, unit_of), levels) = (trace.places.in_preorder(), schema.levels().len());
-        let run = |&(place, start, end): &(u32, _, _)| {
-            Ok(Piece::run(&forest, unit_of[place as usize], schema.span(start, end)?))
-        };
-        let mut runs = trace.stays.iter().map(run).collect::<Result<Vec<_>, RecordError>>()?;
-        let too_deep = || Error::Record(RecordError::TooDeep { levels });
-        if runs.iter().any(|run| usize::from(run.depth) > levels) {
-            return Err(too_deep());
+    pub fn outside(
+        set: &'a SegmentSet,
+        reader: &Reader<'_>,
+        trace: &Trace,
+        schema: &Schema,
+        window: Span,
+    ) -> Result<Self> {
+        let (forest, unit_of) = trace.places.in_preorder();
+        let mut named_runs = Vec::new();
+        for &(place, start, end) in &trace.stays {
+            let span = schema.span(start, end)?.intersect(window);
+            if usize::from(forest.unit(unit_of[place as usize]).depth) > set.levels {
+                return Err(Error::Record(RecordError::TooDeep { levels: set.levels }));
+            }
+            if !span.is_empty() {
+                named_runs.push(Run { unit: place, span });
+            }
         }
-        runs.sort_unstable_by_key(|run| run.span.first);
-        let probe =
-            Probe::new(runs, window, levels, |unit| Ok((forest.unit(unit).parent, forest.unit(unit).end)), too_deep)?;
-        let mut place_of = vec![0; unit_of.len()];
-        (0..).zip(&unit_of).for_each(|(place, &unit)| place_of[unit as usize] = place);
-        let mut labels = Labels::default();
-        for unit in probe.sites.iter().map(|site| site.units.start) {
-            labels.push((forest.unit(unit).hash, trace.places.name(place_of[unit as usize])));
+        let in_preorder = named_runs.iter().map(|run| Run { unit: unit_of[run.unit as usize], ..*run }).collect();
+        let sizes = QueryCells::in_forest(in_preorder, &forest)?.sizes;
+        let mut views = empty_views(set, window);
+        for view in &mut views {
+            view.cells = cells_in(view, reader, Vec::new(), &trace.places, &named_runs)?;
         }
-        Ok(Self { probe, home: None, labels: labels.into() })
+        Ok(Self { sizes, views })
     }
+}
 
-    pub(super) fn labels(&self, reader: &Reader<'_>) -> Result<&Labels> {
-        let mut labels = Labels::default();
-        if let (Some(home), None) = (self.home, self.labels.get()) {
-            let mut units = UnitReader::new(home, reader)?;
-            self.probe
-                .sites
-                .iter()
-                .try_for_each(|site| units.label(site.units.start).map(|label| labels.push(label)))?;
+fn empty_views(set: &SegmentSet, window: Span) -> Vec<SegmentView<'_>> {
+    let mut views = Vec::new();
+    for segment in &set.segments {
+        let slots = segment.live_slots().intersect(window);
+        if !slots.is_empty() {
+            views.push(SegmentView { segment, slots, cells: QueryCells::default() });
         }
-        Ok(self.labels.get_or_init(|| labels))
     }
+    views.sort_by_key(|view| std::cmp::Reverse((view.segment.entities(), view.segment.pieces())));
+    views
+}
 
-    /// Each site's subtree in a segment's own numbering; empty for a place that the segment lacks.
-    pub(super) fn units_in(&self, segment: &Segment, reader: &Reader<'_>) -> Result<Vec<Range<UnitId>>> {
-        if self.home.is_some_and(|home| std::ptr::eq(home, segment)) {
-            return Ok(self.probe.sites.iter().map(|site| site.units.clone()).collect());
-        }
-        let (labels, mut units) = (self.labels(reader)?, UnitReader::new(segment, reader)?);
-        let mut found = Vec::<Range<UnitId>>::with_capacity(self.probe.sites.len());
-        for (at, site) in self.probe.sites.iter().enumerate() {
-            let subtree = match found.get(site.parent as usize) {
-                Some(parent) if parent.is_empty() => None,
-                parent => {
-                    units.find(parent.map_or(NO_UNIT, |parent| parent.start), labels.hash(at), labels.name(at))?
-                }
-            };
-            found.push(subtree.map_or(0..0, |(unit, end)| unit..end));
-        }
-        Ok(found)
+/// Those of one view's pieces that lie in the slots of another view, as runs at named places.
+fn runs_for_other_views(
+    views: &[SegmentView<'_>],
+    home: usize,
+    pieces: &[Piece],
+    reader: &Reader<'_>,
+    places: &mut Places,
+) -> Result<Vec<Run>> {
+    let others = views[..home].iter().chain(&views[home + 1..]);
+    let shared_slots: Vec<Span> =
+        others.map(|other| other.slots).filter(|slots| slots.overlaps(views[home].slots)).collect();
+    let mut runs = Vec::new();
+    if shared_slots.is_empty() {
+        return Ok(runs);
     }
+    let mut importer = UnitImporter::new(views[home].segment, reader)?;
+    for piece in pieces {
+        if shared_slots.iter().any(|slots| slots.overlaps(piece.span)) {
+            runs.push(Run { unit: importer.import(piece.unit, places)?, span: piece.span });
+        }
+    }
+    Ok(runs)
+}
+
+/// The cells of `runs`, which are in the view's units, and of `named_runs`, which are at `places`.
+fn cells_in<'r>(
+    view: &SegmentView<'_>,
+    reader: &Reader<'_>,
+    mut runs: Vec<Run>,
+    places: &Places,
+    named_runs: impl IntoIterator<Item = &'r Run>,
+) -> Result<QueryCells> {
+    let mut units = UnitReader::new(view.segment, reader)?;
+    let mut finder = UnitFinder::new(places);
+    for run in named_runs.into_iter().filter(|run| run.span.overlaps(view.slots)) {
+        if let Some(unit) = finder.deepest_unit(run.unit, &mut units)? {
+            runs.push(Run { unit, span: run.span.intersect(view.slots) });
+        }
+    }
+    QueryCells::in_segment(runs, &mut units)
 }

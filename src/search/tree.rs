@@ -1,22 +1,31 @@
 //! The tree strategy: the paper's Algorithm 2, a best-first search with the corrected bound.
+//!
+//! Each segment has its own tree, which knows only that segment's cells. So a bound takes all the query's cells in the
+//! segments still to come as shared. The segment with the most entities goes last, when none is left to allow for.
 
 use std::collections::BinaryHeap;
 use std::ops::Range;
+use std::rc::Rc;
 
-use super::Subject;
 use super::compare::Comparer;
 use super::context::Context;
 use super::pruning::Pruner;
 use crate::error::Result;
-use crate::model::{Counts, MAX_LEVELS, Scorer};
-use crate::segment::{Position, Segment, TreeReader};
+use crate::model::{Counts, MAX_LEVELS, Scorer, add_counts};
+use crate::segment::{LeafPosition, Segment, TreeReader, UnitReader};
 use crate::signature::{HashFamily, Route};
-use crate::storage::Reader;
 
 /// Past this many waiting nodes and remembered steps, a node's subtree is searched depth first, which needs no memory.
-const MAX_FRONTIER: usize = 1 << 19;
+pub(crate) const MAX_FRONTIER: usize = 1 << 19;
 /// The first step stands for the root, which has no route.
 const ROOT: u32 = 0;
+
+#[derive(Clone, Copy)]
+pub(super) struct TreeSettings<'a> {
+    pub hashes: &'a dyn HashFamily,
+    /// At most [`MAX_FRONTIER`].
+    pub max_frontier: usize,
+}
 
 /// A node whose children have not been looked at, as one number, which a heap compares without a branch.
 ///
@@ -52,9 +61,17 @@ impl Waiting {
     }
 }
 
+/// The search of one segment's tree.
 pub(super) struct TreeSearch<'a> {
+    segment: &'a Segment,
+    comparer: Rc<Comparer<'a>>,
+    turn: usize,
     tree: TreeReader<'a>,
     pruner: Pruner<'a>,
+    query_sizes: Counts,
+    /// The query's cells in the segments of later turns, if there are any.
+    later_cells: Option<Counts>,
+    max_frontier: usize,
     frontier: BinaryHeap<Waiting>,
     /// The route of an inner node, and the step before it.
     steps: Vec<(Route, u32)>,
@@ -63,17 +80,55 @@ pub(super) struct TreeSearch<'a> {
 }
 
 impl<'a> TreeSearch<'a> {
-    pub fn new(
-        segment: &'a Segment,
-        reader: &'a Reader<'a>,
-        subject: &Subject<'_>,
-        hashes: &'a dyn HashFamily,
+    pub fn search_all<'c: 'a>(context: &mut Context<'c>, settings: TreeSettings<'a>) -> Result<()> {
+        if let Some(mut largest) = Self::search_all_but_largest(context, settings)? {
+            largest.run(context, |_, _| true)?;
+        }
+        Ok(())
+    }
+
+    /// Returns the search of the last tree, not yet begun, unless the query has cells in no segment.
+    pub fn search_all_but_largest<'c: 'a>(
+        context: &mut Context<'c>,
+        settings: TreeSettings<'a>,
+    ) -> Result<Option<Self>> {
+        let mut views = context.views_with_cells();
+        views.reverse();
+        let comparer = Rc::new(Comparer::new(context, &views));
+        for turn in 0..views.len() {
+            let mut search = Self::new(context, settings, comparer.clone(), &views, turn)?;
+            if turn + 1 == views.len() {
+                return Ok(Some(search));
+            }
+            search.run(context, |_, _| true)?;
+        }
+        Ok(None)
+    }
+
+    fn new<'c: 'a>(
+        context: &Context<'c>,
+        settings: TreeSettings<'a>,
+        comparer: Rc<Comparer<'a>>,
+        views: &[usize],
+        turn: usize,
     ) -> Result<Self> {
-        let tree = TreeReader::new(segment, reader, hashes.count())?;
+        let view = &context.views[views[turn]];
+        let tree = TreeReader::new(view.segment, context.reader, settings.hashes.count())?;
         let root = Waiting::new(1.0, 0, 0..tree.width(0), ROOT);
+        let mut later_cells = None;
+        for &later in &views[turn + 1..] {
+            add_counts(later_cells.get_or_insert_default(), &context.views[later].cells.sizes);
+        }
+        let mut units = UnitReader::new(view.segment, context.reader)?;
         Ok(Self {
+            segment: view.segment,
+            comparer,
+            turn,
             tree,
-            pruner: Pruner::new(&subject.probe, subject.labels(reader)?, hashes, segment.levels),
+            pruner: Pruner::new(&view.cells, &mut units, settings.hashes)?,
+            query_sizes: context.subject.sizes,
+            later_cells,
+            max_frontier: settings.max_frontier,
             frontier: BinaryHeap::from([root]),
             steps: vec![(Route::default(), ROOT)],
             nodes_visited: 0,
@@ -81,14 +136,18 @@ impl<'a> TreeSearch<'a> {
         })
     }
 
+    pub fn segment(&self) -> &'a Segment {
+        self.segment
+    }
+
+    /// The number of nodes at a level.
+    pub fn width(&self, level: usize) -> u32 {
+        self.tree.width(level)
+    }
+
     /// Searches on until the answer is certain, and returns true; or until `may_go_on`, which is given the numbers of
     /// nodes and entities visited so far, says to pause.
-    pub fn run(
-        &mut self,
-        context: &mut Context<'_>,
-        comparer: &Comparer<'_>,
-        may_go_on: impl Fn(u64, u64) -> bool,
-    ) -> Result<bool> {
+    pub fn run(&mut self, context: &mut Context<'_>, may_go_on: impl Fn(u64, u64) -> bool) -> Result<bool> {
         let mut children = Vec::new();
         // An equal bound may hide an equal score with an earlier id, so only a lower one ends the search.
         let matters = |node: &Waiting, context: &Context<'_>| node.upper_bound() >= context.best.threshold();
@@ -96,14 +155,15 @@ impl<'a> TreeSearch<'a> {
             if !may_go_on(self.nodes_visited, self.entities_visited) {
                 return Ok(false);
             }
-            let (is_full, kept_steps) = (self.frontier.len() + self.steps.len() >= MAX_FRONTIER, self.steps.len());
+            let goes_depth_first = self.frontier.len() + self.steps.len() >= self.max_frontier;
+            let kept_steps = self.steps.len();
             children.extend(self.frontier.pop());
             while let Some(node) = children.pop() {
                 self.steps.truncate(kept_steps.max(node.step() as usize + 1));
                 if matters(&node, context) {
-                    self.visit(&node, context, comparer, &mut children)?;
+                    self.visit(&node, context, &mut children)?;
                 }
-                if !is_full {
+                if !goes_depth_first {
                     children.drain(..).for_each(|child| self.frontier.push(child));
                 }
             }
@@ -111,73 +171,83 @@ impl<'a> TreeSearch<'a> {
         Ok(true)
     }
 
-    fn visit(
-        &mut self,
-        node: &Waiting,
-        context: &mut Context<'_>,
-        comparer: &Comparer<'_>,
-        children: &mut Vec<Waiting>,
-    ) -> Result<()> {
-        let (level, mut rows) = (node.depth(), node.children());
-        let is_leaf = level == context.segment.levels;
-        *(if is_leaf { &mut self.entities_visited } else { &mut self.nodes_visited }) += rows.len() as u64;
-        if self.nodes_visited > context.segment.nodes() || self.entities_visited > context.segment.entities().into() {
-            return Err(context.segment.damaged("nodes of the tree share children"));
+    fn visit(&mut self, node: &Waiting, context: &mut Context<'_>, children: &mut Vec<Waiting>) -> Result<()> {
+        let level = node.depth();
+        let mut rows = node.children();
+        let is_leaf = level == self.segment.levels;
+        if is_leaf {
+            self.entities_visited += rows.len() as u64;
+        } else {
+            self.nodes_visited += rows.len() as u64;
+        }
+        if self.nodes_visited > self.segment.nodes() || self.entities_visited > self.segment.entities().into() {
+            return Err(self.segment.damaged("nodes of the tree share children"));
         }
         if is_leaf {
-            return rows.try_for_each(|position| comparer.check(context, Position(position)));
+            return rows.try_for_each(|position| self.comparer.check(context, self.turn, LeafPosition(position)));
         }
-        let (mut path, mut step) = ([Route::default(); MAX_LEVELS], node.step());
+        let mut path = [Route::default(); MAX_LEVELS];
+        let mut step = node.step();
         for route in path[..level].iter_mut().rev() {
             (*route, step) = self.steps[step as usize];
         }
         self.pruner.follow(&path[..level]);
         for row in rows {
             let child = self.tree.node(level, row)?;
-            let bound = context.scorer.upper_bound(&self.pruner.left_below(level, child.route), &Counts::default());
+            let cells_left = self.pruner.left_below(level, child.route);
+            let bound = self.upper_bound(context.scorer, cells_left);
             if bound >= context.best.threshold() {
-                let mut step = node.step();
-                if level + 1 < context.segment.levels {
-                    self.steps.push((child.route, step));
-                    step = self.steps.len() as u32 - 1;
+                let mut child_step = node.step();
+                if level + 1 < self.segment.levels {
+                    self.steps.push((child.route, node.step()));
+                    child_step = self.steps.len() as u32 - 1;
                 }
-                children.push(Waiting::new(bound, level + 1, child.children, step));
+                children.push(Waiting::new(bound, level + 1, child.children, child_step));
             }
         }
         Ok(())
     }
 
+    /// The best score of an entity that shares at most `cells_left` in this segment.
+    #[inline]
+    fn upper_bound(&self, scorer: &Scorer<'_>, mut cells_left: Counts) -> f64 {
+        if let Some(later_cells) = &self.later_cells {
+            for level in 0..self.segment.levels {
+                cells_left[level] = (cells_left[level] + later_cells[level]).min(self.query_sizes[level]);
+            }
+        }
+        scorer.upper_bound(&cells_left, &Counts::default())
+    }
+
     /// The upper bounds along the path to one entity, from level 0 to its leaf.
-    pub fn bounds_above(&mut self, scorer: &Scorer<'_>, levels: usize, position: Position) -> Result<Vec<f64>> {
-        let (mut path, mut row) = (vec![Route::default(); levels], position.0);
+    pub fn bounds_above(&mut self, scorer: &Scorer<'_>, position: LeafPosition) -> Result<Vec<f64>> {
+        let mut path = vec![Route::default(); self.segment.levels];
+        let mut row = position.0;
         for (level, route) in path.iter_mut().enumerate().rev() {
             row = self.tree.parent(level, row)?;
             *route = self.tree.node(level, row)?.route;
         }
-        let bound = |depth| {
+        let mut bounds = Vec::new();
+        for depth in 1..=path.len() {
             self.pruner.follow(&path[..depth]);
-            scorer.upper_bound(self.pruner.left(), &Counts::default())
-        };
-        Ok((1..=levels).map(bound).collect())
-    }
-
-    /// The number of nodes at a level.
-    pub fn width(&self, level: usize) -> u32 {
-        self.tree.width(level)
+            bounds.push(self.upper_bound(scorer, *self.pruner.left()));
+        }
+        Ok(bounds)
     }
 }
 
-/// The bounds that a search for one entity meets on the way to another.
+/// The bounds that a search for one entity meets on the way to a position, in an index of one segment.
 #[cfg(test)]
 pub(crate) fn bounds_for_pair(
-    segment: &Segment,
-    reader: &Reader<'_>,
-    hashes: &dyn HashFamily,
+    searcher: &super::Searcher<'_>,
     measure: &crate::Measure,
-    own: Position,
-    other: Position,
+    own: crate::model::EntityNumber,
+    other: LeafPosition,
 ) -> Result<Vec<f64>> {
-    let subject = Subject::indexed(segment, reader, own, crate::model::Span::ALL)?;
-    let scorer = measure.scorer(segment.levels, subject.probe.sizes)?;
-    TreeSearch::new(segment, reader, &subject, hashes)?.bounds_above(&scorer, segment.levels, other)
+    let subject = super::Subject::indexed(searcher.set, searcher.reader, own, crate::model::Span::ALL)?;
+    let scorer = measure.scorer(searcher.set.levels, subject.sizes)?;
+    let best = super::best::Best::new(1, 0.0, 1);
+    let mut context = Context::new(searcher.set, searcher.reader, &subject, &scorer, best, [None; 2])?;
+    let settings = TreeSettings { hashes: searcher.hashes, max_frontier: searcher.max_frontier };
+    TreeSearch::search_all_but_largest(&mut context, settings)?.unwrap().bounds_above(&scorer, other)
 }

@@ -1,123 +1,137 @@
-//! An open segment, and the footer page that locates everything in it.
+//! An open segment: its file, and what its footer says.
 
 use std::sync::Arc;
 
-use zerocopy::little_endian::{I64, U32, U64};
-use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
-
-use super::STRIPE_ENTITIES;
-use super::ids::IdSections;
-use super::postings::KeySpace;
-use super::units::UnitSections;
+use super::footer::{Footer, QUANTILES};
+use super::format_1;
+use super::postings::key::{KeySpace, Tier};
 use crate::error::{Error, Result};
-use crate::model::{MAX_LEVELS, Schema, Span};
-use crate::storage::{Cursor, FileRef, PAGE_BYTES, PagedFile, Reader, Section, SegmentEntry, Store, names};
+use crate::model::{EntityNumber, Slot, Span, Striping};
+use crate::storage::{
+    Cursor, Manifest, PAGE_BYTES, PackedReader, PackedTable, PagedFile, Reader, Section, SegmentEntry,
+};
 
-#[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
-#[repr(C)]
-pub(super) struct Footer {
-    pub first_slot: I64,
-    pub end_slot: I64,
-    pub pieces: U64,
-    pub trace_bytes: U64,
-    pub postings_pages: U64,
-    pub block_shift: u8,
-    /// Bit t is set if some stripe has postings of tier t.
-    pub tiers: u8,
-    pub units_per_level: [U32; MAX_LEVELS],
-    pub units: UnitSections,
-    pub ids: IdSections,
-    pub stripes: Section,
-    pub tree: [Section; MAX_LEVELS],
-}
-
-/// A segment as one snapshot sees it. Opening one reads a single page.
+/// The cells that some commits added to some entities' traces. Opening one reads a single page.
 #[derive(Clone)]
 pub(crate) struct Segment {
-    pub(super) file: Arc<PagedFile>,
-    pub(super) tombstones: Option<Arc<PagedFile>>,
-    pub(super) footer: Footer,
+    pub file: Arc<PagedFile>,
     pub entry: SegmentEntry,
+    pub footer: Footer,
+    /// The footer as it is stored, if the segment is in format 1.
+    pub format_1: Option<Arc<format_1::Footer>>,
     pub levels: usize,
+    pub striping: Striping,
     pub key_space: KeySpace,
+    entities: u32,
+    units: u32,
 }
 
 impl Segment {
-    /// Files that `earlier` segments have open are shared, so that their pages stay in the pool.
-    pub fn open(
-        store: &Store,
-        schema: &Schema,
-        entry: &SegmentEntry,
-        direct_io: bool,
-        earlier: &[Self],
-    ) -> Result<Self> {
-        let open = |reference: FileRef, name: fn(u64) -> String| {
-            let mut known = earlier.iter().flat_map(|segment| segment.files());
-            match known.find(|file| file.reference == reference) {
-                Some(file) => Ok(file.clone()),
-                None => PagedFile::open(store, &name(reference.number), reference, direct_io).map(Arc::new),
-            }
+    /// A segment of format 1 takes the stripes from `unused_stripe` on.
+    pub fn open(file: Arc<PagedFile>, entry: SegmentEntry, manifest: &Manifest, unused_stripe: u32) -> Result<Self> {
+        let format_1 = (manifest.version == 1).then(|| file.footer::<format_1::Footer>()).transpose()?;
+        let footer = match &format_1 {
+            Some(stored) => stored.in_format_2(unused_stripe),
+            None => file.footer::<Footer>()?,
         };
-        let file = open(entry.file, names::segment)?;
-        let tombstones = entry.tombstones.map(|reference| open(reference, names::tombstones)).transpose()?;
-        let last_page = entry.file.pages.checked_sub(1).ok_or_else(|| file.damaged(None, "it is empty"))?;
-        let mut page = [0; PAGE_BYTES];
-        file.read(last_page, &mut page)?;
-        let footer = Footer::read_from_prefix(&page).map(|(footer, _)| footer).unwrap_or_default();
-        let slots = Span { first: footer.first_slot.get(), end: footer.end_slot.get() };
-        let nonsense = || file.damaged(Some(last_page), "its footer makes no sense");
-        let key_space = KeySpace::new(slots, footer.units.count(), footer.block_shift).ok_or_else(nonsense)?;
-        let (entities, file_bytes) = (footer.ids.count(), entry.file.pages * PAGE_BYTES as u64);
-        let is_sound = entities < file_bytes.min(u32::MAX.into())
-            && footer.units.count() < file_bytes
+        let (entities, units) = match &format_1 {
+            Some(stored) => (stored.ids.rows(), stored.units.rows()),
+            None => (footer.traces.locations.rows(), footer.units.rows.rows()),
+        };
+        let totals = &footer.totals;
+        let slots = Span { first: totals.first_slot.get(), end: totals.end_slot.get() };
+        let key_space = KeySpace::new(slots, units, totals.block_shift).ok_or_else(|| file.damaged_footer())?;
+        let stripes_end = footer.stripes.rows().saturating_add(footer.first_stripe.get().into());
+        let is_sound = entities < u32::MAX.into()
+            && [entities, units, totals.pieces.get(), totals.trace_bytes.get()].iter().all(|&it| it < file.bytes())
+            && footer.name_bytes.get() < file.bytes()
             && entry.dead_entities < entities
-            && footer.stripes.rows() == entities.div_ceil(STRIPE_ENTITIES as u64)
+            && entry.dead_trace_bytes <= totals.trace_bytes.get()
+            && entry.floor < slots.end
+            && (1..=entities).contains(&footer.stripes.rows())
+            && stripes_end <= 1 << (32 - manifest.striping.shift())
+            && format_1.as_ref().is_none_or(format_1::Footer::has_its_stripes)
             && footer.tree.iter().all(|level| level.rows() <= entities)
-            && [footer.pieces, footer.trace_bytes].iter().all(|count| count.get() < file_bytes)
-            && footer.postings_pages.get() < entry.file.pages
-            && entry.dead_trace_bytes <= footer.trace_bytes.get();
+            && totals.postings_pages.get() < entry.file.pages;
         if !is_sound {
-            return Err(nonsense());
+            return Err(file.damaged_footer());
         }
-        Ok(Self { file, tombstones, footer, entry: entry.clone(), levels: schema.levels().len(), key_space })
+        Ok(Self {
+            file,
+            entry,
+            footer,
+            format_1: format_1.map(Arc::new),
+            levels: manifest.schema.levels().len(),
+            striping: manifest.striping,
+            key_space,
+            entities: entities as u32,
+            units: units as u32,
+        })
     }
 
-    pub fn files(&self) -> impl Iterator<Item = &Arc<PagedFile>> {
-        std::iter::once(&self.file).chain(&self.tombstones)
-    }
-
-    /// Dead ones included.
+    /// How many entities have a trace here, dead ones included.
     pub fn entities(&self) -> u32 {
-        self.footer.ids.count() as u32
+        self.entities
     }
 
-    pub fn live_entities(&self) -> u64 {
-        u64::from(self.entities()) - self.entry.dead_entities
+    pub fn stripes(&self) -> u32 {
+        self.footer.stripes.rows() as u32
+    }
+
+    /// The start of the segment's first stripe.
+    pub fn first_number(&self) -> EntityNumber {
+        self.striping.number(self.footer.first_stripe.get(), 0)
     }
 
     pub fn units(&self) -> u32 {
-        self.footer.units.count() as u32
+        self.units
     }
 
     pub fn units_at(&self, level: usize) -> u64 {
-        self.footer.units_per_level[level].get().into()
+        self.footer.totals.units_per_level[level].get().into()
     }
 
-    /// From the first slot of any trace to the last.
+    /// From the first slot of any trace to the last, expired or not.
     pub fn slots(&self) -> Span {
-        Span { first: self.footer.first_slot.get(), end: self.footer.end_slot.get() }
+        Span { first: self.footer.totals.first_slot.get(), end: self.footer.totals.end_slot.get() }
+    }
+
+    /// Those of its slots that have not expired. Never empty.
+    pub fn live_slots(&self) -> Span {
+        Span { first: self.slots().first.max(self.entry.floor), ..self.slots() }
+    }
+
+    /// The slot by which the share `(2 · quantile + 1) / (2 · QUANTILES)` of the pieces have ended.
+    pub fn piece_end(&self, quantile: usize) -> Slot {
+        self.footer.piece_ends[quantile].get().clamp(self.slots().first, self.slots().end)
+    }
+
+    /// About what share of the pieces has expired or belongs to entities that are gone.
+    pub fn wasted_share(&self) -> f64 {
+        let expired = (0..QUANTILES).filter(|&quantile| self.piece_end(quantile) <= self.entry.floor).count();
+        let dead = self.entry.dead_trace_bytes as f64 / self.trace_bytes().max(1) as f64;
+        dead.max(expired as f64 / QUANTILES as f64)
+    }
+
+    pub fn has_tier(&self, tier: Tier) -> bool {
+        self.footer.totals.tiers >> tier as u8 & 1 == 1
+    }
+
+    /// The tiers in which it has postings.
+    pub fn tiers(&self) -> impl Iterator<Item = Tier> {
+        Tier::ALL.into_iter().filter(|&tier| self.has_tier(tier))
     }
 
     pub fn pieces(&self) -> u64 {
-        self.footer.pieces.get()
+        self.footer.totals.pieces.get()
     }
 
     pub fn trace_bytes(&self) -> u64 {
-        self.footer.trace_bytes.get()
+        self.footer.totals.trace_bytes.get()
     }
 
     pub fn postings_bytes(&self) -> u64 {
-        self.footer.postings_pages.get() * PAGE_BYTES as u64
+        self.footer.totals.postings_pages.get() * PAGE_BYTES as u64
     }
 
     pub fn nodes(&self) -> u64 {
@@ -131,5 +145,9 @@ impl Segment {
 
     pub(super) fn cursor<'a, T>(&'a self, reader: &'a Reader<'a>, section: Section) -> Result<Cursor<'a>> {
         Cursor::over::<T>(reader, &self.file, section)
+    }
+
+    pub(super) fn table<'a>(&'a self, reader: &'a Reader<'a>, table: PackedTable) -> Result<PackedReader<'a>> {
+        PackedReader::new(reader, &self.file, table)
     }
 }

@@ -1,15 +1,18 @@
-//! An immutable segment: ids, units, traces, the tree and the postings, each with its layout on pages.
+//! The files of an index, each part with its layout on pages: id tables, and segments of units, traces, the tree and
+//! postings.
 //!
-//! `storage-format.md` describes every byte. Each part's writer and reader share a file here.
+//! `storage-format.md` describes every byte. Each part's writer and reader sit together here.
 
-#[cfg(any(test, fuzzing))]
-mod atlas;
 mod file;
-mod ids;
+pub(crate) mod footer;
+pub(crate) mod format_1;
+pub(crate) mod ids;
 mod name;
+mod named_trace;
 pub(crate) mod postings;
-mod stripe;
-mod tombstones;
+mod reader;
+mod set;
+mod stripes;
 mod traces;
 mod tree;
 mod units;
@@ -17,10 +20,12 @@ mod verify;
 mod writer;
 
 pub(crate) use file::Segment;
-pub(crate) use ids::{IdReader, Rank};
-pub(crate) use stripe::{Entities, Position, STRIPE_ENTITIES};
-pub(crate) use tombstones::Tombstones;
-pub(crate) use traces::encode_trace;
-pub(crate) use tree::TreeReader;
-pub(crate) use units::{UnitImporter, UnitReader};
-pub(crate) use writer::{Outline, SegmentWriter};
+pub(crate) use ids::{IdLookup, IdTable, LiveEntity};
+pub(crate) use named_trace::NamedTraceReader;
+pub(crate) use reader::SegmentReader;
+pub(crate) use set::SegmentSet;
+pub(crate) use stripes::{RowReader, StripeDirectory};
+pub(crate) use traces::{LeafPosition, TraceReader, encode_trace};
+pub(crate) use tree::{NODE_BYTES, TreeReader};
+pub(crate) use units::{UnitFinder, UnitImporter, UnitReader};
+pub(crate) use writer::{SegmentPlan, SignedTraces, TraceTotals, write_segment};

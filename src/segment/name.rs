@@ -1,4 +1,4 @@
-//! An id or a unit's name in a fixed-width row: a short one stands there itself, a long one in a stream beside it.
+//! An id, or in format 1 a unit's name, in a fixed-width row: a short one stands there itself, a long one in a stream beside it.
 
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 

@@ -16,7 +16,7 @@ use crate::storage::{Cursor, PageWriter, Reader, Scratch, Section, Spool};
 struct NodeRow {
     routing_index: U16,
     value: U32,
-    /// A row of the next level, or for a leaf a position. The children end where the next node's begin.
+    /// A row of the next level, or for a leaf a leaf position. The children end where the next node's begin.
     first_child: U32,
 }
 
@@ -81,11 +81,7 @@ impl OpenLevel {
     }
 }
 
-impl Segment {
-    pub fn tree_bytes(&self) -> u64 {
-        self.nodes() * size_of::<NodeRow>() as u64
-    }
-}
+pub(crate) const NODE_BYTES: u64 = size_of::<NodeRow>() as u64;
 
 pub(crate) struct TreeReader<'a> {
     levels: Vec<Cursor<'a>>,

@@ -6,6 +6,9 @@ use crate::model::{Forest, Piece, Slot};
 pub(super) const LANES: usize = 16;
 pub(super) type Block = [u32; LANES];
 
+/// A longer piece is not hashed slot by slot. It has so many cells that its least hash would rule out next to nothing.
+const MAX_HASHED_SLOTS: u64 = 256;
+
 /// Hash functions over cells.
 ///
 /// A cell's hash is the larger of its own draw and its parent cell's hash. So it never falls toward finer levels,
@@ -24,6 +27,21 @@ pub(crate) trait HashFamily: Send + Sync {
     fn draw_all(&self, index: usize, cell_keys: &[u32], draws: &mut Vec<u32>) {
         draws.clear();
         draws.extend(cell_keys.iter().map(|&key| self.draw(index, key)));
+    }
+
+    /// The signature that a segment stores, at a cost that does not grow with the length of a stay.
+    ///
+    /// At each level at which the trace has a very long piece, all values are zero, which rules nothing out.
+    fn sign_for_storage(&self, pieces: &[Piece], forest: &Forest, signature: &mut Signature) {
+        let is_long = |piece: &Piece| piece.span.len() > MAX_HASHED_SLOTS;
+        let Some(depth) = pieces.iter().filter(|piece| is_long(piece)).map(|piece| piece.depth).max() else {
+            return self.sign(pieces, forest, signature);
+        };
+        let deeper: Vec<_> = pieces.iter().filter(|piece| piece.depth > depth).copied().collect();
+        self.sign(&deeper, forest, signature);
+        for levels in signature.blocks.chunks_exact_mut(signature.levels) {
+            levels[..usize::from(depth)].fill([0; LANES]);
+        }
     }
 
     /// Computes a trace's signature.

@@ -1,8 +1,9 @@
 //! The hash family of the storage format, with its vector kernel.
 
 use super::family::{Block, LANES};
-use super::{HashFamily, Kernel, Signature, vectorized};
+use super::{HashFamily, Signature};
 use crate::model::{Forest, MAX_LEVELS, Piece, Slot, mix};
+use crate::vector::{Kernel, vectorized};
 
 /// 2^32 divided by the golden ratio, which spreads consecutive numbers evenly.
 const GOLDEN: u32 = 0x9E37_79B1;

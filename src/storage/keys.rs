@@ -1,42 +1,70 @@
 //! A sorted array of 64-bit keys with a static search tree over it.
 //!
-//! Each tier above the keys holds the last key of every page of the tier below, and follows it in the file, up to a
-//! tier of one page. So the one section that locates the keys locates the whole tree.
+//! Each layer above the keys holds the last key of every page of the layer below, and follows it in the file, up to a
+//! layer of one page. So the one section that locates the keys locates the whole tree.
 
 use zerocopy::little_endian::U64;
 use zerocopy::{FromBytes, IntoBytes};
 
-use super::{Cursor, PAYLOAD_BYTES, PageWriter, PagedFile, Reader, Section, prefetch};
-use crate::error::Result;
+use super::{Cursor, PAYLOAD_BYTES, PageWriter, PagedFile, Reader, Section};
+use crate::error::{Error, Result};
+use crate::vector::prefetch;
 
 const KEY_BYTES: usize = size_of::<U64>();
 const KEYS_PER_PAGE: usize = PAYLOAD_BYTES / KEY_BYTES;
 
-pub(crate) fn write_keys(writer: &mut PageWriter, keys: &[U64]) -> Result<Section> {
-    let section = writer.section(KEY_BYTES, keys.as_bytes())?;
-    if keys.len() > KEYS_PER_PAGE {
-        write_keys(writer, &keys.chunks(KEYS_PER_PAGE).filter_map(|page| page.last().copied()).collect::<Vec<_>>())?;
+pub(crate) fn write_keys(file: &mut PageWriter, keys: &[U64]) -> Result<Section> {
+    let mut writer = KeyWriter::new(file);
+    keys.iter().try_for_each(|key| writer.push(key.get()))?;
+    writer.finish()
+}
+
+/// Writes keys as they come, and holds only the last of each page.
+pub(crate) struct KeyWriter<'a> {
+    file: &'a mut PageWriter,
+    keys: usize,
+    last_keys: Vec<U64>,
+}
+
+impl<'a> KeyWriter<'a> {
+    pub fn new(file: &'a mut PageWriter) -> Self {
+        file.begin(KEY_BYTES);
+        Self { file, keys: 0, last_keys: Vec::new() }
     }
-    Ok(section)
+
+    pub fn push(&mut self, key: u64) -> Result<()> {
+        self.last_keys.truncate(self.keys / KEYS_PER_PAGE);
+        self.last_keys.push(key.into());
+        self.keys += 1;
+        self.file.put(&key.to_le_bytes())
+    }
+
+    pub fn finish(self) -> Result<Section> {
+        let section = self.file.end()?;
+        if self.last_keys.len() > 1 {
+            write_keys(self.file, &self.last_keys)?;
+        }
+        Ok(section)
+    }
 }
 
 pub(crate) struct KeyCursor<'a> {
-    /// The keys, then each tier above them.
-    tiers: Vec<Cursor<'a>>,
+    /// The keys, then each layer above them.
+    layers: Vec<Cursor<'a>>,
 }
 
 impl<'a> KeyCursor<'a> {
     pub fn new(reader: &'a Reader<'a>, file: &'a PagedFile, mut section: Section) -> Result<Self> {
-        let mut tiers = vec![Cursor::over::<U64>(reader, file, section)?];
+        let mut layers = vec![Cursor::over::<U64>(reader, file, section)?];
         while let pages @ 2.. = section.pages(KEY_BYTES) {
             section = Section::new(section.first_page() + pages, pages);
-            tiers.push(Cursor::over::<U64>(reader, file, section)?);
+            layers.push(Cursor::over::<U64>(reader, file, section)?);
         }
-        Ok(Self { tiers })
+        Ok(Self { layers })
     }
 
     pub fn len(&self) -> u64 {
-        self.tiers[0].rows()
+        self.layers[0].rows()
     }
 
     /// The first key that is not below `key`, with its row.
@@ -46,10 +74,10 @@ impl<'a> KeyCursor<'a> {
             return Ok(None);
         }
         let (mut row, mut found) = (0, 0);
-        for tier in self.tiers.iter_mut().rev() {
+        for layer in self.layers.iter_mut().rev() {
             row *= KEYS_PER_PAGE as u64;
-            let is_new = !tier.holds(row);
-            let keys = <[U64]>::ref_from_bytes(tier.rest_of_page(row)?).unwrap_or_default();
+            let is_new = !layer.holds(row);
+            let keys = <[U64]>::ref_from_bytes(layer.rest_of_page(row)?).unwrap_or_default();
             if is_new {
                 prefetch(keys.as_bytes());
             }
@@ -61,21 +89,26 @@ impl<'a> KeyCursor<'a> {
     }
 
     pub fn get(&mut self, row: u64) -> Result<u64> {
-        self.tiers[0].get::<U64>(row).map(U64::get)
+        self.layers[0].get::<U64>(row).map(U64::get)
     }
 
-    /// Checks that the keys are in order, and that each tier sums up the one below.
+    /// An error that names the page of keys last read.
+    pub fn damaged(&self, problem: &str) -> Error {
+        self.layers[0].damaged(problem)
+    }
+
+    /// Checks that the keys are in order, and that each layer sums up the one below.
     pub fn verify(&mut self) -> Result<()> {
         for row in 1..self.len() {
             if self.get(row - 1)? > self.get(row)? {
-                return Err(self.tiers[0].damaged("keys are out of order"));
+                return Err(self.layers[0].damaged("keys are out of order"));
             }
         }
-        for tier in 1..self.tiers.len() {
-            for row in 0..self.tiers[tier].rows() {
-                let last = ((row + 1) * KEYS_PER_PAGE as u64).min(self.tiers[tier - 1].rows()) - 1;
-                if self.tiers[tier].get::<U64>(row)? != self.tiers[tier - 1].get::<U64>(last)? {
-                    return Err(self.tiers[tier].damaged("a search tier disagrees with its keys"));
+        for layer in 1..self.layers.len() {
+            for row in 0..self.layers[layer].rows() {
+                let last = ((row + 1) * KEYS_PER_PAGE as u64).min(self.layers[layer - 1].rows()) - 1;
+                if self.layers[layer].get::<U64>(row)? != self.layers[layer - 1].get::<U64>(last)? {
+                    return Err(self.layers[layer].damaged("a search layer disagrees with its keys"));
                 }
             }
         }

@@ -1,29 +1,31 @@
 //! Bytes at rest: backends, checksummed pages, the buffer pool, the manifest, and external sorting.
 
 pub(crate) mod backend;
+mod cursor;
 mod keys;
 mod manifest;
 pub(crate) mod names;
+mod packed;
 mod page;
+mod paged_file;
 mod pool;
-mod prefetch;
 mod runs;
 mod scratch;
-mod shelf;
 mod sort;
 mod store;
-mod table;
+mod thread_cache;
 pub(crate) mod varint;
 
-pub(crate) use keys::{KeyCursor, write_keys};
-pub(crate) use manifest::{FORMAT_VERSION, MAX_FILE_NUMBER, Manifest, SegmentEntry};
-#[cfg(any(test, fuzzing))]
+pub(crate) use cursor::Cursor;
+pub(crate) use keys::{KeyCursor, KeyWriter, write_keys};
+pub(crate) use manifest::{FORMAT_VERSION, IdTableEntry, MAX_FILE_NUMBER, Manifest, SegmentEntry};
+pub(crate) use packed::{PackedReader, PackedTable, Widths};
+#[cfg(any(test, fuzzing, feature = "experiment"))]
 pub(crate) use page::seal;
-pub(crate) use page::{FileRef, PAGE_BYTES, PAYLOAD_BYTES, PageWriter, PagedFile};
+pub(crate) use page::{FileRef, PAGE_BYTES, PAYLOAD_BYTES, Section};
+pub(crate) use paged_file::{PageWriter, PagedFile};
 pub(crate) use pool::{Pool, Reader};
-pub(crate) use prefetch::prefetch;
 pub(crate) use runs::Merge;
 pub(crate) use scratch::{Scratch, Spool};
 pub(crate) use sort::{NumberSorter, Pair, PairSorter};
 pub use store::Store;
-pub(crate) use table::{Cursor, Section};

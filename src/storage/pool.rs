@@ -6,26 +6,24 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use foldhash::fast::FixedState;
 use lru::LruCache;
 
-use super::prefetch::prefetch;
-use super::shelf::{Held, Shelf};
+use super::page::{Page, PageKey};
+use super::thread_cache::{PageRef, ThreadCache};
 use super::{PAGE_BYTES, PagedFile};
+use crate::bits::set_bits;
 use crate::error::Result;
 use crate::sync::lock;
+use crate::vector::prefetch;
 
-/// A checked page. It stays valid in the hands of a cursor after the pool has let it go.
-pub(super) type Page = Arc<[u8; PAGE_BYTES]>;
-/// A file's id and a page's number.
-pub(super) type Key = (u64, u64);
-type Pages = LruCache<Key, Page, FixedState>;
+type Pages = LruCache<PageKey, Page, FixedState>;
 
-/// What a page costs: its bytes, its reference counts, its list node and its slot in the hash table.
+/// What a page costs: its bytes, its reference counts, its list node and its bucket in the hash table.
 const CHARGE: u64 = PAGE_BYTES as u64 + 112;
 /// A shard smaller than this would evict pages that are far from the least recently used of the pool.
 const MIN_SHARD_PAGES: u64 = 128;
-const MAX_BATCH_PAGES: u64 = 64;
-const MAX_SHELF_PAGES: u64 = 4096;
-/// The shelves take at most one part in this many of the budget.
-const SHELF_SHARE: u64 = 8;
+const MAX_PAGES_PER_FETCH: u64 = 64;
+const MAX_THREAD_CACHE_PAGES: u64 = 4096;
+/// The threads' caches take at most one part in this many of the budget.
+const THREAD_CACHE_SHARE: u64 = 8;
 const SPINS: usize = 400;
 
 /// On its own cache lines, so that threads in different shards do not slow each other.
@@ -50,25 +48,29 @@ impl Shard {
 pub(crate) struct Pool {
     shards: Vec<Shard>,
     shard_pages: usize,
-    batch_pages: usize,
-    /// Those that no reader is using. There are none for one thread, or under a small budget.
-    shelves: Mutex<Vec<Shelf>>,
+    pages_per_fetch: usize,
+    /// There are none for one thread, or under a small budget.
+    has_thread_caches: bool,
+    /// The caches that no reader is using.
+    thread_caches: Mutex<Vec<ThreadCache>>,
 }
 
 impl Pool {
     /// A pool for about this many threads at a time.
     pub fn new(budget: u64, threads: usize) -> Self {
-        let shelf_pages = 1 << (budget / CHARGE / SHELF_SHARE / threads as u64).clamp(1, MAX_SHELF_PAGES).ilog2();
-        let shelves = if threads > 1 && shelf_pages >= MIN_SHARD_PAGES { threads as u64 } else { 0 };
-        let pages = budget / CHARGE - shelves * shelf_pages;
+        let cache_pages =
+            1 << (budget / CHARGE / THREAD_CACHE_SHARE / threads as u64).clamp(1, MAX_THREAD_CACHE_PAGES).ilog2();
+        let thread_caches = if threads > 1 && cache_pages >= MIN_SHARD_PAGES { threads as u64 } else { 0 };
+        let pages = budget / CHARGE - thread_caches * cache_pages;
         let shards = 1 << (pages / MIN_SHARD_PAGES).min(8 * (threads as u64 - 1)).max(1).ilog2();
         let shard = |_| Shard(Mutex::new(LruCache::unbounded_with_hasher(FixedState::default())));
         Self {
             shards: (0..shards).map(shard).collect(),
             shard_pages: usize::try_from(pages / shards).unwrap_or(usize::MAX),
-            // A batch must not push out what it has just read.
-            batch_pages: (pages / 8).clamp(1, MAX_BATCH_PAGES) as usize,
-            shelves: Mutex::new((0..shelves).map(|_| Shelf::new(shelf_pages as usize)).collect()),
+            // One fetch must not push out what it has just read.
+            pages_per_fetch: (pages / 8).clamp(1, MAX_PAGES_PER_FETCH) as usize,
+            has_thread_caches: thread_caches > 0,
+            thread_caches: Mutex::new((0..thread_caches).map(|_| ThreadCache::new(cache_pages as usize)).collect()),
         }
     }
 
@@ -79,17 +81,17 @@ impl Pool {
     }
 
     pub fn reader(&self) -> Reader<'_> {
-        let shelf = RefCell::new(lock(&self.shelves).pop());
-        Reader { pool: self, shelf, pages_read: Cell::new(0), hits: Cell::new(0), spare: Cell::new(None) }
+        let thread_cache = RefCell::new(if self.has_thread_caches { lock(&self.thread_caches).pop() } else { None });
+        Reader { pool: self, thread_cache, pages_read: Cell::new(0), hits: Cell::new(0), spare: Cell::new(None) }
     }
 
     #[inline]
-    fn shard_of(&self, (file, page): Key) -> usize {
+    fn shard_of(&self, (file, page): PageKey) -> usize {
         ((page ^ file << 40).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 48) as usize & (self.shards.len() - 1)
     }
 
     /// Returns the page that had to make room.
-    fn insert(&self, key: Key, page: Page) -> Option<Page> {
+    fn insert(&self, key: PageKey, page: Page) -> Option<Page> {
         let mut pages = self.shards[self.shard_of(key)].lock();
         pages.put(key, page);
         (pages.len() > self.shard_pages).then(|| pages.pop_lru()).flatten().map(|(_, page)| page)
@@ -97,24 +99,24 @@ impl Pool {
 
     /// Fills in those of up to 64 pages that are in the pool.
     fn find_all(&self, file: u64, wanted: &mut [(u64, Option<Page>)]) {
-        let mut shards = [0; MAX_BATCH_PAGES as usize];
+        let mut shards = [0; MAX_PAGES_PER_FETCH as usize];
         shards.iter_mut().zip(&*wanted).for_each(|(shard, (number, _))| *shard = self.shard_of((file, *number)));
+        // A bit for each of the wanted pages that has not been looked for yet.
         let mut left = u64::MAX >> (64 - wanted.len());
         while left != 0 {
             let shard = shards[left.trailing_zeros() as usize];
-            let here = (0..).zip(shards).fold(0, |here, (at, other)| here | u64::from(other == shard) << at) & left;
-            let each = || std::iter::successors(Some(here), |rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0));
+            let in_shard = (0..).zip(shards).fold(0, |bits, (at, other)| bits | u64::from(other == shard) << at) & left;
             let mut pages = self.shards[shard].lock();
             // Taking a reference is atomic, and waits for memory. So first all are touched, and their misses overlap.
-            for at in each().map(|rest| rest.trailing_zeros() as usize) {
+            for at in set_bits(in_shard) {
                 if let Some(page) = pages.get(&(file, wanted[at].0)) {
                     prefetch(&page[..1]);
                 }
             }
-            for at in each().map(|rest| rest.trailing_zeros() as usize) {
+            for at in set_bits(in_shard) {
                 wanted[at].1 = pages.peek(&(file, wanted[at].0)).cloned();
             }
-            left &= !here;
+            left &= !in_shard;
         }
     }
 }
@@ -122,7 +124,7 @@ impl Pool {
 /// One thread's way into the pool for one job, which counts what that job costs.
 pub(crate) struct Reader<'a> {
     pool: &'a Pool,
-    shelf: RefCell<Option<Shelf>>,
+    thread_cache: RefCell<Option<ThreadCache>>,
     pages_read: Cell<u64>,
     hits: Cell<u64>,
     /// The last page evicted, whose memory the next read uses again.
@@ -131,7 +133,9 @@ pub(crate) struct Reader<'a> {
 
 impl Drop for Reader<'_> {
     fn drop(&mut self) {
-        lock(&self.pool.shelves).extend(self.shelf.take());
+        if let Some(thread_cache) = self.thread_cache.take() {
+            lock(&self.pool.thread_caches).push(thread_cache);
+        }
     }
 }
 
@@ -145,23 +149,23 @@ impl Reader<'_> {
     }
 
     /// The most pages that [`fetch_all`](Self::fetch_all) takes.
-    pub(super) fn batch_pages(&self) -> usize {
-        self.pool.batch_pages
+    pub(super) fn pages_per_fetch(&self) -> usize {
+        self.pool.pages_per_fetch
     }
 
     #[inline]
-    pub(super) fn fetch(&self, file: &PagedFile, number: u64) -> Result<Held> {
-        let (key, mut shelf) = ((file.id, number), self.shelf.borrow_mut());
-        if let Some(page) = shelf.as_ref().and_then(|shelf| shelf.get(key)) {
+    pub(super) fn fetch(&self, file: &PagedFile, number: u64) -> Result<PageRef> {
+        let (key, mut thread_cache) = ((file.id, number), self.thread_cache.borrow_mut());
+        if let Some(page) = thread_cache.as_ref().and_then(|thread_cache| thread_cache.get(key)) {
             self.hits.update(|hits| hits + 1);
             return Ok(page);
         }
         let found = self.pool.shards[self.pool.shard_of(key)].lock().get(&key).cloned();
         self.hits.update(|hits| hits + u64::from(found.is_some()));
         let page = found.map_or_else(|| self.read(file, number), Ok)?;
-        Ok(match &mut *shelf {
-            Some(shelf) => shelf.put(key, page),
-            None => Held::Pooled(page),
+        Ok(match &mut *thread_cache {
+            Some(thread_cache) => thread_cache.put(key, page),
+            None => PageRef::Pooled(page),
         })
     }
 
@@ -257,11 +261,11 @@ mod tests {
     }
 
     #[test]
-    fn shelves_come_out_of_the_budget_and_give_the_right_pages() {
+    fn thread_caches_come_out_of_the_budget_and_give_the_right_pages() {
         let (file, pool) = (numbered_file(700), Pool::new(2048 * CHARGE, 2));
-        assert_eq!((pool.shard_pages * pool.shards.len(), lock(&pool.shelves).len()), (2048 - 2 * 128, 2));
+        assert_eq!((pool.shard_pages * pool.shards.len(), lock(&pool.thread_caches).len()), (2048 - 2 * 128, 2));
         let readers = [pool.reader(), pool.reader(), pool.reader()];
-        // 5, 133 and 261 have one place on a shelf.
+        // 5, 133 and 261 have one line in a thread's cache.
         for (number, reader) in
             [5, 5, 133, 5, 6, 261, 133].into_iter().flat_map(|n| readers.iter().map(move |it| (n, it)))
         {
@@ -269,11 +273,11 @@ mod tests {
         }
         assert_eq!(readers.iter().map(Reader::pages_read).sum::<u64>(), 4);
         drop(readers);
-        assert_eq!(lock(&pool.shelves).len(), 2);
+        assert_eq!(lock(&pool.thread_caches).len(), 2);
     }
 
     #[test]
-    fn a_batch_reads_only_what_the_pool_lacks() {
+    fn a_fetch_of_many_pages_reads_only_what_the_pool_lacks() {
         let (file, pool) = (numbered_file(10), Pool::new(4 << 20, 4));
         let reader = pool.reader();
         reader.fetch(&file, 5).unwrap();

@@ -10,7 +10,7 @@ use super::scratch::SpoolReader;
 use super::{Scratch, Spool};
 use crate::error::Result;
 
-/// This many runs of one tier become one run of the next, which bounds open files and their buffers.
+/// This many runs of one generation become one run of the next, which bounds open files and their buffers.
 const FAN_IN: usize = 64;
 
 pub(crate) trait Item: Default + Ord {
@@ -23,7 +23,7 @@ pub(crate) trait Item: Default + Ord {
 struct Run {
     input: SpoolReader,
     items_left: u64,
-    tier: u32,
+    generation: u32,
 }
 
 impl Run {
@@ -56,11 +56,11 @@ impl<T: Item> Runs<T> {
     pub fn add(&mut self, write: impl FnOnce(&mut Spool) -> Result<u64>) -> Result<()> {
         self.push(0, write)?;
         while let Some(first) = self.runs.len().checked_sub(FAN_IN)
-            && self.runs[first].tier == self.runs[self.runs.len() - 1].tier
+            && self.runs[first].generation == self.runs[self.runs.len() - 1].generation
         {
-            let tier = self.runs[first].tier + 1;
+            let generation = self.runs[first].generation + 1;
             let mut merge = Merge::<T>::new(self.runs.split_off(first), &self.scratch)?;
-            self.push(tier, |spool| {
+            self.push(generation, |spool| {
                 let mut items = 0;
                 while let Some(item) = merge.peek() {
                     item.write(spool)?;
@@ -73,10 +73,10 @@ impl<T: Item> Runs<T> {
         Ok(())
     }
 
-    fn push(&mut self, tier: u32, write: impl FnOnce(&mut Spool) -> Result<u64>) -> Result<()> {
+    fn push(&mut self, generation: u32, write: impl FnOnce(&mut Spool) -> Result<u64>) -> Result<()> {
         let mut spool = self.scratch.spool();
         let items_left = write(&mut spool)?;
-        self.runs.push(Run { input: spool.into_reader()?, items_left, tier });
+        self.runs.push(Run { input: spool.into_reader()?, items_left, generation });
         Ok(())
     }
 

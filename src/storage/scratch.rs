@@ -1,6 +1,6 @@
 //! Temporary files. They have no names, so a killed process leaves none behind.
 
-use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -59,6 +59,13 @@ impl Spool {
         self.file.write_all(bytes).map_err(|cause| self.scratch.error(cause))
     }
 
+    /// Writes a head and a body as one item, behind its length.
+    pub fn put_item(&mut self, head: &[u8], body: &[u8]) -> Result<()> {
+        self.put(&((head.len() + body.len()) as u64).to_le_bytes())?;
+        self.put(head)?;
+        self.put(body)
+    }
+
     pub fn len(&self) -> u64 {
         self.length
     }
@@ -87,10 +94,32 @@ impl Spool {
         }
     }
 
+    /// Hands back, one at a time, what was written by [`put_item`](Self::put_item).
+    pub fn drain_items(self, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let scratch = self.scratch.clone();
+        let mut reader = self.into_reader()?;
+        let mut item = Vec::new();
+        while read_item(&mut reader, &mut item).map_err(|cause| scratch.error(cause))? {
+            visit(&item)?;
+        }
+        Ok(())
+    }
+
     /// Writes the bytes as a section of a paged file.
     pub fn into_section(self, writer: &mut PageWriter, row_bytes: usize) -> Result<Section> {
         writer.begin(row_bytes);
         self.drain(|bytes| writer.put(bytes))?;
         writer.end()
     }
+}
+
+/// Replaces `item` with the next one. False at the end.
+fn read_item(reader: &mut SpoolReader, item: &mut Vec<u8>) -> io::Result<bool> {
+    if reader.fill_buf()?.is_empty() {
+        return Ok(false);
+    }
+    let mut length = [0; 8];
+    reader.read_exact(&mut length)?;
+    item.resize(u64::from_le_bytes(length) as usize, 0);
+    reader.read_exact(item).map(|()| true)
 }

@@ -177,6 +177,12 @@ impl NumberSorter {
         Ok(())
     }
 
+    /// Frees the buffer, and gives the numbers in order for as long as they are asked for.
+    pub fn finish(mut self) -> Result<Merge<u128>> {
+        self.spill()?;
+        self.runs.merge()
+    }
+
     /// Hands over every number in order, and leaves the sorter ready for more.
     pub fn drain(&mut self, mut visit: impl FnMut(u128) -> Result<()>) -> Result<()> {
         if self.runs.is_empty() {

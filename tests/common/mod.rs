@@ -112,6 +112,12 @@ impl BruteForce {
         self.traces.entry(visit.entity.clone()).or_default().extend(cells_of(visit));
     }
 
+    /// Forgets the hours before this one, and the entities that have no others.
+    pub fn expire(&mut self, floor: i64) {
+        *self = self.within(floor..i64::MAX);
+        self.traces.retain(|_, cells| !cells.is_empty());
+    }
+
     pub fn within(&self, hours: std::ops::Range<i64>) -> Self {
         let mut cut = self.clone();
         cut.traces.values_mut().for_each(|cells| cells.retain(|cell| hours.contains(&cell.0)));

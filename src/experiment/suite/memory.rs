@@ -4,6 +4,7 @@ use super::{K, KS, strategy_name};
 use crate::error::{Error, Result};
 use crate::experiment::lab::{Draw, Lab};
 use crate::experiment::report::{Axis, Panel, Report, Table, row};
+use crate::experiment::shuffle::shuffle_traces;
 use crate::experiment::workload::Workload;
 use crate::storage::PAGE_BYTES;
 use crate::{Index, Measure, Options, Query, Store, Strategy};
@@ -34,10 +35,11 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
     let dataset = lab.dataset()?;
     let own_hashes = index.schema().hashes();
     for hashes in [own_hashes].into_iter().chain((own_hashes != FEW_HASHES).then_some(FEW_HASHES)) {
-        for (_, layout, shuffle_traces) in LAYOUTS {
-            let mut options = lab.settings.options.clone();
-            options.shuffle_traces = shuffle_traces;
-            let built = lab.build_sample(&dataset.sample, hashes, &options)?;
+        for (_, layout, is_shuffled) in LAYOUTS {
+            let built = lab.build_sample(&dataset.sample, hashes, &lab.settings.options)?;
+            if is_shuffled {
+                shuffle_traces(built.folder.path())?;
+            }
             Sweep::new(lab, &built.index, built.folder.path().into())?.run(layout, Strategy::Tree, K, &mut table)?;
         }
     }

@@ -2,126 +2,120 @@
 
 use std::ops::Range;
 
+use super::counter::{Counter, Counters};
 use super::planes::Planes;
 use super::steps::Step;
+use crate::bits::set_bits;
 use crate::error::Result;
-use crate::model::{MAX_LEVELS, Span};
-use crate::search::context::Context;
-use crate::segment::STRIPE_ENTITIES;
+use crate::model::MAX_LEVELS;
+use crate::search::subject::SegmentView;
 use crate::segment::postings::{EntryPage, PostingsReader, Tier};
 
 /// The visits by which one stage of reading a page runs ahead of the next.
 const LEAD: usize = 2;
 
-/// An entity's overlap at one level. Narrow counters halve the cache that a query needs.
-pub(super) trait Counter: Copy + Default + Into<u64> {
-    /// Wraps, which only damaged postings can bring about.
-    fn add(&mut self, cells: u64);
-
-    fn as_f32(self) -> f32;
+/// What the steps of one tier have to read.
+#[derive(Default)]
+struct Reads<'s> {
+    /// The number of a bitmap, and the level that it counts at.
+    bitmaps: Vec<(u64, u8)>,
+    /// The number of a page, and a step with the steps inside it. The inner steps' entries are among the outer one's,
+    /// so one visit to a page serves the whole family.
+    pages: Vec<(u64, &'s [Step])>,
 }
 
-impl Counter for u16 {
-    #[inline(always)]
-    fn add(&mut self, cells: u64) {
-        *self = self.wrapping_add(cells as u16);
-    }
-
-    #[inline(always)]
-    fn as_f32(self) -> f32 {
-        self.into()
-    }
+/// One family of steps on one page.
+struct Visit<'v> {
+    family: &'v [Step],
+    page: &'v EntryPage<'v>,
+    /// The page's entries of the family's first step, once they are found.
+    entries: Range<usize>,
 }
-
-impl Counter for u64 {
-    #[inline(always)]
-    fn add(&mut self, cells: u64) {
-        *self = self.wrapping_add(cells);
-    }
-
-    #[inline(always)]
-    fn as_f32(self) -> f32 {
-        self as f32
-    }
-}
-
-/// One level's counters. Any entity that a page can name is in bounds.
-pub(super) type Counters<C> = [C; STRIPE_ENTITIES];
 
 #[inline(always)]
 pub(super) fn count<C: Counter>(
-    context: &Context<'_>,
+    view: &SegmentView<'_>,
     postings: &mut PostingsReader<'_>,
     tier: Tier,
-    mut steps: &[Step],
+    steps: &[Step],
     counters: &mut [Counters<C>],
     planes: &mut [Planes],
 ) -> Result<()> {
-    // First find everything that is to be read, so that its pages can be fetched in batches.
-    let (mut bitmaps, mut visits) = (Vec::new(), Vec::new());
-    while let Some((top, rest)) = steps.split_first() {
-        if let Some(first) = postings.first_bitmap(top.keys.start)? {
-            bitmaps.extend((0..16).filter(|slot| top.mask >> slot & 1 == 1).map(|slot| (first + slot, top.level)));
-            steps = rest;
-        } else {
-            // The entries of the steps inside this one are among its own, so one visit to a page serves them all.
-            let family;
-            (family, steps) = steps.split_at(1 + rest.iter().take_while(|step| step.keys.start < top.keys.end).count());
-            visits.extend(postings.locate(&top.keys)?.map(|number| (family, number)));
-        }
+    // Everything is located before anything is read, so that many pages can be fetched at once.
+    let reads = locate(postings, steps)?;
+    for &(number, _) in &reads.bitmaps {
+        postings.expect_bitmap(number);
     }
-    bitmaps.sort_unstable();
-    bitmaps.iter().for_each(|&(number, _)| postings.expect_bitmap(number));
-    for (number, level) in bitmaps {
+    for (number, level) in reads.bitmaps {
         let planes = &mut planes[usize::from(level)];
         postings.bitmap(number, planes.incoming())?;
         planes.add_incoming();
     }
-    for visits in visits.chunks(postings.batch_pages()) {
-        let mut numbers: Vec<_> = visits.iter().map(|&(_, number)| number).collect();
+    for fetch in reads.pages.chunks(postings.pages_per_fetch()) {
+        let mut numbers: Vec<u64> = fetch.iter().map(|&(number, _)| number).collect();
         numbers.dedup();
         let pages = postings.pages(&numbers)?;
-        let visits = visits.chunk_by(|a, b| a.1 == b.1).zip(&pages);
-        let mut visits: Vec<_> =
-            visits.flat_map(|(same, page)| same.iter().map(move |visit| (visit.0, page, 0..0))).collect();
-        // Three stages, each some visits ahead of the next, so that memory arrives while other entries are counted.
-        for turn in 0..visits.len() + 2 * LEAD {
-            if let Some((_, page, _)) = visits.get(turn) {
-                page.prefetch_keys();
-            }
-            if let Some((family, page, found)) = visits.get_mut(turn.wrapping_sub(LEAD)) {
-                *found = page.find(&family[0].keys, 0..page.len());
-                page.prefetch_entries(found);
-            }
-            if let Some((family, page, found)) = visits.get(turn.wrapping_sub(2 * LEAD)) {
-                add_family(context, tier, page, found.clone(), family, counters);
-            }
+        let mut visits = Vec::with_capacity(fetch.len());
+        for (on_one_page, page) in fetch.chunk_by(|a, b| a.0 == b.0).zip(&pages) {
+            visits.extend(on_one_page.iter().map(|&(_, family)| Visit { family, page, entries: 0..0 }));
         }
+        add_visits(view, tier, &mut visits, counters);
     }
     Ok(())
 }
 
-/// `found` are the page's entries of the family's first step.
 #[inline(always)]
-fn add_family<C: Counter>(
-    context: &Context<'_>,
-    tier: Tier,
-    page: &EntryPage<'_>,
-    found: Range<usize>,
-    family: &[Step],
-    counters: &mut [Counters<C>],
-) {
-    // For each level, the entries of the step above it.
-    let mut within = [(found.start as u16, found.end as u16); MAX_LEVELS + 1];
-    for (at, step) in family.iter().enumerate() {
+fn locate<'s>(postings: &mut PostingsReader<'_>, mut steps: &'s [Step]) -> Result<Reads<'s>> {
+    let mut reads = Reads::default();
+    while let Some((top, rest)) = steps.split_first() {
+        if let Some(first_bitmap) = postings.first_bitmap(top.keys.start)? {
+            reads.bitmaps.extend(set_bits(top.mask.into()).map(|slot| (first_bitmap + slot as u64, top.level)));
+            steps = rest;
+        } else {
+            let inner_steps = rest.iter().take_while(|step| step.keys.start < top.keys.end).count();
+            let family = &steps[..=inner_steps];
+            reads.pages.extend(postings.locate(&top.keys)?.map(|number| (number, family)));
+            steps = &rest[inner_steps..];
+        }
+    }
+    reads.bitmaps.sort_unstable();
+    Ok(reads)
+}
+
+/// Works in three stages, each some visits ahead of the next, so that memory arrives while other entries are counted.
+#[inline(always)]
+fn add_visits<C: Counter>(view: &SegmentView<'_>, tier: Tier, visits: &mut [Visit<'_>], counters: &mut [Counters<C>]) {
+    for turn in 0..visits.len() + 2 * LEAD {
+        if let Some(visit) = visits.get(turn) {
+            visit.page.prefetch_keys();
+        }
+        if turn >= LEAD
+            && let Some(visit) = visits.get_mut(turn - LEAD)
+        {
+            visit.entries = visit.page.find(&visit.family[0].keys, 0..visit.page.len());
+            visit.page.prefetch_entries(&visit.entries);
+        }
+        if turn >= 2 * LEAD {
+            add_family(view, tier, &visits[turn - 2 * LEAD], counters);
+        }
+    }
+}
+
+#[inline(always)]
+fn add_family<C: Counter>(view: &SegmentView<'_>, tier: Tier, visit: &Visit<'_>, counters: &mut [Counters<C>]) {
+    let page = visit.page;
+    // For each level, the start and end of the entries of the step above it.
+    let mut entries_above = [(visit.entries.start as u16, visit.entries.end as u16); MAX_LEVELS + 1];
+    for (at, step) in visit.family.iter().enumerate() {
         let level = usize::from(step.level);
-        let above = within[level].0.into()..within[level].1.into();
-        let found = if at == 0 { above } else { page.find(&step.keys, above) };
-        within[level + 1] = (found.start as u16, found.end as u16);
+        let (start, end) = entries_above[level];
+        let within = usize::from(start)..usize::from(end);
+        let found = if at == 0 { within } else { page.find(&step.keys, within) };
+        entries_above[level + 1] = (found.start as u16, found.end as u16);
         match tier {
             _ if found.is_empty() => {}
             Tier::Masks => add_masks(page, found, step, &mut counters[level]),
-            _ => add_spans(context, tier, page, found, step, &mut counters[level]),
+            _ => add_spans(view, tier, page, found, step, &mut counters[level]),
         }
     }
 }
@@ -158,17 +152,16 @@ fn add_masks<C: Counter>(page: &EntryPage<'_>, found: Range<usize>, step: &Step,
 }
 
 fn add_spans<C: Counter>(
-    context: &Context<'_>,
+    view: &SegmentView<'_>,
     tier: Tier,
     page: &EntryPage<'_>,
     found: Range<usize>,
     step: &Step,
     counters: &mut Counters<C>,
 ) {
-    let (site, start) =
-        (&context.probe.sites[step.site as usize], context.segment.key_space.split(tier, step.keys.start).0);
+    let unit = &view.cells.units[step.query_unit as usize];
+    let (block_start, _) = view.segment.key_space.split(tier, step.keys.start);
     for entry in found.map(|at| page.entry(at)).filter(|entry| entry.shared <= step.level) {
-        let span = Span { first: start + entry.span().start, end: start + entry.span().end };
-        counters[usize::from(entry.entity)].add(context.probe.overlap(site, span));
+        counters[usize::from(entry.entity)].add(view.cells.overlap(unit, entry.span_from(block_start)));
     }
 }

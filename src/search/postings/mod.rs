@@ -1,18 +1,24 @@
 //! The postings strategy: count every entity's overlap from the lists of who was where, then score the promising ones.
+//!
+//! An entity has one number in all segments, so all segments add into one stripe's counters, and it is scored once.
 
 mod count;
+mod counter;
 mod planes;
 mod select;
 mod steps;
+mod stripe;
+mod window_sizes;
 
-use self::count::Counter;
+use self::counter::Counter;
 use self::planes::Planes;
 use self::steps::Plan;
+use self::stripe::StripeScorer;
 use super::context::Context;
 use crate::error::Result;
-use crate::segment::STRIPE_ENTITIES;
+use crate::model::MAX_STRIPE_ENTITIES;
 use crate::segment::postings::PostingsReader;
-use crate::signature::{Kernel, vectorized};
+use crate::vector::{Kernel, vectorized};
 
 /// Memory that one query leaves for the next, with every counter at zero. It is dropped after an error.
 pub(crate) struct Workspace {
@@ -30,9 +36,9 @@ impl Workspace {
 
 pub(super) fn search(context: &mut Context<'_>, workspace: &mut Workspace) -> Result<()> {
     let Workspace { kernel, narrow, wide, planes } = workspace;
-    planes.resize_with(context.segment.levels, Planes::default);
+    planes.resize_with(context.levels, Planes::default);
     // No overlap exceeds the query's own size.
-    if context.probe.sizes.iter().all(|&size| size <= u16::MAX.into()) {
+    if context.subject.sizes.iter().all(|&size| size <= u16::MAX.into()) {
         search_with(context, *kernel, narrow, planes)
     } else {
         search_with(context, *kernel, wide, planes)
@@ -42,26 +48,42 @@ pub(super) fn search(context: &mut Context<'_>, workspace: &mut Workspace) -> Re
 fn search_with<C: Counter>(
     context: &mut Context<'_>,
     kernel: Kernel,
-    counters: &mut Vec<C>,
+    all_counters: &mut Vec<C>,
     planes: &mut [Planes],
 ) -> Result<()> {
-    let segment = context.segment;
-    if counters.is_empty() {
-        *counters = vec![C::default(); segment.levels * STRIPE_ENTITIES];
+    if all_counters.is_empty() {
+        *all_counters = vec![C::default(); context.levels * MAX_STRIPE_ENTITIES];
     }
-    let counters = counters.as_chunks_mut::<STRIPE_ENTITIES>().0;
-    let mut plan = Plan::new(context);
-    for stripe in 0..segment.entities().div_ceil(STRIPE_ENTITIES as u32) {
-        let mut postings = PostingsReader::new(segment, context.reader, &mut context.entities, stripe)?;
-        plan.for_each_batch(context, |tier, steps| {
-            vectorized!(kernel, count::count(context, &mut postings, tier, steps, counters, planes))
-        })?;
-        let entities = postings.entities().next_multiple_of(select::GROUP);
-        for (planes, counters) in planes.iter_mut().zip(&mut *counters) {
-            vectorized!(kernel, planes.drain_into(&mut counters[..entities]));
+    let (counters, _) = all_counters.as_chunks_mut::<MAX_STRIPE_ENTITIES>();
+    let (views, searched) = (context.views, context.views_with_cells());
+    let mut plans: Vec<_> = searched.iter().map(|&view| Plan::new(&views[view], searched.len())).collect();
+    for number in stripe_numbers(context, &searched)? {
+        let mut stripe = StripeScorer::new(context, number)?;
+        let entities = stripe.extent.next_multiple_of(select::GROUP);
+        planes.iter_mut().for_each(|level| level.start(entities));
+        for (&view, plan) in searched.iter().zip(&mut plans) {
+            let Some(row) = &stripe.rows[view] else { continue };
+            let mut postings = PostingsReader::new(views[view].segment, context.reader, row)?;
+            plan.for_each_stretch(|tier, steps| {
+                vectorized!(kernel, count::count(&views[view], &mut postings, tier, steps, counters, planes))
+            })?;
         }
-        vectorized!(kernel, select::select(context, stripe, counters, entities))?;
+        for (level_planes, level_counters) in planes.iter_mut().zip(&mut *counters) {
+            vectorized!(kernel, level_planes.drain_into(&mut level_counters[..entities]));
+        }
+        vectorized!(kernel, select::select(context, &mut stripe, counters, entities))?;
         counters.iter_mut().for_each(|level| level[..entities].fill(C::default()));
     }
     Ok(())
+}
+
+/// The stripes in which any of these views has entities, in order.
+fn stripe_numbers(context: &mut Context<'_>, views: &[usize]) -> Result<Vec<u32>> {
+    let mut numbers = Vec::new();
+    for &view in views {
+        numbers.extend(context.segments[view].rows.stripes.numbers()?);
+    }
+    numbers.sort_unstable();
+    numbers.dedup();
+    Ok(numbers)
 }

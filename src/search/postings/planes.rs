@@ -3,7 +3,7 @@
 //! Three bitmaps of one weight become one of that weight and one of twice the weight (a carry-save adder). So a bitmap
 //! costs about one pass of bitwise operations, however many have been added.
 
-use super::count::Counter;
+use super::counter::Counter;
 
 #[derive(Default)]
 struct Digit {
@@ -15,16 +15,23 @@ struct Digit {
 pub(super) struct Planes {
     digits: Vec<Digit>,
     incoming: Vec<u8>,
+    bitmap_bytes: usize,
 }
 
 impl Planes {
-    /// Where the next bitmap goes. All that are added before a drain have one length.
+    /// Sets how many entities are counted until the next drain, a multiple of 16.
+    pub fn start(&mut self, entities: usize) {
+        self.bitmap_bytes = entities / 8;
+    }
+
+    /// Where the next bitmap goes. One that is short is filled up with zeros.
     pub fn incoming(&mut self) -> &mut Vec<u8> {
         &mut self.incoming
     }
 
     #[inline(always)]
     pub fn add_incoming(&mut self) {
+        self.incoming.resize(self.bitmap_bytes, 0);
         for weight in 0.. {
             if weight == self.digits.len() {
                 self.digits.push(Digit::default());
@@ -64,13 +71,14 @@ impl Planes {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::signature::{Kernel, vectorized};
+    use crate::vector::{Kernel, vectorized};
 
     #[test]
     fn every_kernel_counts_as_a_loop_over_bits_does() {
         let mut random = fastrand::Rng::with_seed(1);
         for kernel in Kernel::available() {
             let mut planes = Planes::default();
+            planes.start(1088);
             for bitmaps in [0, 1, 2, 3, 4, 300, 7] {
                 let (mut expected, mut counters) = ([5_u16; 1088], [5_u16; 1088]);
                 for _ in 0..bitmaps {

@@ -3,11 +3,12 @@
 //! A sum of slopes times overlaps bounds any measure from above. It is computed in f32 for all entities at once, and
 //! reads no sizes, so only the few that pass it cost a look-up and an exact score.
 
-use super::count::{Counter, Counters};
+use super::counter::{Counter, Counters};
+use super::stripe::StripeScorer;
+use crate::bits::set_bits;
 use crate::error::Result;
 use crate::model::{Counts, MAX_LEVELS};
 use crate::search::context::Context;
-use crate::segment::Position;
 
 /// The entities whose bounds are computed together.
 pub(super) const GROUP: usize = 64;
@@ -22,8 +23,7 @@ struct Slopes {
 
 impl Slopes {
     fn new(context: &Context<'_>, least_sizes: &Counts) -> Self {
-        let slope =
-            |level| if level < context.segment.levels { context.scorer.slope(level, least_sizes[level]) } else { 0.0 };
+        let slope = |level| if level < context.levels { context.scorer.slope(level, least_sizes[level]) } else { 0.0 };
         let slopes: [f64; MAX_LEVELS] = std::array::from_fn(slope);
         // Raising a slope keeps it a bound, and these floors keep it clear of underflow.
         let scale = slopes.iter().fold(1e-200, |most, slope| slope.max(most));
@@ -53,39 +53,37 @@ impl Slopes {
 #[inline(always)]
 pub(super) fn select<C: Counter>(
     context: &mut Context<'_>,
-    stripe: u32,
+    stripe: &mut StripeScorer,
     counters: &mut [Counters<C>],
     entities: usize,
 ) -> Result<()> {
-    let least_sizes =
-        if context.window.is_some() { Counts::default() } else { context.entities.least_sizes(stripe)? };
-    let slopes = Slopes::new(context, &least_sizes);
-    let (mut groups, cutoff) = (Vec::with_capacity(entities / GROUP), slopes.cutoff(context.best.threshold()));
+    let slopes = Slopes::new(context, &stripe.least_sizes);
+    let first_cutoff = slopes.cutoff(context.best.threshold());
+    let mut groups = Vec::with_capacity(entities / GROUP);
     for group in 0..entities / GROUP {
         let mut highest = 0;
         for bound in slopes.bounds(counters, group) {
             highest = bound.max(highest);
         }
-        if highest >= cutoff {
+        if highest >= first_cutoff {
             groups.push((highest, group));
         }
     }
     // The most promising go first, so that the pass over the rest starts with a threshold near the final one.
     for (highest, group) in most_promising(&groups, context.best.vacancies()) {
         if let Some(lane) = slopes.bounds(counters, group).iter().position(|&bound| bound == highest) {
-            take(context, stripe, counters, group * GROUP + lane, &least_sizes)?;
+            take(context, stripe, counters, group * GROUP + lane)?;
         }
     }
     for (highest, group) in groups {
         let cutoff = slopes.cutoff(context.best.threshold());
         if highest >= cutoff {
-            let (bounds, mut lanes) = (slopes.bounds(counters, group), 0_u64);
-            for (lane, &bound) in bounds.iter().enumerate() {
+            let mut lanes = 0_u64;
+            for (lane, &bound) in slopes.bounds(counters, group).iter().enumerate() {
                 lanes |= u64::from(bound >= cutoff) << lane;
             }
-            while lanes != 0 {
-                take(context, stripe, counters, group * GROUP + lanes.trailing_zeros() as usize, &least_sizes)?;
-                lanes &= lanes - 1;
+            for lane in set_bits(lanes) {
+                take(context, stripe, counters, group * GROUP + lane as usize)?;
             }
         }
     }
@@ -108,17 +106,13 @@ fn most_promising(groups: &[(u32, usize)], vacancies: usize) -> Vec<(u32, usize)
 #[inline(never)]
 fn take<C: Counter>(
     context: &mut Context<'_>,
-    stripe: u32,
+    stripe: &mut StripeScorer,
     counters: &mut [Counters<C>],
-    entity: usize,
-    least_sizes: &Counts,
+    offset: usize,
 ) -> Result<()> {
     let mut overlap = Counts::default();
     for (overlap, level) in overlap.iter_mut().zip(counters) {
-        *overlap = std::mem::take(&mut level[entity]).into();
+        *overlap = std::mem::take(&mut level[offset]).into();
     }
-    match context.scorer.upper_bound(&overlap, least_sizes) >= context.best.threshold() {
-        true => context.offer_overlap(Position::new(stripe, entity), &overlap),
-        false => Ok(()),
-    }
+    stripe.offer(context, offset, &overlap)
 }

@@ -8,19 +8,20 @@ use std::ops::Range;
 use zerocopy::IntoBytes;
 use zerocopy::little_endian::{U32, U64};
 
-use super::{Entry, KeySpace, PostingSections, Tier};
+use super::{Entry, KeySpace, Tier};
 use crate::error::Result;
-use crate::model::{Forest, UnitId};
+use crate::model::{Forest, Striping, UnitId};
+use crate::segment::footer::PostingSections;
 use crate::storage::{PageWriter, Spool, write_keys};
 
-/// Fewer entries than this are quick to read whatever the stripe's size.
-const MIN_ENTRIES: usize = 1024;
+/// Entries for less than one part in this many of a whole stripe are quick to read, however few entities it has.
+const MIN_ENTRIES_SHARE: usize = 64;
 
 pub(super) fn bitmap_bytes(entities: usize) -> usize {
     entities.div_ceil(64) * 8
 }
 
-/// A group of bitmaps while it is being made: `width` of them, one after another.
+/// Sets an entity's bit in the bitmap of each slot of a mask. The bitmaps of a block lie one after another.
 pub(super) fn set_bits(bitmaps: &mut [u8], bitmap_bytes: usize, entity: u16, mut mask: u16) {
     while mask != 0 {
         let at = mask.trailing_zeros() as usize * bitmap_bytes + usize::from(entity / 8);
@@ -56,14 +57,21 @@ pub(super) struct DenseWriter<'a> {
 }
 
 impl<'a> DenseWriter<'a> {
-    pub fn new(key_space: KeySpace, forest: &'a Forest, levels: usize, entities: usize, bitmaps: Spool) -> Self {
+    pub fn new(
+        key_space: KeySpace,
+        forest: &'a Forest,
+        levels: usize,
+        striping: Striping,
+        entities: usize,
+        bitmaps: Spool,
+    ) -> Self {
         let group_bytes = bitmap_bytes(entities) << key_space.shift(Tier::Masks);
         Self {
             key_space,
             forest,
             bitmap_bytes: bitmap_bytes(entities),
             group_bytes,
-            least_entries: MIN_ENTRIES.max(group_bytes / 8),
+            least_entries: (striping.length() as usize / MIN_ENTRIES_SHARE).max(group_bytes / 8),
             open: (0..levels).map(|_| OpenUnit::default()).collect(),
             current: None,
             groups: Vec::new(),

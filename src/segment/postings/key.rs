@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use crate::model::{Piece, Slot, Span, UnitId};
-use crate::segment::Segment;
 
 const TIER_AT: u32 = 62;
 /// Sixteen slots, the bits of a mask.
@@ -35,12 +34,6 @@ impl Tier {
     #[inline]
     pub fn of_key(key: u64) -> Option<Self> {
         Self::ALL.get((key >> TIER_AT) as usize).copied()
-    }
-}
-
-impl Segment {
-    pub fn has_tier(&self, tier: Tier) -> bool {
-        self.footer.tiers >> tier as u8 & 1 == 1
     }
 }
 

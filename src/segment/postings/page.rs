@@ -8,7 +8,9 @@ use zerocopy::little_endian::{U16, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use super::Tier;
-use crate::storage::{PAYLOAD_BYTES, prefetch};
+use crate::model::{Slot, Span};
+use crate::storage::PAYLOAD_BYTES;
+use crate::vector::prefetch;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Entry {
@@ -22,10 +24,11 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    /// The slots of a span, counted from the start of its block.
+    /// In the tiers of spans, the entry's slots, given the first slot of its block.
     #[inline]
-    pub fn span(self) -> Range<i64> {
-        i64::from(self.times as u16)..i64::from(self.times >> 16) + 1
+    pub fn span_from(self, block_start: Slot) -> Span {
+        let (first, last) = (Slot::from(self.times as u16), Slot::from(self.times >> 16));
+        Span { first: block_start + first, end: block_start + last + 1 }
     }
 }
 

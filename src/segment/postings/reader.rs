@@ -8,7 +8,8 @@ use super::dense::{bitmap_bytes, set_bits};
 use super::{Entry, EntryPage, KeySpace, Tier};
 use crate::error::{Error, Result};
 use crate::model::Forest;
-use crate::segment::{Entities, STRIPE_ENTITIES, Segment};
+use crate::segment::Segment;
+use crate::segment::footer::StripeRow;
 use crate::storage::{Cursor, KeyCursor, PAYLOAD_BYTES, Reader};
 
 const MALFORMED: &str = "a page of postings is malformed";
@@ -24,22 +25,17 @@ pub(crate) struct PostingsReader<'a> {
 }
 
 impl<'a> PostingsReader<'a> {
-    pub fn new(segment: &'a Segment, reader: &'a Reader<'a>, entities: &mut Entities<'_>, stripe: u32) -> Result<Self> {
-        let sections = entities.row(stripe)?.postings;
+    pub fn new(segment: &'a Segment, reader: &'a Reader<'a>, stripe: &StripeRow) -> Result<Self> {
+        let sections = stripe.postings;
         Ok(Self {
             key_space: segment.key_space,
-            entities: (segment.entities() as usize - stripe as usize * STRIPE_ENTITIES).min(STRIPE_ENTITIES),
+            entities: stripe.extent.get() as usize,
             pages: Cursor::new(reader, &segment.file, sections.pages, PAYLOAD_BYTES)?,
             last_keys: KeyCursor::new(reader, &segment.file, sections.last_keys)?,
             dense_keys: KeyCursor::new(reader, &segment.file, sections.dense_keys)?,
             dense_groups: segment.cursor::<U32>(reader, sections.dense_groups)?,
             bitmaps: segment.cursor::<u8>(reader, sections.bitmaps)?,
         })
-    }
-
-    /// How many entities the stripe has.
-    pub fn entities(&self) -> usize {
-        self.entities
     }
 
     /// The pages that may hold entries with these keys.
@@ -57,9 +53,14 @@ impl<'a> PostingsReader<'a> {
         self.pages.parse(number, EntryPage::parse, MALFORMED)
     }
 
+    /// Announces pages that will be read one by one, after those announced before.
+    pub fn expect_pages(&mut self, pages: Range<u64>) {
+        self.pages.expect(pages);
+    }
+
     /// The most pages that [`pages`](Self::pages) takes.
-    pub fn batch_pages(&self) -> usize {
-        self.pages.batch_rows()
+    pub fn pages_per_fetch(&self) -> usize {
+        self.pages.rows_per_fetch()
     }
 
     /// One or more pages, fetched together. Neighbours come from disk in one read.
@@ -103,14 +104,15 @@ impl<'a> PostingsReader<'a> {
         for number in 0..self.pages.rows().max(self.last_keys.len()) {
             let last_key = self.last_keys.get(number)?;
             let is_sound = EntryPage::parse(self.pages.rest_of_page(number)?).is_some_and(|page| {
-                let tier = Tier::of_key(page.key(0));
-                let are_sound = (0..page.len()).map(|at| page.entry(at)).all(|entry| {
-                    std::mem::replace(&mut previous, entry.key) <= entry.key
-                        && usize::from(entry.entity) < self.entities
-                        && Tier::of_key(entry.key) == tier
-                        && tier.is_some_and(|tier| check(tier, entry))
-                });
-                are_sound && previous == last_key
+                let Some(tier) = Tier::of_key(page.key(0)) else { return false };
+                for entry in (0..page.len()).map(|at| page.entry(at)) {
+                    let is_in_place = previous <= entry.key && Tier::of_key(entry.key) == Some(tier);
+                    if !(is_in_place && usize::from(entry.entity) < self.entities && check(tier, entry)) {
+                        return false;
+                    }
+                    previous = entry.key;
+                }
+                previous == last_key
             });
             if !is_sound {
                 return Err(self.pages.damaged("a page of postings is malformed or out of order"));

@@ -4,9 +4,10 @@ use zerocopy::little_endian::U64;
 
 use super::dense::DenseWriter;
 use super::page::PageBuilder;
-use super::{Entry, KeySpace, PostingSections, Tier, mask_of};
+use super::{Entry, KeySpace, Tier, mask_of};
 use crate::error::Result;
-use crate::model::{Forest, Piece};
+use crate::model::{Forest, Piece, Striping};
+use crate::segment::footer::PostingSections;
 use crate::storage::{NumberSorter, PAYLOAD_BYTES, PageWriter, Scratch, write_keys};
 
 /// Sorts by key, then entity, then shared levels.
@@ -23,21 +24,35 @@ fn unpack(number: u128) -> Entry {
     }
 }
 
+#[inline]
+fn is_same_mask(a: Entry, b: Entry) -> bool {
+    (a.key, a.entity, a.shared) == (b.key, b.entity, b.shared) && Tier::of_key(a.key) == Some(Tier::Masks)
+}
+
 pub(crate) struct PostingsWriter<'a> {
     key_space: KeySpace,
     forest: &'a Forest,
     levels: usize,
+    striping: Striping,
     scratch: Scratch,
     entries: NumberSorter,
     tiers: u8,
 }
 
 impl<'a> PostingsWriter<'a> {
-    pub fn new(key_space: KeySpace, forest: &'a Forest, levels: usize, scratch: &Scratch, budget: usize) -> Self {
+    pub fn new(
+        key_space: KeySpace,
+        forest: &'a Forest,
+        levels: usize,
+        striping: Striping,
+        scratch: &Scratch,
+        budget: usize,
+    ) -> Self {
         Self {
             key_space,
             forest,
             levels,
+            striping,
             scratch: scratch.clone(),
             entries: NumberSorter::new(scratch, budget),
             tiers: 0,
@@ -60,12 +75,9 @@ impl<'a> PostingsWriter<'a> {
         })
     }
 
-    pub(in crate::segment) fn finish_stripe(
-        &mut self,
-        file: &mut PageWriter,
-        entities: usize,
-    ) -> Result<PostingSections> {
-        let mut dense = DenseWriter::new(self.key_space, self.forest, self.levels, entities, self.scratch.spool());
+    pub fn finish_stripe(&mut self, file: &mut PageWriter, entities: usize) -> Result<PostingSections> {
+        let mut dense =
+            DenseWriter::new(self.key_space, self.forest, self.levels, self.striping, entities, self.scratch.spool());
         let mut pages = Pages::default();
         file.begin(PAYLOAD_BYTES);
         let mut emit = |entry: Entry| {
@@ -75,15 +87,16 @@ impl<'a> PostingsWriter<'a> {
             pages.push(file, entry)
         };
         // An entity's visits to one unit in one block come out together, and become one mask.
-        let mut open = None::<u128>;
-        self.entries.drain(|number| match &mut open {
-            Some(open) if *open >> 32 == number >> 32 && Tier::of_key(unpack(number).key) == Some(Tier::Masks) => {
-                *open |= number;
-                Ok(())
+        let mut pending = None::<Entry>;
+        self.entries.drain(|number| {
+            let entry = unpack(number);
+            match &mut pending {
+                Some(mask) if is_same_mask(*mask, entry) => mask.times |= entry.times,
+                _ => pending.replace(entry).map_or(Ok(()), &mut emit)?,
             }
-            _ => open.replace(number).map_or(Ok(()), |done| emit(unpack(done))),
+            Ok(())
         })?;
-        open.map_or(Ok(()), |done| emit(unpack(done)))?;
+        pending.map_or(Ok(()), emit)?;
         pages.turn(file)?;
         let mut sections = PostingSections { pages: file.end()?, ..PostingSections::default() };
         sections.last_keys = write_keys(file, &pages.last_keys)?;

@@ -1,0 +1,51 @@
+//! How far a long job has come.
+
+pub(super) type Report = dyn Fn(Progress) + Send + Sync;
+
+/// The part of a long job that is under way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Reading the entities of segments that are being merged.
+    Merging,
+    /// Turning records into traces and signatures.
+    Signing,
+    /// Writing traces, tree and postings.
+    Writing,
+    /// Checking an index.
+    Verifying,
+}
+
+/// How far a stage has come, in units of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done.
+    pub stage: Stage,
+    /// The work done.
+    pub done: u64,
+    /// All the stage's work.
+    pub total: u64,
+}
+
+/// Reports a stage's progress in steps of a thousandth.
+pub(super) struct Meter<'a> {
+    report: Option<&'a Report>,
+    progress: Progress,
+    next_report: u64,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(report: Option<&'a Report>, stage: Stage, total: u64) -> Self {
+        Self { report, progress: Progress { stage, done: 0, total }, next_report: 0 }
+    }
+
+    #[inline]
+    pub fn advance(&mut self, work: u64) {
+        self.progress.done = (self.progress.done + work).min(self.progress.total);
+        if let Some(report) = self.report.filter(|_| self.progress.done >= self.next_report) {
+            self.next_report = (self.progress.done + self.progress.total / 1000).min(self.progress.total);
+            report(self.progress);
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! The ids of an index: all of them in order, and those that resemble a mistyped one.
+
+use super::Index;
+use crate::error::Result;
+use crate::segment::ids::{IdReader, IdsInOrder, Rank};
+
+/// How many ids on either side of a mistyped one are compared with it, in each id table.
+const NEIGHBOURS: u32 = 2000;
+const MAX_SUGGESTIONS: usize = 3;
+
+impl Index {
+    /// Every id, in bytewise order.
+    pub fn entities(&self) -> impl Iterator<Item = Result<String>> + Send + '_ {
+        IdsInOrder::all(&self.set().id_tables, &self.pool).map(|entity| entity.map(|(id, _)| id))
+    }
+
+    /// Up to three ids that look like this one, closest first, to suggest when it is unknown.
+    ///
+    /// Only some thousands of its neighbours in order are looked at, so in a large index a slip near the start of an id
+    /// may find nothing.
+    pub fn similar_ids(&self, id: &str) -> Result<Vec<String>> {
+        let reader = self.pool.reader();
+        let mut neighbours = Vec::new();
+        for table in &self.set().id_tables {
+            let Rank(near) = IdReader::new(table, &reader)?.rank_from(id.as_bytes())?;
+            let ranks = near.saturating_sub(NEIGHBOURS)..near.saturating_add(NEIGHBOURS).min(table.entities());
+            neighbours.push((table, ranks));
+        }
+        // Spreadsheets drop leading zeros, and people drop capitals.
+        let fold = |id: &str| id.trim().trim_start_matches('0').chars().take(64).collect::<String>().to_lowercase();
+        let (wanted, mut similar) = (fold(id), Vec::new());
+        for neighbour in IdsInOrder::of_ranks(neighbours, &self.pool) {
+            let (other, _) = neighbour?;
+            let distance = strsim::osa_distance(&wanted, &fold(&other));
+            if distance <= (wanted.chars().count() / 3).min(2) {
+                similar.push((distance, other));
+            }
+        }
+        similar.sort_unstable();
+        Ok(similar.into_iter().take(MAX_SUGGESTIONS).map(|(_, id)| id).collect())
+    }
+}

@@ -1,0 +1,36 @@
+//! Sizes and choices that users never set. Tests shrink them, so that small data reaches the paths of large data.
+
+use std::sync::Arc;
+
+use crate::model::Striping;
+use crate::search::MAX_FRONTIER;
+use crate::signature::HashFamily;
+use crate::vector::Kernel;
+
+#[derive(Clone)]
+pub(crate) struct Tuning {
+    pub kernel: Kernel,
+    /// Stands in for the format's hash family, so that the paper's examples can run with its own table.
+    pub hashes: Option<Arc<dyn HashFamily>>,
+    /// For a new index.
+    pub striping: Striping,
+    /// The nodes that a search of the tree keeps waiting before it goes depth first.
+    pub max_frontier: usize,
+    /// The memory for the places of one segment, in place of the share that follows from the budget.
+    pub places_budget: Option<usize>,
+    /// Segments that together are no larger than this are cheaper to merge than to visit in every query.
+    pub small_bytes: u64,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            kernel: Kernel::best(),
+            hashes: None,
+            striping: Striping::LARGEST,
+            max_frontier: MAX_FRONTIER,
+            places_budget: None,
+            small_bytes: 64 << 10,
+        }
+    }
+}

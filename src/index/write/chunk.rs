@@ -1,0 +1,150 @@
+//! Groups records by entity, in bounded memory.
+//!
+//! Records collect in a chunk that numbers its own ids. A full chunk is written out sorted by id, with one value for
+//! each entity. Merging the chunks brings an entity's values together, oldest first.
+
+use super::entity_runs::{PlacedRun, RunWriter};
+use super::parts::RunSorter;
+use crate::error::Result;
+use crate::model::{Dictionary, Slot, Span};
+
+/// The first byte of a value that is keyed by id, before its runs. It says what becomes of the entity's earlier values.
+pub(super) const KEEPS_EARLIER: u8 = 0;
+pub(super) const FORGETS_EARLIER: u8 = 1;
+
+/// Sightings are fetched this many at a time, in a loop that does nothing else, so that their cache misses overlap.
+const FETCH_AHEAD: usize = 512;
+
+#[derive(Clone, Copy, Default)]
+#[repr(C, packed(4))]
+struct Sighting {
+    first: Slot,
+    slots: u32,
+    place: u32,
+}
+
+/// What an entity is to lose.
+#[derive(Clone, Copy, Default)]
+struct Forgetting {
+    /// The trace that it has in the index.
+    committed: bool,
+    /// What earlier chunks have added to it.
+    earlier_chunks: bool,
+    /// Its sightings before this one.
+    sightings_before: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Chunk {
+    ids: Dictionary,
+    /// By entity, and only as long as it has to be; most changes forget nothing.
+    forgetting: Vec<Forgetting>,
+    sightings: Vec<Sighting>,
+    /// The entity of each sighting.
+    owners: Vec<u32>,
+}
+
+impl Chunk {
+    /// An id's number, until the next spill.
+    #[inline(always)]
+    pub fn entity(&mut self, id: &str) -> u32 {
+        self.ids.intern(0, id)
+    }
+
+    /// With `replaces`, the entity loses its committed trace.
+    #[inline]
+    pub fn add(&mut self, entity: u32, place: u32, span: Span, replaces: bool) {
+        if replaces {
+            self.forgetting(entity).committed = true;
+        }
+        self.owners.push(entity);
+        self.sightings.push(Sighting { first: span.first, slots: span.len() as u32, place });
+    }
+
+    pub fn remove(&mut self, id: &str) {
+        let entity = self.entity(id);
+        let sightings_before = self.sightings.len() as u32;
+        *self.forgetting(entity) = Forgetting { committed: true, earlier_chunks: true, sightings_before };
+    }
+
+    fn forgetting(&mut self, entity: u32) -> &mut Forgetting {
+        self.forgetting.resize(self.forgetting.len().max(entity as usize + 1), Forgetting::default());
+        &mut self.forgetting[entity as usize]
+    }
+
+    /// The memory in use, and what spilling adds to it.
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        self.ids.bytes() + self.ids.len() * 12 + self.sightings.len() * (size_of::<Sighting>() + 8)
+    }
+
+    /// Hands the chunk to the sorter and empties it.
+    pub fn spill(&mut self, sorter: &mut RunSorter) -> Result<SpilledIds> {
+        let order = self.ids.sorted();
+        let (by_entity, ends) = self.group_sightings(&order);
+        let mut entities = order.iter();
+        let mut start = 0;
+        let mut fetched = Vec::new();
+        let mut fetched_from = 0;
+        sorter.push_sorted(|value| {
+            let &entity = entities.next()?;
+            let forgetting = self.forgetting.get(entity as usize).copied().unwrap_or_default();
+            value.push(if forgetting.earlier_chunks { FORGETS_EARLIER } else { KEEPS_EARLIER });
+            let mut runs = RunWriter::new(value);
+            let end = ends[entity as usize] as usize;
+            for at in start..end {
+                if at == fetched_from + fetched.len() {
+                    fetched_from = at;
+                    fetched.clear();
+                    fetched.extend(by_entity[at..].iter().take(FETCH_AHEAD).map(|&at| self.sightings[at as usize]));
+                }
+                let Sighting { first, slots, place } = fetched[at - fetched_from];
+                if by_entity[at] >= forgetting.sightings_before {
+                    runs.push(PlacedRun { place, span: Span { first, end: first + Slot::from(slots) }, shared: 0 });
+                }
+            }
+            runs.finish();
+            start = end;
+            Some(self.ids.text(entity).as_bytes())
+        })?;
+        self.sightings.clear();
+        self.owners.clear();
+        Ok(SpilledIds { ids: std::mem::take(&mut self.ids), forgetting: std::mem::take(&mut self.forgetting), order })
+    }
+
+    /// A counting sort. Returns the sightings' indexes, entity by entity in this order, and where each entity's end.
+    fn group_sightings(&self, order: &[u32]) -> (Vec<u32>, Vec<u32>) {
+        let mut counts = vec![0_u32; self.ids.len()];
+        for &entity in &self.owners {
+            counts[entity as usize] += 1;
+        }
+        let mut next_free = counts;
+        let mut total = 0;
+        for &entity in order {
+            let count = next_free[entity as usize];
+            next_free[entity as usize] = total;
+            total += count;
+        }
+        let mut by_entity = vec![0; self.sightings.len()];
+        for (at, &entity) in (0_u32..).zip(&self.owners) {
+            by_entity[next_free[entity as usize] as usize] = at;
+            next_free[entity as usize] += 1;
+        }
+        (by_entity, next_free)
+    }
+}
+
+/// The entities of a chunk that has been spilled.
+pub(super) struct SpilledIds {
+    ids: Dictionary,
+    forgetting: Vec<Forgetting>,
+    order: Vec<u32>,
+}
+
+impl SpilledIds {
+    /// Those that lose their committed traces, in order.
+    pub fn forgotten(&self) -> impl Iterator<Item = &str> {
+        let is_forgotten = |&&entity: &&u32| self.forgetting.get(entity as usize).is_some_and(|it| it.committed);
+        self.order.iter().filter(is_forgotten).map(|&entity| self.ids.text(entity))
+    }
+}

@@ -1,0 +1,146 @@
+//! Rewrites segments and id tables, so that there are few of them and little in them is dead.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use super::append::append;
+use super::carry_over::{Key, carry_over};
+use super::draft::{Draft, id_weight_in_bytes, weight_in_bytes, write_id_table};
+use super::parts::{Part, RunSorter};
+use super::policy::{self, Circumstances, IdTableShape, SegmentShape};
+use super::resources::Resources;
+use super::segment_builder::SegmentBuilder;
+use super::sign::RunSource;
+use super::transaction::Transaction;
+use crate::error::Result;
+use crate::model::{Places, Span};
+use crate::segment::ids::{IdTableWriter, IdsInOrder};
+use crate::segment::{IdTable, Segment, StripeDirectory};
+
+/// Writes the whole index anew, together with the records in `by_id`. Entities are numbered from zero.
+pub(super) fn rebuild(
+    draft: &mut Draft,
+    mut by_id: RunSorter,
+    transaction: &mut Transaction,
+    resources: &Resources,
+) -> Result<()> {
+    let segments: Vec<_> = draft.set.segments.iter().collect();
+    carry_over(&segments, &draft.set.id_tables, Key::Id, &mut by_id, resources)?;
+    draft.clear();
+    append(draft, by_id, transaction, resources)
+}
+
+/// Makes the merges that the policy asks for. None of them changes an answer.
+pub(super) fn merge_as_due(
+    draft: &mut Draft,
+    only_expires: bool,
+    transaction: &mut Transaction,
+    resources: &Resources,
+) -> Result<()> {
+    let numbers_used = draft.manifest.next_entity_number;
+    let (entities, striping) = (draft.set.entity_count(), draft.manifest.striping);
+    if !only_expires && policy::should_renumber(entities, stripes_in_use(draft, resources)?, numbers_used, striping) {
+        return rebuild(draft, RunSorter::new(resources), transaction, resources);
+    }
+    let small_bytes = resources.options.tuning.small_bytes;
+    let circumstances = Circumstances { small_bytes, expires: draft.manifest.expires, only_expires };
+    let shapes: Vec<_> = draft.set.segments.iter().map(|segment| shape_of(segment, resources)).collect();
+    merge_segments(draft, &policy::segments_to_merge(&shapes, circumstances), transaction, resources)?;
+    let table_shapes: Vec<_> = draft.set.id_tables.iter().map(table_shape_of).collect();
+    // From the last, so that the earlier ranges keep their meaning.
+    for tables in policy::id_tables_to_merge(&table_shapes, circumstances).into_iter().rev() {
+        merge_id_tables(draft, tables, transaction, resources)?;
+    }
+    Ok(())
+}
+
+fn shape_of(segment: &Segment, resources: &Resources) -> SegmentShape {
+    let pieces = segment.pieces() as f64;
+    let places_bytes = Places::bytes_for(segment.units().into(), segment.footer.name_bytes.get());
+    SegmentShape {
+        live: pieces * (1.0 - segment.wasted_share()),
+        wasted: pieces * segment.wasted_share(),
+        bytes: weight_in_bytes(segment),
+        is_half_dead: 2 * segment.entry.dead_entities >= segment.entities().into(),
+        is_late: segment.entry.is_late,
+        is_full_of_places: places_bytes > resources.places_budget() as u64 / 2,
+    }
+}
+
+fn table_shape_of(table: &IdTable) -> IdTableShape {
+    IdTableShape { bytes: id_weight_in_bytes(table), is_half_dead: table.entry.dead_entities >= table.live_entities() }
+}
+
+fn stripes_in_use(draft: &Draft, resources: &Resources) -> Result<u64> {
+    let reader = resources.pool.reader();
+    let mut stripes = BTreeSet::new();
+    for segment in &draft.set.segments {
+        stripes.extend(StripeDirectory::new(segment, &reader)?.numbers()?);
+    }
+    Ok(stripes.len() as u64)
+}
+
+/// Each group lists segments by index. What it becomes takes the place of its first.
+fn merge_segments(
+    draft: &mut Draft,
+    groups: &[Vec<usize>],
+    transaction: &mut Transaction,
+    resources: &Resources,
+) -> Result<()> {
+    let mut segments = Vec::new();
+    let mut absorbs_late_records = false;
+    for (at, segment) in draft.set.segments.iter().enumerate() {
+        match groups.iter().find(|group| group.contains(&at)) {
+            None => segments.push(segment.clone()),
+            Some(group) if group[0] == at => {
+                let members: Vec<_> = group.iter().map(|&member| &draft.set.segments[member]).collect();
+                let late_members = members.iter().filter(|member| member.entry.is_late).count();
+                let is_late = late_members == members.len();
+                absorbs_late_records |= late_members > 0 && !is_late;
+                segments.extend(merge_group(draft, &members, is_late, transaction, resources)?);
+            }
+            Some(_) => {}
+        }
+    }
+    draft.set.segments = segments;
+    if absorbs_late_records {
+        // So many records were late that the line was likely drawn wrongly. The next change draws it again.
+        draft.manifest.late_before = Span::ALL.first;
+    }
+    Ok(())
+}
+
+/// Gives one segment, unless the places of all members do not fit in memory together.
+fn merge_group(
+    draft: &Draft,
+    members: &[&Segment],
+    is_late: bool,
+    transaction: &mut Transaction,
+    resources: &Resources,
+) -> Result<Vec<Segment>> {
+    let mut by_number = RunSorter::new(resources);
+    carry_over(members, &draft.set.id_tables, Key::Number, &mut by_number, resources)?;
+    let mut merged = Vec::new();
+    by_number.for_each_part(resources, |Part { places, runs }| {
+        let builder = SegmentBuilder { draft, resources, places: &places, source: RunSource::Segments, is_late };
+        merged.extend(builder.build(runs, |_| true, transaction)?);
+        Ok(())
+    })?;
+    Ok(merged)
+}
+
+fn merge_id_tables(
+    draft: &mut Draft,
+    tables: Range<usize>,
+    transaction: &mut Transaction,
+    resources: &Resources,
+) -> Result<()> {
+    let mut ids = IdTableWriter::new(&resources.scratch, resources.carrying_budget());
+    for entity in IdsInOrder::all(&draft.set.id_tables[tables.clone()], &resources.pool) {
+        let (id, number) = entity?;
+        ids.push(id.as_bytes(), number)?;
+    }
+    let merged = if ids.is_empty() { None } else { Some(write_id_table(ids, transaction, resources)?) };
+    draft.set.id_tables.splice(tables, merged);
+    Ok(())
+}

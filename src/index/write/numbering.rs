@@ -1,0 +1,137 @@
+//! Turns runs that are sorted by id into runs that are sorted by entity number, with the late ones apart.
+
+use super::chunk::FORGETS_EARLIER;
+use super::draft::Draft;
+use super::entity_runs::{PlacedRun, RunWriter, read_runs};
+use super::parts::SortedRuns;
+use super::resources::{Resources, too_many_runs};
+use crate::error::{Error, Result};
+use crate::model::{EntityNumber, Places, Span};
+use crate::segment::ids::IdTableWriter;
+use crate::segment::{IdLookup, LiveEntity};
+use crate::storage::{Merge, Pair, PairSorter};
+
+pub(super) struct Numbered {
+    pub new_ids: IdTableWriter,
+    pub next_entity_number: u32,
+    /// Entities that an earlier part of this change added, and that this part removes.
+    pub removed: Vec<LiveEntity>,
+    pub late: SegmentRuns,
+    pub on_time: SegmentRuns,
+}
+
+/// The runs for one new segment, keyed by entity number.
+pub(super) struct SegmentRuns {
+    pub runs: SortedRuns,
+    /// For each place, whether a run is there.
+    pub is_used: Vec<bool>,
+}
+
+pub(super) fn number_entities(
+    draft: &Draft,
+    places: &Places,
+    mut by_id: Merge<Pair>,
+    resources: &Resources,
+) -> Result<Numbered> {
+    let budget = resources.sorting_budget(places) / 4;
+    let max_runs = resources.max_runs(places);
+    let late_before = if draft.is_small(resources) { Span::ALL.first } else { draft.manifest.late_before };
+    let reader = resources.pool.reader();
+    let mut ids = IdLookup::new(&draft.set.id_tables, &reader)?;
+    let mut new_ids = IdTableWriter::new(&resources.scratch, budget);
+    let mut next_entity_number = draft.manifest.next_entity_number;
+    let mut removed = Vec::new();
+    let mut late = Collector::new(places, budget, resources);
+    let mut on_time = Collector::new(places, budget, resources);
+    let mut entity = GatheredEntity::default();
+    while entity.read_next(&mut by_id, max_runs)? {
+        let mut known = ids.find_next(&entity.id)?;
+        if entity.forgets_earlier {
+            removed.extend(known.take());
+        }
+        if entity.runs.is_empty() {
+            continue;
+        }
+        let number = match known {
+            Some(known) => known.number,
+            None => {
+                let number = take_number(&mut next_entity_number)?;
+                new_ids.push(&entity.id, number)?;
+                number
+            }
+        };
+        late.push(number, entity.runs.iter().filter(|run| run.span.first < late_before))?;
+        on_time.push(number, entity.runs.iter().filter(|run| run.span.first >= late_before))?;
+    }
+    Ok(Numbered { new_ids, next_entity_number, removed, late: late.finish()?, on_time: on_time.finish()? })
+}
+
+fn take_number(next: &mut u32) -> Result<EntityNumber> {
+    if *next >= u32::MAX - 1 {
+        return Err(Error::invalid("records", "an index holds fewer than 2^32 entities"));
+    }
+    *next += 1;
+    Ok(EntityNumber(*next - 1))
+}
+
+/// All that one part has for one id.
+#[derive(Default)]
+struct GatheredEntity {
+    id: Vec<u8>,
+    runs: Vec<PlacedRun>,
+    forgets_earlier: bool,
+}
+
+impl GatheredEntity {
+    /// False at the end.
+    fn read_next(&mut self, by_id: &mut Merge<Pair>, max_runs: usize) -> Result<bool> {
+        let Some(first) = by_id.peek() else { return Ok(false) };
+        first.key().clone_into(&mut self.id);
+        self.runs.clear();
+        self.forgets_earlier = false;
+        while let Some(pair) = by_id.peek().filter(|pair| pair.key() == self.id) {
+            let (&mark, runs) = pair.value().split_first().ok_or_else(Error::temporary_file)?;
+            if mark == FORGETS_EARLIER {
+                self.runs.clear();
+                self.forgets_earlier = true;
+            }
+            self.runs.extend(read_runs(runs).take(max_runs + 1 - self.runs.len()));
+            by_id.advance()?;
+        }
+        if self.runs.len() > max_runs {
+            return Err(too_many_runs(&format!("{:?}", String::from_utf8_lossy(&self.id)), max_runs));
+        }
+        Ok(true)
+    }
+}
+
+/// Makes the [`SegmentRuns`] of one segment.
+struct Collector {
+    sorter: PairSorter,
+    bytes: u64,
+    is_used: Vec<bool>,
+    value: Vec<u8>,
+}
+
+impl Collector {
+    fn new(places: &Places, budget: usize, resources: &Resources) -> Self {
+        let sorter = PairSorter::new(&resources.scratch, budget);
+        Self { sorter, bytes: 0, is_used: vec![false; places.len()], value: Vec::new() }
+    }
+
+    fn push<'r>(&mut self, number: EntityNumber, runs: impl Iterator<Item = &'r PlacedRun>) -> Result<()> {
+        self.value.clear();
+        let mut writer = RunWriter::new(&mut self.value);
+        for &run in runs {
+            self.is_used[run.place as usize] = true;
+            writer.push(run);
+        }
+        writer.finish();
+        self.bytes += self.value.len() as u64;
+        if self.value.is_empty() { Ok(()) } else { self.sorter.push(&number.0.to_be_bytes(), &self.value) }
+    }
+
+    fn finish(self) -> Result<SegmentRuns> {
+        Ok(SegmentRuns { runs: SortedRuns { values: self.sorter.finish()?, bytes: self.bytes }, is_used: self.is_used })
+    }
+}

@@ -1,0 +1,180 @@
+//! Which segments and id tables a commit rewrites. Nothing here does I/O.
+//!
+//! The newest segments merge once three or more of them are about equally large. So sizes grow in powers of three,
+//! there are few segments, two commits in three merge nothing, and a record is written again a logarithmic number of
+//! times. Late records merge among themselves, so that the other segments keep to their own stretches of time.
+
+use std::ops::Range;
+
+use crate::model::Striping;
+
+/// Segments merge when the largest is no more than this share of them all: a third, with room for uneven days.
+const LARGEST_SHARE: f64 = 0.36;
+/// Where old slots expire, a merge makes no segment larger than this share of the index. The oldest segment is then
+/// dropped whole before much of it is waste.
+const EXPIRING_SHARE: f64 = 1.0 / 3.0;
+/// A segment is worth rewriting when its waste is this share of what the index holds.
+const WASTE_SHARE: f64 = 1.0 / 8.0;
+/// A segment that holds no more than this share of the index is cheap to rewrite.
+const CHEAP_SHARE: f64 = 1.0 / 4.0;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct SegmentShape {
+    /// About how many pieces are neither dead nor expired.
+    pub live: f64,
+    /// And how many are.
+    pub wasted: f64,
+    pub bytes: u64,
+    /// Whether half its entities are dead.
+    pub is_half_dead: bool,
+    pub is_late: bool,
+    /// Whether its places leave no room in memory for those of another segment.
+    pub is_full_of_places: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct IdTableShape {
+    /// Those of its live entities.
+    pub bytes: u64,
+    pub is_half_dead: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Circumstances {
+    /// Files that together are no larger than this always merge.
+    pub small_bytes: u64,
+    /// Whether slots of this index have ever expired.
+    pub expires: bool,
+    /// Whether this commit does nothing but expire slots, which must not rewrite much.
+    pub only_expires: bool,
+}
+
+/// Groups of indexes, each in rising order. Every group becomes one segment.
+pub(super) fn segments_to_merge(segments: &[SegmentShape], circumstances: Circumstances) -> Vec<Vec<usize>> {
+    let index_live: f64 = segments.iter().map(|segment| segment.live).sum();
+    let mut groups = if circumstances.only_expires { Vec::new() } else { newest_to_merge(segments, circumstances) };
+    for (at, segment) in segments.iter().enumerate() {
+        let is_merged = groups.iter().any(|group| group.contains(&at));
+        if !is_merged && is_worth_rewriting(segment, index_live, circumstances) {
+            groups.push(vec![at]);
+        }
+    }
+    groups
+}
+
+fn newest_to_merge(segments: &[SegmentShape], circumstances: Circumstances) -> Vec<Vec<usize>> {
+    let mergeable: Vec<usize> = (0..segments.len()).filter(|&at| !segments[at].is_full_of_places).collect();
+    let (late, on_time): (Vec<usize>, Vec<usize>) = mergeable.iter().partition(|&&at| segments[at].is_late);
+    let live_in = |group: &[usize]| group.iter().map(|&at| segments[at].live).sum::<f64>();
+    let index_live: f64 = segments.iter().map(|segment| segment.live).sum();
+    if !late.is_empty() && !on_time.is_empty() && 3.0 * live_in(&late) >= index_live {
+        return vec![mergeable];
+    }
+    let most_live = if circumstances.expires { index_live * EXPIRING_SHARE } else { f64::INFINITY };
+    let mut groups = Vec::new();
+    for class in [late, on_time] {
+        let sizes: Vec<_> = class.iter().map(|&at| (segments[at].live, segments[at].bytes)).collect();
+        groups
+            .extend(start_of_merge(&sizes, most_live, circumstances.small_bytes).map(|start| class[start..].to_vec()));
+    }
+    groups
+}
+
+/// Takes the live size and the bytes of each file, oldest first. Returns the first of the newest files that merge.
+fn start_of_merge(sizes: &[(f64, u64)], most_live: f64, small_bytes: u64) -> Option<usize> {
+    let (mut total, mut largest, mut total_bytes) = (0.0, 0.0_f64, 0);
+    let mut start = None;
+    for (at, &(live, bytes)) in sizes.iter().enumerate().rev() {
+        total += live;
+        largest = largest.max(live);
+        total_bytes += bytes;
+        let is_balanced = largest <= LARGEST_SHARE * total && total <= most_live;
+        if at + 1 < sizes.len() && (is_balanced || total_bytes <= small_bytes) {
+            start = Some(at);
+        }
+    }
+    start
+}
+
+fn is_worth_rewriting(segment: &SegmentShape, index_live: f64, circumstances: Circumstances) -> bool {
+    let wastes_much = segment.wasted > 0.0 && segment.wasted >= index_live * WASTE_SHARE;
+    let is_cheap = segment.live <= index_live * CHEAP_SHARE;
+    let is_mostly_waste = segment.is_half_dead || (wastes_much && segment.wasted >= segment.live);
+    (wastes_much && is_cheap) || (is_mostly_waste && !circumstances.only_expires)
+}
+
+/// Ranges of neighbouring tables, in rising order. Every range becomes one table.
+pub(super) fn id_tables_to_merge(tables: &[IdTableShape], circumstances: Circumstances) -> Vec<Range<usize>> {
+    if circumstances.only_expires {
+        return Vec::new();
+    }
+    let sizes: Vec<_> = tables.iter().map(|table| (table.bytes as f64, table.bytes)).collect();
+    let start = start_of_merge(&sizes, f64::INFINITY, circumstances.small_bytes);
+    let older = 0..start.unwrap_or(tables.len());
+    let half_dead = older.filter(|&at| tables[at].is_half_dead).map(|at| at..at + 1);
+    half_dead.chain(start.map(|start| start..tables.len())).collect()
+}
+
+/// Whether ids have come and gone so much that the live entities should be numbered from zero again. A query pays for
+/// each stripe that is in use, however few of its entities are live.
+pub(super) fn should_renumber(entities: u64, stripes_in_use: u64, numbers_used: u32, striping: Striping) -> bool {
+    let stripes_needed = entities.div_ceil(striping.length().into());
+    let runs_out_of_numbers = numbers_used > 1 << 31 && entities < u64::from(numbers_used / 2);
+    stripes_in_use > 2 * stripes_needed + 1 || runs_out_of_numbers
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const GROWING: Circumstances = Circumstances { small_bytes: 0, expires: false, only_expires: false };
+
+    fn segment(live: f64) -> SegmentShape {
+        SegmentShape { live, bytes: 1, ..SegmentShape::default() }
+    }
+
+    /// Returns how much was rewritten.
+    fn commit(segments: &mut Vec<SegmentShape>, new: SegmentShape) -> f64 {
+        segments.push(new);
+        let mut rewritten = 0.0;
+        for group in segments_to_merge(segments, GROWING) {
+            let live = group.iter().map(|&at| std::mem::take(&mut segments[at].live)).sum();
+            let is_late = group.iter().all(|&at| segments[at].is_late);
+            segments[group[0]] = SegmentShape { is_late, ..segment(live) };
+            rewritten += live;
+        }
+        segments.retain(|segment| segment.live > 0.0);
+        rewritten
+    }
+
+    #[test]
+    fn many_uneven_commits_leave_few_segments_and_rewrite_little() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let (mut segments, mut added, mut rewritten) = (Vec::new(), 0.0, 0.0);
+        for _ in 0..10_000 {
+            let live = f64::from(random.u32(500..2000));
+            added += live;
+            rewritten += commit(&mut segments, SegmentShape { is_late: random.u8(..10) == 0, ..segment(live) });
+            assert!(segments.len() <= 32, "{}", segments.len());
+        }
+        assert!(rewritten <= 10.0 * added, "{}", rewritten / added);
+    }
+
+    #[test]
+    fn a_few_late_records_rewrite_nothing_else() {
+        let mut segments = vec![segment(900.0), segment(300.0), segment(100.0)];
+        let rewritten: f64 =
+            (0..3).map(|_| commit(&mut segments, SegmentShape { is_late: true, ..segment(1.0) })).sum();
+        assert_eq!((rewritten, segments.len()), (3.0, 4));
+    }
+
+    #[test]
+    fn an_expiry_alone_rewrites_only_a_small_part() {
+        let expiring = Circumstances { expires: true, only_expires: true, ..GROWING };
+        let cut = |live, wasted| SegmentShape { wasted, ..segment(live) };
+        assert!(segments_to_merge(&[cut(40.0, 60.0), segment(60.0)], expiring).is_empty());
+        assert_eq!(segments_to_merge(&[cut(10.0, 60.0), segment(90.0)], expiring), [[0]]);
+        let adding = Circumstances { only_expires: false, ..expiring };
+        assert_eq!(segments_to_merge(&[cut(40.0, 60.0), segment(60.0)], adding), [[0]]);
+    }
+}

@@ -1,0 +1,93 @@
+//! Makes one segment: traces and signatures on all threads, a sort into leaf order, and then the writing.
+
+use rayon::prelude::*;
+
+use super::draft::Draft;
+use super::parts::SortedRuns;
+use super::resources::Resources;
+use super::sign::{RunSource, Signer, Task};
+use super::transaction::Transaction;
+use crate::error::Result;
+use crate::index::Stage;
+use crate::model::Places;
+use crate::segment::{Segment, SegmentPlan, SignedTraces, write_segment};
+use crate::storage::{Merge, Pair, SegmentEntry, names};
+
+/// The bytes of runs that one task takes.
+const TASK_BYTES: usize = 64 << 10;
+
+pub(super) struct SegmentBuilder<'a> {
+    pub draft: &'a Draft,
+    pub resources: &'a Resources,
+    pub places: &'a Places,
+    pub source: RunSource<'a>,
+    pub is_late: bool,
+}
+
+impl SegmentBuilder<'_> {
+    /// Takes runs that are keyed by entity number. Writes nothing if they add no cell.
+    pub fn build(
+        &self,
+        runs: SortedRuns,
+        is_used: impl Fn(u32) -> bool,
+        transaction: &mut Transaction,
+    ) -> Result<Option<Segment>> {
+        let Self { draft, resources, places, source, is_late } = *self;
+        if runs.bytes == 0 {
+            return Ok(None);
+        }
+        let (forest, unit_of) = places.in_preorder_of(is_used);
+        let plan = SegmentPlan {
+            schema: &draft.manifest.schema,
+            striping: draft.manifest.striping,
+            places,
+            forest: &forest,
+            unit_of: &unit_of,
+            scratch: &resources.scratch,
+            budget: resources.sorting_budget(places),
+        };
+        let traces = self.sign_all(runs, &Signer { plan: &plan, resources, source })?;
+        if traces.entities() == 0 {
+            return Ok(None);
+        }
+        let mut meter = resources.options.meter(Stage::Writing, traces.entities());
+        let file = transaction
+            .write_file(names::segment, |file| write_segment(file, &plan, traces, &mut || meter.advance(1)))?;
+        draft.open_segment(SegmentEntry::new(file, is_late), transaction, resources).map(Some)
+    }
+
+    fn sign_all(&self, mut runs: SortedRuns, signer: &Signer<'_>) -> Result<SignedTraces> {
+        let budget = signer.plan.budget;
+        let mut traces = SignedTraces::new(&self.resources.scratch, budget / 2);
+        let mut meter = self.resources.options.meter(Stage::Signing, runs.bytes);
+        let tasks_per_round = (8 * rayon::current_num_threads()).min(budget / (8 * TASK_BYTES)).max(1);
+        let mut unsigned = read_round(&mut runs.values, tasks_per_round)?;
+        let mut signed = Vec::<Task>::new();
+        while !(unsigned.is_empty() && signed.is_empty()) {
+            // While one round is signed, the last is stored and the next is read.
+            let store_and_read = || {
+                for task in signed.drain(..) {
+                    task.store(self.draft.set.levels, &mut traces)?;
+                    meter.advance(task.run_bytes());
+                }
+                read_round(&mut runs.values, tasks_per_round)
+            };
+            let sign = || unsigned.par_iter_mut().try_for_each(|task| signer.sign(task));
+            let (next_round, outcome) = rayon::join(store_and_read, sign);
+            outcome?;
+            signed = std::mem::replace(&mut unsigned, next_round?);
+        }
+        Ok(traces)
+    }
+}
+
+fn read_round(values: &mut Merge<Pair>, tasks_per_round: usize) -> Result<Vec<Task>> {
+    let mut tasks = Vec::new();
+    let mut bytes = 0;
+    while bytes < (tasks_per_round * TASK_BYTES) as u64 && values.peek().is_some() {
+        let task = Task::read(values, TASK_BYTES)?;
+        bytes += task.run_bytes();
+        tasks.push(task);
+    }
+    Ok(tasks)
+}

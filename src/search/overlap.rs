@@ -1,0 +1,96 @@
+//! Counts the cells that the pieces of one segment's traces share with the query.
+
+use std::ops::Range;
+
+use super::query_cells::{NO_PARENT, QueryCells};
+use super::subject::SegmentView;
+use crate::model::{Counts, Piece, Span, UnitId};
+
+const MAX_BUCKETS: u64 = 1 << 13;
+
+/// A range cut into equal buckets, each with a bit for every root of the query that touches it, modulo 32.
+struct Buckets {
+    start: i64,
+    shift: u32,
+    roots: Vec<u32>,
+}
+
+impl Buckets {
+    fn new(range: Range<i64>, least_shift: u32) -> Self {
+        let length = (range.end - range.start) as u64;
+        let shift = (length / MAX_BUCKETS).checked_ilog2().map_or(0, |log| log + 1).max(least_shift);
+        Self { start: range.start, shift, roots: vec![0; (length >> shift) as usize + 1] }
+    }
+
+    #[inline]
+    fn index(&self, value: i64) -> usize {
+        ((value - self.start) >> self.shift) as usize
+    }
+
+    fn mark(&mut self, range: Range<i64>, root: usize) {
+        let buckets = self.index(range.start)..=self.index(range.end - 1);
+        self.roots[buckets].iter_mut().for_each(|roots| *roots |= 1 << (root % 32));
+    }
+}
+
+/// Where a subtree of the query starts or ends. At one unit, subtrees end from the finest up, and then one starts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Edge {
+    End { level: std::cmp::Reverse<u8> },
+    Start,
+}
+
+pub(super) struct OverlapCounter<'a> {
+    cells: &'a QueryCells,
+    /// Nearly every piece is far from the query in place or in time, and these two tables tell so at a glance.
+    by_unit: Buckets,
+    by_slot: Buckets,
+    /// From each of these units up to the next, `owners` has the deepest query unit that holds them.
+    edges: Vec<UnitId>,
+    owners: Vec<u32>,
+}
+
+impl<'a> OverlapCounter<'a> {
+    pub fn new(view: &'a SegmentView<'a>) -> Self {
+        let (cells, slots) = (&view.cells, view.segment.slots());
+        let mut by_unit = Buckets::new(0..view.segment.units().into(), 0);
+        let mut by_slot = Buckets::new(slots.first..slots.end, 4);
+        for (root, unit) in cells.roots().enumerate() {
+            by_unit.mark(unit.subtree.start.into()..unit.subtree.end.into(), root);
+            for span in cells.spans(unit, slots) {
+                by_slot.mark(span.first..span.end, root);
+            }
+        }
+        let mut changes = Vec::new();
+        for (at, unit) in (0..).zip(&cells.units) {
+            changes.push((unit.subtree.start, Edge::Start, at));
+            changes.push((unit.subtree.end, Edge::End { level: std::cmp::Reverse(unit.level) }, unit.parent));
+        }
+        changes.sort_unstable();
+        let owners_from_unit = changes.into_iter().map(|(unit, _, owner)| (unit, owner));
+        let (edges, owners) = std::iter::once((0, NO_PARENT)).chain(owners_from_unit).unzip();
+        Self { cells, by_unit, by_slot, edges, owners }
+    }
+
+    #[inline(always)]
+    pub fn add(&self, piece: Piece, overlap: &mut Counts) {
+        let Span { first, end } = piece.span;
+        let (first_bucket, last_bucket) = (self.by_slot.index(first), self.by_slot.index(end - 1));
+        let roots_between = if last_bucket - first_bucket > 1 { u32::MAX } else { 0 };
+        let roots_then = self.by_slot.roots[first_bucket] | self.by_slot.roots[last_bucket] | roots_between;
+        let roots_there = self.by_unit.roots[self.by_unit.index(piece.unit.into())];
+        if roots_there & roots_then != 0 {
+            self.add_exactly(piece, overlap);
+        }
+    }
+
+    #[inline(never)]
+    fn add_exactly(&self, piece: Piece, overlap: &mut Counts) {
+        let mut at = self.owners[self.edges.partition_point(|&edge| edge <= piece.unit) - 1];
+        while let Some(unit) = self.cells.units.get(at as usize).filter(|unit| unit.level >= piece.shared) {
+            let level = usize::from(unit.level);
+            overlap[level] = overlap[level].wrapping_add(self.cells.overlap(unit, piece.span));
+            at = unit.parent;
+        }
+    }
+}

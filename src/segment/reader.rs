@@ -1,0 +1,92 @@
+//! Reads what one segment has of an entity.
+
+use super::stripes::EntityRow;
+use super::{RowReader, Segment, TraceReader};
+use crate::error::Result;
+use crate::model::{Counts, EntityNumber, Piece, Slot, Span, add_counts, add_sizes};
+use crate::storage::Reader;
+
+pub(crate) struct SegmentReader<'a> {
+    pub segment: &'a Segment,
+    pub rows: RowReader<'a>,
+    pub traces: TraceReader<'a>,
+}
+
+impl<'a> SegmentReader<'a> {
+    pub fn new(segment: &'a Segment, reader: &'a Reader<'a>) -> Result<Self> {
+        Ok(Self { segment, rows: RowReader::new(segment, reader)?, traces: TraceReader::new(segment, reader)? })
+    }
+
+    /// The entity's row, unless its trace here ends before the window or has expired.
+    #[inline]
+    pub fn row_reaching(&mut self, number: EntityNumber, window: Span) -> Result<Option<EntityRow>> {
+        let window = window.intersect(self.segment.live_slots());
+        if window.is_empty() {
+            return Ok(None);
+        }
+        Ok(self.rows.get(number)?.filter(|row| row.end > window.first))
+    }
+
+    /// Whether any of the segments has a trace of the entity, expired or not.
+    #[inline]
+    pub fn any_contains(segments: &mut [Self], number: EntityNumber) -> Result<bool> {
+        for segment in segments {
+            if segment.rows.contains(number)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether any of the segments has a slot of the entity that has not expired, and is not before the window.
+    pub fn any_reaches(segments: &mut [Self], number: EntityNumber, window: Span) -> Result<bool> {
+        for segment in segments.iter_mut().rev() {
+            if segment.row_reaching(number, window)?.is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Appends the entity's pieces, cut to the window and to the slots that have not expired.
+    ///
+    /// The trace is held against its stored sizes, so work in proportion to its cells is safe to start on it.
+    pub fn load(&mut self, number: EntityNumber, window: Span, pieces: &mut Vec<Piece>) -> Result<()> {
+        let Some(row) = self.row_reaching(number, window)? else { return Ok(()) };
+        let window = window.intersect(self.segment.live_slots());
+        let mut sizes = Counts::default();
+        self.traces.for_each_piece(row.position, Slot::MAX, |piece| {
+            add_sizes(&mut sizes, piece, Span::ALL);
+            if piece.span.overlaps(window) {
+                pieces.push(Piece { span: piece.span.intersect(window), ..piece });
+            }
+        })?;
+        if self.rows.sizes(number)? == Some(sizes) {
+            Ok(())
+        } else {
+            Err(self.rows.damaged("an entity's sizes disagree with its trace"))
+        }
+    }
+
+    /// Adds the entity's stored sizes, which hold where neither a window nor expiry cuts the segment.
+    #[inline]
+    pub fn add_stored_sizes(&mut self, number: EntityNumber, sizes: &mut Counts) -> Result<()> {
+        if let Some(stored) = self.rows.sizes(number)? {
+            add_counts(sizes, &stored[..self.segment.levels]);
+        }
+        Ok(())
+    }
+
+    /// Adds the entity's cells in a window. Says whether that took reading its trace.
+    #[inline]
+    pub fn add_sizes_within(&mut self, number: EntityNumber, window: Span, sizes: &mut Counts) -> Result<bool> {
+        let Some(row) = self.row_reaching(number, window)? else { return Ok(false) };
+        let window = window.intersect(self.segment.live_slots());
+        self.traces.for_each_piece(row.position, window.end, |piece| {
+            if piece.span.end > window.first {
+                add_sizes(sizes, piece, window);
+            }
+        })?;
+        Ok(true)
+    }
+}

@@ -1,0 +1,9 @@
+//! Checks that the parts of an index agree with each other. The traces are the truth that the rest is held against.
+
+mod cells;
+mod digest;
+mod ids;
+mod postings;
+mod segment;
+mod set;
+mod tree;

@@ -1,0 +1,10 @@
+//! Writes a segment.
+
+mod plan;
+mod signed;
+mod stripes;
+mod whole;
+
+pub(crate) use plan::SegmentPlan;
+pub(crate) use signed::{SignedTraces, TraceTotals};
+pub(crate) use whole::write_segment;

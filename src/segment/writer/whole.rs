@@ -1,0 +1,82 @@
+//! Writes a segment: its units, its traces and tree in leaf order, and then its stripes in order of entity number.
+
+use zerocopy::IntoBytes;
+
+use super::signed::read_leaf;
+use super::stripes::StripeWriter;
+use super::{SegmentPlan, SignedTraces};
+use crate::error::{Error, Result};
+use crate::model::EntityNumber;
+use crate::segment::LeafPosition;
+use crate::segment::footer::Footer;
+use crate::segment::postings::KeySpace;
+use crate::segment::traces::TraceWriter;
+use crate::segment::tree::TreeWriter;
+use crate::segment::units::write_units;
+use crate::signature::Route;
+use crate::storage::{Merge, NumberSorter, PageWriter, Pair};
+
+/// Fills the file, and leaves it to be finished. `advance` is called once for each entity.
+pub(crate) fn write_segment(
+    file: &mut PageWriter,
+    plan: &SegmentPlan<'_>,
+    traces: SignedTraces,
+    advance: &mut dyn FnMut(),
+) -> Result<()> {
+    let SignedTraces { totals, in_leaf_order, by_number, bytes, longest, last_number, .. } = traces;
+    let leaves = in_leaf_order.finish()?;
+    let units = plan.forest.units();
+    let key_space = KeySpace::new(totals.slots, units.len() as u64, totals.census.block_shift()).ok_or_else(|| {
+        Error::invalid("slot", "the records span too many slots for so many places; use longer slots")
+    })?;
+
+    let mut footer = Footer { units: write_units(file, plan.places, plan.forest, plan.unit_of)?, ..Footer::default() };
+    footer.name_bytes = footer.units.names.rows().into();
+    footer.totals.first_slot = totals.slots.first.into();
+    footer.totals.end_slot = totals.slots.end.into();
+    footer.totals.pieces = totals.pieces.into();
+    footer.totals.trace_bytes = bytes.into();
+    footer.totals.block_shift = totals.census.block_shift();
+    for unit in units {
+        footer.totals.units_per_level[usize::from(unit.depth) - 1] += 1;
+    }
+
+    let trace_writer = TraceWriter::new(file, plan.scratch, bytes, longest, last_number);
+    let mut positions = write_leaves(file, plan, leaves, trace_writer, &mut footer)?;
+
+    let mut stripes = StripeWriter::new(plan, key_space, &totals);
+    by_number.drain_items(|item| {
+        let (number, trace) = item.split_first_chunk().ok_or_else(Error::temporary_file)?;
+        let position = LeafPosition(*positions.peek().ok_or_else(Error::temporary_file)? as u32);
+        positions.advance()?;
+        advance();
+        stripes.push(file, EntityNumber(u32::from_le_bytes(*number)), position, trace)
+    })?;
+    stripes.finish(file, &mut footer)?;
+    file.section(size_of::<Footer>(), footer.as_bytes()).map(drop)
+}
+
+/// Writes the traces and the tree. Returns `number << 32 | position` for each entity, in order.
+fn write_leaves(
+    file: &mut PageWriter,
+    plan: &SegmentPlan<'_>,
+    mut leaves: Merge<Pair>,
+    mut traces: TraceWriter,
+    footer: &mut Footer,
+) -> Result<Merge<u128>> {
+    let mut routes = vec![Route::default(); plan.schema.levels().len()];
+    let mut tree = TreeWriter::new(plan.scratch, routes.len());
+    let mut positions = NumberSorter::new(plan.scratch, plan.budget / 2);
+    let mut position = 0;
+    while let Some(leaf) = leaves.peek() {
+        let (number, trace) = read_leaf(leaf, &mut routes).ok_or_else(Error::temporary_file)?;
+        traces.push(file, number, trace)?;
+        tree.push(&routes)?;
+        positions.push(u128::from(number.0) << 32 | position)?;
+        position += 1;
+        leaves.advance()?;
+    }
+    footer.traces = traces.finish(file)?;
+    footer.tree = tree.finish(file)?;
+    positions.finish()
+}

@@ -1,0 +1,216 @@
+//! Reads a section of a paged file as an array of fixed-width rows.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use zerocopy::FromBytes;
+
+use super::page::Page;
+use super::thread_cache::PageRef;
+use super::{PAYLOAD_BYTES, PagedFile, Reader, Section};
+use crate::error::{Error, Result};
+use crate::vector::prefetch;
+
+/// Holds on to one page of a section, so that neighbouring rows cost no visit to the pool.
+pub(crate) struct Cursor<'a> {
+    reader: &'a Reader<'a>,
+    file: &'a PagedFile,
+    first_page: u64,
+    rows: u64,
+    row_bytes: usize,
+    rows_per_page: u64,
+    page: Option<PageRef>,
+    /// The rows on the page that is held.
+    held: Range<u64>,
+    /// The pages that are announced and not yet fetched, in order.
+    expected: VecDeque<Range<u64>>,
+    /// Those that are fetched and not yet reached, the next one last.
+    ready: Vec<(u64, Option<Page>)>,
+}
+
+impl<'a> Cursor<'a> {
+    /// Refuses a section that lies outside the file, so a count of rows is never larger than the file allows.
+    pub fn new(reader: &'a Reader<'a>, file: &'a PagedFile, section: Section, row_bytes: usize) -> Result<Self> {
+        let (first_page, rows) = (section.first_page(), section.rows());
+        if first_page.saturating_add(section.pages(row_bytes)) > file.reference.pages {
+            return Err(file.damaged(None, "a section lies outside the file"));
+        }
+        let rows_per_page = (PAYLOAD_BYTES / row_bytes) as u64;
+        let (expected, ready) = Default::default();
+        Ok(Self { reader, file, first_page, rows, row_bytes, rows_per_page, page: None, held: 0..0, expected, ready })
+    }
+
+    /// A cursor over rows of one type.
+    pub fn over<T>(reader: &'a Reader<'a>, file: &'a PagedFile, section: Section) -> Result<Self> {
+        Self::new(reader, file, section, size_of::<T>())
+    }
+
+    pub fn rows(&self) -> u64 {
+        self.rows
+    }
+
+    /// Announces rows that will be read after those announced before, so that their pages are fetched many at a time.
+    /// It is only a hint: rows may be skipped, and others read.
+    pub fn expect(&mut self, rows: Range<u64>) {
+        let end = rows.end.min(self.rows).div_ceil(self.rows_per_page) + self.first_page;
+        let first = (rows.start / self.rows_per_page).saturating_add(self.first_page);
+        match self.expected.back_mut() {
+            _ if first >= end => {}
+            Some(last) if (last.start..=last.end).contains(&first) => last.end = last.end.max(end),
+            _ => self.expected.push_back(first..end),
+        }
+    }
+
+    /// Announces that every row will be read, in order.
+    pub fn expect_all(&mut self) {
+        self.expect(0..self.rows);
+    }
+
+    /// Whether a row is on the page that is held.
+    #[inline]
+    pub fn holds(&self, row: u64) -> bool {
+        self.held.contains(&row)
+    }
+
+    /// The bytes from a row to the last row on its page.
+    #[inline]
+    pub fn rest_of_page(&mut self, row: u64) -> Result<&[u8]> {
+        self.parse(row, Some, "")
+    }
+
+    #[inline]
+    pub fn get<T: FromBytes>(&mut self, row: u64) -> Result<T> {
+        self.parse(row, |bytes| T::read_from_prefix(bytes).ok().map(|(value, _)| value), "a row is cut short")
+    }
+
+    /// A view of the bytes from a row to the last row on its page. If `parse` finds none, that is damage.
+    #[inline(always)]
+    pub fn parse<'s, T>(&'s mut self, row: u64, parse: impl FnOnce(&'s [u8]) -> Option<T>, problem: &str) -> Result<T> {
+        if !self.holds(row) {
+            self.turn_to(row)?;
+        }
+        let page = self.page.as_deref().map_or(&[][..], |page| page);
+        let bytes_to = |row: u64| (row - self.held.start) as usize * self.row_bytes;
+        parse(&page[bytes_to(row)..bytes_to(self.held.end)]).ok_or_else(|| self.damaged(problem))
+    }
+
+    /// The most rows that [`view_all`](Self::view_all) takes.
+    pub fn rows_per_fetch(&self) -> usize {
+        self.reader.pages_per_fetch()
+    }
+
+    /// Fetches the pages of some rows together, and makes a view of each. If `parse` finds none, that is damage.
+    /// Each row is a whole page.
+    #[inline(always)]
+    pub fn view_all<'s, T>(
+        &'s mut self,
+        rows: &[u64],
+        parse: impl Fn(&'s [u8]) -> Option<T>,
+        problem: &str,
+    ) -> Result<Vec<T>> {
+        self.ready.clear();
+        for &row in rows {
+            self.end_of(row, 1)?;
+            self.ready.push((self.first_page + row, None));
+        }
+        self.reader.fetch_all(self.file, &mut self.ready)?;
+        let view = |(number, page): &'s (u64, Option<Page>)| {
+            page.as_ref()
+                .and_then(|page| parse(&page[..PAYLOAD_BYTES]))
+                .ok_or_else(|| self.file.damaged(Some(*number), problem))
+        };
+        self.ready.iter().map(view).collect()
+    }
+
+    /// Hands over the bytes of some rows, a page at a time.
+    #[inline]
+    pub fn for_each_slice(&mut self, first: u64, count: u64, mut visit: impl FnMut(&[u8])) -> Result<()> {
+        let end = self.end_of(first, count)?;
+        let row_bytes = self.row_bytes as u64;
+        if count > self.rows_per_page && self.expected.is_empty() && self.ready.is_empty() {
+            self.expect(first..end);
+        }
+        let mut row = first;
+        while row < end {
+            let bytes = self.rest_of_page(row)?;
+            visit(&bytes[..((end - row) * row_bytes).min(bytes.len() as u64) as usize]);
+            row = self.held.end;
+        }
+        Ok(())
+    }
+
+    /// Appends the bytes of some rows.
+    #[inline]
+    pub fn copy(&mut self, first: u64, count: u64, out: &mut Vec<u8>) -> Result<()> {
+        self.for_each_slice(first, count, |bytes| out.extend_from_slice(bytes))
+    }
+
+    /// The first row for which `is_before` is false, where it is true of a prefix of the rows.
+    pub fn partition_point<T: FromBytes>(&mut self, mut is_before: impl FnMut(T) -> Result<bool>) -> Result<u64> {
+        let (mut low, mut high) = (0, self.rows);
+        while low < high {
+            let middle = low + (high - low) / 2;
+            if is_before(self.get(middle)?)? { low = middle + 1 } else { high = middle }
+        }
+        Ok(low)
+    }
+
+    /// An error that names the page last read.
+    #[cold]
+    pub fn damaged(&self, problem: &str) -> Error {
+        let page = self.page.as_ref().map(|_| self.first_page + self.held.start / self.rows_per_page);
+        self.file.damaged(page, problem)
+    }
+
+    #[inline]
+    fn end_of(&self, first: u64, count: u64) -> Result<u64> {
+        let end = first.checked_add(count).filter(|&end| end <= self.rows);
+        end.ok_or_else(|| {
+            self.file.damaged(Some(self.first_page), "a reference points past the section that starts here")
+        })
+    }
+
+    fn turn_to(&mut self, row: u64) -> Result<()> {
+        self.end_of(row, 1)?;
+        let page = row / self.rows_per_page;
+        self.page = Some(match self.take_expected(self.first_page + page)? {
+            Some(expected) => PageRef::Pooled(expected),
+            None => self.reader.fetch(self.file, self.first_page + page)?,
+        });
+        self.held = page * self.rows_per_page..((page + 1) * self.rows_per_page).min(self.rows);
+        Ok(())
+    }
+
+    /// Forgets the announced pages before this one, and returns it if it is the next.
+    #[inline]
+    fn take_expected(&mut self, number: u64) -> Result<Option<Page>> {
+        while self.ready.pop_if(|(next, _)| *next < number).is_some() {}
+        if self.ready.is_empty() && !self.expected.is_empty() {
+            self.fetch_expected(number)?;
+        }
+        let page = self.ready.pop_if(|(next, _)| *next == number).and_then(|(_, page)| page);
+        if let Some((_, Some(next))) = self.ready.last().filter(|_| page.is_some()) {
+            prefetch(next.as_slice());
+        }
+        Ok(page)
+    }
+
+    fn fetch_expected(&mut self, number: u64) -> Result<()> {
+        while self.expected.front().is_some_and(|pages| pages.end <= number) {
+            self.expected.pop_front();
+        }
+        let Some(pages) = self.expected.front_mut().filter(|pages| pages.start <= number) else { return Ok(()) };
+        pages.start = number;
+        while self.ready.len() < self.reader.pages_per_fetch()
+            && let Some(pages) = self.expected.front_mut()
+        {
+            match pages.next() {
+                Some(number) => self.ready.push((number, None)),
+                None => _ = self.expected.pop_front(),
+            }
+        }
+        let outcome = self.reader.fetch_all(self.file, &mut self.ready);
+        self.ready.reverse();
+        outcome
+    }
+}

@@ -1,0 +1,35 @@
+//! What only tests and the targets in `fuzz/` compile: damage and failure on purpose, and tests of the engine's inside.
+//!
+//! A fuzzer's input is a list of edits to an index that is built at start-up, so a corpus outlives changes of layout.
+//! With checksums as found, every answer must be right or an error. With checksums repaired, which lets the edits reach
+//! the decoders, nothing may panic, and an index that still passes `verify` must behave as a sound one.
+
+#[cfg(test)]
+mod backends;
+#[cfg(test)]
+#[path = "../../tests/common/mod.rs"]
+mod brute_force;
+#[cfg(test)]
+mod combinations;
+#[cfg(test)]
+mod crashes;
+#[cfg(test)]
+mod disk;
+mod edit;
+mod exercise;
+mod image;
+mod page_kinds;
+#[cfg(test)]
+mod paper;
+mod questions;
+#[cfg(test)]
+mod scenario;
+#[cfg(test)]
+#[cfg(feature = "sled")]
+mod sled_trees;
+mod sound_index;
+#[cfg(test)]
+mod structure;
+mod targets;
+
+pub use targets::{index, manifest, pages};

@@ -1,0 +1,61 @@
+//! What a sound index and its damaged copies are asked.
+
+use crate::{Explanation, Index, Info, Match, Measure, Query, Result, Strategy, Time, Trace};
+
+const STRATEGIES: [Strategy; 4] = [Strategy::Postings, Strategy::Scan, Strategy::Tree, Strategy::Auto];
+
+#[derive(Debug, PartialEq)]
+pub(super) enum Finding {
+    /// The number of a question, and its answer under one strategy.
+    Matches(usize, Vec<Match>),
+    Explanation(Explanation),
+    Stays(Vec<(String, Time, Option<Time>)>),
+    Ids(Vec<String>),
+    Info(Info),
+}
+
+pub(super) struct Questions {
+    subjects: [String; 2],
+    outside: Trace,
+    /// Too long for the narrow counters.
+    endless: Trace,
+    /// Leaves out whatever reads every entity.
+    is_large: bool,
+}
+
+impl Questions {
+    pub fn new(index: &Index, subjects: [String; 2], is_large: bool) -> Self {
+        let (mut outside, mut endless) = (index.trace(&subjects[1]).expect("the entity is there"), Trace::new());
+        outside.add(&["nowhere"], Time::from_unix_seconds(3), None).expect("the stay is valid");
+        let [start, end] = [-100, 70_000].map(Time::from_unix_seconds);
+        endless.add(&["south"], start, Some(end)).expect("the stay is valid");
+        Self { subjects, outside, endless, is_large }
+    }
+
+    pub fn ask(&self, index: &Index) -> Vec<Result<Finding>> {
+        let [a, b] = &self.subjects;
+        let window = Query::top(3).measure(Measure::cosine()).since(Time::from_unix_seconds(5));
+        let window = window.until(Time::from_unix_seconds(1500));
+        let mut findings = Vec::new();
+        for &strategy in &STRATEGIES[..if self.is_large { 1 } else { STRATEGIES.len() }] {
+            let answers = [
+                index.query(a, &Query::all().strategy(strategy)),
+                index.query(b, &window.clone().strategy(strategy)),
+                index.query_trace(&self.outside, &Query::top(2).measure(Measure::jaccard()).strategy(strategy)),
+            ];
+            findings.extend((0..).zip(answers).map(|(number, answer)| Ok(Finding::Matches(number, answer?.matches))));
+        }
+        let answer = index.query_trace(&self.endless, &Query::top(2).strategy(Strategy::Postings));
+        findings.push(answer.map(|answer| Finding::Matches(3, answer.matches)));
+        findings.push(index.explain(a, b, &Query::all()).map(Finding::Explanation));
+        findings.push(index.trace(b).map(|trace| {
+            Finding::Stays(trace.stays().map(|stay| (stay.place.join("/"), stay.start, stay.end)).collect())
+        }));
+        findings.push(index.entities().take(200).collect::<Result<_>>().map(Finding::Ids));
+        if !self.is_large {
+            findings.push(index.similar_ids("e1x").map(Finding::Ids));
+        }
+        findings.push(index.info().map(Finding::Info));
+        findings
+    }
+}
