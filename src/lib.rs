@@ -63,9 +63,11 @@ pub mod testing;
 mod vector;
 
 pub use error::{Error, Result};
-pub use index::{Index, Info, Options, Progress, Stage, Summary, Writer};
-pub use model::{Measure, Record, RecordError, Schema, Stay, Time, Trace};
-pub use search::{Answer, Explanation, LevelScore, Match, Meeting, Query, Stats, Strategy};
+pub use index::{Index, Info, Link, Options, Progress, Stage, Summary, Writer};
+pub use model::{Measure, Position, Record, RecordError, Schema, Stay, Surface, Time, Trace, TrackPoint};
+pub use search::{
+    Answer, Contact, Contacts, Crowd, Explanation, LevelScore, Match, Meeting, Presence, Query, Stats, Strategy,
+};
 pub use storage::Store;
 
 /// Compiles the Rust examples of the manual's page on questions.

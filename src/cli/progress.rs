@@ -39,6 +39,7 @@ impl Bar {
                 Stage::Merging => "merging segments",
                 Stage::Signing => "making traces",
                 Stage::Writing => "writing the index",
+                Stage::Following => "following contacts",
                 Stage::Verifying => "verifying",
             };
             if bar.message() != what {

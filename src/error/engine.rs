@@ -33,6 +33,18 @@ pub enum Error {
         id: String,
     },
 
+    /// A query is limited to a place that the index does not know.
+    #[error("unknown place {:?}", path.join(" > "))]
+    #[non_exhaustive]
+    UnknownPlace {
+        /// Its names, coarsest first.
+        path: Vec<String>,
+    },
+
+    /// A question by distance was put to an index that keeps no positions.
+    #[error("the index keeps no positions, so it cannot measure distances")]
+    NoPositions,
+
     /// There is no index where one was expected.
     #[error("there is no index at {location}")]
     #[non_exhaustive]

@@ -42,6 +42,12 @@ pub enum RecordError {
     /// The end lies before the start.
     #[error("the end is before the start")]
     EndBeforeStart,
+    /// A coordinate is not a number, or lies outside its range.
+    #[error("a coordinate is out of range: longitudes reach 180 or 360, latitudes 90, and x and y 10^12")]
+    PositionOutOfRange,
+    /// The position is on the sphere and the index's are in the plane, or the other way round.
+    #[error("the position and the index do not both have longitude and latitude, or both x and y")]
+    WrongSurface,
     /// The record covers more than ten million slots.
     #[error("the record covers {slots} slots, and the limit is {MAX_RECORD_SLOTS}")]
     #[non_exhaustive]

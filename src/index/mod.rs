@@ -9,5 +9,5 @@ mod write;
 
 pub use options::Options;
 pub use progress::{Progress, Stage};
-pub use read::{Index, Info};
+pub use read::{Index, Info, Link};
 pub use write::{Summary, Writer};

@@ -55,7 +55,7 @@ impl Options {
         Self { direct_io, ..self }
     }
 
-    /// Has commits and [`verify`](crate::Index::verify) report how far they are, from any of their threads.
+    /// Has commits, [`verify`](crate::Index::verify) and [`chain`](crate::Index::chain) report how far they are, from any of their threads.
     #[must_use]
     pub fn progress(self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Arc::new(report)), ..self }

@@ -14,6 +14,8 @@ pub enum Stage {
     Writing,
     /// Checking an index.
     Verifying,
+    /// Taking one step of a chain. Each step starts again from nothing done.
+    Following,
 }
 
 /// How far a stage has come, in units of its own.

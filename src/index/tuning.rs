@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::model::Striping;
-use crate::search::MAX_FRONTIER;
+use crate::search::{MAX_FRONTIER, MAX_HITS};
 use crate::signature::HashFamily;
 use crate::vector::Kernel;
 
@@ -16,6 +16,8 @@ pub(crate) struct Tuning {
     pub striping: Striping,
     /// The nodes that a search of the tree keeps waiting before it goes depth first.
     pub max_frontier: usize,
+    /// The hits that a search for contacts holds at a time.
+    pub max_hits: usize,
     /// The memory for the places of one segment, in place of the share that follows from the budget.
     pub places_budget: Option<usize>,
     /// Segments that together are no larger than this are cheaper to merge than to visit in every query.
@@ -29,6 +31,7 @@ impl Default for Tuning {
             hashes: None,
             striping: Striping::LARGEST,
             max_frontier: MAX_FRONTIER,
+            max_hits: MAX_HITS,
             places_budget: None,
             small_bytes: 64 << 10,
         }

@@ -1,33 +1,10 @@
-//! How counts of cells become a score.
+//! The measures that a query can choose from.
 
 use std::fmt;
 use std::sync::Arc;
 
-use super::MAX_LEVELS;
+use super::scorer::{Counts, Scorer, Similarity};
 use crate::error::{Error, Result};
-
-/// One count for each level, coarsest first; zero past the last level.
-pub(crate) type Counts = [u64; MAX_LEVELS];
-
-/// Adds the counts of some levels. The sums wrap, which only damaged pages can bring about.
-#[inline]
-pub(crate) fn add_counts(total: &mut Counts, more: &[u64]) {
-    for (total, more) in total.iter_mut().zip(more) {
-        *total = total.wrapping_add(*more);
-    }
-}
-
-/// Rounding can leave a bound a few units in the last place below a score that it covers. This lifts it clear.
-const BOUND_MARGIN: f64 = 1.0 + 1e-12;
-
-#[derive(Clone)]
-enum Similarity {
-    Adm { exponent: f64 },
-    Dice,
-    Jaccard,
-    Cosine,
-    Custom(Arc<dyn Fn(u64, u64, u64) -> f64 + Send + Sync>),
-}
 
 #[derive(Clone, Debug)]
 enum Weights {
@@ -71,7 +48,7 @@ impl Measure {
         Self::of(Similarity::Dice)
     }
 
-    /// `o / (a + b - o)`, the simple ratio index.
+    /// `o / (a + b - o)`.
     pub fn jaccard() -> Self {
         Self::of(Similarity::Jaccard)
     }
@@ -79,6 +56,26 @@ impl Measure {
     /// `o / sqrt(a · b)`.
     pub fn cosine() -> Self {
         Self::of(Similarity::Cosine)
+    }
+
+    /// `o / a`, the share of the query's cells. It ranks by time together.
+    pub fn share() -> Self {
+        Self::of(Similarity::Share)
+    }
+
+    /// The simple ratio index: the slots in which the two share a cell, over the slots in which either has one.
+    ///
+    /// Together once and apart once is 0.5 by this index, and 0.33 by [`jaccard`](Self::jaccard).
+    pub fn sri() -> Self {
+        Self::of(Similarity::SimpleRatio)
+    }
+
+    /// As [`share`](Self::share), but each of the query's cells is divided among the other entities that have it. So an
+    /// hour in a stadium counts for little, and an hour alone with somebody counts in full.
+    ///
+    /// A cell that `c` entities have weighs `floor(2³² / c) / 2³²`. [`Crowd`](crate::Crowd) counts across indexes.
+    pub fn crowd() -> Self {
+        Self::of(Similarity::Crowd)
     }
 
     /// A similarity of your own, `s(o, a, b)`, called with `1 ≤ o ≤ min(a, b)`. Results are held to `0..=1`.
@@ -102,6 +99,10 @@ impl Measure {
     #[must_use]
     pub fn weights(self, weights: impl IntoIterator<Item = f64>) -> Self {
         Self { weights: Weights::Given(weights.into_iter().collect()), ..self }
+    }
+
+    pub(crate) fn needs(&self) -> super::Needs {
+        self.similarity.needs()
     }
 
     /// Checks the measure against the number of levels, and fixes the query's sizes.
@@ -130,7 +131,7 @@ impl Measure {
             // of two changes no other score.
             let scale = |weight| libm::scalbn(weight, -libm::ilogb(total).min(0));
             weights.iter_mut().for_each(|weight| *weight = scale(*weight));
-            return Ok(Scorer { similarity: &self.similarity, weights, total: scale(total), sizes });
+            return Ok(Scorer::new(&self.similarity, weights, scale(total), sizes));
         };
         Err(Error::invalid(setting, problem))
     }
@@ -149,128 +150,11 @@ impl fmt::Debug for Measure {
             Similarity::Dice => write!(out, "dice"),
             Similarity::Jaccard => write!(out, "jaccard"),
             Similarity::Cosine => write!(out, "cosine"),
+            Similarity::Share => write!(out, "share"),
+            Similarity::SimpleRatio => write!(out, "sri"),
+            Similarity::Crowd => write!(out, "crowd"),
             Similarity::Custom(_) => write!(out, "custom"),
         }?;
         write!(out, " with {:?}", self.weights)
-    }
-}
-
-/// A measure bound to one query. Every reported score comes from [`score`](Self::score), and `libm` stands in for the
-/// platform's `pow`, so scores agree bit for bit across strategies and machines.
-pub(crate) struct Scorer<'a> {
-    similarity: &'a Similarity,
-    weights: Vec<f64>,
-    total: f64,
-    sizes: Counts,
-}
-
-impl Scorer<'_> {
-    #[inline]
-    pub fn similarity(&self, level: usize, overlap: u64, size: u64) -> f64 {
-        if overlap == 0 {
-            return 0.0;
-        }
-        let (o, a, b) = (overlap as f64, self.sizes[level] as f64, size as f64);
-        match self.similarity {
-            Similarity::Dice => 2.0 * o / (a + b),
-            Similarity::Adm { exponent } => libm::pow(2.0 * o / (a + b), *exponent),
-            Similarity::Jaccard => o / (a + b - o),
-            Similarity::Cosine => o / (a * b).sqrt(),
-            Similarity::Custom(similarity) => match similarity(overlap, self.sizes[level], size) {
-                value if value > 0.0 => value.min(1.0),
-                _ => 0.0,
-            },
-        }
-    }
-
-    /// A level's share of the total weight.
-    pub fn weight(&self, level: usize) -> f64 {
-        self.weights[level] / self.total
-    }
-
-    #[inline]
-    pub fn score(&self, overlap: &Counts, sizes: &Counts) -> f64 {
-        self.mean(|level| self.similarity(level, overlap[level], sizes[level]))
-    }
-
-    /// No entity scores above this if it shares at most `overlap` cells and has at least `least_sizes`.
-    #[inline]
-    pub fn upper_bound(&self, overlap: &Counts, least_sizes: &Counts) -> f64 {
-        self.mean(|level| self.similarity(level, overlap[level], overlap[level].max(least_sizes[level]))) * BOUND_MARGIN
-    }
-
-    /// A slope `c` such that the level adds at most `c · o` to the score of an entity with at least `least_size` cells.
-    pub fn slope(&self, level: usize, least_size: u64) -> f64 {
-        let (mut low, mut slope) = (1, 0.0_f64);
-        while low <= self.sizes[level] {
-            // The best similarity rises with the overlap, so the top of each step covers the whole step.
-            let high = (low + low / 16).min(self.sizes[level]);
-            slope = slope.max(self.similarity(level, high, high.max(least_size)) / low as f64);
-            low = high + 1;
-        }
-        slope * self.weight(level)
-    }
-
-    #[inline]
-    fn mean(&self, similarity: impl Fn(usize) -> f64) -> f64 {
-        (0..).zip(&self.weights).fold(0.0, |sum, (level, weight)| sum + weight * similarity(level)) / self.total
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn counts(values: &[u64]) -> Counts {
-        std::array::from_fn(|level| values.get(level).copied().unwrap_or(0))
-    }
-
-    #[test]
-    fn scores_follow_the_formulas() {
-        let score = |measure: Measure| {
-            measure.scorer(2, counts(&[4, 4])).unwrap().score(&counts(&[2, 0]), &counts(&[16, 16])) * 3.0
-        };
-        for (measure, expected) in [
-            (Measure::dice(), 0.2),
-            (Measure::adm(2.0), 0.04),
-            (Measure::jaccard(), 1.0 / 9.0),
-            (Measure::cosine(), 0.25),
-            (Measure::dice().level_exponent(0.0), 0.3),
-            (Measure::dice().weights([5.0, 0.0]), 0.6),
-            (Measure::dice().weights([5e-324, 0.0]), 0.6),
-            (Measure::custom(|_, _, _| f64::NAN), 0.0),
-        ] {
-            assert!((score(measure.clone()) - expected).abs() < 1e-12, "{measure:?}");
-        }
-    }
-
-    #[test]
-    fn bounds_and_slopes_cover_every_score() {
-        let mut random = fastrand::Rng::with_seed(1);
-        for measure in [Measure::adm(0.3), Measure::adm(4.0), Measure::dice(), Measure::jaccard(), Measure::cosine()] {
-            for _ in 0..500 {
-                let (a, b) = (random.u64(1..400), random.u64(1..400));
-                let (o, least) = (random.u64(1..=a.min(b)), random.u64(0..=b));
-                let scorer = measure.scorer(1, counts(&[a])).unwrap();
-                let score = scorer.score(&counts(&[o]), &counts(&[b]));
-                assert!(scorer.upper_bound(&counts(&[random.u64(o..=a)]), &counts(&[least])) >= score);
-                assert!(scorer.slope(0, least) * o as f64 * BOUND_MARGIN >= score);
-            }
-        }
-    }
-
-    #[test]
-    fn unusable_measures_are_refused() {
-        let dice = Measure::dice;
-        for measure in [
-            dice().weights([1.0]),
-            dice().weights([0.0, 0.0]),
-            dice().weights([2.0, -1.0]),
-            dice().weights([1.0, f64::NAN]),
-            dice().level_exponent(5000.0),
-            Measure::adm(-1.0),
-        ] {
-            assert!(matches!(measure.scorer(2, Counts::default()), Err(Error::Invalid { .. })), "{measure:?}");
-        }
     }
 }

@@ -1,5 +1,6 @@
 //! What the data means: times, records, places, traces and measures. Nothing here does I/O.
 
+mod circle;
 mod dictionary;
 mod difference;
 mod entity;
@@ -7,27 +8,34 @@ mod forest;
 mod measure;
 mod piece;
 mod places;
+mod position;
 mod record;
 mod schema;
+mod scorer;
 mod span;
 mod time;
 mod trace;
+mod track;
 
+pub(crate) use circle::{Bounds, Radius};
 pub(crate) use dictionary::Dictionary;
 pub(crate) use difference::HeldCells;
 pub(crate) use entity::{EntityNumber, MAX_STRIPE_ENTITIES, Striping};
 pub(crate) use forest::{Forest, NO_UNIT, Unit, UnitId};
 pub use measure::Measure;
-pub(crate) use measure::{Counts, Scorer, add_counts};
 pub(crate) use piece::{Piece, Run, add_sizes, join_pieces, join_runs, normalize};
 pub(crate) use places::{Places, mix, unit_hash};
+pub(crate) use position::{Fix, Point};
+pub use position::{Position, Surface};
 pub use record::Record;
 pub(crate) use record::{clean_id, trim};
 pub(crate) use schema::Checked;
 pub use schema::Schema;
-pub(crate) use span::{Slot, Span};
+pub(crate) use scorer::{Counts, FULL_WEIGHT, LevelTerms, Needs, Scorer, WeightClass, add_counts};
+pub(crate) use span::{Slot, Span, count_slots, join_spans, subtract_spans};
 pub use time::Time;
-pub use trace::{Stay, Trace};
+pub use trace::{Stay, Trace, TrackPoint};
+pub(crate) use track::{Track, join_fixes};
 
 pub use crate::error::RecordError;
 pub(crate) use crate::limits::{MAX_LEVELS, MAX_RECORD_SLOTS, MAX_TEXT_BYTES};

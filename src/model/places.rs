@@ -22,6 +22,12 @@ impl Places {
         self.names.find(parent.wrapping_add(1), name)
     }
 
+    /// The number of the place with this path, if there is one.
+    pub fn find(&self, path: &[impl AsRef<str>]) -> Option<u32> {
+        let place = path.iter().try_fold(NO_UNIT, |parent, name| self.find_child(parent, name.as_ref()))?;
+        (place != NO_UNIT).then_some(place)
+    }
+
     /// The number of the place at the end of a filled path.
     #[inline]
     pub fn intern(&mut self, path: &[&str]) -> u32 {
@@ -38,6 +44,16 @@ impl Places {
 
     pub fn parent(&self, place: u32) -> u32 {
         self.names.scope(place).wrapping_sub(1)
+    }
+
+    /// The place and its ancestors, finest first.
+    pub fn ancestry(&self, place: u32) -> impl Iterator<Item = u32> {
+        std::iter::successors(Some(place), |&place| Some(self.parent(place)).filter(|&parent| parent != NO_UNIT))
+    }
+
+    /// The number of names in its path.
+    pub fn depth(&self, place: u32) -> usize {
+        self.ancestry(place).count()
     }
 
     /// The names from the root down.

@@ -1,6 +1,6 @@
 //! One sighting, and the rules for its id and its place.
 
-use super::Time;
+use super::{Position, Time};
 use crate::error::RecordError;
 use crate::limits::MAX_TEXT_BYTES;
 
@@ -27,18 +27,26 @@ pub struct Record<'a> {
     pub start: Time,
     /// When it ended. With none, or one equal to the start, it lasts the schema's dwell.
     pub end: Option<Time>,
+    /// Its coordinates. Only an index [with positions](crate::Schema::with_positions) keeps them.
+    pub position: Option<Position>,
 }
 
 impl<'a> Record<'a> {
     /// A sighting with no end.
     pub fn new(entity: &'a str, place: &'a [&'a str], start: Time) -> Self {
-        Self { entity, place, start, end: None }
+        Self { entity, place, start, end: None, position: None }
     }
 
     /// The same record, lasting until just before `end`.
     #[must_use]
     pub fn until(self, end: impl Into<Option<Time>>) -> Self {
         Self { end: end.into(), ..self }
+    }
+
+    /// The same record, with coordinates that hold for every slot that it covers.
+    #[must_use]
+    pub fn at(self, position: impl Into<Option<Position>>) -> Self {
+        Self { position: position.into(), ..self }
     }
 }
 

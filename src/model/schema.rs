@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::record::{clean_id, filled_path};
-use super::{MAX_LEVELS, MAX_RECORD_SLOTS, MAX_TEXT_BYTES, Record, RecordError, Slot, Span, Time};
+use super::{MAX_LEVELS, MAX_RECORD_SLOTS, MAX_TEXT_BYTES, Point, Record, RecordError, Slot, Span, Surface, Time};
 use crate::error::{Error, Result};
 
 /// Sixteen hash values fill one vector register. More hash functions prune only a little better, and they scatter the
@@ -31,6 +31,7 @@ pub struct Schema {
     dwell: Duration,
     hashes: usize,
     postings: bool,
+    positions: Option<Surface>,
     note: String,
 }
 
@@ -40,6 +41,8 @@ pub(crate) struct Checked<'a> {
     /// Filled at every level, and not yet trimmed.
     pub path: &'a [&'a str],
     pub span: Span,
+    /// Only if the index keeps positions.
+    pub point: Option<Point>,
 }
 
 impl Schema {
@@ -52,6 +55,7 @@ impl Schema {
             dwell: Duration::ZERO,
             hashes: DEFAULT_HASHES,
             postings: true,
+            positions: None,
             note: String::new(),
         }
     }
@@ -84,6 +88,13 @@ impl Schema {
     #[must_use]
     pub fn with_postings(self, postings: bool) -> Self {
         Self { postings, ..self }
+    }
+
+    /// Has the index keep the [positions](Record::at) of its records, for questions [by distance](crate::Query::within).
+    /// By default no coordinate is stored.
+    #[must_use]
+    pub fn with_positions(self, surface: impl Into<Option<Surface>>) -> Self {
+        Self { positions: surface.into(), ..self }
     }
 
     /// Attaches up to 64 KiB of text, which the engine stores and does not read.
@@ -122,6 +133,11 @@ impl Schema {
         self.postings
     }
 
+    /// What the index's positions mean, if it keeps any.
+    pub fn positions(&self) -> Option<Surface> {
+        self.positions
+    }
+
     /// The attached text. The command line keeps here how it read the records.
     pub fn note(&self) -> &str {
         &self.note
@@ -148,6 +164,11 @@ impl Schema {
         require(self.note.len() <= MAX_NOTE_BYTES, "note", format!("it is longer than {MAX_NOTE_BYTES} bytes"))
     }
 
+    /// The length of so many slots.
+    pub(crate) fn duration_of(&self, slots: u64) -> Duration {
+        Duration::from_secs(self.slot.as_secs().saturating_mul(slots))
+    }
+
     /// Holds a record against every rule, and finds its slots.
     #[inline]
     pub(crate) fn check<'a>(&self, record: &Record<'a>) -> Result<Checked<'a>, RecordError> {
@@ -155,6 +176,7 @@ impl Schema {
             id: clean_id(record.entity)?,
             path: filled_path(record.place, self.levels.len())?,
             span: self.span(record.start, record.end)?,
+            point: record.position.zip(self.positions).map(|(it, surface)| it.point_on(surface)).transpose()?,
         })
     }
 

@@ -41,3 +41,38 @@ impl Span {
         }
     }
 }
+
+/// Sorts spans, and joins those that overlap or touch.
+pub(crate) fn join_spans(spans: &mut Vec<Span>) {
+    spans.sort_unstable();
+    spans.dedup_by(|next, kept| {
+        let joins = next.first <= kept.end;
+        if joins {
+            kept.end = kept.end.max(next.end);
+        }
+        joins
+    });
+}
+
+/// What is left of sorted, disjoint spans. The holes may come in any order, and overlap.
+pub(crate) fn subtract_spans(spans: &[Span], mut holes: Vec<Span>) -> Vec<Span> {
+    join_spans(&mut holes);
+    let mut left = Vec::new();
+    for span in spans {
+        let mut first = span.first;
+        let start = holes.partition_point(|hole| hole.end <= span.first);
+        for hole in holes[start..].iter().take_while(|hole| hole.first < span.end) {
+            left.push(Span { first, end: hole.first });
+            first = hole.end;
+        }
+        left.push(Span { first, end: span.end });
+    }
+    left.retain(|span| !span.is_empty());
+    left
+}
+
+/// How many slots are in any of the spans. Leaves them joined.
+pub(crate) fn count_slots(spans: &mut Vec<Span>) -> u64 {
+    join_spans(spans);
+    spans.iter().map(|span| span.len()).sum()
+}

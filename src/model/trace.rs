@@ -1,7 +1,7 @@
 //! A trace that stands outside any index, with its places by name.
 
 use super::record::filled_path;
-use super::{MAX_LEVELS, Places, RecordError, Time};
+use super::{MAX_LEVELS, Places, Position, RecordError, Time};
 
 /// Where somebody was and when, with places by name, so that any index with the same levels can be asked about it.
 ///
@@ -18,6 +18,19 @@ pub struct Trace {
     pub(crate) places: Places,
     /// Place, start and end.
     pub(crate) stays: Vec<(u32, Time, Option<Time>)>,
+    pub(crate) track: Vec<TrackPoint>,
+}
+
+/// One position of a [`Trace`], and when it held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TrackPoint {
+    /// The coordinates.
+    pub position: Position,
+    /// When it began to hold.
+    pub start: Time,
+    /// When it ended. A trace from an index always says.
+    pub end: Option<Time>,
 }
 
 /// One stay of a [`Trace`]: a record without an entity.
@@ -46,6 +59,20 @@ impl Trace {
         }
         self.stays.push((self.places.intern(path), start, end));
         Ok(())
+    }
+
+    /// Adds a position, for questions [by distance](crate::Query::within). Its times mean what a record's do.
+    pub fn add_position(&mut self, position: Position, start: Time, end: Option<Time>) -> Result<(), RecordError> {
+        if end.is_some_and(|end| end < start) {
+            return Err(RecordError::EndBeforeStart);
+        }
+        self.track.push(TrackPoint { position, start, end });
+        Ok(())
+    }
+
+    /// The positions in the order they were added. Those of an indexed entity are sorted by start.
+    pub fn track(&self) -> &[TrackPoint] {
+        &self.track
     }
 
     /// The stays in the order they were added. Those of an indexed entity are sorted by start.

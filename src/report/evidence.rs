@@ -47,7 +47,7 @@ impl<'a> Evidence<'a> {
         explanation: &'a Explanation,
     ) -> crate::Result<Self> {
         let schema = index.schema();
-        let slots = query.check(schema)?;
+        let slots = query.window(schema)?;
         let from = (slots.first != Span::ALL.first).then(|| second_after(schema.start_of(slots.first)));
         let to = (slots.end != Span::ALL.end).then(|| second_after(schema.start_of(slots.end)));
         let window = from.unwrap_or(i64::MIN)..to.unwrap_or(i64::MAX);

@@ -42,13 +42,8 @@ impl<'a> Comparer<'a> {
                 later.add_overlap(context, row.position, &mut overlap)?;
             }
         }
-        if overlap[0] == 0 {
-            return Ok(());
-        }
-        let mut sizes = context.stored_sizes(number)?;
-        if context.can_reach_answer(&overlap, &sizes) {
-            context.add_sizes_from_traces(number, &mut sizes)?;
-            context.offer(number, &overlap, &sizes)?;
+        if overlap[0] > 0 {
+            context.offer_overlap(number, &overlap)?;
         }
         Ok(())
     }

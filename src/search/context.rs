@@ -1,10 +1,13 @@
 //! What the strategies share during one query, and the last step of them all: from an overlap to a score.
 
 use super::best::Best;
+use super::prepared::Prepared;
+use super::refine::Refiner;
+use super::searcher::Searcher;
 use super::subject::{SegmentView, Subject};
 use crate::error::Result;
-use crate::model::{Counts, EntityNumber, Scorer, Striping};
-use crate::segment::{IdLookup, SegmentReader, SegmentSet};
+use crate::model::{Counts, EntityNumber, Needs, Scorer, Striping};
+use crate::segment::{IdLookup, SegmentReader};
 use crate::storage::Reader;
 
 pub(super) struct Context<'a> {
@@ -17,6 +20,9 @@ pub(super) struct Context<'a> {
     /// One for each view.
     pub segments: Vec<SegmentReader<'a>>,
     pub scorer: &'a Scorer<'a>,
+    pub prepared: &'a Prepared,
+    /// Where there is one, an overlap is only a bound, and scores come from it.
+    pub refiner: Option<Refiner<'a>>,
     /// The entities to leave out: the one asked about, and one that the query names.
     pub excluded: [Option<EntityNumber>; 2],
     pub ids: IdLookup<'a>,
@@ -26,13 +32,13 @@ pub(super) struct Context<'a> {
 
 impl<'a> Context<'a> {
     pub fn new(
-        set: &'a SegmentSet,
-        reader: &'a Reader<'a>,
+        searcher: &'a Searcher<'a>,
         subject: &'a Subject<'a>,
         scorer: &'a Scorer<'a>,
-        best: Best,
+        refiner: Option<Refiner<'a>>,
         excluded: [Option<EntityNumber>; 2],
     ) -> Result<Self> {
+        let Searcher { set, reader, query, prepared, .. } = searcher;
         let segments = subject.views.iter().map(|view| SegmentReader::new(view.segment, reader));
         Ok(Self {
             reader,
@@ -42,9 +48,11 @@ impl<'a> Context<'a> {
             views: &subject.views,
             segments: segments.collect::<Result<_>>()?,
             scorer,
+            prepared,
+            refiner,
             excluded,
-            ids: IdLookup::new(&set.id_tables, reader)?,
-            best,
+            ids: searcher.ids()?,
+            best: Best::new(query.k, query.min_score, set.id_tables.len()),
             entities_checked: 0,
         })
     }
@@ -56,7 +64,7 @@ impl<'a> Context<'a> {
 
     #[inline]
     pub fn is_excluded(&self, number: EntityNumber) -> bool {
-        self.excluded.contains(&Some(number))
+        self.excluded.contains(&Some(number)) || !self.prepared.eligible.allows(number)
     }
 
     /// Whether an entity with this overlap and at least these sizes can be in the answer.
@@ -65,34 +73,42 @@ impl<'a> Context<'a> {
         self.scorer.upper_bound(overlap, least_sizes) >= self.best.threshold()
     }
 
-    /// An entity's cells in the views that are not cut.
+    /// Scores an entity that is not excluded, fetching whatever else that takes. Says whether it read a trace.
     #[inline]
-    pub fn stored_sizes(&mut self, number: EntityNumber) -> Result<Counts> {
+    pub fn offer_overlap(&mut self, number: EntityNumber, overlap: &Counts) -> Result<bool> {
+        if self.refiner.is_some() {
+            return self.offer_refined(number, overlap);
+        }
         let mut sizes = Counts::default();
-        for (view, segment) in self.views.iter().zip(&mut self.segments) {
-            if !view.is_cut() {
+        let mut has_read = false;
+        if self.scorer.needs() == Needs::Sizes {
+            for (_, segment) in self.views.iter().zip(&mut self.segments).filter(|(view, _)| !view.is_cut()) {
                 segment.add_stored_sizes(number, &mut sizes)?;
             }
-        }
-        Ok(sizes)
-    }
-
-    /// Adds an entity's cells in the views that are cut, from its traces. Says whether it had any traces there.
-    #[inline]
-    pub fn add_sizes_from_traces(&mut self, number: EntityNumber, sizes: &mut Counts) -> Result<bool> {
-        let mut has_read = false;
-        for (view, segment) in self.views.iter().zip(&mut self.segments) {
-            if view.is_cut() {
-                has_read |= segment.add_sizes_within(number, view.slots, sizes)?;
+            if self.views.iter().any(SegmentView::is_cut) && !self.can_reach_answer(overlap, &sizes) {
+                return Ok(false);
+            }
+            for (view, segment) in self.views.iter().zip(&mut self.segments).filter(|(view, _)| view.is_cut()) {
+                has_read |= segment.add_sizes_within(number, view.slots, &mut sizes)?;
             }
         }
+        self.offer(number, self.scorer.score(overlap, &sizes), overlap)?;
         Ok(has_read)
     }
 
-    /// Scores an entity that is not excluded, and keeps it if it is live and among the best so far.
+    fn offer_refined(&mut self, number: EntityNumber, most_overlap: &Counts) -> Result<bool> {
+        let can_reach = self.can_reach_answer(most_overlap, &Counts::default());
+        let Some(refiner) = self.refiner.as_mut().filter(|_| can_reach) else { return Ok(false) };
+        let terms = refiner.terms(number)?;
+        let overlap = std::array::from_fn(|level| terms.get(level).map_or(0, |terms| terms.overlap));
+        let score = self.scorer.score_of_terms(terms);
+        self.offer(number, score, &overlap)?;
+        Ok(true)
+    }
+
+    /// Keeps an entity if it is live and among the best so far.
     #[inline]
-    pub fn offer(&mut self, number: EntityNumber, overlap: &Counts, sizes: &Counts) -> Result<()> {
-        let score = self.scorer.score(overlap, sizes);
+    pub fn offer(&mut self, number: EntityNumber, score: f64, overlap: &Counts) -> Result<()> {
         if score >= self.best.threshold()
             && let Some(entity) = self.ids.live(number)?
         {

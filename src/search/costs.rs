@@ -8,6 +8,9 @@ pub(super) const LOOKUP: f64 = 150.0;
 pub(super) const COUNTER: f64 = 0.1;
 /// Adding up all entries of a page of postings.
 pub(super) const POSTINGS_PAGE: f64 = 4000.0;
+/// Fetching one entity's stored sizes, and the same for each entity of a stripe in turn.
+pub(super) const ROW_AT_RANDOM: f64 = 60.0;
+pub(super) const ROW_IN_ORDER: f64 = 20.0;
 pub(super) const NODE: f64 = 100.0;
 /// Hashing one cell under one function.
 pub(super) const HASH: f64 = 1.5;

@@ -1,15 +1,19 @@
 //! The evidence behind one score: each level's share of it, and when and where the two entities met.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use foldhash::HashMap;
 
-use super::Query;
-use super::query_cells::{QueryCells, QueryUnit};
+use super::contact_runs::ContactRule;
+use super::named_cells::NamedCells;
+use super::near::{LEVEL_NAME, NearQuery, TermsReader, Together};
+use super::query_cells::QueryUnit;
+use super::refine::Refiner;
+use super::searcher::{Asked, Searcher};
+use super::together::{ByDistance, Others, for_each_entity};
 use crate::error::Result;
-use crate::model::{Counts, EntityNumber, Places, Run, Schema, Span, Time};
-use crate::segment::{NamedTraceReader, SegmentSet};
-use crate::storage::Reader;
+use crate::model::{EntityNumber, LevelTerms, Radius, Scorer, Span, Time, subtract_spans};
 
 /// Why two entities have the score they have.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,93 +45,106 @@ pub struct LevelScore {
     pub weight: f64,
 }
 
-/// A longest run of slots in which both entities were in a unit, and shared no unit below it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A longest run of slots in which both entities were in a unit, and shared no unit below it. In a question
+/// by distance, it is a longest run of slots together.
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Meeting {
-    /// The unit's path, coarsest first. Meetings at one unit share it.
+    /// The unit's path, coarsest first. Meetings at one unit share it. Empty in a question by distance.
     pub path: Arc<[String]>,
     /// The start of its first slot.
     pub start: Time,
     /// The end of its last slot.
     pub end: Time,
+    /// In a question by distance, the least in these slots, in metres.
+    pub distance: Option<f64>,
 }
 
-pub(crate) fn explain(
-    set: &SegmentSet,
-    reader: &Reader<'_>,
-    schema: &Schema,
-    pair: [EntityNumber; 2],
-    query: &Query,
-    window: Span,
-) -> Result<Explanation> {
-    let mut places = Places::default();
-    let mut traces = NamedTraceReader::new(&set.segments, reader)?;
-    let runs_a = traces.runs(pair[0], window, &mut places)?;
-    let runs_b = traces.runs(pair[1], window, &mut places)?;
-    let (forest, unit_of) = places.in_preorder();
-    let cells_of = |runs: Vec<Run>| {
-        let in_preorder = runs.into_iter().map(|run| Run { unit: unit_of[run.unit as usize], ..run });
-        QueryCells::in_forest(in_preorder.collect(), &forest)
-    };
-    let (a, b) = (cells_of(runs_a)?, cells_of(runs_b)?);
-    let mut place_of = vec![0; unit_of.len()];
-    for (place, &unit) in (0..).zip(&unit_of) {
-        place_of[unit as usize] = place;
-    }
+/// A distance is never NaN.
+impl Eq for Meeting {}
 
-    let mut overlap = Counts::default();
-    let mut meetings = Vec::new();
-    let mut shared_below = HashMap::<u32, Vec<Span>>::default();
-    // Backwards through the preorder, so that a unit's children are done before it.
-    for (at, unit) in a.units.iter().enumerate().rev() {
-        let shared = shared_spans(&a, unit, &b);
-        overlap[usize::from(unit.level)] += shared.iter().map(|span| span.len()).sum::<u64>();
-        let only_here = subtract(&shared, shared_below.remove(&(at as u32)).unwrap_or_default());
-        if !only_here.is_empty() {
-            let names = places.path(place_of[unit.subtree.start as usize]);
-            let path: Arc<[String]> = names.into_iter().map(str::to_owned).collect();
-            for span in only_here {
-                let (start, end) = (schema.start_of(span.first), schema.start_of(span.end));
-                meetings.push(Meeting { path: path.clone(), start, end });
-            }
+impl Searcher<'_> {
+    pub fn explain(&self, asked: Asked<'_>, other: EntityNumber) -> Result<Explanation> {
+        if let Some(radius) = self.checked.radius {
+            return self.explain_distance(asked, other, radius);
         }
-        shared_below.entry(unit.parent).or_default().extend(shared);
+        let a = self.named_cells(asked, self.checked.window)?;
+        let b = self.named_cells(Asked::Entity(other), self.checked.window)?;
+        let (scorer, crowd) = self.scorer_for(&a, self.excluded(Some(asked))?)?;
+        let mut refiner = Refiner::new(self, &a, crowd.as_ref())?;
+        Ok(explanation(&scorer, self.schema.levels(), &a, refiner.terms(other)?, self.meetings(&a, &b)))
     }
-    meetings.sort_unstable_by(|x, y| (x.start, &x.path).cmp(&(y.start, &y.path)));
 
-    let scorer = query.measure.scorer(set.levels, a.sizes)?;
+    fn explain_distance(&self, asked: Asked<'_>, other: EntityNumber, radius: Radius) -> Result<Explanation> {
+        let query = NearQuery::new(self, asked, radius)?;
+        let crowd = query.crowd_weights()?;
+        let other_fixes = self.fixes(Asked::Entity(other), self.checked.window)?;
+        let mut source = ByDistance::new(self, &query.fixes, radius, Others::One(other, &other_fixes), true);
+        let rule = ContactRule::new(Duration::ZERO, Duration::ZERO, self.schema, true);
+        let (mut together, mut runs, mut open) = (Together::default(), Vec::new(), None);
+        for_each_entity(self, &mut source, [None; 2], |hits| {
+            query.add_hits(&mut together, hits, crowd.as_ref());
+            for hit in hits {
+                runs.extend(rule.add(&mut open, hit));
+            }
+            Ok(())
+        })?;
+        runs.extend(open);
+        let meetings = runs.iter().map(|run| self.meeting(Arc::default(), run.span, Some(f64::from_bits(run.detail))));
+        let terms = TermsReader::new(&query)?.terms(other, together)?;
+        let scorer = self.checked.measure.scorer(1, query.slots.cells.sizes)?;
+        Ok(explanation(&scorer, &[LEVEL_NAME.to_owned()], &query.slots, &[terms], meetings.collect()))
+    }
+
+    fn meetings(&self, a: &NamedCells, b: &NamedCells) -> Vec<Meeting> {
+        let twins = twins(a, b);
+        let mut meetings = Vec::new();
+        let mut shared_below = HashMap::<u32, Vec<Span>>::default();
+        // Backwards through the preorder, so that a unit's children are done before it.
+        for (at, (unit, twin)) in a.cells.units.iter().zip(twins).enumerate().rev() {
+            let Some(twin) = twin else { continue };
+            let shared: Vec<Span> = a.cells.spans(unit, Span::ALL).flat_map(|span| b.cells.spans(twin, span)).collect();
+            let only_here = subtract_spans(&shared, shared_below.remove(&(at as u32)).unwrap_or_default());
+            if !only_here.is_empty() {
+                let path = a.path(at);
+                meetings.extend(only_here.into_iter().map(|span| self.meeting(path.clone(), span, None)));
+            }
+            shared_below.entry(unit.parent).or_default().extend(shared);
+        }
+        meetings.sort_unstable_by(|x, y| (x.start, &x.path).cmp(&(y.start, &y.path)));
+        meetings
+    }
+
+    fn meeting(&self, path: Arc<[String]>, span: Span, distance: Option<f64>) -> Meeting {
+        Meeting { path, start: self.schema.start_of(span.first), end: self.schema.start_of(span.end), distance }
+    }
+}
+
+/// For each unit of the first trace, the same place in the second.
+fn twins<'b>(a: &NamedCells, b: &'b NamedCells) -> Vec<Option<&'b QueryUnit>> {
+    let units_of_b = b.query_units_by_place();
+    let twin = |&place: &u32| {
+        let place_in_b = b.places.find(&a.places.path(place))?;
+        Some(&b.cells.units[units_of_b[place_in_b as usize]? as usize])
+    };
+    a.unit_places.iter().map(twin).collect()
+}
+
+fn explanation(
+    scorer: &Scorer<'_>,
+    level_names: &[String],
+    query: &NamedCells,
+    terms: &[LevelTerms],
+    meetings: Vec<Meeting>,
+) -> Explanation {
     let level_score = |(level, name): (usize, &String)| LevelScore {
         name: name.clone(),
-        overlap: overlap[level],
-        size_a: a.sizes[level],
-        size_b: b.sizes[level],
-        similarity: scorer.similarity(level, overlap[level], b.sizes[level]),
+        overlap: terms[level].overlap,
+        size_a: query.cells.sizes[level],
+        size_b: terms[level].size,
+        similarity: scorer.similarity(level, terms[level]),
         weight: scorer.weight(level),
     };
-    let levels = schema.levels().iter().enumerate().map(level_score).collect();
-    Ok(Explanation { score: scorer.score(&overlap, &b.sizes), levels, meetings })
-}
-
-/// The slots that both traces spent at one of the first's units.
-fn shared_spans(a: &QueryCells, unit: &QueryUnit, b: &QueryCells) -> Vec<Span> {
-    match b.units.binary_search_by_key(&unit.subtree.start, |other| other.subtree.start) {
-        Ok(twin) => a.spans(unit, Span::ALL).flat_map(|span| b.spans(&b.units[twin], span)).collect(),
-        Err(_) => Vec::new(),
-    }
-}
-
-/// What is left of sorted, disjoint spans. Each hole lies inside one of them; holes may overlap.
-fn subtract(spans: &[Span], mut holes: Vec<Span>) -> Vec<Span> {
-    holes.sort_unstable();
-    let (mut holes, mut left) = (holes.into_iter().peekable(), Vec::new());
-    for &Span { mut first, end } in spans {
-        while let Some(hole) = holes.next_if(|hole| hole.first < end) {
-            left.push(Span { first, end: hole.first });
-            first = first.max(hole.end);
-        }
-        left.push(Span { first, end });
-    }
-    left.retain(|span| !span.is_empty());
-    left
+    let levels = level_names.iter().enumerate().map(level_score).collect();
+    Explanation { score: scorer.score_of_terms(terms), levels, meetings }
 }

@@ -1,27 +1,50 @@
-//! Answers a query over all segments: three exact strategies, and a planner that picks among them.
+//! Answers questions over all segments.
+//!
+//! Every question takes the same steps: cut the traces to a window and to places, and choose who counts (`filters`);
+//! find the slots together (`together`, or for the top k by cells the three strategies); and reduce them to scores,
+//! contacts or the steps of a chain.
 
 mod answer;
 mod best;
 mod compare;
+mod contact_runs;
+mod contacts;
 mod context;
 mod costs;
+mod crowd;
 mod explain;
+mod filters;
+mod named_cells;
+mod near;
 mod overlap;
 mod planner;
 mod postings;
+mod prepared;
 mod pruning;
 mod query;
 mod query_cells;
+mod refine;
+mod searcher;
+mod settings;
+mod size_tables;
 mod subject;
+mod suggest;
+mod together;
+mod top_k;
 mod tree;
+mod unit_owners;
+mod who;
 
 pub use answer::{Answer, Match, Stats};
-pub(crate) use explain::explain;
+pub use contacts::{Contact, Contacts};
+pub use crowd::Crowd;
 pub use explain::{Explanation, LevelScore, Meeting};
-pub(crate) use planner::Searcher;
 pub(crate) use postings::Workspace;
+pub(crate) use prepared::PreparedCache;
 pub use query::{Query, Strategy};
-pub(crate) use subject::Subject;
-pub(crate) use tree::MAX_FRONTIER;
+pub(crate) use searcher::{Asked, Searcher};
+pub(crate) use settings::{MAX_FRONTIER, MAX_HITS, SearchSettings};
+pub(crate) use suggest::closest_texts;
 #[cfg(test)]
 pub(crate) use tree::bounds_for_pair;
+pub use who::Presence;

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::query_cells::{NO_PARENT, QueryCells};
+use super::query_cells::QueryCells;
 use super::subject::SegmentView;
-use crate::model::{Counts, Piece, Span, UnitId};
+use super::unit_owners::UnitOwners;
+use crate::model::{Counts, Piece, Span};
 
 const MAX_BUCKETS: u64 = 1 << 13;
 
@@ -33,21 +34,12 @@ impl Buckets {
     }
 }
 
-/// Where a subtree of the query starts or ends. At one unit, subtrees end from the finest up, and then one starts.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Edge {
-    End { level: std::cmp::Reverse<u8> },
-    Start,
-}
-
 pub(super) struct OverlapCounter<'a> {
     cells: &'a QueryCells,
     /// Nearly every piece is far from the query in place or in time, and these two tables tell so at a glance.
     by_unit: Buckets,
     by_slot: Buckets,
-    /// From each of these units up to the next, `owners` has the deepest query unit that holds them.
-    edges: Vec<UnitId>,
-    owners: Vec<u32>,
+    owners: UnitOwners,
 }
 
 impl<'a> OverlapCounter<'a> {
@@ -61,15 +53,8 @@ impl<'a> OverlapCounter<'a> {
                 by_slot.mark(span.first..span.end, root);
             }
         }
-        let mut changes = Vec::new();
-        for (at, unit) in (0..).zip(&cells.units) {
-            changes.push((unit.subtree.start, Edge::Start, at));
-            changes.push((unit.subtree.end, Edge::End { level: std::cmp::Reverse(unit.level) }, unit.parent));
-        }
-        changes.sort_unstable();
-        let owners_from_unit = changes.into_iter().map(|(unit, _, owner)| (unit, owner));
-        let (edges, owners) = std::iter::once((0, NO_PARENT)).chain(owners_from_unit).unzip();
-        Self { cells, by_unit, by_slot, edges, owners }
+        let owners = UnitOwners::new(cells.units.iter().map(|unit| (unit, &unit.subtree)));
+        Self { cells, by_unit, by_slot, owners }
     }
 
     #[inline(always)]
@@ -86,7 +71,7 @@ impl<'a> OverlapCounter<'a> {
 
     #[inline(never)]
     fn add_exactly(&self, piece: Piece, overlap: &mut Counts) {
-        let mut at = self.owners[self.edges.partition_point(|&edge| edge <= piece.unit) - 1];
+        let mut at = self.owners.owner(piece.unit);
         while let Some(unit) = self.cells.units.get(at as usize).filter(|unit| unit.level >= piece.shared) {
             let level = usize::from(unit.level);
             overlap[level] = overlap[level].wrapping_add(self.cells.overlap(unit, piece.span));

@@ -4,18 +4,16 @@
 //! beforehand. So where there is enough to gain, the tree gets a short trial, which finds the close matches if there
 //! are any; a sample of paths then tells how much of it is left to search.
 
-use super::best::Best;
 use super::compare::scan;
 use super::context::Context;
 use super::postings::{self, Workspace};
+use super::searcher::Searcher;
+use super::settings::SearchSettings;
 use super::subject::SegmentView;
-use super::tree::{TreeSearch, TreeSettings};
-use super::{Answer, Query, Stats, Strategy, Subject, costs};
+use super::tree::TreeSearch;
+use super::{Strategy, costs};
 use crate::error::Result;
-use crate::model::EntityNumber;
-use crate::segment::{LeafPosition, SegmentSet};
-use crate::signature::HashFamily;
-use crate::storage::Reader;
+use crate::segment::LeafPosition;
 
 const SAMPLES: u32 = 48;
 /// The share of the other strategy's cost that the tree's trial may spend on nodes and traces.
@@ -23,92 +21,59 @@ const TRIAL_SHARE: f64 = 0.03;
 /// The share that its fixed costs may come to.
 const SETUP_SHARE: f64 = 0.06;
 
-/// The parts of an open index that a search needs.
-pub(crate) struct Searcher<'a> {
-    pub set: &'a SegmentSet,
-    pub reader: &'a Reader<'a>,
-    pub hashes: &'a dyn HashFamily,
-    pub has_postings: bool,
-    pub max_frontier: usize,
+/// Runs the strategy that the query asks for, or else the cheapest. Returns the one that gave the answer.
+pub(super) fn run_cheapest(
+    searcher: &Searcher<'_>,
+    context: &mut Context<'_>,
+    workspace: &mut Workspace,
+) -> Result<Strategy> {
+    let mut strategy = searcher.query.strategy;
+    if strategy == Strategy::Auto {
+        let views = || context.views.iter().filter(|view| !view.cells.is_empty());
+        let scan_cost: f64 = views().map(|view| costs::all_traces(view.segment)).sum();
+        let postings_cost = if searcher.uses_postings() { views().map(postings_cost).sum() } else { f64::INFINITY };
+        if tree_finishes_within(context, searcher.settings, scan_cost.min(postings_cost))? {
+            return Ok(Strategy::Tree);
+        }
+        strategy = if postings_cost <= scan_cost { Strategy::Postings } else { Strategy::Scan };
+    }
+    match strategy {
+        Strategy::Postings => postings::search(context, workspace)?,
+        Strategy::Tree => TreeSearch::search_all(context, searcher.settings)?,
+        Strategy::Scan | Strategy::Auto => scan(context)?,
+    }
+    Ok(strategy)
 }
 
-impl Searcher<'_> {
-    /// Leaves the counts of pages and the time in the stats for the caller to fill in.
-    pub fn search(
-        &self,
-        subject: &Subject<'_>,
-        query: &Query,
-        excluded: [Option<EntityNumber>; 2],
-        workspace: &mut Workspace,
-    ) -> Result<Answer> {
-        let scorer = query.measure.scorer(self.set.levels, subject.sizes)?;
-        let best = Best::new(query.k, query.min_score, self.set.id_tables.len());
-        let mut context = Context::new(self.set, self.reader, subject, &scorer, best, excluded)?;
-        let strategy = self.run(&mut context, query.strategy, workspace)?;
-        Ok(Answer {
-            matches: context.best.into_matches(&mut context.ids)?,
-            sizes: subject.sizes[..self.set.levels].to_vec(),
-            stats: Stats { strategy, entities_checked: context.entities_checked, ..Stats::default() },
-        })
+/// Answers by the tree if that looks cheaper than `rival_cost`. If not, the threshold it reached is kept.
+fn tree_finishes_within(context: &mut Context<'_>, settings: SearchSettings<'_>, rival_cost: f64) -> Result<bool> {
+    if tree_setup_cost(context, settings) >= rival_cost * SETUP_SHARE {
+        return Ok(false);
     }
+    let Some(mut tree) = TreeSearch::search_all_but_largest(context, settings)? else { return Ok(false) };
+    let trace_cost = costs::one_trace(tree.segment());
+    let is_cheap =
+        |nodes: u64, traces: u64| nodes as f64 * costs::NODE + traces as f64 * trace_cost < rival_cost * TRIAL_SHARE;
+    if tree.run(context, is_cheap)? {
+        return Ok(true);
+    }
+    if remaining_cost(&mut tree, context)? < rival_cost {
+        return tree.run(context, |_, _| true);
+    }
+    context.best.restart();
+    Ok(false)
+}
 
-    /// Returns the strategy that gave the answer.
-    fn run(&self, context: &mut Context<'_>, asked: Strategy, workspace: &mut Workspace) -> Result<Strategy> {
-        let mut strategy = asked;
-        if asked == Strategy::Auto {
-            let views = || context.views.iter().filter(|view| !view.cells.is_empty());
-            let scan_cost: f64 = views().map(|view| costs::all_traces(view.segment)).sum();
-            let postings_cost = if self.has_postings { views().map(postings_cost).sum() } else { f64::INFINITY };
-            if self.tree_finishes_within(context, scan_cost.min(postings_cost))? {
-                return Ok(Strategy::Tree);
-            }
-            strategy = if postings_cost <= scan_cost { Strategy::Postings } else { Strategy::Scan };
-        }
-        match strategy {
-            Strategy::Postings => postings::search(context, workspace)?,
-            Strategy::Tree => TreeSearch::search_all(context, self.tree_settings())?,
-            Strategy::Scan | Strategy::Auto => scan(context)?,
-        }
-        Ok(strategy)
-    }
-
-    fn tree_settings(&self) -> TreeSettings<'_> {
-        TreeSettings { hashes: self.hashes, max_frontier: self.max_frontier }
-    }
-
-    /// Answers by the tree if that looks cheaper than `rival_cost`. If not, the threshold it reached is kept.
-    fn tree_finishes_within(&self, context: &mut Context<'_>, rival_cost: f64) -> Result<bool> {
-        if self.tree_setup_cost(context) >= rival_cost * SETUP_SHARE {
-            return Ok(false);
-        }
-        let Some(mut tree) = TreeSearch::search_all_but_largest(context, self.tree_settings())? else {
-            return Ok(false);
-        };
-        let trace_cost = costs::one_trace(tree.segment());
-        let is_cheap = |nodes: u64, traces: u64| {
-            nodes as f64 * costs::NODE + traces as f64 * trace_cost < rival_cost * TRIAL_SHARE
-        };
-        if tree.run(context, is_cheap)? {
-            return Ok(true);
-        }
-        if remaining_cost(&mut tree, context)? < rival_cost {
-            return tree.run(context, |_, _| true);
-        }
-        context.best.restart();
-        Ok(false)
-    }
-
-    /// The trees of all segments but the largest rule out little, so their entities count as fixed costs.
-    fn tree_setup_cost(&self, context: &Context<'_>) -> f64 {
-        let views = || context.views.iter().filter(|view| !view.cells.is_empty());
-        let levels = self.set.levels as f64;
-        let cells: f64 = views().flat_map(|view| view.cells.sizes).map(|size| size as f64).sum();
-        let hashing = cells * self.hashes.count() as f64 * levels * costs::HASH;
-        let sampling = f64::from(SAMPLES) * levels * costs::SAMPLED_LEVEL;
-        let other_entities: f64 = views().skip(1).map(|view| f64::from(view.segment.entities())).sum();
-        let whole_trace: f64 = views().map(|view| costs::one_trace(view.segment)).sum();
-        hashing + sampling + other_entities * whole_trace
-    }
+/// The trees of all segments but the largest rule out little, so their entities count as fixed costs.
+fn tree_setup_cost(context: &Context<'_>, settings: SearchSettings<'_>) -> f64 {
+    let views = || context.views.iter().filter(|view| !view.cells.is_empty());
+    let levels = context.levels as f64;
+    let cells: f64 = views().flat_map(|view| view.cells.sizes).map(|size| size as f64).sum();
+    let hashing = cells * settings.hashes.count() as f64 * levels * costs::HASH;
+    let sampling = f64::from(SAMPLES) * levels * costs::SAMPLED_LEVEL;
+    let other_entities: f64 = views().skip(1).map(|view| f64::from(view.segment.entities())).sum();
+    let whole_trace: f64 = views().map(|view| costs::one_trace(view.segment)).sum();
+    hashing + sampling + other_entities * whole_trace
 }
 
 /// Estimates from a sample of paths what it costs to finish the search of a tree.

@@ -1,9 +1,16 @@
 //! What is asked.
 
+use std::borrow::Cow;
+use std::convert::Infallible;
 use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
 
+use super::crowd::Crowd;
+use super::filters::Filters;
+use super::suggest::closest_texts;
 use crate::error::{Error, Result};
-use crate::model::{Counts, Measure, Schema, Span, Time};
+use crate::model::{Counts, Measure, Radius, Schema, Span, Time, trim};
 
 /// How an answer is found. Every strategy gives the same answer, bit for bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -32,7 +39,10 @@ impl fmt::Display for Strategy {
     }
 }
 
-/// How many matches are wanted, by which measure, over which time. One query can be asked about many entities.
+/// What is asked: over which time and places, among whom, what counts as together, and how matches are ranked.
+///
+/// One query can be asked about many entities, and serves every kind of question. Each takes what applies to it:
+/// [contacts](crate::Index::contacts) have no use for a measure, nor a ranking for a least duration.
 ///
 /// ```
 /// use minsigtree::{Measure, Query, Time};
@@ -47,6 +57,12 @@ pub struct Query {
     pub(crate) min_score: f64,
     pub(crate) strategy: Strategy,
     pub(crate) excluded: Option<String>,
+    pub(super) filters: Option<Arc<Filters>>,
+    pub(super) crowd: Option<Arc<Crowd>>,
+    pub(super) min_duration: Duration,
+    pub(super) max_gap: Duration,
+    level: Option<String>,
+    within: Option<f64>,
     from: Option<Time>,
     to: Option<Time>,
 }
@@ -54,8 +70,21 @@ pub struct Query {
 impl Query {
     /// The `k` best matches.
     pub fn top(k: usize) -> Self {
-        let (measure, strategy) = (Measure::default(), Strategy::Auto);
-        Self { k, measure, min_score: 0.0, strategy, excluded: None, from: None, to: None }
+        Self {
+            k,
+            measure: Measure::default(),
+            min_score: 0.0,
+            strategy: Strategy::Auto,
+            excluded: None,
+            filters: None,
+            crowd: None,
+            min_duration: Duration::ZERO,
+            max_gap: Duration::ZERO,
+            level: None,
+            within: None,
+            from: None,
+            to: None,
+        }
     }
 
     /// Every match. An answer is held in memory, so this usually goes with [`min_score`](Self::min_score).
@@ -99,20 +128,163 @@ impl Query {
         Self { excluded: Some(id.into()), ..self }
     }
 
-    /// Checks the query against an index, and returns its window.
-    pub(crate) fn check(&self, schema: &Schema) -> Result<Span> {
+    /// Asks about one level, by its name. A ranking gives it all the weight, and contacts are slots in which a cell of
+    /// it is shared. For contacts the default is the finest.
+    #[must_use]
+    pub fn level(self, name: impl Into<String>) -> Self {
+        Self { level: Some(name.into()), ..self }
+    }
+
+    /// Asks by distance, on an index [with positions](Schema::with_positions): two entities are together in a slot if a
+    /// position of one is at most this many metres from a position of the other. Cells and their edges play no part.
+    ///
+    /// There is then one level, `within`. Its overlap counts the slots together, and its sizes the slots with a
+    /// position. It does not go with a level, weights, places or the tree strategy.
+    ///
+    /// ```
+    /// use minsigtree::{Index, Options, Position, Query, Record, Schema, Store, Surface, Time, Writer};
+    ///
+    /// let store = Store::memory();
+    /// let mut writer = Writer::create(&store, Schema::new(["square"]).with_positions(Surface::Plane), &Options::new())?;
+    /// for (who, square, x) in [("ann", "west", 997.0), ("bob", "east", 1003.0), ("cyd", "west", 10.0)] {
+    ///     writer.add(&Record::new(who, &[square], Time::default()).at(Position::xy(x, 0.0)?))?;
+    /// }
+    /// writer.commit()?;
+    ///
+    /// let answer = Index::open(&store)?.query("ann", &Query::all().within(50.0))?;
+    /// assert_eq!(answer.matches.iter().map(|found| &found.entity).collect::<Vec<_>>(), ["bob"]);
+    /// # Ok::<(), minsigtree::Error>(())
+    /// ```
+    #[must_use]
+    pub fn within(self, metres: f64) -> Self {
+        Self { within: Some(metres), ..self }
+    }
+
+    /// Lets only these entities be a match, a contact, a link of a chain or present. The entities asked about need not
+    /// be among them, and unknown ids are ignored. A second call adds to the first.
+    #[must_use]
+    pub fn among<S: Into<String>>(mut self, ids: impl IntoIterator<Item = S>) -> Self {
+        self.filters_mut().among.get_or_insert_default().extend(ids.into_iter().map(Into::into));
+        self
+    }
+
+    /// The opposite of [`among`](Self::among), which it overrules.
+    #[must_use]
+    pub fn except<S: Into<String>>(mut self, ids: impl IntoIterator<Item = S>) -> Self {
+        self.filters_mut().except.extend(ids.into_iter().map(Into::into));
+        self
+    }
+
+    /// Cuts both traces down to what lies at or under this place, or under that of another call. The path starts at
+    /// the coarsest level. A place that the index does not know is [`Error::UnknownPlace`].
+    ///
+    /// What is kept is a trace's deepest cells there, and the coarser cells that follow from those.
+    #[must_use]
+    pub fn place<S: AsRef<str>>(mut self, path: impl IntoIterator<Item = S>) -> Self {
+        self.filters_mut().places.kept.push(owned_path(path));
+        self
+    }
+
+    /// The opposite of [`place`](Self::place), which it overrules. A place that the index does not know cuts nothing.
+    #[must_use]
+    pub fn not_place<S: AsRef<str>>(mut self, path: impl IntoIterator<Item = S>) -> Self {
+        self.filters_mut().places.dropped.push(owned_path(path));
+        self
+    }
+
+    /// Makes an unknown [`place`](Self::place) no error, for a query that goes to several indexes.
+    #[must_use]
+    pub fn allow_unknown_places(mut self) -> Self {
+        self.filters_mut().allows_unknown_places = true;
+        self
+    }
+
+    /// Has [`Measure::crowd`] use these counts in place of the index's own.
+    #[must_use]
+    pub fn with_crowd(self, crowd: Crowd) -> Self {
+        Self { crowd: Some(Arc::new(crowd)), ..self }
+    }
+
+    /// Keeps only the contacts whose slots together, gaps left out, last at least this long.
+    #[must_use]
+    pub fn min_duration(self, min_duration: Duration) -> Self {
+        Self { min_duration, ..self }
+    }
+
+    /// Makes one contact of the runs of slots together that have at most this much time between them.
+    #[must_use]
+    pub fn max_gap(self, max_gap: Duration) -> Self {
+        Self { max_gap, ..self }
+    }
+
+    fn filters_mut(&mut self) -> &mut Filters {
+        Arc::make_mut(self.filters.get_or_insert_default())
+    }
+
+    /// Holds the query against an index's settings.
+    pub(super) fn check(&self, schema: &Schema) -> Result<CheckedQuery<'_>> {
         if !(0.0..=1.0).contains(&self.min_score) {
             return Err(Error::invalid("min score", format!("expected a number from 0 to 1, got {}", self.min_score)));
         }
-        if self.strategy == Strategy::Postings && !schema.has_postings() {
+        let radius = self.within.map(|metres| self.radius(metres, schema)).transpose()?;
+        if self.strategy == Strategy::Postings && radius.is_none() && !schema.has_postings() {
             return Err(Error::invalid("strategy", "this index was built without postings; use auto, tree or scan"));
         }
-        self.measure.scorer(schema.levels().len(), Counts::default())?;
+        let levels = if radius.is_some() { 1 } else { schema.levels().len() };
+        let level = self.level.as_deref().map(|name| find_level(name, schema)).transpose()?;
+        let measure = match level {
+            Some(level) => Cow::Owned(self.measure.clone().weights((0..levels).map(|at| f64::from(at == level)))),
+            None => Cow::Borrowed(&self.measure),
+        };
+        measure.scorer(levels, Counts::default())?;
+        let window = self.window(schema)?;
+        Ok(CheckedQuery { window, measure, contact_level: level.unwrap_or(levels - 1), radius })
+    }
+
+    /// The slots that it cuts traces down to.
+    pub(crate) fn window(&self, schema: &Schema) -> Result<Span> {
         schema.window(self.from, self.to)
+    }
+
+    fn radius(&self, metres: f64, schema: &Schema) -> Result<Radius> {
+        let conflict = if self.level.is_some() {
+            Some("a level")
+        } else if self.filters.as_ref().is_some_and(|filters| !filters.places.is_empty()) {
+            Some("places")
+        } else {
+            (self.strategy == Strategy::Tree).then_some("the tree strategy")
+        };
+        if let Some(conflict) = conflict {
+            return Err(Error::invalid("within", format!("a distance does not go with {conflict}")));
+        }
+        if !(metres.is_finite() && metres >= 0.0) {
+            return Err(Error::invalid("within", format!("expected a number of metres from 0 up, got {metres}")));
+        }
+        Ok(Radius::new(schema.positions().ok_or(Error::NoPositions)?, metres))
     }
 }
 
-/// The ten best matches.
+/// What a query comes to on one index.
+pub(super) struct CheckedQuery<'a> {
+    pub window: Span,
+    pub measure: Cow<'a, Measure>,
+    /// The level at which entities are together, for contacts.
+    pub contact_level: usize,
+    pub radius: Option<Radius>,
+}
+
+fn owned_path<S: AsRef<str>>(path: impl IntoIterator<Item = S>) -> Vec<String> {
+    path.into_iter().map(|name| trim(name.as_ref()).to_owned()).collect()
+}
+
+fn find_level(name: &str, schema: &Schema) -> Result<usize> {
+    schema.levels().iter().position(|level| level == name).ok_or_else(|| {
+        let Ok(similar) = closest_texts(name, schema.levels().iter().cloned().map(Ok::<_, Infallible>));
+        let hint = similar.first().map(|level| format!("; did you mean {level:?}?")).unwrap_or_default();
+        Error::invalid("level", format!("{name:?} is not among the index's levels, {:?}{hint}", schema.levels()))
+    })
+}
+
 impl Default for Query {
     fn default() -> Self {
         Self::top(10)

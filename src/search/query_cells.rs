@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::{Error, Result};
-use crate::model::{Counts, Forest, MAX_LEVELS, NO_UNIT, Run, Slot, Span, UnitId};
+use crate::model::{Counts, Forest, MAX_LEVELS, NO_UNIT, Run, Slot, Span, UnitId, join_spans};
 use crate::segment::UnitReader;
 
 /// The parent of a query unit at level 0.
@@ -17,6 +17,8 @@ pub(super) struct QueryUnit {
     pub parent: u32,
     pub level: u8,
     runs: Range<u32>,
+    /// The cells of the units before it.
+    first_cell: u64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -61,8 +63,11 @@ impl QueryCells {
         let Some(mut units) = find_units(&mut runs, levels, family)? else { return Ok(None) };
         let counted_runs = spread_runs(&runs, &mut units);
         let mut sizes = Counts::default();
-        for unit in &units {
+        let mut all_cells = 0;
+        for unit in &mut units {
             let last = counted_runs[unit.runs.end as usize - 1];
+            unit.first_cell = all_cells;
+            all_cells += last.cells_before + last.span.len();
             sizes[usize::from(unit.level)] += last.cells_before + last.span.len();
         }
         let slots = runs.iter().fold(Span::default(), |slots, run| slots.cover(run.span));
@@ -92,6 +97,21 @@ impl QueryCells {
     pub fn overlap(&self, unit: &QueryUnit, span: Span) -> u64 {
         let runs = self.runs_of(unit);
         cells_before(runs, span.end).saturating_sub(cells_before(runs, span.first))
+    }
+
+    /// The numbers of the unit's cells in a span, where all cells are numbered unit by unit and then by slot.
+    #[inline]
+    pub fn cell_numbers(&self, unit: &QueryUnit, span: Span) -> Range<u64> {
+        let runs = self.runs_of(unit);
+        unit.first_cell + cells_before(runs, span.first)..unit.first_cell + cells_before(runs, span.end)
+    }
+
+    /// The slots in which the query has a cell of a level, as sorted and disjoint spans.
+    pub fn slots_at(&self, level: usize) -> Vec<Span> {
+        let units = self.units.iter().filter(|unit| usize::from(unit.level) == level);
+        let mut spans = units.flat_map(|unit| self.spans(unit, Span::ALL)).collect();
+        join_spans(&mut spans);
+        spans
     }
 
     /// About how many blocks of `1 << shift` slots the unit's runs touch within a span. Zero only if none.
@@ -147,7 +167,7 @@ fn find_units(
         }
         while let Some(subtree) = missing.pop() {
             let parent = path.last().copied().unwrap_or(NO_PARENT);
-            units.push(QueryUnit { subtree, parent, level: path.len() as u8, runs: 0..0 });
+            units.push(QueryUnit { subtree, parent, level: path.len() as u8, runs: 0..0, first_cell: 0 });
             path.push(units.len() as u32 - 1);
         }
         run.unit = path.last().copied().unwrap_or(NO_PARENT);

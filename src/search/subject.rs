@@ -1,21 +1,24 @@
 //! Whom a query is about, and its cells in each segment's own unit numbers.
 
+use super::named_cells::NamedCells;
 use super::query_cells::QueryCells;
-use crate::error::{Error, RecordError, Result};
-use crate::model::{Counts, EntityNumber, Piece, Places, Run, Schema, Span, Trace, add_sizes};
+use crate::error::Result;
+use crate::model::{Counts, EntityNumber, Piece, Places, Run, Span, add_sizes};
 use crate::segment::{Segment, SegmentReader, SegmentSet, UnitFinder, UnitImporter, UnitReader};
 use crate::storage::Reader;
 
 /// A trace to compare others with, cut to the query's window.
-pub(crate) struct Subject<'a> {
-    pub(super) sizes: Counts,
+pub(super) struct Subject<'a> {
+    pub sizes: Counts,
     /// The segments that have slots in the window. Those with the most entities come first.
-    pub(super) views: Vec<SegmentView<'a>>,
+    pub views: Vec<SegmentView<'a>>,
 }
 
 /// A segment as one query sees it.
 pub(super) struct SegmentView<'a> {
     pub segment: &'a Segment,
+    /// Its index in the set.
+    pub index: usize,
     /// The segment's slots that are in the window and have not expired.
     pub slots: Span,
     /// The query's cells in those slots, at the places that the segment has.
@@ -52,40 +55,22 @@ impl<'a> Subject<'a> {
         Ok(Self { sizes, views })
     }
 
-    pub fn outside(
-        set: &'a SegmentSet,
-        reader: &Reader<'_>,
-        trace: &Trace,
-        schema: &Schema,
-        window: Span,
-    ) -> Result<Self> {
-        let (forest, unit_of) = trace.places.in_preorder();
-        let mut named_runs = Vec::new();
-        for &(place, start, end) in &trace.stays {
-            let span = schema.span(start, end)?.intersect(window);
-            if usize::from(forest.unit(unit_of[place as usize]).depth) > set.levels {
-                return Err(Error::Record(RecordError::TooDeep { levels: set.levels }));
-            }
-            if !span.is_empty() {
-                named_runs.push(Run { unit: place, span });
-            }
-        }
-        let in_preorder = named_runs.iter().map(|run| Run { unit: unit_of[run.unit as usize], ..*run }).collect();
-        let sizes = QueryCells::in_forest(in_preorder, &forest)?.sizes;
+    pub fn named(set: &'a SegmentSet, reader: &Reader<'_>, named: &NamedCells, window: Span) -> Result<Self> {
         let mut views = empty_views(set, window);
         for view in &mut views {
-            view.cells = cells_in(view, reader, Vec::new(), &trace.places, &named_runs)?;
+            view.cells = cells_in(view, reader, Vec::new(), &named.places, &named.runs)?;
         }
-        Ok(Self { sizes, views })
+        Ok(Self { sizes: named.cells.sizes, views })
     }
 }
 
-fn empty_views(set: &SegmentSet, window: Span) -> Vec<SegmentView<'_>> {
+/// The segments that have slots in the window, without the query's cells.
+pub(super) fn empty_views(set: &SegmentSet, window: Span) -> Vec<SegmentView<'_>> {
     let mut views = Vec::new();
-    for segment in &set.segments {
+    for (index, segment) in set.segments.iter().enumerate() {
         let slots = segment.live_slots().intersect(window);
         if !slots.is_empty() {
-            views.push(SegmentView { segment, slots, cells: QueryCells::default() });
+            views.push(SegmentView { segment, index, slots, cells: QueryCells::default() });
         }
     }
     views.sort_by_key(|view| std::cmp::Reverse((view.segment.entities(), view.segment.pieces())));

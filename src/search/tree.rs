@@ -10,22 +10,14 @@ use std::rc::Rc;
 use super::compare::Comparer;
 use super::context::Context;
 use super::pruning::Pruner;
+use super::settings::SearchSettings;
 use crate::error::Result;
 use crate::model::{Counts, MAX_LEVELS, Scorer, add_counts};
 use crate::segment::{LeafPosition, Segment, TreeReader, UnitReader};
-use crate::signature::{HashFamily, Route};
+use crate::signature::Route;
 
-/// Past this many waiting nodes and remembered steps, a node's subtree is searched depth first, which needs no memory.
-pub(crate) const MAX_FRONTIER: usize = 1 << 19;
 /// The first step stands for the root, which has no route.
 const ROOT: u32 = 0;
-
-#[derive(Clone, Copy)]
-pub(super) struct TreeSettings<'a> {
-    pub hashes: &'a dyn HashFamily,
-    /// At most [`MAX_FRONTIER`].
-    pub max_frontier: usize,
-}
 
 /// A node whose children have not been looked at, as one number, which a heap compares without a branch.
 ///
@@ -35,7 +27,7 @@ struct Waiting(u128);
 
 impl Waiting {
     /// `depth` is the level of the children, or for a leaf the number of levels. `step` is the last of the node's path,
-    /// or for a leaf of its parent's; [`MAX_FRONTIER`] keeps it within 24 bits.
+    /// or for a leaf of its parent's; the limit on the frontier keeps it within 24 bits.
     #[inline]
     fn new(bound: f64, depth: usize, children: Range<u32>, step: u32) -> Self {
         // Rounded up it is still a bound, and the bits of positive floats order as they do.
@@ -80,7 +72,7 @@ pub(super) struct TreeSearch<'a> {
 }
 
 impl<'a> TreeSearch<'a> {
-    pub fn search_all<'c: 'a>(context: &mut Context<'c>, settings: TreeSettings<'a>) -> Result<()> {
+    pub fn search_all<'c: 'a>(context: &mut Context<'c>, settings: SearchSettings<'a>) -> Result<()> {
         if let Some(mut largest) = Self::search_all_but_largest(context, settings)? {
             largest.run(context, |_, _| true)?;
         }
@@ -90,7 +82,7 @@ impl<'a> TreeSearch<'a> {
     /// Returns the search of the last tree, not yet begun, unless the query has cells in no segment.
     pub fn search_all_but_largest<'c: 'a>(
         context: &mut Context<'c>,
-        settings: TreeSettings<'a>,
+        settings: SearchSettings<'a>,
     ) -> Result<Option<Self>> {
         let mut views = context.views_with_cells();
         views.reverse();
@@ -107,7 +99,7 @@ impl<'a> TreeSearch<'a> {
 
     fn new<'c: 'a>(
         context: &Context<'c>,
-        settings: TreeSettings<'a>,
+        settings: SearchSettings<'a>,
         comparer: Rc<Comparer<'a>>,
         views: &[usize],
         turn: usize,
@@ -240,14 +232,11 @@ impl<'a> TreeSearch<'a> {
 #[cfg(test)]
 pub(crate) fn bounds_for_pair(
     searcher: &super::Searcher<'_>,
-    measure: &crate::Measure,
     own: crate::model::EntityNumber,
     other: LeafPosition,
 ) -> Result<Vec<f64>> {
-    let subject = super::Subject::indexed(searcher.set, searcher.reader, own, crate::model::Span::ALL)?;
-    let scorer = measure.scorer(searcher.set.levels, subject.sizes)?;
-    let best = super::best::Best::new(1, 0.0, 1);
-    let mut context = Context::new(searcher.set, searcher.reader, &subject, &scorer, best, [None; 2])?;
-    let settings = TreeSettings { hashes: searcher.hashes, max_frontier: searcher.max_frontier };
-    TreeSearch::search_all_but_largest(&mut context, settings)?.unwrap().bounds_above(&scorer, other)
+    let subject = super::subject::Subject::indexed(searcher.set, searcher.reader, own, searcher.checked.window)?;
+    let scorer = searcher.checked.measure.scorer(searcher.set.levels, subject.sizes)?;
+    let mut context = Context::new(searcher, &subject, &scorer, None, [None; 2])?;
+    TreeSearch::search_all_but_largest(&mut context, searcher.settings)?.unwrap().bounds_above(&scorer, other)
 }

@@ -6,7 +6,7 @@ use super::footer::{Footer, QUANTILES};
 use super::format_1;
 use super::postings::key::{KeySpace, Tier};
 use crate::error::{Error, Result};
-use crate::model::{EntityNumber, Slot, Span, Striping};
+use crate::model::{EntityNumber, Slot, Span, Striping, Surface};
 use crate::storage::{
     Cursor, Manifest, PAGE_BYTES, PackedReader, PackedTable, PagedFile, Reader, Section, SegmentEntry,
 };
@@ -21,6 +21,8 @@ pub(crate) struct Segment {
     pub format_1: Option<Arc<format_1::Footer>>,
     pub levels: usize,
     pub striping: Striping,
+    /// What its positions mean, if the index keeps any.
+    pub surface: Option<Surface>,
     pub key_space: KeySpace,
     entities: u32,
     units: u32,
@@ -40,11 +42,14 @@ impl Segment {
         };
         let totals = &footer.totals;
         let slots = Span { first: totals.first_slot.get(), end: totals.end_slot.get() };
-        let key_space = KeySpace::new(slots, units, totals.block_shift).ok_or_else(|| file.damaged_footer())?;
+        let key_space = KeySpace::new(slots, units.max(1), totals.block_shift).ok_or_else(|| file.damaged_footer())?;
         let stripes_end = footer.stripes.rows().saturating_add(footer.first_stripe.get().into());
         let is_sound = entities < u32::MAX.into()
             && [entities, units, totals.pieces.get(), totals.trace_bytes.get()].iter().all(|&it| it < file.bytes())
             && footer.name_bytes.get() < file.bytes()
+            && footer.positions.fixes.get() < file.bytes()
+            && footer.positions.tracks.rows() < file.bytes()
+            && footer.positions.all_pages.get() < entry.file.pages
             && entry.dead_entities < entities
             && entry.dead_trace_bytes <= totals.trace_bytes.get()
             && entry.floor < slots.end
@@ -63,6 +68,7 @@ impl Segment {
             format_1: format_1.map(Arc::new),
             levels: manifest.schema.levels().len(),
             striping: manifest.striping,
+            surface: manifest.schema.positions(),
             key_space,
             entities: entities as u32,
             units: units as u32,
@@ -132,6 +138,14 @@ impl Segment {
 
     pub fn postings_bytes(&self) -> u64 {
         self.footer.totals.postings_pages.get() * PAGE_BYTES as u64
+    }
+
+    pub fn fixes(&self) -> u64 {
+        self.footer.positions.fixes.get()
+    }
+
+    pub fn positions_bytes(&self) -> u64 {
+        self.footer.positions.all_pages.get() * PAGE_BYTES as u64
     }
 
     pub fn nodes(&self) -> u64 {

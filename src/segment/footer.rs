@@ -22,6 +22,21 @@ pub(crate) struct Footer {
     pub tree: [Section; MAX_LEVELS],
     /// Evenly spaced quantiles of the slots at which pieces end. They guide merging, and no answer depends on them.
     pub piece_ends: [I64; QUANTILES],
+    pub positions: PositionTables,
+}
+
+/// All empty in an index without positions.
+#[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+pub(crate) struct PositionTables {
+    /// How many fixes all tracks have.
+    pub fixes: U64,
+    /// The pages that tracks, positions and boxes take.
+    pub all_pages: U64,
+    /// A stream of the tracks, by entity number.
+    pub tracks: Section,
+    /// Each row is a whole page. The layers of boxes follow.
+    pub pages: Section,
 }
 
 /// The start of the footer, in both formats.
@@ -65,7 +80,8 @@ pub(crate) struct StripeRow {
     pub extent: U32,
     /// Which offsets those are. Empty if they are all below the extent.
     pub members: Section,
-    /// For each member: its leaf position, the slots from its trace's end to the segment's, and its sizes.
+    /// For each member: its leaf position, the slots from its trace's end to the segment's, its sizes, and then
+    /// the start and the length of its track and the slots that the track counts.
     pub entities: PackedTable,
     pub postings: PostingSections,
     /// No member has fewer cells than this.

@@ -1,5 +1,5 @@
-//! The files of an index, each part with its layout on pages: id tables, and segments of units, traces, the tree and
-//! postings.
+//! The files of an index, each part with its layout on pages: id tables, and segments of units, traces, the tree,
+//! postings and positions.
 //!
 //! `storage-format.md` describes every byte. Each part's writer and reader sit together here.
 
@@ -9,6 +9,7 @@ pub(crate) mod format_1;
 pub(crate) mod ids;
 mod name;
 mod named_trace;
+pub(crate) mod positions;
 pub(crate) mod postings;
 mod reader;
 mod set;
@@ -28,4 +29,4 @@ pub(crate) use stripes::{RowReader, StripeDirectory};
 pub(crate) use traces::{LeafPosition, TraceReader, encode_trace};
 pub(crate) use tree::{NODE_BYTES, TreeReader};
 pub(crate) use units::{UnitFinder, UnitImporter, UnitReader};
-pub(crate) use writer::{SegmentPlan, SignedTraces, TraceTotals, write_segment};
+pub(crate) use writer::{SegmentPlan, SignedEntity, SignedTraces, TraceTotals, write_segment};

@@ -1,20 +1,29 @@
 //! Reads what one segment has of an entity.
 
+use super::positions::{TrackLimits, decode_track};
 use super::stripes::EntityRow;
 use super::{RowReader, Segment, TraceReader};
 use crate::error::Result;
-use crate::model::{Counts, EntityNumber, Piece, Slot, Span, add_counts, add_sizes};
-use crate::storage::Reader;
+use crate::model::{Counts, EntityNumber, Piece, Slot, Span, Track, add_counts, add_sizes};
+use crate::storage::{Cursor, Reader};
 
 pub(crate) struct SegmentReader<'a> {
     pub segment: &'a Segment,
     pub rows: RowReader<'a>,
     pub traces: TraceReader<'a>,
+    tracks: Cursor<'a>,
+    track_bytes: Vec<u8>,
 }
 
 impl<'a> SegmentReader<'a> {
     pub fn new(segment: &'a Segment, reader: &'a Reader<'a>) -> Result<Self> {
-        Ok(Self { segment, rows: RowReader::new(segment, reader)?, traces: TraceReader::new(segment, reader)? })
+        Ok(Self {
+            segment,
+            rows: RowReader::new(segment, reader)?,
+            traces: TraceReader::new(segment, reader)?,
+            tracks: segment.cursor::<u8>(reader, segment.footer.positions.tracks)?,
+            track_bytes: Vec::new(),
+        })
     }
 
     /// The entity's row, unless its trace here ends before the window or has expired.
@@ -66,6 +75,24 @@ impl<'a> SegmentReader<'a> {
         } else {
             Err(self.rows.damaged("an entity's sizes disagree with its trace"))
         }
+    }
+
+    /// Appends the entity's fixes and counted slots, cut to the window and to the slots that have not expired.
+    pub fn load_track(&mut self, number: EntityNumber, window: Span, track: &mut Track) -> Result<()> {
+        if self.segment.fixes() == 0 || self.row_reaching(number, window)?.is_none() {
+            return Ok(());
+        }
+        self.load_stored_track(number, window.intersect(self.segment.live_slots()), track)
+    }
+
+    /// The same, with the slots that have expired.
+    pub fn load_stored_track(&mut self, number: EntityNumber, window: Span, track: &mut Track) -> Result<()> {
+        let Some((row, surface)) = self.rows.track(number)?.zip(self.segment.surface) else { return Ok(()) };
+        self.track_bytes.clear();
+        self.tracks.copy(row.start, row.bytes, &mut self.track_bytes)?;
+        let limits = TrackLimits { surface, slots: self.segment.slots() };
+        decode_track(&self.track_bytes, limits, window, track)
+            .ok_or_else(|| self.tracks.damaged("a track is malformed"))
     }
 
     /// Adds the entity's stored sizes, which hold where neither a window nor expiry cuts the segment.

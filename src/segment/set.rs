@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{IdTable, Segment, SegmentReader};
+use super::{IdTable, Segment, SegmentReader, UnitReader};
 use crate::error::{Error, Result};
-use crate::model::{Span, Striping};
+use crate::model::{EntityNumber, Fix, Span, Striping, Track, join_fixes};
 use crate::storage::{FileRef, Manifest, PagedFile, Reader, Store, names};
 
 /// No cell of an entity is in two segments, so its trace is the plain sum of what the segments have of it.
@@ -70,6 +70,31 @@ impl SegmentSet {
     /// From the first slot that has not expired to the last. Dead entities count until their segments are rewritten.
     pub fn live_slots(&self) -> Span {
         self.segments.iter().fold(Span::default(), |slots, segment| slots.cover(segment.live_slots()))
+    }
+
+    /// An entity's fixes in a window, from all segments, sorted by first slot.
+    pub fn fixes(&self, reader: &Reader<'_>, number: EntityNumber, window: Span) -> Result<Vec<Fix>> {
+        let mut track = Track::default();
+        for segment in self.segments.iter().filter(|segment| segment.fixes() > 0) {
+            SegmentReader::new(segment, reader)?.load_track(number, window, &mut track)?;
+        }
+        join_fixes(&mut track.fixes);
+        Ok(track.fixes)
+    }
+
+    /// Whether any segment has traces of entities that are gone.
+    pub fn has_dead_traces(&self) -> bool {
+        self.segments.iter().any(|segment| segment.entry.dead_entities > 0)
+    }
+
+    /// Whether any segment has a unit with this path.
+    pub fn has_place(&self, reader: &Reader<'_>, path: &[impl AsRef<str>]) -> Result<bool> {
+        for segment in &self.segments {
+            if !path.is_empty() && UnitReader::new(segment, reader)?.follow_path(path)?.len() == path.len() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// A reader of each segment.

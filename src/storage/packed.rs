@@ -5,7 +5,7 @@ use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 use super::{Cursor, PageWriter, PagedFile, Reader, Section};
 use crate::error::{Error, Result};
 
-pub(crate) const MAX_COLUMNS: usize = 20;
+pub(crate) const MAX_COLUMNS: usize = 24;
 
 /// The bytes of each column, from 0 to 8. A column of no bytes holds zeros.
 #[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
@@ -124,7 +124,7 @@ impl<'a> PackedReader<'a> {
 
 /// The little-endian number in the first `width` bytes.
 #[inline(always)]
-fn unpack(bytes: &[u8], width: u8) -> u64 {
+pub(crate) fn unpack(bytes: &[u8], width: u8) -> u64 {
     match bytes.first_chunk() {
         Some(&eight) => u64::from_le_bytes(eight) & ((1_u128 << (8 * width)) - 1) as u64,
         None => bytes[..usize::from(width)].iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte)),

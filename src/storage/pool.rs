@@ -1,6 +1,7 @@
 //! The buffer pool: the pages in memory, least recently used first out, under a budget in bytes.
 
 use std::cell::{Cell, RefCell};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use foldhash::fast::FixedState;
@@ -24,6 +25,8 @@ const MAX_PAGES_PER_FETCH: u64 = 64;
 const MAX_THREAD_CACHE_PAGES: u64 = 4096;
 /// The threads' caches take at most one part in this many of the budget.
 const THREAD_CACHE_SHARE: u64 = 8;
+/// Loans take at most one part in this many of the pages.
+const LOAN_SHARE: usize = 4;
 const SPINS: usize = 400;
 
 /// On its own cache lines, so that threads in different shards do not slow each other.
@@ -48,6 +51,8 @@ impl Shard {
 pub(crate) struct Pool {
     shards: Vec<Shard>,
     shard_pages: usize,
+    /// The pages of each shard whose memory is lent.
+    lent_pages: Arc<AtomicUsize>,
     pages_per_fetch: usize,
     /// There are none for one thread, or under a small budget.
     has_thread_caches: bool,
@@ -67,6 +72,7 @@ impl Pool {
         Self {
             shards: (0..shards).map(shard).collect(),
             shard_pages: usize::try_from(pages / shards).unwrap_or(usize::MAX),
+            lent_pages: Arc::default(),
             // One fetch must not push out what it has just read.
             pages_per_fetch: (pages / 8).clamp(1, MAX_PAGES_PER_FETCH) as usize,
             has_thread_caches: thread_caches > 0,
@@ -90,11 +96,30 @@ impl Pool {
         ((page ^ file << 40).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 48) as usize & (self.shards.len() - 1)
     }
 
+    /// Gives up some of the budget for as long as the loan lives, unless too much is lent already.
+    pub fn lend(&self, bytes: usize) -> Option<Loan> {
+        let pages = bytes.div_ceil(CHARGE as usize * self.shards.len());
+        let add = |lent: usize| Some(lent + pages).filter(|&lent| lent <= self.shard_pages / LOAN_SHARE);
+        self.lent_pages.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).ok()?;
+        for shard in &self.shards {
+            let mut held = shard.lock();
+            while held.len() > self.shard_capacity() {
+                held.pop_lru();
+            }
+        }
+        Some(Loan { pages, lent_pages: self.lent_pages.clone() })
+    }
+
+    #[inline]
+    fn shard_capacity(&self) -> usize {
+        self.shard_pages - self.lent_pages.load(Ordering::Relaxed)
+    }
+
     /// Returns the page that had to make room.
     fn insert(&self, key: PageKey, page: Page) -> Option<Page> {
         let mut pages = self.shards[self.shard_of(key)].lock();
         pages.put(key, page);
-        (pages.len() > self.shard_pages).then(|| pages.pop_lru()).flatten().map(|(_, page)| page)
+        (pages.len() > self.shard_capacity()).then(|| pages.pop_lru()).flatten().map(|(_, page)| page)
     }
 
     /// Fills in those of up to 64 pages that are in the pool.
@@ -121,6 +146,18 @@ impl Pool {
     }
 }
 
+/// Memory that a pool does without.
+pub(crate) struct Loan {
+    pages: usize,
+    lent_pages: Arc<AtomicUsize>,
+}
+
+impl Drop for Loan {
+    fn drop(&mut self) {
+        self.lent_pages.fetch_sub(self.pages, Ordering::Relaxed);
+    }
+}
+
 /// One thread's way into the pool for one job, which counts what that job costs.
 pub(crate) struct Reader<'a> {
     pool: &'a Pool,
@@ -140,6 +177,10 @@ impl Drop for Reader<'_> {
 }
 
 impl Reader<'_> {
+    pub fn pool(&self) -> &Pool {
+        self.pool
+    }
+
     pub fn pages_read(&self) -> u64 {
         self.pages_read.get()
     }

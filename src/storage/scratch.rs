@@ -29,6 +29,11 @@ impl Scratch {
         Self { folder: folder.into(), bytes: Arc::default() }
     }
 
+    /// For a reader, which may have no permission to write to the index's folder.
+    pub fn in_system_folder() -> Self {
+        Self { folder: std::env::temp_dir().into(), bytes: Arc::default() }
+    }
+
     pub fn spool(&self) -> Spool {
         let file = tempfile::spooled_tempfile_in(IN_MEMORY_BYTES, &*self.folder);
         Spool { file: BufWriter::with_capacity(BUFFER_BYTES, file), length: 0, scratch: self.clone() }

@@ -149,50 +149,52 @@ impl Item for u128 {
     }
 }
 
-/// Sorts numbers, on the threads of the current rayon pool.
-pub(crate) struct NumberSorter {
-    numbers: Vec<u128>,
+pub(crate) type NumberSorter = FixedSorter<u128>;
+
+/// Sorts items of a fixed size, on the threads of the current rayon pool.
+pub(crate) struct FixedSorter<T> {
+    items: Vec<T>,
     capacity: usize,
-    runs: Runs<u128>,
+    runs: Runs<T>,
 }
 
-impl NumberSorter {
+impl<T: Item + Copy + Send> FixedSorter<T> {
     pub fn new(scratch: &Scratch, budget: usize) -> Self {
-        Self { numbers: Vec::new(), capacity: budget / size_of::<u128>(), runs: Runs::new(scratch) }
+        Self { items: Vec::new(), capacity: budget / size_of::<T>(), runs: Runs::new(scratch) }
     }
 
     #[inline]
-    pub fn push(&mut self, number: u128) -> Result<()> {
-        self.numbers.push(number);
-        if self.numbers.len() >= self.capacity { self.spill() } else { Ok(()) }
+    pub fn push(&mut self, item: T) -> Result<()> {
+        self.items.push(item);
+        if self.items.len() >= self.capacity { self.spill() } else { Ok(()) }
     }
 
     fn spill(&mut self) -> Result<()> {
-        self.numbers.par_sort_unstable();
+        self.items.par_sort_unstable();
         self.runs.add(|spool| {
-            self.numbers.iter().try_for_each(|number| number.write(spool))?;
-            Ok(self.numbers.len() as u64)
+            self.items.iter().try_for_each(|item| item.write(spool))?;
+            Ok(self.items.len() as u64)
         })?;
-        self.numbers.clear();
+        self.items.clear();
         Ok(())
     }
 
-    /// Frees the buffer, and gives the numbers in order for as long as they are asked for.
-    pub fn finish(mut self) -> Result<Merge<u128>> {
+    /// Frees the buffer, and gives the items in order for as long as they are asked for.
+    pub fn finish(mut self) -> Result<Merge<T>> {
         self.spill()?;
         self.runs.merge()
     }
 
-    /// Hands over every number in order, and leaves the sorter ready for more.
-    pub fn drain(&mut self, mut visit: impl FnMut(u128) -> Result<()>) -> Result<()> {
+    /// Hands over every item in order, and leaves the sorter ready for more.
+    pub fn drain(&mut self, mut visit: impl FnMut(T) -> Result<()>) -> Result<()> {
         if self.runs.is_empty() {
-            self.numbers.par_sort_unstable();
-            return self.numbers.drain(..).try_for_each(visit);
+            self.items.par_sort_unstable();
+            return self.items.drain(..).try_for_each(visit);
         }
         self.spill()?;
         let mut merge = self.runs.merge()?;
-        while let Some(&number) = merge.peek() {
-            visit(number)?;
+        while let Some(&item) = merge.peek() {
+            visit(item)?;
             merge.advance()?;
         }
         Ok(())

@@ -15,10 +15,11 @@ use crate::{Index, Options, Query, Schema, Store, Strategy, Writer};
 const DAY: Shape = Shape { entities: 300, visits: 350, levels: 3, places: 2, hours: 18, lengths: &[1, 2, 3, 5, 9] };
 const WEIGHTS: [f64; 3] = [1.0, 2.0, 3.0];
 
-fn shrunk(seed: u64) -> Options {
+pub(super) fn shrunk(seed: u64) -> Options {
     let mut options = Options::new().threads(2);
     options.tuning.striping = Striping::new([7, 4, 7][seed as usize % 3]).unwrap();
     options.tuning.max_frontier = [1, 8, 1 << 10][seed as usize % 3];
+    options.tuning.max_hits = [16, 200, 1 << 10][seed as usize % 3];
     options.tuning.small_bytes = 0;
     options
 }

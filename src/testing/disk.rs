@@ -73,7 +73,7 @@ impl State {
         self.image(u64::MAX, |_, _| {})
     }
 
-    /// What a power cut may leave: any subset of the unsynced changes of names, with the unsynced bytes kept, dropped,
+    /// What a power cut may leave: some of the unsynced changes of names, with the unsynced bytes kept, dropped,
     /// torn in the middle, or reordered so that only the later ones arrive.
     pub fn after_power_cut(&self) -> BTreeSet<Image> {
         let fates: [Fate; 4] = [
@@ -82,9 +82,19 @@ impl State {
             |bytes, unsynced| bytes.truncate(unsynced.start.midpoint(unsynced.end)),
             |bytes, unsynced| bytes[unsynced.start..unsynced.start.midpoint(unsynced.end)].fill(0),
         ];
-        let images = (0..1 << self.unsynced.len()).flat_map(|chosen| fates.map(|fate| self.image(chosen, fate)));
+        let images =
+            subsets(self.unsynced.len()).into_iter().flat_map(|chosen| fates.map(|fate| self.image(chosen, fate)));
         images.chain((!self.is_folder_synced).then(Image::default)).collect()
     }
+}
+
+/// Subsets of so many changes, as bits. Of a few changes it gives every subset. Of more it gives none and all, and each
+/// change alone and each left out, which still has every pair of changes in all four states.
+fn subsets(changes: usize) -> Vec<u64> {
+    if changes <= 4 {
+        return (0..1 << changes).collect();
+    }
+    (0..changes).map(|change| 1 << change).chain([0]).flat_map(|subset: u64| [subset, !subset]).collect()
 }
 
 /// How a disk misbehaves. Calls and syncs are counted from 0.

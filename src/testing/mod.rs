@@ -15,8 +15,12 @@ mod combinations;
 mod crashes;
 #[cfg(test)]
 mod disk;
+#[cfg(test)]
+mod distances;
 mod edit;
 mod exercise;
+#[cfg(test)]
+mod filtered;
 mod image;
 mod page_kinds;
 #[cfg(test)]

@@ -62,6 +62,7 @@ fn kinds_of_pages(file: &PagedFile, mut sections: NamedSections) -> Result<Vec<S
 
 fn segment_sections(segment: &Segment, reader: &Reader<'_>) -> Result<NamedSections> {
     let footer = &segment.footer;
+    let positions = footer.positions.pages;
     let mut sections = vec![
         ("units", footer.units.rows.section),
         ("names", footer.units.names),
@@ -69,6 +70,9 @@ fn segment_sections(segment: &Segment, reader: &Reader<'_>) -> Result<NamedSecti
         ("traces", footer.traces.stream),
         ("locations", footer.traces.locations.section),
         ("stripes", footer.stripes),
+        ("tracks", footer.positions.tracks),
+        ("positions", positions),
+        ("boxes", Section::new(positions.first_page() + positions.rows(), positions.rows())),
         ("footer", Section::new(segment.entry.file.pages - 1, 1)),
     ];
     sections.extend(footer.tree.map(|level| ("tree", level)));

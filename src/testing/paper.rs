@@ -56,7 +56,8 @@ fn paper_index(entities: &[(&str, &[usize])]) -> Index {
 fn bounds(index: &Index, id: &str, other: &str, measure: &Measure) -> Vec<f64> {
     let reader = index.pool.reader();
     let own = index.ids(&reader).unwrap().require(id).unwrap().number;
-    bounds_for_pair(&index.searcher(&reader), measure, own, leaf_position(index, other)).unwrap()
+    let query = Query::all().measure(measure.clone());
+    bounds_for_pair(&index.searcher(&reader, &query).unwrap(), own, leaf_position(index, other)).unwrap()
 }
 
 fn leaf_position(index: &Index, id: &str) -> LeafPosition {

@@ -1,6 +1,6 @@
 //! What a sound index and its damaged copies are asked.
 
-use crate::{Explanation, Index, Info, Match, Measure, Query, Result, Strategy, Time, Trace};
+use crate::{Contact, Explanation, Index, Info, Match, Measure, Presence, Query, Result, Strategy, Time, Trace};
 
 const STRATEGIES: [Strategy; 4] = [Strategy::Postings, Strategy::Scan, Strategy::Tree, Strategy::Auto];
 
@@ -12,6 +12,8 @@ pub(super) enum Finding {
     Stays(Vec<(String, Time, Option<Time>)>),
     Ids(Vec<String>),
     Info(Info),
+    Contacts(Vec<Contact>),
+    Present(Vec<Presence>),
 }
 
 pub(super) struct Questions {
@@ -53,9 +55,26 @@ impl Questions {
         }));
         findings.push(index.entities().take(200).collect::<Result<_>>().map(Finding::Ids));
         if !self.is_large {
+            findings.extend(self.ask_with_filters_and_distances(index));
             findings.push(index.similar_ids("e1x").map(Finding::Ids));
         }
         findings.push(index.info().map(Finding::Info));
+        findings
+    }
+
+    fn ask_with_filters_and_distances(&self, index: &Index) -> Vec<Result<Finding>> {
+        let [a, b] = &self.subjects;
+        let filtered = Query::top(2).not_place(["north", "hall", "room 3"]).not_place(["west", "pier"]);
+        let mut queries = vec![filtered.clone().measure(Measure::sri()), Query::top(2).measure(Measure::crowd())];
+        queries.extend(index.schema().positions().map(|_| Query::all().within(40.0)));
+        let mut findings = vec![index.who(&filtered).map(Finding::Present)];
+        for (number, query) in (4..).zip(queries) {
+            for strategy in [Strategy::Auto, Strategy::Scan] {
+                let answer = index.query(a, &query.clone().strategy(strategy));
+                findings.push(answer.map(|answer| Finding::Matches(number, answer.matches)));
+            }
+            findings.push(index.contacts(b, &query).and_then(Iterator::collect).map(Finding::Contacts));
+        }
         findings
     }
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::disk::{Disk, Faults, Log, State};
 use super::image::Image;
 use crate::storage::{Manifest, names};
-use crate::{Error, Index, Options, Record, Result, Schema, Store, Summary, Time, Writer};
+use crate::{Error, Index, Options, Position, Record, Result, Schema, Store, Summary, Surface, Time, Writer};
 
 /// Enough entities that a small change does not have their segment merged.
 const BYSTANDERS: u64 = 3000;
@@ -45,8 +45,9 @@ pub(super) struct Scenario {
     pub start: State,
     old: Contents,
     new: Contents,
-    /// What each image held, and whether it had leftovers.
-    seen: BTreeMap<Image, (Contents, bool)>,
+    /// What is known of the images so far.
+    contents_of: BTreeMap<Image, Contents>,
+    had_leftovers: BTreeMap<Image, bool>,
 }
 
 pub(super) fn options() -> Options {
@@ -54,12 +55,14 @@ pub(super) fn options() -> Options {
 }
 
 pub(super) fn schema() -> Schema {
-    Schema::new(["place"]).with_hashes(2)
+    Schema::new(["place"]).with_hashes(2).with_positions(Surface::Plane)
 }
 
 pub(super) fn add(writer: &mut Writer, visits: &str) -> Result<()> {
     visits.split(' ').filter_map(|visit| visit.split_once('@')).try_for_each(|(id, hour)| {
-        writer.add(&Record::new(id, &["here"], Time::from_unix_seconds(hour.parse::<i64>().unwrap() * 3600)))
+        let start = Time::from_unix_seconds(hour.parse::<i64>().unwrap() * 3600);
+        // One entity has positions, which is enough to put their pages into most segments.
+        writer.add(&Record::new(id, &["here"], start).at(Position::xy(1.0, 2.0).ok().filter(|_| id == "a")))
     })
 }
 
@@ -109,7 +112,7 @@ impl Scenario {
             Change::MergeDays => "a@1 a@11 a@21 b@2 b@12 b@22 c@3 c@13 c@23 d@4 d@14 d@24 e@5 e@15 e@25 f@6 f@16 f@26",
         };
         let (old, new) = ((change != Change::Build).then(|| (old.into(), bystanders)), Some((new.into(), bystanders)));
-        Self { change, start: disk.log().now, old, new, seen: BTreeMap::new() }
+        Self { change, start: disk.log().now, old, new, contents_of: BTreeMap::new(), had_leftovers: BTreeMap::new() }
     }
 
     fn migration() -> Self {
@@ -123,7 +126,14 @@ impl Scenario {
         let (start, last) = (visits.find(&removed).unwrap(), visits.rfind(&removed).unwrap());
         let (_, rest) = visits[last + removed.len()..].split_once(' ').unwrap();
         let new = Some((visits[..start].to_owned() + rest, others));
-        Self { change: Change::Migrate, start: disk.log().now, old: Some((visits, others)), new, seen: BTreeMap::new() }
+        Self {
+            change: Change::Migrate,
+            start: disk.log().now,
+            old: Some((visits, others)),
+            new,
+            contents_of: BTreeMap::new(),
+            had_leftovers: BTreeMap::new(),
+        }
     }
 
     /// Makes the change on a disk in this state.
@@ -165,11 +175,17 @@ impl Scenario {
 
     fn judge(&mut self, image: Image, expect: Expect) -> Result<(), String> {
         let files = format!("{:?} with {:?}", self.change, image.0.keys());
-        if !self.seen.contains_key(&image) {
-            let found = recover(&image.store()).map_err(|error| format!("{files}: {error}"))?;
-            self.seen.insert(image.clone(), found);
+        let in_use = files_in_use(&image);
+        if !self.contents_of.contains_key(&in_use) {
+            let contents = read_if_there(&image.store()).map_err(|error| format!("{files}: {error}"))?;
+            self.contents_of.insert(in_use.clone(), contents);
         }
-        let (contents, had_leftovers) = &self.seen[&image];
+        let contents = &self.contents_of[&in_use];
+        if !self.had_leftovers.contains_key(&image) {
+            let found = clear_up(&image.store(), contents).map_err(|error| format!("{files}: {error}"))?;
+            self.had_leftovers.insert(image.clone(), found);
+        }
+        let had_leftovers = self.had_leftovers[&image];
         let is_right = match expect {
             Expect::Old => *contents == self.old,
             Expect::Either => *contents == self.old || *contents == self.new,
@@ -180,19 +196,31 @@ impl Scenario {
     }
 }
 
-/// Reads and verifies what is there, and has the next writer clear up. Also says whether there was anything to clear.
-fn recover(store: &Store) -> Result<(Contents, bool)> {
-    let contents = match Index::open(store) {
-        Err(Error::NoIndex { .. }) => None,
-        index => Some(read(&index?)?),
-    };
+/// The manifest and those of its files that are there, which is all that a reader looks at.
+fn files_in_use(image: &Image) -> Image {
+    let manifest = image.0.get(names::MANIFEST).and_then(|bytes| Manifest::decode(bytes, String::new()).ok());
+    let named: Vec<String> = manifest.iter().flat_map(Manifest::file_names).collect();
+    let mut in_use = image.clone();
+    in_use.0.retain(|name, _| name == names::MANIFEST || named.contains(name));
+    in_use
+}
+
+fn read_if_there(store: &Store) -> Result<Contents> {
+    match Index::open(store) {
+        Err(Error::NoIndex { .. }) => Ok(None),
+        index => read(&index?).map(Some),
+    }
+}
+
+/// Has the next writer clear up, and says whether there was anything to clear.
+fn clear_up(store: &Store, contents: &Contents) -> Result<bool> {
     let had_leftovers = has_leftovers(store);
     match contents {
         Some(_) => drop(Writer::open(store, &options())?),
         None => drop(Writer::create(store, schema(), &options())?),
     }
     assert!(!has_leftovers(store), "the next writer left {:?}", store.backend.list());
-    Ok((contents, had_leftovers))
+    Ok(had_leftovers)
 }
 
 fn read(index: &Index) -> Result<(String, u64)> {

@@ -8,7 +8,7 @@ use super::image::{Image, PageAddress};
 use super::page_kinds::pages_by_kind;
 use super::questions::{Finding, Questions};
 use crate::model::{MAX_STRIPE_ENTITIES, mix};
-use crate::{Index, Options, Record, Schema, Store, Time, Writer};
+use crate::{Index, Options, Position, Record, Schema, Store, Surface, Time, Writer};
 
 pub(super) struct SoundIndex {
     pub image: Image,
@@ -19,9 +19,9 @@ pub(super) struct SoundIndex {
     pub findings: Vec<Finding>,
 }
 
-/// Two segments that overlap in time, the first with a floor and dead entities. Its stays are dense, of all lengths, and some overlap.
+/// Two segments that overlap in time, the first with a floor and dead entities. Its stays are dense, of all lengths, and some overlap. It keeps positions.
 pub(super) static CROWD: LazyLock<SoundIndex> = LazyLock::new(|| {
-    let store = build(3, |add| {
+    let store = build(3, Some(Surface::Sphere), |add| {
         for (entity, slot) in (0..72).flat_map(|entity| (0..16).map(move |slot| (entity, slot))) {
             add(entity, &["north", "hall", &format!("room {}", (entity + slot) % 16)], slot.into(), 1);
         }
@@ -63,7 +63,7 @@ pub(super) static FORMAT_1: LazyLock<SoundIndex> = LazyLock::new(|| {
 
 /// Single sightings, ever further apart, so that pages of postings need ever wider keys.
 pub(super) static SPARSE: LazyLock<SoundIndex> = LazyLock::new(|| {
-    let store = build(2, |add| {
+    let store = build(2, None, |add| {
         let mut slot = -5000;
         for (sightings, gap) in [(270, 16), (120, 1 << 14), (20, 1 << 30)] {
             for sighting in 0..sightings {
@@ -78,7 +78,7 @@ pub(super) static SPARSE: LazyLock<SoundIndex> = LazyLock::new(|| {
 
 /// Two stripes, and so many pages of postings that their keys have keys above them.
 pub(super) static LARGE: LazyLock<SoundIndex> = LazyLock::new(|| {
-    let store = build(1, |add| {
+    let store = build(1, None, |add| {
         let names: Vec<_> = (0..500).map(|place| place.to_string()).collect();
         for entity in 0..MAX_STRIPE_ENTITIES as u32 + 40 {
             for draw in (0..4).map(|sighting| mix(entity / 2 * 4 + sighting)) {
@@ -102,8 +102,8 @@ pub(super) fn options() -> Options {
 /// Takes an entity, a place, a first slot and a length.
 type AddStay<'a> = dyn FnMut(u32, &[&str], i64, i64) + 'a;
 
-fn build(levels: usize, fill: impl FnOnce(&mut AddStay<'_>)) -> Store {
-    let schema = Schema::new(["area", "building", "room"].into_iter().take(levels));
+fn build(levels: usize, surface: Option<Surface>, fill: impl FnOnce(&mut AddStay<'_>)) -> Store {
+    let schema = Schema::new(["area", "building", "room"].into_iter().take(levels)).with_positions(surface);
     let (store, schema) = (Store::memory(), schema.with_slot(Duration::from_secs(1)).with_hashes(4).with_note("note"));
     let mut writer = Writer::create(&store, schema, &Options::new().threads(1)).expect("the store is empty");
     add_all(&mut writer, fill);
@@ -114,7 +114,8 @@ fn build(levels: usize, fill: impl FnOnce(&mut AddStay<'_>)) -> Store {
 fn add_all(writer: &mut Writer, fill: impl FnOnce(&mut AddStay<'_>)) {
     fill(&mut |entity, place, first, slots| {
         let [start, end] = [first, first + slots].map(Time::from_unix_seconds);
-        writer.add(&Record::new(&id(entity), place, start).until(end)).expect("the record is valid");
+        let position = Position::lon_lat(179.999 + f64::from(mix(entity) % 200) / 1e5, first as f64 / 1e5).ok();
+        writer.add(&Record::new(&id(entity), place, start).until(end).at(position)).expect("the record is valid");
     });
 }
 

@@ -103,6 +103,8 @@ fn a_wrong_size_id_unit_bitmap_or_key_is_named() {
     assert_named(&CROWD, "buckets", |page| page[in_use(page) - 1] ^= 1);
     assert_named(&CROWD, "units", |page| page[12] += 1);
     assert_named(&CROWD, "bitmaps", |page| page[3] ^= 1);
+    assert_named(&CROWD, "boxes", |page| page[16] ^= 1);
+    assert_named(&CROWD, "positions", |page| page[18] ^= 1);
     assert_named(&LARGE, "upper keys", |page| page[0] ^= 1);
 }
 

@@ -103,7 +103,7 @@ mod tests {
     fn the_sound_indexes_have_every_kind_of_page() {
         let kinds: Vec<_> = SMALL.iter().flat_map(|sound| sound.pages.keys()).collect();
         let expected = "units|names|buckets|ids|long ids|rank keys|id footer|traces|locations|members|rows|\
-            stripes|tree|last keys|dense keys|\
+            stripes|tree|last keys|dense keys|tracks|positions|boxes|\
             dense groups|bitmaps|tombstones|footer|: single slots|: masks|: spans|: long spans|1-byte keys|2-byte keys|\
             4-byte keys|8-byte keys|shared levels";
         for part in expected.split('|') {

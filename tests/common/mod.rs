@@ -3,6 +3,10 @@
 // Each test file uses its own part of this.
 #![allow(dead_code, clippy::unwrap_used)]
 
+pub mod contacts;
+pub mod distance;
+pub mod measures;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use minsigtree::{Answer, Index, Options, Query, Record, Schema, Store, Strategy, Time, Trace, Writer};

@@ -2,11 +2,11 @@
 
 use super::Index;
 use crate::error::Result;
+use crate::search::closest_texts;
 use crate::segment::ids::{IdReader, IdsInOrder, Rank};
 
 /// How many ids on either side of a mistyped one are compared with it, in each id table.
 const NEIGHBOURS: u32 = 2000;
-const MAX_SUGGESTIONS: usize = 3;
 
 impl Index {
     /// Every id, in bytewise order.
@@ -26,17 +26,6 @@ impl Index {
             let ranks = near.saturating_sub(NEIGHBOURS)..near.saturating_add(NEIGHBOURS).min(table.entities());
             neighbours.push((table, ranks));
         }
-        // Spreadsheets drop leading zeros, and people drop capitals.
-        let fold = |id: &str| id.trim().trim_start_matches('0').chars().take(64).collect::<String>().to_lowercase();
-        let (wanted, mut similar) = (fold(id), Vec::new());
-        for neighbour in IdsInOrder::of_ranks(neighbours, &self.pool) {
-            let (other, _) = neighbour?;
-            let distance = strsim::osa_distance(&wanted, &fold(&other));
-            if distance <= (wanted.chars().count() / 3).min(2) {
-                similar.push((distance, other));
-            }
-        }
-        similar.sort_unstable();
-        Ok(similar.into_iter().take(MAX_SUGGESTIONS).map(|(_, id)| id).collect())
+        closest_texts(id, IdsInOrder::of_ranks(neighbours, &self.pool).map(|entity| entity.map(|(id, _)| id)))
     }
 }

@@ -1,18 +1,16 @@
-//! Queries on a snapshot.
+//! An open index: a snapshot and a buffer pool.
 
 use std::fmt;
 use std::sync::{Arc, Mutex};
-use std::time::Instant;
 
 use crate::error::{Error, Result};
 use crate::index::snapshot::Snapshot;
 use crate::index::{Options, Stage};
-use crate::model::{EntityNumber, MAX_RECORD_SLOTS, Run, Schema, Slot, Span, Trace};
-use crate::search::{Answer, Explanation, Query, Searcher, Subject, Workspace, explain};
+use crate::model::{EntityNumber, MAX_RECORD_SLOTS, Position, Run, Schema, Slot, Span, Time, Trace, TrackPoint};
+use crate::search::{PreparedCache, Query, SearchSettings, Searcher, Workspace};
 use crate::segment::{IdLookup, NamedTraceReader, SegmentSet};
 use crate::signature::HashFamily;
-use crate::storage::{Manifest, PAGE_BYTES, Pool, Reader, Store, names};
-use crate::sync::lock;
+use crate::storage::{Manifest, Pool, Reader, Store, names};
 
 /// An open index: a snapshot of its last commit, and a buffer pool.
 ///
@@ -41,8 +39,10 @@ pub struct Index {
     pub(crate) snapshot: Arc<Snapshot>,
     pub(crate) pool: Arc<Pool>,
     hashes: Arc<dyn HashFamily>,
+    /// Belongs to the snapshot.
+    prepared: Arc<PreparedCache>,
     /// One for each query that has run at the same time as others.
-    workspaces: Arc<Mutex<Vec<Workspace>>>,
+    pub(super) workspaces: Arc<Mutex<Vec<Workspace>>>,
 }
 
 impl Index {
@@ -63,6 +63,7 @@ impl Index {
             snapshot: snapshot.into(),
             pool,
             hashes,
+            prepared: Arc::default(),
             workspaces: Arc::default(),
         })
     }
@@ -74,6 +75,9 @@ impl Index {
         if latest.manifest.schema != *self.schema() {
             self.hashes = self.options.hash_family(&latest.manifest.schema);
             self.workspaces = Arc::default();
+        }
+        if has_changed {
+            self.prepared = Arc::default();
         }
         self.snapshot = latest.into();
         Ok(has_changed)
@@ -94,41 +98,23 @@ impl Index {
         Ok(self.ids(&self.pool.reader())?.find(id)?.is_some())
     }
 
-    /// The entities that were most often where and when this one was.
-    pub fn query(&self, id: &str, query: &Query) -> Result<Answer> {
-        self.answer(query, |reader, window| {
-            let number = self.ids(reader)?.require(id)?.number;
-            Ok((Subject::indexed(self.set(), reader, number, window)?, Some(number)))
-        })
-    }
-
-    /// The same for a trace from anywhere. Places that the index lacks still count toward the trace's size.
-    pub fn query_trace(&self, trace: &Trace, query: &Query) -> Result<Answer> {
-        self.answer(query, |reader, window| {
-            Ok((Subject::outside(self.set(), reader, trace, self.schema(), window)?, None))
-        })
-    }
-
-    /// The evidence for the score of two entities, under a query's measure and window.
-    pub fn explain(&self, a: &str, b: &str, query: &Query) -> Result<Explanation> {
-        let window = query.check(self.schema())?;
-        let reader = self.pool.reader();
-        let mut ids = self.ids(&reader)?;
-        let pair = [ids.require(a)?.number, ids.require(b)?.number];
-        explain(self.set(), &reader, self.schema(), pair, query, window)
-    }
-
-    /// An entity's trace, as stays that begin and end on the edges of slots. Indexing them gives the same trace.
+    /// An entity's trace, as stays and positions that begin and end on the edges of slots. Indexing the stays gives the
+    /// same cells.
     pub fn trace(&self, id: &str) -> Result<Trace> {
         let (reader, schema) = (self.pool.reader(), self.schema());
-        let number = self.ids(&reader)?.require(id)?.number;
+        let number = self.number_of(id, &reader)?;
         let mut trace = Trace::new();
         let runs = NamedTraceReader::new(&self.set().segments, &reader)?.runs(number, Span::ALL, &mut trace.places)?;
         for Run { unit: place, span } in runs {
-            for first in (span.first..span.end).step_by(MAX_RECORD_SLOTS as usize) {
-                let end = span.end.min(first + MAX_RECORD_SLOTS as Slot);
-                trace.stays.push((place, schema.start_of(first), Some(schema.start_of(end))));
+            trace.stays.extend(as_records(span, schema).map(|(start, end)| (place, start, Some(end))));
+        }
+        if let Some(surface) = schema.positions() {
+            for fix in self.set().fixes(&reader, number, Span::ALL)? {
+                let position = Position { surface, point: fix.point };
+                let times = as_records(fix.span, schema);
+                trace.track.extend(times.map(|(start, end)| TrackPoint { position, start, end: Some(end) }));
             }
+            trace.track.sort_by_key(|point| point.start);
         }
         let places = &trace.places;
         trace.stays.sort_by(|a, b| a.1.cmp(&b.1).then_with(|| places.path(a.0).cmp(&places.path(b.0))));
@@ -160,39 +146,26 @@ impl Index {
         IdLookup::new(&self.set().id_tables, reader)
     }
 
-    pub(crate) fn searcher<'a>(&'a self, reader: &'a Reader<'a>) -> Searcher<'a> {
-        Searcher {
-            set: self.set(),
-            reader,
-            hashes: &*self.hashes,
-            has_postings: self.schema().has_postings(),
-            max_frontier: self.options.tuning.max_frontier,
-        }
+    pub(super) fn number_of(&self, id: &str, reader: &Reader<'_>) -> Result<EntityNumber> {
+        Ok(self.ids(reader)?.require(id)?.number)
     }
 
-    /// `load_subject` also returns the subject's own number, if it is in the index.
-    fn answer<'a>(
-        &'a self,
-        query: &Query,
-        load_subject: impl FnOnce(&Reader<'_>, Span) -> Result<(Subject<'a>, Option<EntityNumber>)>,
-    ) -> Result<Answer> {
-        let started = Instant::now();
-        let reader = self.pool.reader();
-        let (subject, own) = load_subject(&reader, query.check(self.schema())?)?;
-        let named = match &query.excluded {
-            Some(id) => self.ids(&reader)?.find(id)?.map(|entity| entity.number),
-            None => None,
+    pub(crate) fn searcher<'a>(&'a self, reader: &'a Reader<'a>, query: &'a Query) -> Result<Searcher<'a>> {
+        let settings = SearchSettings {
+            hashes: &*self.hashes,
+            max_frontier: self.options.tuning.max_frontier,
+            max_hits: self.options.tuning.max_hits,
         };
-        let spare = lock(&self.workspaces).pop();
-        let mut workspace = spare.unwrap_or_else(|| Workspace::new(self.options.tuning.kernel));
-        let mut answer = self.searcher(&reader).search(&subject, query, [own, named], &mut workspace)?;
-        lock(&self.workspaces).push(workspace);
-        answer.stats.pages_read = reader.pages_read();
-        answer.stats.bytes_read = reader.pages_read() * PAGE_BYTES as u64;
-        answer.stats.pool_hits = reader.hits();
-        answer.stats.elapsed = started.elapsed();
-        Ok(answer)
+        Searcher::new(self.set(), self.schema(), reader, query, &self.prepared, settings)
     }
+}
+
+/// The start and end of each of the records that it takes to cover a span.
+fn as_records(span: Span, schema: &Schema) -> impl Iterator<Item = (Time, Time)> {
+    (span.first..span.end).step_by(MAX_RECORD_SLOTS as usize).map(move |first| {
+        let end = span.end.min(first + MAX_RECORD_SLOTS as Slot);
+        (schema.start_of(first), schema.start_of(end))
+    })
 }
 
 impl fmt::Debug for Index {

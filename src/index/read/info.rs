@@ -32,6 +32,10 @@ pub struct Info {
     pub tree_bytes: u64,
     /// The part that is postings.
     pub postings_bytes: u64,
+    /// The number of stored positions. A stay at one position counts once.
+    pub positions: u64,
+    /// The part of its size that is positions.
+    pub positions_bytes: u64,
 }
 
 impl Index {
@@ -49,8 +53,10 @@ impl Index {
             dead_traces: sum(|segment| segment.entry.dead_entities),
             bytes: set.files().map(|file| file.bytes()).sum::<u64>() + manifest.encode().len() as u64,
             trace_bytes: sum(Segment::trace_bytes),
-            tree_bytes: sum(Segment::nodes) * NODE_BYTES as u64,
+            tree_bytes: sum(Segment::nodes) * NODE_BYTES,
             postings_bytes: sum(Segment::postings_bytes),
+            positions: sum(Segment::fixes),
+            positions_bytes: sum(Segment::positions_bytes),
         })
     }
 

@@ -1,11 +1,16 @@
 //! The read side: an open index, and what can be asked of it.
 
 mod batch;
+mod chain;
 mod id_list;
+mod in_order;
 mod index;
 mod info;
 #[cfg(feature = "input")]
 mod known_names;
+mod places;
+mod questions;
 
+pub use chain::Link;
 pub use index::Index;
 pub use info::Info;

@@ -6,7 +6,7 @@ use super::parts::RunSorter;
 use super::resources::Resources;
 use crate::error::Result;
 use crate::index::Stage;
-use crate::model::{EntityNumber, Span};
+use crate::model::{EntityNumber, NO_UNIT, Span, Track};
 use crate::segment::{IdLookup, IdTable, LeafPosition, Segment, SegmentReader, UnitImporter};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,7 +40,7 @@ pub(super) fn carry_over(
     let mut meter = resources.options.meter(Stage::Merging, traces);
     let reader = resources.pool.reader();
     let mut ids = IdLookup::new(id_tables, &reader)?;
-    let (mut pieces, mut value) = (Vec::new(), Vec::new());
+    let (mut pieces, mut track, mut value) = (Vec::new(), Track::default(), Vec::new());
     for segment in segments {
         let mut stored = SegmentReader::new(segment, &reader)?;
         let mut importer = UnitImporter::new(segment, &reader)?;
@@ -50,7 +50,9 @@ pub(super) fn carry_over(
             let number = stored.traces.number_at(position)?;
             let Some(sort_key) = key.of(number, segment, &mut ids)? else { continue };
             stored.load(number, Span::ALL, &mut pieces)?;
-            if pieces.is_empty() {
+            track.clear();
+            stored.load_track(number, Span::ALL, &mut track)?;
+            if pieces.is_empty() && track.is_empty() {
                 continue;
             }
             if sorter.has_too_many_places(resources) {
@@ -65,11 +67,24 @@ pub(super) fn carry_over(
             for piece in pieces.drain(..) {
                 let place = importer.import(piece.unit, &mut sorter.places)?;
                 let shared = if key == Key::Number { piece.shared } else { 0 };
-                runs.push(PlacedRun { place, span: piece.span, shared });
+                runs.push(PlacedRun { place, span: piece.span, shared, point: None });
             }
+            push_track(&track, key, &mut runs);
             runs.finish();
             sorter.push(&sort_key, &value)?;
         }
     }
     Ok(())
+}
+
+fn push_track(track: &Track, key: Key, runs: &mut RunWriter<'_>) {
+    for fix in &track.fixes {
+        runs.push(PlacedRun { place: NO_UNIT, span: fix.span, shared: 0, point: Some(fix.point) });
+    }
+    // Where the runs are like records, their slots are counted anew.
+    if key == Key::Number {
+        for &span in &track.counted_slots {
+            runs.push(PlacedRun { place: NO_UNIT, span, shared: 0, point: None });
+        }
+    }
 }

@@ -6,7 +6,7 @@
 use super::entity_runs::{PlacedRun, RunWriter};
 use super::parts::RunSorter;
 use crate::error::Result;
-use crate::model::{Dictionary, Slot, Span};
+use crate::model::{Dictionary, Point, Slot, Span};
 
 /// The first byte of a value that is keyed by id, before its runs. It says what becomes of the entity's earlier values.
 pub(super) const KEEPS_EARLIER: u8 = 0;
@@ -14,6 +14,9 @@ pub(super) const FORGETS_EARLIER: u8 = 1;
 
 /// Sightings are fetched this many at a time, in a loop that does nothing else, so that their cache misses overlap.
 const FETCH_AHEAD: usize = 512;
+
+/// Stands for the point of a sighting that has none. No surface holds it.
+const NO_POINT: Point = Point { x: i64::MIN, y: i64::MIN };
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
@@ -42,6 +45,8 @@ pub(super) struct Chunk {
     sightings: Vec<Sighting>,
     /// The entity of each sighting.
     owners: Vec<u32>,
+    /// The point of each sighting, up to the last that has one.
+    points: Vec<Point>,
 }
 
 impl Chunk {
@@ -53,7 +58,11 @@ impl Chunk {
 
     /// With `replaces`, the entity loses its committed trace.
     #[inline]
-    pub fn add(&mut self, entity: u32, place: u32, span: Span, replaces: bool) {
+    pub fn add(&mut self, entity: u32, place: u32, span: Span, point: Option<Point>, replaces: bool) {
+        if let Some(point) = point {
+            self.points.resize(self.sightings.len(), NO_POINT);
+            self.points.push(point);
+        }
         if replaces {
             self.forgetting(entity).committed = true;
         }
@@ -75,7 +84,8 @@ impl Chunk {
     /// The memory in use, and what spilling adds to it.
     #[inline]
     pub fn bytes(&self) -> usize {
-        self.ids.bytes() + self.ids.len() * 12 + self.sightings.len() * (size_of::<Sighting>() + 8)
+        let sightings = self.sightings.len() * (size_of::<Sighting>() + 8) + size_of_val(&self.points[..]);
+        self.ids.bytes() + self.ids.len() * 12 + sightings
     }
 
     /// Hands the chunk to the sorter and empties it.
@@ -96,11 +106,12 @@ impl Chunk {
                 if at == fetched_from + fetched.len() {
                     fetched_from = at;
                     fetched.clear();
-                    fetched.extend(by_entity[at..].iter().take(FETCH_AHEAD).map(|&at| self.sightings[at as usize]));
+                    fetched.extend(by_entity[at..].iter().take(FETCH_AHEAD).map(|&at| self.sighting(at as usize)));
                 }
-                let Sighting { first, slots, place } = fetched[at - fetched_from];
+                let (Sighting { first, slots, place }, point) = fetched[at - fetched_from];
                 if by_entity[at] >= forgetting.sightings_before {
-                    runs.push(PlacedRun { place, span: Span { first, end: first + Slot::from(slots) }, shared: 0 });
+                    let span = Span { first, end: first + Slot::from(slots) };
+                    runs.push(PlacedRun { place, span, shared: 0, point: (point != NO_POINT).then_some(point) });
                 }
             }
             runs.finish();
@@ -109,7 +120,13 @@ impl Chunk {
         })?;
         self.sightings.clear();
         self.owners.clear();
+        self.points.clear();
         Ok(SpilledIds { ids: std::mem::take(&mut self.ids), forgetting: std::mem::take(&mut self.forgetting), order })
+    }
+
+    #[inline(always)]
+    fn sighting(&self, at: usize) -> (Sighting, Point) {
+        (self.sightings[at], self.points.get(at).copied().unwrap_or(NO_POINT))
     }
 
     /// A counting sort. Returns the sightings' indexes, entity by entity in this order, and where each entity's end.

@@ -58,8 +58,7 @@ fn apply(
         change.expiry.apply(draft, resources)?;
     }
     if change.compacts {
-        let has_waste = draft.set.segments.iter().any(|segment| segment.entry.dead_entities > 0);
-        if expires || has_waste {
+        if expires || draft.set.has_dead_traces() {
             rebuild(draft, RunSorter::new(resources), transaction, resources)?;
         }
         return Ok(None);

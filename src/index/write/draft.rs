@@ -110,9 +110,9 @@ impl Draft {
     }
 }
 
-/// A segment's traces, and a little for each entity.
+/// A segment's traces and tracks, and a little for each entity.
 pub(super) fn weight_in_bytes(segment: &Segment) -> u64 {
-    segment.trace_bytes() + u64::from(segment.entities()) * ENTITY_BYTES
+    segment.trace_bytes() + segment.footer.positions.tracks.rows() + u64::from(segment.entities()) * ENTITY_BYTES
 }
 
 /// The same for an id table's live entities.

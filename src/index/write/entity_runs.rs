@@ -1,36 +1,43 @@
 //! One entity's runs as bytes, in which form they are sorted.
 
-use crate::model::{Slot, Span};
+use crate::model::{Point, Slot, Span};
 use crate::storage::varint;
 
-/// A run at one of the writer's places.
+/// The two lowest bits of a run's length say what follows it.
+const HAS_SHARED: u64 = 1;
+const HAS_POINT: u64 = 2;
+const FLAG_BITS: u32 = 2;
+
+/// A run of slots at one of the writer's places, at a point, or both. With neither, it is slots that a track counts.
 #[derive(Clone, Copy)]
 pub(super) struct PlacedRun {
+    /// [`NO_UNIT`](crate::model::NO_UNIT) for none.
     pub place: u32,
     pub span: Span,
     /// As in a [`Piece`](crate::model::Piece), if the run was one. Zero for a record.
     pub shared: u8,
+    pub point: Option<Point>,
 }
 
-/// Writes each run as its place, its distance from the last start, and its length. The lowest bit of the length says
-/// whether a byte of shared levels follows.
+/// Writes each run as its place, its distance from the last start, its length, and then what else it has.
 pub(super) struct RunWriter<'a> {
     out: &'a mut Vec<u8>,
     previous_first: Slot,
+    previous_point: Point,
     /// The last run, which the next may still lengthen.
     open: Option<PlacedRun>,
 }
 
 impl<'a> RunWriter<'a> {
     pub fn new(out: &'a mut Vec<u8>) -> Self {
-        Self { out, previous_first: 0, open: None }
+        Self { out, previous_first: 0, previous_point: Point::default(), open: None }
     }
 
     /// Joins repeated sightings on the way, of which logs are full.
     #[inline]
     pub fn push(&mut self, run: PlacedRun) {
         if let Some(open) = &mut self.open
-            && (open.place, open.shared) == (run.place, run.shared)
+            && (open.place, open.shared, open.point) == (run.place, run.shared, run.point)
             && (open.span.first..=open.span.end).contains(&run.span.first)
         {
             open.span.end = open.span.end.max(run.span.end);
@@ -46,27 +53,39 @@ impl<'a> RunWriter<'a> {
 
     #[inline]
     fn write_open_run(&mut self) {
-        let Some(PlacedRun { place, span, shared }) = self.open.take() else { return };
+        let Some(PlacedRun { place, span, shared, point }) = self.open.take() else { return };
+        let flags = (HAS_SHARED * u64::from(shared != 0)) | (HAS_POINT * u64::from(point.is_some()));
         self.out.extend_from_slice(&place.to_le_bytes());
         varint::put_signed(self.out, span.first - self.previous_first);
-        varint::put(self.out, span.len() << 1 | u64::from(shared != 0));
+        varint::put(self.out, span.len() << FLAG_BITS | flags);
+        self.previous_first = span.first;
         if shared != 0 {
             self.out.push(shared);
         }
-        self.previous_first = span.first;
+        if let Some(point) = point {
+            varint::put_signed(self.out, point.x - self.previous_point.x);
+            varint::put_signed(self.out, point.y - self.previous_point.y);
+            self.previous_point = point;
+        }
     }
 }
 
 #[inline]
 pub(super) fn read_runs(mut bytes: &[u8]) -> impl Iterator<Item = PlacedRun> {
     let mut first = 0;
+    let mut point = Point::default();
     std::iter::from_fn(move || {
         let (place, rest) = bytes.split_first_chunk()?;
         bytes = rest;
         first += varint::take_signed(&mut bytes)?;
         let length = varint::take(&mut bytes)?;
-        let shared = if length & 1 == 1 { *bytes.split_off_first()? } else { 0 };
-        let span = Span { first, end: first + (length >> 1) as Slot };
-        Some(PlacedRun { place: u32::from_le_bytes(*place), span, shared })
+        let shared = if length & HAS_SHARED != 0 { *bytes.split_off_first()? } else { 0 };
+        let has_point = length & HAS_POINT != 0;
+        if has_point {
+            point.x += varint::take_signed(&mut bytes)?;
+            point.y += varint::take_signed(&mut bytes)?;
+        }
+        let span = Span { first, end: first + (length >> FLAG_BITS) as Slot };
+        Some(PlacedRun { place: u32::from_le_bytes(*place), span, shared, point: has_point.then_some(point) })
     })
 }

@@ -4,7 +4,7 @@
 //! other; done for one field of many records in a tight loop, they overlap.
 
 use super::chunk::Chunk;
-use crate::model::{Checked, NO_UNIT, Places, Span, trim};
+use crate::model::{Checked, NO_UNIT, Places, Point, Span, trim};
 
 const RECORDS: usize = 256;
 
@@ -13,6 +13,7 @@ struct Waiting {
     first_text: usize,
     depth: usize,
     span: Span,
+    point: Option<Point>,
     replaces: bool,
     entity: u32,
     place: u32,
@@ -29,7 +30,15 @@ impl InternBuffer {
     #[inline]
     pub fn push(&mut self, record: &Checked<'_>, replaces: bool) {
         let (first_text, depth) = (self.text_ends.len(), record.path.len());
-        self.records.push(Waiting { first_text, depth, span: record.span, replaces, entity: 0, place: NO_UNIT });
+        self.records.push(Waiting {
+            first_text,
+            depth,
+            span: record.span,
+            point: record.point,
+            replaces,
+            entity: 0,
+            place: NO_UNIT,
+        });
         for text in std::iter::once(record.id).chain(record.path.iter().map(|name| trim(name))) {
             self.text.push_str(text);
             self.text_ends.push(self.text.len());
@@ -53,7 +62,7 @@ impl InternBuffer {
             }
         }
         for record in records.drain(..) {
-            chunk.add(record.entity, record.place, record.span, record.replaces);
+            chunk.add(record.entity, record.place, record.span, record.point, record.replaces);
         }
         text.clear();
         text_ends.clear();

@@ -55,7 +55,7 @@ pub(super) fn merge_as_due(
 }
 
 fn shape_of(segment: &Segment, resources: &Resources) -> SegmentShape {
-    let pieces = segment.pieces() as f64;
+    let pieces = (segment.pieces() + segment.fixes()) as f64;
     let places_bytes = Places::bytes_for(segment.units().into(), segment.footer.name_bytes.get());
     SegmentShape {
         live: pieces * (1.0 - segment.wasted_share()),

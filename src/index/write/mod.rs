@@ -7,6 +7,7 @@ mod commit;
 mod draft;
 mod entity_runs;
 mod expiry;
+mod held;
 mod intern_buffer;
 mod merge;
 mod numbering;

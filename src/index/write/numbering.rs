@@ -6,7 +6,7 @@ use super::entity_runs::{PlacedRun, RunWriter, read_runs};
 use super::parts::SortedRuns;
 use super::resources::{Resources, too_many_runs};
 use crate::error::{Error, Result};
-use crate::model::{EntityNumber, Places, Span};
+use crate::model::{EntityNumber, NO_UNIT, Places, Span};
 use crate::segment::ids::IdTableWriter;
 use crate::segment::{IdLookup, LiveEntity};
 use crate::storage::{Merge, Pair, PairSorter};
@@ -123,7 +123,9 @@ impl Collector {
         self.value.clear();
         let mut writer = RunWriter::new(&mut self.value);
         for &run in runs {
-            self.is_used[run.place as usize] = true;
+            if run.place != NO_UNIT {
+                self.is_used[run.place as usize] = true;
+            }
             writer.push(run);
         }
         writer.finish();

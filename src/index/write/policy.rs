@@ -20,7 +20,7 @@ const CHEAP_SHARE: f64 = 1.0 / 4.0;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct SegmentShape {
-    /// About how many pieces are neither dead nor expired.
+    /// About how many pieces and fixes are neither dead nor expired.
     pub live: f64,
     /// And how many are.
     pub wasted: f64,

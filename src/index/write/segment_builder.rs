@@ -58,7 +58,8 @@ impl SegmentBuilder<'_> {
 
     fn sign_all(&self, mut runs: SortedRuns, signer: &Signer<'_>) -> Result<SignedTraces> {
         let budget = signer.plan.budget;
-        let mut traces = SignedTraces::new(&self.resources.scratch, budget / 2);
+        let mut traces =
+            SignedTraces::new(&self.resources.scratch, budget / 2, signer.plan.schema.positions().is_some());
         let mut meter = self.resources.options.meter(Stage::Signing, runs.bytes);
         let tasks_per_round = (8 * rayon::current_num_threads()).min(budget / (8 * TASK_BYTES)).max(1);
         let mut unsigned = read_round(&mut runs.values, tasks_per_round)?;

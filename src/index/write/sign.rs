@@ -1,12 +1,14 @@
 //! Turns the runs of some entities into their traces and signatures. One task is one thread's work at a time.
 
 use super::entity_runs::read_runs;
+use super::held::HeldReader;
 use super::resources::{Resources, too_many_runs};
 use crate::error::{Error, Result};
-use crate::model::{EntityNumber, HeldCells, NO_UNIT, Piece, Run, Span, join_pieces, normalize};
-use crate::segment::{Segment, SegmentPlan, SegmentReader, SignedTraces, TraceTotals, UnitImporter, encode_trace};
+use crate::model::{EntityNumber, Fix, NO_UNIT, Piece, Track, join_pieces, normalize};
+use crate::segment::positions::{OrderedFix, encode_track};
+use crate::segment::{Segment, SegmentPlan, SignedEntity, SignedTraces, TraceTotals, encode_trace};
 use crate::signature::{Route, Signature};
-use crate::storage::{Merge, Pair, Reader, varint};
+use crate::storage::{Merge, Pair, varint};
 
 /// Where runs come from, which decides how they become a trace.
 #[derive(Clone, Copy)]
@@ -25,12 +27,15 @@ pub(super) struct Task {
     /// All values, each behind its length.
     values: Vec<u8>,
     run_bytes: u64,
-    /// The entities that have new cells.
-    signed: Vec<EntityNumber>,
+    /// The entities that have new cells or positions.
+    signed: Vec<SignedEntity>,
     /// For each of those, one route for each level.
     routes: Vec<Route>,
     /// For each of those, its trace behind its length.
     traces: Vec<u8>,
+    /// Their tracks, and the fixes of those.
+    tracks: Vec<u8>,
+    fixes: Vec<OrderedFix>,
     totals: TraceTotals,
 }
 
@@ -60,11 +65,11 @@ impl Task {
     /// Hands over what [`Signer::sign`] has made of it.
     pub fn store(&self, levels: usize, out: &mut SignedTraces) -> Result<()> {
         let mut traces = &self.traces[..];
-        for (&number, routes) in self.signed.iter().zip(self.routes.chunks(levels)) {
-            out.push(number, routes, varint::take_bytes(&mut traces).ok_or_else(Error::temporary_file)?)?;
+        for (&entity, routes) in self.signed.iter().zip(self.routes.chunks(levels)) {
+            out.push(entity, routes, varint::take_bytes(&mut traces).ok_or_else(Error::temporary_file)?)?;
         }
         out.totals.merge(self.totals);
-        Ok(())
+        out.push_tracks(&self.tracks, &self.fixes)
     }
 }
 
@@ -85,22 +90,30 @@ impl Signer<'_> {
         };
         let mut signature = Signature::new(levels, hashes.count());
         let (mut runs, mut pieces, mut trace) = (Vec::new(), Vec::new(), Vec::new());
+        let mut track = Track::default();
         let mut values = &task.values[..];
         for &(number, value_count) in &task.entities {
-            self.read_entity(&mut values, value_count, &mut runs)?;
+            self.read_entity(&mut values, value_count, &mut runs, &mut track)?;
             if let Some(held) = &mut held {
                 normalize(&mut runs, forest, &mut pieces);
-                held.subtract_from(number, &mut pieces)?;
+                held.subtract_cells(number, &mut pieces)?;
+                held.subtract_positions(number, &mut track)?;
             } else {
                 std::mem::swap(&mut runs, &mut pieces);
                 join_pieces(&mut pieces);
+                track.normalize();
             }
-            if pieces.is_empty() {
+            if pieces.is_empty() && track.is_empty() {
                 continue;
             }
             hashes.sign_for_storage(&pieces, forest, &mut signature);
-            task.totals.count(&pieces);
-            task.signed.push(number);
+            task.totals.count(&pieces, &track);
+            let tracks_before = task.tracks.len();
+            encode_track(&track, &mut task.tracks);
+            task.signed.push(SignedEntity::new(number, &track, task.tracks.len() - tracks_before));
+            if let Some(surface) = self.plan.schema.positions() {
+                task.fixes.extend(track.fixes.iter().flat_map(|&fix| OrderedFix::of(number, fix, surface)));
+            }
             task.routes.extend((0..levels).map(|level| signature.route(level)));
             trace.clear();
             encode_trace(&pieces, levels, &mut trace);
@@ -109,57 +122,32 @@ impl Signer<'_> {
         Ok(())
     }
 
-    /// Replaces `runs` with those of the next values.
-    fn read_entity(&self, values: &mut &[u8], value_count: usize, runs: &mut Vec<Piece>) -> Result<()> {
+    /// Replaces `runs` and `track` with those of the next values.
+    fn read_entity(
+        &self,
+        values: &mut &[u8],
+        value_count: usize,
+        runs: &mut Vec<Piece>,
+        track: &mut Track,
+    ) -> Result<()> {
         let max_runs = self.resources.max_runs(self.plan.places);
         runs.clear();
+        track.clear();
         for _ in 0..value_count {
             for run in read_runs(varint::take_bytes(values).ok_or_else(Error::temporary_file)?) {
-                if runs.len() == max_runs {
+                if runs.len().max(track.fixes.len()) > max_runs {
                     return Err(too_many_runs("one entity", max_runs));
                 }
-                let piece = Piece::run(self.plan.forest, self.plan.unit_of[run.place as usize], run.span);
-                runs.push(Piece { shared: run.shared, ..piece });
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Finds the cells that an entity has in the index already, at the places of the new segment.
-struct HeldReader<'a> {
-    segments: Vec<(SegmentReader<'a>, UnitImporter<'a>)>,
-    plan: &'a SegmentPlan<'a>,
-    stored: Vec<Piece>,
-    runs: Vec<Run>,
-}
-
-impl<'a> HeldReader<'a> {
-    fn new(segments: &'a [Segment], reader: &'a Reader<'a>, plan: &'a SegmentPlan<'a>) -> Result<Self> {
-        let open = |segment| Ok((SegmentReader::new(segment, reader)?, UnitImporter::new(segment, reader)?));
-        let segments = segments.iter().map(open).collect::<Result<_>>()?;
-        Ok(Self { segments, plan, stored: Vec::new(), runs: Vec::new() })
-    }
-
-    fn subtract_from(&mut self, number: EntityNumber, pieces: &mut Vec<Piece>) -> Result<()> {
-        if self.segments.is_empty() {
-            return Ok(());
-        }
-        let SegmentPlan { places, forest, unit_of, .. } = *self.plan;
-        let has_unit = |&place: &u32| unit_of[place as usize] != NO_UNIT;
-        let child = |parent, name: &str| places.find_child(parent, name).filter(has_unit);
-        let slots = pieces.iter().fold(Span::default(), |slots, piece| slots.cover(piece.span));
-        self.runs.clear();
-        for (segment, importer) in &mut self.segments {
-            segment.load(number, slots, &mut self.stored)?;
-            for piece in self.stored.drain(..) {
-                if let Some(place) = importer.deepest_known(piece.unit, child)? {
-                    self.runs.push(Run { unit: unit_of[place as usize], span: piece.span });
+                if run.place != NO_UNIT {
+                    let piece = Piece::run(self.plan.forest, self.plan.unit_of[run.place as usize], run.span);
+                    runs.push(Piece { shared: run.shared, ..piece });
+                }
+                match run.point {
+                    Some(point) => track.fixes.push(Fix { span: run.span, point }),
+                    None if run.place == NO_UNIT => track.counted_slots.push(run.span),
+                    None => {}
                 }
             }
-        }
-        if !self.runs.is_empty() {
-            HeldCells::new(&self.runs, forest).subtract_from(pieces, forest);
         }
         Ok(())
     }

@@ -4,13 +4,15 @@
 
 mod count;
 mod counter;
+mod crowd;
 mod planes;
 mod select;
+mod size_table;
 mod steps;
 mod stripe;
-mod window_sizes;
 
 use self::counter::Counter;
+pub(super) use self::crowd::count_crowd;
 use self::planes::Planes;
 use self::steps::Plan;
 use self::stripe::StripeScorer;
@@ -73,6 +75,7 @@ fn search_with<C: Counter>(
         }
         vectorized!(kernel, select::select(context, &mut stripe, counters, entities))?;
         counters.iter_mut().for_each(|level| level[..entities].fill(C::default()));
+        stripe.finish(context);
     }
     Ok(())
 }
@@ -85,5 +88,6 @@ fn stripe_numbers(context: &mut Context<'_>, views: &[usize]) -> Result<Vec<u32>
     }
     numbers.sort_unstable();
     numbers.dedup();
+    numbers.retain(|&number| !context.prepared.eligible.rules_out_stripe(number));
     Ok(numbers)
 }

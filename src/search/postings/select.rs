@@ -37,7 +37,7 @@ impl Slopes {
     }
 
     #[inline(always)]
-    fn bounds<C: Counter>(&self, counters: &[Counters<C>], group: usize) -> [u32; GROUP] {
+    fn bounds<C: Counter>(&self, counters: &[Counters<C>], group: usize, candidates: u64) -> [u32; GROUP] {
         let mut sums = [0.0_f32; GROUP];
         for (level, slope) in counters.iter().zip(self.relative) {
             let overlaps = &level.as_chunks::<GROUP>().0[group];
@@ -45,7 +45,13 @@ impl Slopes {
                 sums[lane] += slope * overlaps[lane].as_f32();
             }
         }
-        zerocopy::transmute!(sums)
+        let mut bounds: [u32; GROUP] = zerocopy::transmute!(sums);
+        if candidates != u64::MAX {
+            for (lane, bound) in bounds.iter_mut().enumerate() {
+                *bound *= (candidates >> lane & 1) as u32;
+            }
+        }
+        bounds
     }
 }
 
@@ -60,9 +66,9 @@ pub(super) fn select<C: Counter>(
     let slopes = Slopes::new(context, &stripe.least_sizes);
     let first_cutoff = slopes.cutoff(context.best.threshold());
     let mut groups = Vec::with_capacity(entities / GROUP);
-    for group in 0..entities / GROUP {
+    for group in (0..entities / GROUP).filter(|&group| stripe.candidates[group] != 0) {
         let mut highest = 0;
-        for bound in slopes.bounds(counters, group) {
+        for bound in slopes.bounds(counters, group, stripe.candidates[group]) {
             highest = bound.max(highest);
         }
         if highest >= first_cutoff {
@@ -71,7 +77,9 @@ pub(super) fn select<C: Counter>(
     }
     // The most promising go first, so that the pass over the rest starts with a threshold near the final one.
     for (highest, group) in most_promising(&groups, context.best.vacancies()) {
-        if let Some(lane) = slopes.bounds(counters, group).iter().position(|&bound| bound == highest) {
+        if let Some(lane) =
+            slopes.bounds(counters, group, stripe.candidates[group]).iter().position(|&bound| bound == highest)
+        {
             take(context, stripe, counters, group * GROUP + lane)?;
         }
     }
@@ -79,11 +87,11 @@ pub(super) fn select<C: Counter>(
         let cutoff = slopes.cutoff(context.best.threshold());
         if highest >= cutoff {
             let mut lanes = 0_u64;
-            for (lane, &bound) in slopes.bounds(counters, group).iter().enumerate() {
+            for (lane, &bound) in slopes.bounds(counters, group, stripe.candidates[group]).iter().enumerate() {
                 lanes |= u64::from(bound >= cutoff) << lane;
             }
             for lane in set_bits(lanes) {
-                take(context, stripe, counters, group * GROUP + lane as usize)?;
+                take(context, stripe, counters, group * GROUP + lane)?;
             }
         }
     }

@@ -1,17 +1,18 @@
 //! Scores the entities of one stripe whose overlaps are known, which takes their sizes.
-//!
-//! In a segment that the window cuts, sizes come from traces. When many entities tie, that would read all their
-//! traces, however short the window. So once traces have cost as much as the window's postings would, those are used.
 
-use super::window_sizes::WindowSizes;
+use std::sync::Arc;
+
+use super::select::GROUP;
+use super::size_table::{cost_of_size_table, make_size_table};
 use crate::error::Result;
-use crate::model::{Counts, EntityNumber, add_counts};
+use crate::model::{Counts, Needs, add_counts};
 use crate::search::context::Context;
 use crate::search::costs;
+use crate::search::size_tables::SizeTable;
 use crate::segment::footer::StripeRow;
 
-/// The postings' cost is looked up only after this many traces.
-const TRACES_BEFORE_COMPARING: u64 = 32;
+/// What a table of sizes would cost is looked up only once single fetches have cost this much.
+const LEAST_TABLE_COST: f64 = 10_000.0;
 
 pub(super) struct StripeScorer {
     number: u32,
@@ -21,10 +22,15 @@ pub(super) struct StripeScorer {
     pub extent: usize,
     /// Every entity below the extent has at least these sizes.
     pub least_sizes: Counts,
-    is_cut: bool,
-    traces_read: u64,
-    traces_allowed: u64,
-    window_sizes: Option<WindowSizes>,
+    /// A bit for each entity that may be in the answer, as far as filters tell.
+    pub candidates: Vec<u64>,
+    table: Option<Arc<SizeTable>>,
+    /// What single fetches of sizes have cost in earlier queries, and in this one.
+    spent_before: f64,
+    spent: f64,
+    /// What a table would cost, at the least. Infinite if one would be of no use.
+    table_cost: f64,
+    trace_cost: f64,
 }
 
 impl StripeScorer {
@@ -34,72 +40,81 @@ impl StripeScorer {
         let parts = || context.views.iter().zip(&rows).filter_map(|(view, row)| Some((view, row.as_ref()?)));
         let extents = parts().filter(|(view, _)| !view.cells.is_empty()).map(|(_, row)| row.extent.get());
         let extent = extents.max().unwrap_or(0);
+        let cuts_places = context.prepared.place_filter().is_some();
         let mut least_sizes = Counts::default();
         for (view, row) in parts() {
-            if !view.is_cut() && row.has_no_gaps() && row.extent.get() >= extent {
+            if !cuts_places && !view.is_cut() && row.has_no_gaps() && row.extent.get() >= extent {
                 add_counts(&mut least_sizes, &row.least_sizes.map(|size| size.get()));
             }
         }
-        let is_cut = parts().any(|(view, _)| view.is_cut());
-        Ok(Self {
+        let read_for_sizes = parts().filter(|(view, _)| view.is_cut() || context.refiner.is_some());
+        let trace_cost = read_for_sizes.map(|(view, _)| costs::one_trace(view.segment)).sum();
+        let (table, spent_before) = context.prepared.size_tables.get(number);
+        let has_use_for_table = cuts_places || context.scorer.needs() == Needs::Sizes;
+        let mut candidates = vec![u64::MAX; (extent as usize).div_ceil(GROUP)];
+        context.prepared.eligible.restrict(number, &mut candidates);
+        let mut stripe = Self {
             number,
             rows,
             extent: extent as usize,
             least_sizes,
-            is_cut,
-            traces_read: 0,
-            traces_allowed: TRACES_BEFORE_COMPARING,
-            window_sizes: None,
-        })
+            candidates,
+            table: None,
+            spent_before: spent_before.max(0.0),
+            spent: 0.0,
+            table_cost: if has_use_for_table { LEAST_TABLE_COST } else { f64::INFINITY },
+            trace_cost,
+        };
+        table.into_iter().for_each(|table| stripe.use_table(table));
+        Ok(stripe)
     }
 
     #[inline]
     pub fn offer(&mut self, context: &mut Context<'_>, offset: usize, overlap: &Counts) -> Result<()> {
-        // Only damaged postings name an entity past the extent.
-        if offset >= self.extent || !context.can_reach_answer(overlap, &self.least_sizes) {
-            return Ok(());
-        }
         let number = context.striping.number(self.number, offset);
-        if context.is_excluded(number) {
+        // Only damaged postings name an entity past the extent.
+        let is_candidate = offset < self.extent && self.candidates[offset / GROUP] >> (offset % GROUP) & 1 == 1;
+        if !is_candidate || context.excluded.contains(&Some(number)) {
             return Ok(());
         }
-        let mut sizes = context.stored_sizes(number)?;
-        if self.is_cut {
-            if !context.can_reach_answer(overlap, &sizes) {
-                return Ok(());
-            }
-            self.add_cut_sizes(context, number, offset, &mut sizes)?;
+        let (least_sizes, are_exact) = self.table.as_ref().map_or((self.least_sizes, false), |it| it.sizes(offset));
+        if are_exact && context.refiner.is_none() {
+            return context.offer(number, context.scorer.score(overlap, &least_sizes), overlap);
         }
-        context.offer(number, overlap, &sizes)
-    }
-
-    fn add_cut_sizes(
-        &mut self,
-        context: &mut Context<'_>,
-        number: EntityNumber,
-        offset: usize,
-        sizes: &mut Counts,
-    ) -> Result<()> {
-        if self.window_sizes.is_none() && self.traces_read >= self.traces_allowed {
-            self.traces_allowed = self.traces_worth_the_postings(context)?;
-            if self.traces_read >= self.traces_allowed {
-                self.window_sizes = Some(WindowSizes::count(context, &self.rows, self.extent)?);
+        if context.can_reach_answer(overlap, &least_sizes) {
+            let has_read_trace = context.offer_overlap(number, overlap)?;
+            context.entities_checked += u64::from(has_read_trace);
+            self.spent += self.rows.len() as f64 * costs::ROW_AT_RANDOM + f64::from(has_read_trace) * self.trace_cost;
+            if self.spent_before + self.spent >= self.table_cost {
+                self.make_table_if_due(context)?;
             }
-        }
-        if let Some(window_sizes) = &self.window_sizes {
-            add_counts(sizes, window_sizes.of(offset));
-        } else if context.add_sizes_from_traces(number, sizes)? {
-            self.traces_read += 1;
-            context.entities_checked += 1;
         }
         Ok(())
     }
 
-    /// For how many entities the traces can be read at the cost of the window's postings.
-    fn traces_worth_the_postings(&self, context: &Context<'_>) -> Result<u64> {
-        let cut_views = context.views.iter().filter(|view| view.is_cut());
-        let trace_cost: f64 = cut_views.map(|view| costs::one_trace(view.segment)).sum();
-        let pages = WindowSizes::pages(context, &self.rows)?;
-        Ok((pages as f64 * costs::POSTINGS_PAGE / trace_cost) as u64)
+    /// Tells later queries what this one has spent.
+    pub fn finish(self, context: &Context<'_>) {
+        if self.table_cost.is_finite() && self.spent > 0.0 {
+            context.prepared.size_tables.add_cost(self.number, self.spent);
+        }
+    }
+
+    #[cold]
+    fn make_table_if_due(&mut self, context: &mut Context<'_>) -> Result<()> {
+        self.table_cost = cost_of_size_table(context, &self.rows)?;
+        if self.spent_before + self.spent >= self.table_cost {
+            let table = Arc::new(make_size_table(context, self.number, &self.rows)?);
+            context.prepared.size_tables.keep(self.number, &table, context.reader.pool());
+            self.use_table(table);
+        }
+        Ok(())
+    }
+
+    fn use_table(&mut self, table: Arc<SizeTable>) {
+        for (candidates, present) in self.candidates.iter_mut().zip(table.present.iter().flatten()) {
+            *candidates &= present;
+        }
+        self.table = Some(table);
+        self.table_cost = f64::INFINITY;
     }
 }

@@ -7,9 +7,11 @@ mod dense;
 pub(super) mod key;
 mod page;
 mod reader;
+mod sweep;
 mod writer;
 
 pub(crate) use key::{BlockCensus, KeySpace, Tier, mask_of};
 pub(crate) use page::{Entry, EntryPage};
 pub(crate) use reader::PostingsReader;
+pub(crate) use sweep::{SweptEntry, sweep};
 pub(super) use writer::PostingsWriter;

@@ -6,4 +6,4 @@ mod rows;
 
 pub(crate) use directory::StripeDirectory;
 pub(super) use rows::RowWriter;
-pub(crate) use rows::{EntityRow, RowReader};
+pub(crate) use rows::{EntityRow, RowReader, TrackRow};

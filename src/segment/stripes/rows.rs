@@ -10,12 +10,23 @@ use crate::storage::{Cursor, PackedReader, PackedTable, PageWriter, Reader};
 
 /// The columns before the sizes.
 const FIRST_SIZE_COLUMN: usize = 2;
+/// The columns after the sizes.
+const TRACK_COLUMNS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct EntityRow {
     pub position: LeafPosition,
-    /// No slot of the entity's trace in this segment is this one or a later one.
+    /// No slot of the entity's trace or track in this segment is this one or a later one.
     pub end: Slot,
+}
+
+/// Where an entity's track is in the segment's stream of tracks. All zeros if it has none.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct TrackRow {
+    pub start: u64,
+    pub bytes: u64,
+    /// How many slots it counts.
+    pub slots: u64,
 }
 
 /// Holds the rows of one stripe until it is complete.
@@ -33,16 +44,18 @@ impl RowWriter {
     }
 
     /// Takes offsets in rising order.
-    pub fn push(&mut self, offset: u16, row: EntityRow, sizes: &Counts) {
+    pub fn push(&mut self, offset: u16, row: EntityRow, sizes: &Counts, track: TrackRow) {
         self.offsets.push(offset);
         self.values.extend([row.position.0.into(), (self.segment_end - row.end) as u64]);
         self.values.extend(&sizes[..self.levels]);
+        self.values.extend([track.start, track.bytes, track.slots]);
     }
 
     /// Leaves the stripe's postings empty, and the writer ready for the next stripe.
     pub fn finish_stripe(&mut self, file: &mut PageWriter, stripe: u32) -> Result<StripeRow> {
-        let rows = self.values.chunks(FIRST_SIZE_COLUMN + self.levels);
-        let least_size = |level| rows.clone().filter_map(|row| row.get(FIRST_SIZE_COLUMN + level).copied()).min();
+        let rows = self.values.chunks(FIRST_SIZE_COLUMN + self.levels + TRACK_COLUMNS);
+        let least_size =
+            |level| rows.clone().filter_map(|row| row[FIRST_SIZE_COLUMN..][..self.levels].get(level).copied()).min();
         let row = StripeRow {
             number: stripe.into(),
             extent: self.offsets.last().map_or(0, |&last| u32::from(last) + 1).into(),
@@ -105,6 +118,17 @@ impl<'a> RowReader<'a> {
         let mut sizes = Counts::default();
         entities.read_columns(row, FIRST_SIZE_COLUMN, &mut sizes[..levels])?;
         Ok(Some(sizes))
+    }
+
+    /// `None` also if the index keeps no positions.
+    #[inline]
+    pub fn track(&mut self, number: EntityNumber) -> Result<Option<TrackRow>> {
+        let segment = self.segment;
+        let Some((entities, row)) = self.locate(number)?.filter(|_| segment.surface.is_some()) else { return Ok(None) };
+        let mut columns = [0; TRACK_COLUMNS];
+        entities.read_columns(row, FIRST_SIZE_COLUMN + segment.levels, &mut columns)?;
+        let [start, bytes, slots] = columns;
+        Ok(Some(TrackRow { start, bytes, slots }))
     }
 
     /// The entities of the segment's n-th stripe, by rising number.

@@ -12,9 +12,9 @@ pub(in crate::segment) const PADDING: usize = 16;
 const HAS_LEVELS: u8 = 0x80;
 const MAX_SLOT_BITS: u8 = 41;
 
-/// Appends the pieces, of which there is at least one, sorted by first slot.
+/// Appends the pieces, which are sorted by first slot. An entity that has only new positions has none, and no bytes.
 pub(crate) fn encode_trace(pieces: &[Piece], levels: usize, out: &mut Vec<u8>) {
-    let start = pieces.first().map_or(0, |piece| piece.span.first);
+    let Some(start) = pieces.first().map(|piece| piece.span.first) else { return };
     let least_unit = pieces.iter().map(|piece| piece.unit).min().unwrap_or(0);
     let fields = || {
         pieces.iter().scan(start, move |previous, piece| {
@@ -59,6 +59,9 @@ pub(in crate::segment) fn decode_trace(
     until: Slot,
     mut visit: impl FnMut(Piece),
 ) -> Option<()> {
+    if padded.len() == PADDING {
+        return Some(());
+    }
     let mut rest = padded;
     let mut first =
         varint::take_signed(&mut rest).filter(|start| (limits.slots.first..limits.slots.end).contains(start))?;

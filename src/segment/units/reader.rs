@@ -1,5 +1,7 @@
 //! Reads a segment's units, in either format.
 
+use std::ops::Range;
+
 use super::format_1::LabelledUnits;
 use super::table::UnitTable;
 use crate::error::{Error, Result};
@@ -54,6 +56,34 @@ impl<'a> UnitReader<'a> {
     /// The unit of this parent and name, whose path has this hash.
     pub fn find(&mut self, parent: UnitId, hash: u32, name: &str) -> Result<Option<UnitId>> {
         in_layout!(&mut self.layout, units => units.find(parent, hash, name))
+    }
+
+    /// The units along a path, coarsest first, as far as the segment has them.
+    pub fn follow_path(&mut self, path: &[impl AsRef<str>]) -> Result<Vec<UnitId>> {
+        let (mut units, mut hash) = (Vec::new(), 0);
+        for name in path.iter().map(AsRef::as_ref) {
+            hash = unit_hash(hash, name.as_bytes());
+            let Some(unit) = self.find(units.last().copied().unwrap_or(NO_UNIT), hash, name)? else { break };
+            units.push(unit);
+        }
+        Ok(units)
+    }
+
+    /// The unit and all below it.
+    #[inline]
+    pub fn subtree(&mut self, unit: UnitId) -> Result<Range<UnitId>> {
+        Ok(unit..self.family(unit)?.1)
+    }
+
+    /// The number of names in the unit's path.
+    pub fn depth(&mut self, mut unit: UnitId) -> Result<usize> {
+        for depth in 1..=self.levels() {
+            (unit, _) = self.family(unit)?;
+            if unit == NO_UNIT {
+                return Ok(depth);
+            }
+        }
+        Err(self.too_deep())
     }
 
     /// The error for a unit with more ancestors than there are levels above the last.

@@ -105,6 +105,12 @@ impl<'a> UnitFinder<'a> {
         Ok(self.follow(place, units)?.0.deepest())
     }
 
+    /// The place itself, if the segment has it.
+    pub fn unit(&mut self, place: u32, units: &mut UnitReader<'_>) -> Result<Option<UnitId>> {
+        let (followed, _) = self.follow(place, units)?;
+        Ok(followed.deepest().filter(|_| followed.is_whole))
+    }
+
     fn follow(&mut self, place: u32, units: &mut UnitReader<'_>) -> Result<(Followed, u32)> {
         if place == NO_UNIT {
             return Ok((Followed::EMPTY_PATH, 0));

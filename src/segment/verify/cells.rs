@@ -1,7 +1,8 @@
-//! Checks that the pieces of an entity, in all segments together, count each of its cells exactly once.
+//! Checks that the pieces of an entity, in all segments together, count each of its cells exactly once, and its
+//! tracks each slot with a position.
 
 use crate::error::Result;
-use crate::model::{NO_UNIT, Piece, Places, Run, Span, join_runs};
+use crate::model::{NO_UNIT, Piece, Places, Run, Span, Track, count_slots, join_runs, join_spans, subtract_spans};
 use crate::segment::{IdLookup, LeafPosition, SegmentReader, SegmentSet, UnitImporter};
 use crate::storage::Reader;
 
@@ -13,7 +14,7 @@ pub(super) fn verify_cells(set: &SegmentSet, reader: &Reader<'_>) -> Result<()> 
     let mut ids = IdLookup::new(&set.id_tables, reader)?;
     let mut segments = set.readers(reader)?;
     let mut check = CellCheck::new(set, reader)?;
-    let mut pieces = Vec::new();
+    let (mut pieces, mut track) = (Vec::new(), Track::default());
     for first in 0..segments.len() {
         segments[first].traces.read_in_order();
         for position in (0..segments[first].segment.entities()).map(LeafPosition) {
@@ -24,13 +25,30 @@ pub(super) fn verify_cells(set: &SegmentSet, reader: &Reader<'_>) -> Result<()> 
             for (at, segment) in segments.iter_mut().enumerate().skip(first) {
                 segment.load(number, Span::ALL, &mut pieces)?;
                 check.pieces.extend(pieces.drain(..).map(|piece| (piece, at)));
+                segment.load_track(number, Span::ALL, &mut track)?;
             }
+            if !counts_each_slot_once(&track, check.pieces.iter().map(|(piece, _)| piece.span)) {
+                return Err(segments[first].traces.damaged("a track miscounts its slots"));
+            }
+            track.clear();
             if !check.counts_each_cell_once()? {
                 return Err(segments[first].traces.damaged("a trace miscounts its cells"));
             }
         }
     }
     Ok(())
+}
+
+/// Whether the counted slots are exactly those of the fixes, and all have a cell. `track` is that of all segments.
+fn counts_each_slot_once(track: &Track, with_cells: impl Iterator<Item = Span>) -> bool {
+    if track.fixes.is_empty() {
+        return track.counted_slots.is_empty();
+    }
+    let mut counted = track.counted_slots.clone();
+    let mut positioned: Vec<Span> = track.fixes.iter().map(|fix| fix.span).collect();
+    let has_no_repeats = count_slots(&mut counted) == track.slot_count();
+    join_spans(&mut positioned);
+    has_no_repeats && counted == positioned && subtract_spans(&positioned, with_cells.collect()).is_empty()
 }
 
 struct CellCheck<'a> {

@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::digest::Digest;
+use super::positions::verify_positions;
 use super::postings::PostingsCheck;
 use super::tree::TreeCheck;
 use crate::error::{Error, Result};
-use crate::model::{Counts, EntityNumber, Forest, Piece, Slot, Span, add_sizes};
+use crate::model::{Counts, EntityNumber, Forest, Piece, Slot, Span, Track, add_sizes};
+use crate::segment::positions::BoxTree;
 use crate::segment::postings::PostingsReader;
 use crate::segment::{IdLookup, LeafPosition, Segment, SegmentReader, TreeReader, UnitReader};
 use crate::signature::{HashFamily, Signature};
@@ -17,6 +19,7 @@ use crate::storage::Reader;
 struct Totals {
     slots: Span,
     pieces: u64,
+    fixes: u64,
     trace_bytes: u64,
     dead_entities: u64,
     dead_trace_bytes: u64,
@@ -47,21 +50,23 @@ impl SegmentCheck<'_> {
         let mut tree = TreeCheck::new(TreeReader::new(segment, reader, hashes.count())?, segment.levels);
         let mut signature = Signature::new(segment.levels, hashes.count());
         let (mut totals, mut stripes) = (Totals::default(), BTreeMap::new());
-        let mut pieces = Vec::new();
+        let (mut pieces, mut track, mut fixes) = (Vec::new(), Track::default(), Digest::default());
         for position in (0..segment.entities()).map(LeafPosition) {
-            let (number, sizes) = load_checked(&mut entities, position, &forest, &mut pieces)?;
+            let (number, sizes) = load_checked(&mut entities, position, &forest, &mut pieces, &mut track)?;
+            track.fixes.iter().for_each(|&fix| fixes.add_fix(number, fix));
             match segment.format_1 {
                 Some(_) => hashes.sign(&pieces, &forest, &mut signature),
                 None => hashes.sign_for_storage(&pieces, &forest, &mut signature),
             }
             tree.push(position, |level| signature.route(level))?;
-            totals.add(&pieces, entities.traces.bytes_at(position)?, ids.live(number)?.is_none());
+            totals.add(&pieces, &track, entities.traces.bytes_at(position)?, ids.live(number)?.is_none());
             let stripe = stripes.entry(segment.striping.stripe_of(number)).or_insert_with(StripeTotals::new);
             stripe.add(segment.striping.offset_of(number), &pieces, &sizes);
             advance();
         }
         tree.finish()?;
         self.verify_stripes(&mut entities, &stripes, &forest)?;
+        verify_positions(segment, reader, fixes)?;
         self.verify_totals(&totals, &forest)
     }
 
@@ -72,6 +77,7 @@ impl SegmentCheck<'_> {
             |error| located(error, |problem| segment.file.damaged(Some(segment.entry.file.pages - 1), problem));
         UnitReader::new(segment, reader).map_err(in_footer)?;
         TreeReader::new(segment, reader, hashes.count()).map_err(in_footer)?;
+        BoxTree::new(segment, reader).map_err(in_footer)?;
         let mut entities = SegmentReader::new(segment, reader).map_err(in_footer)?;
         for index in 0..segment.stripes() {
             let stripe = entities.rows.stripes.nth(index)?;
@@ -113,6 +119,7 @@ impl SegmentCheck<'_> {
         let stored = Totals {
             slots: segment.slots(),
             pieces: segment.pieces(),
+            fixes: segment.fixes(),
             trace_bytes: segment.trace_bytes(),
             dead_entities: segment.entry.dead_entities,
             dead_trace_bytes: segment.entry.dead_trace_bytes,
@@ -134,12 +141,13 @@ pub(super) fn located(error: Error, on_page: impl FnOnce(&str) -> Error) -> Erro
     }
 }
 
-/// Replaces `pieces` with a whole trace, holds it against its entity's row, and returns its number and sizes.
+/// Replaces `pieces` and `track` with those of one entity, holds them against its row, and returns its number and sizes.
 fn load_checked(
     entities: &mut SegmentReader<'_>,
     position: LeafPosition,
     forest: &Forest,
     pieces: &mut Vec<Piece>,
+    track: &mut Track,
 ) -> Result<(EntityNumber, Counts)> {
     let number = entities.traces.number_at(position)?;
     let Some(row) = entities.rows.get(number)?.filter(|row| row.position == position) else {
@@ -152,17 +160,22 @@ fn load_checked(
     }
     let mut sizes = Counts::default();
     pieces.iter().for_each(|&piece| add_sizes(&mut sizes, piece, Span::ALL));
-    let ends_there = entities.segment.format_1.is_some() || pieces.iter().map(|it| it.span.end).max() == Some(row.end);
-    if entities.rows.sizes(number)? != Some(sizes) || !ends_there {
+    track.clear();
+    entities.load_stored_track(number, Span::ALL, track)?;
+    let ends = pieces.iter().map(|piece| piece.span.end).chain(track.fixes.iter().map(|fix| fix.span.end));
+    let ends_there = entities.segment.format_1.is_some() || ends.max() == Some(row.end);
+    let counts_its_slots = entities.rows.track(number)?.map_or(0, |row| row.slots) == track.slot_count();
+    if entities.rows.sizes(number)? != Some(sizes) || !ends_there || !counts_its_slots {
         return Err(entities.rows.damaged("an entity's row disagrees with its trace"));
     }
     Ok((number, sizes))
 }
 
 impl Totals {
-    fn add(&mut self, pieces: &[Piece], bytes: u64, is_dead: bool) {
-        self.slots = pieces.iter().fold(self.slots, |slots, piece| slots.cover(piece.span));
+    fn add(&mut self, pieces: &[Piece], track: &Track, bytes: u64, is_dead: bool) {
+        self.slots = pieces.iter().fold(self.slots.cover(track.slots()), |slots, piece| slots.cover(piece.span));
         self.pieces += pieces.len() as u64;
+        self.fixes += track.fixes.len() as u64;
         self.trace_bytes += bytes;
         if is_dead {
             self.dead_entities += 1;

@@ -6,5 +6,5 @@ mod stripes;
 mod whole;
 
 pub(crate) use plan::SegmentPlan;
-pub(crate) use signed::{SignedTraces, TraceTotals};
+pub(crate) use signed::{SignedEntity, SignedTraces, TraceTotals};
 pub(crate) use whole::write_segment;

@@ -1,30 +1,58 @@
 //! The traces of a segment on their way from signing to writing.
 
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
 use crate::error::Result;
-use crate::model::{EntityNumber, Piece, Span};
+use crate::model::{EntityNumber, Piece, Slot, Span, Track};
+use crate::segment::positions::OrderedFix;
 use crate::segment::postings::BlockCensus;
 use crate::signature::Route;
-use crate::storage::{Pair, PairSorter, Scratch, Spool};
+use crate::storage::{FixedSorter, Pair, PairSorter, Scratch, Spool};
 
 /// What has to be known of a segment's traces before the first is written.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct TraceTotals {
     pub(super) slots: Span,
     pub(super) pieces: u64,
+    pub(super) fixes: u64,
     pub(super) census: BlockCensus,
 }
 
 impl TraceTotals {
-    pub fn count(&mut self, trace: &[Piece]) {
-        self.slots = trace.iter().fold(self.slots, |slots, piece| slots.cover(piece.span));
+    pub fn count(&mut self, trace: &[Piece], track: &Track) {
+        self.slots = trace.iter().fold(self.slots.cover(track.slots()), |slots, piece| slots.cover(piece.span));
         self.pieces += trace.len() as u64;
+        self.fixes += track.fixes.len() as u64;
         self.census.count(trace);
     }
 
     pub fn merge(&mut self, other: Self) {
         self.slots = self.slots.cover(other.slots);
         self.pieces += other.pieces;
+        self.fixes += other.fixes;
         self.census.merge(other.census);
+    }
+}
+
+/// What a segment has to know of an entity beside its encoded trace and track.
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable)]
+#[repr(C, packed)]
+pub(crate) struct SignedEntity {
+    number: u32,
+    pub(super) track_bytes: u64,
+    pub(super) track_slots: u64,
+    /// The end of its last fix, or the least slot if it has none.
+    pub(super) track_end: Slot,
+}
+
+impl SignedEntity {
+    pub fn new(number: EntityNumber, track: &Track, track_bytes: usize) -> Self {
+        let track_end = if track.is_empty() { Slot::MIN } else { track.slots().end };
+        Self { number: number.0, track_bytes: track_bytes as u64, track_slots: track.slot_count(), track_end }
+    }
+
+    pub(super) fn number(self) -> EntityNumber {
+        EntityNumber(self.number)
     }
 }
 
@@ -33,8 +61,11 @@ pub(crate) struct SignedTraces {
     pub totals: TraceTotals,
     /// The key is the routing indexes and the entity's number. The value is the routes' values and the trace.
     pub(super) in_leaf_order: PairSorter,
-    /// Each item is the entity's number and its trace.
+    /// Each item is a [`SignedEntity`] and its trace.
     pub(super) by_number: Spool,
+    /// The tracks, one after another.
+    pub(super) tracks: Spool,
+    pub(super) fixes: FixedSorter<OrderedFix>,
     entities: u64,
     pub(super) bytes: u64,
     pub(super) longest: u64,
@@ -45,11 +76,14 @@ pub(crate) struct SignedTraces {
 
 impl SignedTraces {
     /// `budget` is the memory for sorting.
-    pub fn new(scratch: &Scratch, budget: usize) -> Self {
+    pub fn new(scratch: &Scratch, budget: usize, has_positions: bool) -> Self {
+        let leaf_budget = if has_positions { budget / 4 } else { budget };
         Self {
             totals: TraceTotals::default(),
-            in_leaf_order: PairSorter::new(scratch, budget),
+            in_leaf_order: PairSorter::new(scratch, leaf_budget),
             by_number: scratch.spool(),
+            tracks: scratch.spool(),
+            fixes: FixedSorter::new(scratch, budget - leaf_budget),
             entities: 0,
             bytes: 0,
             longest: 0,
@@ -64,7 +98,8 @@ impl SignedTraces {
     }
 
     /// Takes entities by rising number, each with its trace from [`encode_trace`](crate::segment::encode_trace).
-    pub fn push(&mut self, number: EntityNumber, routes: &[Route], trace: &[u8]) -> Result<()> {
+    pub fn push(&mut self, entity: SignedEntity, routes: &[Route], trace: &[u8]) -> Result<()> {
+        let number = entity.number();
         self.entities += 1;
         self.bytes += trace.len() as u64;
         self.longest = self.longest.max(trace.len() as u64);
@@ -78,7 +113,14 @@ impl SignedTraces {
         self.key.extend(number.0.to_be_bytes());
         self.value.extend_from_slice(trace);
         self.in_leaf_order.push(&self.key, &self.value)?;
-        self.by_number.put_item(&number.0.to_le_bytes(), trace)
+        self.by_number.put_item(entity.as_bytes(), trace)
+    }
+
+    /// Takes the tracks of some entities, from [`encode_track`](crate::segment::positions::encode_track) and in the
+    /// order in which the entities are pushed, and all their fixes.
+    pub fn push_tracks(&mut self, tracks: &[u8], fixes: &[OrderedFix]) -> Result<()> {
+        self.tracks.put(tracks)?;
+        fixes.iter().try_for_each(|&fix| self.fixes.push(fix))
     }
 }
 

@@ -2,13 +2,13 @@
 
 use zerocopy::IntoBytes;
 
-use super::{SegmentPlan, TraceTotals};
+use super::{SegmentPlan, SignedEntity, TraceTotals};
 use crate::error::{Error, Result};
-use crate::model::{Counts, EntityNumber, Slot, Span, Striping, add_sizes, mix};
+use crate::model::{Counts, Slot, Span, Striping, add_sizes, mix};
 use crate::segment::LeafPosition;
 use crate::segment::footer::{Footer, QUANTILES, StripeRow};
 use crate::segment::postings::{KeySpace, PostingsWriter};
-use crate::segment::stripes::{EntityRow, RowWriter};
+use crate::segment::stripes::{EntityRow, RowWriter, TrackRow};
 use crate::segment::traces::{Limits, PADDING, decode_trace};
 use crate::storage::{PageWriter, Spool};
 
@@ -27,6 +27,8 @@ pub(super) struct StripeWriter<'a> {
     directory: Spool,
     piece_ends: EndSample,
     padded_trace: Vec<u8>,
+    /// The length of the tracks so far.
+    track_bytes: u64,
 }
 
 impl<'a> StripeWriter<'a> {
@@ -45,16 +47,18 @@ impl<'a> StripeWriter<'a> {
             directory: plan.scratch.spool(),
             piece_ends: EndSample::new(totals.pieces),
             padded_trace: Vec::new(),
+            track_bytes: 0,
         }
     }
 
     pub fn push(
         &mut self,
         file: &mut PageWriter,
-        number: EntityNumber,
+        entity: SignedEntity,
         position: LeafPosition,
         trace: &[u8],
     ) -> Result<()> {
+        let number = entity.number();
         let (stripe, offset) = (self.striping.stripe_of(number), self.striping.offset_of(number));
         if self.open_stripe != Some(stripe) {
             self.finish_stripe(file)?;
@@ -65,7 +69,7 @@ impl<'a> StripeWriter<'a> {
         self.padded_trace.extend_from_slice(trace);
         self.padded_trace.extend([0; PADDING]);
         let mut sizes = Counts::default();
-        let mut end = Slot::MIN;
+        let mut end = entity.track_end;
         let mut outcome = Ok(());
         let decoded = decode_trace(&self.padded_trace, self.limits, Slot::MAX, |piece| {
             add_sizes(&mut sizes, piece, Span::ALL);
@@ -76,7 +80,12 @@ impl<'a> StripeWriter<'a> {
             }
         });
         decoded.ok_or_else(Error::temporary_file)?;
-        self.rows.push(offset, EntityRow { position, end }, &sizes);
+        if trace.is_empty() {
+            self.piece_ends.offer(end);
+        }
+        let track = TrackRow { start: self.track_bytes, bytes: entity.track_bytes, slots: entity.track_slots };
+        self.track_bytes += track.bytes;
+        self.rows.push(offset, EntityRow { position, end }, &sizes, track);
         outcome
     }
 

@@ -1,14 +1,15 @@
-//! Writes a segment: its units, its traces and tree in leaf order, and then its stripes in order of entity number.
+//! Writes a segment: its units, its traces and tree in leaf order, its stripes in order of entity number, and then
+//! its positions.
 
-use zerocopy::IntoBytes;
+use zerocopy::{FromBytes, IntoBytes};
 
 use super::signed::read_leaf;
 use super::stripes::StripeWriter;
-use super::{SegmentPlan, SignedTraces};
+use super::{SegmentPlan, SignedEntity, SignedTraces};
 use crate::error::{Error, Result};
-use crate::model::EntityNumber;
 use crate::segment::LeafPosition;
 use crate::segment::footer::Footer;
+use crate::segment::positions::write_positions;
 use crate::segment::postings::KeySpace;
 use crate::segment::traces::TraceWriter;
 use crate::segment::tree::TreeWriter;
@@ -23,12 +24,14 @@ pub(crate) fn write_segment(
     traces: SignedTraces,
     advance: &mut dyn FnMut(),
 ) -> Result<()> {
-    let SignedTraces { totals, in_leaf_order, by_number, bytes, longest, last_number, .. } = traces;
+    let SignedTraces { totals, in_leaf_order, by_number, tracks, fixes, bytes, longest, last_number, .. } = traces;
     let leaves = in_leaf_order.finish()?;
+    let fixes = fixes.finish()?;
     let units = plan.forest.units();
-    let key_space = KeySpace::new(totals.slots, units.len() as u64, totals.census.block_shift()).ok_or_else(|| {
-        Error::invalid("slot", "the records span too many slots for so many places; use longer slots")
-    })?;
+    let key_space =
+        KeySpace::new(totals.slots, units.len().max(1) as u64, totals.census.block_shift()).ok_or_else(|| {
+            Error::invalid("slot", "the records span too many slots for so many places; use longer slots")
+        })?;
 
     let mut footer = Footer { units: write_units(file, plan.places, plan.forest, plan.unit_of)?, ..Footer::default() };
     footer.name_bytes = footer.units.names.rows().into();
@@ -46,13 +49,21 @@ pub(crate) fn write_segment(
 
     let mut stripes = StripeWriter::new(plan, key_space, &totals);
     by_number.drain_items(|item| {
-        let (number, trace) = item.split_first_chunk().ok_or_else(Error::temporary_file)?;
+        let (entity, trace) = SignedEntity::read_from_prefix(item).map_err(|_| Error::temporary_file())?;
         let position = LeafPosition(*positions.peek().ok_or_else(Error::temporary_file)? as u32);
         positions.advance()?;
         advance();
-        stripes.push(file, EntityNumber(u32::from_le_bytes(*number)), position, trace)
+        stripes.push(file, entity, position, trace)
     })?;
     stripes.finish(file, &mut footer)?;
+
+    if totals.fixes > 0 {
+        let pages_before = file.pages();
+        footer.positions.fixes = totals.fixes.into();
+        footer.positions.tracks = tracks.into_section(file, 1)?;
+        footer.positions.pages = write_positions(file, fixes, plan.scratch)?;
+        footer.positions.all_pages = (file.pages() - pages_before).into();
+    }
     file.section(size_of::<Footer>(), footer.as_bytes()).map(drop)
 }
 

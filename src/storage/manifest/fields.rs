@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{IdTableEntry, Manifest, SegmentEntry};
-use crate::model::{Schema, Striping, Time};
+use crate::model::{Schema, Striping, Surface, Time};
 use crate::storage::{FileRef, varint};
 
 pub(super) fn put_fields(out: &mut Vec<u8>, manifest: &Manifest) {
@@ -50,7 +50,11 @@ fn take_schema(bytes: &mut &[u8]) -> Option<Schema> {
     Some(times.with_hashes(hashes).with_postings(postings).with_note(take_text(bytes)?))
 }
 
+/// The surface of the positions, by the number that stands for it.
+const SURFACES: [Option<Surface>; 3] = [None, Some(Surface::Sphere), Some(Surface::Plane)];
+
 fn put_files(out: &mut Vec<u8>, manifest: &Manifest) {
+    varint::put(out, SURFACES.iter().position(|&it| it == manifest.schema.positions()).unwrap_or(0) as u64);
     varint::put(out, manifest.striping.shift().into());
     varint::put(out, manifest.next_entity_number.into());
     varint::put(out, manifest.expires.into());
@@ -70,6 +74,8 @@ fn put_files(out: &mut Vec<u8>, manifest: &Manifest) {
 }
 
 fn take_files(bytes: &mut &[u8], manifest: &mut Manifest) -> Option<()> {
+    let surface = *SURFACES.get(usize::try_from(varint::take(bytes)?).ok()?)?;
+    manifest.schema = manifest.schema.clone().with_positions(surface);
     manifest.striping = Striping::new(varint::take(bytes)?.try_into().ok()?)?;
     manifest.next_entity_number = varint::take(bytes)?.try_into().ok()?;
     manifest.expires = take_flag(bytes)?;

@@ -1,0 +1,70 @@
+//! The places of an index: whether it has one, and those that resemble a mistyped one.
+
+use super::Index;
+use crate::error::Result;
+use crate::model::{UnitId, trim};
+use crate::search::closest_texts;
+use crate::segment::UnitReader;
+
+/// What stands between the names of a path that is written as one text.
+const SEPARATOR: &str = " > ";
+/// How many units under one parent are compared with a mistyped name, in each segment.
+const MAX_SIBLINGS: usize = 100_000;
+
+impl Index {
+    /// Whether it knows the place with this path. Until a compaction it may still know one that only entities or
+    /// slots which are gone had.
+    pub fn has_place(&self, path: &[impl AsRef<str>]) -> Result<bool> {
+        let names: Vec<&str> = path.iter().map(|name| trim(name.as_ref())).collect();
+        self.set().has_place(&self.pool.reader(), &names)
+    }
+
+    /// The path that a text such as `Leeds > library` stands for. It is split at ` > `, unless the whole text is the
+    /// name of a unit of the coarsest level.
+    pub fn parse_place(&self, text: &str) -> Result<Vec<String>> {
+        if self.has_place(&[text])? {
+            return Ok(vec![trim(text).to_owned()]);
+        }
+        Ok(text.split(SEPARATOR).map(|name| trim(name).to_owned()).collect())
+    }
+
+    /// Up to three paths to suggest for an unknown one, closest first. They mend the first name that is not known.
+    pub fn similar_places(&self, path: &[impl AsRef<str>]) -> Result<Vec<Vec<String>>> {
+        let names: Vec<String> = path.iter().map(|name| trim(name.as_ref()).to_owned()).collect();
+        let mut known = 0;
+        while known < names.len() && self.has_place(&names[..=known])? {
+            known += 1;
+        }
+        let Some(unknown) = names.get(known) else { return Ok(Vec::new()) };
+        let mut suggestions = Vec::new();
+        for name in closest_texts(unknown, self.names_under(&names[..known])?.into_iter().map(Ok::<_, crate::Error>))? {
+            let mut mended = names.clone();
+            mended[known] = name;
+            if !self.has_place(&mended)? {
+                mended.truncate(known + 1);
+            }
+            suggestions.push(mended);
+        }
+        Ok(suggestions)
+    }
+
+    fn names_under(&self, parent_path: &[String]) -> Result<Vec<String>> {
+        let reader = self.pool.reader();
+        let mut names = Vec::new();
+        for segment in &self.set().segments {
+            let mut units = UnitReader::new(segment, &reader)?;
+            let along = units.follow_path(parent_path)?;
+            let (mut child, end): (UnitId, UnitId) = match along.last() {
+                _ if along.len() < parent_path.len() => continue,
+                Some(&parent) => (parent + 1, units.subtree(parent)?.end),
+                None => (0, segment.units()),
+            };
+            let limit = names.len() + MAX_SIBLINGS;
+            while child < end && names.len() < limit {
+                names.push(units.name(child)?.to_owned());
+                child = units.subtree(child)?.end;
+            }
+        }
+        Ok(names)
+    }
+}

@@ -1,0 +1,244 @@
+//! How counts of cells become a score, and how a score is bounded before all counts are known.
+
+use std::sync::Arc;
+
+use super::MAX_LEVELS;
+
+/// One count for each level, coarsest first; zero past the last level.
+pub(crate) type Counts = [u64; MAX_LEVELS];
+
+/// Adds the counts of some levels. The sums wrap, which only damaged pages can bring about.
+#[inline]
+pub(crate) fn add_counts(total: &mut Counts, more: &[u64]) {
+    for (total, more) in total.iter_mut().zip(more) {
+        *total = total.wrapping_add(*more);
+    }
+}
+
+/// The weight of a cell that one other entity has, under the measure `crowd`.
+pub(crate) const FULL_WEIGHT: u64 = 1 << 32;
+/// Rounding can leave a bound a few units in the last place below a score that it covers. This lifts it clear.
+const BOUND_MARGIN: f64 = 1.0 + 1e-12;
+
+#[derive(Clone)]
+pub(super) enum Similarity {
+    Adm { exponent: f64 },
+    Dice,
+    Jaccard,
+    Cosine,
+    Share,
+    SimpleRatio,
+    Crowd,
+    Custom(Arc<dyn Fn(u64, u64, u64) -> f64 + Send + Sync>),
+}
+
+/// What a measure has to know of another entity, beside the overlap.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Needs {
+    Nothing,
+    Sizes,
+    Slots,
+    CrowdWeights,
+}
+
+impl Similarity {
+    pub fn needs(&self) -> Needs {
+        match self {
+            Self::Share => Needs::Nothing,
+            Self::SimpleRatio => Needs::Slots,
+            Self::Crowd => Needs::CrowdWeights,
+            Self::Adm { .. } | Self::Dice | Self::Jaccard | Self::Cosine | Self::Custom(_) => Needs::Sizes,
+        }
+    }
+}
+
+/// All that any measure may have to know of another entity at one level.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct LevelTerms {
+    pub overlap: u64,
+    pub size: u64,
+    /// The slots in which the two share a cell, and those in which either has one.
+    pub slots_together: u64,
+    pub slots_of_either: u64,
+    /// The sum of the shared cells' weights.
+    pub crowd_weight: u128,
+}
+
+/// Some of one level's cells of the query, all of one weight.
+#[derive(Clone, Copy)]
+pub(crate) struct WeightClass {
+    pub weight: u64,
+    /// The number of the cells that weigh more, and their weight together.
+    pub heavier_cells: u64,
+    pub heavier_weight: u128,
+}
+
+/// A measure bound to one query. Every reported score is a [`mean`](Self::mean) of similarities, and `libm` stands in
+/// for the platform's `pow`, so scores agree bit for bit across strategies and machines.
+pub(crate) struct Scorer<'a> {
+    similarity: &'a Similarity,
+    weights: Vec<f64>,
+    total: f64,
+    sizes: Counts,
+    /// Under [`Needs::Slots`], the slots in which the query has a cell.
+    pub query_slots: Counts,
+    /// Under [`Needs::CrowdWeights`], each level's classes, heaviest first.
+    pub weight_classes: Vec<Vec<WeightClass>>,
+}
+
+impl<'a> Scorer<'a> {
+    pub(super) fn new(similarity: &'a Similarity, weights: Vec<f64>, total: f64, sizes: Counts) -> Self {
+        Self { similarity, weights, total, sizes, query_slots: sizes, weight_classes: Vec::new() }
+    }
+
+    pub fn needs(&self) -> Needs {
+        self.similarity.needs()
+    }
+
+    /// A level's share of the total weight.
+    pub fn weight(&self, level: usize) -> f64 {
+        self.weights[level] / self.total
+    }
+
+    /// Only for a measure that needs no more than sizes.
+    #[inline]
+    pub fn score(&self, overlap: &Counts, sizes: &Counts) -> f64 {
+        self.mean(|level| self.similarity_of_sizes(level, overlap[level], sizes[level]))
+    }
+
+    pub fn score_of_terms(&self, terms: &[LevelTerms]) -> f64 {
+        self.mean(|level| self.similarity(level, terms[level]))
+    }
+
+    pub fn similarity(&self, level: usize, terms: LevelTerms) -> f64 {
+        match self.needs() {
+            _ if terms.overlap == 0 => 0.0,
+            Needs::Slots => terms.slots_together as f64 / terms.slots_of_either as f64,
+            Needs::CrowdWeights => self.share_of_weight(level, terms.crowd_weight),
+            Needs::Nothing | Needs::Sizes => self.similarity_of_sizes(level, terms.overlap, terms.size),
+        }
+    }
+
+    /// No entity scores above this if it shares at most `overlap` cells and has at least `least_sizes`.
+    #[inline]
+    pub fn upper_bound(&self, overlap: &Counts, least_sizes: &Counts) -> f64 {
+        self.mean(|level| self.best_similarity(level, overlap[level], least_sizes[level])) * BOUND_MARGIN
+    }
+
+    /// A slope `c` such that the level adds at most `c · o` to the score of an entity with at least `least_size` cells.
+    pub fn slope(&self, level: usize, least_size: u64) -> f64 {
+        let (mut low, mut slope) = (1, 0.0_f64);
+        while low <= self.sizes[level] {
+            // The best similarity rises with the overlap, so the top of each step covers the whole step.
+            let high = (low + low / 16).min(self.sizes[level]);
+            slope = slope.max(self.best_similarity(level, high, least_size) / low as f64);
+            low = high + 1;
+        }
+        slope * self.weight(level)
+    }
+
+    /// For a measure that needs more than sizes, this is only an upper bound.
+    #[inline]
+    fn similarity_of_sizes(&self, level: usize, overlap: u64, size: u64) -> f64 {
+        if overlap == 0 {
+            return 0.0;
+        }
+        let (o, a, b) = (overlap as f64, self.sizes[level] as f64, size as f64);
+        match self.similarity {
+            Similarity::Dice => 2.0 * o / (a + b),
+            Similarity::Adm { exponent } => libm::pow(2.0 * o / (a + b), *exponent),
+            Similarity::Jaccard => o / (a + b - o),
+            Similarity::Cosine => o / (a * b).sqrt(),
+            Similarity::Share => o / a,
+            Similarity::SimpleRatio => (o / self.query_slots[level] as f64).min(1.0),
+            Similarity::Crowd => self.share_of_weight(level, self.heaviest(level, overlap)),
+            Similarity::Custom(similarity) => match similarity(overlap, self.sizes[level], size) {
+                value if value > 0.0 => value.min(1.0),
+                _ => 0.0,
+            },
+        }
+    }
+
+    #[inline]
+    fn best_similarity(&self, level: usize, overlap: u64, least_size: u64) -> f64 {
+        self.similarity_of_sizes(level, overlap, overlap.max(least_size))
+    }
+
+    fn share_of_weight(&self, level: usize, weight: u128) -> f64 {
+        weight as f64 / FULL_WEIGHT as f64 / self.sizes[level] as f64
+    }
+
+    /// The most that so many of the query's cells weigh.
+    fn heaviest(&self, level: usize, cells: u64) -> u128 {
+        let classes = self.weight_classes.get(level).map_or(&[][..], Vec::as_slice);
+        match classes[..classes.partition_point(|class| class.heavier_cells < cells)].last() {
+            Some(class) => class.heavier_weight + u128::from(cells - class.heavier_cells) * u128::from(class.weight),
+            None => u128::from(cells) * u128::from(FULL_WEIGHT),
+        }
+    }
+
+    #[inline]
+    fn mean(&self, similarity: impl Fn(usize) -> f64) -> f64 {
+        (0..).zip(&self.weights).fold(0.0, |sum, (level, weight)| sum + weight * similarity(level)) / self.total
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::Error;
+    use crate::model::Measure;
+
+    fn counts(values: &[u64]) -> Counts {
+        std::array::from_fn(|level| values.get(level).copied().unwrap_or(0))
+    }
+
+    #[test]
+    fn scores_follow_the_formulas() {
+        let score = |measure: Measure| {
+            measure.scorer(2, counts(&[4, 4])).unwrap().score(&counts(&[2, 0]), &counts(&[16, 16])) * 3.0
+        };
+        for (measure, expected) in [
+            (Measure::dice(), 0.2),
+            (Measure::adm(2.0), 0.04),
+            (Measure::jaccard(), 1.0 / 9.0),
+            (Measure::cosine(), 0.25),
+            (Measure::dice().level_exponent(0.0), 0.3),
+            (Measure::dice().weights([5.0, 0.0]), 0.6),
+            (Measure::dice().weights([5e-324, 0.0]), 0.6),
+            (Measure::custom(|_, _, _| f64::NAN), 0.0),
+        ] {
+            assert!((score(measure.clone()) - expected).abs() < 1e-12, "{measure:?}");
+        }
+    }
+
+    #[test]
+    fn bounds_and_slopes_cover_every_score() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for measure in [Measure::adm(0.3), Measure::adm(4.0), Measure::dice(), Measure::jaccard(), Measure::cosine()] {
+            for _ in 0..500 {
+                let (a, b) = (random.u64(1..400), random.u64(1..400));
+                let (o, least) = (random.u64(1..=a.min(b)), random.u64(0..=b));
+                let scorer = measure.scorer(1, counts(&[a])).unwrap();
+                let score = scorer.score(&counts(&[o]), &counts(&[b]));
+                assert!(scorer.upper_bound(&counts(&[random.u64(o..=a)]), &counts(&[least])) >= score);
+                assert!(scorer.slope(0, least) * o as f64 * BOUND_MARGIN >= score);
+            }
+        }
+    }
+
+    #[test]
+    fn unusable_measures_are_refused() {
+        let dice = Measure::dice;
+        for measure in [
+            dice().weights([1.0]),
+            dice().weights([0.0, 0.0]),
+            dice().weights([2.0, -1.0]),
+            dice().weights([1.0, f64::NAN]),
+            dice().level_exponent(5000.0),
+            Measure::adm(-1.0),
+        ] {
+            assert!(matches!(measure.scorer(2, Counts::default()), Err(Error::Invalid { .. })), "{measure:?}");
+        }
+    }
+}

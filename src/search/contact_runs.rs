@@ -1,0 +1,57 @@
+//! Joins an entity's hits into contacts.
+
+use std::time::Duration;
+
+use super::together::Hit;
+use crate::model::{Schema, Slot, Span};
+
+/// What counts as one contact, in slots.
+#[derive(Clone, Copy)]
+pub(super) struct ContactRule {
+    /// The slots together that it takes, at least one.
+    pub min_slots: u64,
+    max_gap: u64,
+    /// Whether a contact's detail is the least of all its hits, and not only of those in its first slot.
+    takes_least_of_all: bool,
+}
+
+/// A contact that later hits may still lengthen.
+#[derive(Clone, Copy)]
+pub(super) struct ContactRun {
+    pub span: Span,
+    /// Its slots together, gaps left out.
+    pub slots: u64,
+    pub detail: u64,
+}
+
+impl ContactRule {
+    pub fn new(min_duration: Duration, max_gap: Duration, schema: &Schema, is_by_distance: bool) -> Self {
+        let slot = schema.slot().as_nanos();
+        let capped = |slots: u128| slots.try_into().unwrap_or(u64::MAX);
+        Self {
+            min_slots: capped(min_duration.as_nanos().div_ceil(slot)).max(1),
+            max_gap: capped(max_gap.as_nanos() / slot),
+            takes_least_of_all: is_by_distance,
+        }
+    }
+
+    /// Takes one entity's hits in order of first slot. Returns the contact that this hit is too late for, if any.
+    #[inline]
+    pub fn add(self, open: &mut Option<ContactRun>, hit: &Hit) -> Option<ContactRun> {
+        let gap_to = |run: &ContactRun| Span { first: run.span.end, end: hit.span.first }.len();
+        let Some(run) = open.as_mut().filter(|run| gap_to(run) <= self.max_gap) else {
+            return open.replace(ContactRun { span: hit.span, slots: hit.span.len(), detail: hit.detail });
+        };
+        if self.takes_least_of_all || hit.span.first == run.span.first {
+            run.detail = run.detail.min(hit.detail);
+        }
+        run.slots += Span { first: hit.span.first.max(run.span.end), ..hit.span }.len();
+        run.span.end = run.span.end.max(hit.span.end);
+        None
+    }
+
+    /// When a contact became long enough, if it has with its latest hit.
+    pub fn long_enough_at(self, run: ContactRun) -> Option<Slot> {
+        run.slots.checked_sub(self.min_slots).map(|surplus| run.span.end - surplus as Slot)
+    }
+}

@@ -1,0 +1,168 @@
+//! An entity's contacts, and whom it passes on to in a chain.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use foldhash::HashMap;
+use zerocopy::{FromBytes, IntoBytes};
+
+use super::contact_runs::{ContactRule, ContactRun};
+use super::named_cells::NamedCells;
+use super::searcher::{Asked, Searcher};
+use super::together::{ByCells, ByDistance, Hit, for_each_entity};
+use crate::error::{Error, Result};
+use crate::model::{EntityNumber, Schema, Slot, Span, Time};
+use crate::storage::{Merge, Pair, PairSorter, Scratch};
+
+/// The memory for sorting one entity's contacts. More go through a temporary file.
+const SORTING_BYTES: usize = 4 << 20;
+
+/// A longest run of slots together, or several with short gaps between them.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Contact {
+    /// The other entity.
+    pub entity: String,
+    /// The start of its first slot.
+    pub start: Time,
+    /// The end of its last slot.
+    pub end: Time,
+    /// The length of its slots together, gaps left out.
+    pub duration: Duration,
+    /// The first, name by name and bytewise, of the units shared in its first slot. Empty in a question by distance.
+    pub place: Arc<[String]>,
+    /// In a question by distance, the least, in metres.
+    pub distance: Option<f64>,
+}
+
+/// One entity's contacts, by start and then by id. If there are many, they wait in a temporary file.
+pub struct Contacts {
+    /// The key is the first slot and the id. The value is the end, the slots together and the detail.
+    sorted: Merge<Pair>,
+    left: u64,
+    schema: Schema,
+    /// Unless the question is by distance.
+    query: Option<NamedCells>,
+    paths: HashMap<u64, Arc<[String]>>,
+}
+
+impl Contacts {
+    fn take_next(&mut self) -> Result<Contact> {
+        let pair = self.sorted.peek().ok_or_else(Error::temporary_file)?;
+        let (start, id) = pair.key().split_first_chunk().ok_or_else(Error::temporary_file)?;
+        let [length, slots, detail] = <[u64; 3]>::read_from_bytes(pair.value()).map_err(|_| Error::temporary_file())?;
+        let first = Slot::from_be_bytes(*start) + Span::ALL.first;
+        let path = || self.query.as_ref().map_or_else(Arc::default, |query| query.path(detail as usize));
+        let contact = Contact {
+            entity: String::from_utf8(id.to_vec()).map_err(|_| Error::temporary_file())?,
+            start: self.schema.start_of(first),
+            end: self.schema.start_of(first + length as Slot),
+            duration: self.schema.duration_of(slots),
+            place: self.paths.entry(if self.query.is_some() { detail } else { 0 }).or_insert_with(path).clone(),
+            distance: self.query.is_none().then(|| f64::from_bits(detail)),
+        };
+        self.sorted.advance()?;
+        Ok(contact)
+    }
+}
+
+/// It ends after an error.
+impl Iterator for Contacts {
+    type Item = Result<Contact>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.left = self.left.checked_sub(1)?;
+        Some(self.take_next().inspect_err(|_| self.left = 0))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (0, self.left.try_into().ok())
+    }
+}
+
+impl fmt::Debug for Contacts {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Contacts").field("left", &self.left).finish_non_exhaustive()
+    }
+}
+
+impl Searcher<'_> {
+    pub fn contacts(&self, asked: Asked<'_>) -> Result<Contacts> {
+        let rule = self.contact_rule();
+        let mut ids = self.ids()?;
+        let mut sorter = PairSorter::new(&Scratch::in_system_folder(), SORTING_BYTES);
+        let (mut left, mut key) = (0, Vec::new());
+        let mut close = |number, run: ContactRun| {
+            let Some(entity) = ids.live(number)?.filter(|_| run.slots >= rule.min_slots) else { return Ok(()) };
+            key.clear();
+            key.extend((run.span.first - Span::ALL.first).to_be_bytes());
+            key.extend_from_slice(ids.id(entity.table, entity.rank)?.as_bytes());
+            left += 1;
+            sorter.push(&key, [run.span.len(), run.slots, run.detail].as_bytes())
+        };
+        let mut open = HashMap::<EntityNumber, Option<ContactRun>>::default();
+        let query = self.for_each_eligible(asked, self.checked.window, true, |hits| {
+            let run = open.entry(hits[0].number).or_default();
+            hits.iter().try_for_each(|hit| rule.add(run, hit).map_or(Ok(()), |done| close(hit.number, done)))
+        })?;
+        let mut still_open: Vec<_> = open.into_iter().filter_map(|(number, run)| Some((number, run?))).collect();
+        still_open.sort_unstable_by_key(|&(number, _)| number);
+        still_open.into_iter().try_for_each(|(number, run)| close(number, run))?;
+        Ok(Contacts { sorted: sorter.finish()?, left, schema: self.schema.clone(), query, paths: HashMap::default() })
+    }
+
+    /// Whom an entity that was reached at a slot passes on to, and the end of the slot by which it does.
+    pub fn passes_on(&self, source: EntityNumber, reached: Slot) -> Result<Vec<(EntityNumber, Slot)>> {
+        let rule = self.contact_rule();
+        let window = self.checked.window.intersect(Span { first: reached, ..Span::ALL });
+        let mut open = HashMap::<EntityNumber, Option<ContactRun>>::default();
+        let mut passed = HashMap::<EntityNumber, Slot>::default();
+        self.for_each_eligible(Asked::Entity(source), window, false, |hits| {
+            let number = hits[0].number;
+            if !passed.contains_key(&number) {
+                let mut run = open.remove(&number).flatten();
+                for hit in hits {
+                    rule.add(&mut run, hit);
+                    if let Some(slot) = run.and_then(|run| rule.long_enough_at(run)) {
+                        passed.insert(number, slot);
+                        return Ok(());
+                    }
+                }
+                open.insert(number, run);
+            }
+            Ok(())
+        })?;
+        Ok(passed.into_iter().collect())
+    }
+
+    fn contact_rule(&self) -> ContactRule {
+        ContactRule::new(self.query.min_duration, self.query.max_gap, self.schema, self.checked.radius.is_some())
+    }
+
+    /// Hands over the hits of the entities that pass the filters. Returns the cells that their details refer to, unless
+    /// the question is by distance; then the details are distances if it `measures`.
+    fn for_each_eligible(
+        &self,
+        asked: Asked<'_>,
+        window: Span,
+        measures: bool,
+        mut visit: impl FnMut(&[Hit]) -> Result<()>,
+    ) -> Result<Option<NamedCells>> {
+        let excluded = self.excluded(Some(asked))?;
+        let if_eligible =
+            |hits: &mut [Hit]| if self.prepared.eligible.allows(hits[0].number) { visit(hits) } else { Ok(()) };
+        if let Some(radius) = self.checked.radius {
+            let mut source = ByDistance::new(self, &self.fixes(asked, window)?, radius, self.others(), measures);
+            return for_each_entity(self, &mut source, excluded, if_eligible).map(|()| None);
+        }
+        let query = self.named_cells(asked, window)?;
+        for_each_entity(
+            self,
+            &mut ByCells::at_level(self, &query, self.checked.contact_level)?,
+            excluded,
+            if_eligible,
+        )?;
+        Ok(Some(query))
+    }
+}

@@ -1,0 +1,154 @@
+//! Counts from the postings how many entities have each of the query's cells.
+
+use std::ops::Range;
+
+use super::steps::{Plan, Step};
+use crate::bits::set_bits;
+use crate::error::Result;
+use crate::model::{EntityNumber, MAX_STRIPE_ENTITIES, Slot, Span};
+use crate::search::crowd::CrowdCounter;
+use crate::search::named_cells::NamedCells;
+use crate::search::query_cells::{QueryCells, QueryUnit};
+use crate::search::searcher::Searcher;
+use crate::search::subject::Subject;
+use crate::segment::StripeDirectory;
+use crate::segment::postings::{EntryPage, PostingsReader, Tier};
+use crate::vector::{Kernel, vectorized};
+
+/// The most slots in a block of the tier of masks.
+const BLOCK_SLOTS: usize = 16;
+
+/// A bit for each entity of a stripe that is in no crowd.
+type LeftOut = [u64; MAX_STRIPE_ENTITIES / 64];
+
+pub(in crate::search) fn count_crowd(
+    searcher: &Searcher<'_>,
+    query: &NamedCells,
+    excluded: [Option<EntityNumber>; 2],
+    counter: &mut CrowdCounter,
+) -> Result<()> {
+    let Searcher { set, reader, .. } = *searcher;
+    let dead = searcher.prepared.dead(set, reader)?;
+    let subject = Subject::named(set, reader, query, searcher.checked.window)?;
+    for view in subject.views.iter().filter(|view| !view.cells.is_empty()) {
+        // The view's units are those of the query's that the segment has, in the same order.
+        let subtrees = query.subtrees_in(view.segment, reader)?;
+        let named_units = query.cells.units.iter().zip(subtrees).filter(|(_, subtree)| !subtree.is_empty());
+        let units: Vec<&QueryUnit> = named_units.map(|(unit, _)| unit).collect();
+        if units.len() != view.cells.units.len() {
+            return Err(view.segment.damaged("a unit is not found under its name"));
+        }
+        let mut plan = Plan::new(view, 1);
+        let mut stripes = StripeDirectory::new(view.segment, reader)?;
+        for index in 0..view.segment.stripes() {
+            let row = stripes.nth(index)?;
+            let mut left_out: LeftOut = [0; _];
+            left_out.iter_mut().zip(dead.words(row.number.get())).for_each(|(word, dead)| *word = *dead);
+            for number in excluded.into_iter().flatten().filter(|&it| set.striping.stripe_of(it) == row.number.get()) {
+                let offset = usize::from(set.striping.offset_of(number));
+                left_out[offset / 64] |= 1 << (offset % 64);
+            }
+            let postings = PostingsReader::new(view.segment, reader, &row)?;
+            let mut stripe =
+                StripeCrowd { postings, left_out, cells: &query.cells, slots: view.slots, bitmap: Vec::new() };
+            plan.for_each_stretch(|tier, steps| {
+                for step in steps {
+                    let (block_start, _) = view.segment.key_space.split(tier, step.keys.start);
+                    let unit = units[step.query_unit as usize];
+                    match tier {
+                        Tier::Masks => vectorized!(Kernel::best(), stripe.add_masks(step, block_start, unit, counter)),
+                        _ => stripe.add_spans(step, block_start, unit, counter),
+                    }?;
+                }
+                Ok(())
+            })?;
+        }
+    }
+    Ok(())
+}
+
+struct StripeCrowd<'a> {
+    postings: PostingsReader<'a>,
+    left_out: LeftOut,
+    cells: &'a QueryCells,
+    slots: Span,
+    bitmap: Vec<u8>,
+}
+
+impl StripeCrowd<'_> {
+    #[inline(always)]
+    fn add_masks(
+        &mut self,
+        step: &Step,
+        block_start: Slot,
+        unit: &QueryUnit,
+        counter: &mut CrowdCounter,
+    ) -> Result<()> {
+        let mut counts = [0_u32; BLOCK_SLOTS];
+        if let Some(first_bitmap) = self.postings.first_bitmap(step.keys.start)? {
+            for slot in set_bits(step.mask.into()) {
+                self.postings.bitmap(first_bitmap + slot as u64, &mut self.bitmap)?;
+                let words = self.bitmap.as_chunks().0.iter().map(|&bytes| u64::from_le_bytes(bytes));
+                counts[slot] = words.zip(&self.left_out).map(|(word, left_out)| (word & !left_out).count_ones()).sum();
+            }
+        } else {
+            for number in self.postings.locate(&step.keys)? {
+                let page = self.postings.page(number)?;
+                count_masks(&page, page.find(&step.keys, 0..page.len()), step.level, &self.left_out, &mut counts);
+            }
+        }
+        // The step's slots are cells of the query that follow each other.
+        let first_slot = block_start + Slot::from(step.mask.trailing_zeros());
+        let first_cell = self.cells.cell_numbers(unit, Span { first: first_slot, end: first_slot }).start;
+        for (cell, slot) in (first_cell..).zip(set_bits(step.mask.into())) {
+            counter.add(cell..cell + 1, counts[slot].into());
+        }
+        Ok(())
+    }
+
+    fn add_spans(
+        &mut self,
+        step: &Step,
+        block_start: Slot,
+        unit: &QueryUnit,
+        counter: &mut CrowdCounter,
+    ) -> Result<()> {
+        for number in self.postings.locate(&step.keys)? {
+            let page = self.postings.page(number)?;
+            for entry in page.find(&step.keys, 0..page.len()).map(|at| page.entry(at)) {
+                let span = entry.span_from(block_start).intersect(self.slots);
+                if entry.shared <= step.level && !is_left_out(&self.left_out, entry.entity) && !span.is_empty() {
+                    counter.add(self.cells.cell_numbers(unit, span), 1);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn count_masks(
+    page: &EntryPage<'_>,
+    found: Range<usize>,
+    level: u8,
+    left_out: &LeftOut,
+    counts: &mut [u32; BLOCK_SLOTS],
+) {
+    const BITS: [u16; BLOCK_SLOTS] = [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768];
+    // A page has too few entries to overflow these.
+    let mut on_page = [0_u16; BLOCK_SLOTS];
+    for at in found {
+        let counts_here =
+            page.shared.get(at).is_none_or(|&it| it <= level) & !is_left_out(left_out, page.entities[at].get());
+        let mask = page.masks.get(at).map_or(1, |mask| mask.get()) * u16::from(counts_here);
+        for slot in 0..BLOCK_SLOTS {
+            on_page[slot] += u16::from(mask & BITS[slot] != 0);
+        }
+    }
+    counts.iter_mut().zip(on_page).for_each(|(count, more)| *count = count.wrapping_add(more.into()));
+}
+
+#[inline(always)]
+fn is_left_out(left_out: &LeftOut, offset: u16) -> bool {
+    left_out[usize::from(offset / 64)] >> (offset % 64) & 1 == 1
+}

@@ -1,0 +1,226 @@
+//! Works out from an entity's trace all that a measure needs, where an overlap from postings is only a bound: under a
+//! place filter, and for the measures that need more than sizes.
+
+use super::crowd::CrowdWeights;
+use super::filters::{KeptUnits, PlaceFilter};
+use super::named_cells::NamedCells;
+use super::query_cells::NO_PARENT;
+use super::searcher::Searcher;
+use super::subject::empty_views;
+use super::unit_owners::UnitOwners;
+use crate::error::Result;
+use crate::model::{EntityNumber, LevelTerms, Needs, Piece, Places, Run, Span, count_slots, join_runs};
+use crate::segment::{SegmentReader, UnitImporter};
+
+/// The places that have been looked up are forgotten when they take this much more than the query's own.
+const MAX_PLACES_BYTES: usize = 4 << 20;
+
+struct Source<'a> {
+    stored: SegmentReader<'a>,
+    slots: Span,
+    owners: UnitOwners,
+    kept: Option<&'a KeptUnits>,
+    importer: UnitImporter<'a>,
+}
+
+pub(super) struct Refiner<'a> {
+    sources: Vec<Source<'a>>,
+    filter: Option<&'a PlaceFilter>,
+    /// The query's places and then those of other entities, once any have had to be looked up by name.
+    places: Option<Places>,
+    query_units_by_place: Vec<Option<u32>>,
+    /// The entity's pieces, each with the index of its source.
+    pieces: Vec<(Piece, usize)>,
+    tally: Tally<'a>,
+}
+
+impl<'a> Refiner<'a> {
+    pub fn new(searcher: &'a Searcher<'_>, query: &'a NamedCells, crowd: Option<&'a CrowdWeights>) -> Result<Self> {
+        let mut sources = Vec::new();
+        for view in empty_views(searcher.set, searcher.checked.window) {
+            let subtrees = query.subtrees_in(view.segment, searcher.reader)?;
+            sources.push(Source {
+                stored: SegmentReader::new(view.segment, searcher.reader)?,
+                slots: view.slots,
+                owners: UnitOwners::new(query.cells.units.iter().zip(&subtrees)),
+                kept: searcher.prepared.kept_units(view.index),
+                importer: UnitImporter::new(view.segment, searcher.reader)?,
+            });
+        }
+        let levels = searcher.set.levels;
+        let counts_slots = searcher.checked.measure.needs() == Needs::Slots;
+        let slot_tally = |level| SlotTally { of_query: query.cells.slots_at(level), ..SlotTally::default() };
+        let slots = (0..levels).filter(|_| counts_slots).map(slot_tally).collect();
+        Ok(Self {
+            sources,
+            filter: searcher.prepared.place_filter(),
+            places: None,
+            query_units_by_place: query.query_units_by_place(),
+            pieces: Vec::new(),
+            tally: Tally { query, crowd, terms: vec![LevelTerms::default(); levels], slots },
+        })
+    }
+
+    /// The entity's terms at each level.
+    pub fn terms(&mut self, number: EntityNumber) -> Result<&[LevelTerms]> {
+        self.load(number)?;
+        self.tally.start();
+        let pieces = std::mem::take(&mut self.pieces);
+        let mut rest = &pieces[..];
+        while !rest.is_empty() {
+            // Under a filter, pieces that overlap in time decide each other's cells, and are taken together.
+            let count = if self.filter.is_some() { overlapping_in_time(rest) } else { 1 };
+            match &rest[..count] {
+                &[(piece, source)] => self.add_piece(piece, source),
+                cluster => self.add_cluster(cluster)?,
+            }
+            rest = &rest[count..];
+        }
+        self.pieces = pieces;
+        Ok(self.tally.finish())
+    }
+
+    fn load(&mut self, number: EntityNumber) -> Result<()> {
+        self.pieces.clear();
+        for (at, source) in self.sources.iter_mut().enumerate() {
+            let Some(row) = source.stored.row_reaching(number, source.slots)? else { continue };
+            source.stored.traces.for_each_piece(row.position, source.slots.end, |piece| {
+                if piece.span.end > source.slots.first {
+                    self.pieces.push((Piece { span: piece.span.intersect(source.slots), ..piece }, at));
+                }
+            })?;
+        }
+        if self.sources.len() > 1 {
+            self.pieces.sort_by_key(|(piece, _)| piece.span.first);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn add_piece(&mut self, piece: Piece, source: usize) {
+        let source = &self.sources[source];
+        if source.kept.is_some_and(|kept| !kept.contains(piece.unit)) {
+            return;
+        }
+        for level in piece.shared..piece.depth {
+            self.tally.add_own(level.into(), piece.span);
+        }
+        let mut owner = source.owners.owner(piece.unit);
+        while owner != NO_PARENT && self.tally.query.cells.units[owner as usize].level >= piece.shared {
+            self.tally.add_shared(owner, piece.span);
+            owner = self.tally.query.cells.units[owner as usize].parent;
+        }
+    }
+
+    /// Goes by names, since the pieces may come from several segments.
+    fn add_cluster(&mut self, cluster: &[(Piece, usize)]) -> Result<()> {
+        let query_places = &self.tally.query.places;
+        if self.places.take_if(|places| places.bytes() > query_places.bytes() + MAX_PLACES_BYTES).is_some() {
+            self.sources.iter_mut().for_each(|source| source.importer.forget());
+        }
+        let places = self.places.get_or_insert_with(|| query_places.clone());
+        let mut runs = Vec::new();
+        for &(piece, source) in cluster {
+            runs.push(Run { unit: self.sources[source].importer.import(piece.unit, places)?, span: piece.span });
+        }
+        if let Some(filter) = self.filter {
+            filter.cut(&mut runs, places);
+        }
+        let at_every_level =
+            runs.iter().flat_map(|&run| places.ancestry(run.unit).map(move |unit| Run { unit, ..run }));
+        let mut cells = at_every_level.collect();
+        join_runs(&mut cells);
+        for Run { unit: place, span } in cells {
+            self.tally.add_own(places.depth(place) - 1, span);
+            if let Some(&Some(query_unit)) = self.query_units_by_place.get(place as usize) {
+                self.tally.add_shared(query_unit, span);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// How many of the pieces, which are sorted by first slot, form a chain of overlaps with the first.
+#[inline]
+fn overlapping_in_time(pieces: &[(Piece, usize)]) -> usize {
+    let mut end = pieces[0].0.span.end;
+    let mut count = 1;
+    while let Some((next, _)) = pieces.get(count).filter(|(next, _)| next.span.first < end) {
+        end = end.max(next.span.end);
+        count += 1;
+    }
+    count
+}
+
+/// One level's slots, for a measure that counts slots and not cells.
+#[derive(Default)]
+struct SlotTally {
+    of_query: Vec<Span>,
+    of_entity: Vec<Span>,
+    together: Vec<Span>,
+}
+
+/// Adds up one entity's cells. Each must be added once.
+struct Tally<'a> {
+    query: &'a NamedCells,
+    crowd: Option<&'a CrowdWeights>,
+    terms: Vec<LevelTerms>,
+    /// Empty unless the measure needs them.
+    slots: Vec<SlotTally>,
+}
+
+impl Tally<'_> {
+    fn start(&mut self) {
+        self.terms.fill(LevelTerms::default());
+        for slots in &mut self.slots {
+            slots.of_entity.clear();
+            slots.together.clear();
+        }
+    }
+
+    #[inline]
+    fn add_own(&mut self, level: usize, span: Span) {
+        self.terms[level].size = self.terms[level].size.wrapping_add(span.len());
+        if let Some(slots) = self.slots.get_mut(level) {
+            slots.of_entity.push(span);
+        }
+    }
+
+    /// The entity has these slots at one of the query's units.
+    #[inline]
+    fn add_shared(&mut self, query_unit: u32, span: Span) {
+        let cells = &self.query.cells;
+        let unit = &cells.units[query_unit as usize];
+        let (level, shared) = (usize::from(unit.level), cells.cell_numbers(unit, span));
+        if shared.is_empty() {
+            return;
+        }
+        self.terms[level].overlap = self.terms[level].overlap.wrapping_add(shared.end - shared.start);
+        if let Some(crowd) = self.crowd {
+            self.terms[level].crowd_weight += crowd.of_cells(shared);
+        }
+        if let Some(slots) = self.slots.get_mut(level) {
+            slots.together.extend(cells.spans(unit, span));
+        }
+    }
+
+    fn finish(&mut self) -> &[LevelTerms] {
+        for (terms, slots) in self.terms.iter_mut().zip(&mut self.slots).filter(|(terms, _)| terms.overlap > 0) {
+            terms.slots_together = count_slots(&mut slots.together);
+            terms.slots_of_either = slots_of_either(&slots.of_query, &mut slots.of_entity);
+        }
+        &self.terms
+    }
+}
+
+/// How many slots are in either list. The first is sorted and disjoint.
+pub(super) fn slots_of_either(query: &[Span], other: &mut Vec<Span>) -> u64 {
+    let mut total = count_slots(other) + query.iter().map(|span| span.len()).sum::<u64>();
+    let (mut in_query, mut in_other) = (0, 0);
+    while let (Some(a), Some(b)) = (query.get(in_query), other.get(in_other)) {
+        total -= a.intersect(*b).len();
+        in_query += usize::from(a.end <= b.end);
+        in_other += usize::from(b.end <= a.end);
+    }
+    total
+}

@@ -1,0 +1,119 @@
+//! One question's hold on an open index. The kinds of question add their methods in their own files.
+
+use std::sync::Arc;
+
+use super::named_cells::NamedCells;
+use super::prepared::{Prepared, PreparedCache};
+use super::query::CheckedQuery;
+use super::settings::SearchSettings;
+use super::{Query, Strategy};
+use crate::error::{Error, RecordError, Result};
+use crate::model::{EntityNumber, Fix, Places, Run, Schema, Span, Trace, join_fixes};
+use crate::segment::{IdLookup, NamedTraceReader, SegmentSet};
+use crate::storage::Reader;
+
+/// Whom a question is about.
+#[derive(Clone, Copy)]
+pub(crate) enum Asked<'a> {
+    Entity(EntityNumber),
+    Outside(&'a Trace),
+}
+
+pub(crate) struct Searcher<'a> {
+    pub(super) set: &'a SegmentSet,
+    pub(super) schema: &'a Schema,
+    pub(super) reader: &'a Reader<'a>,
+    pub(super) query: &'a Query,
+    pub(super) checked: CheckedQuery<'a>,
+    pub(super) prepared: Arc<Prepared>,
+    pub(super) settings: SearchSettings<'a>,
+}
+
+impl<'a> Searcher<'a> {
+    /// Fails if the query does not suit the index.
+    pub fn new(
+        set: &'a SegmentSet,
+        schema: &'a Schema,
+        reader: &'a Reader<'a>,
+        query: &'a Query,
+        cache: &PreparedCache,
+        settings: SearchSettings<'a>,
+    ) -> Result<Self> {
+        let checked = query.check(schema)?;
+        let prepared = cache.get(query, checked.window, set, reader)?;
+        Ok(Self { set, schema, reader, query, checked, prepared, settings })
+    }
+
+    pub fn ids(&self) -> Result<IdLookup<'a>> {
+        IdLookup::new(&self.set.id_tables, self.reader)
+    }
+
+    /// The entities that are nobody's match and in no crowd: the one asked about, and one that the query names.
+    pub(super) fn excluded(&self, asked: Option<Asked<'_>>) -> Result<[Option<EntityNumber>; 2]> {
+        let own = match asked {
+            Some(Asked::Entity(number)) => Some(number),
+            _ => None,
+        };
+        let named = match &self.query.excluded {
+            Some(id) => self.ids()?.find(id)?.map(|entity| entity.number),
+            None => None,
+        };
+        Ok([own, named])
+    }
+
+    /// Whether entities are found through the index, and not by reading everybody's traces.
+    pub(super) fn uses_postings(&self) -> bool {
+        self.schema.has_postings() && self.query.strategy != Strategy::Scan
+    }
+
+    /// A trace's cells in a window, cut by the query's places.
+    pub(super) fn named_cells(&self, asked: Asked<'_>, window: Span) -> Result<NamedCells> {
+        let mut places = Places::default();
+        let mut runs = match asked {
+            Asked::Entity(number) => {
+                NamedTraceReader::new(&self.set.segments, self.reader)?.runs(number, window, &mut places)?
+            }
+            Asked::Outside(trace) => {
+                places = trace.places.clone();
+                self.outside_runs(trace, window)?
+            }
+        };
+        if let Some(filter) = self.prepared.place_filter() {
+            filter.cut(&mut runs, &places);
+        }
+        NamedCells::new(places, runs)
+    }
+
+    fn outside_runs(&self, trace: &Trace, window: Span) -> Result<Vec<Run>> {
+        let mut runs = Vec::new();
+        for &(place, start, end) in &trace.stays {
+            let span = self.schema.span(start, end)?.intersect(window);
+            if trace.places.depth(place) > self.set.levels {
+                return Err(Error::Record(RecordError::TooDeep { levels: self.set.levels }));
+            }
+            if !span.is_empty() {
+                runs.push(Run { unit: place, span });
+            }
+        }
+        Ok(runs)
+    }
+
+    /// A trace's fixes in a window, sorted by first slot.
+    pub(super) fn fixes(&self, asked: Asked<'_>, window: Span) -> Result<Vec<Fix>> {
+        let trace = match asked {
+            Asked::Entity(number) => return self.set.fixes(self.reader, number, window),
+            Asked::Outside(trace) => trace,
+        };
+        let surface = self.schema.positions().ok_or(Error::NoPositions)?;
+        let mut fixes = Vec::new();
+        for stay in trace.track() {
+            let span = self.schema.span(stay.start, stay.end)?.intersect(window);
+            let point = stay.position.point_on(surface)?;
+            if !span.is_empty() {
+                fixes.push(Fix { span, point });
+            }
+        }
+        join_fixes(&mut fixes);
+        Ok(fixes)
+    }
+}

@@ -1,0 +1,73 @@
+//! Tables of all of a stripe's sizes, under one window and one place filter.
+//!
+//! Fetching one entity's sizes costs a row of each segment, and a trace where the window or a filter cuts it. A table
+//! costs a pass over the stripe. So one is made once single fetches have cost as much, and later queries keep using it.
+
+use std::sync::{Arc, Mutex};
+
+use foldhash::HashMap;
+
+use crate::model::Counts;
+use crate::storage::{Loan, Pool};
+use crate::sync::lock;
+
+pub(super) struct SizeTable {
+    /// Level by level, a size for each offset. No entity has fewer cells, and [`u16::MAX`] stands for any number more.
+    pub least_sizes: Vec<Vec<u16>>,
+    /// Whether the sizes below [`u16::MAX`] are exact.
+    pub is_exact: bool,
+    /// Under a filter that keeps some places only, a bit for each entity that was at any of them.
+    pub present: Option<Vec<u64>>,
+}
+
+impl SizeTable {
+    /// An entity's least sizes, and whether they are exact.
+    #[inline]
+    pub fn sizes(&self, offset: usize) -> (Counts, bool) {
+        let (mut sizes, mut is_exact) = (Counts::default(), self.is_exact);
+        for (size, level) in sizes.iter_mut().zip(&self.least_sizes) {
+            *size = level[offset].into();
+            is_exact &= level[offset] < u16::MAX;
+        }
+        (sizes, is_exact)
+    }
+
+    fn bytes(&self) -> usize {
+        self.least_sizes.iter().map(|level| size_of_val(&level[..])).sum()
+    }
+}
+
+#[derive(Default)]
+struct StripeState {
+    /// What single fetches have cost so far.
+    spent: f64,
+    table: Option<(Arc<SizeTable>, Loan)>,
+}
+
+#[derive(Default)]
+pub(super) struct SizeTables {
+    stripes: Mutex<HashMap<u32, StripeState>>,
+}
+
+impl SizeTables {
+    /// A stripe's table if it has one, and what single fetches have cost.
+    pub fn get(&self, stripe: u32) -> (Option<Arc<SizeTable>>, f64) {
+        match lock(&self.stripes).get(&stripe) {
+            Some(state) => (state.table.as_ref().map(|(table, _)| table.clone()), state.spent),
+            None => (None, 0.0),
+        }
+    }
+
+    pub fn add_cost(&self, stripe: u32, cost: f64) {
+        lock(&self.stripes).entry(stripe).or_default().spent += cost;
+    }
+
+    /// Keeps a table for later queries, if the pool can spare its memory. If not, later queries count their own costs.
+    pub fn keep(&self, stripe: u32, table: &Arc<SizeTable>, pool: &Pool) {
+        let state = match pool.lend(table.bytes()) {
+            Some(loan) => StripeState { spent: 0.0, table: Some((table.clone(), loan)) },
+            None => StripeState { spent: f64::NEG_INFINITY, table: None },
+        };
+        lock(&self.stripes).insert(stripe, state);
+    }
+}

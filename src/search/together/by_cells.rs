@@ -1,0 +1,168 @@
+//! Who is in the query's cells of one level; or with no query, who is anywhere. Both heed the place filter.
+
+use std::ops::Range;
+
+use super::hits::{Hit, HitSource, Hits};
+use crate::error::Result;
+use crate::model::{EntityNumber, Places, Span, UnitId};
+use crate::search::filters::KeptUnits;
+use crate::search::named_cells::NamedCells;
+use crate::search::searcher::Searcher;
+use crate::search::subject::{SegmentView, empty_views};
+use crate::segment::postings::{PostingsReader, sweep};
+use crate::segment::{LeafPosition, NamedTraceReader, Segment, StripeDirectory, TraceReader, UnitImporter};
+
+/// Units of a segment in which hits lie, and the query's unit that they are in.
+struct Region {
+    units: Range<UnitId>,
+    query_unit: usize,
+}
+
+struct Part<'a> {
+    view: SegmentView<'a>,
+    kept: Option<&'a KeptUnits>,
+    /// Sorted and disjoint.
+    regions: Vec<Region>,
+}
+
+pub(in crate::search) struct ByCells<'a> {
+    searcher: &'a Searcher<'a>,
+    query: Option<&'a NamedCells>,
+    parts: Vec<Part<'a>>,
+}
+
+impl<'a> ByCells<'a> {
+    pub fn at_level(searcher: &'a Searcher<'a>, query: &'a NamedCells, level: usize) -> Result<Self> {
+        Self::new(searcher, Some(query), |segment| {
+            let subtrees = query.subtrees_in(segment, searcher.reader)?.into_iter().enumerate();
+            let of_level = subtrees.filter(|(at, _)| usize::from(query.cells.units[*at].level) == level);
+            Ok(of_level.map(|(query_unit, units)| Region { units, query_unit }).collect())
+        })
+    }
+
+    pub fn anywhere(searcher: &'a Searcher<'a>) -> Result<Self> {
+        Self::new(searcher, None, |segment| Ok(vec![Region { units: 0..segment.units(), query_unit: 0 }]))
+    }
+
+    fn new(
+        searcher: &'a Searcher<'a>,
+        query: Option<&'a NamedCells>,
+        unfiltered_regions: impl Fn(&Segment) -> Result<Vec<Region>>,
+    ) -> Result<Self> {
+        let mut parts = Vec::new();
+        for view in empty_views(searcher.set, query.map_or(searcher.checked.window, |query| query.cells.slots)) {
+            let kept = searcher.prepared.kept_units(view.index);
+            let mut regions = Vec::new();
+            for Region { units, query_unit } in unfiltered_regions(view.segment)? {
+                let ranges = kept.map_or_else(|| vec![units.clone()], |kept| kept.within(&units));
+                regions
+                    .extend(ranges.into_iter().filter(|it| !it.is_empty()).map(|units| Region { units, query_unit }));
+            }
+            regions.sort_unstable_by_key(|region| region.units.start);
+            if !regions.is_empty() {
+                parts.push(Part { view, kept, regions });
+            }
+        }
+        Ok(Self { searcher, query, parts })
+    }
+
+    /// The slots of a span in which a region has hits, if anybody is there.
+    fn wanted_spans(&self, region: &Region, within: Span) -> impl Iterator<Item = Span> {
+        let of_query = self.query.map(|query| query.cells.spans(&query.cells.units[region.query_unit], within));
+        of_query.into_iter().flatten().chain(self.query.is_none().then_some(within))
+    }
+
+    fn find_in_postings(&self, part: &Part<'_>, slots: Span, hits: &mut Hits) -> Result<()> {
+        let (segment, reader) = (part.view.segment, self.searcher.reader);
+        let mut stripes = StripeDirectory::new(segment, reader)?;
+        for index in 0..segment.stripes() {
+            let stripe = stripes.nth(index)?;
+            let mut postings = PostingsReader::new(segment, reader, &stripe)?;
+            for region in &part.regions {
+                for wanted in self.wanted_spans(region, slots) {
+                    sweep(segment, &mut postings, &region.units, wanted, |entry| {
+                        let number = segment.striping.number(stripe.number.get(), entry.offset.into());
+                        for span in entry.spans() {
+                            self.add(part, Hit { number, span, detail: region.query_unit as u64 }, entry.unit, hits)?;
+                        }
+                        Ok(!hits.is_full())
+                    })?;
+                    if hits.is_full() {
+                        return Ok(());
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn find_in_traces(&self, part: &Part<'_>, slots: Span, hits: &mut Hits) -> Result<()> {
+        let mut traces = TraceReader::new(part.view.segment, self.searcher.reader)?;
+        traces.read_in_order();
+        let mut found = Vec::new();
+        for position in (0..part.view.segment.entities()).map(LeafPosition) {
+            traces.for_each_piece(position, slots.end, |piece| {
+                let next = part.regions.partition_point(|region| region.units.end <= piece.unit);
+                if let Some(region) = part.regions.get(next).filter(|region| region.units.contains(&piece.unit))
+                    && piece.span.overlaps(slots)
+                {
+                    let spans = self.wanted_spans(region, piece.span.intersect(slots));
+                    found.extend(spans.map(|span| (piece.unit, span, region.query_unit as u64)));
+                }
+            })?;
+            for (unit, span, detail) in found.drain(..) {
+                self.add(part, Hit { number: traces.number_at(position)?, span, detail }, unit, hits)?;
+            }
+            if hits.is_full() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn add(&self, part: &Part<'_>, hit: Hit, unit: UnitId, hits: &mut Hits) -> Result<()> {
+        if part.kept.is_some_and(|kept| kept.is_doubtful(unit)) {
+            let kept_spans = self.kept_spans(part.view.segment, hit.number, unit, hit.span)?;
+            kept_spans.into_iter().for_each(|span| hits.push(Hit { span, ..hit }));
+        } else {
+            hits.push(hit);
+        }
+        Ok(())
+    }
+
+    /// What the filter leaves of a stay above a dropped place, which only the entity's whole trace can tell.
+    #[cold]
+    fn kept_spans(&self, segment: &Segment, number: EntityNumber, unit: UnitId, span: Span) -> Result<Vec<Span>> {
+        let Searcher { set, reader, prepared, .. } = self.searcher;
+        let mut places = Places::default();
+        let place = UnitImporter::new(segment, reader)?.import(unit, &mut places)?;
+        let mut runs = NamedTraceReader::new(&set.segments, reader)?.runs(number, span, &mut places)?;
+        if let Some(filter) = prepared.place_filter() {
+            filter.cut(&mut runs, &places);
+        }
+        Ok(runs.into_iter().filter(|run| run.unit == place).map(|run| run.span).collect())
+    }
+}
+
+impl HitSource for ByCells<'_> {
+    fn slots(&self) -> Span {
+        self.parts.iter().fold(Span::default(), |slots, part| slots.cover(part.view.slots))
+    }
+
+    fn least_detail_is_enough(&self) -> bool {
+        false
+    }
+
+    fn find(&mut self, stretch: Span, hits: &mut Hits) -> Result<()> {
+        for part in self.parts.iter().filter(|part| part.view.slots.overlaps(stretch)) {
+            let slots = part.view.slots.intersect(stretch);
+            if self.searcher.uses_postings() {
+                self.find_in_postings(part, slots, hits)?;
+            } else {
+                self.find_in_traces(part, slots, hits)?;
+            }
+        }
+        Ok(())
+    }
+}

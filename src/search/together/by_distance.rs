@@ -1,0 +1,170 @@
+//! Who is within a distance of the query.
+//!
+//! All the query's circles go down a segment's tree of boxes together, so each page is visited once.
+
+use std::ops::Range;
+
+use super::circles::Circles;
+use super::hits::{HitSource, Hits};
+use crate::error::Result;
+use crate::model::{Bounds, EntityNumber, Fix, Radius, Span, Track};
+use crate::search::searcher::Searcher;
+use crate::segment::positions::BoxTree;
+use crate::segment::{Segment, SegmentReader};
+
+/// Whose positions are held against the query's.
+#[derive(Clone, Copy)]
+pub(in crate::search) enum Others<'a> {
+    /// Those that the tree of boxes finds.
+    Near,
+    /// Everybody's, track by track.
+    All,
+    /// One entity's, sorted by first slot.
+    One(EntityNumber, &'a [Fix]),
+}
+
+pub(in crate::search) struct ByDistance<'a> {
+    searcher: &'a Searcher<'a>,
+    circles: Circles,
+    others: Others<'a>,
+    pub tracks_read: u64,
+}
+
+impl<'a> ByDistance<'a> {
+    /// With `measures`, each hit's detail is its distance.
+    pub fn new(searcher: &'a Searcher<'a>, fixes: &[Fix], radius: Radius, others: Others<'a>, measures: bool) -> Self {
+        Self { searcher, circles: Circles::new(fixes, radius, measures), others, tracks_read: 0 }
+    }
+
+    fn scan(&mut self, segment: &Segment, slots: Span, hits: &mut Hits) -> Result<()> {
+        let mut stored = SegmentReader::new(segment, self.searcher.reader)?;
+        let mut track = Track::default();
+        for stripe in 0..segment.stripes() {
+            for (number, _) in stored.rows.nth_stripe(stripe)? {
+                track.clear();
+                stored.load_track(number, slots, &mut track)?;
+                self.tracks_read += 1;
+                self.circles.check_track(number, &track.fixes, slots, hits);
+                if hits.is_full() {
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl HitSource for ByDistance<'_> {
+    fn slots(&self) -> Span {
+        self.circles.slots()
+    }
+
+    fn least_detail_is_enough(&self) -> bool {
+        true
+    }
+
+    fn find(&mut self, stretch: Span, hits: &mut Hits) -> Result<()> {
+        if let Others::One(number, fixes) = self.others {
+            let during: Vec<Fix> = fixes.iter().copied().filter(|fix| fix.span.overlaps(stretch)).collect();
+            self.circles.check_track(number, &during, stretch, hits);
+            return Ok(());
+        }
+        let searcher = self.searcher;
+        for segment in searcher.set.segments.iter().filter(|it| it.fixes() > 0 && it.live_slots().overlaps(stretch)) {
+            let slots = segment.live_slots().intersect(stretch);
+            match self.others {
+                Others::Near => {
+                    Descent::new(BoxTree::new(segment, searcher.reader)?, &self.circles, slots).run(hits)?
+                }
+                _ => self.scan(segment, slots, hits)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// One search of one tree.
+struct Descent<'a> {
+    tree: BoxTree<'a>,
+    circles: &'a Circles,
+    slots: Span,
+    /// For each box on the path from the root, the bundles that meet it.
+    bundles: Vec<u32>,
+    /// The pages that wait to be fetched together, and for each its part of `page_circles`.
+    pages: Vec<u64>,
+    page_parts: Vec<Range<usize>>,
+    page_circles: Vec<u32>,
+}
+
+impl<'a> Descent<'a> {
+    fn new(tree: BoxTree<'a>, circles: &'a Circles, slots: Span) -> Self {
+        let bundles = circles.bundles_during(slots).collect();
+        Self { tree, circles, slots, bundles, pages: Vec::new(), page_parts: Vec::new(), page_circles: Vec::new() }
+    }
+
+    fn run(mut self, hits: &mut Hits) -> Result<()> {
+        self.visit_children(self.tree.top_layer(), 0, 0..self.bundles.len(), hits)?;
+        self.check_pages(hits)
+    }
+
+    /// `bundles` are those that meet the parent.
+    fn visit_children(&mut self, layer: usize, parent: u64, bundles: Range<usize>, hits: &mut Hits) -> Result<()> {
+        for row in self.tree.children(layer, parent) {
+            let stored = self.tree.bounds(layer, row)?;
+            let bounds = Bounds { span: stored.span.intersect(self.slots), ..stored };
+            if bounds.span.is_empty() || hits.is_full() {
+                continue;
+            }
+            if layer == 0 {
+                self.add_page(row, &bounds, bundles.clone(), hits)?;
+                continue;
+            }
+            for at in bundles.clone() {
+                if self.circles.in_bundle_meeting(self.bundles[at], &bounds).next().is_some() {
+                    self.bundles.push(self.bundles[at]);
+                }
+            }
+            if self.bundles.len() > bundles.end {
+                self.visit_children(layer - 1, row, bundles.end..self.bundles.len(), hits)?;
+                self.bundles.truncate(bundles.end);
+            }
+        }
+        Ok(())
+    }
+
+    fn add_page(&mut self, page: u64, bounds: &Bounds, bundles: Range<usize>, hits: &mut Hits) -> Result<()> {
+        let start = self.page_circles.len();
+        for &bundle in &self.bundles[bundles] {
+            self.page_circles.extend(self.circles.in_bundle_meeting(bundle, bounds));
+        }
+        if self.page_circles.len() > start {
+            self.pages.push(page);
+            self.page_parts.push(start..self.page_circles.len());
+        }
+        if self.pages.len() == self.tree.pages_per_fetch() { self.check_pages(hits) } else { Ok(()) }
+    }
+
+    fn check_pages(&mut self, hits: &mut Hits) -> Result<()> {
+        if self.pages.is_empty() {
+            return Ok(());
+        }
+        let mut damaged = None;
+        let mut near_group = Vec::new();
+        for (at, page) in self.tree.pages(&self.pages)?.iter().enumerate() {
+            let near_page = &self.page_circles[self.page_parts[at].clone()];
+            for group in page.groups() {
+                let bounds = group.bounds();
+                near_group.clear();
+                near_group.extend(near_page.iter().filter(|&&circle| self.circles.meets(circle, &bounds)));
+                let check = |number, fix| self.circles.check(&near_group, number, fix, self.slots, hits);
+                if !near_group.is_empty() && group.for_each_fix(check).is_none() {
+                    damaged = Some(self.pages[at]);
+                }
+            }
+        }
+        self.pages.clear();
+        self.page_parts.clear();
+        self.page_circles.clear();
+        damaged.map_or(Ok(()), |page| Err(self.tree.damaged_page(page)))
+    }
+}

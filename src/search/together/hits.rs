@@ -1,0 +1,110 @@
+//! Hits, and the loop that collects them in bounded memory.
+
+use crate::error::Result;
+use crate::model::{EntityNumber, Slot, Span};
+use crate::search::searcher::Searcher;
+
+/// Some slots in which an entity is together with the query. One entity's hits may overlap and repeat.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::search) struct Hit {
+    pub number: EntityNumber,
+    pub span: Span,
+    /// The index of the query's unit, or the bits of the distance. Either way, the least is the one to report.
+    pub detail: u64,
+}
+
+pub(in crate::search) trait HitSource {
+    /// No hit lies outside these.
+    fn slots(&self) -> Span;
+
+    /// Whether, of the hits of one entity with one span, only that with the least detail matters.
+    fn least_detail_is_enough(&self) -> bool;
+
+    /// Finds the hits in a stretch of time, cut to it. It may stop once they are full.
+    fn find(&mut self, stretch: Span, hits: &mut Hits) -> Result<()>;
+}
+
+pub(in crate::search) struct Hits {
+    list: Vec<Hit>,
+    limit: usize,
+    least_detail_is_enough: bool,
+    is_full: bool,
+}
+
+impl Hits {
+    #[inline]
+    pub fn push(&mut self, hit: Hit) {
+        if let Some(last) = self.list.last_mut().filter(|last| is_repeat(last, &hit, self.least_detail_is_enough)) {
+            last.detail = last.detail.min(hit.detail);
+        } else if !self.is_full {
+            self.list.push(hit);
+            if self.list.len() >= self.limit {
+                self.drop_repeats();
+                self.is_full = self.list.len() > self.limit / 2;
+            }
+        }
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.is_full
+    }
+
+    /// Leaves the hits sorted by entity and then by first slot.
+    fn drop_repeats(&mut self) {
+        self.list.sort_unstable();
+        self.list.dedup_by(|next, kept| is_repeat(kept, next, self.least_detail_is_enough));
+    }
+
+    /// A slot before which a quarter of the hits start, or fewer.
+    fn early_start(&mut self) -> Slot {
+        let quarter = self.list.len() / 4;
+        self.list.select_nth_unstable_by_key(quarter, |hit| hit.span.first).1.span.first
+    }
+}
+
+#[inline]
+fn is_repeat(a: &Hit, b: &Hit, least_detail_is_enough: bool) -> bool {
+    (a.number, a.span) == (b.number, b.span) && (least_detail_is_enough || a.detail == b.detail)
+}
+
+/// Hands over the hits of each live entity that is not excluded, sorted by first slot. An entity comes once for each
+/// stretch of time in which it has hits, and the stretches come in order.
+pub(in crate::search) fn for_each_entity(
+    searcher: &Searcher<'_>,
+    source: &mut dyn HitSource,
+    excluded: [Option<EntityNumber>; 2],
+    mut visit: impl FnMut(&mut [Hit]) -> Result<()>,
+) -> Result<()> {
+    let mut ids = searcher.ids()?;
+    let may_be_dead = searcher.set.has_dead_traces();
+    let least_detail_is_enough = source.least_detail_is_enough();
+    let mut hits = Hits { list: Vec::new(), limit: searcher.settings.max_hits, least_detail_is_enough, is_full: false };
+    let mut left = source.slots();
+    let mut length = left.len() as Slot;
+    while !left.is_empty() {
+        let stretch = Span { end: left.end.min(left.first + length), ..left };
+        hits.list.clear();
+        hits.is_full = false;
+        source.find(stretch, &mut hits)?;
+        if hits.is_full {
+            match hits.early_start() - stretch.first {
+                0 => hits.limit *= 2,
+                shorter => length = shorter,
+            }
+            continue;
+        }
+        if hits.list.len() < hits.limit / 5 {
+            length = (2 * length).min(left.len() as Slot);
+        }
+        left.first = stretch.end;
+        hits.drop_repeats();
+        for of_one_entity in hits.list.chunk_by_mut(|a, b| a.number == b.number) {
+            let number = of_one_entity[0].number;
+            if !excluded.contains(&Some(number)) && (!may_be_dead || ids.live(number)?.is_some()) {
+                visit(of_one_entity)?;
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,41 @@
+//! Finds the deepest of the query's units that holds a unit of a segment.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use super::query_cells::{NO_PARENT, QueryUnit};
+use crate::model::UnitId;
+
+/// Where a subtree of the query starts or ends. At one unit, subtrees end from the finest up, and then one starts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Edge {
+    End { level: Reverse<u8> },
+    Start,
+}
+
+pub(super) struct UnitOwners {
+    /// From each of these units up to the next, `owners` has the owner.
+    edges: Vec<UnitId>,
+    owners: Vec<u32>,
+}
+
+impl UnitOwners {
+    /// Takes the query's units with their subtrees in the segment, which are empty for those that it lacks.
+    pub fn new<'u>(units: impl Iterator<Item = (&'u QueryUnit, &'u Range<UnitId>)>) -> Self {
+        let mut changes = Vec::new();
+        for (at, (unit, subtree)) in (0..).zip(units).filter(|(_, (_, subtree))| !subtree.is_empty()) {
+            changes.push((subtree.start, Edge::Start, at));
+            changes.push((subtree.end, Edge::End { level: Reverse(unit.level) }, unit.parent));
+        }
+        changes.sort_unstable();
+        let owners_from_unit = changes.into_iter().map(|(unit, _, owner)| (unit, owner));
+        let (edges, owners) = std::iter::once((0, NO_PARENT)).chain(owners_from_unit).unzip();
+        Self { edges, owners }
+    }
+
+    /// An index among the query's units, or [`NO_PARENT`] if none of them holds the unit.
+    #[inline]
+    pub fn owner(&self, unit: UnitId) -> u32 {
+        self.owners[self.edges.partition_point(|&edge| edge <= unit) - 1]
+    }
+}

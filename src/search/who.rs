@@ -1,0 +1,58 @@
+//! Who was at some places during a window.
+
+use std::time::Duration;
+
+use foldhash::HashMap;
+
+use super::contact_runs::{ContactRule, ContactRun};
+use super::searcher::Searcher;
+use super::together::{ByCells, for_each_entity};
+use crate::error::{Error, Result};
+use crate::model::{EntityNumber, Time};
+
+/// The slots that an entity has left after a query's window and filters.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Presence {
+    /// Its id.
+    pub entity: String,
+    /// The start of the first.
+    pub start: Time,
+    /// The end of the last.
+    pub end: Time,
+    /// The length of them all.
+    pub duration: Duration,
+}
+
+impl Searcher<'_> {
+    pub fn who(&self) -> Result<Vec<Presence>> {
+        if self.checked.radius.is_some() {
+            return Err(Error::invalid("within", "who was there is asked by places, not by a distance"));
+        }
+        let across_any_gap = ContactRule::new(Duration::ZERO, Duration::MAX, self.schema, false);
+        let mut runs = HashMap::<EntityNumber, Option<ContactRun>>::default();
+        for_each_entity(self, &mut ByCells::anywhere(self)?, self.excluded(None)?, |hits| {
+            if self.prepared.eligible.allows(hits[0].number) {
+                let run = runs.entry(hits[0].number).or_default();
+                hits.iter().for_each(|hit| _ = across_any_gap.add(run, hit));
+            }
+            Ok(())
+        })?;
+        let mut by_number: Vec<_> = runs.into_iter().filter_map(|(number, run)| Some((number, run?))).collect();
+        by_number.sort_unstable_by_key(|&(number, _)| number);
+        let mut ids = self.ids()?;
+        let mut present = Vec::with_capacity(by_number.len());
+        for (number, run) in by_number {
+            if let Some(entity) = ids.live(number)? {
+                present.push(Presence {
+                    entity: ids.id(entity.table, entity.rank)?,
+                    start: self.schema.start_of(run.span.first),
+                    end: self.schema.start_of(run.span.end),
+                    duration: self.schema.duration_of(run.slots),
+                });
+            }
+        }
+        present.sort_unstable_by(|a, b| b.duration.cmp(&a.duration).then_with(|| a.entity.cmp(&b.entity)));
+        Ok(present)
+    }
+}

@@ -1,0 +1,168 @@
+//! Questions by distance against the brute force, on the sphere and in the plane, through a history of changes.
+
+use fastrand::Rng;
+
+use super::brute_force::contacts::Rule;
+use super::brute_force::distance::Tracks;
+use super::brute_force::measures::{MEASURES, measure_named};
+use super::brute_force::{hour, ranking_of};
+use super::combinations::shrunk;
+use crate::{Error, Index, Options, Position, Query, Record, RecordError, Schema, Store, Strategy, Surface, Writer};
+
+type Pair = (f64, f64);
+
+/// A surface, the middle of a crowd, how far it spreads in each direction, and a distance to ask about.
+const CROWDS: [(Surface, Pair, Pair, f64); 5] = [
+    (Surface::Plane, (-3.0, 6_500_000.0), (300.0, 300.0), 90.0),
+    (Surface::Sphere, (180.0, 52.0), (0.004, 0.003), 110.0),
+    (Surface::Sphere, (0.0, 90.0), (180.0, 0.004), 150.0),
+    (Surface::Sphere, (0.0, -88.0), (180.0, 2.0), 70_000.0),
+    (Surface::Sphere, (0.0, 0.0), (180.0, 90.0), 4_000_000.0),
+];
+
+fn position_in(crowd: usize, random: &mut Rng) -> Position {
+    let (surface, middle, spread, _) = CROWDS[crowd];
+    let (x, y) = (middle.0 + spread.0 * (2.0 * random.f64() - 1.0), middle.1 + spread.1 * (2.0 * random.f64() - 1.0));
+    if surface == Surface::Plane { Position::xy(x, y) } else { Position::lon_lat(x, y.clamp(-90.0, 90.0)) }.unwrap()
+}
+
+/// Some positions repeat, so that they join or add nothing, and some records have none.
+fn add_fixes(writer: &mut Writer, truth: &mut Tracks, crowd: usize, count: usize, random: &mut Rng) {
+    for _ in 0..count {
+        let (id, first) = (format!("e{}", random.usize(..40)), random.i64(-5..40));
+        let end = first + [1, 1, 1, 2, 3, 20, 300][random.usize(..if first == 0 { 7 } else { 6 })];
+        let position = match random.u8(..10) {
+            0 => None,
+            1..4 => Some(position_in(crowd, &mut Rng::with_seed(random.u64(..3)))),
+            _ => Some(position_in(crowd, random)),
+        };
+        writer.add(&Record::new(&id, &["everywhere"], hour(first)).until(hour(end)).at(position)).unwrap();
+        truth.0.entry(id.clone()).or_default();
+        position.into_iter().for_each(|position| truth.add(&id, position, first..end));
+    }
+}
+
+fn check(index: &Index, truth: &Tracks, query: &Query, distance: f64, random: &mut Rng) -> usize {
+    let mut contacts_found = 0;
+    for measure in MEASURES {
+        let id = truth.0.keys().nth(random.usize(..truth.0.len())).unwrap();
+        let (ranking, query) = (truth.rank_by(id, distance, measure), query.clone().measure(measure_named(measure)));
+        for (strategy, k) in [(Strategy::Auto, usize::MAX), (Strategy::Auto, 3), (Strategy::Scan, usize::MAX)] {
+            let mut query = query.clone().strategy(strategy);
+            query.k = k;
+            assert_eq!(
+                ranking_of(index.query(id, &query).unwrap()),
+                ranking[..k.min(ranking.len())],
+                "{id}, {query:?}"
+            );
+        }
+        let outside = index.query_trace(&index.trace(id).unwrap(), &query.clone().excluding(id)).unwrap();
+        assert_eq!(ranking_of(outside), ranking);
+
+        let (rule, together) =
+            (Rule { min_duration: random.usize(..3), max_gap: random.i64(0..3) }, truth.together(id, distance));
+        let contacts: Vec<_> = index.contacts(id, &rule.apply(query.clone())).unwrap().map(Result::unwrap).collect();
+        assert_eq!(contacts.len(), rule.contacts(&together).len());
+        for (found, (first, other, end, _, distances)) in contacts.iter().zip(rule.contacts(&together)) {
+            assert_eq!((found.start, &found.entity, found.end), (hour(first), &other, hour(end)));
+            assert!((found.distance.unwrap() - distances.into_iter().fold(f64::MAX, f64::min)).abs() < 1e-3);
+        }
+        contacts_found += contacts.len();
+
+        for (other, score, _) in ranking.iter().take(1) {
+            let explanation = index.explain(id, other, &query).unwrap();
+            let runs =
+                Rule { min_duration: 0, max_gap: 0 }.contacts(&together).into_iter().filter(|run| run.1 == *other);
+            assert!(
+                explanation.meetings.iter().map(|it| (it.start, it.end)).eq(runs.map(|it| (hour(it.0), hour(it.2))))
+            );
+            assert_eq!(explanation.score, *score);
+        }
+    }
+    contacts_found
+}
+
+#[test]
+fn positions_follow_every_change_and_equal_the_brute_force() {
+    for (crowd, (surface, _, _, distance)) in CROWDS.into_iter().enumerate() {
+        let (store, options, mut random) = (Store::memory(), shrunk(crowd as u64), Rng::with_seed(crowd as u64));
+        let (mut truth, mut contacts) = (Tracks::default(), 0);
+        Writer::create(&store, Schema::new(["place"]).with_positions(surface), &options).unwrap().commit().unwrap();
+        for (step, count) in [400, 100, 100, 100, 0].into_iter().enumerate() {
+            let mut writer = Writer::open(&store, &options).unwrap();
+            let gone = format!("e{step}");
+            writer.remove(&gone).unwrap();
+            truth.0.remove(&gone);
+            add_fixes(&mut writer, &mut truth, crowd, count, &mut random);
+            if step == 2 {
+                writer.expire_before(hour(4)).unwrap();
+                truth = truth.within(4..1000);
+            }
+            if step == 4 {
+                writer.compact_on_commit();
+            }
+            writer.commit().unwrap();
+            let index = Index::open_with(&store, &options).unwrap();
+            index.verify().unwrap();
+            let (first, query) = (random.i64(-10..20), Query::all().within(distance));
+            contacts += match step % 2 {
+                0 => check(&index, &truth, &query, distance, &mut random),
+                _ => check(
+                    &index,
+                    &truth.within(first..30),
+                    &query.since(hour(first)).until(hour(30)),
+                    distance,
+                    &mut random,
+                ),
+            };
+        }
+        assert!(contacts > 200, "crowd {crowd} has only {contacts} contacts");
+    }
+}
+
+fn fleet(entities: i64, hours: i64) -> Index {
+    let store = Store::memory();
+    let mut writer =
+        Writer::create(&store, Schema::new(["sea"]).with_positions(Surface::Plane), &Options::new()).unwrap();
+    for (entity, at) in (0..entities).flat_map(|entity| (0..hours).map(move |at| (entity, at))) {
+        let position = Position::xy((entity % 100 * 100 + at) as f64, (entity / 100 * 100) as f64).unwrap();
+        writer.add(&Record::new(&entity.to_string(), &["sea"], hour(at)).at(position)).unwrap();
+    }
+    writer.commit().unwrap();
+    Index::open(&store).unwrap()
+}
+
+#[test]
+fn a_query_reads_the_positions_that_are_near_and_not_the_others() {
+    let index = fleet(5000, 10);
+    let answer = index.query("2550", &Query::all().within(100.0)).unwrap();
+    assert_eq!(answer.matches.iter().map(|it| &it.entity).collect::<Vec<_>>(), ["2450", "2549", "2551", "2650"]);
+    assert!(answer.stats.bytes_read < index.info().unwrap().positions_bytes / 5);
+    index.verify().unwrap();
+    let links = index.chain(["0"], 2, &Query::all().within(100.0)).unwrap();
+    let links: Vec<_> = links.iter().map(|link| (link.entity.as_str(), link.time, link.via.as_str())).collect();
+    let (one, two) = (hour(1), hour(2));
+    assert_eq!(links, [("1", one, "0"), ("100", one, "0"), ("101", two, "1"), ("2", two, "1"), ("200", two, "100")]);
+}
+
+#[test]
+fn a_month_at_one_position_is_one_entry_and_none_is_kept_unasked() {
+    for (surface, entries) in [(Some(Surface::Plane), 1), (None, 0)] {
+        let store = Store::memory();
+        let mut writer = Writer::create(&store, Schema::new(["sea"]).with_positions(surface), &Options::new()).unwrap();
+        let moored = |at| Record::new("ship", &["sea"], hour(at));
+        (0..720).for_each(|at| writer.add(&moored(at).at(Position::xy(1.0, 2.0).unwrap())).unwrap());
+        let on_the_sphere = writer.add(&moored(0).at(Position::lon_lat(1.0, 2.0).unwrap()));
+        assert_eq!(matches!(on_the_sphere, Err(Error::Record(RecordError::WrongSurface))), surface.is_some());
+        writer.commit().unwrap();
+        let index = Index::open(&store).unwrap();
+        assert_eq!(
+            (index.info().unwrap().positions, index.trace("ship").unwrap().track().len()),
+            (entries, entries as usize)
+        );
+        assert_eq!(
+            matches!(index.query("ship", &Query::all().within(5.0)), Err(Error::NoPositions)),
+            surface.is_none()
+        );
+    }
+}

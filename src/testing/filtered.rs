@@ -1,0 +1,182 @@
+//! Every measure, filter and kind of question by cells against the brute force, on indexes with a history.
+
+use fastrand::Rng;
+
+use super::brute_force::contacts::Rule;
+use super::brute_force::measures::{MEASURES, measure_named};
+use super::brute_force::{
+    BruteForce, MIXED, Shape, Visit, assert_every_strategy_gives, build, build_in, hour, ranking_of,
+};
+use super::combinations::shrunk;
+use crate::{Answer, Crowd, Error, Index, Measure, Query, Schema, Store, Strategy, Time, Writer};
+
+const SHAPE: Shape = Shape { entities: 45, visits: 130, hours: 40, lengths: &[1, 1, 1, 2, 3, 5, 9, 9, 9, 70], ..MIXED };
+
+type Paths = &'static [&'static [&'static str]];
+
+/// The places to keep, and those to drop.
+const PLACES: [(Paths, Paths); 5] = [
+    (&[], &[]),
+    (&[&["north"]], &[]),
+    (&[], &[&["north", "south"], &["nowhere"]]),
+    (&[&["south", "north"], &["north", "north", "south"]], &[]),
+    (&[&["north"], &["south"]], &[&["north", "north", "north"], &["south", "south"]]),
+];
+
+/// Three segments that overlap in time, with dead entities and a floor.
+fn index_with_history(seed: u64) -> (Index, BruteForce) {
+    let (store, options, mut random) = (Store::memory(), shrunk(seed), Rng::with_seed(seed));
+    let visits = Shape { visits: 300, ..SHAPE }.visits(&mut random);
+    let mut index = build_in(&store, SHAPE.schema().with_postings(seed != 2), &visits, &options);
+    let mut truth = BruteForce::of(&visits);
+    for visits in [130, 40] {
+        let mut writer = Writer::open(&store, &options).unwrap();
+        let gone = format!("e{}", 1 + 5 * random.usize(..9));
+        writer.remove(&gone).unwrap();
+        truth.traces.remove(&gone);
+        for visit in (Shape { visits, ..SHAPE }).visits(&mut random) {
+            writer.add(&visit.record()).unwrap();
+            truth.add(&visit);
+        }
+        writer.expire_before(hour(-10)).unwrap();
+        truth.expire(-10);
+        writer.commit().unwrap();
+    }
+    index.refresh().unwrap();
+    assert!(index.set().segments.len() > 1 && index.set().has_dead_traces());
+    (index, truth)
+}
+
+/// Calls back with each filter as a query, the traces that it leaves, and who may be in an answer.
+fn for_each_filter(mut check: impl FnMut(&Index, &Query, &BruteForce, &dyn Fn(&str) -> bool, &mut Rng)) {
+    for seed in 0..3 {
+        let ((index, truth), mut random) = (index_with_history(seed), Rng::with_seed(seed));
+        for (kept, dropped) in PLACES {
+            let mut query = kept.iter().fold(Query::all(), |query, &path| query.place(path));
+            query = dropped.iter().fold(query, |query, &path| query.not_place(path));
+            let mut cut = truth.at(kept, dropped);
+            if random.bool() {
+                query = query.since(hour(3)).until(hour(31));
+                cut = cut.within(3..31);
+            }
+            let among: Vec<_> = truth.traces.keys().filter(|_| random.u8(..4) > 0).cloned().collect();
+            let is_limited = random.bool();
+            if is_limited {
+                query = query.among(&among).among(["nobody"]).except([" e2 "]);
+            }
+            let is_eligible = |id: &str| !is_limited || (among.iter().any(|other| other == id) && id != "e2");
+            check(&index, &query, &cut, &is_eligible, &mut random);
+        }
+    }
+}
+
+fn any_id<'a>(truth: &'a BruteForce, random: &mut Rng) -> &'a str {
+    truth.traces.keys().nth(random.usize(..truth.traces.len())).unwrap()
+}
+
+fn hours(time: Time) -> i64 {
+    time.unix_seconds() / 3600
+}
+
+#[test]
+fn every_measure_under_every_filter_equals_the_brute_force() {
+    for_each_filter(|index, query, truth, is_eligible, random| {
+        for measure in MEASURES {
+            let id = any_id(truth, random);
+            let mut ranking = truth.rank_by(id, measure, 3);
+            ranking.retain(|(other, ..)| is_eligible(other));
+            let query = query.clone().measure(measure_named(measure));
+            assert_every_strategy_gives(index, id, &query, &ranking, usize::MAX);
+            let mut top = query.clone();
+            top.k = 3;
+            assert_every_strategy_gives(index, id, &top, &ranking, 3);
+            let outside = index.query_trace(&index.trace(id).unwrap(), &query.clone().excluding(id)).unwrap();
+            assert_eq!(ranking_of(outside), ranking, "{id} as a trace, {query:?}");
+            for (other, score, _) in ranking.iter().take(2) {
+                assert_eq!(index.explain(id, other, &query).unwrap().score, *score, "{id} and {other}, {query:?}");
+            }
+        }
+    });
+}
+
+#[test]
+fn answers_stay_the_same_once_a_batch_has_made_its_tables_of_sizes() {
+    for_each_filter(|index, query, truth, _, _| {
+        let mut query = query.clone();
+        query.k = 2;
+        for id in truth.traces.keys().filter(|_| index.schema().has_postings()).step_by(3) {
+            let [postings, scan] =
+                [Strategy::Postings, Strategy::Scan].map(|strategy| query.clone().strategy(strategy));
+            assert_eq!(index.query(id, &postings).unwrap().matches, index.query(id, &scan).unwrap().matches);
+        }
+    });
+}
+
+#[test]
+fn contacts_chains_and_presence_under_every_filter_equal_the_brute_force() {
+    let mut rows = [0; 3];
+    for_each_filter(|index, query, truth, is_eligible, random| {
+        let (depth, id) = (random.usize(1..=3), any_id(truth, random));
+        let rule = Rule { min_duration: random.usize(..4), max_gap: random.i64(0..3) };
+        let query = rule.apply(query.clone().level(format!("l{depth}")));
+        let together =
+            |id: &str| truth.together(id, depth).into_iter().filter(|(other, _)| is_eligible(other)).collect();
+
+        let expected = rule.contacts(&together(id)).into_iter().map(|it| (it.0, it.1, it.2, it.3, it.4[0].join("/")));
+        let contacts = index.contacts(id, &query).unwrap().map(Result::unwrap);
+        let found = contacts.map(|it| {
+            (hours(it.start), it.entity, hours(it.end), it.duration.as_secs() as usize / 3600, it.place.join("/"))
+        });
+        let found: Vec<_> = found.collect();
+        assert_eq!(found, expected.collect::<Vec<_>>(), "{id}, {query:?}");
+
+        let (seeds, steps) = ([id, any_id(truth, random)], random.usize(1..6));
+        let links = index.chain(seeds, steps, &query).unwrap();
+        let links: Vec<_> = links.into_iter().map(|it| (hours(it.time), it.entity, it.depth, it.via)).collect();
+        assert_eq!(links, rule.chain(&seeds, steps, together), "{seeds:?} in {steps} steps, {query:?}");
+
+        let mut expected = Vec::new();
+        for (id, cells) in truth.traces.iter().filter(|(id, cells)| is_eligible(id) && !cells.is_empty()) {
+            let mut slots: Vec<i64> = cells.iter().map(|cell| cell.0).collect();
+            slots.dedup();
+            expected.push((-(slots.len() as i64), id.clone(), slots[0], slots[slots.len() - 1] + 1));
+        }
+        expected.sort();
+        let present = index.who(&query).unwrap().into_iter();
+        let present =
+            present.map(|it| (it.duration.as_secs() as i64 / -3600, it.entity, hours(it.start), hours(it.end)));
+        assert_eq!(present.collect::<Vec<_>>(), expected, "{query:?}");
+        rows = [rows[0] + found.len(), rows[1] + links.len(), rows[2] + expected.len()];
+    });
+    assert!(rows.iter().all(|&rows| rows > 100), "empty answers would prove nothing: {rows:?}");
+}
+
+#[test]
+fn a_crowd_counted_across_indexes_ranks_as_one_index_does() {
+    let visits = SHAPE.visits(&mut Rng::with_seed(1));
+    let shard = |remainder| visits.iter().filter(|it| it.entity.len() % 2 == remainder).cloned().collect::<Vec<_>>();
+    let (whole, shards) = (build(SHAPE.schema(), &visits), [0, 1].map(|it| build(SHAPE.schema(), &shard(it))));
+    let (id, query) = (&visits[0].entity, Query::all().measure(Measure::crowd()).not_place(["south", "south"]));
+    let (trace, sent) = (whole.trace(id).unwrap(), query.clone().excluding(id));
+    let counts = shards.iter().map(|shard| Crowd::from_bytes(&shard.crowd(&trace, &sent).unwrap().to_bytes()).unwrap());
+    let sent = sent.clone().with_crowd(Crowd::merge(counts).unwrap());
+    let merged = Answer::merge(shards.iter().map(|shard| shard.query_trace(&trace, &sent).unwrap()), usize::MAX);
+    assert!(merged.matches.len() > 10);
+    assert_eq!(merged.matches, whole.query(id, &query).unwrap().matches);
+    assert!(matches!(whole.query_trace(&trace, &sent.since(hour(20))), Err(Error::Invalid { setting: "crowd", .. })));
+}
+
+#[test]
+fn unknown_places_and_levels_are_named_and_get_suggestions() {
+    let visits = [Visit::new("ann", &["Leeds", "library"], 0, 1), Visit::new("bob", &["A > B"], 0, 1)];
+    let index = build(Schema::new(["town", "venue"]), &visits);
+    let misspelt = Query::all().place(["leeds", "library"]);
+    assert!(matches!(index.who(&misspelt), Err(Error::UnknownPlace { path }) if path == ["leeds", "library"]));
+    assert_eq!(index.who(&misspelt.allow_unknown_places()).unwrap(), []);
+    assert_eq!(index.similar_places(&["leeds", "library"]).unwrap(), [["Leeds", "library"]]);
+    assert_eq!(index.similar_places(&["Leeds", "libary"]).unwrap(), [["Leeds", "library"]]);
+    assert_eq!(index.parse_place("Leeds > library").unwrap(), ["Leeds", "library"]);
+    assert_eq!(index.parse_place("A > B").unwrap(), ["A > B"]);
+    let error = index.query("ann", &Query::all().level("Venu")).unwrap_err().to_string();
+    assert!(error.ends_with("did you mean \"venue\"?"), "{error}");
+}
