@@ -54,10 +54,11 @@ impl Numbers {
             None => (false, text.strip_prefix('+').unwrap_or(text)),
         };
         let mark = self.decimal_mark(digits)?;
-        let (whole, fraction) = digits.split_once(mark).unwrap_or((digits, ""));
-        let size = if mark == '.' && whole.bytes().all(|byte| byte.is_ascii_digit()) {
+        let first_sign = digits.bytes().find(|byte| !byte.is_ascii_digit());
+        let size = if mark == '.' && first_sign.is_none_or(|sign| sign == b'.') {
             digits.parse()
         } else {
+            let (whole, fraction) = digits.split_once(mark).unwrap_or((digits, ""));
             let is_gap = |c| c == '.' || c == ',' || SPACES.contains(&c);
             if whole.contains(is_gap) && !(self.may_group && is_grouped(whole.split(is_gap))) {
                 return Err(NOT_A_NUMBER.into());
@@ -81,7 +82,7 @@ impl Numbers {
         if let Some(given) = self.given {
             return Ok(if self.has_typed_numbers && !digits.contains(',') { '.' } else { given });
         }
-        let Some(at) = digits.rfind(['.', ',']) else { return Ok('.') };
+        let Some(at) = digits.bytes().rposition(|byte| byte == b'.' || byte == b',') else { return Ok('.') };
         let (before, after, last) = (&digits[..at], &digits[at + 1..], usize::from(digits.as_bytes()[at] == b','));
         let marks = ['.', ','];
         if !self.may_group {

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::Format;
+use super::message::message;
 use super::optional::OptionalColumns;
 use super::place::{DegreeWatch, Hierarchy};
-use super::report::Tally;
+use super::report::{Once, Tally};
 
 pub(super) struct Reading {
     /// With what the files so far have settled.
@@ -14,11 +15,37 @@ pub(super) struct Reading {
     pub tally: Tally,
     pub optional: OptionalColumns,
     pub degrees: DegreeWatch,
+    /// On a grid, the system of the first file that declared one.
+    first_system: Option<String>,
 }
 
 impl Reading {
     pub fn new(format: Format, hierarchy: Option<Arc<Hierarchy>>) -> Self {
         let tally = Tally::new(&format);
-        Self { format, hierarchy, tally, optional: OptionalColumns::default(), degrees: DegreeWatch::default() }
+        Self {
+            format,
+            hierarchy,
+            tally,
+            optional: OptionalColumns::default(),
+            degrees: DegreeWatch::default(),
+            first_system: None,
+        }
+    }
+
+    /// Warns if a file's coordinates are declared to be in another system than those of the files before it.
+    pub fn compare_system(&mut self, file: &str, system: &String) {
+        let first = self.first_system.get_or_insert_with(|| system.clone());
+        if first != system {
+            self.tally.warn_once(Once::TwoSystems, || {
+                let outcome = "unless those are two names for one system, their squares have nothing in common";
+                message!(
+                    "{}: its system is {}, and an earlier file's is {}; {}",
+                    file.to_owned(),
+                    system,
+                    &*first,
+                    outcome
+                )
+            });
+        }
     }
 }

@@ -16,6 +16,7 @@ pub(super) enum Once {
     /// A later file has an end in these columns.
     LaterEnd(Vec<String>),
     TimelessEnd,
+    TwoSystems,
     UnreadEnd,
     /// A later file has a better column for this flag.
     UnreadColumn(&'static str),

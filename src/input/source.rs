@@ -49,6 +49,9 @@ impl Source {
         };
         rows.select(&head, selection)?;
         reading.format.inherited.columns = true;
+        if let Some(system) = at.above.other_system(&head) {
+            reading.compare_system(&head.file, system);
+        }
         let converter = Converter::new(Columns::new(head, &reading.format), at, used, clock, reading);
         Ok(Self { rows, converter, optional })
     }

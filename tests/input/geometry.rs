@@ -135,3 +135,12 @@ fn geojson_in_another_system_is_not_read_as_degrees_wherever_it_says_so() {
         assert_eq!(parts(&read(&text, &Format::new().grid([1.0])), 1)[0], "x10y59");
     }
 }
+
+#[test]
+fn files_in_two_systems_on_one_grid_are_pointed_out() {
+    let in_system =
+        |code: u32| collection(&format!(r#""crs":"EPSG:{code}","#), &feature(&POINT.replace("10.75", "500000")), "");
+    let warnings = |codes: [u32; 2]| try_files(&codes.map(in_system), &Format::new().grid([1.0])).unwrap().warnings;
+    mentions(&warnings([32632, 32633]), &["1.txt", "32633", "32632"]);
+    assert_eq!(warnings([32633, 32633]), "");
+}

@@ -73,7 +73,7 @@ fn twin(groups: usize, repeats: usize) -> Vec<u8> {
 }
 
 #[test]
-fn nulls_keep_their_rows_across_batches_and_row_groups() {
+fn nulls_keep_their_rows_across_chunks_and_row_groups() {
     is_clean_twin(twin(1, 1));
     assert_eq!(read(twin(3, 333), &Format::new()).records, CLEAN_RECORDS.repeat(999));
     assert!(read(twin(0, 0), &Format::new()).records.is_empty());

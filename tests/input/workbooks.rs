@@ -126,6 +126,10 @@ fn the_first_visible_sheet_is_read_unless_another_is_named() {
     mentions(&first.choices, &["\"March\" is read", "--sheet"]);
     assert_eq!(parts(&read(&book, &stored(&book, &Format::new().sheet("april"))), 0), ["bob", "Zoë"]);
     refuses(&book, &Format::new().sheet("May"), &["\"May\"", "\"April\""]);
+    for cover in ["", "Made by,the porter"] {
+        let book = workbook_of(&[("Cover", cover), ("March", CLEAN)], false, "");
+        refuses(book, &Format::new(), &["\"March\"", "--sheet"]);
+    }
 }
 
 #[test]

@@ -43,6 +43,11 @@ impl Above {
         }
     }
 
+    /// The system that the file declares for these coordinates, unless that is longitude and latitude.
+    pub fn other_system<'a>(&self, head: &'a Head) -> Option<&'a String> {
+        head.other_systems.iter().find(|(column, _)| self.columns.contains(column)).map(|(_, system)| system)
+    }
+
     /// The column that a level's name is taken from, if it is taken from one.
     pub fn column(&self, level: usize) -> Option<usize> {
         self.columns.get(level).copied().filter(|_| self.cells.is_none())

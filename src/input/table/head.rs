@@ -2,7 +2,7 @@
 
 use super::row::Row;
 use crate::input::error::Problem;
-use crate::input::message::{Argument, Message};
+use crate::input::message::{Argument, Message, message};
 use crate::input::{BadRow, Cause, InputError};
 
 #[derive(Default)]
@@ -39,6 +39,8 @@ pub(in crate::input) struct Head {
     pub counting: Counting,
     /// What was guessed about the file.
     pub choices: Vec<Message>,
+    /// What to add to an error about its columns: that they may be those of the wrong sheet.
+    pub column_hint: Option<Message>,
 }
 
 /// The columns whose meaning the kind of file fixes.
@@ -131,6 +133,9 @@ impl Head {
     pub fn column_error(&self, problem: impl Argument) -> InputError {
         let is_there = |column: &usize| *column < self.own_columns || self.path_origin(*column).is_some();
         let names: Vec<_> = (0..self.names.len()).filter(is_there).map(|column| self.names[column].clone()).collect();
-        InputError::column(&self.file, problem, &names)
+        match self.column_hint.clone() {
+            Some(hint) => InputError::column(&self.file, message!("{} ({})", problem, hint), &names),
+            None => InputError::column(&self.file, problem, &names),
+        }
     }
 }

@@ -64,11 +64,17 @@ pub(super) fn open(bytes: Bytes, format: &Format, sought: &dyn Sought) -> Result
     let (SheetCopy { spool, mut sample, with_date_cells, with_dates_as_text, .. }, choice, counts_from_1904) = copied?;
 
     let has_header = format.header != Some(false);
-    let Some((first, _)) = find_first_row(&sample, has_header.then_some(sought)) else { return Ok(None) };
+    let Some((first, _)) = find_first_row(&sample, has_header.then_some(sought)) else {
+        // The records are likely to be on another sheet, so the workbook is not passed over as an empty file is.
+        return choice.map_or(Ok(None), |choice| {
+            Err(InputError::unreadable(&file, message!("the sheet is empty ({})", choice)))
+        });
+    };
     let width = sample[first..].iter().map(Sampled::extent).max().unwrap_or(0);
     sample[first].fields.resize(width, String::new());
     let mut head = head_of(&file, has_header.then_some(&sample[first]), width, sample[first].start.1, first > 0);
-    head.choices.extend(choice);
+    head.choices.extend(choice.clone().map(|choice| message!("{}: {}", &file, choice)));
+    head.column_hint = choice;
     head.counting = Counting::Rows;
     head.has_typed_numbers = true;
     head.counts_days_from_1904 = counts_from_1904;
@@ -95,12 +101,7 @@ fn choose_sheet(file: &str, workbook: &Workbook, format: &Format) -> Result<(Str
     }
     let first = sheets.iter().find(|sheet| sheet.visible == SheetVisible::Visible).or(sheets.first());
     let name = &first.ok_or_else(|| InputError::unreadable(file, "the workbook has no sheet of cells"))?.name;
-    let choice = message!(
-        "{}: of the sheets {}, {} is read; --sheet names another",
-        file.to_owned(),
-        listed(&names),
-        quoted(name)
-    );
+    let choice = message!("of the sheets {}, {} is read; --sheet names another", listed(&names), quoted(name));
     Ok((name.clone(), (names.len() > 1).then_some(choice)))
 }
 
