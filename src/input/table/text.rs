@@ -50,7 +50,7 @@ pub(super) fn line_end(text: &[u8], from: usize, ended: bool) -> Option<(usize, 
 pub(in crate::input) fn has_ascii_control(text: &str) -> bool {
     let is_control = |byte: u8| ((byte < b' ') & (byte != b'\t') & (byte != b'\n') & (byte != b'\r')) | (byte == 0x7f);
     // With no early exit, this is compiled to vector instructions.
-    text.bytes().fold(0, |found, byte| found | if is_control(byte) { u8::MAX } else { 0 }) != 0
+    text.bytes().fold(false, |found, byte| found | is_control(byte))
 }
 
 impl Text {
