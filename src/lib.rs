@@ -30,7 +30,7 @@
 //! | `input` | the `input` module: records from text tables, JSON and GeoJSON, plain or gzipped |
 //! | `h3` | to `input`: places from latitude and longitude |
 //! | `parquet`, `gpx`, `xlsx`, `zstd` | to `input`: files of those kinds |
-//! | `report` | the `report` module: the evidence page, and answers and traces as CSV |
+//! | `report` | the `report` module: the pages of evidence and of chains, and results as CSV and JSON |
 //! | `experiment` | the `experiment` module: the paper's mobility model and experiments |
 //! | `cli` (default) | the `cli` module and the binary, and all of the above |
 //! | `sled` | an index inside a tree of a sled database |

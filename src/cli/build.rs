@@ -9,17 +9,18 @@ use crate::Index;
 use crate::cli::flags::{Resources, SchemaFlags};
 use crate::cli::input_flags::InputFlags;
 use crate::cli::output::{count, say};
+use crate::cli::question_flags::EDGES;
 use crate::cli::{info, ingest};
 
 const EXAMPLES: &str = "\
 Examples:
   minsigtree build wifi log.csv --entity mac --time seen --levels building,floor,ap --slot 5m --dwell 10m
-  minsigtree build bats movebank.csv --h3 5,7,9 --slot 5m
+  minsigtree build bats movebank.csv --h3 5,7,9 --slot 5m --positions
   minsigtree build walks tracks/ --path-pattern '{entity}/*.gpx' --slot 1m --interpolate 10m
   zcat trips-*.csv.gz | minsigtree build bikes - --entity bike --time start --end stop --location station";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = format!("{EDGES}\n\n{EXAMPLES}"))]
 pub struct Args {
     /// The folder to make
     index: PathBuf,
@@ -42,6 +43,7 @@ pub fn run(args: Args) -> Result<()> {
     let format = args.input.format()?;
     let settings = args.schema.settings(&format)?;
     let summary = ingest::run(&args.files, &format, args.resources.options(), |ingest| {
+        let ingest = ingest.positions(args.schema.positions);
         if args.force { ingest.rebuild(&args.index, settings) } else { ingest.build(&args.index, settings) }
     })?;
     let records = count(summary.records, "record", "records");

@@ -4,29 +4,31 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use serde_json::json;
 
-use crate::cli::failure::{Usage, with_suggestions};
-use crate::cli::flags::{ScoreFlags, TableOrJson};
+use crate::cli::failure::with_suggestions;
+use crate::cli::flags::TableOrJson;
 use crate::cli::html_file::Destination;
-use crate::cli::output::{self, Align, Table, count, duration, escape, say};
-use crate::cli::source::SourceFlags;
-use crate::input::Format;
-use crate::report::Page;
+use crate::cli::output::{self, Align, Table, count, distance, duration, escape};
+use crate::cli::question_flags::{CutFlags, EDGES, MeasureFlags, TogetherFlags};
+use crate::cli::source::{Opened, Request, SourceFlags};
+use crate::report::{Page, Zone};
 use crate::{Explanation, LevelScore, Meeting, Query};
 
 const EXAMPLES: &str = "\
 A meeting is a longest run of slots in which both were in a unit, and shared no unit below it.
+With --within, it is a longest run of slots together. With positions in the index, the page has a map.
 The flags for columns, places, times, files and the index apply to a records file.
 
 Examples:
   minsigtree explain visits ann bob
   minsigtree explain visits.csv ann bob --levels town,venue
-  minsigtree explain visits ann bob --from 2024-03-04 --to 2024-03-11 --html case.html";
+  minsigtree explain visits ann bob --from 2024-03-04 --to 2024-03-11 --html case.html
+  minsigtree explain fixes.csv ann bob --slot 1m --within 50m --html case.html";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = format!("{EDGES}\n\n{EXAMPLES}"))]
 pub struct Args {
     /// An index's folder; or a file or folder of records, which is indexed for this one command
     #[arg(value_name = "INDEX|FILE")]
@@ -43,41 +45,48 @@ pub struct Args {
     /// Write a self-contained web page with timelines, for a report; - is standard output
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// Print times in the zone of --tz, or else of the build, with their offsets
+    #[arg(long)]
+    local_times: bool,
     #[command(flatten)]
-    score: ScoreFlags,
+    measure: MeasureFlags,
+    #[command(flatten)]
+    together: TogetherFlags,
+    #[command(flatten)]
+    cut: CutFlags,
     #[command(flatten)]
     flags: SourceFlags,
 }
 
 pub fn run(args: Args) -> Result<()> {
-    if args.format.is_some() && args.html.as_ref().is_some_and(|file| file.as_os_str() == "-") {
-        bail!(Usage("--html - and --format cannot both have standard output".into()));
+    let destination = Destination::of_flag(args.html.as_deref(), &args.source, args.format.is_some())?;
+    if let Some(destination) = &destination {
+        destination.refuse_inputs(args.flags.hierarchy())?;
     }
-    args.flags.refuse_idle_input(&args.source, &args.score)?;
-    let destination = args.html.as_ref().map(|file| Destination::new(file, &args.source)).transpose()?;
-    let (index, _folder) = args.flags.open(&args.source)?;
-    let format = args.flags.input.over(&Format::from_schema(index.schema())?)?;
+    let mut question = args.cut.question();
+    args.measure.fill(&mut question);
+    args.together.fill(&mut question);
+    let request = Request::new(&args.source, &question, &args.cut, Query::default());
+    let opened = args.flags.open(Request { local_times: args.local_times, ..request })?;
+    let Opened { index, query, zone, .. } = &opened;
     let ids = [args.a.trim(), args.b.trim()];
-    let query = args.score.apply(Query::default(), &format)?;
-    let explanation = index.explain(ids[0], ids[1], &query).map_err(|error| with_suggestions(&index, error))?;
-    if let Some((file, destination)) = args.html.as_ref().zip(destination) {
-        let page = Page::new(&index, ids, &query, &explanation)?.source(&args.source).measure(args.score.describe());
-        destination.write(page.to_string().as_bytes())?;
-        if matches!(destination, Destination::File(_)) {
-            let meetings = count(explanation.meetings.len() as u64, "meeting", "meetings");
-            say(format_args!("wrote {}: score {}, {meetings}", file.display(), output::score(explanation.score)));
-        }
+    let explanation = index.explain(ids[0], ids[1], query).map_err(|error| with_suggestions(index, error))?;
+    if let Some(destination) = destination {
+        let page = Page::new(index, ids, query, &explanation)?;
+        let page = page.source(&args.source).measure(question.describe_measure()?).zone(zone.clone());
+        let meetings = count(explanation.meetings.len() as u64, "meeting", "meetings");
+        destination.write(&page, format_args!("score {}, {meetings}", output::score(explanation.score)))?;
     }
     let mut out = output::stdout();
     match (args.format, &args.html) {
         (None, Some(_)) => {}
-        (None | Some(TableOrJson::Table), _) => write_tables(&mut out, ids, &explanation)?,
-        (Some(TableOrJson::Json), _) => write_json(&mut out, &explanation)?,
+        (None | Some(TableOrJson::Table), _) => write_tables(&mut out, ids, &explanation, zone)?,
+        (Some(TableOrJson::Json), _) => write_json(&mut out, &explanation, zone)?,
     }
     Ok(out.flush()?)
 }
 
-fn write_tables(out: &mut impl Write, ids: [&str; 2], explanation: &Explanation) -> io::Result<()> {
+fn write_tables(out: &mut impl Write, ids: [&str; 2], explanation: &Explanation, zone: &Zone) -> io::Result<()> {
     let [a, b] = ids.map(escape);
     writeln!(out, "{a} and {b} score {}\n", output::score(explanation.score))?;
     let mut levels = Table::new([Align::Left].into_iter().chain([Align::Right; 6]));
@@ -89,16 +98,18 @@ fn write_tables(out: &mut impl Write, ids: [&str; 2], explanation: &Explanation)
     }
     levels.write(out)?;
     writeln!(out, "\n{}", count(explanation.meetings.len() as u64, "meeting", "meetings"))?;
-    let mut meetings = Table::new([Align::Left, Align::Left, Align::Right, Align::Left]);
-    meetings.row(["start", "end", "length", "place"].map(String::from));
-    for Meeting { path, start, end, .. } in &explanation.meetings {
+    let is_by_distance = explanation.meetings.iter().any(|meeting| meeting.distance.is_some());
+    let (last_column, align) = if is_by_distance { ("distance", Align::Right) } else { ("place", Align::Left) };
+    let mut meetings = Table::new([Align::Left, Align::Left, Align::Right, align]);
+    meetings.row(["start", "end", "length", last_column].map(String::from));
+    for Meeting { path, start, end, distance: metres } in &explanation.meetings {
         let length = duration(Duration::from_secs(end.unix_seconds().abs_diff(start.unix_seconds())));
-        meetings.row([start.to_string(), end.to_string(), length, path.join(" > ")]);
+        meetings.row([zone.show(*start), zone.show(*end), length, metres.map_or_else(|| path.join(" > "), distance)]);
     }
     if explanation.meetings.is_empty() { Ok(()) } else { meetings.write(out) }
 }
 
-fn write_json(out: &mut impl Write, explanation: &Explanation) -> io::Result<()> {
+fn write_json(out: &mut impl Write, explanation: &Explanation, zone: &Zone) -> io::Result<()> {
     let level = |level: &LevelScore| {
         json!({
             "name": level.name,
@@ -111,9 +122,14 @@ fn write_json(out: &mut impl Write, explanation: &Explanation) -> io::Result<()>
     };
     let levels: Vec<_> = explanation.levels.iter().map(level).collect();
     write!(out, r#"{{"score":{},"levels":{},"meetings":["#, json!(explanation.score), json!(levels))?;
-    for (at, Meeting { path, start, end, .. }) in explanation.meetings.iter().enumerate() {
+    for (at, meeting) in explanation.meetings.iter().enumerate() {
         let comma = if at == 0 { "" } else { "," };
-        write!(out, r#"{comma}{{"path":{},"start":"{start}","end":"{end}"}}"#, json!(path[..]))?;
+        let [start, end] = [meeting.start, meeting.end].map(|time| zone.show(time));
+        write!(out, r#"{comma}{{"path":{},"start":"{start}","end":"{end}""#, json!(meeting.path[..]))?;
+        if let Some(metres) = meeting.distance {
+            write!(out, r#","distance":{}"#, json!(metres))?;
+        }
+        write!(out, "}}")?;
     }
     writeln!(out, "]}}")
 }

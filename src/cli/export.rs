@@ -6,15 +6,18 @@ use anyhow::Result;
 
 use crate::cli::failure::with_suggestions;
 use crate::cli::flags::MemoryFlags;
-use crate::cli::output::{self, warn_of_formulas};
+use crate::cli::output::warn_of_formulas;
 use crate::report::ExportCsv;
 
 const EXAMPLES: &str = "\
 The columns are entity, start, end and one for each level. Times are in UTC, on the edges of slots.
 Building from the output of --raw with the same --slot and --origin gives the same answers.
+With --positions, lon and lat or x and y follow; name them beside --levels in that build.
 
-Example:
-  minsigtree export wifi --raw > wifi.csv";
+Examples:
+  minsigtree export wifi --raw > wifi.csv
+  minsigtree export bats --raw --positions > bats.csv
+  minsigtree build copy bats.csv --levels h3_5,h3_7,h3_9 --lon lon --lat lat --positions --slot 5m";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -24,6 +27,9 @@ pub struct Args {
     /// The ids to export [default: all, in order]
     #[arg(value_name = "ENTITY", allow_negative_numbers = true)]
     entities: Vec<String>,
+    /// Write the coordinates too, if the index keeps them
+    #[arg(long)]
+    positions: bool,
     /// Put no ' before text that a spreadsheet would run as a formula
     #[arg(long)]
     raw: bool,
@@ -37,7 +43,10 @@ pub fn run(args: Args) -> Result<()> {
     for id in &args.entities {
         index.trace(id).map_err(|error| with_suggestions(&index, error))?;
     }
-    let mut csv = ExportCsv::new(output::stdout(), index.schema().levels()).raw(args.raw);
+    let (out, schema) = (std::io::stdout(), index.schema());
+    let csv =
+        if args.positions { ExportCsv::with_positions(out, schema)? } else { ExportCsv::new(out, schema.levels()) };
+    let mut csv = csv.raw(args.raw);
     let everyone = args.entities.is_empty().then(|| index.entities()).into_iter().flatten();
     for id in args.entities.into_iter().map(Ok).chain(everyone) {
         let id = id?;

@@ -3,7 +3,7 @@
 use std::{fmt, io};
 
 use crate::cli::output::say;
-use crate::input::{InputError, Message};
+use crate::input::{InputError, Message, suggestion};
 use crate::{Error, Index};
 
 pub const DONE: u8 = 0;
@@ -41,9 +41,10 @@ pub fn report(error: anyhow::Error) -> u8 {
     if is_usage { WRONG_USAGE } else { FAILED }
 }
 
-/// Adds the ids that an unknown one may have been meant for.
+/// Adds the ids or the places that an unknown one may have been meant for.
 pub fn with_suggestions(index: &Index, error: Error) -> anyhow::Error {
-    let Error::UnknownEntity { id, .. } = &error else { return error.into() };
-    let similar: Vec<_> = index.similar_ids(id).unwrap_or_default().iter().map(|id| format!("{id:?}")).collect();
-    if similar.is_empty() { error.into() } else { anyhow::anyhow!("{error}; did you mean {}?", similar.join(" or ")) }
+    match suggestion(index, &error) {
+        Some(advice) => anyhow::anyhow!("{error}; {advice}"),
+        None => error.into(),
+    }
 }

@@ -3,16 +3,14 @@
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use clap::ValueEnum;
 
 use crate::cli::failure::Usage;
 use crate::input::{Format, InputError, parse_duration, parse_size};
-use crate::{Index, Measure, Options, Query, Schema};
+use crate::{Index, Options, Schema};
 
 const RESOURCES: &str = "Resources";
-const MEASURE: &str = "Measure";
-const WINDOW: &str = "Window";
 const INDEX: &str = "Index";
 
 #[derive(clap::Args)]
@@ -62,6 +60,9 @@ pub struct SchemaFlags {
     /// How long a record without an end lasts [default: its one slot]
     #[arg(long, value_name = "DURATION", value_parser = duration, help_heading = INDEX)]
     dwell: Option<Duration>,
+    /// Keep the coordinates too, so that --within can ask by the true distance
+    #[arg(long, help_heading = INDEX)]
+    pub positions: bool,
     /// Hash functions in a signature, 1 to 4096; only the tree strategy uses them [default: 16]
     #[arg(long, value_name = "N", help_heading = INDEX)]
     hashes: Option<usize>,
@@ -86,87 +87,6 @@ impl SchemaFlags {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum MeasureName {
-    /// (2o / (a + b))^v, the paper's association degree
-    Adm,
-    /// 2o / (a + b), the half-weight index
-    Dice,
-    /// o / (a + b - o), the simple ratio index
-    Jaccard,
-    /// o / sqrt(a b)
-    Cosine,
-}
-
-/// How two traces are scored.
-#[derive(clap::Args)]
-pub struct ScoreFlags {
-    /// The similarity at a level, from the sizes a and b of two traces and their overlap o
-    #[arg(long, value_enum, default_value_t = MeasureName::Adm, help_heading = MEASURE)]
-    pub measure: MeasureName,
-    /// The exponent v of adm [default: 1]
-    #[arg(long, value_name = "V", allow_negative_numbers = true, help_heading = MEASURE)]
-    pub overlap_exponent: Option<f64>,
-    /// Level l, counted from the coarsest, weighs l^U [default: 1]
-    #[arg(long, value_name = "U", allow_negative_numbers = true, conflicts_with = "weights", help_heading = MEASURE)]
-    level_exponent: Option<f64>,
-    /// A weight for each level, coarsest first
-    #[arg(long, value_name = "W,..", value_delimiter = ',', allow_hyphen_values = true, help_heading = MEASURE)]
-    pub weights: Option<Vec<f64>>,
-    /// Count only slots from this time on; without an offset, it is in the index's zone
-    #[arg(long, value_name = "TIME", help_heading = WINDOW)]
-    pub from: Option<String>,
-    /// Count only slots that start before this time
-    #[arg(long, value_name = "TIME", help_heading = WINDOW)]
-    pub to: Option<String>,
-}
-
-impl ScoreFlags {
-    pub fn has_window(&self) -> bool {
-        self.from.is_some() || self.to.is_some()
-    }
-
-    /// The measure in words, for somebody who has not seen the flags.
-    pub fn describe(&self) -> String {
-        let similarity = match (self.measure, self.overlap_exponent) {
-            (MeasureName::Adm, Some(v)) if v != 1.0 => format!("adm: (2o / (a + b))^{v}"),
-            (MeasureName::Adm, _) => "adm: 2o / (a + b)".into(),
-            (MeasureName::Dice, _) => "dice, the half-weight index: 2o / (a + b)".into(),
-            (MeasureName::Jaccard, _) => "jaccard, the simple ratio index: o / (a + b - o)".into(),
-            (MeasureName::Cosine, _) => "cosine: o / sqrt(a · b)".into(),
-        };
-        let weights = match (&self.weights, self.level_exponent) {
-            (Some(weights), _) => {
-                format!("the weights {}", weights.iter().map(f64::to_string).collect::<Vec<_>>().join(", "))
-            }
-            (None, Some(u)) if u != 1.0 => format!("the nth level weighing n^{u}"),
-            (None, _) => "the nth level weighing n".into(),
-        };
-        format!(
-            "{similarity} at each level, where the two have a and b cells and share o. \
-             The score is the mean over the levels, with {weights}."
-        )
-    }
-
-    /// Gives a query this measure and window.
-    pub fn apply(&self, query: Query, format: &Format) -> Result<Query> {
-        let measure = match (self.measure, self.overlap_exponent) {
-            (MeasureName::Adm, exponent) => Measure::adm(exponent.unwrap_or(1.0)),
-            (_, Some(_)) => bail!(Usage("--overlap-exponent goes with --measure adm only".into())),
-            (MeasureName::Dice, None) => Measure::dice(),
-            (MeasureName::Jaccard, None) => Measure::jaccard(),
-            (MeasureName::Cosine, None) => Measure::cosine(),
-        };
-        let measure = match &self.weights {
-            Some(weights) => measure.weights(weights.iter().copied()),
-            None => measure.level_exponent(self.level_exponent.unwrap_or(1.0)),
-        };
-        let from = time("--from", self.from.as_deref(), format)?;
-        let to = time("--to", self.to.as_deref(), format)?;
-        Ok(query.measure(measure).since(from).until(to))
-    }
-}
-
 /// For commands that print one thing.
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum TableOrJson {
@@ -179,6 +99,11 @@ pub fn time(flag: &str, text: Option<&str>, format: &Format) -> Result<Option<cr
         InputError::Invalid { setting: "time", problem, .. } => Usage(format!("{flag}: {problem}")).into(),
         error => error.into(),
     })
+}
+
+pub fn number_or_all(text: &str) -> Result<usize, &'static str> {
+    let number = if text == "all" { Some(usize::MAX) } else { text.parse().ok().filter(|&number| number > 0) };
+    number.ok_or("expected a number from 1 up, or `all`")
 }
 
 fn size(text: &str) -> Result<u64, String> {

@@ -1,5 +1,6 @@
 //! Where the page goes. A file is replaced whole or not at all.
 
+use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -7,19 +8,40 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 
 use crate::cli::failure::Usage;
+use crate::cli::output::say;
 use crate::input::is_folder_of_records;
 
 pub enum Destination {
     StandardOutput,
     /// A device or a pipe, which renaming would destroy.
     Stream(PathBuf),
-    /// With links resolved.
-    File(PathBuf),
+    File {
+        as_given: PathBuf,
+        /// With links resolved.
+        resolved: PathBuf,
+    },
 }
 
 impl Destination {
+    /// Where `--html` says, if it is given.
+    pub fn of_flag(html: Option<&Path>, source: &Path, has_format: bool) -> Result<Option<Self>> {
+        if has_format && html.is_some_and(|file| file.as_os_str() == "-") {
+            bail!(Usage("--html - and --format cannot both have standard output".into()));
+        }
+        html.map(|file| Self::new(file, source)).transpose()
+    }
+
+    /// Refuses to replace any of the other files that the command reads.
+    pub fn refuse_inputs<'a>(&self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+        let Self::File { as_given, resolved } = self else { return Ok(()) };
+        if inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == *resolved)) {
+            bail!(Usage(format!("--html: {} is read by this command; write the page elsewhere", as_given.display())));
+        }
+        Ok(())
+    }
+
     /// Refuses the source of the data and what belongs to an index, by whatever link or detour it is named.
-    pub fn new(path: &Path, source: &Path) -> Result<Self> {
+    fn new(path: &Path, source: &Path) -> Result<Self> {
         if path.as_os_str() == "-" {
             return Ok(Self::StandardOutput);
         }
@@ -44,16 +66,22 @@ impl Destination {
         if is_inside || file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("minsigtree")) {
             bail!(Usage(format!("--html: {shown} would be among an index's own files; write the page elsewhere")));
         }
-        Ok(Self::File(file))
+        Ok(Self::File { as_given: path.into(), resolved: file })
     }
 
-    pub fn write(&self, page: &[u8]) -> Result<()> {
+    /// `finding` is for the line that says that a file was written.
+    pub fn write(&self, page: &impl Display, finding: impl Display) -> Result<()> {
+        let page = page.to_string().into_bytes();
         let (outcome, path) = match self {
-            Self::StandardOutput => return Ok(io::stdout().write_all(page)?),
-            Self::Stream(path) => (File::create(path).and_then(|mut stream| stream.write_all(page)), path),
-            Self::File(path) => (replace(path, page), path),
+            Self::StandardOutput => return Ok(io::stdout().write_all(&page)?),
+            Self::Stream(path) => (File::create(path).and_then(|mut stream| stream.write_all(&page)), path),
+            Self::File { resolved, .. } => (replace(resolved, &page), resolved),
         };
-        outcome.with_context(|| format!("cannot write {}", path.display()))
+        outcome.with_context(|| format!("cannot write {}", path.display()))?;
+        if let Self::File { as_given, .. } = self {
+            say(format_args!("wrote {}: {finding}", as_given.display()));
+        }
+        Ok(())
     }
 }
 

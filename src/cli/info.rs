@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::cli::flags::{MemoryFlags, TableOrJson};
 use crate::cli::output::{self, Align, Table, bytes, count, duration, grouped};
-use crate::{Index, Info};
+use crate::{Index, Info, Surface};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  minsigtree info wifi --format json")]
@@ -41,6 +41,10 @@ pub fn overview(index: &Index, info: &Info) -> Table {
     table.row(["entities".into(), grouped(info.entities)]);
     table.row(["units".into(), units.join(" > ")]);
     table.row(["time".into(), format!("{time}, in slots of {}", duration(index.schema().slot()))]);
+    if let Some(surface) = index.schema().positions() {
+        let kind = if surface == Surface::Sphere { "longitude and latitude" } else { "x and y" };
+        table.row(["positions".into(), format!("{}, as {kind}", grouped(info.positions))]);
+    }
     table.row(["size".into(), bytes(info.bytes)]);
     table
 }
@@ -51,6 +55,9 @@ fn details(index: &Index, info: &Info) -> Table {
     table.row(["  traces".into(), bytes(info.trace_bytes)]);
     table.row(["  tree".into(), format!("{}, by {} hashes", bytes(info.tree_bytes), schema.hashes())]);
     table.row(["  postings".into(), postings]);
+    if schema.positions().is_some() {
+        table.row(["  positions".into(), bytes(info.positions_bytes)]);
+    }
     table.row(["origin".into(), schema.origin().to_string()]);
     table.row(["dwell".into(), if schema.dwell().is_zero() { "none".into() } else { duration(schema.dwell()) }]);
     table.row(["segments".into(), info.segments.to_string()]);
@@ -76,12 +83,15 @@ fn as_json(index: &Index, info: &Info) -> serde_json::Value {
         "dwell_seconds": schema.dwell().as_secs(),
         "hashes": schema.hashes(),
         "postings": schema.has_postings(),
+        "surface": schema.positions().map(|surface| if surface == Surface::Sphere { "sphere" } else { "plane" }),
+        "positions": info.positions,
         "segments": info.segments,
         "dead_traces": info.dead_traces,
         "bytes": info.bytes,
         "trace_bytes": info.trace_bytes,
         "tree_bytes": info.tree_bytes,
         "postings_bytes": info.postings_bytes,
+        "positions_bytes": info.positions_bytes,
         "format_version": info.format_version,
     })
 }

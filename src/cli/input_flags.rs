@@ -34,9 +34,9 @@ pub struct InputFlags {
 
     /// Where: the columns that name the place, coarsest first
     #[arg(long, value_name = "COL,..", value_delimiter = ',', help_heading = PLACES)]
-    #[arg(conflicts_with_all = ["lat", "lon", "h3", "x", "y", "grid"])]
+    #[arg(conflicts_with_all = ["h3", "grid"])]
     levels: Vec<String>,
-    /// The column of latitudes, in degrees
+    /// The column of latitudes, in degrees; beside --levels, coordinates are only for --positions
     #[arg(long, value_name = "COL", requires = "lon", conflicts_with_all = ["x", "y", "grid"], help_heading = PLACES)]
     lat: Option<String>,
     /// The column of longitudes, in degrees
@@ -157,6 +157,15 @@ impl InputFlags {
     /// An index's format, with the flags in place of what it says.
     pub fn over(&self, stored: &Format) -> Result<Format> {
         Ok(self.format()?.over(stored)?)
+    }
+
+    pub fn hierarchy(&self) -> Option<&PathBuf> {
+        self.hierarchy.as_ref()
+    }
+
+    /// The flags that are left without the zone, or without the format of times.
+    pub fn without_times(self, zone: bool, time_format: bool) -> Self {
+        Self { tz: self.tz.filter(|_| !zone), time_format: self.time_format.filter(|_| !time_format), ..self }
     }
 
     /// Whether no flag was given.

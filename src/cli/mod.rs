@@ -2,7 +2,9 @@
 
 mod add;
 mod build;
+mod chain;
 mod compact;
+mod contacts;
 mod experiment;
 mod expire;
 mod explain;
@@ -17,9 +19,13 @@ mod input_flags;
 mod output;
 mod progress;
 mod query;
+mod question_flags;
 mod remove;
 mod source;
+mod subjects;
 mod verify;
+mod who;
+mod why_empty;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -33,6 +39,7 @@ Examples:
   minsigtree build visits visits.csv --levels town,venue   or index it once
   minsigtree query visits ann -k 5                         and ask as often as you like
   minsigtree explain visits ann bob --html case.html       when and where they met
+  minsigtree contacts fixes.csv ann --within 50m           who was near her, by GPS
 
 Exit status: 0 done, 1 failed, 2 wrong usage.";
 
@@ -52,6 +59,12 @@ enum Command {
     Query(query::Args),
     /// Show when and where two entities met, and how that makes their score
     Explain(explain::Args),
+    /// List who was together with an entity, and when
+    Contacts(contacts::Args),
+    /// Follow contacts forward in time, from one entity to the next
+    Chain(chain::Args),
+    /// List who was at a place
+    Who(who::Args),
     /// Merge more records into an index
     Add(add::Args),
     /// Forget entities
@@ -108,6 +121,9 @@ fn run_command(command: Command) -> Result<()> {
         Command::Build(args) => build::run(args),
         Command::Query(args) => query::run(args),
         Command::Explain(args) => explain::run(args),
+        Command::Contacts(args) => contacts::run(args),
+        Command::Chain(args) => chain::run(args),
+        Command::Who(args) => who::run(args),
         Command::Add(args) => add::run(args),
         Command::Remove(args) => remove::run(args),
         Command::Expire(args) => expire::run(args),

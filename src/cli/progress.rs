@@ -25,6 +25,11 @@ impl Bar {
         self.0.set_position(done);
     }
 
+    /// Wipes it for good.
+    pub fn clear(&self) {
+        self.0.finish_and_clear();
+    }
+
     /// Prints something without tearing the bar.
     pub fn around<T>(&self, print: impl FnOnce() -> T) -> T {
         // Suspending draws the bar afterwards, and one that has not moved yet may stand over somebody typing.
@@ -42,7 +47,8 @@ impl Bar {
                 Stage::Following => "following contacts",
                 Stage::Verifying => "verifying",
             };
-            if bar.message() != what {
+            // Each step of a chain starts its stage anew.
+            if bar.message() != what || bar.length() != Some(progress.total) {
                 bar.set_style(share.clone());
                 bar.set_message(what);
                 bar.set_length(progress.total);
@@ -55,7 +61,7 @@ impl Bar {
 
 impl Drop for Bar {
     fn drop(&mut self) {
-        self.0.finish_and_clear();
+        self.clear();
     }
 }
 

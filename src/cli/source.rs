@@ -1,24 +1,58 @@
-//! What `query` and `explain` ask: an index, or a file or folder of records that is indexed for the one command.
+//! What a question is put to: an index, or a file or folder of records that is indexed for the one command.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use crate::Index;
-use crate::cli::failure::Usage;
-use crate::cli::flags::{Resources, SchemaFlags, ScoreFlags};
+use crate::cli::failure::{Usage, with_suggestions};
+use crate::cli::flags::{Resources, SchemaFlags};
 use crate::cli::ingest;
 use crate::cli::input_flags::InputFlags;
-use crate::input::is_folder_of_records;
+use crate::cli::output::warn;
+use crate::cli::progress::Bar;
+use crate::cli::question_flags::CutFlags;
+use crate::input::{Format, InputError, Question, is_folder_of_records};
+use crate::report::Zone;
+use crate::{Index, Query, Trace};
 
 #[derive(clap::Args)]
 pub struct SourceFlags {
     #[command(flatten)]
-    pub resources: Resources,
+    resources: Resources,
     #[command(flatten)]
-    pub input: InputFlags,
+    input: InputFlags,
     #[command(flatten)]
     schema: SchemaFlags,
+}
+
+/// What a command wants of its source.
+pub struct Request<'a> {
+    pub source: &'a Path,
+    pub question: &'a Question,
+    pub cut: &'a CutFlags,
+    /// With the settings that only this command has.
+    pub query: Query,
+    /// Whether a file of records is read beside the source.
+    pub has_trace: bool,
+    pub local_times: bool,
+    /// For the progress of the question itself.
+    pub bar: Option<&'a Bar>,
+}
+
+impl<'a> Request<'a> {
+    pub fn new(source: &'a Path, question: &'a Question, cut: &'a CutFlags, query: Query) -> Self {
+        Self { source, question, cut, query, has_trace: false, local_times: false, bar: None }
+    }
+}
+
+/// An index, and a query that suits it.
+pub struct Opened {
+    pub index: Index,
+    pub query: Query,
+    /// In which times are printed.
+    pub zone: Zone,
+    /// The temporary folder that holds the index, if that could not be removed yet.
+    _folder: Option<tempfile::TempDir>,
 }
 
 /// An empty folder counts as an index, so that the error says that there is none.
@@ -27,16 +61,48 @@ fn is_index(source: &Path) -> bool {
 }
 
 impl SourceFlags {
-    /// The index, and the temporary folder that holds it if that could not be removed yet.
-    pub fn open(&self, source: &Path) -> Result<(Index, Option<tempfile::TempDir>)> {
-        let options = self.resources.options();
+    pub fn open(&self, request: Request<'_>) -> Result<Opened> {
+        request.question.validate()?;
+        self.refuse_idle_input(&request)?;
+        let (index, folder) = self.open_index(&request)?;
+        let format = self.input.over(&Format::from_schema(index.schema())?)?;
+        let zone = if request.local_times { Zone::of(&format)? } else { Zone::default() };
+        let query = request.cut.window(request.query, &format)?;
+        let query = request.question.apply(query, &index, warn).map_err(|error| match error {
+            InputError::Engine(error) => with_suggestions(&index, error),
+            error => error.into(),
+        })?;
+        Ok(Opened { index, query, zone, _folder: folder })
+    }
+
+    /// Makes one trace of all the records in a file.
+    pub fn read_trace(&self, file: &Path, index: &Index, question: &Question) -> Result<Trace> {
+        ingest::run(&[file.into()], &self.input.format()?, self.resources.options(), |ingest| {
+            ingest.positions(question.within.is_some()).trace(index)
+        })
+    }
+
+    pub fn hierarchy(&self) -> Option<&PathBuf> {
+        self.input.hierarchy()
+    }
+
+    /// `files` are those that the command reads, beside any that these flags name.
+    pub fn refuse_second_stdin<'a>(&'a self, files: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+        if files.into_iter().chain(self.hierarchy()).filter(|path| path.as_os_str() == "-").count() > 1 {
+            bail!(Usage("standard input can be read only once".into()));
+        }
+        Ok(())
+    }
+
+    fn open_index(&self, request: &Request<'_>) -> Result<(Index, Option<tempfile::TempDir>)> {
+        let (source, options) = (request.source, self.resources.options());
+        let watched = request.bar.map_or(options.clone(), |bar| bar.watch(options.clone()));
         if is_index(source) {
             if self.schema != SchemaFlags::default() {
-                bail!(Usage(
-                    "--slot, --origin, --dwell, --hashes and --no-postings are fixed when an index is built".into()
-                ));
+                let flags = "--slot, --origin, --dwell, --positions, --hashes and --no-postings";
+                bail!(Usage(format!("{flags} are fixed when an index is built")));
             }
-            return Ok((Index::open_with(source, &options)?, None));
+            return Ok((Index::open_with(source, &watched)?, None));
         }
         if source.as_os_str() != "-" && matches!(source.try_exists(), Ok(false)) {
             bail!("there is no index or file at {}", source.display());
@@ -45,26 +111,33 @@ impl SourceFlags {
             tempfile::Builder::new().prefix("minsigtree-").tempdir().context("cannot make a temporary folder")?;
         let format = self.input.format()?;
         let settings = self.schema.settings(&format)?;
-        ingest::run(&[source.into()], &format, options.clone(), |ingest| ingest.build(folder.path(), settings))?;
-        let index = Index::open_with(folder.path(), &options)?;
+        let needs_positions = self.schema.positions || request.question.within.is_some();
+        ingest::run(&[source.into()], &format, options, |ingest| {
+            ingest.positions(needs_positions).build(folder.path(), settings)
+        })?;
+        let index = Index::open_with(folder.path(), &watched)?;
         // Where open files outlive their names, an interrupted query then leaves no copy of the data behind.
         Ok((index, Some(folder).filter(|_| !cfg!(unix))))
     }
 
     /// Refuses input flags that would do nothing, lest `--levels town` be thought to have narrowed the question.
     ///
-    /// With an index and no other file to read, they can only say how the window's times are written.
-    pub fn refuse_idle_input(&self, source: &Path, score: &ScoreFlags) -> Result<()> {
-        let but_for_times = |flags: &InputFlags| flags.format().map(|format| format.tz("UTC").time_format("auto"));
-        if !is_index(source)
-            || self.input.is_empty()
-            || (score.has_window() && but_for_times(&self.input)? == but_for_times(&InputFlags::default())?)
-        {
+    /// With an index and no other file to read, they can only say how times are written.
+    fn refuse_idle_input(&self, request: &Request<'_>) -> Result<()> {
+        if request.has_trace || !is_index(request.source) {
             return Ok(());
         }
-        bail!(Usage(format!(
-            "{} is an index, so there is no file for the input flags to describe; --weights chooses among its levels",
-            source.display()
-        )))
+        let has_window = request.cut.has_window();
+        let idle = self.input.clone().without_times(has_window || request.local_times, has_window);
+        if idle.is_empty() {
+            return Ok(());
+        }
+        let advice = if idle.without_times(true, true).is_empty() {
+            "--tz goes with --from, --to or --local-times, and --time-format with --from or --to"
+        } else {
+            "--level or --weights chooses among its levels"
+        };
+        let source = request.source.display();
+        bail!(Usage(format!("{source} is an index, so there is no file for the input flags to describe; {advice}")))
     }
 }

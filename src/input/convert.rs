@@ -9,7 +9,7 @@ use super::message::message;
 use super::place::{Above, DegreeWatch, Hierarchy};
 use super::reading::Reading;
 use super::recognise::is_time;
-use super::sighting::{Emit, Sighting};
+use super::sighting::{Emit, Sighting, position_of};
 use super::table::{Head, Row};
 use super::time::{self, Clock, Moment};
 use super::{Cause, InputError, Result};
@@ -139,7 +139,12 @@ impl Converter {
             path[depth] = location;
             depth += 1;
         }
-        let record = Record::new(entity, &path[..depth], start.time).until(end.map(|end| end.ending(start.time)));
+        let position = match position_of(coordinates, schema) {
+            Ok(position) => position,
+            Err(error) => return Err(self.refusal(row, &error, false, true)),
+        };
+        let end_time = end.map(|end| end.ending(start.time));
+        let record = Record::new(entity, &path[..depth], start.time).until(end_time).at(position);
         if let Err(error) = schema.check(&record) {
             let (local, start_fits) = (start.local || end.is_some_and(|end| end.local), start.time.is_in_range());
             return Err(self.refusal(row, &error, local, start_fits));
@@ -189,6 +194,11 @@ impl Converter {
                 head.refuse(row, last_time, Cause::TooLong, message!("{}; {}", limit, PLACEHOLDER))
             }
             RecordError::TimeOutOfRange => head.refuse(row, last_time, Cause::Time, error.to_string()),
+            RecordError::PositionOutOfRange => {
+                let own = self.at.above.coordinate_columns();
+                let columns = if own.is_empty() { self.at.location.as_slice() } else { own };
+                head.refuse(row, columns, Cause::Coordinate, error.to_string())
+            }
             _ => at_level(0, error.to_string()),
         }
     }

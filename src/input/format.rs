@@ -126,7 +126,7 @@ impl Format {
         self
     }
 
-    /// The columns of latitude and longitude, in degrees.
+    /// The columns of latitude and longitude, in degrees. Beside [`levels`](Self::levels) they are only positions.
     pub fn lat_lon(mut self, lat: impl Into<String>, lon: impl Into<String>) -> Self {
         self.place.lat_lon = Some([lat.into(), lon.into()]);
         self
@@ -138,7 +138,7 @@ impl Format {
         self
     }
 
-    /// The columns of projected coordinates.
+    /// The columns of projected coordinates. Beside [`levels`](Self::levels) they are only positions.
     pub fn x_y(mut self, x: impl Into<String>, y: impl Into<String>) -> Self {
         self.place.x_y = Some([x.into(), y.into()]);
         self

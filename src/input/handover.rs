@@ -7,7 +7,7 @@ use super::sighting::Emit;
 use super::table::Cell;
 use super::{InputError, Result};
 use crate::model::MAX_LEVELS;
-use crate::{Record, Time};
+use crate::{Position, Record, Time};
 
 /// Large enough to make waking the other thread rare, and small enough to stay in its cache.
 const BUFFER_RECORDS: usize = 4096;
@@ -20,8 +20,8 @@ struct RecordBuffer {
     text: String,
     /// Where in `text` each record's id and then its names lie.
     cells: Vec<Cell>,
-    /// Each record's start, end and number of names.
-    records: Vec<(Time, Option<Time>, u8)>,
+    /// Each record's start, end, position and number of names.
+    records: Vec<(Time, Option<Time>, Option<Position>, u8)>,
 }
 
 impl RecordBuffer {
@@ -35,7 +35,7 @@ impl RecordBuffer {
         for name in record.place {
             self.keep(name, copied_row, row_start);
         }
-        self.records.push((record.start, record.end, record.place.len() as u8));
+        self.records.push((record.start, record.end, record.position, record.place.len() as u8));
     }
 
     /// Notes where a field lies in the buffer's text, and copies it there unless it is part of the copied row.
@@ -57,12 +57,12 @@ impl RecordBuffer {
 
     fn drain(&mut self, sink: &mut impl FnMut(&Record<'_>) -> crate::Result<()>) -> crate::Result<()> {
         let (mut cells, mut texts) = (self.cells.iter(), [""; MAX_LEVELS + 1]);
-        for &(start, end, depth) in &self.records {
+        for &(start, end, position, depth) in &self.records {
             let texts = &mut texts[..=depth.into()];
             for (text, &(from, to)) in texts.iter_mut().zip(&mut cells) {
                 *text = &self.text[from as usize..to as usize];
             }
-            sink(&Record::new(texts[0], &texts[1..], start).until(end))?;
+            sink(&Record::new(texts[0], &texts[1..], start).until(end).at(position))?;
         }
         self.text.clear();
         self.cells.clear();

@@ -13,6 +13,8 @@ use crate::{Index, Options, Record, Schema, Store, Summary, Trace, Writer};
 const PROGRESS_STEP: u64 = 1 << 16;
 /// The pool for looking up names in an index, beside a writer that has the budget.
 const LOOKUP_BYTES: u64 = 1 << 20;
+const NO_COORDINATES: &str = "--positions and --within need coordinates, and the records are read without any; \
+    give --lat and --lon, or --x and --y";
 
 /// What an [`Ingest`] has to tell its user on the way.
 #[derive(Clone, Copy, Debug)]
@@ -47,13 +49,20 @@ pub struct Ingest<'a> {
     files: &'a [PathBuf],
     format: &'a Format,
     options: &'a Options,
+    needs_positions: bool,
     listener: Box<dyn FnMut(Event<'_>) + 'a>,
 }
 
 impl<'a> Ingest<'a> {
     /// For an index that exists, what `format` sets applies on top of what the index remembers, this once.
     pub fn new(files: &'a [PathBuf], format: &'a Format, options: &'a Options) -> Self {
-        Self { files, format, options, listener: Box::new(|_| {}) }
+        Self { files, format, options, needs_positions: false, listener: Box::new(|_| {}) }
+    }
+
+    /// Says whether positions are needed, for questions [by distance](crate::Query::within). Files without coordinates
+    /// are then an error, and a new index keeps the coordinates. An index that keeps positions gets them in any case.
+    pub fn positions(self, needs_positions: bool) -> Self {
+        Self { needs_positions, ..self }
     }
 
     /// Has choices, warnings and progress reported, on the calling thread.
@@ -89,7 +98,12 @@ impl<'a> Ingest<'a> {
         let target = Target { store: None, count_known: Some(Box::new(move |names| asked.count_known_names(names))) };
         let input = self.open_later(schema, &format, target)?;
         let mut trace = Trace::new();
-        let report = self.read(input, schema, |record| Ok(trace.add(record.place, record.start, record.end)?))?;
+        let report = self.read(input, schema, |record| {
+            if let Some(position) = record.position {
+                trace.add_position(position, record.start, record.end)?;
+            }
+            Ok(trace.add(record.place, record.start, record.end)?)
+        })?;
         self.require_records(&report)?;
         Ok(trace)
     }
@@ -101,7 +115,8 @@ impl<'a> Ingest<'a> {
         settings: impl FnOnce(Schema) -> Schema,
     ) -> Result<Summary> {
         let input = self.open(self.format, Target { store: Some(store.clone()), count_known: None })?;
-        let schema = settings(Schema::new(input.levels()));
+        let schema =
+            settings(Schema::new(input.levels()).with_positions(input.surface().filter(|_| self.needs_positions)));
         let mut writer = start(store.clone(), schema.clone(), self.options)?;
         let report = self.read(input, &schema, |record| writer.add(record))?;
         self.require_records(&report)?;
@@ -125,6 +140,9 @@ impl<'a> Ingest<'a> {
         };
         let target = Target { store: Some(store.clone()), count_known: Some(Box::new(count_known)) };
         let input = self.open_later(&schema, &format, target)?;
+        if schema.positions().is_some() && input.surface().is_none() {
+            self.warn(&[message!("the records are read without coordinates, so --within will not see them")]);
+        }
         self.read(input, &schema, |record| take(&mut writer, record))?;
         self.commit(writer, &store)
     }
@@ -133,6 +151,9 @@ impl<'a> Ingest<'a> {
         let input = Input::open_for(self.files, format, self.options, target)?;
         for choice in input.choice_messages() {
             (self.listener)(Event::Choice(choice));
+        }
+        if self.needs_positions && input.surface().is_none() {
+            return Err(InputError::invalid("places", NO_COORDINATES));
         }
         Ok(input)
     }

@@ -167,7 +167,7 @@ impl Argument for u64 {
 }
 
 /// The engine's settings that are flags, by their names in [`Error::Invalid`].
-const ENGINE_FLAGS: [(&str, &str); 9] = [
+const ENGINE_FLAGS: [(&str, &str); 11] = [
     ("slot", "--slot"),
     ("dwell", "--dwell"),
     ("origin", "--origin"),
@@ -177,6 +177,8 @@ const ENGINE_FLAGS: [(&str, &str); 9] = [
     ("overlap exponent", "--overlap-exponent"),
     ("min score", "--min-score"),
     ("strategy", "--strategy"),
+    ("level", "--level"),
+    ("within", "--within"),
 ];
 
 /// A failure of the engine, with the setting that mends it.
@@ -188,6 +190,7 @@ impl From<&Error> for Message {
             Error::NoIndex { location } if std::path::Path::new(location).is_file() => {
                 message!("{}: it is a file, and an index is the folder that `build` makes", text)
             }
+            Error::NoPositions => message!("{}; build it with --positions, from records with coordinates", text),
             Error::OverBudget { .. } => message!("{}; raise --memory", text),
             Error::Invalid { setting: "window", problem } => {
                 message!("--from and --to: the window is empty; {}", problem)

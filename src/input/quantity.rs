@@ -1,4 +1,4 @@
-//! Sizes and durations, as people type them.
+//! Sizes, durations and distances, as people type them.
 
 use std::time::Duration;
 
@@ -25,6 +25,27 @@ pub fn parse_size(text: &str) -> Result<u64> {
 /// ```
 pub fn parse_duration(text: &str) -> Result<Duration> {
     duration(text).ok_or_else(|| InputError::invalid("duration", "expected a duration such as 30s, 15m, 2h or 1d"))
+}
+
+/// Reads a distance as metres: `50m`, `1.5km`, or a bare number of metres.
+///
+/// ```
+/// assert_eq!(minsigtree::input::parse_distance("1.5km")?, 1500.0);
+/// # Ok::<(), minsigtree::input::InputError>(())
+/// ```
+pub fn parse_distance(text: &str) -> Result<f64> {
+    let problem = "expected a distance such as 50m or 1.5km, or a number of metres";
+    metres(text).ok_or_else(|| InputError::invalid("distance", problem))
+}
+
+fn metres(text: &str) -> Option<f64> {
+    let text = text.trim().to_lowercase();
+    let metres = match text.strip_suffix("km") {
+        // The decimal point is moved in the text, since 1.001 times 1000 is less than 1001 in floats.
+        Some(kilometres) => format!("{}e3", kilometres.trim_end()).parse(),
+        None => text.strip_suffix('m').unwrap_or(&text).trim_end().parse(),
+    };
+    metres.ok().filter(|metres: &f64| metres.is_finite() && metres.is_sign_positive())
 }
 
 /// A number that is not negative, and the unit after it in lower case.
@@ -77,6 +98,18 @@ mod tests {
         }
         for text in ["", "256", "-1MiB", "1XiB", "MiB", "1Mbit", "1é"] {
             assert_eq!(bytes(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn distances_are_metres_or_kilometres() {
+        for (text, distance) in
+            [("50m", 50.0), ("50", 50.0), ("1.001km", 1001.0), (" 2 KM", 2000.0), ("0", 0.0), ("1e-05", 1e-5)]
+        {
+            assert_eq!(metres(text), Some(distance), "{text}");
+        }
+        for text in ["", "m", "km", "-1m", "5mi", "5mm", "3nm", "1,5km", "inf", "NaN", "1e999"] {
+            assert_eq!(metres(text), None, "{text}");
         }
     }
 

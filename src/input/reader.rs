@@ -16,7 +16,7 @@ use super::source::Source;
 use super::table::file_name;
 use super::{Format, InputError, Report, Result, condition, files, handover};
 use crate::storage::Scratch;
-use crate::{Options, Record, Schema, Store};
+use crate::{Options, Record, Schema, Store, Surface};
 
 /// A smaller buffer for sorting would only make more temporary files.
 const LEAST_SORTING_BYTES: u64 = 1 << 20;
@@ -91,6 +91,11 @@ impl Input {
         self.levels.clone()
     }
 
+    /// What the records' coordinates mean, if they have any, for [`Schema::with_positions`].
+    pub fn surface(&self) -> Option<Surface> {
+        self.reading.format.place.surface()
+    }
+
     /// What was recognised or guessed, a line each, ready to print.
     pub fn choices(&self) -> &[String] {
         &self.choices
@@ -107,7 +112,8 @@ impl Input {
         Self { threads, ..self }
     }
 
-    /// Gives every record to `sink`, on the calling thread. Each has passed the checks of `schema`.
+    /// Gives every record to `sink`, on the calling thread. Each has passed the checks of `schema`, and has its
+    /// position if that keeps positions.
     ///
     /// Records come in the order of the files, except that those whose date a later row settles come at the end of
     /// their file. Where gaps are filled, they come entity by entity after the last file. An error may come after any
@@ -115,11 +121,28 @@ impl Input {
     pub fn read(self, schema: &Schema, mut sink: impl FnMut(&Record<'_>) -> crate::Result<()>) -> Result<Report> {
         schema.validate()?;
         check_levels(&self.levels, schema.levels())?;
+        self.check_positions(schema)?;
         if self.threads == 1 {
             return self.read_all(schema, &mut |sighting| Ok(sink(&sighting.record)?));
         }
         let schema = schema.clone();
         handover::pipe(move |emit| self.read_all(&schema, emit), sink)
+    }
+
+    /// Refuses coordinates that the index could not keep, or that would go unused.
+    fn check_positions(&self, schema: &Schema) -> Result<()> {
+        let problem = match (schema.positions(), self.surface()) {
+            (None, _) if self.reading.format.place.has_coordinates_beside_names() => {
+                "coordinates beside --levels are only positions, which an index keeps if it is built with --positions"
+            }
+            (None, _) | (_, None) => return Ok(()),
+            (Some(kept), Some(given)) if kept == given => {
+                return self.reading.hierarchy.as_ref().map_or(Ok(()), |hierarchy| hierarchy.check_positions());
+            }
+            (Some(Surface::Sphere), _) => "the index's positions are in degrees; give --lat and --lon",
+            (Some(Surface::Plane), _) => "the index's positions are projected; give --x and --y",
+        };
+        Err(InputError::invalid("places", problem))
     }
 
     fn read_all(self, schema: &Schema, emit: &mut Emit<'_>) -> Result<Report> {
@@ -135,7 +158,7 @@ impl Input {
             let message = tally.account();
             return Err(InputError::NothingLeft { skipped: message.to_string(), message });
         }
-        tally.warnings.extend(degrees.warning());
+        tally.warnings.extend(degrees.warning(schema.positions().is_some()));
         if tally.rows_left_out > 0 {
             tally.notes.push(condition::left_out(tally.rows_left_out));
         }

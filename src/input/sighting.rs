@@ -1,17 +1,27 @@
 //! A record on its way from its row to a sink.
 
 use super::Result;
-use crate::Record;
+use crate::{Position, Record, RecordError, Schema, Surface};
 
 /// Latitude and longitude, or x and y, as they were read.
 pub(super) type Coordinates = [f64; 2];
 
 pub(super) struct Sighting<'a> {
     pub record: Record<'a>,
-    /// What the record's cells were made from. With a table of locations, the location's.
+    /// What the record's cells or its position were made from. With a table of locations, the location's.
     pub coordinates: Option<Coordinates>,
     /// The text that the record's id and names may be slices of.
     pub row: &'a str,
 }
 
 pub(super) type Emit<'a> = dyn FnMut(&Sighting<'_>) -> Result<()> + 'a;
+
+/// The position that an index with this schema keeps for the coordinates.
+#[inline]
+pub(super) fn position_of(coordinates: Option<Coordinates>, schema: &Schema) -> Result<Option<Position>, RecordError> {
+    match schema.positions().zip(coordinates) {
+        Some((Surface::Sphere, [lat, lon])) => Position::lon_lat(lon, lat).map(Some),
+        Some((Surface::Plane, [x, y])) => Position::xy(x, y).map(Some),
+        None => Ok(None),
+    }
+}

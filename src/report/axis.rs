@@ -1,12 +1,11 @@
 //! Round times to label a timeline with.
 
-use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
 
-use super::evidence::Period;
+use super::period::Period;
+use super::zone::{EPOCH, Zone, civil};
 
 const MAX_TICKS: i64 = 8;
-const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 const HOUR: i64 = 3600;
 const DAY: i64 = 24 * HOUR;
 /// Steps are counted from a Monday, so that those of a week fall on one.
@@ -15,8 +14,16 @@ const STEPS: [i64; 16] =
     [1, 5, 15, 30, 60, 300, 900, 1800, HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR, DAY, 2 * DAY, 7 * DAY, 14 * DAY];
 const MONTH_STEPS: [i64; 13] = [1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 6000, 24_000];
 
-/// A few round instants in a period, each with its label, in UTC.
-pub fn ticks(period: &Period) -> Vec<(i64, String)> {
+/// A few instants in a period that are round in the zone, each with its label.
+pub fn ticks(period: &Period, zone: &Zone) -> Vec<(i64, String)> {
+    let offset = zone.offset_at(period.start);
+    let readings = round_readings(&(period.start + offset..period.end + offset));
+    let instants = readings.into_iter().filter_map(|(reading, label)| Some((zone.instant_of(reading)?, label)));
+    instants.filter(|(instant, _)| period.contains(instant)).collect()
+}
+
+/// The same for the readings of a clock that is never set.
+fn round_readings(period: &Period) -> Vec<(i64, String)> {
     let is_wide_enough = |step: i64| step * MAX_TICKS >= period.end - period.start;
     if let Some(step) = STEPS.into_iter().find(|&step| is_wide_enough(step)) {
         return ticks_by_seconds(period, step);
@@ -51,10 +58,6 @@ fn ticks_by_months(period: &Period, step: i64) -> Vec<(i64, String)> {
     months.skip_while(|tick| tick.0 < period.start).take_while(|tick| tick.0 < period.end).collect()
 }
 
-fn civil(second: i64) -> Option<DateTime> {
-    EPOCH.checked_add(SignedDuration::from_secs(second)).ok()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -63,7 +66,7 @@ mod tests {
     const START: i64 = 1_709_510_400;
 
     fn labels(period: Period) -> Vec<String> {
-        ticks(&period).into_iter().map(|tick| tick.1).collect()
+        ticks(&period, &Zone::default()).into_iter().map(|tick| tick.1).collect()
     }
 
     #[test]
@@ -75,9 +78,18 @@ mod tests {
     }
 
     #[test]
+    #[cfg(feature = "input")]
+    fn days_start_at_local_midnight_on_both_sides_of_a_change_of_the_clocks() {
+        let zone = Zone::of(&crate::input::Format::new().tz("America/New_York")).unwrap();
+        let ticks = ticks(&(START + 5 * DAY..START + 10 * DAY), &zone);
+        assert_eq!(ticks[1], (START + 6 * DAY + 5 * HOUR, "Sun 10 Mar".into()));
+        assert_eq!(ticks[2], (START + 7 * DAY + 4 * HOUR, "Mon 11 Mar".into()));
+    }
+
+    #[test]
     fn every_period_has_a_few_ticks() {
         for length in (0..64).map(|power| 1.5_f64.powi(power) as i64) {
-            let count = ticks(&(START + 7..START + 7 + length)).len();
+            let count = ticks(&(START + 7..START + 7 + length), &Zone::default()).len();
             assert!((1..=9).contains(&count), "{count} ticks in {length} s");
         }
     }

@@ -1,7 +1,8 @@
 //! CSV that a spreadsheet can open safely.
 
-use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
+
+pub const BUFFER_BYTES: usize = 64 << 10;
 
 #[derive(Debug)]
 pub struct CsvWriter<W: Write> {
@@ -11,21 +12,22 @@ pub struct CsvWriter<W: Write> {
     raw: bool,
     /// How many fields got a leading `'`.
     guarded: u64,
-    field: String,
+    /// A whole row is written much faster than its fields one by one.
+    row: csv::ByteRecord,
 }
 
 impl<W: Write> CsvWriter<W> {
     /// A name that is taken already gets a trailing underscore, so that readers can tell the columns apart.
-    pub fn new(out: W, fixed_columns: &[&str], level_columns: impl Iterator<Item = String>) -> Self {
+    pub fn new(out: W, fixed_columns: &[&str], more_columns: impl Iterator<Item = String>) -> Self {
         let mut header: Vec<String> = fixed_columns.iter().map(|&name| name.into()).collect();
-        for mut name in level_columns {
+        for mut name in more_columns {
             while header.iter().any(|other| other.eq_ignore_ascii_case(&name)) {
                 name.push('_');
             }
             header.push(name);
         }
-        let writer = csv::Writer::from_writer(out);
-        Self { writer, header: Some(header), raw: false, guarded: 0, field: String::new() }
+        let writer = csv::WriterBuilder::new().buffer_capacity(BUFFER_BYTES).from_writer(out);
+        Self { writer, header: Some(header), raw: false, guarded: 0, row: csv::ByteRecord::new() }
     }
 
     /// With `raw`, formulas are written as they are.
@@ -34,32 +36,52 @@ impl<W: Write> CsvWriter<W> {
     }
 
     /// Writes the header, the first time. It waits for this call, so that a command that fails prints nothing.
+    #[inline]
     pub fn begin(&mut self) -> io::Result<()> {
         let Some(header) = self.header.take() else { return Ok(()) };
         for name in header {
-            self.text(&name)?;
+            self.text(&name);
         }
         self.end_row()
     }
 
     /// A field of users' text.
-    pub fn text(&mut self, text: &str) -> io::Result<()> {
+    pub fn text(&mut self, text: &str) {
         if self.raw || !is_formula(text) {
-            return self.writer.write_field(text).map_err(as_io);
+            return self.plain(text);
         }
         self.guarded += 1;
-        self.plain(format_args!("'{text}"))
+        self.plain(&format!("'{text}"));
     }
 
     /// A number or a time.
-    pub fn plain(&mut self, value: impl Display) -> io::Result<()> {
-        self.field.clear();
-        write!(self.field, "{value}").map_err(io::Error::other)?;
-        self.writer.write_field(&self.field).map_err(as_io)
+    #[inline]
+    pub fn plain(&mut self, text: &str) {
+        self.row.push_field(text.as_bytes());
+    }
+
+    pub fn integer(&mut self, number: u64) {
+        self.plain(itoa::Buffer::new().format(number));
+    }
+
+    /// The shortest text that reads back as the same number.
+    pub fn float(&mut self, number: f64) {
+        // Outside this range, ryu and the standard library differ in when they write an exponent.
+        if (1e-4..1e15).contains(&number.abs()) {
+            self.plain(ryu::Buffer::new().format_finite(number));
+        } else {
+            self.plain(&format!("{number:?}"));
+        }
     }
 
     pub fn end_row(&mut self) -> io::Result<()> {
-        self.writer.write_record(None::<&[u8]>).map_err(as_io)
+        let outcome = self.writer.write_byte_record(&self.row).map_err(as_io);
+        self.row.clear();
+        outcome
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
     }
 
     /// Gives the number of fields that were guarded.

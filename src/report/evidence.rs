@@ -2,33 +2,30 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::ops::Range;
 
-use crate::model::Span;
-use crate::{Explanation, Index, Meeting, Query, Schema, Time};
+use super::period::{Period, length, period_of};
+use super::settings::Settings;
+use super::stays::Stays;
+use super::tracks::Tracks;
+use crate::{Explanation, Index, Meeting, Query};
 
 /// The most meetings that are listed.
 const MAX_MEETINGS: usize = 200;
 /// The most places that are listed, unless more levels than this have meetings.
 const MAX_PLACES: usize = 12;
 
-/// Seconds since 1970.
-pub type Period = Range<i64>;
-
 /// Two entities, with their stays and their meetings.
 pub struct Evidence<'a> {
     pub(super) ids: [&'a str; 2],
-    /// The name of the index's folder, or of the file of records.
-    pub(super) source: Option<String>,
     /// In words.
     pub(super) measure: Option<String>,
     pub(super) explanation: &'a Explanation,
-    pub(super) schema: &'a Schema,
-    pub(super) entities: u64,
-    /// The window, widened to the slots that it touches.
-    pub(super) window: [Option<i64>; 2],
-    /// Each entity's stays inside the window, by place.
-    stays: [BTreeMap<Vec<String>, Vec<Period>>; 2],
+    pub(super) settings: Settings<'a>,
+    /// The names of the levels that are scored.
+    pub(super) levels: Vec<String>,
+    /// If the index keeps positions, and either has one in the window.
+    pub(super) tracks: Option<Tracks>,
+    stays: [Stays; 2],
 }
 
 /// A place with the meetings in it.
@@ -46,30 +43,40 @@ impl<'a> Evidence<'a> {
         query: &Query,
         explanation: &'a Explanation,
     ) -> crate::Result<Self> {
-        let schema = index.schema();
-        let slots = query.window(schema)?;
-        let from = (slots.first != Span::ALL.first).then(|| second_after(schema.start_of(slots.first)));
-        let to = (slots.end != Span::ALL.end).then(|| second_after(schema.start_of(slots.end)));
-        let window = from.unwrap_or(i64::MIN)..to.unwrap_or(i64::MAX);
-        let stays = [stays_by_place(index, ids[0], &window)?, stays_by_place(index, ids[1], &window)?];
-        let entities = index.entity_count();
-        Ok(Self { ids, source: None, measure: None, explanation, schema, entities, window: [from, to], stays })
+        let settings = Settings::new(index, query)?;
+        let traces = [index.trace(ids[0])?, index.trace(ids[1])?];
+        let window = settings.window();
+        let stays = traces.each_ref().map(|trace| match query.distance() {
+            Some(_) => Stays::of_positions(trace, &window),
+            None => Stays::of_places(trace, &window, query.place_lists()),
+        });
+        let tracks = Tracks::new(&traces, &stays, &explanation.meetings, query.distance(), index.schema().slot());
+        let levels = explanation.levels.iter().map(|level| level.name.clone()).collect();
+        Ok(Self { ids, measure: None, explanation, settings, levels, tracks, stays })
+    }
+
+    /// In a question by distance, that distance.
+    pub(super) fn within(&self) -> Option<f64> {
+        self.settings.query.distance()
+    }
+
+    pub(super) fn slot_seconds(&self) -> u64 {
+        self.settings.schema.slot().as_secs()
     }
 
     /// When the first (0) or second (1) entity was in a place, or anywhere below it.
     pub(super) fn presence(&self, who: usize, path: &[String]) -> impl Iterator<Item = Period> {
-        let below = self.stays[who].range(path.to_vec()..).take_while(move |(place, _)| place.starts_with(path));
-        below.flat_map(|(_, periods)| periods.iter().cloned())
+        self.stays[who].under(path)
     }
 
     /// From the first record of either to the last, if there is one in the window.
     pub(super) fn extent(&self) -> Option<Period> {
-        self.presence(0, &[]).chain(self.presence(1, &[])).reduce(|x, y| x.start.min(y.start)..x.end.max(y.end))
+        Stays::extent(&self.stays)
     }
 
     /// The meetings whose place is at a level, counted from 0.
     pub(super) fn meetings_at(&self, level: usize) -> impl Iterator<Item = &Meeting> {
-        self.explanation.meetings.iter().filter(move |meeting| meeting.path.len() == level + 1)
+        self.explanation.meetings.iter().filter(move |meeting| level_of(meeting) == level)
     }
 
     /// The finest and then longest meetings, in order of time.
@@ -86,7 +93,7 @@ impl<'a> Evidence<'a> {
     /// Each level has its own share of the list, or long stays in one town would crowd out every venue.
     pub(super) fn listed_places(&self) -> (Vec<Place<'_>>, usize) {
         let mut by_path = BTreeMap::<&[String], Vec<Period>>::new();
-        for meeting in &self.explanation.meetings {
+        for meeting in self.explanation.meetings.iter().filter(|meeting| !meeting.path.is_empty()) {
             by_path.entry(&meeting.path).or_default().push(period(meeting));
         }
         let mut places: Vec<_> = by_path
@@ -104,27 +111,11 @@ impl<'a> Evidence<'a> {
     }
 }
 
-fn stays_by_place(index: &Index, id: &str, window: &Period) -> crate::Result<BTreeMap<Vec<String>, Vec<Period>>> {
-    let mut stays = BTreeMap::<_, Vec<_>>::new();
-    for stay in index.trace(id)?.stays() {
-        let end = second_after(stay.end.unwrap_or(stay.start));
-        let inside = stay.start.unix_seconds().max(window.start)..end.min(window.end);
-        if !inside.is_empty() {
-            stays.entry(stay.place.into_iter().map(String::from).collect()).or_default().push(inside);
-        }
-    }
-    Ok(stays)
+/// Counted from 0. A meeting by distance has no place, and is at the only level.
+pub(super) fn level_of(meeting: &Meeting) -> usize {
+    meeting.path.len().saturating_sub(1)
 }
 
 pub(super) fn period(meeting: &Meeting) -> Period {
-    meeting.start.unix_seconds()..second_after(meeting.end)
-}
-
-pub(super) fn length(period: &Period) -> u64 {
-    period.end.abs_diff(period.start)
-}
-
-/// Rounds up to a whole second.
-fn second_after(time: Time) -> i64 {
-    time.unix_seconds() + i64::from(time.subsec_nanos() > 0)
+    period_of(meeting.start, Some(meeting.end))
 }

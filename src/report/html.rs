@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt::{self, Display, Formatter, Write};
 use std::time::Duration;
 
+use super::Zone;
 use super::text::{duration, escape};
 use crate::Time;
 
@@ -13,6 +14,27 @@ const MAX_NAME_CHARS: usize = 48;
 const MAX_LABEL_CHARS: usize = 20;
 /// A longer path keeps its first name and its last ones.
 const MAX_PATH_NAMES: usize = 4;
+
+/// The browser enforces what the page promises, whatever text is in it.
+const HEAD: &str = r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">"#;
+
+/// A whole page, with the style that all pages share and some of its own.
+pub fn document(
+    out: &mut Formatter<'_>,
+    title: impl Display,
+    own_style: &str,
+    body: impl FnOnce(&mut Formatter<'_>) -> fmt::Result,
+) -> fmt::Result {
+    writeln!(out, "{HEAD}\n<title>{title}</title>")?;
+    writeln!(out, "<style>\n{}{own_style}</style>\n</head>\n<body>", include_str!("page.css"))?;
+    body(out)?;
+    writeln!(out, "</body>\n</html>")
+}
 
 /// Text with its markup escaped, and its control characters spelled out.
 pub struct Text<'a>(Cow<'a, str>);
@@ -53,6 +75,11 @@ pub fn name(text: &str) -> String {
     format!("<bdi>{}</bdi>", Text::short(text))
 }
 
+/// Text that is not cut.
+pub fn whole(text: &str) -> String {
+    format!("<bdi>{}</bdi>", Text::whole(text))
+}
+
 /// A name where there is little room.
 pub fn label(text: &str) -> String {
     format!("<bdi>{}</bdi>", Text::at_most(MAX_LABEL_CHARS, text))
@@ -79,11 +106,13 @@ pub fn level(level: usize, names: &[String]) -> String {
     format!(r#"<span class="key" {}>{}</span>"#, shade(level, names.len()), label(&names[level]))
 }
 
-/// `2024-03-09 13:00` in UTC, with seconds where they are not zero. A line can break only after the date.
-pub fn time(second: i64) -> String {
-    let text = Time::from_unix_seconds(second).to_string();
-    match text.trim_end_matches('Z').split_once('T') {
-        Some((date, clock)) => format!("<time>{date}</time> {}", clock.strip_suffix(":00").unwrap_or(clock)),
+/// `2024-03-09 13:00` in UTC, or else with its offset, and with seconds where they are not zero. A line can break only after the date.
+pub fn time(second: i64, zone: &Zone) -> String {
+    let instant = Time::from_unix_seconds(second);
+    let (reading, offset) =
+        zone.local_reading(instant).map_or((instant, String::new()), |(it, offset)| (it, offset.to_string()));
+    match reading.to_string().trim_end_matches('Z').split_once('T') {
+        Some((date, clock)) => format!("<time>{date}</time> {}{offset}", clock.strip_suffix(":00").unwrap_or(clock)),
         // The one such edge that a slot of a record can have.
         None if second > 0 => "the end of 9999".into(),
         None => "the start of the year 0".into(),

@@ -1,17 +1,39 @@
-//! Results for people and their programs: the evidence page, and answers and traces as CSV.
+//! Results for people and their programs: the pages of evidence and of chains, and results as CSV and JSON.
 //!
-//! Users' text stays text. The page escapes all of it, and CSV guards what a spreadsheet would run as a formula.
+//! Users' text stays text. The pages escape all of it, and CSV guards what a spreadsheet would run as a formula.
 
+mod approaches;
 mod axis;
+mod chain_page;
+mod chain_tree;
+mod chart;
 mod csv_writer;
+mod distance_plot;
 mod evidence;
+mod export_rows;
 mod html;
+mod map;
+mod map_shapes;
 mod page;
+mod period;
+mod projection;
+mod row_writer;
+mod rows;
 mod sections;
+mod settings;
+mod stays;
 mod strip;
 mod tables;
 pub(crate) mod text;
+mod time_texts;
 mod timeline;
+mod tracks;
+mod zone;
 
+pub use chain_page::ChainPage;
+pub use export_rows::ExportRow;
 pub use page::Page;
+pub use row_writer::RowWriter;
+pub use rows::{Field, Listing};
 pub use tables::{AnswerCsv, ExportCsv};
+pub use zone::Zone;

@@ -1,24 +1,19 @@
 //! The evidence page: one file with no script, that loads nothing.
 //!
-//! Its size does not grow with the traces: timelines have a fixed number of columns, and lists and names are cut.
+//! Its size does not grow with the traces: timelines have a fixed number of columns, maps a fixed grid,
+//! and lists and names are cut.
 
 use std::fmt::{self, Display, Formatter};
 use std::path::Path;
 
 use super::evidence::Evidence;
-use super::html::Text;
-use super::{sections, timeline};
+use super::html::{Text, document};
+use super::{Zone, distance_plot, map, sections, timeline};
 use crate::{Explanation, Index, Query, Result};
 
-/// The browser enforces what the page promises, whatever text is in it.
-const HEAD: &str = r#"<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<meta name="viewport" content="width=device-width, initial-scale=1">"#;
-
 /// The evidence for one score, which displays as a self-contained web page with timelines.
+///
+/// If the index keeps positions, the page has a map of both tracks and a plot of their distance.
 ///
 /// ```
 /// use minsigtree::report::Page;
@@ -47,9 +42,13 @@ impl<'a> Page<'a> {
 
     /// Names the index's folder or the file of records among the settings. Only the last part of the path is shown.
     pub fn source(mut self, path: &Path) -> Self {
-        // Where the data lay on somebody's disk is no business of the page's readers.
-        let resolved = path.canonicalize().unwrap_or_else(|_| path.into());
-        self.0.source = Some(resolved.file_name().unwrap_or_default().to_string_lossy().into_owned());
+        self.0.settings.name_source(path);
+        self
+    }
+
+    /// Sets the zone of its times.
+    pub fn zone(mut self, zone: Zone) -> Self {
+        self.0.settings.zone = zone;
         self
     }
 
@@ -70,14 +69,16 @@ impl Display for Page<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let evidence = &self.0;
         let [a, b] = evidence.ids.map(Text::short);
-        writeln!(out, "{HEAD}\n<title>{a} and {b}: shared places and times</title>")?;
-        writeln!(out, "<style>\n{}</style>\n</head>\n<body>", include_str!("page.css"))?;
-        sections::summary(out, evidence)?;
-        sections::levels(out, evidence)?;
-        timeline::overview(out, evidence)?;
-        timeline::places(out, evidence)?;
-        sections::settings(out, evidence)?;
-        sections::meetings(out, evidence)?;
-        writeln!(out, "</body>\n</html>")
+        let style = if evidence.tracks.is_some() { include_str!("map.css") } else { "" };
+        document(out, format_args!("{a} and {b}: shared places and times"), style, |out| {
+            sections::summary(out, evidence)?;
+            sections::levels(out, evidence)?;
+            map::maps(out, evidence)?;
+            timeline::overview(out, evidence)?;
+            distance_plot::plot(out, evidence)?;
+            timeline::places(out, evidence)?;
+            sections::settings(out, evidence)?;
+            sections::meetings(out, evidence)
+        })
     }
 }

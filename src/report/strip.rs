@@ -1,8 +1,9 @@
 //! Periods as a strip of columns, whose size is bounded however many periods there are.
 
 use std::fmt::{self, Formatter};
+use std::ops::Range;
 
-use super::evidence::{Period, length};
+use super::period::{Period, length};
 
 /// A strip has one column for each slot, or for several if there would be more than this.
 const MAX_COLUMNS: u64 = 480;
@@ -33,11 +34,21 @@ impl Scale {
         100.0 * (second - self.period.start) as f64 / length(&self.period) as f64
     }
 
+    pub fn columns(&self) -> usize {
+        (length(&self.period) / self.width) as usize
+    }
+
+    /// The columns that a period inside the scale touches.
+    pub fn columns_of(&self, period: &Period) -> Range<usize> {
+        let offset = |second: i64| second.clamp(self.period.start, self.period.end).abs_diff(self.period.start);
+        (offset(period.start) / self.width) as usize..offset(period.end).div_ceil(self.width) as usize
+    }
+
     /// Time that several periods cover counts once.
     pub fn strip(&self, periods: impl Iterator<Item = Period>) -> Strip {
         let mut periods: Vec<_> = periods.collect();
         periods.sort_unstable_by_key(|period| period.start);
-        let mut columns = vec![0; (length(&self.period) / self.width) as usize];
+        let mut columns = vec![0; self.columns()];
         // The seconds from the left edge up to which time has been counted.
         let mut done = 0;
         let offset = |second: i64| second.clamp(self.period.start, self.period.end).abs_diff(self.period.start);
@@ -54,6 +65,11 @@ impl Scale {
 }
 
 impl Strip {
+    /// Columns that stand for something other than seconds.
+    pub fn of_counts(counts: Vec<u64>) -> Self {
+        Self(counts)
+    }
+
     pub fn fullest(&self) -> u64 {
         self.0.iter().copied().max().unwrap_or(0)
     }

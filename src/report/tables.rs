@@ -1,9 +1,11 @@
-//! The columns and rows of each result that is written as CSV.
+//! Answers and traces as CSV.
 
 use std::io::{self, Write};
 
 use super::csv_writer::CsvWriter;
-use crate::{Answer, Trace};
+use super::export_rows::{ExportRow, PlaceFinder};
+use super::time_texts::TimeTexts;
+use crate::{Answer, Error, Schema, Surface, Time, Trace};
 
 /// Writes answers as CSV: `query`, `rank`, `entity`, `score`, and the overlap at each level.
 ///
@@ -36,12 +38,12 @@ impl<W: Write> AnswerCsv<W> {
         let csv = &mut self.0;
         csv.begin()?;
         for (rank, found) in (1_u64..).zip(&answer.matches) {
-            csv.text(query)?;
-            csv.plain(rank)?;
-            csv.text(&found.entity)?;
-            csv.plain(format_args!("{:?}", found.score))?;
-            for overlap in &found.overlap {
-                csv.plain(overlap)?;
+            csv.text(query);
+            csv.integer(rank);
+            csv.text(&found.entity);
+            csv.float(found.score);
+            for &overlap in &found.overlap {
+                csv.integer(overlap);
             }
             csv.end_row()?;
         }
@@ -59,12 +61,30 @@ impl<W: Write> AnswerCsv<W> {
 pub struct ExportCsv<W: Write> {
     csv: CsvWriter<W>,
     levels: usize,
+    times: TimeTexts,
+    /// Only if positions are written.
+    finder: Option<PlaceFinder>,
 }
 
 impl<W: Write> ExportCsv<W> {
     /// For an index with these levels. Nothing is written before the first trace.
     pub fn new(out: W, levels: &[String]) -> Self {
-        Self { csv: CsvWriter::new(out, &["entity", "start", "end"], levels.iter().cloned()), levels: levels.len() }
+        Self::with_columns(out, levels, &[])
+    }
+
+    /// With two more columns, `lon` and `lat` or `x` and `y`, and the rows of [`ExportRow::with_positions`].
+    pub fn with_positions(out: W, schema: &Schema) -> crate::Result<Self> {
+        let coordinates = match schema.positions().ok_or(Error::NoPositions)? {
+            Surface::Sphere => ["lon", "lat"],
+            Surface::Plane => ["x", "y"],
+        };
+        Ok(Self { finder: Some(PlaceFinder::new(schema)), ..Self::with_columns(out, schema.levels(), &coordinates) })
+    }
+
+    fn with_columns(out: W, levels: &[String], coordinates: &[&str]) -> Self {
+        let columns = levels.iter().cloned().chain(coordinates.iter().map(|&name| name.into()));
+        let csv = CsvWriter::new(out, &["entity", "start", "end"], columns);
+        Self { csv, levels: levels.len(), times: TimeTexts::default(), finder: None }
     }
 
     /// Says whether to write a formula as it is, with no `'` before it. Only then does it read back the same.
@@ -73,20 +93,35 @@ impl<W: Write> ExportCsv<W> {
         Self { csv: self.csv.raw(raw), ..self }
     }
 
-    /// Writes a row for each stay.
+    /// Writes a row for each stay; with positions, at least one.
     pub fn write(&mut self, id: &str, trace: &Trace) -> io::Result<()> {
-        let csv = &mut self.csv;
-        csv.begin()?;
-        for stay in trace.stays() {
-            csv.text(id)?;
-            csv.plain(stay.start)?;
-            csv.plain(stay.end.unwrap_or(stay.start))?;
-            for level in 0..self.levels {
-                csv.text(stay.place.get(level).unwrap_or(&""))?;
+        self.csv.begin()?;
+        let Some(finder) = &mut self.finder else {
+            for stay in trace.stays() {
+                self.stay(id, [stay.start, stay.end.unwrap_or(stay.start)], &stay.place);
+                self.csv.end_row()?;
             }
-            csv.end_row()?;
+            return Ok(());
+        };
+        for row in ExportRow::pair(trace, finder) {
+            self.stay(id, [row.start, row.end], &row.place);
+            let coordinates = row.position.map(|position| [position.x(), position.y()].map(|it| it.to_string()));
+            for coordinate in coordinates.unwrap_or_default() {
+                self.csv.plain(&coordinate);
+            }
+            self.csv.end_row()?;
         }
         Ok(())
+    }
+
+    fn stay(&mut self, id: &str, times: [Time; 2], place: &[&str]) {
+        self.csv.text(id);
+        for time in times {
+            self.csv.plain(self.times.get(time));
+        }
+        for level in 0..self.levels {
+            self.csv.text(place.get(level).unwrap_or(&""));
+        }
     }
 
     /// Flushes, and says how many fields got a leading `'`, which a user should be warned of.

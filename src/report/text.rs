@@ -43,6 +43,22 @@ pub fn score(score: f64) -> String {
     if score > 0.0 && score < 0.0001 { format!("{score:.1e}") } else { format!("{score:.4}") }
 }
 
+/// To about three figures: `6.2 m`, `480 m`, `1.25 km`.
+pub fn distance(metres: f64) -> String {
+    let rounded = |number: f64, decimals: usize| {
+        let text = format!("{number:.decimals$}");
+        text.trim_end_matches('0').trim_end_matches('.').to_owned()
+    };
+    match metres {
+        ..0.995 => format!("{} m", rounded(metres, 3)),
+        ..99.95 => format!("{} m", rounded(metres, 1)),
+        ..999.5 => format!("{metres:.0} m"),
+        ..9_995.0 => format!("{} km", rounded(metres / 1000.0, 2)),
+        ..99_950.0 => format!("{} km", rounded(metres / 1000.0, 1)),
+        _ => format!("{} km", grouped((metres / 1000.0).round() as u64)),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -56,6 +72,12 @@ mod tests {
     #[test]
     fn thousands_are_grouped_from_the_right() {
         assert_eq!([0, 999, 1000, 12_345_678].map(grouped), ["0", "999", "1,000", "12,345,678"]);
+    }
+
+    #[test]
+    fn distances_keep_about_three_figures() {
+        let shown = [0.0, 0.25, 10.0, 11.12, 100.0, 999.7, 1250.0, 20_000.0, 1_234_567.0].map(distance);
+        assert_eq!(shown, ["0 m", "0.25 m", "10 m", "11.1 m", "100 m", "1 km", "1.25 km", "20 km", "1,235 km"]);
     }
 
     #[test]

@@ -4,27 +4,26 @@
 
 use std::fmt::{self, Formatter};
 
-use super::axis::ticks;
+use super::chart::chart;
 use super::evidence::{Evidence, period};
-use super::html::{self, label, seconds, shade, time};
+use super::html::{self, label, seconds, shade};
 use super::strip::{Scale, Strip};
 use super::text::{count, grouped};
 
-/// A label that starts further across than this would run off the page.
-const LAST_LABEL_PERCENT: f64 = 89.0;
-const LAST_NARROW_LABEL_PERCENT: f64 = 78.0;
-
 pub fn overview(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
     let Some(extent) = evidence.extent() else { return Ok(()) };
-    let (slot, levels) = (evidence.schema.slot().as_secs(), evidence.schema.levels());
+    let (slot, levels) = (evidence.slot_seconds(), &evidence.levels);
     let scale = Scale::new(&extent, slot);
     let traces = [0, 1].map(|who| scale.strip(evidence.presence(who, &[])));
     let met: Vec<_> = (0..levels.len()).map(|level| scale.strip(evidence.meetings_at(level).map(period))).collect();
     // Meetings have a scale of their own, since they may be a tiny part of the traces.
     let fullest = |strips: &[Strip]| strips.iter().map(Strip::fullest).max().unwrap_or(0);
     writeln!(out, "<section class=\"whole\">\n<h2>Timeline</h2>")?;
-    write!(out, r#"<p class="note">{} to {}. "#, time(extent.start), time(extent.end))?;
-    write!(out, "Grey is when each has a record. A meeting is drawn at the finest level that they shared.")?;
+    write!(out, r#"<p class="note">{}. "#, evidence.settings.period(&extent))?;
+    out.write_str(match evidence.within() {
+        Some(_) => "Grey is when each has a position, and colour is when they were together.",
+        None => "Grey is when each has a record. A meeting is drawn at the finest level that they shared.",
+    })?;
     if scale.width > slot {
         write!(out, " A column is {}, and higher the more of it is covered;", seconds(scale.width))?;
         write!(out, " grey and colour are not to one scale.")?;
@@ -35,7 +34,7 @@ pub fn overview(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result
         traces[who].draw(out, "trace", fullest(&traces))?;
         writeln!(out, "</div></div>")
     };
-    chart(out, &scale, |out| {
+    chart(out, &scale, &evidence.settings.zone, |out| {
         trace(out, 0)?;
         for (level, strip) in met.iter().enumerate() {
             let (label, shade) = (html::level(level, levels), shade(level, levels.len()));
@@ -51,14 +50,14 @@ pub fn overview(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result
 pub fn places(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
     let (places, total) = evidence.listed_places();
     let Some(extent) = evidence.extent().filter(|_| total > 0) else { return Ok(()) };
-    let (scale, levels) = (Scale::new(&extent, evidence.schema.slot().as_secs()), evidence.schema.levels());
+    let (scale, levels) = (Scale::new(&extent, evidence.slot_seconds()), &evidence.levels);
     let [a, b] = evidence.ids.map(label);
     write!(out, "<section class=\"whole\">\n<h2>Places they shared most</h2>\n<p class=\"note\">")?;
     if places.len() < total {
         write!(out, "{} of {} places: those with the most time at each level. ", places.len(), grouped(total as u64))?;
     }
     writeln!(out, "Grey is when {a} (above) and {b} (below) were there, and colour is a meeting.</p>")?;
-    chart(out, &scale, |out| {
+    chart(out, &scale, &evidence.settings.zone, |out| {
         for place in &places {
             let (level, meetings) = (place.path.len() - 1, count(place.meetings.len() as u64, "meeting", "meetings"));
             write!(out, r#"<div class="lane place"><span>{}<small>"#, html::path(place.path))?;
@@ -73,21 +72,4 @@ pub fn places(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
         Ok(())
     })?;
     writeln!(out, "</section>")
-}
-
-/// Lanes in front of a grid of labelled times.
-fn chart(out: &mut Formatter<'_>, scale: &Scale, lanes: impl FnOnce(&mut Formatter<'_>) -> fmt::Result) -> fmt::Result {
-    write!(out, r#"<div class="chart"><div class="axis">"#)?;
-    let ticks = ticks(&scale.period);
-    // A narrow screen drops every other label, and keeps the dates rather than the hours between them.
-    let kept = ticks.iter().position(|(_, text)| !text.contains(':')).unwrap_or(0) % 2;
-    for (at, (second, text)) in ticks.iter().enumerate() {
-        let percent = scale.percent(*second);
-        let text = if percent > LAST_LABEL_PERCENT { "" } else { text };
-        let class = if at % 2 == kept && percent < LAST_NARROW_LABEL_PERCENT { "major" } else { "minor" };
-        write!(out, r#"<div style="left:{percent:.2}%"><span class="{class}">{text}</span></div>"#)?;
-    }
-    writeln!(out, "</div>")?;
-    lanes(out)?;
-    writeln!(out, "</div>")
 }

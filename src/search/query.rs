@@ -264,6 +264,33 @@ impl Query {
     }
 }
 
+/// What the pages say about a query.
+#[cfg(feature = "report")]
+impl Query {
+    pub(crate) fn distance(&self) -> Option<f64> {
+        self.within
+    }
+
+    pub(crate) fn level_name(&self) -> Option<&str> {
+        self.level.as_deref()
+    }
+
+    /// The least duration of a contact, and its longest gap.
+    pub(crate) fn contact_limits(&self) -> (Duration, Duration) {
+        (self.min_duration, self.max_gap)
+    }
+
+    /// The places that are kept, and those that are dropped.
+    pub(crate) fn place_lists(&self) -> [&[Vec<String>]; 2] {
+        self.filters.as_ref().map_or([&[]; 2], |filters| [&filters.places.kept, &filters.places.dropped])
+    }
+
+    /// How many ids are listed to choose among, if any list is given, and how many to leave out.
+    pub(crate) fn id_counts(&self) -> (Option<usize>, usize) {
+        self.filters.as_ref().map_or((None, 0), |filters| (filters.among.as_ref().map(Vec::len), filters.except.len()))
+    }
+}
+
 /// What a query comes to on one index.
 pub(super) struct CheckedQuery<'a> {
     pub window: Span,

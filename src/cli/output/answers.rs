@@ -2,16 +2,9 @@
 
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
-use super::{Align, Table, escape, say, score, stdout, warn_of_formulas};
+use super::{Align, OutputFormat, Table, escape, say, score, stdout, warn_of_formulas};
 use crate::report::AnswerCsv;
 use crate::{Answer, Stats};
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum AnswerFormat {
-    Table,
-    Csv,
-    Json,
-}
 
 enum Sink {
     Table(BufWriter<Stdout>),
@@ -29,17 +22,13 @@ pub struct AnswerWriter<'a> {
 }
 
 impl<'a> AnswerWriter<'a> {
-    pub fn new(format: AnswerFormat, levels: &'a [String], is_batch: bool, with_stats: bool, raw: bool) -> Self {
+    pub fn new(format: OutputFormat, levels: &'a [String], is_batch: bool, with_stats: bool, raw: bool) -> Self {
         let sink = match format {
-            AnswerFormat::Table => Sink::Table(stdout()),
-            AnswerFormat::Csv => Sink::Csv(Box::new(AnswerCsv::new(io::stdout(), levels).raw(raw))),
-            AnswerFormat::Json => Sink::Json(stdout()),
+            OutputFormat::Table => Sink::Table(stdout()),
+            OutputFormat::Csv => Sink::Csv(Box::new(AnswerCsv::new(io::stdout(), levels).raw(raw))),
+            OutputFormat::Json => Sink::Json(stdout()),
         };
         Self { sink, levels, is_batch, with_stats, is_terminal: io::stdout().is_terminal(), has_begun: false }
-    }
-
-    pub fn is_batch(&self) -> bool {
-        self.is_batch
     }
 
     pub fn write(&mut self, query: &str, answer: &Answer) -> io::Result<()> {

@@ -1,14 +1,23 @@
 //! What the commands print. Users' text stays text: escaped on a terminal, and guarded in a spreadsheet.
 
 mod answers;
+mod rows;
 mod table;
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, Stdout, Write};
 
-pub use self::answers::{AnswerFormat, AnswerWriter};
+pub use self::answers::AnswerWriter;
+pub use self::rows::{RowFlags, RowPrinter};
 pub use self::table::{Align, Table};
-pub use crate::report::text::{count, duration, escape, grouped, score};
+pub use crate::report::text::{count, distance, duration, escape, grouped, score};
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum OutputFormat {
+    Table,
+    Csv,
+    Json,
+}
 
 pub fn stdout() -> BufWriter<Stdout> {
     BufWriter::with_capacity(64 << 10, io::stdout())

@@ -31,6 +31,15 @@ impl Table {
         self.rows.push(cells);
     }
 
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Drops the rows. Later ones are aligned with them, unless they are wider.
+    pub fn clear(&mut self) {
+        self.rows.clear();
+    }
+
     pub fn lines(&self) -> impl Iterator<Item = String> {
         self.rows.iter().map(|row| self.line(row))
     }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use self::sorter::{Direction, SightingSorter};
 use super::place::Tiling;
 use super::report::Tally;
-use super::sighting::{Emit, Sighting};
+use super::sighting::{Emit, Sighting, position_of};
 use super::{Format, InputError, Result};
 use crate::Schema;
 use crate::storage::Scratch;
@@ -47,6 +47,11 @@ impl GapFiller {
     }
 
     pub fn finish(self, schema: &Schema, tally: &mut Tally, emit: &mut Emit<'_>) -> Result<()> {
+        // The sort keeps coordinates as they were read, and positions are made from them again.
+        let emit = &mut |sighting: &Sighting<'_>| {
+            let position = position_of(sighting.coordinates, schema).map_err(crate::Error::from)?;
+            emit(&Sighting { record: sighting.record.at(position), ..*sighting })
+        };
         match self.rule {
             Rule::UntilNext => until_next::give_ends(self.sorter, self.longest, schema, emit),
             Rule::Interpolate(tiling) => {

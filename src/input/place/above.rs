@@ -1,4 +1,6 @@
 //! The levels above the location, as one file gives them: from named columns, or from coordinates.
+//!
+//! Coordinates may also stand beside named columns. They are then only positions, which a row may lack.
 
 use super::cells::{Cells, not_in_degrees};
 use super::degrees::DegreeWatch;
@@ -13,7 +15,9 @@ use crate::input::{Cause, Format, InputError, Result};
 
 #[derive(Default)]
 pub(in crate::input) struct Above {
-    /// One for each level, or the two of the coordinates.
+    /// The columns of the levels, if they are named.
+    names: Vec<usize>,
+    /// The two columns of the coordinates, or none.
     columns: Vec<usize>,
     cells: Option<Cells>,
 }
@@ -21,12 +25,13 @@ pub(in crate::input) struct Above {
 impl Above {
     pub fn new(format: &Format, finder: &mut Finder<'_>) -> Result<Self> {
         let rule = &format.place;
+        let names = finder.levels(&rule.levels)?;
         let columns = match (&rule.lat_lon, &rule.x_y) {
             (Some([lat, lon]), _) => vec![finder.one("--lat", lat)?, finder.one("--lon", lon)?],
             (_, Some([x, y])) => vec![finder.one("--x", x)?, finder.one("--y", y)?],
-            _ => finder.levels(&rule.levels)?,
+            _ => Vec::new(),
         };
-        let above = Self { cells: Cells::new(format, finder.head, &columns)?, columns };
+        let above = Self { cells: Cells::new(format, finder.head, &columns)?, names, columns };
         above.check_systems(finder.head, &finder.head.other_systems)?;
         Ok(above)
     }
@@ -50,10 +55,14 @@ impl Above {
 
     /// The column that a level's name is taken from, if it is taken from one.
     pub fn column(&self, level: usize) -> Option<usize> {
-        self.columns.get(level).copied().filter(|_| self.cells.is_none())
+        self.names.get(level).copied()
     }
 
-    /// Puts the names at the start of `path`. Says how many there are, and from which coordinates they were made.
+    pub fn coordinate_columns(&self) -> &[usize] {
+        &self.columns
+    }
+
+    /// Puts the names at the start of `path`. Says how many there are, and gives the coordinates.
     #[inline]
     pub fn read<'a>(
         &'a mut self,
@@ -62,13 +71,14 @@ impl Above {
         degrees: &mut DegreeWatch,
         path: &mut [&'a str],
     ) -> Result<(usize, Option<Coordinates>)> {
-        let Some(cells) = &mut self.cells else {
-            for (name, &column) in path.iter_mut().zip(&self.columns) {
-                *name = columns.text(row, column)?;
-            }
-            return Ok((self.columns.len(), None));
-        };
+        for (name, &column) in path.iter_mut().zip(&self.names) {
+            *name = columns.text(row, column)?;
+        }
+        let Some(cells) = &mut self.cells else { return Ok((self.names.len(), None)) };
         let texts = [0, 1].map(|axis| columns.value(row, self.columns[axis]));
+        if !cells.has_tiling() && texts.iter().all(|text| text.is_empty()) {
+            return Ok((self.names.len(), None));
+        }
         let refuse = |(axis, problem)| columns.head.refuse(row, &[self.columns[axis]], Cause::Coordinate, problem);
         let point = cells.locate(texts).map_err(refuse)?;
         if !cells.is_on_globe() {
@@ -81,7 +91,7 @@ impl Above {
                 )
             });
         }
-        Ok((Tiling::put_names(&cells.names, path), Some(point)))
+        Ok((self.names.len() + Tiling::put_names(&cells.names, path), Some(point)))
     }
 
     /// After the last row: a warning about the coordinates, or an error if they can be read in two ways.

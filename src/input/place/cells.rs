@@ -1,7 +1,8 @@
 //! Reads the coordinates of one file's rows, and keeps the names of their cells.
 
 use super::point::{self, Point, System};
-use super::tiling::{Fault, Tiling};
+use super::tiling::{Fault, Tiling, check_on_globe};
+use crate::Surface;
 use crate::input::error::Problem;
 use crate::input::message::{Message, message};
 use crate::input::number::Numbers;
@@ -10,7 +11,9 @@ use crate::input::table::Head;
 use crate::input::{Format, Result, system};
 
 pub(super) struct Cells {
-    tiling: Tiling,
+    /// `None` where the coordinates are only positions.
+    tiling: Option<Tiling>,
+    surface: Surface,
     numbers: Numbers,
     /// Whether one column gives both coordinates, as one of points does.
     has_one_column: bool,
@@ -33,14 +36,27 @@ pub(super) fn not_in_degrees(system: &str) -> Message {
 impl Cells {
     /// `None` if the format takes no coordinates.
     pub fn new(format: &Format, head: &Head, columns: &[usize]) -> Result<Option<Self>> {
-        let Some(tiling) = Tiling::of(&format.place)? else { return Ok(None) };
-        let numbers = if tiling.is_on_globe() { Numbers::degrees() } else { Numbers::lengths(format, head) };
+        let Some(surface) = format.place.surface() else { return Ok(None) };
+        let tiling = Tiling::of(&format.place)?;
+        let numbers = if surface == Surface::Sphere { Numbers::degrees() } else { Numbers::lengths(format, head) };
         let has_one_column = columns.first() == columns.last();
-        Ok(Some(Self { tiling, numbers, has_one_column, first_system: None, point: None, names: String::new() }))
+        Ok(Some(Self {
+            tiling,
+            surface,
+            numbers,
+            has_one_column,
+            first_system: None,
+            point: None,
+            names: String::new(),
+        }))
     }
 
     pub fn is_on_globe(&self) -> bool {
-        self.tiling.is_on_globe()
+        self.surface == Surface::Sphere
+    }
+
+    pub fn has_tiling(&self) -> bool {
+        self.tiling.is_some()
     }
 
     /// Moves to latitude and longitude, or to x and y.
@@ -52,7 +68,11 @@ impl Cells {
         };
         if self.point != Some(point) {
             self.point = None;
-            self.tiling.name_cells(point, &mut self.names)?;
+            match &self.tiling {
+                Some(tiling) => tiling.name_cells(point, &mut self.names)?,
+                None if self.is_on_globe() => check_on_globe(point)?,
+                None => {}
+            }
             self.point = Some(point);
         }
         Ok(point)

@@ -1,41 +1,54 @@
-//! Notices degrees on a grid that was meant for metres, where everybody meets everybody.
+//! Notices degrees in columns that were meant for metres, where everybody meets everybody.
 
 use crate::input::message::{Message, message};
 use crate::input::sighting::Coordinates;
 
 /// So many squares meet at a corner.
 const FEW_SQUARES: usize = 4;
+/// Nobody tracks anything across fewer metres than this, while that many degrees hold a region.
+const SMALL_SPREAD: f64 = 2.0;
 
-/// Watches the points on a grid, in all the files of a command.
+/// Watches the points in the plane, in all the files of a command.
 #[derive(Default)]
 pub(in crate::input) struct DegreeWatch {
     /// The distinct cells so far, until they are more than a few.
     squares: Vec<String>,
-    /// The largest size of x, and of y.
-    largest: [f64; 2],
+    /// The least x and y, and the greatest.
+    bounds: Option<[Coordinates; 2]>,
 }
 
 impl DegreeWatch {
-    /// `names` are those of the point's squares.
+    /// `names` are those of the point's squares, if there is a grid.
     #[inline]
     pub(super) fn see(&mut self, point: Coordinates, names: &str) {
-        if self.squares.len() > FEW_SQUARES {
-            return;
+        let [least, greatest] = self.bounds.get_or_insert([point; 2]);
+        for axis in 0..2 {
+            least[axis] = least[axis].min(point[axis]);
+            greatest[axis] = greatest[axis].max(point[axis]);
         }
-        self.largest = [0, 1].map(|axis| self.largest[axis].max(point[axis].abs()));
-        if !self.squares.iter().any(|square| square == names) {
+        if self.squares.len() <= FEW_SQUARES && !names.is_empty() && !self.squares.iter().any(|it| it == names) {
             self.squares.push(names.into());
         }
     }
 
-    pub fn warning(&self) -> Option<Message> {
-        let [x, y] = self.largest;
-        let could_be_degrees = x.max(y) <= 180.0 && x.min(y) <= 90.0;
-        (could_be_degrees && (1..=FEW_SQUARES).contains(&self.squares.len())).then(|| {
-            message!(
+    pub fn warning(&self, keeps_positions: bool) -> Option<Message> {
+        let [least, greatest] = self.bounds?;
+        let [x, y] = [0, 1].map(|axis| least[axis].abs().max(greatest[axis].abs()));
+        if x.max(y) > 180.0 || x.min(y) > 90.0 {
+            return None;
+        }
+        if (1..=FEW_SQUARES).contains(&self.squares.len()) {
+            return Some(message!(
                 "all the coordinates could be degrees, and they fall in only {} of the finest squares of --grid; \
                  if they are degrees, give their columns as --lon and --lat, and no grid",
                 self.squares.len() as u64
+            ));
+        }
+        let is_small = (0..2).all(|axis| greatest[axis] - least[axis] < SMALL_SPREAD);
+        (keeps_positions && is_small).then(|| {
+            message!(
+                "x and y are kept as metres, and all lie within a few metres of each other; \
+                 if they are degrees, give their columns as --lon and --lat"
             )
         })
     }

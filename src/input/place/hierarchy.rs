@@ -8,7 +8,7 @@ use super::above::Above;
 use super::degrees::DegreeWatch;
 use crate::input::columns::Columns;
 use crate::input::error::{Problem, listed, quoted};
-use crate::input::message::message;
+use crate::input::message::{Message, message};
 use crate::input::names::{Finder, as_number, named};
 use crate::input::optional::OptionalColumns;
 use crate::input::recognise::{Chosen, HeaderNames};
@@ -29,6 +29,8 @@ pub(in crate::input) struct Hierarchy {
     pub levels: Vec<String>,
     locations: HashMap<Box<str>, Location>,
     paths: Vec<Vec<String>>,
+    /// The first location that is listed again at other coordinates, though under the same names.
+    moved: Option<Message>,
 }
 
 /// A location as the table first lists it.
@@ -116,6 +118,15 @@ impl Hierarchy {
         });
         let first = *self.locations.entry(id.into()).or_insert(Location { path: number, line: row.line, coordinates });
         if first.path == number {
+            if first.coordinates != coordinates && self.moved.is_none() {
+                let (line, first_line) = (row.line, first.line);
+                self.moved = Some(message!(
+                    "location {} has other coordinates on line {} than on line {}",
+                    quoted(id),
+                    line,
+                    first_line
+                ));
+            }
             return Ok(());
         }
         let (here, there, line) = (listed(&self.paths[number]), listed(&self.paths[first.path]), first.line);
@@ -123,7 +134,13 @@ impl Hierarchy {
         Err(columns.head.refuse(row, &[self.key_column], Cause::Place, Problem::doubt(problem)))
     }
 
-    /// The names above a location, coarsest first, and the coordinates that they were made from.
+    /// Fails if a location has no one position.
+    pub fn check_positions(&self) -> Result<()> {
+        let Some(moved) = self.moved.clone() else { return Ok(()) };
+        Err(InputError::unreadable(&self.file, message!("{}, and --positions keeps one for each location", moved)))
+    }
+
+    /// The names above a location, coarsest first, and its coordinates.
     #[inline]
     pub fn above(&self, location: &str) -> Option<(&[String], Option<Coordinates>)> {
         self.locations.get(location).map(|found| (&self.paths[found.path][..], found.coordinates))

@@ -4,6 +4,8 @@ mod above;
 mod cells;
 mod degrees;
 mod hierarchy;
+#[cfg(feature = "report")]
+mod namer;
 mod point;
 mod rule;
 mod square;
@@ -14,3 +16,5 @@ pub(super) use self::degrees::DegreeWatch;
 pub(super) use self::hierarchy::Hierarchy;
 pub(super) use self::rule::Rule;
 pub(super) use self::tiling::Tiling;
+#[cfg(feature = "report")]
+pub(crate) use namer::CellNamer;

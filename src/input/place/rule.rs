@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use crate::Surface;
 use crate::input::{InputError, Result};
 use crate::model::MAX_LEVELS;
 
@@ -28,14 +29,33 @@ impl Rule {
         *self == Self::default()
     }
 
+    /// What its coordinates mean, if it has columns for any.
+    pub fn surface(&self) -> Option<Surface> {
+        match (&self.lat_lon, &self.x_y) {
+            (Some(_), _) => Some(Surface::Sphere),
+            (_, Some(_)) => Some(Surface::Plane),
+            (None, None) => None,
+        }
+    }
+
+    /// Whether coordinates stand beside named levels. They then make no cells, and are only positions.
+    pub fn has_coordinates_beside_names(&self) -> bool {
+        !self.levels.is_empty() && self.surface().is_some()
+    }
+
     /// Whether the levels above the location are named, hexagons or squares.
     fn kinds(&self) -> [bool; 3] {
-        let on_globe = self.lat_lon.is_some() || !self.h3.is_empty();
-        [!self.levels.is_empty(), on_globe, self.x_y.is_some() || !self.grid.is_empty()]
+        let are_named = !self.levels.is_empty();
+        let on_globe = (self.lat_lon.is_some() && !are_named) || !self.h3.is_empty();
+        [are_named, on_globe, (self.x_y.is_some() && !are_named) || !self.grid.is_empty()]
+    }
+
+    pub fn has_hexagons(&self) -> bool {
+        self.kinds()[1]
     }
 
     pub fn depth_above(&self) -> usize {
-        let hexagons = if self.h3.is_empty() && self.lat_lon.is_some() { &Self::DEFAULT_H3 } else { &self.h3[..] };
+        let hexagons = if self.h3.is_empty() && self.has_hexagons() { &Self::DEFAULT_H3 } else { &self.h3[..] };
         self.levels.len() + hexagons.len() + self.grid.len()
     }
 
@@ -54,8 +74,12 @@ impl Rule {
     }
 
     pub fn validate(&self) -> Result<()> {
-        if self.kinds().into_iter().filter(|&kind| kind).count() > 1 {
-            return Err(InputError::invalid("places", "give only one of --levels, --lat and --lon, or --x and --y"));
+        let has_two_surfaces = self.lat_lon.is_some() && self.x_y.is_some();
+        if has_two_surfaces || self.kinds().into_iter().filter(|&kind| kind).count() > 1 {
+            return Err(InputError::invalid(
+                "places",
+                "give only one of --levels, --h3 and --grid, and only one of --lat and --lon, or --x and --y",
+            ));
         }
         if self.depth() > MAX_LEVELS {
             let problem = format!("{} levels are given, and the limit is {MAX_LEVELS}", self.depth());
@@ -78,6 +102,9 @@ impl Rule {
 
     /// The `stored` rule, with what this one sets in place of what it says.
     pub fn over(mut self, stored: Self) -> Result<Self> {
+        if stored.has_coordinates_beside_names() && self.h3.is_empty() && self.grid.is_empty() {
+            self.complete_names_and_coordinates(&stored);
+        }
         let [_, on_globe, on_grid] = self.kinds();
         let differs = |setting, then: String| {
             InputError::invalid(
@@ -107,5 +134,14 @@ impl Rule {
         let location = self.location.clone().or(stored.location.clone());
         let hierarchy = self.hierarchy.clone().or(stored.hierarchy.clone());
         Ok(Self { location, hierarchy, ..if keeps_above { stored } else { self } })
+    }
+
+    /// Where only the columns of the names or only those of the coordinates are given anew, takes over the others.
+    fn complete_names_and_coordinates(&mut self, stored: &Self) {
+        match (self.levels.is_empty(), self.surface()) {
+            (true, Some(_)) => self.levels.clone_from(&stored.levels),
+            (false, None) => (self.lat_lon, self.x_y) = (stored.lat_lon.clone(), stored.x_y.clone()),
+            _ => {}
+        }
     }
 }

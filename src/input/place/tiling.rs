@@ -1,16 +1,16 @@
 //! Names the nested cells that a point lies in: H3 hexagons, or the squares of a grid.
 
-use std::fmt::Write;
-
 use super::rule::Rule;
 use super::square::square_of;
 use crate::input::error::Problem;
+use crate::input::message::message;
 use crate::input::sighting::Coordinates;
 use crate::input::{InputError, Result};
 
 /// Which of the two coordinates is at fault, and how.
 pub(in crate::input) type Fault = (usize, Problem);
 
+#[derive(Debug)]
 pub(in crate::input) enum Tiling {
     #[cfg(feature = "h3")]
     Hexagons(Vec<h3o::Resolution>),
@@ -23,13 +23,14 @@ pub(in crate::input) enum Tiling {
 }
 
 impl Tiling {
-    /// `None` if the rule takes no coordinates.
+    /// `None` if the rule makes no cells from coordinates.
     pub fn of(rule: &Rule) -> Result<Option<Self>> {
         match rule.grid.last() {
             Some(&finest) => {
                 let multiples = rule.grid.iter().map(|size| (size / finest).round() as i64).collect();
                 Ok(Some(Self::Squares { finest, multiples }))
             }
+            None if rule.has_coordinates_beside_names() => Ok(None),
             None if rule.x_y.is_some() => Err(InputError::invalid(
                 "--grid",
                 "--x and --y need the sizes of the squares, such as 5000,1000,50; for degrees, give --lon and --lat",
@@ -69,9 +70,14 @@ fn name_squares(point: Coordinates, finest: f64, multiples: &[i64], out: &mut St
     let too_far = |axis| (axis, "it is too far from the origin for this grid".into());
     let square = |axis: usize| square_of(point[axis], finest).ok_or_else(|| too_far(axis));
     let (x, y) = (square(0)?, square(1)?);
+    let mut digits = itoa::Buffer::new();
     for &multiple in multiples {
         // With a letter first, so that no spreadsheet takes a negative one for a formula.
-        let _ = write!(out, "x{}y{} ", x.div_euclid(multiple), y.div_euclid(multiple));
+        for (letter, square) in [('x', x), ('y', y)] {
+            out.push(letter);
+            out.push_str(digits.format(square.div_euclid(multiple)));
+        }
+        out.push(' ');
     }
     Ok(())
 }
@@ -90,9 +96,9 @@ fn hexagons(resolutions: &[u8]) -> Result<Tiling> {
 
 #[cfg(feature = "h3")]
 fn name_hexagons([lat, lon]: Coordinates, resolutions: &[h3o::Resolution], out: &mut String) -> Result<(), Fault> {
-    if lat.abs() > 90.0 || lon.abs() > 180.0 {
-        return Err(off_the_globe(lat, lon));
-    }
+    use std::fmt::Write;
+
+    check_on_globe([lat, lon])?;
     let point = h3o::LatLng::new(lat, lon).map_err(|error| (0, error.to_string().into()))?;
     // Hexagons do not nest on the ground, so a coarser one is the finest one's parent, not the one around the point.
     let finest = resolutions.last().map(|&resolution| point.to_cell(resolution));
@@ -102,7 +108,11 @@ fn name_hexagons([lat, lon]: Coordinates, resolutions: &[h3o::Resolution], out: 
     Ok(())
 }
 
-#[cfg(feature = "h3")]
+#[inline]
+pub(super) fn check_on_globe([lat, lon]: Coordinates) -> Result<(), Fault> {
+    if lat.abs() > 90.0 || lon.abs() > 180.0 { Err(off_the_globe(lat, lon)) } else { Ok(()) }
+}
+
 #[cold]
 fn off_the_globe(lat: f64, lon: f64) -> Fault {
     let axis = usize::from(lat.abs() <= 90.0);
@@ -114,5 +124,5 @@ fn off_the_globe(lat: f64, lon: f64) -> Fault {
         (_, 180.0..=360.0) => "if the file counts it from 0 to 360, subtract 360 from those above 180",
         _ => "are the coordinates projected (see --x, --y and --grid)?",
     };
-    (axis, crate::input::message::message!("{}; {}", range, cause).into())
+    (axis, message!("{}; {}", range, cause).into())
 }

@@ -82,7 +82,7 @@ impl Chosen {
 
     /// Fills in where. `head` is that of the table of locations, if there is one.
     pub fn place(&mut self, rule: &mut Rule, head: &Head) -> Result<()> {
-        let mut on_globe = rule.lat_lon.is_some() || !rule.h3.is_empty();
+        let mut on_globe = rule.has_hexagons();
         if rule.depth_above() == 0 && (rule.location.is_none() || rule.hierarchy.is_some()) {
             match kind_of_place(head, rule.hierarchy.is_none())? {
                 Place::Levels(levels) => {

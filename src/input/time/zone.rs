@@ -77,6 +77,16 @@ impl Zone {
         TimeZoneDatabase::bundled().get(name).ok().filter(|zone| !zone.is_unknown()).map(Self::Named)
     }
 
+    #[cfg(feature = "report")]
+    pub fn into_rules(self) -> Result<TimeZone> {
+        match self {
+            Self::Named(zone) => Ok(zone),
+            Self::Fixed(seconds) => Offset::from_seconds(seconds)
+                .map(TimeZone::fixed)
+                .map_err(|error| InputError::invalid("--tz", error.to_string())),
+        }
+    }
+
     #[inline(always)]
     pub fn locate_plain(&self, civil: Civil<'_>) -> Option<Moment> {
         match (civil.zone, self) {
@@ -113,6 +123,14 @@ impl Zone {
             name.to_owned()
         )
         .into())
+    }
+}
+
+#[cfg(feature = "report")]
+impl crate::input::Format {
+    /// The name and the rules of the zone of times that carry none.
+    pub(crate) fn time_zone(&self) -> Result<(&str, TimeZone)> {
+        Ok((self.tz.as_deref().unwrap_or("UTC").trim(), Zone::new(self.tz.as_deref())?.into_rules()?))
     }
 }
 

@@ -1,0 +1,50 @@
+//! Stretches of time in whole seconds, as the pages reckon.
+
+use std::ops::Range;
+
+use crate::Time;
+use crate::model::{Span, join_spans};
+
+/// Seconds since 1970.
+pub type Period = Range<i64>;
+
+pub fn period_of(start: Time, end: Option<Time>) -> Period {
+    start.unix_seconds()..second_after(end.unwrap_or(start))
+}
+
+pub fn length(period: &Period) -> u64 {
+    period.end.abs_diff(period.start)
+}
+
+/// Rounds up to a whole second.
+pub fn second_after(time: Time) -> i64 {
+    time.unix_seconds() + i64::from(time.subsec_nanos() > 0)
+}
+
+/// It is empty if they do not overlap.
+pub fn overlap(a: &Period, b: &Period) -> Period {
+    a.start.max(b.start)..a.end.min(b.end)
+}
+
+/// Lends a period the model's arithmetic on runs of slots.
+pub fn as_span(period: Period) -> Span {
+    Span { first: period.start, end: period.end }
+}
+
+/// The time that any of some periods covers.
+pub struct Union(Vec<Span>);
+
+impl Union {
+    pub fn of(periods: impl Iterator<Item = Period>) -> Self {
+        let mut spans = periods.map(as_span).collect();
+        join_spans(&mut spans);
+        Self(spans)
+    }
+
+    /// The parts of a period that it covers.
+    pub fn inside(&self, period: Period) -> impl Iterator<Item = Period> {
+        let first = self.0.partition_point(|span| span.end <= period.start);
+        let parts = self.0[first..].iter().map(move |span| overlap(&(span.first..span.end), &period));
+        parts.take_while(|part| !part.is_empty())
+    }
+}

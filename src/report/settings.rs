@@ -1,0 +1,128 @@
+//! What every page says about the index and the question.
+
+use std::fmt::{self, Formatter};
+use std::path::Path;
+
+use super::Zone;
+use super::html::{self, Text, name, seconds, whole};
+use super::period::{Period, second_after};
+use super::text::{count, grouped};
+use crate::model::Span;
+use crate::{Index, Query, Schema, Surface};
+
+/// The most places of a filter that are named.
+const MAX_NAMED_PLACES: usize = 10;
+
+pub struct Settings<'a> {
+    pub schema: &'a Schema,
+    pub query: Query,
+    pub zone: Zone,
+    /// The name of the index's folder, or of the file of records.
+    source: Option<String>,
+    entities: u64,
+    /// The window, widened to the slots that it touches.
+    edges: [Option<i64>; 2],
+}
+
+impl<'a> Settings<'a> {
+    pub fn new(index: &'a Index, query: &Query) -> crate::Result<Self> {
+        let schema = index.schema();
+        let slots = query.window(schema)?;
+        let from = (slots.first != Span::ALL.first).then(|| second_after(schema.start_of(slots.first)));
+        let to = (slots.end != Span::ALL.end).then(|| second_after(schema.start_of(slots.end)));
+        let entities = index.entity_count();
+        Ok(Self { schema, query: query.clone(), zone: Zone::default(), source: None, entities, edges: [from, to] })
+    }
+
+    pub fn name_source(&mut self, path: &Path) {
+        // Where the data lay on somebody's disk is no business of the page's readers.
+        let resolved = path.canonicalize().unwrap_or_else(|_| path.into());
+        self.source = Some(resolved.file_name().unwrap_or_default().to_string_lossy().into_owned());
+    }
+
+    pub fn window(&self) -> Period {
+        self.edges[0].unwrap_or(i64::MIN)..self.edges[1].unwrap_or(i64::MAX)
+    }
+
+    pub fn cuts_places(&self) -> bool {
+        self.query.place_lists().iter().any(|places| !places.is_empty())
+    }
+
+    pub fn time(&self, second: i64) -> String {
+        html::time(second, &self.zone)
+    }
+
+    pub fn period(&self, period: &Period) -> String {
+        format!("{} to {}", self.time(period.start), self.time(period.end))
+    }
+
+    /// The line under a page's heading.
+    pub fn scope(&self) -> String {
+        let places = if self.cuts_places() { " Only some places count; see the settings." } else { "" };
+        format!("Window: {}.{places} All times are {}.", self.window_in_words(), self.zone_in_words())
+    }
+
+    /// `entities` and the values of `own_rows` are HTML. A row with no value is left out.
+    pub fn section(&self, out: &mut Formatter<'_>, entities: String, own_rows: &[(&str, String)]) -> fmt::Result {
+        let [kept, dropped] = self.query.place_lists().map(places);
+        let question =
+            [("Entities", entities), ("Window", self.window_in_words()), ("Only at", kept), ("Not at", dropped)];
+        writeln!(out, "<section class=\"whole\">\n<h2>Settings</h2>\n<dl>")?;
+        for (term, value) in question.iter().chain(own_rows).chain(&self.index_rows()) {
+            if !value.is_empty() {
+                writeln!(out, "<dt>{term}<dd>{value}")?;
+            }
+        }
+        writeln!(out, "</dl>\n</section>")
+    }
+
+    fn index_rows(&self) -> [(&'static str, String); 6] {
+        let schema = self.schema;
+        let entities = count(self.entities, "entity", "entities");
+        let data = match &self.source {
+            Some(source) => format!("{}, with {entities}", whole(source)),
+            None => entities,
+        };
+        let positions = match schema.positions() {
+            Some(Surface::Sphere) => "longitude and latitude, with distances on a sphere",
+            Some(Surface::Plane) => "x and y, taken to be metres",
+            None => "",
+        };
+        let (slot, dwell) = (seconds(schema.slot().as_secs()), schema.dwell().as_secs());
+        let lasts =
+            if dwell == 0 { "covers the slot of its start".into() } else { format!("lasts {}", seconds(dwell)) };
+        [
+            ("Data", data),
+            ("Levels", schema.levels().iter().map(|level| name(level)).collect::<Vec<_>>().join(" › ")),
+            ("Positions", positions.into()),
+            ("Slots", format!("{slot}, counted from {}", self.time(schema.origin().unix_seconds()))),
+            ("Dwell", format!("a record without an end {lasts}")),
+            ("Made by", format!("minsigtree {}", env!("CARGO_PKG_VERSION"))),
+        ]
+    }
+
+    fn zone_in_words(&self) -> String {
+        match self.zone.name() {
+            "UTC" => "UTC".into(),
+            name => format!("in the zone {}", Text::whole(name)),
+        }
+    }
+
+    /// The slots that were counted.
+    fn window_in_words(&self) -> String {
+        match self.edges.map(|edge| edge.map(|second| self.time(second))) {
+            [None, None] => "all time".into(),
+            [Some(from), None] => format!("from {from} on"),
+            [None, Some(to)] => format!("until {to}"),
+            [Some(from), Some(to)] => format!("{from} to {to}"),
+        }
+    }
+}
+
+fn places(paths: &[Vec<String>]) -> String {
+    let mut lines: Vec<_> = paths.iter().take(MAX_NAMED_PLACES).map(|path| html::path(path)).collect();
+    if paths.len() > lines.len() {
+        lines.push(format!("and {} more", grouped((paths.len() - lines.len()) as u64)));
+    }
+    lines.join("<br>")
+}
