@@ -14,7 +14,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let index = Index::open_with(folder.path(), &Options::new().memory(16 << 20))?;
     for found in index.query("ann", &Query::top(10))?.matches {
-        println!("{} scores {:.3}, with {:?} shared hours by level", found.entity, found.score, found.overlap);
+        println!("{} scores {:.3}, with {:?} shared cells by level", found.entity, found.score, found.overlap);
     }
     Ok(())
 }

@@ -120,7 +120,7 @@ impl<'a> ChainPage<'a> {
                 write!(out, r#"<div class="lane" {}><span>"#, step_shade(step, last_step))?;
                 write!(
                     out,
-                    r#"<span class="key">step {step}{further}</span> <span class="dim">{entities}</span></span>"#
+                    r#"<span class="key">step {step}{further}</span> <span class="dim">· {entities}</span></span>"#
                 )?;
                 Strip::of_counts(counts).draw(out, "met", fullest)?;
                 writeln!(out, "</div>")?;
@@ -136,6 +136,7 @@ impl<'a> ChainPage<'a> {
         let rows = chain_tree::rows(&self.given, self.links);
         write!(out, "<section>\n<h2>Who reached whom</h2>\n<p class=\"note\">")?;
         write!(out, "A dot is when an entity is reached. The line above it leads to the one that passed on to it.")?;
+        write!(out, " Its colour is its step, which may count a later and shorter way to that one.")?;
         if drawn.len() < self.links.len() {
             let (all, rest) = (grouped(self.links.len() as u64), grouped((self.links.len() - drawn.len()) as u64));
             write!(out, " <b>These are the {} earliest of {all}; the other {rest} are not drawn.</b>", drawn.len())?;

@@ -109,8 +109,9 @@ pub fn level(level: usize, names: &[String]) -> String {
 /// `2024-03-09 13:00` in UTC, or else with its offset, and with seconds where they are not zero. A line can break only after the date.
 pub fn time(second: i64, zone: &Zone) -> String {
     let instant = Time::from_unix_seconds(second);
-    let (reading, offset) =
-        zone.local_reading(instant).map_or((instant, String::new()), |(it, offset)| (it, offset.to_string()));
+    let (reading, offset) = zone
+        .local_reading(instant)
+        .map_or((instant, String::new()), |(it, offset)| (it, format!("<span class=\"offset\">{offset}</span>")));
     match reading.to_string().trim_end_matches('Z').split_once('T') {
         Some((date, clock)) => format!("<time>{date}</time> {}{offset}", clock.strip_suffix(":00").unwrap_or(clock)),
         // The one such edge that a slot of a record can have.

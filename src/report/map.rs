@@ -19,8 +19,8 @@ const SCALE_BAR_ROOM: f64 = 22.0;
 const LEAST_WIDTH_METRES: f64 = 20.0;
 /// On a wider map of the sphere, the scale bar is more than a hundredth off near the rim.
 const WIDEST_TRUE_METRES: f64 = 3_000_000.0;
-/// The closer view takes in so many slots before and after its event.
-const SLOTS_AROUND: i64 = 6;
+/// The closer view takes in the positions of about so many slots before its event, and as many after it.
+const NEIGHBOURS: usize = 4;
 const TRACK_CLASSES: [&str; 2] = ["first", "second"];
 
 pub fn maps(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
@@ -40,9 +40,8 @@ pub fn maps(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
     let whole = &tracks.scale.period;
     figure(out, tracks, whole, "Both tracks.", evidence.within())?;
     if let Some((event, name)) = main_event(evidence, tracks) {
-        let margin = SLOTS_AROUND * evidence.slot_seconds() as i64;
-        let around = overlap(&(event.start - margin..event.end + margin), &evidence.extent().unwrap_or_default());
-        if length(&around) < length(whole) {
+        let around = with_neighbours(&event, tracks);
+        if tracks.groups.iter().flatten().any(|group| overlap(&group.period, &around).is_empty()) {
             let caption = format!("Around {name}: {}.", evidence.settings.period(&around));
             figure(out, tracks, &around, &caption, evidence.within())?;
         }
@@ -57,6 +56,18 @@ fn main_event(evidence: &Evidence<'_>, tracks: &Tracks) -> Option<(Period, &'sta
         Some(longest) => Some((period(longest), "the longest meeting")),
         None => Some((tracks.closest.as_ref()?.period.clone(), "the closest approach")),
     }
+}
+
+/// Widens an event until one of the tracks has a few more positions on each side, however sparse the tracks are.
+fn with_neighbours(event: &Period, tracks: &Tracks) -> Period {
+    let (mut starts, mut ends) = (Vec::new(), Vec::new());
+    for groups in &tracks.groups {
+        let before = &groups[..groups.partition_point(|group| group.period.start < event.start)];
+        let after = &groups[groups.partition_point(|group| group.period.start < event.end)..];
+        starts.extend(before.iter().rev().take(NEIGHBOURS).next_back().map(|group| group.period.start));
+        ends.extend(after.iter().take(NEIGHBOURS).next_back().map(|group| group.period.end));
+    }
+    starts.into_iter().max().unwrap_or(event.start)..ends.into_iter().min().unwrap_or(event.end)
 }
 
 /// One map of what lies in a period, if anything does.
@@ -79,13 +90,13 @@ fn figure(
         out,
         r#"<figure><svg class="map" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="A map of both tracks">"#
     )?;
-    let marks = tracks.marks.iter().filter(|(when, _)| is_shown(when));
-    let marks: Vec<_> = marks.map(|&(_, position)| frame.pixel(position)).collect();
-    write!(out, r#"<path class="mark" d="{}"/>"#, map_shapes::marks(&marks))?;
     let mut lacks_line = false;
     for (groups, class) in shown.iter().zip(TRACK_CLASSES) {
         lacks_line |= !track(out, groups, class, &frame)?;
     }
+    let marks = tracks.marks.iter().filter(|(when, _)| is_shown(when));
+    let marks: Vec<_> = marks.flat_map(|(_, pair)| pair.map(|position| frame.pixel(position))).collect();
+    write!(out, r#"<path class="mark" d="{}"/>"#, map_shapes::marks(&marks))?;
     scale_bar(out, frame.metres_per_pixel)?;
     write!(out, "</svg><figcaption>{caption} {}", frame.projection.describe(frame.middle))?;
     let is_on_sphere = matches!(frame.projection, Projection::Around { .. });

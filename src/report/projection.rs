@@ -62,10 +62,12 @@ impl Projection {
 
     /// Where on the ground a map lies, whose middle is this point of the projection.
     pub fn describe(&self, [x, y]: [f64; 2]) -> String {
-        let Self::Around { centre, .. } = self else { return format!("Around x {x:.0}, y {y:.0}; y is up.") };
+        let Self::Around { centre, .. } = self else {
+            return format!("The centre is at x {x:.0}, y {y:.0}, and y is up.");
+        };
         let [lon, lat] = centre.map(f64::to_degrees);
         let (north_or_south, east_or_west) = (if lat < 0.0 { 'S' } else { 'N' }, if lon < 0.0 { 'W' } else { 'E' });
-        format!("Around {:.4}° {north_or_south}, {:.4}° {east_or_west}, where north is up.", lat.abs(), lon.abs())
+        format!("North is up at {:.4}° {north_or_south}, {:.4}° {east_or_west}.", lat.abs(), lon.abs())
     }
 }
 

@@ -17,8 +17,8 @@ pub struct Tracks {
     pub least_distances: Vec<Option<f64>>,
     /// The first of the closest.
     pub closest: Option<Approach>,
-    /// Where the first entity was in the meetings of the finest level that has any.
-    pub marks: Vec<(Period, Position)>,
+    /// Where the two were in the meetings of the finest level that has any.
+    pub marks: Vec<(Period, [Position; 2])>,
 }
 
 impl Tracks {
@@ -53,8 +53,7 @@ impl Tracks {
             }
             keep_closer(&mut closest, &approach);
         });
-        let marks =
-            in_meetings.into_iter().flatten().map(|approach| (approach.period, approach.positions[0])).collect();
+        let marks = in_meetings.into_iter().flatten().map(|approach| (approach.period, approach.positions)).collect();
         Some(Self { groups, scale, least_distances, closest, marks })
     }
 }
