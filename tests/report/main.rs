@@ -1,7 +1,10 @@
-//! The page of `explain --html`: what it says, what it draws, and where it may be written.
+//! The pages of `explain --html` and `chain --html`: what they say, what they draw, and where they may be written.
 
 #![cfg(feature = "cli")]
 #![allow(clippy::unwrap_used)]
+
+mod chains;
+mod maps;
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -240,4 +243,24 @@ fn a_page_has_the_permissions_of_any_new_file_or_of_the_one_it_replaces() {
     fs::set_permissions(folder.path("page.html"), fs::Permissions::from_mode(0o600)).unwrap();
     folder.page(&["ann", "bob"]);
     assert_eq!(mode("page.html"), 0o600);
+}
+
+#[test]
+fn places_that_are_filtered_out_are_not_drawn_and_the_settings_name_them() {
+    let records = format!("{VISITS}ann,2024-01-01T11:00Z,2024-01-01T13:00Z,Elmby,\n");
+    let folder = Folder::with(&records, &[]);
+    let page = folder.page(&["ann", "bob", "--place", "Elmby", "--not-place", "Elmby > Library", "--measure", "sri"]);
+    // From 12:00 to 17:00. Her hour in the town from 11:00 goes with the library, and bob is left with the pool.
+    assert_eq!(strips(&page)[..4], ["#..##", "...##", ".....", "...##"]);
+    assert_says(&page, &["Only some places count", "Only at Elmby", "Not at Elmby › Library", "simple ratio index"]);
+    let elsewhere = folder.page(&["ann", "bob", "--place", "Norcote", "--level", "l1", "--measure", "crowd"]);
+    assert_says(&elsewhere, &["bob has no records in the window at the places that count", "the level l1 alone"]);
+}
+
+#[test]
+fn local_times_are_shown_with_their_offsets_and_on_the_axis() {
+    let page = Folder::with(VISITS, &["--tz", "Asia/Kolkata"]).page(&["ann", "bob", "--local-times"]);
+    assert_says(&page, &["in the zone Asia/Kolkata", "2024-01-01 15:30 +05:30 2024-01-01 17:30 +05:30 2h"]);
+    // Twelve hours from 14:30, in which 15:00 comes after a twenty-fourth.
+    assert!(page.contains(r#"left:4.17%"><span class="minor">15:00"#), "{page}");
 }

@@ -3,6 +3,10 @@
 #![cfg(feature = "cli")]
 #![allow(missing_docs, clippy::unwrap_used)]
 
+mod distance;
+mod filters;
+mod lists;
+
 use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
@@ -39,9 +43,21 @@ impl Folder {
         fs::write(self.path(name), format!("{HEADER}{rows}")).unwrap();
     }
 
+    fn with_file(name: &str, text: &str) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        folder.text(name, text);
+        folder
+    }
+
+    fn text(&self, name: &str, text: &str) {
+        fs::write(self.path(name), text).unwrap();
+    }
+
+    /// Spaces part the arguments, and a `~` is a space inside one.
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_minsigtree"));
-        command.args(line.split(' ')).current_dir(self.0.path()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.args(line.split(' ').map(|word| word.replace('~', " ")));
+        command.current_dir(self.0.path()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
 
@@ -63,6 +79,20 @@ impl Folder {
     fn refuses(&self, line: &str, status: i32, words: &[&str]) {
         let (got, _, error) = self.call(line);
         assert!(got == status && words.iter().all(|word| error.contains(word)), "{line}: status {got}, {error}");
+    }
+
+    /// Gives standard output.
+    #[track_caller]
+    fn warns(&self, line: &str, words: &[&str]) -> String {
+        let (status, out, error) = self.call(line);
+        let warnings: String = error.lines().filter(|line| line.starts_with("warning")).collect();
+        assert!(status == 0 && words.iter().all(|word| warnings.contains(word)), "{line}: status {status}, {error}");
+        out
+    }
+
+    #[track_caller]
+    fn json(&self, line: &str) -> Vec<Value> {
+        self.run(&format!("{line} --format json")).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
     #[track_caller]
