@@ -9,8 +9,9 @@ from pathlib import Path
 
 import duckdb
 import numpy as np
+from numpy.typing import NDArray
 
-from workloads import EPOCH, Ints
+from workloads import EPOCH
 
 # No two points on whole metres lie exactly this far apart, so rounding cannot make two programs disagree.
 WITHIN_METRES = 50.005
@@ -22,14 +23,14 @@ BLOCK_METRES, TOWN_METRES = 250, 30_000
 class Fixes:
     """Coordinates by minute and by entity."""
 
-    x: Ints
-    y: Ints
+    x: NDArray[np.int32]
+    y: NDArray[np.int32]
 
     def write(self, path: Path) -> Path:
         minutes, entities = self.x.shape
         table = {
-            "entity": np.tile(np.arange(entities), minutes),
-            "time": np.repeat(EPOCH + 60 * np.arange(minutes), entities),
+            "entity": np.tile(np.arange(entities, dtype=np.int32), minutes),
+            "time": np.repeat(EPOCH + 60 * np.arange(minutes, dtype=np.int32), entities),
             "x": self.x.ravel(),
             "y": self.y.ravel(),
         }
@@ -43,16 +44,17 @@ def traffic(entities: int, minutes: int, seed: int) -> Fixes:
     random = np.random.default_rng(seed)
     crossings = np.rint(random.normal(TOWN_METRES / 2, TOWN_METRES / 6, (entities, 2)) / BLOCK_METRES)
     # In each minute a vehicle waits, or drives one block.
-    moves = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]])
-    blocks = crossings.astype(np.int64) + np.cumsum(moves[random.integers(0, len(moves), (minutes, entities))], axis=0)
+    moves = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1]], np.int8)
+    blocks = np.cumsum(moves[random.integers(0, len(moves), (minutes, entities), np.int8)], axis=0, dtype=np.int32)
+    blocks += crossings.astype(np.int32)
     followers = np.arange(1, entities, 20)
     blocks[:, followers] = blocks[:, followers - 1]
-    metres = blocks * BLOCK_METRES + random.integers(-30, 31, blocks.shape)
+    metres = blocks * BLOCK_METRES + random.integers(-30, 31, blocks.shape, np.int8)
     return Fixes(metres[..., 0], metres[..., 1])
 
 
 def harbour(entities: int, minutes: int, seed: int) -> Fixes:
     """Everybody is within WITHIN_METRES of everybody, and nobody reports one position for long."""
     random = np.random.default_rng(seed)
-    x, y = 5000 + random.integers(0, 35, (2, minutes, entities))
+    x, y = 5000 + random.integers(0, 35, (2, minutes, entities), np.int32)
     return Fixes(x, y)

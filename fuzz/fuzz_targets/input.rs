@@ -56,6 +56,7 @@ fn format(choice: u8, file: &Path, first_line: &str) -> Format {
         0 => Format::new(),
         1 => numbered().end(["3"]).levels(["4"]).header(false),
         2 => numbered().time(["2", "3"]).location("4").missing(["NA"]),
+        3 if choice & 16 != 0 => numbered().x_y("3", "4").levels(["1"]),
         3 => numbered().x_y("3", "4").grid([100.0, 0.5]),
         4 => numbered().lat_lon("3", "4").h3([0, 15]).anonymous(),
         5 => numbered().location("1").hierarchy(file).levels(["3"]),
@@ -83,7 +84,7 @@ fn read(path: &Path, format: &Format) -> Option<(Vec<String>, Format)> {
     let attempt = || {
         let input = Input::open(&[PathBuf::from(path)], format)?.threads(1);
         input.choices().iter().for_each(|choice| assert_printable(choice));
-        let (schema, mut records) = (Schema::new(input.levels()), Vec::new());
+        let (schema, mut records) = (Schema::new(input.levels()).with_positions(input.surface()), Vec::new());
         let report = input.read(&schema, |record| {
             assert!(!record.entity.is_empty() && record.end.is_none_or(|end| end >= record.start));
             records.push(format!("{record:?}"));

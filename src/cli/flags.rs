@@ -72,6 +72,10 @@ pub struct SchemaFlags {
 }
 
 impl SchemaFlags {
+    pub fn has_slot(&self) -> bool {
+        self.slot.is_some()
+    }
+
     /// What gives a new schema these settings. The origin is read in the format's zone.
     pub fn settings(&self, format: &Format) -> Result<impl FnOnce(Schema) -> Schema> {
         let origin = time("--origin", self.origin.as_deref(), format)?;

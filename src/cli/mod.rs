@@ -39,7 +39,7 @@ Examples:
   minsigtree build visits visits.csv --levels town,venue   or index it once
   minsigtree query visits ann -k 5                         and ask as often as you like
   minsigtree explain visits ann bob --html case.html       when and where they met
-  minsigtree contacts fixes.csv ann --within 50m           who was near her, by GPS
+  minsigtree contacts gps.csv ann --slot 1m --within 50m   who was near her, by distance
 
 Exit status: 0 done, 1 failed, 2 wrong usage.";
 

@@ -8,7 +8,7 @@ use crate::cli::failure::{Usage, with_suggestions};
 use crate::cli::flags::{Resources, SchemaFlags};
 use crate::cli::ingest;
 use crate::cli::input_flags::InputFlags;
-use crate::cli::output::warn;
+use crate::cli::output::{duration, say, warn};
 use crate::cli::progress::Bar;
 use crate::cli::question_flags::CutFlags;
 use crate::input::{Format, InputError, Question, is_folder_of_records};
@@ -116,6 +116,10 @@ impl SourceFlags {
             ingest.positions(needs_positions).build(folder.path(), settings)
         })?;
         let index = Index::open_with(folder.path(), &watched)?;
+        if request.question.within.is_some() && !self.schema.has_slot() {
+            let slot = duration(index.schema().slot());
+            say(format_args!("comparing positions that are up to {slot} apart in time; --slot shortens that"));
+        }
         // Where open files outlive their names, an interrupted query then leaves no copy of the data behind.
         Ok((index, Some(folder).filter(|_| !cfg!(unix))))
     }

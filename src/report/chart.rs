@@ -23,7 +23,7 @@ pub fn chart(
     writeln!(out, "</div>")
 }
 
-pub fn axis(out: &mut Formatter<'_>, scale: &Scale, zone: &Zone) -> fmt::Result {
+fn axis(out: &mut Formatter<'_>, scale: &Scale, zone: &Zone) -> fmt::Result {
     write!(out, r#"<div class="axis">"#)?;
     let ticks = ticks(&scale.period, zone);
     // A narrow screen drops every other label, and keeps the dates rather than the hours between them.

@@ -11,7 +11,7 @@ use crate::Time;
 /// A longer name loses its middle: ids and paths tend to differ at their ends.
 const MAX_NAME_CHARS: usize = 48;
 /// The same for a level, an id that heads a row or a column, and the places around a place.
-const MAX_LABEL_CHARS: usize = 20;
+pub const MAX_LABEL_CHARS: usize = 20;
 /// A longer path keeps its first name and its last ones.
 const MAX_PATH_NAMES: usize = 4;
 

@@ -4,8 +4,7 @@
 
 mod approaches;
 mod axis;
-mod chain_page;
-mod chain_tree;
+mod chain;
 mod chart;
 mod csv_writer;
 mod distance_plot;
@@ -30,7 +29,7 @@ mod timeline;
 mod tracks;
 mod zone;
 
-pub use chain_page::ChainPage;
+pub use chain::ChainPage;
 pub use export_rows::ExportRow;
 pub use page::Page;
 pub use row_writer::RowWriter;

@@ -21,7 +21,10 @@ pub struct Scale {
 }
 
 /// The seconds covered in each column.
-pub struct Strip(Vec<u64>);
+pub struct Strip {
+    columns: Vec<u64>,
+    min_height: u64,
+}
 
 impl Scale {
     pub fn new(extent: &Period, slot: u64) -> Self {
@@ -60,27 +63,27 @@ impl Scale {
                 done += step;
             }
         }
-        Strip(columns)
+        Strip { columns, min_height: MIN_HEIGHT }
     }
 }
 
 impl Strip {
     /// Columns that stand for something other than seconds.
     pub fn of_counts(counts: Vec<u64>) -> Self {
-        Self(counts)
+        Self { columns: counts, min_height: 1 }
     }
 
     pub fn fullest(&self) -> u64 {
-        self.0.iter().copied().max().unwrap_or(0)
+        self.columns.iter().copied().max().unwrap_or(0)
     }
 
     /// Draws the outline of the columns, where `full` seconds reach the top.
     pub fn draw(&self, out: &mut Formatter<'_>, class: &str, full: u64) -> fmt::Result {
         let height = |&covered: &u64| match covered {
             0 => 0,
-            _ => (covered * HEIGHT).div_ceil(full.max(1)).clamp(MIN_HEIGHT, HEIGHT),
+            _ => (covered * HEIGHT).div_ceil(full.max(1)).clamp(self.min_height, HEIGHT),
         };
-        let heights: Vec<_> = self.0.iter().map(height).collect();
+        let heights: Vec<_> = self.columns.iter().map(height).collect();
         let size = format!(r#"viewBox="0 0 {} {HEIGHT}" preserveAspectRatio="none""#, heights.len());
         write!(out, r#"<svg class="{class}" {size} aria-hidden="true"><path d=""#)?;
         let mut left = 0;
@@ -110,6 +113,6 @@ mod tests {
         let seconds: Vec<_> = (-1000..4010).map(|second| periods.iter().any(|it| it.contains(&second))).collect();
         let expected: Vec<u64> =
             seconds.chunks(15).map(|column| column.iter().map(|&it| u64::from(it)).sum()).collect();
-        assert_eq!(scale.strip(periods.into_iter()).0, expected);
+        assert_eq!(scale.strip(periods.into_iter()).columns, expected);
     }
 }

@@ -28,6 +28,9 @@ fn a_distance_finds_who_cells_miss() {
     let folder = built();
     assert_eq!(folder.matches("ix ann"), ["cyd"]);
     assert_eq!(folder.matches("in.csv ann --grid 1000 --within 1km"), ["bob", "cyd"]);
+    let says_slot =
+        |flags: &str| folder.call(&format!("query in.csv ann --grid 9 --within 5{flags}")).2.contains("up to 1h");
+    assert!(says_slot("") && !says_slot(" --slot 1h"));
     let csv = "query,rank,entity,score,overlap_within\nann,1,bob,0.4,1\n";
     assert_eq!(folder.run("query ix ann --within 5m --format csv"), csv);
     let csv = "query,entity,start,end,seconds,distance\nann,bob,2024-01-01T10:00:00Z,2024-01-01T12:00:00Z,7200,5.0\n";

@@ -46,7 +46,10 @@ fn a_long_chain_draws_its_earliest_links_and_counts_the_rest() {
     let folder = folder_of((1..=620).map(|id| (format!("e{}", id / 2), format!("e{id}"), id)));
     let page = chain_page(&folder, &["e0", "--depth", "all"]);
     assert_eq!(page.matches(r#"class="node""#).count(), 501);
-    assert_says(&page, &["620 entities reached", "500 earliest of 620; the other 120", "from e150, on to 2 not drawn"]);
+    assert_says(
+        &page,
+        &["620 entities reached", "500 earliest of 620; the other 120", "e300 2024-01-13 13:00 from e150 +2"],
+    );
     // Steps 1 to 7 reach 1 + 2 + .. + 64.
     assert_says(&page, &["step 8 and on · 493 entities"]);
     assert!(!words(&page).contains("e501"));
