@@ -149,3 +149,16 @@ fn what_cannot_be_measured_is_refused() {
     folder.text("degrees.csv", "id,time,room,x,y\na,2024-01-01,r,8.51,47.3\nb,2024-01-01,r,8.59,47.4\n");
     folder.warns("build far degrees.csv --levels room --x x --y y --positions", &["metres", "--lon"]);
 }
+
+#[test]
+fn names_and_coordinates_beside_them_are_remembered_apart() {
+    let folder = Folder::with_file("in.csv", "id,time,a,b,c,lat,lon\nann,2024-01-01,x,y,z,50,1\n");
+    folder.run("build ix in.csv --levels a,b,c --lat lat --lon lon --positions");
+    folder.text("other_coordinates.csv", "id,time,a,b,c,n,e\nbob,2024-01-01,x,y,z,50,1\n");
+    folder.run("add ix other_coordinates.csv --lat n --lon e");
+    folder.text("other_names.csv", "id,time,d,e,f,lat,lon\ncyd,2024-01-01,x,y,z,50,1\n");
+    folder.run("add ix other_names.csv --levels d,e,f");
+    for question in ["ix ann --level c", "ix ann --within 1"] {
+        assert_eq!(folder.matches(question), ["bob", "cyd"], "{question}");
+    }
+}
