@@ -41,7 +41,7 @@ impl Options {
         Self { memory: bytes, ..self }
     }
 
-    /// Sets the number of threads for commits and for batches of queries, from 1 to 256.
+    /// Sets the number of threads for commits, batches of queries and single queries on a large index, from 1 to 256.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }

@@ -95,6 +95,16 @@ impl<'a> Scorer<'a> {
         self.similarity.needs()
     }
 
+    /// Whether a level has any weight.
+    pub fn counts(&self, level: usize) -> bool {
+        self.weights[level] > 0.0
+    }
+
+    /// Whether a slope is a matter of one formula.
+    pub fn has_quick_slopes(&self) -> bool {
+        !matches!(self.similarity, Similarity::Adm { exponent: ..1.0 } | Similarity::Custom(_))
+    }
+
     /// A level's share of the total weight.
     pub fn weight(&self, level: usize) -> f64 {
         self.weights[level] / self.total
@@ -127,6 +137,21 @@ impl<'a> Scorer<'a> {
 
     /// A slope `c` such that the level adds at most `c · o` to the score of an entity with at least `least_size` cells.
     pub fn slope(&self, level: usize, least_size: u64) -> f64 {
+        let (a, b) = (self.sizes[level].max(1) as f64, least_size.max(1) as f64);
+        let for_one_cell = match self.similarity {
+            _ if !self.counts(level) || self.sizes[level] == 0 => 0.0,
+            Similarity::Dice => 2.0 / (a + b),
+            Similarity::Adm { exponent } if *exponent >= 1.0 => 2.0 / (a + b),
+            Similarity::Jaccard => 1.0 / a.max(b),
+            Similarity::Cosine => 1.0 / (a * b).sqrt(),
+            Similarity::Share | Similarity::SimpleRatio | Similarity::Crowd => self.best_similarity(level, 1, 1),
+            Similarity::Adm { .. } | Similarity::Custom(_) => self.steepest_step(level, least_size),
+        };
+        for_one_cell * self.weight(level)
+    }
+
+    /// The slope of a similarity of which nothing is known but the paper's conditions.
+    fn steepest_step(&self, level: usize, least_size: u64) -> f64 {
         let (mut low, mut slope) = (1, 0.0_f64);
         while low <= self.sizes[level] {
             // The best similarity rises with the overlap, so the top of each step covers the whole step.
@@ -134,7 +159,7 @@ impl<'a> Scorer<'a> {
             slope = slope.max(self.best_similarity(level, high, least_size) / low as f64);
             low = high + 1;
         }
-        slope * self.weight(level)
+        slope
     }
 
     /// For a measure that needs more than sizes, this is only an upper bound.

@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 use super::Match;
 use super::answer::keep_best;
 use crate::error::Result;
+use crate::model::EntityNumber;
 use crate::segment::ids::Rank;
 use crate::segment::{IdLookup, LiveEntity};
 
@@ -14,6 +15,7 @@ use crate::segment::{IdLookup, LiveEntity};
 struct Candidate {
     score_bits: Reverse<u64>,
     rank: Rank,
+    number: EntityNumber,
     overlap: Vec<u64>,
 }
 
@@ -50,12 +52,18 @@ impl Best {
         let score_bits = Reverse(score.to_bits());
         let candidates = &mut self.candidates[entity.table];
         if candidates.len() < self.k {
-            candidates.push(Candidate { score_bits, rank: entity.rank, overlap: overlap.to_vec() });
+            candidates.push(Candidate {
+                score_bits,
+                rank: entity.rank,
+                number: entity.number,
+                overlap: overlap.to_vec(),
+            });
         } else if let Some(mut worst) = candidates.peek_mut()
             && (score_bits, entity.rank) < (worst.score_bits, worst.rank)
         {
             worst.score_bits = score_bits;
             worst.rank = entity.rank;
+            worst.number = entity.number;
             worst.overlap.copy_from_slice(overlap);
         }
         if self.scores.len() < self.k {
@@ -70,6 +78,34 @@ impl Best {
         }
     }
 
+    pub fn k(&self) -> usize {
+        self.k
+    }
+
+    /// Takes a threshold that k other entities are known to reach.
+    pub fn raise_threshold(&mut self, threshold: f64) {
+        self.threshold = self.threshold.max(threshold);
+    }
+
+    /// The entities that may still be in the answer.
+    pub fn numbers(&self) -> Vec<EntityNumber> {
+        let left = self.candidates.iter().flatten().filter(|it| f64::from_bits(it.score_bits.0) >= self.threshold);
+        left.map(|candidate| candidate.number).collect()
+    }
+
+    /// Replaces the overlaps of some entities.
+    pub fn set_overlaps(&mut self, overlaps: &[(EntityNumber, Vec<u64>)]) {
+        for candidates in &mut self.candidates {
+            let mut changed = std::mem::take(candidates).into_vec();
+            for candidate in &mut changed {
+                if let Some((_, overlap)) = overlaps.iter().find(|(number, _)| *number == candidate.number) {
+                    candidate.overlap.clone_from(overlap);
+                }
+            }
+            *candidates = changed.into();
+        }
+    }
+
     /// Forgets the entities, for a strategy that will meet them all again. The threshold still holds.
     pub fn restart(&mut self) {
         self.scores.clear();
@@ -81,7 +117,8 @@ impl Best {
         for (table, candidates) in self.candidates.into_iter().enumerate() {
             let mut candidates = candidates.into_vec();
             candidates.sort_unstable_by_key(|candidate| candidate.rank);
-            for Candidate { score_bits, rank, overlap } in candidates {
+            ids.read_ahead(table, candidates.iter().map(|candidate| candidate.rank))?;
+            for Candidate { score_bits, rank, overlap, .. } in candidates {
                 let score = f64::from_bits(score_bits.0);
                 if score >= self.threshold {
                     matches.push(Match { entity: ids.id(table, rank)?, score, overlap });

@@ -36,12 +36,7 @@ impl<'a> Comparer<'a> {
         context.entities_checked += 1;
         let mut overlap = Counts::default();
         self.turns[turn].add_overlap(context, position, &mut overlap)?;
-        for later in &self.turns[turn + 1..] {
-            let slots = context.views[later.view].cells.slots;
-            if let Some(row) = context.segments[later.view].row_reaching(number, slots)? {
-                later.add_overlap(context, row.position, &mut overlap)?;
-            }
-        }
+        add_overlaps(&self.turns[turn + 1..], context, number, &mut overlap)?;
         if overlap[0] > 0 {
             context.offer_overlap(number, &overlap)?;
         }
@@ -81,6 +76,41 @@ pub(super) fn scan(context: &mut Context<'_>) -> Result<()> {
         }
         for position in 0..context.views[view].segment.entities() {
             comparer.check(context, turn, LeafPosition(position))?;
+        }
+    }
+    Ok(())
+}
+
+/// Gives the best entities their overlaps at every level, after a search that counted only some.
+pub(super) fn complete_overlaps(context: &mut Context<'_>) -> Result<()> {
+    let numbers = context.best.numbers();
+    if numbers.is_empty() {
+        return Ok(());
+    }
+    let comparer = Comparer::new(context, &context.views_with_cells());
+    let mut overlaps = Vec::new();
+    for number in numbers {
+        let mut overlap = Counts::default();
+        add_overlaps(&comparer.turns, context, number, &mut overlap)?;
+        context.entities_checked += 1;
+        overlaps.push((number, overlap[..context.levels].to_vec()));
+    }
+    context.best.set_overlaps(&overlaps);
+    Ok(())
+}
+
+/// Adds the overlap of an entity's traces in the segments of some turns.
+#[inline]
+fn add_overlaps(
+    turns: &[Turn<'_>],
+    context: &mut Context<'_>,
+    number: EntityNumber,
+    overlap: &mut Counts,
+) -> Result<()> {
+    for turn in turns {
+        let slots = context.views[turn.view].cells.slots;
+        if let Some(row) = context.segments[turn.view].row_reaching(number, slots)? {
+            turn.add_overlap(context, row.position, overlap)?;
         }
     }
     Ok(())

@@ -5,6 +5,7 @@ use super::prepared::Prepared;
 use super::refine::Refiner;
 use super::searcher::Searcher;
 use super::subject::{SegmentView, Subject};
+use super::team::Team;
 use crate::error::Result;
 use crate::model::{Counts, EntityNumber, Needs, Scorer, Striping};
 use crate::segment::{IdLookup, SegmentReader};
@@ -28,6 +29,10 @@ pub(super) struct Context<'a> {
     pub ids: IdLookup<'a>,
     pub best: Best,
     pub entities_checked: u64,
+    pub stripes_searched: u32,
+    /// Set if other threads search for the same answer.
+    pub team: Option<&'a Team>,
+    pub is_leader: bool,
 }
 
 impl<'a> Context<'a> {
@@ -54,6 +59,9 @@ impl<'a> Context<'a> {
             ids: searcher.ids()?,
             best: Best::new(query.k, query.min_score, set.id_tables.len()),
             entities_checked: 0,
+            stripes_searched: 0,
+            team: searcher.team.map(|(team, _)| team),
+            is_leader: searcher.team.is_none_or(|(_, member)| member == 0),
         })
     }
 

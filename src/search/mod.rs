@@ -29,6 +29,7 @@ mod settings;
 mod size_tables;
 mod subject;
 mod suggest;
+mod team;
 mod together;
 mod top_k;
 mod tree;
@@ -45,6 +46,7 @@ pub use query::{Query, Strategy};
 pub(crate) use searcher::{Asked, Searcher};
 pub(crate) use settings::{MAX_FRONTIER, MAX_HITS, SearchSettings};
 pub(crate) use suggest::closest_texts;
+pub(crate) use team::Team;
 #[cfg(test)]
 pub(crate) use tree::bounds_for_pair;
 pub use who::Presence;

@@ -32,12 +32,14 @@ pub(super) fn run_cheapest(
         let views = || context.views.iter().filter(|view| !view.cells.is_empty());
         let scan_cost: f64 = views().map(|view| costs::all_traces(view.segment)).sum();
         let postings_cost = if searcher.uses_postings() { views().map(postings_cost).sum() } else { f64::INFINITY };
-        if tree_finishes_within(context, searcher.settings, scan_cost.min(postings_cost))? {
+        if context.team.is_none() && tree_finishes_within(context, searcher.settings, scan_cost.min(postings_cost))? {
             return Ok(Strategy::Tree);
         }
         strategy = if postings_cost <= scan_cost { Strategy::Postings } else { Strategy::Scan };
     }
     match strategy {
+        // Only postings are shared out among a team.
+        Strategy::Scan if !context.is_leader => {}
         Strategy::Postings => postings::search(context, workspace)?,
         Strategy::Tree => TreeSearch::search_all(context, searcher.settings)?,
         Strategy::Scan | Strategy::Auto => scan(context)?,

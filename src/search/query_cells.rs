@@ -43,6 +43,7 @@ impl QueryCells {
     /// Takes runs in a segment's units. They may overlap, and none is empty.
     pub fn in_segment(runs: Vec<Run>, units: &mut UnitReader<'_>) -> Result<Self> {
         let levels = units.levels();
+        units.read_ahead(runs.iter().map(|run| run.unit))?;
         Self::new(runs, levels, |unit| units.family(unit))?.ok_or_else(|| units.too_deep())
     }
 

@@ -6,11 +6,15 @@ use super::named_cells::NamedCells;
 use super::prepared::{Prepared, PreparedCache};
 use super::query::CheckedQuery;
 use super::settings::SearchSettings;
+use super::team::Team;
 use super::{Query, Strategy};
 use crate::error::{Error, RecordError, Result};
 use crate::model::{EntityNumber, Fix, Places, Run, Schema, Span, Trace, join_fixes};
 use crate::segment::{IdLookup, NamedTraceReader, SegmentSet};
 use crate::storage::Reader;
+
+/// Starting a thread and preparing the query again costs less than a tenth of searching so many stripes.
+const STRIPES_PER_THREAD: u64 = 3;
 
 /// Whom a question is about.
 #[derive(Clone, Copy)]
@@ -27,6 +31,8 @@ pub(crate) struct Searcher<'a> {
     pub(super) checked: CheckedQuery<'a>,
     pub(super) prepared: Arc<Prepared>,
     pub(super) settings: SearchSettings<'a>,
+    /// For a search of the top k on several threads: their team, and this one's number in it.
+    pub(super) team: Option<(&'a Team, usize)>,
 }
 
 impl<'a> Searcher<'a> {
@@ -41,7 +47,17 @@ impl<'a> Searcher<'a> {
     ) -> Result<Self> {
         let checked = query.check(schema)?;
         let prepared = cache.get(query, checked.window, set, reader)?;
-        Ok(Self { set, schema, reader, query, checked, prepared, settings })
+        Ok(Self { set, schema, reader, query, checked, prepared, settings, team: None })
+    }
+
+    /// Makes it one member of a team. The first is the leader.
+    pub fn in_team(self, team: &'a Team, member: usize) -> Self {
+        Self { team: Some((team, member)), ..self }
+    }
+
+    #[cfg(test)]
+    pub fn has_size_table(&self, stripe: u32) -> bool {
+        self.prepared.size_tables.get(stripe).0.is_some()
     }
 
     pub fn ids(&self) -> Result<IdLookup<'a>> {
@@ -59,6 +75,14 @@ impl<'a> Searcher<'a> {
             None => None,
         };
         Ok([own, named])
+    }
+
+    /// How many threads a search of the top k can keep busy.
+    pub fn useful_threads(&self) -> usize {
+        let shares_work =
+            self.checked.radius.is_none() && matches!(self.query.strategy, Strategy::Auto | Strategy::Postings);
+        let stripes = self.set.entity_count() / u64::from(self.set.striping.length());
+        if shares_work && self.uses_postings() { (stripes / STRIPES_PER_THREAD).max(1) as usize } else { 1 }
     }
 
     /// Whether entities are found through the index, and not by reading everybody's traces.

@@ -11,9 +11,25 @@ use crate::model::Counts;
 use crate::storage::{Loan, Pool};
 use crate::sync::lock;
 
+/// Sizes fall into this many classes: one for each up to 7, and then four for each doubling.
+pub(super) const SIZE_CLASSES: usize = 64;
+
+pub(super) fn size_class(size: u16) -> u8 {
+    let dropped_bits = size.checked_ilog2().unwrap_or(0).saturating_sub(2);
+    (4 * dropped_bits) as u8 + (size >> dropped_bits) as u8
+}
+
+/// No size of a class is less.
+pub(super) fn least_size_of_class(class: u8) -> u64 {
+    let dropped_bits = (class / 4).saturating_sub(1);
+    u64::from(class - 4 * dropped_bits) << dropped_bits
+}
+
 pub(super) struct SizeTable {
     /// Level by level, a size for each offset. No entity has fewer cells, and [`u16::MAX`] stands for any number more.
     pub least_sizes: Vec<Vec<u16>>,
+    /// The class of each of those, which is small enough to stay in cache.
+    pub classes: Vec<Vec<u8>>,
     /// Whether the sizes below [`u16::MAX`] are exact.
     pub is_exact: bool,
     /// Under a filter that keeps some places only, a bit for each entity that was at any of them.
@@ -33,7 +49,7 @@ impl SizeTable {
     }
 
     fn bytes(&self) -> usize {
-        self.least_sizes.iter().map(|level| size_of_val(&level[..])).sum()
+        self.least_sizes.iter().map(|level| size_of_val(&level[..]) + level.len()).sum()
     }
 }
 
@@ -69,5 +85,22 @@ impl SizeTables {
             None => StripeState { spent: f64::NEG_INFINITY, table: None },
         };
         lock(&self.stripes).insert(stripe, state);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_class_is_a_close_lower_bound() {
+        for size in 0..=u16::MAX {
+            let least = least_size_of_class(size_class(size));
+            assert!(
+                usize::from(size_class(size)) < SIZE_CLASSES
+                    && least <= size.into()
+                    && 5 * least >= 4 * u64::from(size)
+            );
+        }
     }
 }

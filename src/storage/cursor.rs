@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use zerocopy::FromBytes;
 
-use super::page::Page;
-use super::thread_cache::PageRef;
+use super::pool::PageRef;
 use super::{PAYLOAD_BYTES, PagedFile, Reader, Section};
 use crate::error::{Error, Result};
 use crate::vector::prefetch;
@@ -19,13 +18,13 @@ pub(crate) struct Cursor<'a> {
     rows: u64,
     row_bytes: usize,
     rows_per_page: u64,
-    page: Option<PageRef>,
+    page: Option<PageRef<'a>>,
     /// The rows on the page that is held.
     held: Range<u64>,
     /// The pages that are announced and not yet fetched, in order.
     expected: VecDeque<Range<u64>>,
     /// Those that are fetched and not yet reached, the next one last.
-    ready: Vec<(u64, Option<Page>)>,
+    ready: Vec<(u64, Option<PageRef<'a>>)>,
 }
 
 impl<'a> Cursor<'a> {
@@ -66,6 +65,31 @@ impl<'a> Cursor<'a> {
         self.expect(0..self.rows);
     }
 
+    /// If the reader is cold, has the pages of some rows read now and together, and not one by one when they are used.
+    /// It takes no more than one fetch does, which is what a small pool can hold.
+    #[inline]
+    pub fn read_ahead(&self, rows: impl IntoIterator<Item = u64>) -> Result<()> {
+        if !self.reader.is_cold() {
+            return Ok(());
+        }
+        let page_of = |row| self.first_page + row / self.rows_per_page;
+        let mut pages: Vec<u64> = rows.into_iter().filter(|&row| row < self.rows).map(page_of).collect();
+        pages.sort_unstable();
+        pages.dedup();
+        let mut wanted: Vec<_> = pages.into_iter().take(self.rows_per_fetch()).map(|page| (page, None)).collect();
+        self.reader.fetch_all(self.file, &mut wanted)
+    }
+
+    /// The same for all rows, if one fetch can take them.
+    pub fn read_all_ahead(&self) -> Result<()> {
+        let fits = self.rows.div_ceil(self.rows_per_page) <= self.rows_per_fetch() as u64;
+        self.read_ahead((0..self.rows).step_by(self.rows_per_page as usize).take_while(|_| fits))
+    }
+
+    pub fn is_cold(&self) -> bool {
+        self.reader.is_cold()
+    }
+
     /// Whether a row is on the page that is held.
     #[inline]
     pub fn holds(&self, row: u64) -> bool {
@@ -89,7 +113,7 @@ impl<'a> Cursor<'a> {
         if !self.holds(row) {
             self.turn_to(row)?;
         }
-        let page = self.page.as_deref().map_or(&[][..], |page| page);
+        let page = self.page.as_deref().unwrap_or_default();
         let bytes_to = |row: u64| (row - self.held.start) as usize * self.row_bytes;
         parse(&page[bytes_to(row)..bytes_to(self.held.end)]).ok_or_else(|| self.damaged(problem))
     }
@@ -109,17 +133,22 @@ impl<'a> Cursor<'a> {
         problem: &str,
     ) -> Result<Vec<T>> {
         self.ready.clear();
+        self.ready.reserve(rows.len());
         for &row in rows {
             self.end_of(row, 1)?;
             self.ready.push((self.first_page + row, None));
         }
         self.reader.fetch_all(self.file, &mut self.ready)?;
-        let view = |(number, page): &'s (u64, Option<Page>)| {
+        let view = |(number, page): &'s (u64, Option<PageRef<'a>>)| {
             page.as_ref()
                 .and_then(|page| parse(&page[..PAYLOAD_BYTES]))
                 .ok_or_else(|| self.file.damaged(Some(*number), problem))
         };
-        self.ready.iter().map(view).collect()
+        let mut views = Vec::with_capacity(self.ready.len());
+        for page in &self.ready {
+            views.push(view(page)?);
+        }
+        Ok(views)
     }
 
     /// Hands over the bytes of some rows, a page at a time.
@@ -174,7 +203,7 @@ impl<'a> Cursor<'a> {
         self.end_of(row, 1)?;
         let page = row / self.rows_per_page;
         self.page = Some(match self.take_expected(self.first_page + page)? {
-            Some(expected) => PageRef::Pooled(expected),
+            Some(expected) => expected,
             None => self.reader.fetch(self.file, self.first_page + page)?,
         });
         self.held = page * self.rows_per_page..((page + 1) * self.rows_per_page).min(self.rows);
@@ -183,14 +212,14 @@ impl<'a> Cursor<'a> {
 
     /// Forgets the announced pages before this one, and returns it if it is the next.
     #[inline]
-    fn take_expected(&mut self, number: u64) -> Result<Option<Page>> {
+    fn take_expected(&mut self, number: u64) -> Result<Option<PageRef<'a>>> {
         while self.ready.pop_if(|(next, _)| *next < number).is_some() {}
         if self.ready.is_empty() && !self.expected.is_empty() {
             self.fetch_expected(number)?;
         }
         let page = self.ready.pop_if(|(next, _)| *next == number).and_then(|(_, page)| page);
         if let Some((_, Some(next))) = self.ready.last().filter(|_| page.is_some()) {
-            prefetch(next.as_slice());
+            prefetch(next);
         }
         Ok(page)
     }

@@ -3,6 +3,8 @@
 //! Each layer above the keys holds the last key of every page of the layer below, and follows it in the file, up to a
 //! layer of one page. So the one section that locates the keys locates the whole tree.
 
+use std::ops::RangeInclusive;
+
 use zerocopy::little_endian::U64;
 use zerocopy::{FromBytes, IntoBytes};
 
@@ -51,6 +53,8 @@ impl<'a> KeyWriter<'a> {
 pub(crate) struct KeyCursor<'a> {
     /// The keys, then each layer above them.
     layers: Vec<Cursor<'a>>,
+    /// The keys whose search is sure to end on the page last searched, and that page.
+    on_held_page: Option<(RangeInclusive<u64>, u64)>,
 }
 
 impl<'a> KeyCursor<'a> {
@@ -60,7 +64,7 @@ impl<'a> KeyCursor<'a> {
             section = Section::new(section.first_page() + pages, pages);
             layers.push(Cursor::over::<U64>(reader, file, section)?);
         }
-        Ok(Self { layers })
+        Ok(Self { layers, on_held_page: None })
     }
 
     pub fn len(&self) -> u64 {
@@ -70,22 +74,51 @@ impl<'a> KeyCursor<'a> {
     /// The first key that is not below `key`, with its row.
     #[inline]
     pub fn first_from(&mut self, key: u64) -> Result<Option<(u64, u64)>> {
-        if self.len() == 0 {
-            return Ok(None);
+        // Keys are mostly sought in rising order, and then the page of the last search often holds this one too.
+        if let Some(&(_, page)) = self.on_held_page.as_ref().filter(|(keys, _)| keys.contains(&key)) {
+            return self.search_page(0, page, key);
         }
-        let (mut row, mut found) = (0, 0);
-        for layer in self.layers.iter_mut().rev() {
-            row *= KEYS_PER_PAGE as u64;
-            let is_new = !layer.holds(row);
-            let keys = <[U64]>::ref_from_bytes(layer.rest_of_page(row)?).unwrap_or_default();
-            if is_new {
-                prefetch(keys.as_bytes());
+        let Some(page) = self.page_for(0, key)? else { return Ok(None) };
+        let keys =
+            <[U64]>::ref_from_bytes(self.layers[0].rest_of_page(page * KEYS_PER_PAGE as u64)?).unwrap_or_default();
+        prefetch(keys.as_bytes());
+        let after_first = keys.first().map_or(0, |first| first.get().saturating_add(1));
+        self.on_held_page = keys.last().map(|last| (after_first..=last.get(), page));
+        self.search_page(0, page, key)
+    }
+
+    /// If the reader is cold, has the pages that a search for these keys needs read together.
+    pub fn read_ahead(&mut self, keys: impl Iterator<Item = u64> + Clone) -> Result<()> {
+        if !self.layers[0].is_cold() {
+            return Ok(());
+        }
+        for layer in (0..self.layers.len() - 1).rev() {
+            let mut rows = Vec::new();
+            for key in keys.clone() {
+                rows.extend(self.page_for(layer, key)?.map(|page| page * KEYS_PER_PAGE as u64));
             }
-            let at = keys.partition_point(|stored| stored.get() < key);
-            let Some(stored) = keys.get(at) else { return Ok(None) };
-            (row, found) = (row + at as u64, stored.get());
+            self.layers[layer].read_ahead(rows)?;
         }
-        Ok(Some((row, found)))
+        Ok(())
+    }
+
+    /// The page of a layer on which the first key that is not below `key` is.
+    #[inline]
+    fn page_for(&mut self, layer: usize, key: u64) -> Result<Option<u64>> {
+        let mut page = (self.len() > 0).then_some(0);
+        for above in (layer + 1..self.layers.len()).rev() {
+            let Some(in_above) = page else { break };
+            page = self.search_page(above, in_above, key)?.map(|(row, _)| row);
+        }
+        Ok(page)
+    }
+
+    #[inline]
+    fn search_page(&mut self, layer: usize, page: u64, key: u64) -> Result<Option<(u64, u64)>> {
+        let first_row = page * KEYS_PER_PAGE as u64;
+        let keys = <[U64]>::ref_from_bytes(self.layers[layer].rest_of_page(first_row)?).unwrap_or_default();
+        let at = keys.partition_point(|stored| stored.get() < key);
+        Ok(keys.get(at).map(|found| (first_row + at as u64, found.get())))
     }
 
     pub fn get(&mut self, row: u64) -> Result<u64> {

@@ -94,6 +94,11 @@ impl<'a> PackedReader<'a> {
         self.cursor.expect_all();
     }
 
+    /// The cursor over its rows, for reading ahead.
+    pub fn cursor(&self) -> &Cursor<'a> {
+        &self.cursor
+    }
+
     /// The first columns of a row.
     #[inline]
     pub fn get<const COLUMNS: usize>(&mut self, row: u64) -> Result<[u64; COLUMNS]> {

@@ -1,12 +1,15 @@
 //! Files of checksummed pages: one that is open for reading, and one that is being written.
 
 use std::hash::{BuildHasher, RandomState};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
 
 use zerocopy::FromBytes;
 
-use super::backend::{Sink, Source};
+use super::backend::{Sink, Source, has_waited_for_disk};
 use super::page::{check, seal};
+use super::resident::ResidentPages;
 use super::{FileRef, PAGE_BYTES, PAYLOAD_BYTES, Section, Store};
 use crate::error::{Error, Result};
 
@@ -19,6 +22,8 @@ pub(crate) struct PagedFile {
     pub reference: FileRef,
     /// Tells this file's pages from all others in a pool.
     pub(super) id: u64,
+    /// Set if a pool has room for the whole file.
+    pub(super) resident: OnceLock<ResidentPages>,
 }
 
 impl PagedFile {
@@ -30,12 +35,37 @@ impl PagedFile {
             let problem = format!("it has {} bytes, where {} whole pages were written", source.len(), reference.pages);
             return Err(Error::damaged(name, None, problem));
         }
-        Ok(Self { source, name, reference, id })
+        Ok(Self { source, name, reference, id, resident: OnceLock::new() })
     }
 
     /// Fills the buffer with whole pages from `first` on, and checks each.
     pub fn read(&self, first: u64, buffer: &mut [u8]) -> Result<()> {
         self.source.read_at(first * PAGE_BYTES as u64, buffer).map_err(|cause| Error::io("read", &self.name, cause))?;
+        self.check(first, buffer)
+    }
+
+    /// Reads one page, and says whether that had to wait for a disk which could have read others meanwhile.
+    pub(super) fn read_timed(&self, number: u64, page: &mut [u8]) -> Result<bool> {
+        // Memory that is touched for the first time can take as long as a disk, so that is done before the clock runs.
+        page[0] = 0;
+        let started = Instant::now();
+        let outcome = self.source.read_at(number * PAGE_BYTES as u64, std::hint::black_box(&mut *page));
+        let has_waited = has_waited_for_disk(started, PAGE_BYTES) && self.source.reads_together();
+        outcome.map_err(|cause| Error::io("read", &self.name, cause))?;
+        self.check(number, page).map(|()| has_waited)
+    }
+
+    /// Reads runs of pages, each given by its first page and its length, one after another into an aligned buffer.
+    pub(super) fn read_runs(&self, runs: &[(u64, usize)], mut buffer: &mut [u8]) -> Result<()> {
+        let mut reads = Vec::with_capacity(runs.len());
+        for &(first, pages) in runs {
+            reads.extend(buffer.split_off_mut(..pages * PAGE_BYTES).map(|part| (first * PAGE_BYTES as u64, part)));
+        }
+        self.source.read_many(&mut reads).map_err(|cause| Error::io("read", &self.name, cause))?;
+        reads.iter().try_for_each(|(offset, part)| self.check(offset / PAGE_BYTES as u64, part))
+    }
+
+    fn check(&self, first: u64, buffer: &[u8]) -> Result<()> {
         for (number, page) in (first..).zip(buffer.chunks_exact(PAGE_BYTES)) {
             check(page, self.reference.salt, number).map_err(|problem| self.damaged(Some(number), problem))?;
         }

@@ -10,13 +10,14 @@ use super::brute_force::{STRATEGIES, assert_every_strategy_gives};
 use crate::model::Striping;
 use crate::segment::StripeDirectory;
 use crate::segment::postings::Tier;
-use crate::{Index, Options, Query, Schema, Store, Strategy, Writer};
+use crate::{Index, Measure, Options, Query, Schema, Store, Strategy, Writer};
 
 const DAY: Shape = Shape { entities: 300, visits: 350, levels: 3, places: 2, hours: 18, lengths: &[1, 2, 3, 5, 9] };
 const WEIGHTS: [f64; 3] = [1.0, 2.0, 3.0];
 
 pub(super) fn shrunk(seed: u64) -> Options {
-    let mut options = Options::new().threads(2);
+    // Some budgets hold the whole index, and one holds only a few pages.
+    let mut options = Options::new().threads(2).memory(if seed % 3 == 1 { 200 << 10 } else { 64 << 20 });
     options.tuning.striping = Striping::new([7, 4, 7][seed as usize % 3]).unwrap();
     options.tuning.max_frontier = [1, 8, 1 << 10][seed as usize % 3];
     options.tuning.max_hits = [16, 200, 1 << 10][seed as usize % 3];
@@ -91,6 +92,10 @@ fn every_combination_of_paths_equals_the_brute_force() {
             index.refresh().unwrap();
             assert_eq!(index.entity_count(), truth.traces.len() as u64, "seed {seed}, day {day}");
             truth.check(&index, &Query::top(5), 5, 2);
+            let (id, cells) = truth.traces.iter().nth(day as usize).unwrap();
+            let weights = [[0.0, 0.0, 1.0], [1.0, 0.0, 2.0], [0.0, 1.0, 0.0]][day as usize % 3];
+            let some_levels = Query::top(4).measure(Measure::dice().weights(weights));
+            assert_every_strategy_gives(&index, id, &some_levels, &truth.rank(cells, id, DICE, &weights), 4);
             let first = random.i64(0..24 * day);
             let end = first + random.i64(1..60);
             truth.within(first..end).check(&index, &Query::all().since(hour(first)).until(hour(end)), usize::MAX, 2);
@@ -150,6 +155,23 @@ fn a_window_in_which_everybody_ties_reads_few_traces() {
     let truth = BruteForce::of(&visits).within(1..24);
     assert_every_strategy_gives(&index, "8", &day, &truth.rank(&truth.traces["8"], "8", DICE, &WEIGHTS[..2]), 3);
     assert!(index.query("8", &day.strategy(Strategy::Postings)).unwrap().stats.entities_checked < 200);
+}
+
+#[test]
+fn sparse_data_answers_alike_before_and_after_its_table_of_sizes_is_made() {
+    let shape = Shape { entities: 1500, visits: 4000, levels: 3, places: 5, hours: 300, lengths: &[1, 1, 1, 2] };
+    let mut visits = shape.visits(&mut Rng::with_seed(1));
+    // An overlap that does not fit a byte.
+    visits.extend(["e1", "e2"].map(|id| Visit::new(id, &["far", "away"], 500, 800)));
+    let (index, truth) =
+        (build_in(&Store::memory(), shape.schema(), &visits, &Options::new()), BruteForce::of(&visits));
+    let cosine = |o: f64, a: f64, b: f64| o / (a * b).sqrt();
+    let query = Query::top(3).measure(Measure::cosine()).strategy(Strategy::Postings);
+    for (id, cells) in truth.traces.iter().step_by(12).chain(truth.traces.get_key_value("e1")) {
+        let expected = truth.rank(cells, id, cosine, &WEIGHTS);
+        assert_eq!(ranking_of(index.query(id, &query).unwrap()), expected[..expected.len().min(3)], "{id}");
+    }
+    assert!(index.searcher(&index.pool.reader(), &query).unwrap().has_size_table(0));
 }
 
 #[test]

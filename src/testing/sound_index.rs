@@ -73,6 +73,11 @@ pub(super) static SPARSE: LazyLock<SoundIndex> = LazyLock::new(|| {
             }
         }
     });
+    // An entity comes back with a new number, which the merged id table can only find by its keys.
+    let mut writer = Writer::open(&store, &options()).expect("the store is free");
+    writer.remove(&id(3)).expect("an entity is removed");
+    add_all(&mut writer, |add| add(3, &["west", "pier"], 0, 1));
+    writer.commit().expect("memory takes a commit");
     SoundIndex::new(Image::of(&store), [1, 5].map(id), false)
 });
 

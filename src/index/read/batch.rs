@@ -37,7 +37,10 @@ impl Index {
     {
         self.check(query)?;
         let weight = |answer: &Result<Answer>| 8 + answer.as_ref().map_or(0, |answer| answer.matches.len());
-        let work = |id: &String| self.query(id, query);
+        // A batch gives each thread its own queries, which is cheaper than to share out the stripes of one.
+        let ids = ids.into_iter();
+        let threads_for_one = self.options.thread_count() / ids.size_hint().1.unwrap_or(usize::MAX).max(1);
+        let work = |id: &String| self.query_on(threads_for_one, id, query);
         run_in_order(self.options.thread_count(), ids, work, weight, |id, answer| deliver(&id, answer))
     }
 

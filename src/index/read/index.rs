@@ -1,6 +1,7 @@
 //! An open index: a snapshot and a buffer pool.
 
 use std::fmt;
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex};
 
 use crate::error::{Error, Result};
@@ -43,6 +44,7 @@ pub struct Index {
     prepared: Arc<PreparedCache>,
     /// One for each query that has run at the same time as others.
     pub(super) workspaces: Arc<Mutex<Vec<Workspace>>>,
+    pub(super) searching_threads: Arc<AtomicUsize>,
 }
 
 impl Index {
@@ -56,15 +58,18 @@ impl Index {
         let store = store.into();
         let snapshot = Snapshot::open(&store, options.direct_io, None)?;
         let pool = Arc::new(Pool::new(options.memory, options.thread_count()));
+        make_resident_if_it_fits(&snapshot, &pool);
         let hashes = options.hash_family(&snapshot.manifest.schema);
         Ok(Self {
             store,
-            options: options.clone(),
+            // Asking the system for its cores takes longer than a query, so that is done once.
+            options: options.clone().threads(options.thread_count()),
             snapshot: snapshot.into(),
             pool,
             hashes,
             prepared: Arc::default(),
             workspaces: Arc::default(),
+            searching_threads: Arc::default(),
         })
     }
 
@@ -80,6 +85,7 @@ impl Index {
             self.prepared = Arc::default();
         }
         self.snapshot = latest.into();
+        make_resident_if_it_fits(&self.snapshot, &self.pool);
         Ok(has_changed)
     }
 
@@ -158,6 +164,10 @@ impl Index {
         };
         Searcher::new(self.set(), self.schema(), reader, query, &self.prepared, settings)
     }
+}
+
+fn make_resident_if_it_fits(snapshot: &Snapshot, pool: &Pool) {
+    pool.make_resident(&snapshot.set.files().map(|file| &**file).collect::<Vec<_>>());
 }
 
 /// The start and end of each of the records that it takes to cover a span.

@@ -1,5 +1,6 @@
 //! The read side: an open index, and what can be asked of it.
 
+mod answering;
 mod batch;
 mod chain;
 mod id_list;

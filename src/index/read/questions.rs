@@ -1,23 +1,21 @@
 //! What can be asked about one entity, one trace or one place.
 
-use std::time::Instant;
-
 use super::Index;
 use crate::error::Result;
 use crate::model::Trace;
-use crate::search::{Answer, Asked, Contacts, Crowd, Explanation, Presence, Query, Workspace};
-use crate::storage::{PAGE_BYTES, Reader};
-use crate::sync::lock;
+use crate::search::{Answer, Asked, Contacts, Crowd, Explanation, Presence, Query};
 
 impl Index {
     /// The entities that were most often where and when this one was.
+    ///
+    /// On a large index it uses the threads of the index's [`Options`](crate::Options), less those of other queries.
     pub fn query(&self, id: &str, query: &Query) -> Result<Answer> {
-        self.answer(query, |reader| self.number_of(id, reader).map(Asked::Entity))
+        self.query_on(self.options.thread_count(), id, query)
     }
 
     /// The same for a trace from anywhere. Places that the index lacks still count toward the trace's size.
     pub fn query_trace(&self, trace: &Trace, query: &Query) -> Result<Answer> {
-        self.answer(query, |_| Ok(Asked::Outside(trace)))
+        self.answer(self.options.thread_count(), query, |_| Ok(Asked::Outside(trace)))
     }
 
     /// The evidence for the score of two entities, under a query's measure, window, places and distance.
@@ -78,21 +76,5 @@ impl Index {
     /// Fails as any question would if the query does not suit this index.
     pub fn check(&self, query: &Query) -> Result<()> {
         self.searcher(&self.pool.reader(), query).map(drop)
-    }
-
-    fn answer<'t>(&self, query: &Query, find: impl FnOnce(&Reader<'_>) -> Result<Asked<'t>>) -> Result<Answer> {
-        let started = Instant::now();
-        let reader = self.pool.reader();
-        let searcher = self.searcher(&reader, query)?;
-        let asked = find(&reader)?;
-        let spare = lock(&self.workspaces).pop();
-        let mut workspace = spare.unwrap_or_else(|| Workspace::new(self.options.tuning.kernel));
-        let mut answer = searcher.top_k(asked, &mut workspace)?;
-        lock(&self.workspaces).push(workspace);
-        answer.stats.pages_read = reader.pages_read();
-        answer.stats.bytes_read = reader.pages_read() * PAGE_BYTES as u64;
-        answer.stats.pool_hits = reader.hits();
-        answer.stats.elapsed = started.elapsed();
-        Ok(answer)
     }
 }

@@ -51,7 +51,7 @@ impl<'a> RunWriter<'a> {
         self.write_open_run();
     }
 
-    #[inline]
+    #[inline(always)]
     fn write_open_run(&mut self) {
         let Some(PlacedRun { place, span, shared, point }) = self.open.take() else { return };
         let flags = (HAS_SHARED * u64::from(shared != 0)) | (HAS_POINT * u64::from(point.is_some()));

@@ -6,10 +6,10 @@ use super::entity_runs::{PlacedRun, RunWriter, read_runs};
 use super::parts::SortedRuns;
 use super::resources::{Resources, too_many_runs};
 use crate::error::{Error, Result};
-use crate::model::{EntityNumber, NO_UNIT, Places, Span};
+use crate::model::{EntityNumber, NO_UNIT, Places, Slot, Span};
 use crate::segment::ids::IdTableWriter;
 use crate::segment::{IdLookup, LiveEntity};
-use crate::storage::{Merge, Pair, PairSorter};
+use crate::storage::{Merge, Pair, PairSorter, varint};
 
 pub(super) struct Numbered {
     pub new_ids: IdTableWriter,
@@ -49,7 +49,7 @@ pub(super) fn number_entities(
         if entity.forgets_earlier {
             removed.extend(known.take());
         }
-        if entity.runs.is_empty() {
+        if entity.places.is_empty() {
             continue;
         }
         let number = match known {
@@ -60,8 +60,12 @@ pub(super) fn number_entities(
                 number
             }
         };
-        late.push(number, entity.runs.iter().filter(|run| run.span.first < late_before))?;
-        on_time.push(number, entity.runs.iter().filter(|run| run.span.first >= late_before))?;
+        if entity.least_first >= late_before {
+            on_time.push_whole(number, &entity)?;
+        } else {
+            late.push(number, entity.runs().filter(|run| run.span.first < late_before))?;
+            on_time.push(number, entity.runs().filter(|run| run.span.first >= late_before))?;
+        }
     }
     Ok(Numbered { new_ids, next_entity_number, removed, late: late.finish()?, on_time: on_time.finish()? })
 }
@@ -78,7 +82,11 @@ fn take_number(next: &mut u32) -> Result<EntityNumber> {
 #[derive(Default)]
 struct GatheredEntity {
     id: Vec<u8>,
-    runs: Vec<PlacedRun>,
+    /// The runs as they were sorted, each value behind its length.
+    values: Vec<u8>,
+    /// The place of each of those runs.
+    places: Vec<u32>,
+    least_first: Slot,
     forgets_earlier: bool,
 }
 
@@ -87,21 +95,47 @@ impl GatheredEntity {
     fn read_next(&mut self, by_id: &mut Merge<Pair>, max_runs: usize) -> Result<bool> {
         let Some(first) = by_id.peek() else { return Ok(false) };
         first.key().clone_into(&mut self.id);
-        self.runs.clear();
+        self.forget_runs();
         self.forgets_earlier = false;
         while let Some(pair) = by_id.peek().filter(|pair| pair.key() == self.id) {
             let (&mark, runs) = pair.value().split_first().ok_or_else(Error::temporary_file)?;
             if mark == FORGETS_EARLIER {
-                self.runs.clear();
+                self.forget_runs();
                 self.forgets_earlier = true;
             }
-            self.runs.extend(read_runs(runs).take(max_runs + 1 - self.runs.len()));
+            // Past the limit nothing more is kept, but a later removal may still make it good.
+            if self.places.len() <= max_runs && !runs.is_empty() {
+                self.add(runs);
+            }
             by_id.advance()?;
         }
-        if self.runs.len() > max_runs {
+        if self.places.len() > max_runs {
             return Err(too_many_runs(&format!("{:?}", String::from_utf8_lossy(&self.id)), max_runs));
         }
         Ok(true)
+    }
+
+    fn forget_runs(&mut self) {
+        self.values.clear();
+        self.places.clear();
+        self.least_first = Slot::MAX;
+    }
+
+    fn add(&mut self, runs: &[u8]) {
+        varint::put_bytes(&mut self.values, runs);
+        for run in read_runs(runs) {
+            self.places.push(run.place);
+            self.least_first = self.least_first.min(run.span.first);
+        }
+    }
+
+    fn values(&self) -> impl Iterator<Item = &[u8]> {
+        let mut rest = &self.values[..];
+        std::iter::from_fn(move || varint::take_bytes(&mut rest))
+    }
+
+    fn runs(&self) -> impl Iterator<Item = PlacedRun> {
+        self.values().flat_map(read_runs)
     }
 }
 
@@ -119,13 +153,21 @@ impl Collector {
         Self { sorter, bytes: 0, is_used: vec![false; places.len()], value: Vec::new() }
     }
 
-    fn push<'r>(&mut self, number: EntityNumber, runs: impl Iterator<Item = &'r PlacedRun>) -> Result<()> {
+    /// Takes all of an entity's runs, which is quicker than to write them again.
+    fn push_whole(&mut self, number: EntityNumber, entity: &GatheredEntity) -> Result<()> {
+        entity.places.iter().for_each(|&place| mark_used(&mut self.is_used, place));
+        for value in entity.values() {
+            self.bytes += value.len() as u64;
+            self.sorter.push(&number.0.to_be_bytes(), value)?;
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, number: EntityNumber, runs: impl Iterator<Item = PlacedRun>) -> Result<()> {
         self.value.clear();
         let mut writer = RunWriter::new(&mut self.value);
-        for &run in runs {
-            if run.place != NO_UNIT {
-                self.is_used[run.place as usize] = true;
-            }
+        for run in runs {
+            mark_used(&mut self.is_used, run.place);
             writer.push(run);
         }
         writer.finish();
@@ -135,5 +177,12 @@ impl Collector {
 
     fn finish(self) -> Result<SegmentRuns> {
         Ok(SegmentRuns { runs: SortedRuns { values: self.sorter.finish()?, bytes: self.bytes }, is_used: self.is_used })
+    }
+}
+
+#[inline]
+fn mark_used(is_used: &mut [bool], place: u32) {
+    if place != NO_UNIT {
+        is_used[place as usize] = true;
     }
 }

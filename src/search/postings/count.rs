@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::counter::{Counter, Counters};
 use super::planes::Planes;
 use super::steps::Step;
+use super::touched::Touched;
 use crate::bits::set_bits;
 use crate::error::Result;
 use crate::model::MAX_LEVELS;
@@ -12,10 +13,9 @@ use crate::search::subject::SegmentView;
 use crate::segment::postings::{EntryPage, PostingsReader, Tier};
 
 /// The visits by which one stage of reading a page runs ahead of the next.
-const LEAD: usize = 2;
+const LEAD: usize = 3;
 
 /// What the steps of one tier have to read.
-#[derive(Default)]
 struct Reads<'s> {
     /// The number of a bitmap, and the level that it counts at.
     bitmaps: Vec<(u64, u8)>,
@@ -40,10 +40,12 @@ pub(super) fn count<C: Counter>(
     steps: &[Step],
     counters: &mut [Counters<C>],
     planes: &mut [Planes],
+    touched: &mut Touched,
 ) -> Result<()> {
     // Everything is located before anything is read, so that many pages can be fetched at once.
     let reads = locate(postings, steps)?;
     for &(number, _) in &reads.bitmaps {
+        touched.give_up();
         postings.expect_bitmap(number);
     }
     for (number, level) in reads.bitmaps {
@@ -59,16 +61,18 @@ pub(super) fn count<C: Counter>(
         for (on_one_page, page) in fetch.chunk_by(|a, b| a.0 == b.0).zip(&pages) {
             visits.extend(on_one_page.iter().map(|&(_, family)| Visit { family, page, entries: 0..0 }));
         }
-        add_visits(view, tier, &mut visits, counters);
+        add_visits(view, tier, &mut visits, counters, touched);
     }
     Ok(())
 }
 
 #[inline(always)]
 fn locate<'s>(postings: &mut PostingsReader<'_>, mut steps: &'s [Step]) -> Result<Reads<'s>> {
-    let mut reads = Reads::default();
+    let mut reads = Reads { bitmaps: Vec::new(), pages: Vec::with_capacity(steps.len()) };
+    postings.read_keys_ahead(steps.iter().map(|step| step.keys.start))?;
+    let has_bitmaps = postings.has_bitmaps();
     while let Some((top, rest)) = steps.split_first() {
-        if let Some(first_bitmap) = postings.first_bitmap(top.keys.start)? {
+        if has_bitmaps && let Some(first_bitmap) = postings.first_bitmap(top.keys.start)? {
             reads.bitmaps.extend(set_bits(top.mask.into()).map(|slot| (first_bitmap + slot as u64, top.level)));
             steps = rest;
         } else {
@@ -84,7 +88,13 @@ fn locate<'s>(postings: &mut PostingsReader<'_>, mut steps: &'s [Step]) -> Resul
 
 /// Works in three stages, each some visits ahead of the next, so that memory arrives while other entries are counted.
 #[inline(always)]
-fn add_visits<C: Counter>(view: &SegmentView<'_>, tier: Tier, visits: &mut [Visit<'_>], counters: &mut [Counters<C>]) {
+fn add_visits<C: Counter>(
+    view: &SegmentView<'_>,
+    tier: Tier,
+    visits: &mut [Visit<'_>],
+    counters: &mut [Counters<C>],
+    touched: &mut Touched,
+) {
     for turn in 0..visits.len() + 2 * LEAD {
         if let Some(visit) = visits.get(turn) {
             visit.page.prefetch_keys();
@@ -96,22 +106,29 @@ fn add_visits<C: Counter>(view: &SegmentView<'_>, tier: Tier, visits: &mut [Visi
             visit.page.prefetch_entries(&visit.entries);
         }
         if turn >= 2 * LEAD {
-            add_family(view, tier, &visits[turn - 2 * LEAD], counters);
+            add_family(view, tier, &visits[turn - 2 * LEAD], counters, touched);
         }
     }
 }
 
 #[inline(always)]
-fn add_family<C: Counter>(view: &SegmentView<'_>, tier: Tier, visit: &Visit<'_>, counters: &mut [Counters<C>]) {
+fn add_family<C: Counter>(
+    view: &SegmentView<'_>,
+    tier: Tier,
+    visit: &Visit<'_>,
+    counters: &mut [Counters<C>],
+    touched: &mut Touched,
+) {
     let page = visit.page;
-    // For each level, the start and end of the entries of the step above it.
+    // For each nesting, the start and end of the entries of the step above it.
     let mut entries_above = [(visit.entries.start as u16, visit.entries.end as u16); MAX_LEVELS + 1];
     for (at, step) in visit.family.iter().enumerate() {
         let level = usize::from(step.level);
-        let (start, end) = entries_above[level];
+        let (start, end) = entries_above[usize::from(step.nesting)];
         let within = usize::from(start)..usize::from(end);
         let found = if at == 0 { within } else { page.find(&step.keys, within) };
-        entries_above[level + 1] = (found.start as u16, found.end as u16);
+        entries_above[usize::from(step.nesting) + 1] = (found.start as u16, found.end as u16);
+        touched.add(level, &page.entities[found.clone()]);
         match tier {
             _ if found.is_empty() => {}
             Tier::Masks => add_masks(page, found, step, &mut counters[level]),
@@ -123,30 +140,17 @@ fn add_family<C: Counter>(view: &SegmentView<'_>, tier: Tier, visit: &Visit<'_>,
 /// Adds nothing where the masks miss, which is cheaper than to ask whether they do.
 #[inline(always)]
 fn add_masks<C: Counter>(page: &EntryPage<'_>, found: Range<usize>, step: &Step, counters: &mut Counters<C>) {
-    let entities = page.entities[found.clone()].iter().map(|entity| usize::from(entity.get()));
+    let entities = page.entities[found.clone()].iter().map(|entity| entity.get());
     let (own_mask, level) = (u32::from(step.mask), step.level);
-    let cells = |mask: u16| u64::from((u32::from(mask) & own_mask).count_ones());
-    let counts = |shared: u8| u64::from(shared <= level);
+    let cells = |mask: u16| (u32::from(mask) & own_mask).count_ones() as u8;
+    let counts = |shared: u8| u8::from(shared <= level);
     match (page.masks.get(found.clone()), page.shared.get(found)) {
-        (None, None) => {
-            for entity in entities {
-                counters[entity].add(cells(1));
-            }
-        }
-        (None, Some(shared)) => {
-            for (entity, &shared) in entities.zip(shared) {
-                counters[entity].add(cells(1) * counts(shared));
-            }
-        }
-        (Some(masks), None) => {
-            for (entity, mask) in entities.zip(masks) {
-                counters[entity].add(cells(mask.get()));
-            }
-        }
+        (None, None) => counters.add_each(entities.map(|entity| (entity, cells(1)))),
+        (None, Some(shared)) => counters.add_each(entities.zip(shared.iter().map(|&it| cells(1) * counts(it)))),
+        (Some(masks), None) => counters.add_each(entities.zip(masks.iter().map(|mask| cells(mask.get())))),
         (Some(masks), Some(shared)) => {
-            for ((entity, mask), &shared) in entities.zip(masks).zip(shared) {
-                counters[entity].add(cells(mask.get()) * counts(shared));
-            }
+            let counted = masks.iter().zip(shared).map(|(mask, &shared)| cells(mask.get()) * counts(shared));
+            counters.add_each(entities.zip(counted));
         }
     }
 }
@@ -162,6 +166,6 @@ fn add_spans<C: Counter>(
     let unit = &view.cells.units[step.query_unit as usize];
     let (block_start, _) = view.segment.key_space.split(tier, step.keys.start);
     for entry in found.map(|at| page.entry(at)).filter(|entry| entry.shared <= step.level) {
-        counters[usize::from(entry.entity)].add(view.cells.overlap(unit, entry.span_from(block_start)));
+        counters.add(entry.entity, view.cells.overlap(unit, entry.span_from(block_start)));
     }
 }

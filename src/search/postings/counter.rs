@@ -2,7 +2,11 @@
 
 use crate::model::MAX_STRIPE_ENTITIES;
 
-/// An entity's overlap at one level. Narrow counters halve the cache that a query needs.
+/// The entities whose bounds are computed together, one for each bit of a word.
+pub(super) const GROUP: usize = 64;
+const GROUPS: usize = MAX_STRIPE_ENTITIES / GROUP;
+
+/// A number that can hold any overlap of one query.
 pub(super) trait Counter: Copy + Default + Into<u64> {
     /// Wraps, which only damaged postings can bring about.
     fn add(&mut self, cells: u64);
@@ -34,5 +38,98 @@ impl Counter for u64 {
     }
 }
 
-/// One level's counters. Any entity that a page can name is in bounds.
-pub(super) type Counters<C> = [C; MAX_STRIPE_ENTITIES];
+/// One level's overlaps with the entities of a stripe. Any entity that a page can name is in bounds.
+///
+/// Entries add to entities at random, which is quick only while the counters stay in the processor's cache. So they add
+/// to a byte for each entity, and the little that does not fit there goes to a second array.
+pub(super) struct Counters<C> {
+    low: Box<[u8; MAX_STRIPE_ENTITIES]>,
+    rest: Vec<[C; GROUP]>,
+    /// For each group, whether `rest` may be other than zero.
+    has_rest: Box<[bool; GROUPS]>,
+}
+
+impl<C: Counter> Counters<C> {
+    pub fn new() -> Self {
+        Self { low: Box::new([0; _]), rest: Vec::new(), has_rest: Box::new([false; _]) }
+    }
+
+    /// Adds to each entity its cells, which are few.
+    #[inline(always)]
+    pub fn add_each(&mut self, additions: impl Iterator<Item = (u16, u8)>) {
+        let Self { low, rest, has_rest } = self;
+        let low = &mut **low;
+        for (offset, cells) in additions {
+            let (sum, has_wrapped) = low[usize::from(offset)].overflowing_add(cells);
+            low[usize::from(offset)] = sum;
+            if has_wrapped {
+                add_to_rest(rest, has_rest, offset.into(), 1 << u8::BITS);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, offset: u16, cells: u64) {
+        let sum = u64::from(self.low[usize::from(offset)]).wrapping_add(cells);
+        self.low[usize::from(offset)] = sum as u8;
+        if sum > u8::MAX.into() {
+            add_to_rest(&mut self.rest, &mut self.has_rest, offset.into(), sum >> u8::BITS << u8::BITS);
+        }
+    }
+
+    /// Counters to add to in order, for so many entities, a multiple of [`GROUP`].
+    pub fn for_adding_in_order(&mut self, entities: usize) -> &mut [C] {
+        self.rest.resize(GROUPS, [C::default(); GROUP]);
+        self.has_rest[..entities / GROUP].fill(true);
+        self.rest[..entities / GROUP].as_flattened_mut()
+    }
+
+    #[inline(always)]
+    pub fn get(&self, offset: u16) -> u64 {
+        let offset = usize::from(offset);
+        let rest = if self.has_rest[offset / GROUP] { self.rest[offset / GROUP][offset % GROUP].into() } else { 0 };
+        rest.wrapping_add(self.low[offset].into())
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self, offset: u16) {
+        let offset = usize::from(offset);
+        self.low[offset] = 0;
+        if self.has_rest[offset / GROUP] {
+            self.rest[offset / GROUP][offset % GROUP] = C::default();
+        }
+    }
+
+    /// Adds the overlaps of one group, times a slope.
+    #[inline(always)]
+    pub fn add_to_bounds(&self, group: usize, slope: f32, bounds: &mut [f32; GROUP]) {
+        let low = &self.low.as_chunks::<GROUP>().0[group];
+        if self.has_rest[group] {
+            let mut overlaps = self.rest[group];
+            for lane in 0..GROUP {
+                overlaps[lane].add(low[lane].into());
+                bounds[lane] += slope * overlaps[lane].as_f32();
+            }
+        } else {
+            for lane in 0..GROUP {
+                bounds[lane] += slope * f32::from(low[lane]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn clear_group(&mut self, group: usize) {
+        self.low.as_chunks_mut::<GROUP>().0[group] = [0; GROUP];
+        if std::mem::take(&mut self.has_rest[group]) {
+            self.rest[group] = [C::default(); GROUP];
+        }
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn add_to_rest<C: Counter>(rest: &mut Vec<[C; GROUP]>, has_rest: &mut [bool; GROUPS], offset: usize, cells: u64) {
+    rest.resize(GROUPS, [C::default(); GROUP]);
+    has_rest[offset / GROUP] = true;
+    rest[offset / GROUP][offset % GROUP].add(cells);
+}

@@ -28,6 +28,7 @@ pub(in crate::search) fn count_crowd(
     counter: &mut CrowdCounter,
 ) -> Result<()> {
     let Searcher { set, reader, .. } = *searcher;
+    let levels: Vec<usize> = (0..set.levels).collect();
     let dead = searcher.prepared.dead(set, reader)?;
     let subject = Subject::named(set, reader, query, searcher.checked.window)?;
     for view in subject.views.iter().filter(|view| !view.cells.is_empty()) {
@@ -38,7 +39,7 @@ pub(in crate::search) fn count_crowd(
         if units.len() != view.cells.units.len() {
             return Err(view.segment.damaged("a unit is not found under its name"));
         }
-        let mut plan = Plan::new(view, 1);
+        let mut plan = Plan::new(view, &levels, 1);
         let mut stripes = StripeDirectory::new(view.segment, reader)?;
         for index in 0..view.segment.stripes() {
             let row = stripes.nth(index)?;

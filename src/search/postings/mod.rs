@@ -8,76 +8,112 @@ mod crowd;
 mod planes;
 mod select;
 mod size_table;
+mod slopes;
 mod steps;
 mod stripe;
+mod touched;
 
-use self::counter::Counter;
+use self::counter::{Counter, Counters, GROUP};
 pub(super) use self::crowd::count_crowd;
 use self::planes::Planes;
+use self::select::Selection;
+use self::slopes::Slopes;
 use self::steps::Plan;
 use self::stripe::StripeScorer;
+use self::touched::Touched;
+use super::compare::complete_overlaps;
 use super::context::Context;
+use super::team::Team;
 use crate::error::Result;
-use crate::model::MAX_STRIPE_ENTITIES;
 use crate::segment::postings::PostingsReader;
 use crate::vector::{Kernel, vectorized};
+
+/// Up to this k, the levels without weight are not counted, and the matches get those overlaps from their traces.
+const MAX_K_FROM_TRACES: usize = 100;
 
 /// Memory that one query leaves for the next, with every counter at zero. It is dropped after an error.
 pub(crate) struct Workspace {
     kernel: Kernel,
-    narrow: Vec<u16>,
-    wide: Vec<u64>,
+    narrow: Vec<Counters<u16>>,
+    wide: Vec<Counters<u64>>,
     planes: Vec<Planes>,
+    touched: Touched,
 }
 
 impl Workspace {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, narrow: Vec::new(), wide: Vec::new(), planes: Vec::new() }
+        Self { kernel, narrow: Vec::new(), wide: Vec::new(), planes: Vec::new(), touched: Touched::default() }
     }
 }
 
 pub(super) fn search(context: &mut Context<'_>, workspace: &mut Workspace) -> Result<()> {
-    let Workspace { kernel, narrow, wide, planes } = workspace;
+    let Workspace { kernel, narrow, wide, planes, touched } = workspace;
     planes.resize_with(context.levels, Planes::default);
+    let refines = context.refiner.is_some();
+    let counts_all = !refines && context.best.k() > MAX_K_FROM_TRACES;
+    let levels: Vec<usize> = (0..context.levels).filter(|&level| counts_all || context.scorer.counts(level)).collect();
     // No overlap exceeds the query's own size.
     if context.subject.sizes.iter().all(|&size| size <= u16::MAX.into()) {
-        search_with(context, *kernel, narrow, planes)
+        search_with(context, *kernel, &levels, narrow, planes, touched)?;
     } else {
-        search_with(context, *kernel, wide, planes)
+        search_with(context, *kernel, &levels, wide, planes, touched)?;
     }
+    if levels.len() < context.levels && !refines { complete_overlaps(context) } else { Ok(()) }
 }
 
+/// Counts the overlaps at these levels, of which there is at least one.
 fn search_with<C: Counter>(
     context: &mut Context<'_>,
     kernel: Kernel,
-    all_counters: &mut Vec<C>,
+    levels: &[usize],
+    counters: &mut Vec<Counters<C>>,
     planes: &mut [Planes],
+    touched: &mut Touched,
 ) -> Result<()> {
-    if all_counters.is_empty() {
-        *all_counters = vec![C::default(); context.levels * MAX_STRIPE_ENTITIES];
-    }
-    let (counters, _) = all_counters.as_chunks_mut::<MAX_STRIPE_ENTITIES>();
+    counters.resize_with(context.levels, Counters::new);
     let (views, searched) = (context.views, context.views_with_cells());
-    let mut plans: Vec<_> = searched.iter().map(|&view| Plan::new(&views[view], searched.len())).collect();
-    for number in stripe_numbers(context, &searched)? {
+    let mut plans: Vec<_> = searched.iter().map(|&view| Plan::new(&views[view], levels, searched.len())).collect();
+    let mut slopes = Slopes::new(context.scorer, context.levels);
+    let numbers = stripe_numbers(context, &searched)?;
+    while let Some(&number) = numbers.get(context.team.map_or(context.stripes_searched as usize, Team::take_stripe)) {
         let mut stripe = StripeScorer::new(context, number)?;
-        let entities = stripe.extent.next_multiple_of(select::GROUP);
+        let entities = stripe.extent.next_multiple_of(GROUP);
         planes.iter_mut().for_each(|level| level.start(entities));
+        touched.start(context.levels, entities);
         for (&view, plan) in searched.iter().zip(&mut plans) {
             let Some(row) = &stripe.rows[view] else { continue };
             let mut postings = PostingsReader::new(views[view].segment, context.reader, row)?;
             plan.for_each_stretch(|tier, steps| {
-                vectorized!(kernel, count::count(&views[view], &mut postings, tier, steps, counters, planes))
+                vectorized!(kernel, count::count(&views[view], &mut postings, tier, steps, counters, planes, touched))
             })?;
         }
-        for (level_planes, level_counters) in planes.iter_mut().zip(&mut *counters) {
-            vectorized!(kernel, level_planes.drain_into(&mut level_counters[..entities]));
+        share_threshold(context);
+        if stripe.table().is_some() {
+            slopes.work_out_classes();
         }
-        vectorized!(kernel, select::select(context, &mut stripe, counters, entities))?;
-        counters.iter_mut().for_each(|level| level[..entities].fill(C::default()));
+        let mut selection = Selection { context, stripe: &mut stripe, slopes: &mut slopes, counters, levels };
+        match touched.by_level() {
+            Some(by_level) => selection.visit(by_level)?,
+            None => {
+                for (level_planes, level_counters) in planes.iter_mut().zip(&mut *selection.counters) {
+                    if !level_planes.is_empty() {
+                        vectorized!(kernel, level_planes.drain_into(level_counters.for_adding_in_order(entities)));
+                    }
+                }
+                vectorized!(kernel, selection.sweep(entities))?;
+            }
+        }
         stripe.finish(context);
+        share_threshold(context);
+        context.stripes_searched += 1;
     }
     Ok(())
+}
+
+fn share_threshold(context: &mut Context<'_>) {
+    if let Some(team) = context.team {
+        context.best.raise_threshold(team.share_threshold(context.best.threshold()));
+    }
 }
 
 /// The stripes in which any of these views has entities, in order.

@@ -5,6 +5,10 @@
 
 use super::counter::Counter;
 
+/// So many binary digits of a count are gathered in one byte.
+const DIGITS_PER_BYTE: usize = 8;
+const WORD_BYTES: usize = 8;
+
 #[derive(Default)]
 struct Digit {
     /// Up to two bitmaps of this weight. An absent one is empty.
@@ -19,9 +23,13 @@ pub(super) struct Planes {
 }
 
 impl Planes {
-    /// Sets how many entities are counted until the next drain, a multiple of 16.
+    /// Sets how many entities are counted until the next drain, a multiple of 64.
     pub fn start(&mut self, entities: usize) {
         self.bitmap_bytes = entities / 8;
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.digits.iter().all(|digit| digit.held[0].is_empty())
     }
 
     /// Where the next bitmap goes. One that is short is filled up with zeros.
@@ -31,8 +39,13 @@ impl Planes {
 
     #[inline(always)]
     pub fn add_incoming(&mut self) {
+        self.add_incoming_at(0);
+    }
+
+    #[inline(always)]
+    fn add_incoming_at(&mut self, first_weight: usize) {
         self.incoming.resize(self.bitmap_bytes, 0);
-        for weight in 0.. {
+        for weight in first_weight.. {
             if weight == self.digits.len() {
                 self.digits.push(Digit::default());
             }
@@ -52,20 +65,58 @@ impl Planes {
     /// Adds the counts to the counters, and starts again from zero.
     #[inline(always)]
     pub fn drain_into<C: Counter>(&mut self, counters: &mut [C]) {
-        const BITS: [u16; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768];
-        for (weight, digit) in self.digits.iter_mut().enumerate() {
-            for bitmap in &mut digit.held {
-                for (bits, counters) in bitmap.as_chunks().0.iter().zip(counters.as_chunks_mut::<16>().0) {
-                    let (bits, mut sums) = (u16::from_le_bytes(*bits), *counters);
-                    for lane in 0..16 {
-                        sums[lane].add(if bits & BITS[lane] != 0 { 1 << weight } else { 0 });
+        self.leave_one_bitmap_per_digit();
+        for (group, digits) in self.digits.chunks(DIGITS_PER_BYTE).enumerate() {
+            let bitmaps = || digits.iter().map(|digit| &digit.held[0]).enumerate().filter(|(_, it)| !it.is_empty());
+            if bitmaps().next().is_none() {
+                continue;
+            }
+            let (tiles, _) = counters.as_chunks_mut::<{ 8 * WORD_BYTES }>();
+            for (tile, counters) in tiles.iter_mut().enumerate() {
+                // Eight entities to a word, a byte for each.
+                let mut counts = [0_u64; WORD_BYTES];
+                for (digit, bitmap) in bitmaps() {
+                    let bytes = &bitmap.as_chunks::<WORD_BYTES>().0[tile];
+                    for (count, &byte) in counts.iter_mut().zip(bytes) {
+                        *count |= spread_bits(byte) << digit;
                     }
-                    *counters = sums;
                 }
-                bitmap.clear();
+                let counts: [u8; 8 * WORD_BYTES] = zerocopy::transmute!(counts.map(u64::to_le_bytes));
+                for (counter, count) in counters.iter_mut().zip(counts) {
+                    counter.add(u64::from(count) << (DIGITS_PER_BYTE * group));
+                }
             }
         }
+        self.digits.iter_mut().for_each(|digit| digit.held[0].clear());
     }
+
+    /// Adding zeros to two bitmaps of one weight leaves one, and carries the rest.
+    #[inline(always)]
+    fn leave_one_bitmap_per_digit(&mut self) {
+        let mut weight = 0;
+        while weight < self.digits.len() {
+            if !self.digits[weight].held[1].is_empty() {
+                self.incoming.clear();
+                self.add_incoming_at(weight);
+            }
+            weight += 1;
+        }
+    }
+}
+
+/// Puts each bit of a byte into the lowest bit of a byte of its own.
+#[inline(always)]
+fn spread_bits(byte: u8) -> u64 {
+    const SPREAD: [u64; 256] = {
+        let mut table = [0; 256];
+        let mut byte = 1;
+        while byte < 256 {
+            table[byte] = table[byte >> 1] << 8 | (byte as u64 & 1);
+            byte += 1;
+        }
+        table
+    };
+    SPREAD[usize::from(byte)]
 }
 
 #[cfg(test)]

@@ -1,101 +1,178 @@
-//! Picks from a stripe's counters the entities that can be in the answer, and has them scored.
+//! Picks from a stripe's counters the entities that can be in the answer, has them scored, and clears the counters.
 //!
-//! A sum of slopes times overlaps bounds any measure from above. It is computed in f32 for all entities at once, and
-//! reads no sizes, so only the few that pass it cost a look-up and an exact score.
+//! Their bounds are computed in f32 and read no exact sizes, so only the few that pass cost a look-up and a score.
 
-use super::counter::{Counter, Counters};
+use zerocopy::little_endian::U16;
+
+use super::counter::{Counter, Counters, GROUP};
+use super::slopes::Slopes;
 use super::stripe::StripeScorer;
 use crate::bits::set_bits;
 use crate::error::Result;
 use crate::model::{Counts, MAX_LEVELS};
 use crate::search::context::Context;
+use crate::search::size_tables::SIZE_CLASSES;
 
-/// The entities whose bounds are computed together.
-pub(super) const GROUP: usize = 64;
-/// Far more than f32 can lose in a sum of sixteen products.
-const MARGIN: f64 = 1e-4;
-
-/// Slopes relative to the largest, so that none of weight is lost to the range of f32.
-struct Slopes {
-    relative: [f32; MAX_LEVELS],
-    scale: f64,
+pub(super) struct Selection<'s, 'a, C> {
+    pub context: &'s mut Context<'a>,
+    pub stripe: &'s mut StripeScorer,
+    pub slopes: &'s mut Slopes<'a>,
+    pub counters: &'s mut [Counters<C>],
+    /// The levels that were counted. The counters of all others are zero.
+    pub levels: &'s [usize],
 }
 
-impl Slopes {
-    fn new(context: &Context<'_>, least_sizes: &Counts) -> Self {
-        let slope = |level| if level < context.levels { context.scorer.slope(level, least_sizes[level]) } else { 0.0 };
-        let slopes: [f64; MAX_LEVELS] = std::array::from_fn(slope);
-        // Raising a slope keeps it a bound, and these floors keep it clear of underflow.
-        let scale = slopes.iter().fold(1e-200, |most, slope| slope.max(most));
-        Self { relative: slopes.map(|slope| (slope / scale).max(1e-30) as f32), scale }
-    }
-
-    /// What a bound must reach. Floats that are not negative order as their bits do, and integers vectorize freely.
+impl<C: Counter> Selection<'_, '_, C> {
+    /// Goes through all entities, of which there are a multiple of [`GROUP`].
     #[inline(always)]
-    fn cutoff(&self, threshold: f64) -> u32 {
-        ((threshold / self.scale * (1.0 - MARGIN)) as f32).to_bits().max(1)
-    }
-
-    #[inline(always)]
-    fn bounds<C: Counter>(&self, counters: &[Counters<C>], group: usize, candidates: u64) -> [u32; GROUP] {
-        let mut sums = [0.0_f32; GROUP];
-        for (level, slope) in counters.iter().zip(self.relative) {
-            let overlaps = &level.as_chunks::<GROUP>().0[group];
-            for lane in 0..GROUP {
-                sums[lane] += slope * overlaps[lane].as_f32();
+    pub fn sweep(&mut self, entities: usize) -> Result<()> {
+        let slopes = self.slopes.for_sizes(&self.stripe.least_sizes);
+        let first_cutoff = self.cutoff();
+        let mut groups = Vec::with_capacity(entities / GROUP);
+        for group in 0..entities / GROUP {
+            let mut highest = 0;
+            for bound in self.bounds(&slopes, group) {
+                highest = bound.max(highest);
+            }
+            if highest >= first_cutoff {
+                groups.push((highest, group));
+            } else {
+                self.clear(group);
             }
         }
+        // The most promising go first, so that the pass over the rest starts with a threshold near the final one.
+        for (highest, group) in most_promising(&groups, self.context.best.vacancies()) {
+            if let Some(lane) = self.bounds(&slopes, group).iter().position(|&bound| bound == highest) {
+                self.take((group * GROUP + lane) as u16)?;
+            }
+        }
+        for (highest, group) in groups {
+            let cutoff = self.cutoff();
+            if highest >= cutoff {
+                let mut lanes = 0_u64;
+                for (lane, &bound) in self.bounds(&slopes, group).iter().enumerate() {
+                    lanes |= u64::from(bound >= cutoff) << lane;
+                }
+                for lane in set_bits(lanes) {
+                    self.take((group * GROUP + lane) as u16)?;
+                }
+            }
+            self.clear(group);
+        }
+        Ok(())
+    }
+
+    /// Goes through the entities that were touched at each level. Those of the finest go first: they are likely to
+    /// score highest, and once they are cleared, an entity of a coarser level has counts at no finer one.
+    #[inline(always)]
+    pub fn visit(&mut self, touched: &[Vec<U16>]) -> Result<()> {
+        for &level in self.levels[1..].iter().rev() {
+            for offset in &touched[level] {
+                self.take(offset.get())?;
+            }
+        }
+        let coarsest = self.levels[0];
+        let mut rest = &touched[coarsest][..];
+        loop {
+            let passed_over = self.clear_until_promising(coarsest, rest);
+            let Some(promising) = rest.get(passed_over) else { return Ok(()) };
+            self.take(promising.get())?;
+            rest = &rest[passed_over + 1..];
+        }
+    }
+
+    /// Takes entities that have counts at one level only. Returns how many it has cleared.
+    #[inline(always)]
+    fn clear_until_promising(&mut self, level: usize, offsets: &[U16]) -> usize {
+        let cutoff = self.cutoff();
+        let counters = &mut self.counters[level];
+        let Some((table, slopes)) = self.stripe.table().zip(self.slopes.by_class().get(level)) else { return 0 };
+        let classes = &table.classes[level][..];
+        for (at, offset) in offsets.iter().map(|offset| offset.get()).enumerate() {
+            let class = classes.get(usize::from(offset)).map_or(0, |&class| usize::from(class));
+            if (slopes[class % SIZE_CLASSES] * as_f32(counters.get(offset))).to_bits() >= cutoff {
+                return at;
+            }
+            counters.clear(offset);
+        }
+        offsets.len()
+    }
+
+    /// Offers an entity for the answer if its bound allows, and clears its counters so that it is not offered again.
+    #[inline(always)]
+    fn take(&mut self, offset: u16) -> Result<()> {
+        let mut bound = f32::INFINITY;
+        if let Some(table) = self.stripe.table().filter(|_| !self.slopes.by_class().is_empty()) {
+            bound = 0.0;
+            for &level in self.levels {
+                let class = table.classes[level].get(usize::from(offset)).map_or(0, |&class| usize::from(class));
+                bound += self.slopes.by_class()[level][class % SIZE_CLASSES] * as_f32(self.counters[level].get(offset));
+            }
+        }
+        if bound.to_bits() >= self.cutoff() {
+            return self.offer(offset);
+        }
+        for &level in self.levels {
+            self.counters[level].clear(offset);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn offer(&mut self, offset: u16) -> Result<()> {
+        let mut overlap = Counts::default();
+        let mut has_any = false;
+        for &level in self.levels {
+            overlap[level] = self.counters[level].get(offset);
+            self.counters[level].clear(offset);
+            has_any |= overlap[level] > 0;
+        }
+        if has_any {
+            self.stripe.offer(self.context, offset.into(), &overlap)?;
+        }
+        if self.stripe.table().is_some() {
+            self.slopes.work_out_classes();
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn cutoff(&mut self) -> u32 {
+        self.slopes.cutoff(self.context.best.threshold())
+    }
+
+    #[inline(always)]
+    fn bounds(&self, slopes: &[f32; MAX_LEVELS], group: usize) -> [u32; GROUP] {
+        let mut sums = [0.0_f32; GROUP];
+        for &level in self.levels {
+            self.counters[level].add_to_bounds(group, slopes[level], &mut sums);
+        }
         let mut bounds: [u32; GROUP] = zerocopy::transmute!(sums);
+        let candidates = self.stripe.candidates[group];
         if candidates != u64::MAX {
-            for (lane, bound) in bounds.iter_mut().enumerate() {
-                *bound *= (candidates >> lane & 1) as u32;
+            for (half, bits) in
+                bounds.as_chunks_mut::<32>().0.iter_mut().zip([candidates as u32, (candidates >> 32) as u32])
+            {
+                for (lane, bound) in half.iter_mut().enumerate() {
+                    *bound &= (bits >> lane & 1).wrapping_neg();
+                }
             }
         }
         bounds
     }
+
+    #[inline(always)]
+    fn clear(&mut self, group: usize) {
+        for &level in self.levels {
+            self.counters[level].clear_group(group);
+        }
+    }
 }
 
-/// `entities` is a multiple of [`GROUP`].
+/// Processors convert a signed number in one instruction, and an unsigned one in many.
 #[inline(always)]
-pub(super) fn select<C: Counter>(
-    context: &mut Context<'_>,
-    stripe: &mut StripeScorer,
-    counters: &mut [Counters<C>],
-    entities: usize,
-) -> Result<()> {
-    let slopes = Slopes::new(context, &stripe.least_sizes);
-    let first_cutoff = slopes.cutoff(context.best.threshold());
-    let mut groups = Vec::with_capacity(entities / GROUP);
-    for group in (0..entities / GROUP).filter(|&group| stripe.candidates[group] != 0) {
-        let mut highest = 0;
-        for bound in slopes.bounds(counters, group, stripe.candidates[group]) {
-            highest = bound.max(highest);
-        }
-        if highest >= first_cutoff {
-            groups.push((highest, group));
-        }
-    }
-    // The most promising go first, so that the pass over the rest starts with a threshold near the final one.
-    for (highest, group) in most_promising(&groups, context.best.vacancies()) {
-        if let Some(lane) =
-            slopes.bounds(counters, group, stripe.candidates[group]).iter().position(|&bound| bound == highest)
-        {
-            take(context, stripe, counters, group * GROUP + lane)?;
-        }
-    }
-    for (highest, group) in groups {
-        let cutoff = slopes.cutoff(context.best.threshold());
-        if highest >= cutoff {
-            let mut lanes = 0_u64;
-            for (lane, &bound) in slopes.bounds(counters, group, stripe.candidates[group]).iter().enumerate() {
-                lanes |= u64::from(bound >= cutoff) << lane;
-            }
-            for lane in set_bits(lanes) {
-                take(context, stripe, counters, group * GROUP + lane)?;
-            }
-        }
-    }
-    Ok(())
+fn as_f32(overlap: u64) -> f32 {
+    overlap as i64 as f32
 }
 
 /// A few groups for each vacancy in the answer, best first; none if there are too few groups to fill it.
@@ -108,19 +185,4 @@ fn most_promising(groups: &[(u32, usize)], vacancies: usize) -> Vec<(u32, usize)
     best.truncate(count);
     best.sort_unstable_by(|a, b| b.cmp(a));
     best
-}
-
-/// Offers an entity for the answer, and clears its counters so that it is not offered again.
-#[inline(never)]
-fn take<C: Counter>(
-    context: &mut Context<'_>,
-    stripe: &mut StripeScorer,
-    counters: &mut [Counters<C>],
-    offset: usize,
-) -> Result<()> {
-    let mut overlap = Counts::default();
-    for (overlap, level) in overlap.iter_mut().zip(counters) {
-        *overlap = std::mem::take(&mut level[offset]).into();
-    }
-    stripe.offer(context, offset, &overlap)
 }

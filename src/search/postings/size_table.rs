@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::model::UnitId;
 use crate::search::context::Context;
 use crate::search::costs;
-use crate::search::size_tables::SizeTable;
+use crate::search::size_tables::{SizeTable, size_class};
 use crate::search::subject::SegmentView;
 use crate::segment::UnitReader;
 use crate::segment::footer::StripeRow;
@@ -104,8 +104,10 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
         }
     }
     let narrow = |level: Vec<u64>| level.into_iter().map(|size| size.try_into().unwrap_or(u16::MAX)).collect();
+    let least_sizes: Vec<Vec<u16>> = sizes.into_iter().map(narrow).collect();
     Ok(SizeTable {
-        least_sizes: sizes.into_iter().map(narrow).collect(),
+        classes: least_sizes.iter().map(|level| level.iter().copied().map(size_class).collect()).collect(),
+        least_sizes,
         is_exact: context.prepared.place_filter().is_none(),
         present: keeps_some_places_only(context).then_some(present),
     })

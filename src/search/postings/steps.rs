@@ -12,17 +12,21 @@ use crate::segment::postings::{Tier, mask_of};
 const MAX_STEPS: u64 = 1 << 18;
 
 /// One of the query's units in one block. The steps of the units inside it follow it, and their keys lie within its.
+#[derive(Clone)]
 pub(super) struct Step {
     pub keys: Range<u64>,
     pub query_unit: u32,
     /// The query's slots in the block, in the tier of masks.
     pub mask: u16,
     pub level: u8,
+    /// How many coarser levels are counted.
+    pub nesting: u8,
 }
 
 /// The steps in one segment.
 pub(super) struct Plan<'a> {
     view: &'a SegmentView<'a>,
+    levels: &'a [usize],
     tiers: Vec<TierPlan>,
 }
 
@@ -34,13 +38,13 @@ struct TierPlan {
 }
 
 impl<'a> Plan<'a> {
-    /// `plans` is how many plans share the limit on steps.
-    pub fn new(view: &'a SegmentView<'a>, plans: usize) -> Self {
+    /// It has steps at these levels only. `plans` is how many plans share the limit on steps.
+    pub fn new(view: &'a SegmentView<'a>, levels: &'a [usize], plans: usize) -> Self {
         let tier_plan = |tier| {
             let stretches = stretches(&view.cells, view.segment.key_space.shift(tier), MAX_STEPS / plans as u64);
             TierPlan { tier, stretches, steps: Vec::new() }
         };
-        Self { view, tiers: view.segment.tiers().map(tier_plan).collect() }
+        Self { view, levels, tiers: view.segment.tiers().map(tier_plan).collect() }
     }
 
     /// Steps that fit one stretch are made once and serve every stripe.
@@ -49,7 +53,7 @@ impl<'a> Plan<'a> {
         for TierPlan { tier, stretches, steps } in &mut self.tiers {
             for &stretch in &*stretches {
                 if steps.is_empty() || stretches.len() > 1 {
-                    make_steps(self.view, *tier, stretch, steps);
+                    make_steps(self.view, self.levels, *tier, stretch, steps);
                 }
                 visit(*tier, steps)?;
             }
@@ -60,6 +64,10 @@ impl<'a> Plan<'a> {
 
 /// Halves the query's slots, between blocks, until each stretch has few enough steps. Those with none are left out.
 fn stretches(cells: &QueryCells, shift: u8, max_steps: u64) -> Vec<Span> {
+    // A step has at least one cell.
+    if cells.sizes.iter().sum::<u64>() <= max_steps {
+        return vec![cells.slots];
+    }
     let mut stretches = Vec::new();
     let mut undecided = vec![cells.slots];
     while let Some(span) = undecided.pop() {
@@ -75,22 +83,36 @@ fn stretches(cells: &QueryCells, shift: u8, max_steps: u64) -> Vec<Span> {
     stretches
 }
 
-fn make_steps(view: &SegmentView<'_>, tier: Tier, stretch: Span, steps: &mut Vec<Step>) {
+fn make_steps(view: &SegmentView<'_>, levels: &[usize], tier: Tier, stretch: Span, steps: &mut Vec<Step>) {
     let key_space = view.segment.key_space;
     steps.clear();
     for (query_unit, unit) in (0..).zip(&view.cells.units) {
+        let Some(nesting) = levels.iter().position(|&level| level == usize::from(unit.level)) else { continue };
         for span in view.cells.spans(unit, stretch) {
             for (block, slots) in key_space.cut(tier, span) {
                 let keys = key_space.keys(tier, block, &unit.subtree);
                 let mask = if tier == Tier::Masks { mask_of(slots) } else { 0 };
                 match steps.last_mut() {
                     Some(last) if last.keys.start == keys.start => last.mask |= mask,
-                    _ => steps.push(Step { keys, query_unit, mask, level: unit.level }),
+                    _ => steps.push(Step { keys, query_unit, mask, level: unit.level, nesting: nesting as u8 }),
                 }
             }
         }
     }
-    steps.sort_unstable_by_key(|step| step.keys.start);
+    sort_steps(steps);
+}
+
+/// Sorting numbers that hold a key's low bits and an index is several times quicker than sorting the steps themselves.
+fn sort_steps(steps: &mut Vec<Step>) {
+    let least_key = steps.iter().map(|step| step.keys.start).min().unwrap_or(0);
+    let index_bits = usize::BITS - steps.len().leading_zeros();
+    if steps.iter().any(|step| (step.keys.start - least_key).leading_zeros() < index_bits) {
+        return steps.sort_unstable_by_key(|step| step.keys.start);
+    }
+    let mut order: Vec<u64> =
+        (0..).zip(&*steps).map(|(at, step)| (step.keys.start - least_key) << index_bits | at).collect();
+    order.sort_unstable();
+    *steps = order.into_iter().map(|packed| steps[(packed % (1 << index_bits)) as usize].clone()).collect();
 }
 
 #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::select::GROUP;
+use super::counter::GROUP;
 use super::size_table::{cost_of_size_table, make_size_table};
 use crate::error::Result;
 use crate::model::{Counts, Needs, add_counts};
@@ -11,6 +11,10 @@ use crate::search::costs;
 use crate::search::size_tables::SizeTable;
 use crate::segment::footer::StripeRow;
 
+/// From a cold disk, all of a stripe's rows are read together once so many entities have needed theirs.
+const FETCHES_BEFORE_READING_AHEAD: u32 = 2;
+/// That is done for the first so many stripes of a query.
+const COLD_STRIPES: u32 = 4;
 /// What a table of sizes would cost is looked up only once single fetches have cost this much.
 const LEAST_TABLE_COST: f64 = 10_000.0;
 
@@ -31,6 +35,7 @@ pub(super) struct StripeScorer {
     /// What a table would cost, at the least. Infinite if one would be of no use.
     table_cost: f64,
     trace_cost: f64,
+    fetches: u32,
 }
 
 impl StripeScorer {
@@ -64,6 +69,7 @@ impl StripeScorer {
             spent: 0.0,
             table_cost: if has_use_for_table { LEAST_TABLE_COST } else { f64::INFINITY },
             trace_cost,
+            fetches: 0,
         };
         table.into_iter().for_each(|table| stripe.use_table(table));
         Ok(stripe)
@@ -82,6 +88,10 @@ impl StripeScorer {
             return context.offer(number, context.scorer.score(overlap, &least_sizes), overlap);
         }
         if context.can_reach_answer(overlap, &least_sizes) {
+            self.fetches += 1;
+            if self.fetches == FETCHES_BEFORE_READING_AHEAD && context.reader.is_cold() {
+                self.read_rows_ahead(context)?;
+            }
             let has_read_trace = context.offer_overlap(number, overlap)?;
             context.entities_checked += u64::from(has_read_trace);
             self.spent += self.rows.len() as f64 * costs::ROW_AT_RANDOM + f64::from(has_read_trace) * self.trace_cost;
@@ -90,6 +100,19 @@ impl StripeScorer {
             }
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    pub fn table(&self) -> Option<&SizeTable> {
+        self.table.as_deref()
+    }
+
+    /// With many stripes, the threshold soon rules out so much that few rows are needed.
+    fn read_rows_ahead(&self, context: &Context<'_>) -> Result<()> {
+        let parts = context.segments.iter().zip(&self.rows).filter(|_| context.stripes_searched < COLD_STRIPES);
+        parts
+            .filter_map(|(segment, row)| Some((segment, row.as_ref()?)))
+            .try_for_each(|(it, row)| it.rows.read_ahead(row))
     }
 
     /// Tells later queries what this one has spent.

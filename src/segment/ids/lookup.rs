@@ -69,6 +69,11 @@ impl<'a> IdLookup<'a> {
         Ok((!ids.is_dead(rank, number)?).then_some(LiveEntity { number, table, rank }))
     }
 
+    /// As [`IdReader::read_ahead`].
+    pub fn read_ahead(&self, table: usize, ranks: impl Iterator<Item = Rank>) -> Result<()> {
+        self.tables[table].read_ahead(ranks)
+    }
+
     pub fn id(&mut self, table: usize, rank: Rank) -> Result<String> {
         self.tables[table].id(rank)
     }

@@ -11,8 +11,12 @@ use crate::segment::format_1;
 use crate::segment::name::NameReader;
 use crate::storage::{Cursor, KeyCursor, PackedReader, Reader};
 
+/// From a cold disk, the pages for so many steps of a binary search are read together.
+const STEPS_AHEAD: u32 = 4;
+
 enum RankReader<'a> {
     Keys(KeyCursor<'a>),
+    Consecutive,
     InStripes { stripes: Cursor<'a>, levels: usize },
 }
 
@@ -32,6 +36,7 @@ impl<'a> IdReader<'a> {
         let file = &*table.file;
         let ranks = match table.ranks {
             Ranks::Keys(keys) => RankReader::Keys(KeyCursor::new(reader, file, keys)?),
+            Ranks::Consecutive => RankReader::Consecutive,
             Ranks::InStripes { stripes, levels } => {
                 RankReader::InStripes { stripes: Cursor::over::<format_1::StripeRow>(reader, file, stripes)?, levels }
             }
@@ -52,10 +57,15 @@ impl<'a> IdReader<'a> {
         Ok(self.names.text(&row.id, &self.rows)?.to_owned())
     }
 
+    /// Says which ids will be wanted, so that a cold disk gets asked for them together.
+    pub fn read_ahead(&self, ranks: impl Iterator<Item = Rank>) -> Result<()> {
+        self.rows.read_ahead(ranks.map(|rank| rank.0.into()))
+    }
+
     pub fn number(&mut self, rank: Rank) -> Result<EntityNumber> {
         let stored = self.rows.get::<IdRow>(rank.0.into())?.number.get();
         let number = match self.ranks {
-            RankReader::Keys(_) => stored,
+            RankReader::Keys(_) | RankReader::Consecutive => stored,
             RankReader::InStripes { .. } => stored.saturating_add(self.table.numbers.start),
         };
         if self.table.numbers.contains(&number) {
@@ -76,6 +86,7 @@ impl<'a> IdReader<'a> {
         let table = self.table;
         let offset = u64::from(number.0 - table.numbers.start);
         let rank = match &mut self.ranks {
+            RankReader::Consecutive => Some(offset as u32),
             RankReader::Keys(keys) => {
                 let has_no_gaps = keys.len() == table.numbers.len() as u64;
                 let key = match has_no_gaps {
@@ -126,7 +137,14 @@ impl<'a> IdReader<'a> {
     }
 
     fn rank_among(&mut self, id: &[u8], mut candidates: Range<u32>) -> Result<Rank> {
+        let mut steps_read_ahead = 0_u32;
         while !candidates.is_empty() {
+            if steps_read_ahead == 0 && self.rows.is_cold() {
+                let (start, length) = (u64::from(candidates.start), candidates.len() as u64);
+                self.rows.read_ahead((0..1 << STEPS_AHEAD).map(|part| start + ((length * part) >> STEPS_AHEAD)))?;
+                steps_read_ahead = STEPS_AHEAD;
+            }
+            steps_read_ahead = steps_read_ahead.saturating_sub(1);
             let middle = candidates.start.midpoint(candidates.end);
             if self.is_before(Rank(middle), id)? { candidates.start = middle + 1 } else { candidates.end = middle }
         }
@@ -143,7 +161,7 @@ impl<'a> IdReader<'a> {
     pub fn verify_ranks(&mut self) -> Result<()> {
         match &mut self.ranks {
             RankReader::Keys(keys) => keys.verify(),
-            RankReader::InStripes { .. } => Ok(()),
+            RankReader::Consecutive | RankReader::InStripes { .. } => Ok(()),
         }
     }
 
@@ -155,6 +173,7 @@ impl<'a> IdReader<'a> {
     fn damaged_rank(&self, problem: &str) -> Error {
         match &self.ranks {
             RankReader::Keys(keys) => keys.damaged(problem),
+            RankReader::Consecutive => self.damaged(problem),
             RankReader::InStripes { stripes, .. } => stripes.damaged(problem),
         }
     }

@@ -25,7 +25,7 @@ pub(crate) struct IdFooter {
     /// An [`IdRow`] for each entity, in order of id.
     pub rows: Section,
     pub long_ids: Section,
-    /// A key array of `number << 32 | rank`.
+    /// A key array of `number << 32 | rank`. Empty if the numbers follow each other in order of id.
     pub ranks: Section,
 }
 
@@ -41,6 +41,8 @@ pub(super) struct IdRow {
 #[derive(Clone, Copy)]
 pub(super) enum Ranks {
     Keys(Section),
+    /// The rank is the number minus the table's first.
+    Consecutive,
     /// Format 1 has it in front of the entity's sizes.
     InStripes {
         stripes: Section,
@@ -64,12 +66,14 @@ pub(crate) struct IdTable {
 impl IdTable {
     pub fn open(file: Arc<PagedFile>, entry: IdTableEntry, tombstones: Option<Arc<PagedFile>>) -> Result<Self> {
         let IdFooter { first_number, end_number, rows, long_ids, ranks } = file.footer()?;
-        if ranks.rows() != rows.rows() {
-            return Err(file.damaged_footer());
-        }
         let numbers = first_number.get()..end_number.get();
+        let ranks = match ranks.rows() {
+            0 if numbers.len() as u64 == rows.rows() => Ranks::Consecutive,
+            keys if keys == rows.rows() => Ranks::Keys(ranks),
+            _ => return Err(file.damaged_footer()),
+        };
         let tombstones = Tombstones::stored(tombstones);
-        Self { file, entry, numbers, rows, long_ids, ranks: Ranks::Keys(ranks), tombstones }.checked()
+        Self { file, entry, numbers, rows, long_ids, ranks, tombstones }.checked()
     }
 
     /// The ids that a segment of format 1 holds.
@@ -98,7 +102,10 @@ impl IdTable {
 
     /// Its files, but for one that is a segment's.
     pub fn own_files(&self) -> impl Iterator<Item = &Arc<PagedFile>> {
-        matches!(self.ranks, Ranks::Keys(_)).then_some(&self.file).into_iter().chain(self.tombstones.file())
+        matches!(self.ranks, Ranks::Keys(_) | Ranks::Consecutive)
+            .then_some(&self.file)
+            .into_iter()
+            .chain(self.tombstones.file())
     }
 
     /// Dead ones included.
@@ -114,7 +121,7 @@ impl IdTable {
     #[inline]
     pub(super) fn tombstone_of(&self, rank: Rank, number: EntityNumber) -> u32 {
         match self.ranks {
-            Ranks::Keys(_) => rank.0,
+            Ranks::Keys(_) | Ranks::Consecutive => rank.0,
             Ranks::InStripes { .. } => number.0 - self.numbers.start,
         }
     }

@@ -15,6 +15,7 @@ pub(crate) struct IdTableWriter {
     entities: u32,
     least_number: u32,
     greatest_number: u32,
+    are_consecutive: bool,
 }
 
 impl IdTableWriter {
@@ -27,6 +28,7 @@ impl IdTableWriter {
             entities: 0,
             least_number: u32::MAX,
             greatest_number: 0,
+            are_consecutive: true,
         }
     }
 
@@ -39,6 +41,7 @@ impl IdTableWriter {
         let row = IdRow { id: Name::store(id, &mut self.long_ids)?, number: number.0.into() };
         self.rows.put(row.as_bytes())?;
         self.ranks.push(u128::from(number.0) << 32 | u128::from(self.entities))?;
+        self.are_consecutive &= self.entities == 0 || number.0 == self.greatest_number + 1;
         self.entities += 1;
         self.least_number = self.least_number.min(number.0);
         self.greatest_number = self.greatest_number.max(number.0);
@@ -50,7 +53,9 @@ impl IdTableWriter {
         let rows = self.rows.into_section(file, size_of::<IdRow>())?;
         let long_ids = self.long_ids.into_section(file, 1)?;
         let mut keys = KeyWriter::new(file);
-        self.ranks.drain(|key| keys.push(key as u64))?;
+        if !self.are_consecutive {
+            self.ranks.drain(|key| keys.push(key as u64))?;
+        }
         let footer = IdFooter {
             first_number: self.least_number.into(),
             end_number: (self.greatest_number + 1).into(),

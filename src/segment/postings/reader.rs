@@ -38,6 +38,16 @@ impl<'a> PostingsReader<'a> {
         })
     }
 
+    /// Says which keys will be located, so that a cold disk gets asked together for the pages that takes.
+    pub fn read_keys_ahead(&mut self, keys: impl Iterator<Item = u64> + Clone) -> Result<()> {
+        self.dense_keys.read_ahead(keys.clone())?;
+        self.last_keys.read_ahead(keys)
+    }
+
+    pub fn has_bitmaps(&self) -> bool {
+        self.dense_keys.len() > 0
+    }
+
     /// The pages that may hold entries with these keys.
     #[inline]
     pub fn locate(&mut self, keys: &Range<u64>) -> Result<Range<u64>> {

@@ -131,6 +131,13 @@ impl<'a> RowReader<'a> {
         Ok(Some(TrackRow { start, bytes, slots }))
     }
 
+    /// Says that many of a stripe's rows will be wanted, so that a cold disk gets asked for them all together.
+    pub fn read_ahead(&self, stripe: &StripeRow) -> Result<()> {
+        let open = self.open(stripe)?;
+        open.members.read_all_ahead()?;
+        open.entities.cursor().read_all_ahead()
+    }
+
     /// The entities of the segment's n-th stripe, by rising number.
     pub fn nth_stripe(&mut self, index: u32) -> Result<Vec<(EntityNumber, EntityRow)>> {
         let stripe = self.stripes.nth(index)?;

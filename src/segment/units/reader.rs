@@ -48,6 +48,14 @@ impl<'a> UnitReader<'a> {
         in_layout!(&mut self.layout, units => units.family(unit))
     }
 
+    /// Says whose families will be wanted, so that a cold disk gets asked for them together.
+    pub fn read_ahead(&mut self, units: impl Iterator<Item = UnitId>) -> Result<()> {
+        match &mut self.layout {
+            Layout::Format1(_) => Ok(()),
+            Layout::Format2(table) => table.read_ahead(units, self.segment.levels),
+        }
+    }
+
     /// Never empty.
     pub fn name(&mut self, unit: UnitId) -> Result<&str> {
         in_layout!(&mut self.layout, units => units.name(unit))

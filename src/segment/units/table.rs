@@ -77,6 +77,22 @@ impl<'a> UnitTable<'a> {
         Ok((parent, unit + subtree as UnitId))
     }
 
+    /// If the reader is cold, has the rows of some units and of their ancestors read a level at a time.
+    pub fn read_ahead(&mut self, units: impl Iterator<Item = UnitId>, levels: usize) -> Result<()> {
+        if !self.rows.cursor().is_cold() {
+            return Ok(());
+        }
+        let mut generation: Vec<UnitId> = units.collect();
+        for _ in 0..levels {
+            self.rows.cursor().read_ahead(generation.iter().map(|&unit| unit.into()))?;
+            for unit in &mut generation {
+                (*unit, _) = self.family(*unit)?;
+            }
+            generation.retain(|&unit| unit != NO_UNIT);
+        }
+        Ok(())
+    }
+
     pub fn name(&mut self, unit: UnitId) -> Result<&str> {
         self.read_name(unit)?;
         str::from_utf8(&self.name).map_err(|_| self.names.damaged("a name is not UTF-8"))

@@ -1,11 +1,12 @@
-//! Files in a folder: the default backend, and all the code that depends on the operating system.
+//! Files in a folder: the default backend.
 
 use std::cell::RefCell;
 use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Backend, Lock, Sink, Source};
+use super::read_at::read_exact_at;
+use super::{Backend, Lock, Sink, Source, many_reads};
 use crate::storage::{PAGE_BYTES, names};
 
 pub(crate) struct Folder(pub PathBuf);
@@ -139,23 +140,14 @@ impl Source for OpenFile {
             Ok(())
         })
     }
-}
 
-#[cfg(unix)]
-fn read_exact_at(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
-    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
-}
-
-#[cfg(windows)]
-fn read_exact_at(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
-    let mut done = 0;
-    while done < buffer.len() {
-        match std::os::windows::fs::FileExt::seek_read(file, &mut buffer[done..], offset + done as u64)? {
-            0 => return Err(io::ErrorKind::UnexpectedEof.into()),
-            read => done += read,
-        }
+    fn reads_together(&self) -> bool {
+        true
     }
-    Ok(())
+
+    fn read_many(&self, reads: &mut [(u64, &mut [u8])]) -> io::Result<()> {
+        if self.direct_io { many_reads::direct(&self.file, reads) } else { many_reads::buffered(&self.file, reads) }
+    }
 }
 
 #[cfg(any(target_os = "linux", target_os = "android", target_os = "freebsd"))]

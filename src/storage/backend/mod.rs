@@ -1,7 +1,11 @@
 //! Where an index's files live. The engine needs only files that are written once, and an atomic rename.
 
 mod folder;
+mod many_reads;
 mod memory;
+mod read_at;
+#[cfg(target_os = "linux")]
+mod ring;
 #[cfg(feature = "sled")]
 mod sled;
 
@@ -13,6 +17,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 #[cfg(feature = "sled")]
 pub(crate) use self::sled::Sled;
 pub(crate) use folder::Folder;
+pub(super) use many_reads::has_waited_for_disk;
 pub(crate) use memory::Memory;
 
 /// Held by the one writer, and released when dropped or when its process dies.
@@ -78,6 +83,17 @@ pub(crate) trait Source: Send + Sync {
 
     /// Fills the buffer. Under direct I/O, offset and length are multiples of the page size.
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()>;
+
+    /// Whether [`read_many`](Self::read_many) can be quicker than one read after another.
+    fn reads_together(&self) -> bool {
+        false
+    }
+
+    /// Fills each buffer from its offset, with the reads under way together where that is quicker. Offsets, lengths
+    /// and the buffers' addresses are multiples of the page size.
+    fn read_many(&self, reads: &mut [(u64, &mut [u8])]) -> io::Result<()> {
+        reads.iter_mut().try_for_each(|(offset, buffer)| self.read_at(*offset, buffer))
+    }
 }
 
 /// A file being written.

@@ -3,30 +3,10 @@
 //! Every query turns to the same few pages of sizes, units and keys. Taking such a page from the pool writes to a lock,
 //! a list and a reference count that all threads share, and those cache lines then travel between cores.
 
-use std::ops::Deref;
 use std::sync::Arc;
 
-use super::PAGE_BYTES;
-use super::page::{Page, PageKey};
-
-/// A page in the hands of a cursor.
-pub(super) enum PageRef {
-    Pooled(Page),
-    /// Counted by a reference of the thread cache's own, which no other thread touches.
-    Cached(Arc<Page>),
-}
-
-impl Deref for PageRef {
-    type Target = [u8; PAGE_BYTES];
-
-    #[inline]
-    fn deref(&self) -> &Self::Target {
-        match self {
-            Self::Pooled(page) => page,
-            Self::Cached(page) => page,
-        }
-    }
-}
+use super::PageRef;
+use crate::storage::page::{Page, PageKey};
 
 /// A direct-mapped cache: each page can be in one line only, and neighbouring pages have neighbouring lines.
 pub(super) struct ThreadCache {
@@ -42,12 +22,12 @@ impl ThreadCache {
     }
 
     #[inline]
-    pub fn get(&self, key: PageKey) -> Option<PageRef> {
+    pub fn get(&self, key: PageKey) -> Option<PageRef<'static>> {
         let (found, page) = self.lines.get(self.line_of(key))?.as_ref()?;
         (*found == key).then(|| PageRef::Cached(page.clone()))
     }
 
-    pub fn put(&mut self, key: PageKey, page: Page) -> PageRef {
+    pub fn put(&mut self, key: PageKey, page: Page) -> PageRef<'static> {
         let (page, line) = (Arc::new(page), self.line_of(key));
         self.lines.resize(self.capacity, None);
         self.lines[line] = Some((key, page.clone()));

@@ -1,0 +1,68 @@
+//! A sum of slopes times overlaps bounds any measure from above. The slopes are lower for entities with more cells.
+
+use crate::model::{Counts, MAX_LEVELS, Scorer};
+use crate::search::size_tables::{SIZE_CLASSES, least_size_of_class};
+
+/// Far more than f32 can lose in a sum of sixteen products.
+const MARGIN: f64 = 1e-4;
+/// Where a slope is costly to work out, so many neighbouring classes share that of their least size.
+const CLASSES_PER_COSTLY_SLOPE: usize = 4;
+
+/// Slopes are kept relative to the largest, so that none of weight is lost to the range of f32.
+pub(super) struct Slopes<'a> {
+    scorer: &'a Scorer<'a>,
+    levels: usize,
+    scale: f64,
+    /// The threshold last asked about, and its cutoff.
+    last_cutoff: (f64, u32),
+    /// For each level and class of size. Empty until they are needed.
+    by_class: Vec<[f32; SIZE_CLASSES]>,
+}
+
+impl<'a> Slopes<'a> {
+    pub fn new(scorer: &'a Scorer<'a>, levels: usize) -> Self {
+        let scale = (0..levels).map(|level| scorer.slope(level, 0)).fold(1e-200, f64::max);
+        Self { scorer, levels, scale, last_cutoff: (f64::NAN, 0), by_class: Vec::new() }
+    }
+
+    /// For entities with at least these sizes.
+    pub fn for_sizes(&self, least_sizes: &Counts) -> [f32; MAX_LEVELS] {
+        std::array::from_fn(|level| if level < self.levels { self.relative(level, least_sizes[level]) } else { 0.0 })
+    }
+
+    #[inline]
+    pub fn work_out_classes(&mut self) {
+        let sharing = if self.scorer.has_quick_slopes() { 1 } else { CLASSES_PER_COSTLY_SLOPE };
+        for level in self.by_class.len()..self.levels {
+            let mut slopes = [0.0; SIZE_CLASSES];
+            for (first_class, shared) in (0..).step_by(sharing).zip(slopes.chunks_mut(sharing)) {
+                shared.fill(self.relative(level, least_size_of_class(first_class)));
+            }
+            self.by_class.push(slopes);
+        }
+    }
+
+    /// Empty before [`work_out_classes`](Self::work_out_classes).
+    #[inline(always)]
+    pub fn by_class(&self) -> &[[f32; SIZE_CLASSES]] {
+        &self.by_class
+    }
+
+    /// What a bound must reach. Floats that are not negative order as their bits do, and integers vectorize freely.
+    #[inline(always)]
+    pub fn cutoff(&mut self, threshold: f64) -> u32 {
+        if threshold != self.last_cutoff.0 {
+            self.last_cutoff = (threshold, ((threshold / self.scale * (1.0 - MARGIN)) as f32).to_bits().max(1));
+        }
+        self.last_cutoff.1
+    }
+
+    /// Raising a slope keeps it a bound, and the floor keeps it clear of underflow.
+    fn relative(&self, level: usize, least_size: u64) -> f32 {
+        if self.scorer.counts(level) {
+            (self.scorer.slope(level, least_size) / self.scale).max(1e-30) as f32
+        } else {
+            0.0
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! One thread's way into the pool for one job, which counts what that job costs.
+
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+
+use super::lru_pool::PAGES_PER_LOOKUP;
+use super::thread_cache::ThreadCache;
+use super::{PageRef, Pool};
+use crate::error::Result;
+use crate::storage::page::Page;
+use crate::storage::resident::ResidentPages;
+use crate::storage::{PAGE_BYTES, PagedFile};
+use crate::sync::lock;
+use crate::vector::prefetch;
+
+/// The number of a page, and the page once it is found.
+type Wanted<'f> = (u64, Option<PageRef<'f>>);
+
+pub(crate) struct Reader<'a> {
+    pool: &'a Pool,
+    thread_cache: RefCell<Option<ThreadCache>>,
+    pages_read: Cell<u64>,
+    hits: Cell<u64>,
+    /// How many reads of single pages have waited for a disk.
+    slow_reads: Cell<u32>,
+    /// The last page evicted, whose memory the next read uses again.
+    spare: Cell<Option<Page>>,
+}
+
+impl Pool {
+    pub fn reader(&self) -> Reader<'_> {
+        Reader {
+            pool: self,
+            thread_cache: RefCell::new(if self.has_thread_caches { lock(&self.thread_caches).pop() } else { None }),
+            pages_read: Cell::new(0),
+            hits: Cell::new(0),
+            slow_reads: Cell::new(0),
+            spare: Cell::new(None),
+        }
+    }
+}
+
+impl Drop for Reader<'_> {
+    fn drop(&mut self) {
+        if let Some(thread_cache) = self.thread_cache.take() {
+            lock(&self.pool.thread_caches).push(thread_cache);
+        }
+    }
+}
+
+impl Reader<'_> {
+    pub fn pool(&self) -> &Pool {
+        self.pool
+    }
+
+    pub fn pages_read(&self) -> u64 {
+        self.pages_read.get()
+    }
+
+    pub fn hits(&self) -> u64 {
+        self.hits.get()
+    }
+
+    /// Whether this job has been waiting for a disk, so that it pays to ask for pages ahead. One slow read may only mean
+    /// that the thread was interrupted.
+    #[inline]
+    pub fn is_cold(&self) -> bool {
+        self.slow_reads.get() >= 2
+    }
+
+    /// The most pages that [`fetch_all`](Self::fetch_all) takes.
+    pub(in crate::storage) fn pages_per_fetch(&self) -> usize {
+        self.pool.pages_per_fetch
+    }
+
+    #[inline]
+    pub(in crate::storage) fn fetch<'f>(&self, file: &'f PagedFile, number: u64) -> Result<PageRef<'f>> {
+        let Some(resident) = file.resident.get() else { return self.fetch_pooled(file, number) };
+        if let Some(page) = resident.get(number) {
+            self.hits.update(|hits| hits + 1);
+            return Ok(PageRef::Resident(page));
+        }
+        let mut memory = lock(&self.pool.arena).take(1);
+        self.read_one(file, number, &mut memory)?;
+        Ok(PageRef::Resident(resident.insert(number, memory.freeze())))
+    }
+
+    fn fetch_pooled(&self, file: &PagedFile, number: u64) -> Result<PageRef<'static>> {
+        let key = (file.id, number);
+        let mut thread_cache = self.thread_cache.borrow_mut();
+        if let Some(page) = thread_cache.as_ref().and_then(|thread_cache| thread_cache.get(key)) {
+            self.hits.update(|hits| hits + 1);
+            return Ok(page);
+        }
+        let found = self.pool.find(key);
+        self.hits.update(|hits| hits + u64::from(found.is_some()));
+        let page = found.map_or_else(|| self.admit(file, number, |page| self.read_one(file, number, page)), Ok)?;
+        Ok(match &mut *thread_cache {
+            Some(thread_cache) => thread_cache.put(key, page),
+            None => PageRef::Pooled(page),
+        })
+    }
+
+    /// Fills in the page for each number. The missing ones are asked of the disk together, and neighbours in one read.
+    pub(in crate::storage) fn fetch_all<'f>(&self, file: &'f PagedFile, wanted: &mut [Wanted<'f>]) -> Result<()> {
+        match file.resident.get() {
+            Some(resident) => {
+                for (number, page) in &mut *wanted {
+                    *page = resident.get(*number).inspect(|page| prefetch(&page[..1])).map(PageRef::Resident);
+                }
+            }
+            None => wanted.chunks_mut(PAGES_PER_LOOKUP).for_each(|some| self.pool.find_all(file.id, some)),
+        }
+        let asked = wanted.len();
+        let mut missing: Vec<&mut Wanted<'f>> = wanted.iter_mut().filter(|(_, page)| page.is_none()).collect();
+        self.hits.update(|hits| hits + (asked - missing.len()) as u64);
+        match file.resident.get() {
+            _ if missing.is_empty() => Ok(()),
+            Some(resident) => self.read_resident(file, resident, &mut missing),
+            None => self.read_pooled(file, &mut missing),
+        }
+    }
+
+    fn read_resident<'f>(
+        &self,
+        file: &PagedFile,
+        resident: &'f ResidentPages,
+        mut missing: &mut [&mut Wanted<'f>],
+    ) -> Result<()> {
+        while !missing.is_empty() {
+            let mut memory = lock(&self.pool.arena).take(missing.len());
+            let fitting = missing.split_off_mut(..memory.len() / PAGE_BYTES).unwrap_or_default();
+            self.read_together(file, fitting, &mut memory)?;
+            let mut pages = memory.freeze();
+            for (number, page) in fitting.iter_mut().map(|wanted| &mut **wanted) {
+                *page = Some(PageRef::Resident(resident.insert(*number, pages.split_to(PAGE_BYTES))));
+            }
+        }
+        Ok(())
+    }
+
+    fn read_pooled(&self, file: &PagedFile, missing: &mut [&mut Wanted<'_>]) -> Result<()> {
+        thread_local!(static STAGING: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) });
+        STAGING.with_borrow_mut(|staging| {
+            staging.resize(staging.len().max((missing.len() + 1) * PAGE_BYTES), 0);
+            let start = staging.as_ptr().addr().wrapping_neg() % PAGE_BYTES;
+            let aligned = &mut staging[start..][..missing.len() * PAGE_BYTES];
+            self.read_together(file, missing, aligned)?;
+            for (wanted, bytes) in missing.iter_mut().zip(aligned.chunks(PAGE_BYTES)) {
+                let copy = |page: &mut [u8]| {
+                    page.copy_from_slice(bytes);
+                    Ok(())
+                };
+                wanted.1 = Some(PageRef::Pooled(self.admit(file, wanted.0, copy)?));
+            }
+            Ok(())
+        })
+    }
+
+    fn read_together(&self, file: &PagedFile, pages: &[&mut Wanted<'_>], buffer: &mut [u8]) -> Result<()> {
+        let runs: Vec<_> = pages.chunk_by(|a, b| a.0 + 1 == b.0).map(|run| (run[0].0, run.len())).collect();
+        file.read_runs(&runs, buffer)?;
+        self.pages_read.update(|read| read + pages.len() as u64);
+        Ok(())
+    }
+
+    fn read_one(&self, file: &PagedFile, number: u64, page: &mut [u8]) -> Result<()> {
+        let has_waited = file.read_timed(number, page)?;
+        self.slow_reads.update(|slow| slow.saturating_add(has_waited.into()));
+        self.pages_read.update(|read| read + 1);
+        Ok(())
+    }
+
+    fn admit(&self, file: &PagedFile, number: u64, fill: impl FnOnce(&mut [u8]) -> Result<()>) -> Result<Page> {
+        let mut page = self.spare.take().unwrap_or_else(|| Arc::new([0; PAGE_BYTES]));
+        // Copies the spare page only if a cursor still holds it.
+        fill(Arc::make_mut(&mut page).as_mut_slice())?;
+        self.spare.set(self.pool.insert((file.id, number), page.clone()));
+        Ok(page)
+    }
+}
