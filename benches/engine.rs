@@ -8,6 +8,8 @@
 mod bits;
 #[path = "../src/error/mod.rs"]
 mod error;
+#[path = "../src/interrupt.rs"]
+mod interrupt;
 #[path = "../src/limits.rs"]
 mod limits;
 #[path = "../src/model/mod.rs"]

@@ -30,10 +30,12 @@
 //! | `input` | the `input` module: records from text tables, JSON and GeoJSON, plain or gzipped |
 //! | `h3` | to `input`: places from latitude and longitude |
 //! | `parquet`, `gpx`, `xlsx`, `zstd` | to `input`: files of those kinds |
+//! | `arrow` | to `input`: Arrow record batches |
 //! | `report` | the `report` module: the pages of evidence and of chains, and results as CSV and JSON |
 //! | `experiment` | the `experiment` module: the paper's mobility model and experiments |
-//! | `cli` (default) | the `cli` module and the binary, and all of the above |
+//! | `cli` (default) | the `cli` module and the binary, and all of the above but `arrow` |
 //! | `sled` | an index inside a tree of a sled database |
+//! | `shards` | the steps behind the Python package's sharded indexes, which are not part of the public API |
 
 // Lets the tests inside share the brute force of those outside.
 #[cfg(test)]
@@ -48,12 +50,16 @@ pub mod experiment;
 mod index;
 #[cfg(feature = "input")]
 pub mod input;
+mod interrupt;
 mod limits;
 mod model;
 #[cfg(feature = "report")]
 pub mod report;
 mod search;
 mod segment;
+#[cfg(feature = "shards")]
+#[doc(hidden)]
+pub mod shards;
 mod signature;
 mod storage;
 mod sync;

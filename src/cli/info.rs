@@ -4,10 +4,10 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use serde_json::json;
 
 use crate::cli::flags::{MemoryFlags, TableOrJson};
 use crate::cli::output::{self, Align, Table, bytes, count, duration, grouped};
+use crate::report::info_json;
 use crate::{Index, Info, Surface};
 
 #[derive(clap::Args)]
@@ -27,7 +27,7 @@ pub fn run(args: Args) -> Result<()> {
     let (info, mut out) = (index.info()?, output::stdout());
     match args.format {
         TableOrJson::Table => details(&index, &info).write(&mut out)?,
-        TableOrJson::Json => writeln!(out, "{}", as_json(&index, &info))?,
+        TableOrJson::Json => writeln!(out, "{}", info_json(index.schema(), &info))?,
     }
     Ok(out.flush()?)
 }
@@ -68,30 +68,4 @@ fn details(index: &Index, info: &Info) -> Table {
     }
     table.row(["format".into(), info.format_version.to_string()]);
     table
-}
-
-fn as_json(index: &Index, info: &Info) -> serde_json::Value {
-    let (schema, range) = (index.schema(), info.time_range.as_ref());
-    json!({
-        "entities": info.entities,
-        "levels": schema.levels(),
-        "units": info.units,
-        "start": range.map(|range| range.start.to_string()),
-        "end": range.map(|range| range.end.to_string()),
-        "slot_seconds": schema.slot().as_secs(),
-        "origin": schema.origin().to_string(),
-        "dwell_seconds": schema.dwell().as_secs(),
-        "hashes": schema.hashes(),
-        "postings": schema.has_postings(),
-        "surface": schema.positions().map(|surface| if surface == Surface::Sphere { "sphere" } else { "plane" }),
-        "positions": info.positions,
-        "segments": info.segments,
-        "dead_traces": info.dead_traces,
-        "bytes": info.bytes,
-        "trace_bytes": info.trace_bytes,
-        "tree_bytes": info.tree_bytes,
-        "postings_bytes": info.postings_bytes,
-        "positions_bytes": info.positions_bytes,
-        "format_version": info.format_version,
-    })
 }

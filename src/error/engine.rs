@@ -123,6 +123,10 @@ pub enum Error {
         cause: Box<Error>,
     },
 
+    /// The test given to [`Options::interrupt_when`](crate::Options::interrupt_when) asked to stop. Nothing has changed.
+    #[error("the work was interrupted")]
+    Interrupted,
+
     /// The operating system or the backend reported a failure.
     #[error("cannot {action} {file}: {cause}")]
     #[non_exhaustive]

@@ -9,5 +9,9 @@ mod write;
 
 pub use options::Options;
 pub use progress::{Progress, Stage};
+#[cfg(feature = "shards")]
+pub(crate) use read::distinct_units;
+#[cfg(feature = "input")]
+pub(crate) use read::split_place;
 pub use read::{Index, Info, Link};
 pub use write::{Summary, Writer};

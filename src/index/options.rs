@@ -6,8 +6,10 @@ use std::sync::Arc;
 
 use super::progress::{Meter, Progress, Report, Stage};
 use super::tuning::Tuning;
+use crate::interrupt::Interrupt;
 use crate::model::Schema;
 use crate::signature::{HashFamily, SeededHashes};
+use crate::storage::Pool;
 
 const DEFAULT_MEMORY: u64 = 256 << 20;
 /// More threads than this cost memory and gain nothing.
@@ -23,14 +25,25 @@ pub struct Options {
     pub(crate) memory: u64,
     pub(super) threads: Option<usize>,
     pub(crate) direct_io: bool,
-    progress: Option<Arc<Report>>,
+    pub(super) progress: Option<Arc<Report>>,
+    pub(crate) interrupt: Interrupt,
+    /// The pool of all indexes that are opened with these options, if they are to have one between them.
+    pub(crate) shared_pool: Option<Pool>,
     pub(crate) tuning: Tuning,
 }
 
 impl Options {
     /// A budget of 256 MiB, and a thread for each core.
     pub fn new() -> Self {
-        Self { memory: DEFAULT_MEMORY, threads: None, direct_io: false, progress: None, tuning: Tuning::default() }
+        Self {
+            memory: DEFAULT_MEMORY,
+            threads: None,
+            direct_io: false,
+            progress: None,
+            interrupt: Interrupt::default(),
+            shared_pool: None,
+            tuning: Tuning::default(),
+        }
     }
 
     /// Sets the memory budget in bytes: an index's buffer pool, or a writer's buffers, which take at least 4 MiB.
@@ -59,6 +72,23 @@ impl Options {
     #[must_use]
     pub fn progress(self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Arc::new(report)), ..self }
+    }
+
+    /// Has long work fail with [`Error::Interrupted`](crate::Error::Interrupted) soon after `should_stop` says so.
+    ///
+    /// The test is made often and from any thread, so it should be quick. A change that is interrupted is not made.
+    ///
+    /// ```
+    /// use minsigtree::{Error, Options, Schema, Store, Writer};
+    ///
+    /// let options = Options::new().interrupt_when(|| true);
+    /// let writer = Writer::create(&Store::memory(), Schema::new(["room"]), &options)?;
+    /// assert!(matches!(writer.commit(), Err(Error::Interrupted)));
+    /// # Ok::<(), Error>(())
+    /// ```
+    #[must_use]
+    pub fn interrupt_when(self, should_stop: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { interrupt: Interrupt::when(should_stop), ..self }
     }
 
     pub(crate) fn thread_count(&self) -> usize {

@@ -96,6 +96,11 @@ impl RowFilter {
         Ok(Some(filter).filter(|filter| !filter.texts.is_empty() || !filter.numbers.is_empty()))
     }
 
+    #[cfg(feature = "shards")]
+    pub fn numbers(&mut self) -> impl Iterator<Item = &mut Numbers> {
+        self.numbers.iter_mut().map(|(.., numbers)| numbers)
+    }
+
     /// A field that is no number makes a bad row only if no other condition leaves the row out.
     pub fn keeps(&mut self, columns: &Columns, row: &Row<'_>) -> Result<bool> {
         for (column, text, must_equal) in &self.texts {

@@ -127,6 +127,10 @@ impl InputError {
         Self::unreadable(&folder, message!("cannot keep {} there: {}; {} names another folder", what, cause, variable))
     }
 
+    pub(super) fn nothing_left(message: Message) -> Self {
+        Self::NothingLeft { skipped: message.to_string(), message }
+    }
+
     pub(super) fn io(file: &str, cause: io::Error) -> Self {
         Self::Io { file: file.into(), cause }
     }

@@ -70,7 +70,7 @@ pub(super) struct Guessed {
 }
 
 /// Which settings were made for other files, and so give way where the present file plainly differs.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Inherited {
     /// Whether the columns have been found in some other file.
     pub columns: bool,

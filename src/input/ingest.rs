@@ -4,6 +4,8 @@ use std::fmt;
 use std::path::PathBuf;
 
 use super::message::{Message, message};
+use super::origin::Origin;
+use super::queue::CountKnown;
 use super::reader::Target;
 use super::recognise::entity_never_repeats;
 use super::{Format, Input, InputError, Report, Result, condition};
@@ -46,7 +48,9 @@ pub enum Event<'a> {
 /// ```
 #[must_use]
 pub struct Ingest<'a> {
-    files: &'a [PathBuf],
+    /// Until it is opened.
+    pub(super) origin: Origin<'a>,
+    origin_names: Vec<String>,
     format: &'a Format,
     options: &'a Options,
     needs_positions: bool,
@@ -56,7 +60,39 @@ pub struct Ingest<'a> {
 impl<'a> Ingest<'a> {
     /// For an index that exists, what `format` sets applies on top of what the index remembers, this once.
     pub fn new(files: &'a [PathBuf], format: &'a Format, options: &'a Options) -> Self {
-        Self { files, format, options, needs_positions: false, listener: Box::new(|_| {}) }
+        Self::of(Origin::Paths(files), format, options)
+    }
+
+    /// Takes Arrow batches in place of files. They are read one at a time, by the rules for a Parquet file.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    ///
+    /// use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator, StringArray};
+    /// use minsigtree::input::{Format, Ingest};
+    /// use minsigtree::{Options, Store};
+    ///
+    /// let column = |text: &str| Arc::new(StringArray::from(vec![text])) as ArrayRef;
+    /// let columns = [("user", column("ann")), ("time", column("2024-01-01 10:00")), ("room", column("lab"))];
+    /// let batch = RecordBatch::try_from_iter(columns)?;
+    /// let batches = RecordBatchIterator::new([Ok(batch.clone())], batch.schema());
+    /// let summary = Ingest::of_batches(batches, &Format::new(), &Options::new()).build(&Store::memory(), |it| it)?;
+    /// assert_eq!(summary.entities, 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[cfg(feature = "arrow")]
+    pub fn of_batches(
+        batches: impl arrow_array::RecordBatchReader + Send + 'static,
+        format: &'a Format,
+        options: &'a Options,
+    ) -> Self {
+        use super::table::{Batches, FRAME_NAME};
+        Self::of(Origin::Batches(Batches { name: FRAME_NAME.into(), reader: Box::new(batches) }), format, options)
+    }
+
+    fn of(origin: Origin<'a>, format: &'a Format, options: &'a Options) -> Self {
+        let origin_names = origin.names();
+        Self { origin, origin_names, format, options, needs_positions: false, listener: Box::new(|_| {}) }
     }
 
     /// Says whether positions are needed, for questions [by distance](crate::Query::within). Files without coordinates
@@ -114,9 +150,7 @@ impl<'a> Ingest<'a> {
         store: Store,
         settings: impl FnOnce(Schema) -> Schema,
     ) -> Result<Summary> {
-        let input = self.open(self.format, Target { store: Some(store.clone()), count_known: None })?;
-        let schema =
-            settings(Schema::new(input.levels()).with_positions(input.surface().filter(|_| self.needs_positions)));
+        let (input, schema) = self.open_for_new_index(Some(store.clone()), settings)?;
         let mut writer = start(store.clone(), schema.clone(), self.options)?;
         let report = self.read(input, &schema, |record| writer.add(record))?;
         self.require_records(&report)?;
@@ -133,22 +167,37 @@ impl<'a> Ingest<'a> {
     ) -> Result<Summary> {
         let mut writer = Writer::open(&store, self.options)?;
         let schema = writer.schema().clone();
-        let format = self.format.clone().over(&Format::from_schema(&schema)?)?;
-        let changed = store.clone();
-        let count_known = move |names: &_| {
-            Index::open_with(&changed, &Options::new().memory(LOOKUP_BYTES).threads(1))?.count_known_names(names)
-        };
-        let target = Target { store: Some(store.clone()), count_known: Some(Box::new(count_known)) };
-        let input = self.open_later(&schema, &format, target)?;
-        if schema.positions().is_some() && input.surface().is_none() {
-            self.warn(&[message!("the records are read without coordinates, so --within will not see them")]);
-        }
+        let input = self.open_for_change(
+            &schema,
+            Target { store: Some(store.clone()), count_known: Some(known_in(vec![store.clone()])) },
+        )?;
         self.read(input, &schema, |record| take(&mut writer, record))?;
         self.commit(writer, &store)
     }
 
+    pub(super) fn open_for_new_index(
+        &mut self,
+        store: Option<Store>,
+        settings: impl FnOnce(Schema) -> Schema,
+    ) -> Result<(Input, Schema)> {
+        let input = self.open(self.format, Target { store, count_known: None })?;
+        let positions = input.surface().filter(|_| self.needs_positions);
+        let schema = settings(Schema::new(input.levels()).with_positions(positions));
+        Ok((input, schema))
+    }
+
+    pub(super) fn open_for_change(&mut self, schema: &Schema, target: Target) -> Result<Input> {
+        let format = self.format.clone().over(&Format::from_schema(schema)?)?;
+        let input = self.open_later(schema, &format, target)?;
+        if schema.positions().is_some() && input.surface().is_none() {
+            self.warn(&[message!("the records are read without coordinates, so --within will not see them")]);
+        }
+        Ok(input)
+    }
+
     fn open(&mut self, format: &Format, target: Target) -> Result<Input> {
-        let input = Input::open_for(self.files, format, self.options, target)?;
+        let origin = std::mem::replace(&mut self.origin, Origin::Paths(&[]));
+        let input = Input::open_for(origin, format, self.options, target)?;
         for choice in input.choice_messages() {
             (self.listener)(Event::Choice(choice));
         }
@@ -196,10 +245,9 @@ impl<'a> Ingest<'a> {
             return Ok(());
         }
         if report.rows_left_out() > 0 {
-            let message = condition::left_out(report.rows_left_out());
-            return Err(InputError::NothingLeft { skipped: message.to_string(), message });
+            return Err(InputError::nothing_left(condition::left_out(report.rows_left_out())));
         }
-        Err(InputError::NoRecords { files: self.files.iter().map(|file| file.display().to_string()).collect() })
+        Err(InputError::NoRecords { files: self.origin_names.clone() })
     }
 
     fn commit(&mut self, writer: Writer, store: &Store) -> Result<Summary> {
@@ -217,8 +265,19 @@ impl<'a> Ingest<'a> {
 
 impl fmt::Debug for Ingest<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Ingest").field("files", &self.files).field("format", self.format).finish_non_exhaustive()
+        out.debug_struct("Ingest")
+            .field("files", &self.origin_names)
+            .field("format", self.format)
+            .finish_non_exhaustive()
     }
+}
+
+/// Counts names in the indexes of some stores, which are opened only if that is asked.
+pub(super) fn known_in(stores: Vec<Store>) -> CountKnown {
+    Box::new(move |names| {
+        let options = Options::new().memory(LOOKUP_BYTES).threads(1);
+        stores.iter().map(|store| Index::open_with(store, &options)?.count_known_names(names)).sum()
+    })
 }
 
 /// What a user should be told after a [`Writer`] has committed to `store`. An [`Ingest`] reports these itself.

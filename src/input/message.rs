@@ -1,6 +1,9 @@
 //! Messages whose settings are data, so that each front end can spell them in its own way.
 
+use std::borrow::Cow;
 use std::fmt;
+
+use serde::{Deserialize, Serialize};
 
 use crate::Error;
 
@@ -18,14 +21,30 @@ use crate::Error;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Message(Vec<Part>);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A message on its way to another process. This keeps serde out of the public API.
+#[cfg(feature = "shards")]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(super) struct SentMessage(Vec<Part>);
+
+#[cfg(feature = "shards")]
+impl SentMessage {
+    pub fn of(message: &Message) -> Self {
+        Self(message.0.clone())
+    }
+
+    pub fn received(&self) -> Message {
+        Message(self.0.clone())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 enum Part {
     Text(String),
-    Setting { name: &'static str, value: Option<Value> },
+    Setting { name: Cow<'static, str>, value: Option<Value> },
 }
 
 /// The value that a message suggests for a setting.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 struct Value {
     bare: String,
     /// With the quotes that a shell needs.
@@ -67,7 +86,10 @@ impl Message {
     pub(super) fn setting(flag: &'static str, value: String) -> Self {
         let needs_no_quotes = value.chars().all(|c| c.is_alphanumeric() || "_-.,:".contains(c));
         let for_shell = if needs_no_quotes { value.clone() } else { format!("{value:?}") };
-        Self(vec![Part::Setting { name: flag.trim_start_matches('-'), value: Some(Value { bare: value, for_shell }) }])
+        Self(vec![Part::Setting {
+            name: flag.trim_start_matches('-').into(),
+            value: Some(Value { bare: value, for_shell }),
+        }])
     }
 
     pub(super) fn join(messages: impl IntoIterator<Item = Self>, separator: &str) -> Self {
@@ -100,7 +122,7 @@ impl Message {
                 value = Some(Value { bare: bare.into(), for_shell });
                 rest = after_value;
             }
-            parts.push(Part::Setting { name, value });
+            parts.push(Part::Setting { name: name.into(), value });
         }
         parts.extend(Self::fill_text(rest, &mut arguments).0);
         Self(parts)

@@ -24,7 +24,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The cargo features `h3`, `parquet`, `gpx`, `xlsx` and `zstd` add what they name.
+//! The cargo features `arrow`, `h3`, `parquet`, `gpx`, `xlsx` and `zstd` add what they name.
 
 mod columns;
 mod condition;
@@ -41,6 +41,9 @@ mod names;
 mod note;
 mod number;
 mod optional;
+mod origin;
+#[cfg(feature = "shards")]
+pub(crate) mod parts;
 mod place;
 mod quantity;
 mod question;
@@ -49,6 +52,8 @@ mod reader;
 mod reading;
 mod recognise;
 mod report;
+#[cfg(feature = "shards")]
+mod settled;
 mod sighting;
 mod source;
 mod suggestions;
@@ -67,9 +72,13 @@ pub use message::Message;
 #[cfg(feature = "report")]
 pub(crate) use place::CellNamer;
 pub use quantity::{parse_distance, parse_duration, parse_size};
+#[cfg(feature = "shards")]
+pub(crate) use question::Known;
 pub use question::Question;
 pub use reader::Input;
 pub use report::Report;
+#[cfg(feature = "shards")]
+pub(crate) use suggestions::did_you_mean;
 pub use suggestions::suggestion;
 
 type Result<T, E = InputError> = std::result::Result<T, E>;

@@ -127,6 +127,38 @@ impl Numbers {
     }
 }
 
+/// What the numbers in one partition of a data frame show about their decimal mark.
+#[cfg(feature = "shards")]
+#[derive(Clone, Copy, Default, serde::Serialize, serde::Deserialize)]
+pub(super) struct SettledMarks {
+    shown: [bool; 2],
+    /// Whether a number had two meanings.
+    has_assumed: bool,
+}
+
+#[cfg(feature = "shards")]
+impl SettledMarks {
+    pub fn add(&mut self, other: Self) {
+        self.shown = [0, 1].map(|mark| self.shown[mark] || other.shown[mark]);
+    }
+
+    pub fn may_contradict(self, all: Self) -> bool {
+        self.has_assumed && self.shown != all.shown
+    }
+}
+
+#[cfg(feature = "shards")]
+impl Numbers {
+    pub fn settled(&self) -> SettledMarks {
+        SettledMarks { shown: self.shown, has_assumed: self.assumed.iter().any(Option::is_some) }
+    }
+
+    /// Before the first row: takes over what other partitions have shown.
+    pub fn assume(&mut self, settled: SettledMarks) {
+        self.shown = settled.shown;
+    }
+}
+
 const ADVICE: &str = "say which mark is the decimal one with --decimal[.] or --decimal[,]";
 
 /// Whether these are the groups of a number written with marks between its thousands.

@@ -11,18 +11,18 @@ use super::{Format, InputError, Result};
 
 #[derive(Default)]
 pub(super) struct OptionalColumns {
-    found: BTreeSet<String>,
+    pub found: BTreeSet<String>,
     /// Each column that some file lacked, as the first such file did.
-    lacked: Vec<Lacked>,
+    pub lacked: Vec<Lacked>,
 }
 
-struct Lacked {
-    flag: &'static str,
-    name: String,
-    file: String,
+pub(super) struct Lacked {
+    pub flag: &'static str,
+    pub name: String,
+    pub file: String,
     /// Whether the file is of a kind that leaves out what has no value.
-    is_usual: bool,
-    error: InputError,
+    pub is_usual: bool,
+    pub error: InputError,
 }
 
 /// Whether the files of the build had the column, so that those of a later command need not.

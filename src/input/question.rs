@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use super::error::{listed, quoted};
 use super::message::{Message, message};
 use super::{InputError, Result, suggestions};
-use crate::{Index, Measure, Query, Schema};
+use crate::index::split_place;
+use crate::{Error, Index, Measure, Query, Schema};
 
 /// A warning names so many unknown ids.
 const NAMED_IDS: usize = 5;
@@ -48,6 +49,28 @@ pub struct Question {
     pub not_places: Vec<String>,
 }
 
+/// For each id and place of a [`Question`], whether it is in an index.
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Known {
+    among: Vec<bool>,
+    except: Vec<bool>,
+    /// Whether the whole text is a name at the coarsest level, and whether it is a path when split.
+    places: Vec<[bool; 2]>,
+    not_places: Vec<[bool; 2]>,
+}
+
+#[cfg(feature = "shards")]
+impl Known {
+    /// Adds what another shard knows.
+    pub fn add(&mut self, other: &Self) {
+        let add = |own: &mut [bool], more: &[bool]| own.iter_mut().zip(more).for_each(|(own, more)| *own |= more);
+        add(&mut self.among, &other.among);
+        add(&mut self.except, &other.except);
+        add(self.places.as_flattened_mut(), other.places.as_flattened());
+        add(self.not_places.as_flattened_mut(), other.not_places.as_flattened());
+    }
+}
+
 impl Question {
     /// Checks what can be checked without an index.
     pub fn validate(&self) -> Result<()> {
@@ -74,7 +97,31 @@ impl Question {
     /// Gives a query these settings, and holds it against the index. `warn` hears of ids and places that cut nothing.
     ///
     /// For an unknown place, [`suggestion`](super::suggestion) has words to add to the error.
-    pub fn apply(&self, query: Query, index: &Index, mut warn: impl FnMut(Message)) -> Result<Query> {
+    pub fn apply(&self, query: Query, index: &Index, warn: impl FnMut(Message)) -> Result<Query> {
+        self.apply_knowing(query, index, &self.look_up(index)?, warn)
+    }
+
+    /// Which of the ids and places in these settings the index knows.
+    pub(crate) fn look_up(&self, index: &Index) -> Result<Known> {
+        let contains = |ids: &[String]| ids.iter().map(|id| index.contains(id)).collect::<crate::Result<_>>();
+        let readings = |text: &String| Ok([index.has_place(&[text])?, index.has_place(&split_place(text))?]);
+        let has_places = |texts: &[String]| texts.iter().map(readings).collect::<crate::Result<_>>();
+        Ok(Known {
+            among: contains(self.among.as_deref().unwrap_or_default())?,
+            except: contains(&self.except)?,
+            places: has_places(&self.places)?,
+            not_places: has_places(&self.not_places)?,
+        })
+    }
+
+    /// As [`apply`](Self::apply), where the index may be one shard, and `known` says what all shards know.
+    pub(crate) fn apply_knowing(
+        &self,
+        query: Query,
+        index: &Index,
+        known: &Known,
+        mut warn: impl FnMut(Message),
+    ) -> Result<Query> {
         self.validate()?;
         let (similarity, _) = self.similarity()?;
         let mut query = query.measure(match &self.weights {
@@ -87,8 +134,8 @@ impl Question {
         if let Some(metres) = self.within {
             query = query.within(metres);
         }
-        let query = self.with_ids(query, index, &mut warn)?;
-        let query = self.with_places(query, index, &mut warn)?;
+        let query = self.with_ids(query, known, &mut warn);
+        let query = self.with_places(query, index, known, &mut warn)?;
         index.check(&query)?;
         Ok(query)
     }
@@ -139,28 +186,39 @@ impl Question {
         Ok((measure, formula.into()))
     }
 
-    fn with_ids(&self, mut query: Query, index: &Index, warn: &mut impl FnMut(Message)) -> Result<Query> {
+    fn with_ids(&self, mut query: Query, known: &Known, warn: &mut impl FnMut(Message)) -> Query {
         if let Some(ids) = &self.among {
             if ids.is_empty() {
                 warn(message!("--among lists no id, so nobody counts"));
             }
-            warn_of_unknown_ids("--among", ids, index, warn)?;
+            warn_of_unknown_ids("--among", ids, &known.among, warn);
             query = query.among(ids);
         }
         if !self.except.is_empty() {
-            warn_of_unknown_ids("--except", &self.except, index, warn)?;
+            warn_of_unknown_ids("--except", &self.except, &known.except, warn);
             query = query.except(&self.except);
         }
-        Ok(query)
+        query
     }
 
-    fn with_places(&self, mut query: Query, index: &Index, warn: &mut impl FnMut(Message)) -> Result<Query> {
-        for text in &self.places {
-            query = query.place(index.parse_place(text)?);
+    fn with_places(
+        &self,
+        mut query: Query,
+        index: &Index,
+        known: &Known,
+        warn: &mut impl FnMut(Message),
+    ) -> Result<Query> {
+        let path_of = |text: &str, is_one_name| if is_one_name { vec![text.trim().into()] } else { split_place(text) };
+        for (text, &[is_one_name, is_path]) in self.places.iter().zip(&known.places) {
+            let path = path_of(text, is_one_name);
+            if !is_one_name && !is_path {
+                return Err(Error::UnknownPlace { path }.into());
+            }
+            query = query.place(path);
         }
-        for text in &self.not_places {
-            let path = index.parse_place(text)?;
-            if !index.has_place(&path)? {
+        for (text, &[is_one_name, is_path]) in self.not_places.iter().zip(&known.not_places) {
+            let path = path_of(text, is_one_name);
+            if !is_one_name && !is_path {
                 let advice = suggestions::for_place(index, &path);
                 warn(message!("--not-place: the index does not know {}; {}", quoted(text), advice));
             }
@@ -170,15 +228,10 @@ impl Question {
     }
 }
 
-fn warn_of_unknown_ids(
-    flag: &'static str,
-    ids: &[String],
-    index: &Index,
-    warn: &mut impl FnMut(Message),
-) -> Result<()> {
+fn warn_of_unknown_ids(flag: &'static str, ids: &[String], known: &[bool], warn: &mut impl FnMut(Message)) {
     let (mut unknown, mut first_few) = (BTreeSet::new(), Vec::new());
-    for id in ids {
-        if !index.contains(id)? && unknown.insert(id) && first_few.len() < NAMED_IDS {
+    for (id, &is_known) in ids.iter().zip(known) {
+        if !is_known && unknown.insert(id) && first_few.len() < NAMED_IDS {
             first_few.push(id);
         }
     }
@@ -187,5 +240,4 @@ fn warn_of_unknown_ids(
         0 => warn(message!("{}: the index does not know {}", flag, listed(&first_few))),
         more => warn(message!("{}: the index does not know {} and {} more", flag, listed(&first_few), more as u64)),
     }
-    Ok(())
 }

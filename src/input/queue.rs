@@ -6,8 +6,9 @@ use std::io;
 
 use encoding_rs::{Encoding, UTF_8};
 
-use super::files::ListedFile;
+use super::files::{self, ListedFile};
 use super::message::message;
+use super::origin::Origin;
 use super::reading::Reading;
 use super::recognise::{Chosen, HeaderNames};
 use super::source::Source;
@@ -24,14 +25,46 @@ pub(super) type CountKnown = Box<dyn Fn(&BTreeSet<String>) -> crate::Result<usiz
 
 pub(super) struct FileQueue {
     pub files: VecDeque<ListedFile>,
+    /// In place of files.
+    #[cfg(feature = "arrow")]
+    batches: Option<table::Batches>,
     pub memory: u64,
     /// For the index that the records are meant for, if it exists.
     pub count_known: Option<CountKnown>,
 }
 
 impl FileQueue {
+    pub fn new(
+        origin: Origin<'_>,
+        reading: &mut Reading,
+        memory: u64,
+        count_known: Option<CountKnown>,
+    ) -> Result<Self> {
+        let mut queue = Self::of_files(Vec::new(), memory, count_known);
+        match origin {
+            Origin::Paths(paths) => queue.files = files::list(paths, &reading.format, &mut reading.tally)?.into(),
+            #[cfg(feature = "arrow")]
+            Origin::Batches(batches) => queue.batches = Some(batches),
+        }
+        Ok(queue)
+    }
+
+    pub fn of_files(files: Vec<ListedFile>, memory: u64, count_known: Option<CountKnown>) -> Self {
+        Self {
+            files: files.into(),
+            #[cfg(feature = "arrow")]
+            batches: None,
+            memory,
+            count_known,
+        }
+    }
+
     /// Opens the next file that is not empty.
     pub fn next_table(&mut self, reading: &mut Reading) -> Result<Option<Table>> {
+        #[cfg(feature = "arrow")]
+        if let Some(batches) = self.batches.take() {
+            return batches.open(&reading.format).map(Some);
+        }
         while let Some(file) = self.files.pop_front() {
             let table = match Encodings::of(Bytes::open(&file.path, self.memory)?, &reading.format)? {
                 Encodings::Settled(bytes, format) => open(&file, bytes, &format)?,

@@ -7,6 +7,7 @@ use std::{fmt, mem};
 use super::error::listed;
 use super::gaps::GapFiller;
 use super::message::Message;
+use super::origin::Origin;
 use super::place::Hierarchy;
 use super::queue::{CountKnown, FileQueue};
 use super::reading::Reading;
@@ -14,18 +15,14 @@ use super::recognise::Chosen;
 use super::sighting::Emit;
 use super::source::Source;
 use super::table::file_name;
-use super::{Format, InputError, Report, Result, condition, files, handover};
-use crate::storage::Scratch;
+use super::{Format, InputError, Report, Result, files, handover};
 use crate::{Options, Record, Schema, Store, Surface};
-
-/// A smaller buffer for sorting would only make more temporary files.
-const LEAST_SORTING_BYTES: u64 = 1 << 20;
 
 /// Files of records, ready to be read once.
 pub struct Input {
     first: Source,
     later: FileQueue,
-    reading: Reading,
+    pub(super) reading: Reading,
     gap_filler: Option<GapFiller>,
     levels: Vec<String>,
     /// The choices in the tally, as text.
@@ -55,15 +52,15 @@ impl Input {
     /// Half the budget goes to the sort behind [`Format::until_next`] and [`Format::interpolate`]. The budget also
     /// limits a zstd window and the texts of a workbook.
     pub fn open_with(files: &[PathBuf], format: &Format, options: &Options) -> Result<Self> {
-        Self::open_for(files, format, options, Target::default())
+        Self::open_for(Origin::Paths(files), format, options, Target::default())
     }
 
-    pub(super) fn open_for(paths: &[PathBuf], format: &Format, options: &Options, target: Target) -> Result<Self> {
+    pub(super) fn open_for(origin: Origin<'_>, format: &Format, options: &Options, target: Target) -> Result<Self> {
         format.validate()?;
         let mut reading = Reading::new(format.clone(), None);
-        let files = files::list(paths, format, &mut reading.tally)?;
-        let last_file = files.last().map(|file| file_name(&file.path));
-        let mut later = FileQueue { files: files.into(), memory: options.memory, count_known: target.count_known };
+        reading.interrupt = options.interrupt.clone();
+        let mut later = FileQueue::new(origin, &mut reading, options.memory, target.count_known)?;
+        let last_file = later.files.back().map(|file| file_name(&file.path));
         let mut chosen = Chosen::default();
         load_hierarchy(&mut reading, &mut chosen, options.memory)?;
         let Some(mut table) = later.next_table(&mut reading)? else {
@@ -77,9 +74,7 @@ impl Input {
         reading.tally.choices.extend(mem::take(&mut table.head.choices).into_iter().chain(chosen.line()));
         let first = Source::new(table, &mut reading, later.files.is_empty())?;
 
-        let scratch = Scratch::new(&target.store.unwrap_or_else(Store::memory));
-        let sorting_bytes = usize::try_from((options.memory / 2).max(LEAST_SORTING_BYTES)).unwrap_or(usize::MAX);
-        let gap_filler = GapFiller::new(&reading.format, &scratch, sorting_bytes)?;
+        let gap_filler = GapFiller::new(&reading.format, &target.store.unwrap_or_else(Store::memory), options)?;
         let from_hierarchy = reading.hierarchy.iter().flat_map(|hierarchy| hierarchy.levels.clone());
         let levels = reading.format.place.cell_levels().chain(from_hierarchy).chain(first.levels()).collect();
         let choices = reading.tally.choices.iter().map(Message::to_string).collect();
@@ -119,14 +114,18 @@ impl Input {
     /// their file. Where gaps are filled, they come entity by entity after the last file. An error may come after any
     /// number of them, and then none should be kept.
     pub fn read(self, schema: &Schema, mut sink: impl FnMut(&Record<'_>) -> crate::Result<()>) -> Result<Report> {
-        schema.validate()?;
-        check_levels(&self.levels, schema.levels())?;
-        self.check_positions(schema)?;
+        self.check_suits(schema)?;
         if self.threads == 1 {
             return self.read_all(schema, &mut |sighting| Ok(sink(&sighting.record)?));
         }
         let schema = schema.clone();
         handover::pipe(move |emit| self.read_all(&schema, emit), sink)
+    }
+
+    pub(super) fn check_suits(&self, schema: &Schema) -> Result<()> {
+        schema.validate()?;
+        check_levels(&self.levels, schema.levels())?;
+        self.check_positions(schema)
     }
 
     /// Refuses coordinates that the index could not keep, or that would go unused.
@@ -152,15 +151,9 @@ impl Input {
             Some(filler) => read_files(first, later, &mut reading, schema, &mut |sighting| filler.push(sighting))?,
             None => read_files(first, later, &mut reading, schema, emit)?,
         }
-        let Reading { format, mut tally, optional, degrees, .. } = reading;
-        optional.finish(&format, &mut tally)?;
+        let (format, mut tally) = reading.finish(schema)?;
         if tally.records == 0 && tally.rows_skipped() > skipped_locations {
-            let message = tally.account();
-            return Err(InputError::NothingLeft { skipped: message.to_string(), message });
-        }
-        tally.warnings.extend(degrees.warning(schema.positions().is_some()));
-        if tally.rows_left_out > 0 {
-            tally.notes.push(condition::left_out(tally.rows_left_out));
+            return Err(InputError::nothing_left(tally.account()));
         }
         if let Some(filler) = gap_filler {
             filler.finish(schema, &mut tally, emit)?;
@@ -176,7 +169,7 @@ impl fmt::Debug for Input {
     }
 }
 
-fn load_hierarchy(reading: &mut Reading, chosen: &mut Chosen, memory: u64) -> Result<()> {
+pub(super) fn load_hierarchy(reading: &mut Reading, chosen: &mut Chosen, memory: u64) -> Result<()> {
     let Reading { format, tally, degrees, .. } = reading;
     let Some(path) = format.place.hierarchy.clone() else { return Ok(()) };
     if format.inherited.hierarchy && !path.is_file() {

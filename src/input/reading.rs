@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Format;
 use super::message::message;
 use super::optional::OptionalColumns;
 use super::place::{DegreeWatch, Hierarchy};
 use super::report::{Once, Tally};
+use super::{Format, Result, condition};
+use crate::Schema;
+use crate::interrupt::Interrupt;
 
 pub(super) struct Reading {
     /// With what the files so far have settled.
@@ -15,8 +17,12 @@ pub(super) struct Reading {
     pub tally: Tally,
     pub optional: OptionalColumns,
     pub degrees: DegreeWatch,
+    pub interrupt: Interrupt,
+    /// What the rows of the last table have settled.
+    #[cfg(feature = "shards")]
+    pub settled: super::settled::Settled,
     /// On a grid, the system of the first file that declared one.
-    first_system: Option<String>,
+    pub first_system: Option<String>,
 }
 
 impl Reading {
@@ -28,8 +34,22 @@ impl Reading {
             tally,
             optional: OptionalColumns::default(),
             degrees: DegreeWatch::default(),
+            interrupt: Interrupt::default(),
+            #[cfg(feature = "shards")]
+            settled: Default::default(),
             first_system: None,
         }
+    }
+
+    /// After the last file: adds to the tally what only all the files show.
+    pub fn finish(self, schema: &Schema) -> Result<(Format, Tally)> {
+        let Self { format, mut tally, optional, degrees, .. } = self;
+        optional.finish(&format, &mut tally)?;
+        tally.warnings.extend(degrees.warning(schema.positions().is_some()));
+        if tally.rows_left_out > 0 {
+            tally.notes.push(condition::left_out(tally.rows_left_out));
+        }
+        Ok((format, tally))
     }
 
     /// Warns if a file's coordinates are declared to be in another system than those of the files before it.

@@ -1,11 +1,12 @@
 //! What was read, and what was left out.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use super::message::{Message, message};
 use super::{BadRow, Cause, Format, InputError, Result};
 
-const EXAMPLES_PER_CAUSE: usize = 3;
+pub(super) const EXAMPLES_PER_CAUSE: usize = 3;
 /// A thousand files of one source would each say the same.
 const MAX_SHOWN: usize = 20;
 
@@ -33,8 +34,9 @@ pub(super) struct Tally {
     /// What was recognised or done later.
     pub notes: Vec<Message>,
     pub warnings: Vec<Message>,
-    said: BTreeSet<Once>,
-    skipped: BTreeMap<Cause, (u64, Vec<BadRow>)>,
+    /// Each is among the notes or the warnings too.
+    pub said: BTreeMap<Once, Message>,
+    pub skipped: BTreeMap<Cause, (u64, Vec<BadRow>)>,
 }
 
 impl Tally {
@@ -43,14 +45,14 @@ impl Tally {
     }
 
     pub fn warn_once(&mut self, kind: Once, warning: impl FnOnce() -> Message) {
-        if self.said.insert(kind) {
-            self.warnings.push(warning());
+        if let Entry::Vacant(unsaid) = self.said.entry(kind) {
+            self.warnings.push(unsaid.insert(warning()).clone());
         }
     }
 
     pub fn note_once(&mut self, kind: Once, note: impl FnOnce() -> Message) {
-        if self.said.insert(kind) {
-            self.notes.push(note());
+        if let Entry::Vacant(unsaid) = self.said.entry(kind) {
+            self.notes.push(unsaid.insert(note()).clone());
         }
     }
 
@@ -75,14 +77,21 @@ impl Tally {
 
     /// The skipped rows, in several lines.
     pub fn account(&self) -> Message {
-        let rows = self.rows_skipped();
-        let mut lines = vec![message!("skipped {} bad row{}", rows, if rows == 1 { "" } else { "s" })];
-        for (cause, (count, examples)) in &self.skipped {
-            lines.push(message!("  {}: {}", cause.to_string(), *count));
-            lines.extend(examples.iter().map(|example| message!("    {}", example.message())));
-        }
-        Message::join(lines, "\n")
+        let by_cause = self.skipped.iter().map(|(cause, (count, examples))| {
+            (cause.to_string(), *count, examples.iter().map(BadRow::message).collect())
+        });
+        account_of_skipped(self.rows_skipped(), by_cause)
     }
+}
+
+/// Takes each cause with its number of rows, and with a few of them.
+pub(super) fn account_of_skipped(rows: u64, by_cause: impl Iterator<Item = (String, u64, Vec<Message>)>) -> Message {
+    let mut lines = vec![message!("skipped {} bad row{}", rows, if rows == 1 { "" } else { "s" })];
+    for (cause, count, examples) in by_cause {
+        lines.push(message!("  {}: {}", cause, count));
+        lines.extend(examples.into_iter().map(|example| message!("    {}", example)));
+    }
+    Message::join(lines, "\n")
 }
 
 /// The outcome of [`Input::read`](super::Input::read).
@@ -131,7 +140,7 @@ impl Report {
     }
 }
 
-fn first_few(messages: &[Message], what: &'static str) -> Vec<Message> {
+pub(super) fn first_few(messages: &[Message], what: &'static str) -> Vec<Message> {
     let more = messages.len().saturating_sub(MAX_SHOWN) as u64;
     messages.iter().take(MAX_SHOWN).cloned().chain((more > 0).then(|| message!("and {} more {}", more, what))).collect()
 }

@@ -14,6 +14,7 @@ use super::time::{self, Clock, Order};
 use super::{InputError, Result};
 use crate::Schema;
 
+const ROWS_PER_INTERRUPT_CHECK: u64 = 4096;
 const WAITING_ROWS: &str = "the rows that wait for the order of day and month (--time-format avoids that)";
 
 /// A table whose columns have been found.
@@ -61,19 +62,35 @@ impl Source {
         self.converter.level_columns.iter().flatten().map(|&column| self.converter.columns.head.level_name(column))
     }
 
+    /// Before the first row: takes over what the other partitions of a data frame have settled.
+    #[cfg(feature = "shards")]
+    pub fn assume(&mut self, settled: &super::settled::Settled) {
+        settled.hand_to(&mut self.converter);
+    }
+
     /// Reads every row, and gives the order of day and month if the file settled it.
     pub fn read(mut self, schema: &Schema, reading: &mut Reading, emit: &mut Emit<'_>) -> Result<Option<Order>> {
         let converter = &mut self.converter;
         let mut waiting = RowSpool::new(WAITING_ROWS);
         let mut first_waiting = None;
-        loop {
+        for rows_read in 0_u64.. {
+            if rows_read.is_multiple_of(ROWS_PER_INTERRUPT_CHECK) {
+                reading.interrupt.check()?;
+            }
             // Borrowed where it was written: with `?` it would be copied, which costs a twentieth of the reading.
             let next = self.rows.next();
-            let Ok(Some(row)) = &next else { break next.map(drop)? };
+            let Ok(Some(row)) = &next else {
+                next.map(drop)?;
+                break;
+            };
             if let Outcome::Waits { is_end } = converter.take(row, schema, reading, emit)? {
                 waiting.push(row.line, converter.used.iter().map(|&column| (column, row.get(column))))?;
                 first_waiting.get_or_insert_with(|| converter.unsettled(row, is_end));
             }
+        }
+        #[cfg(feature = "shards")]
+        {
+            reading.settled = super::settled::Settled::by(converter);
         }
         let settled = converter.clock.order;
         if let Some(unsettled) = first_waiting {

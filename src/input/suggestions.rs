@@ -26,7 +26,7 @@ pub(super) fn for_place(index: &Index, path: &[String]) -> String {
     })
 }
 
-fn did_you_mean(texts: impl IntoIterator<Item = String>) -> Option<String> {
+pub(crate) fn did_you_mean(texts: impl IntoIterator<Item = String>) -> Option<String> {
     let texts: Vec<_> = texts.into_iter().map(|text| format!("{text:?}")).collect();
     (!texts.is_empty()).then(|| format!("did you mean {}?", texts.join(" or ")))
 }

@@ -225,6 +225,12 @@ impl Schema {
         Time::from_unix_seconds(seconds).clamp(Time::MIN, Time::MAX)
     }
 
+    /// The slot that holds the time which lies this long before the start of the slot `end`.
+    pub(crate) fn slot_before(&self, end: Slot, length: Duration) -> Slot {
+        let slots = length.as_nanos().div_ceil(self.slot.as_nanos());
+        end.saturating_sub(slots.try_into().unwrap_or(Slot::MAX))
+    }
+
     #[inline]
     fn slot_of(&self, seconds: i64) -> Slot {
         (seconds - self.origin.unix_seconds()).div_euclid(self.slot.as_secs() as i64)

@@ -17,15 +17,7 @@ pub struct CsvWriter<W: Write> {
 }
 
 impl<W: Write> CsvWriter<W> {
-    /// A name that is taken already gets a trailing underscore, so that readers can tell the columns apart.
-    pub fn new(out: W, fixed_columns: &[&str], more_columns: impl Iterator<Item = String>) -> Self {
-        let mut header: Vec<String> = fixed_columns.iter().map(|&name| name.into()).collect();
-        for mut name in more_columns {
-            while header.iter().any(|other| other.eq_ignore_ascii_case(&name)) {
-                name.push('_');
-            }
-            header.push(name);
-        }
+    pub fn new(out: W, header: Vec<String>) -> Self {
         let writer = csv::WriterBuilder::new().buffer_capacity(BUFFER_BYTES).from_writer(out);
         Self { writer, header: Some(header), raw: false, guarded: 0, row: csv::ByteRecord::new() }
     }

@@ -7,7 +7,7 @@ use super::period::{Period, length, period_of};
 use super::settings::Settings;
 use super::stays::Stays;
 use super::tracks::Tracks;
-use crate::{Explanation, Index, Meeting, Query};
+use crate::{Explanation, Meeting, Trace};
 
 /// The most meetings that are listed.
 const MAX_MEETINGS: usize = 200;
@@ -37,22 +37,16 @@ pub(super) struct Place<'a> {
 }
 
 impl<'a> Evidence<'a> {
-    pub fn new(
-        index: &'a Index,
-        ids: [&'a str; 2],
-        query: &Query,
-        explanation: &'a Explanation,
-    ) -> crate::Result<Self> {
-        let settings = Settings::new(index, query)?;
-        let traces = [index.trace(ids[0])?, index.trace(ids[1])?];
+    pub fn new(settings: Settings<'a>, ids: [&'a str; 2], traces: &[Trace; 2], explanation: &'a Explanation) -> Self {
+        let query = &settings.query;
         let window = settings.window();
         let stays = traces.each_ref().map(|trace| match query.distance() {
             Some(_) => Stays::of_positions(trace, &window),
             None => Stays::of_places(trace, &window, query.place_lists()),
         });
-        let tracks = Tracks::new(&traces, &stays, &explanation.meetings, query.distance(), index.schema().slot());
+        let tracks = Tracks::new(traces, &stays, &explanation.meetings, query.distance(), settings.schema.slot());
         let levels = explanation.levels.iter().map(|level| level.name.clone()).collect();
-        Ok(Self { ids, measure: None, explanation, settings, levels, tracks, stays })
+        Self { ids, measure: None, explanation, settings, levels, tracks, stays }
     }
 
     /// In a question by distance, that distance.

@@ -8,8 +8,9 @@ use std::path::Path;
 
 use super::evidence::Evidence;
 use super::html::{Text, document};
+use super::settings::Settings;
 use super::{Zone, distance_plot, map, sections, timeline};
-use crate::{Explanation, Index, Query, Result};
+use crate::{Explanation, Index, Query, Result, Schema, Trace};
 
 /// The evidence for one score, which displays as a self-contained web page with timelines.
 ///
@@ -37,7 +38,20 @@ pub struct Page<'a>(Evidence<'a>);
 impl<'a> Page<'a> {
     /// `explanation` is what [`Index::explain`] gave for these two ids and this query.
     pub fn new(index: &'a Index, ids: [&'a str; 2], query: &Query, explanation: &'a Explanation) -> Result<Self> {
-        Evidence::new(index, ids, query, explanation).map(Self)
+        let traces = [index.trace(ids[0])?, index.trace(ids[1])?];
+        Self::of_traces(index.schema(), index.entity_count(), ids, &traces, query, explanation)
+    }
+
+    /// The same for two of so many entities, which need not be in one index.
+    pub(crate) fn of_traces(
+        schema: &'a Schema,
+        entities: u64,
+        ids: [&'a str; 2],
+        traces: &[Trace; 2],
+        query: &Query,
+        explanation: &'a Explanation,
+    ) -> Result<Self> {
+        Ok(Self(Evidence::new(Settings::new(schema, entities, query)?, ids, traces, explanation)))
     }
 
     /// Names the index's folder or the file of records among the settings. Only the last part of the path is shown.

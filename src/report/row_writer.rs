@@ -35,7 +35,7 @@ enum Sink<W: Write> {
 impl<W: Write> RowWriter<W> {
     /// With a header, and a path's names joined by ` > `. Nothing is written before the first row.
     pub fn csv(out: W, listing: Listing) -> Self {
-        let csv = CsvWriter::new(out, listing.columns(), std::iter::empty());
+        let csv = CsvWriter::new(out, listing.columns().iter().map(|&name| name.into()).collect());
         Self { sink: Sink::Csv(Box::new(csv)), listing, times: TimeTexts::default() }
     }
 

@@ -8,7 +8,7 @@ use super::html::{self, Text, name, seconds, whole};
 use super::period::{Period, second_after};
 use super::text::{count, grouped};
 use crate::model::Span;
-use crate::{Index, Query, Schema, Surface};
+use crate::{Query, Schema, Surface};
 
 /// The most places of a filter that are named.
 const MAX_NAMED_PLACES: usize = 10;
@@ -25,12 +25,10 @@ pub struct Settings<'a> {
 }
 
 impl<'a> Settings<'a> {
-    pub fn new(index: &'a Index, query: &Query) -> crate::Result<Self> {
-        let schema = index.schema();
+    pub fn new(schema: &'a Schema, entities: u64, query: &Query) -> crate::Result<Self> {
         let slots = query.window(schema)?;
         let from = (slots.first != Span::ALL.first).then(|| second_after(schema.start_of(slots.first)));
         let to = (slots.end != Span::ALL.end).then(|| second_after(schema.start_of(slots.end)));
-        let entities = index.entity_count();
         Ok(Self { schema, query: query.clone(), zone: Zone::default(), source: None, entities, edges: [from, to] })
     }
 

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::column_names::{answer_columns, export_columns};
 use super::csv_writer::CsvWriter;
 use super::export_rows::{ExportRow, PlaceFinder};
 use super::time_texts::TimeTexts;
@@ -23,8 +24,7 @@ pub struct AnswerCsv<W: Write>(CsvWriter<W>);
 impl<W: Write> AnswerCsv<W> {
     /// For an index with these levels. Nothing is written before the first answer.
     pub fn new(out: W, levels: &[String]) -> Self {
-        let overlaps = levels.iter().map(|level| format!("overlap_{level}"));
-        Self(CsvWriter::new(out, &["query", "rank", "entity", "score"], overlaps))
+        Self(CsvWriter::new(out, answer_columns(levels)))
     }
 
     /// Says whether to write a formula as it is, with no `'` before it.
@@ -69,21 +69,17 @@ pub struct ExportCsv<W: Write> {
 impl<W: Write> ExportCsv<W> {
     /// For an index with these levels. Nothing is written before the first trace.
     pub fn new(out: W, levels: &[String]) -> Self {
-        Self::with_columns(out, levels, &[])
+        Self::with_columns(out, levels, None)
     }
 
     /// With two more columns, `lon` and `lat` or `x` and `y`, and the rows of [`ExportRow::with_positions`].
     pub fn with_positions(out: W, schema: &Schema) -> crate::Result<Self> {
-        let coordinates = match schema.positions().ok_or(Error::NoPositions)? {
-            Surface::Sphere => ["lon", "lat"],
-            Surface::Plane => ["x", "y"],
-        };
-        Ok(Self { finder: Some(PlaceFinder::new(schema)), ..Self::with_columns(out, schema.levels(), &coordinates) })
+        let surface = schema.positions().ok_or(Error::NoPositions)?;
+        Ok(Self { finder: Some(PlaceFinder::new(schema)), ..Self::with_columns(out, schema.levels(), Some(surface)) })
     }
 
-    fn with_columns(out: W, levels: &[String], coordinates: &[&str]) -> Self {
-        let columns = levels.iter().cloned().chain(coordinates.iter().map(|&name| name.into()));
-        let csv = CsvWriter::new(out, &["entity", "start", "end"], columns);
+    fn with_columns(out: W, levels: &[String], positions: Option<Surface>) -> Self {
+        let csv = CsvWriter::new(out, export_columns(levels, positions));
         Self { csv, levels: levels.len(), times: TimeTexts::default(), finder: None }
     }
 

@@ -38,6 +38,12 @@ impl Zone {
         self.local.as_ref().map_or("UTC", |(name, _)| name)
     }
 
+    /// The name as other programs know it: that of the IANA database, or an offset such as `+02:00`.
+    pub fn standard_name(&self) -> String {
+        let Some((_, rules)) = &self.local else { return "UTC".into() };
+        rules.iana_name().map_or_else(|| Offset(self.offset_at(0)).to_string(), str::to_owned)
+    }
+
     /// ISO 8601. A time that the offset would take out of the years 0 to 9999 stays in UTC.
     pub fn show(&self, time: Time) -> String {
         let Some((reading, offset)) = self.local_reading(time) else { return time.to_string() };

@@ -113,12 +113,12 @@ impl Searcher<'_> {
     }
 
     /// Whom an entity that was reached at a slot passes on to, and the end of the slot by which it does.
-    pub fn passes_on(&self, source: EntityNumber, reached: Slot) -> Result<Vec<(EntityNumber, Slot)>> {
+    pub fn passes_on(&self, source: Asked<'_>, reached: Slot) -> Result<Vec<(EntityNumber, Slot)>> {
         let rule = self.contact_rule();
         let window = self.checked.window.intersect(Span { first: reached, ..Span::ALL });
         let mut open = HashMap::<EntityNumber, Option<ContactRun>>::default();
         let mut passed = HashMap::<EntityNumber, Slot>::default();
-        self.for_each_eligible(Asked::Entity(source), window, false, |hits| {
+        self.for_each_eligible(source, window, false, |hits| {
             let number = hits[0].number;
             if !passed.contains_key(&number) {
                 let mut run = open.remove(&number).flatten();

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 use foldhash::HashMap;
 
 use crate::model::Counts;
-use crate::storage::{Loan, Pool};
+use crate::storage::{Loan, LruPool};
 use crate::sync::lock;
 
 /// Sizes fall into this many classes: one for each up to 7, and then four for each doubling.
@@ -79,7 +79,7 @@ impl SizeTables {
     }
 
     /// Keeps a table for later queries, if the pool can spare its memory. If not, later queries count their own costs.
-    pub fn keep(&self, stripe: u32, table: &Arc<SizeTable>, pool: &Pool) {
+    pub fn keep(&self, stripe: u32, table: &Arc<SizeTable>, pool: &LruPool) {
         let state = match pool.lend(table.bytes()) {
             Some(loan) => StripeState { spent: 0.0, table: Some((table.clone(), loan)) },
             None => StripeState { spent: f64::NEG_INFINITY, table: None },

@@ -7,6 +7,7 @@ mod file;
 pub(crate) mod footer;
 pub(crate) mod format_1;
 pub(crate) mod ids;
+mod last_slot;
 mod name;
 mod named_trace;
 pub(crate) mod positions;

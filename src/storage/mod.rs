@@ -26,7 +26,7 @@ pub(crate) use packed::{PackedReader, PackedTable, Widths, unpack};
 pub(crate) use page::seal;
 pub(crate) use page::{FileRef, PAGE_BYTES, PAYLOAD_BYTES, Section};
 pub(crate) use paged_file::{PageWriter, PagedFile};
-pub(crate) use pool::{Pool, Reader};
+pub(crate) use pool::{LruPool, Pool, Reader};
 pub(crate) use runs::{Item, Merge};
 pub(crate) use scratch::{Scratch, Spool};
 pub(crate) use sort::{FixedSorter, NumberSorter, Pair, PairSorter};

@@ -90,9 +90,10 @@ impl PagedFile {
     }
 
     /// Checks every page as it is on disk now, whatever a pool holds.
-    pub fn verify(&self) -> Result<()> {
+    pub fn verify(&self, check_interrupt: impl Fn() -> Result<()>) -> Result<()> {
         let mut buffer = vec![0; PAGES_PER_WRITE * PAGE_BYTES];
         (0..self.reference.pages).step_by(PAGES_PER_WRITE).try_for_each(|first| {
+            check_interrupt()?;
             let pages = (self.reference.pages - first).min(PAGES_PER_WRITE as u64) as usize;
             self.read(first, &mut buffer[..pages * PAGE_BYTES])
         })

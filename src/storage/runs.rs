@@ -12,6 +12,7 @@ use crate::error::Result;
 
 /// This many runs of one generation become one run of the next, which bounds open files and their buffers.
 const FAN_IN: usize = 64;
+const ITEMS_PER_INTERRUPT_CHECK: u64 = 1024;
 
 pub(crate) trait Item: Default + Ord {
     fn write(&self, spool: &mut Spool) -> Result<()>;
@@ -114,6 +115,9 @@ impl<T: Item> Merge<T> {
     pub fn advance(&mut self) -> Result<()> {
         if let Some(mut head) = self.heads.peek_mut() {
             let (item, run) = &mut head.0;
+            if self.runs[*run].items_left.is_multiple_of(ITEMS_PER_INTERRUPT_CHECK) {
+                self.scratch.interrupt.check()?;
+            }
             if !self.runs[*run].advance(item).map_err(|cause| self.scratch.error(cause))? {
                 PeekMut::pop(head);
             }

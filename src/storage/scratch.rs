@@ -9,29 +9,36 @@ use tempfile::SpooledTempFile;
 
 use super::{PageWriter, Section, Store};
 use crate::error::{Error, Result};
+use crate::interrupt::Interrupt;
 
 /// A spool up to this size never reaches the disk, which keeps small commits quick.
 const IN_MEMORY_BYTES: usize = 64 << 10;
 const BUFFER_BYTES: usize = 32 << 10;
+const BYTES_PER_INTERRUPT_CHECK: u64 = 64 << 10;
 
 pub(super) type SpoolReader = BufReader<SpooledTempFile>;
 
-/// Makes spools, and counts the bytes that pass through them.
+/// Makes spools, and counts the bytes that pass through them. Work on spools can be interrupted.
 #[derive(Clone)]
 pub(crate) struct Scratch {
     folder: Arc<PathBuf>,
     bytes: Arc<AtomicU64>,
+    pub(super) interrupt: Interrupt,
 }
 
 impl Scratch {
     pub fn new(store: &Store) -> Self {
         let folder = store.backend.scratch_folder().map_or_else(std::env::temp_dir, PathBuf::from);
-        Self { folder: folder.into(), bytes: Arc::default() }
+        Self { folder: folder.into(), bytes: Arc::default(), interrupt: Interrupt::default() }
     }
 
     /// For a reader, which may have no permission to write to the index's folder.
     pub fn in_system_folder() -> Self {
-        Self { folder: std::env::temp_dir().into(), bytes: Arc::default() }
+        Self { folder: std::env::temp_dir().into(), bytes: Arc::default(), interrupt: Interrupt::default() }
+    }
+
+    pub fn interrupted_by(self, interrupt: &Interrupt) -> Self {
+        Self { interrupt: interrupt.clone(), ..self }
     }
 
     pub fn spool(&self) -> Spool {
@@ -60,7 +67,11 @@ pub(crate) struct Spool {
 impl Spool {
     #[inline]
     pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        let checks_before = self.length / BYTES_PER_INTERRUPT_CHECK;
         self.length += bytes.len() as u64;
+        if self.length / BYTES_PER_INTERRUPT_CHECK > checks_before {
+            self.scratch.interrupt.check()?;
+        }
         self.file.write_all(bytes).map_err(|cause| self.scratch.error(cause))
     }
 
@@ -93,6 +104,7 @@ impl Spool {
             if bytes.is_empty() {
                 return Ok(());
             }
+            scratch.interrupt.check()?;
             visit(bytes)?;
             let length = bytes.len();
             reader.consume(length);
@@ -105,6 +117,7 @@ impl Spool {
         let mut reader = self.into_reader()?;
         let mut item = Vec::new();
         while read_item(&mut reader, &mut item).map_err(|cause| scratch.error(cause))? {
+            scratch.interrupt.check()?;
             visit(&item)?;
         }
         Ok(())

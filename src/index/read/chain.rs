@@ -7,7 +7,7 @@ use super::in_order::run_in_order;
 use crate::error::{Error, Result};
 use crate::index::Stage;
 use crate::model::{EntityNumber, Slot, Span, Time};
-use crate::search::Query;
+use crate::search::{Asked, Query};
 
 /// How a chain reaches an entity.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -87,7 +87,7 @@ impl Index {
         let mut now_changed = HashSet::default();
         let pass_on = |&(source, slot): &(EntityNumber, Slot)| {
             let reader = self.pool.reader();
-            self.searcher(&reader, query)?.passes_on(source, slot)
+            self.searcher(&reader, query)?.passes_on(Asked::Entity(source), slot)
         };
         let weight = |passed: &Result<Vec<_>>| 1 + passed.as_ref().map_or(0, |passed| passed.len() / 8);
         run_in_order(self.options.thread_count(), sources.into_iter().map(Ok), pass_on, weight, |(via, _), passed| {
@@ -104,7 +104,7 @@ impl Index {
     }
 
     /// The live ones among some entities, with their ids.
-    fn with_ids(&self, mut numbers: Vec<EntityNumber>) -> Result<Vec<(String, EntityNumber)>> {
+    pub(crate) fn with_ids(&self, mut numbers: Vec<EntityNumber>) -> Result<Vec<(String, EntityNumber)>> {
         numbers.sort_unstable();
         let reader = self.pool.reader();
         let mut ids = self.ids(&reader)?;

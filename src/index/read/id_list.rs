@@ -14,6 +14,17 @@ impl Index {
         IdsInOrder::all(&self.set().id_tables, &self.pool).map(|entity| entity.map(|(id, _)| id))
     }
 
+    /// The same from this id on, whether or not the index holds it.
+    pub fn entities_from(&self, first: &str) -> Result<impl Iterator<Item = Result<String>> + Send + use<'_>> {
+        let reader = self.pool.reader();
+        let mut rest = Vec::new();
+        for table in &self.set().id_tables {
+            let Rank(rank) = IdReader::new(table, &reader)?.rank_from(first.as_bytes())?;
+            rest.push((table, rank..table.entities()));
+        }
+        Ok(IdsInOrder::of_ranks(rest, &self.pool).map(|entity| entity.map(|(id, _)| id)))
+    }
+
     /// Up to three ids that look like this one, closest first, to suggest when it is unknown.
     ///
     /// Only some thousands of its neighbours in order are looked at, so in a large index a slip near the start of an id

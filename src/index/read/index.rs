@@ -38,7 +38,7 @@ pub struct Index {
     store: Store,
     pub(super) options: Options,
     pub(crate) snapshot: Arc<Snapshot>,
-    pub(crate) pool: Arc<Pool>,
+    pub(crate) pool: Pool,
     hashes: Arc<dyn HashFamily>,
     /// Belongs to the snapshot.
     prepared: Arc<PreparedCache>,
@@ -57,7 +57,8 @@ impl Index {
     pub fn open_with(store: impl Into<Store>, options: &Options) -> Result<Self> {
         let store = store.into();
         let snapshot = Snapshot::open(&store, options.direct_io, None)?;
-        let pool = Arc::new(Pool::new(options.memory, options.thread_count()));
+        let own_pool = || Pool::new(options.memory, options.thread_count());
+        let pool = options.shared_pool.clone().unwrap_or_else(own_pool).interrupted_by(&options.interrupt);
         make_resident_if_it_fits(&snapshot, &pool);
         let hashes = options.hash_family(&snapshot.manifest.schema);
         Ok(Self {
@@ -71,6 +72,17 @@ impl Index {
             workspaces: Arc::default(),
             searching_threads: Arc::default(),
         })
+    }
+
+    /// A clone for some calls, with the [progress](Options::progress) and the [interruption](Options::interrupt_when)
+    /// of these options, and their threads if they set any. The snapshot and the pool are the same.
+    #[must_use]
+    pub fn with_options(&self, options: &Options) -> Self {
+        let mut clone = self.clone();
+        clone.options.progress.clone_from(&options.progress);
+        clone.options.threads = options.threads.or(self.options.threads);
+        clone.pool = clone.pool.interrupted_by(&options.interrupt);
+        clone
     }
 
     /// Moves on to the latest commit, and says whether there was a newer one. Pages that are still in use stay pooled.

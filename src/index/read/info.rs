@@ -47,7 +47,7 @@ impl Index {
         Ok(Info {
             format_version: manifest.version,
             entities: self.entity_count(),
-            units: distinct_units(&set.segments, &self.pool.reader(), set.levels)?,
+            units: distinct_units(set.segments.iter().collect(), &self.pool.reader(), set.levels)?,
             time_range: self.time_range(),
             segments: set.segments.len(),
             dead_traces: sum(|segment| segment.entry.dead_entities),
@@ -67,10 +67,9 @@ impl Index {
     }
 }
 
-fn distinct_units(segments: &[Segment], reader: &Reader<'_>, levels: usize) -> Result<Vec<u64>> {
-    let mut by_size: Vec<_> = segments.iter().collect();
-    by_size.sort_by_key(|segment| std::cmp::Reverse(segment.units()));
-    let Some((largest, others)) = by_size.split_first() else { return Ok(vec![0; levels]) };
+pub(crate) fn distinct_units(mut segments: Vec<&Segment>, reader: &Reader<'_>, levels: usize) -> Result<Vec<u64>> {
+    segments.sort_by_key(|segment| std::cmp::Reverse(segment.units()));
+    let Some((largest, others)) = segments.split_first() else { return Ok(vec![0; levels]) };
     let mut counts: Vec<_> = (0..levels).map(|level| largest.units_at(level)).collect();
     let mut larger = vec![UnitReader::new(largest, reader)?];
     for segment in others {

@@ -15,3 +15,7 @@ mod questions;
 pub use chain::Link;
 pub use index::Index;
 pub use info::Info;
+#[cfg(feature = "shards")]
+pub(crate) use info::distinct_units;
+#[cfg(feature = "input")]
+pub(crate) use places::split_place;

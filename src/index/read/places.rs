@@ -11,6 +11,10 @@ const SEPARATOR: &str = " > ";
 /// How many units under one parent are compared with a mistyped name, in each segment.
 const MAX_SIBLINGS: usize = 100_000;
 
+pub(crate) fn split_place(text: &str) -> Vec<String> {
+    text.split(SEPARATOR).map(|name| trim(name).to_owned()).collect()
+}
+
 impl Index {
     /// Whether it knows the place with this path. Until a compaction it may still know one that only entities or
     /// slots which are gone had.
@@ -25,7 +29,7 @@ impl Index {
         if self.has_place(&[text])? {
             return Ok(vec![trim(text).to_owned()]);
         }
-        Ok(text.split(SEPARATOR).map(|name| trim(name).to_owned()).collect())
+        Ok(split_place(text))
     }
 
     /// Up to three paths to suggest for an unknown one, closest first. They mend the first name that is not known.

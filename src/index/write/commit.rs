@@ -35,6 +35,7 @@ pub(super) fn commit(
     let entities = draft.set.entity_count();
     let manifest = draft.into_manifest(&mut transaction)?;
     let (bytes_written, temporary_bytes) = (transaction.bytes_written(), resources.scratch.bytes());
+    resources.options.interrupt.check()?;
     let cleanup_error = transaction.commit(manifest)?;
     Ok(Summary { records, entities, bytes_written, temporary_bytes, cleanup_error, merge_error })
 }
@@ -67,7 +68,8 @@ fn apply(
     try_to_merge(draft, only_expires, transaction, resources)
 }
 
-/// A merge is optional, so it does not fail a valid change: the draft is left as it was. Damage is still an error.
+/// A merge is optional, so it does not fail a valid change: the draft is left as it was. Damage and an
+/// interruption are still errors.
 fn try_to_merge(
     draft: &mut Draft,
     only_expires: bool,
@@ -81,7 +83,7 @@ fn try_to_merge(
             *draft = merged;
             Ok(None)
         }
-        Err(damage @ Error::Damaged { .. }) => Err(damage),
+        Err(error @ (Error::Damaged { .. } | Error::Interrupted)) => Err(error),
         Err(failure) => {
             drop(merged);
             transaction.discard_files_after(files_before);

@@ -24,10 +24,9 @@ impl Expiry {
     pub fn apply(self, draft: &mut Draft, resources: &Resources) -> Result<()> {
         let mut floor = self.before.unwrap_or(Span::ALL.first);
         if let Some(keep) = self.keep
-            && let Some(end) = end_of_live_slots(&draft.set, resources)?
+            && let Some(end) = draft.set.end_of_live_slots(&resources.pool.reader())?
         {
-            let slots_kept = keep.as_nanos().div_ceil(draft.manifest.schema.slot().as_nanos());
-            floor = floor.max(end.saturating_sub(Slot::try_from(slots_kept).unwrap_or(Slot::MAX)));
+            floor = floor.max(draft.manifest.schema.slot_before(end, keep));
         }
         for at in 0..draft.set.segments.len() {
             if draft.set.segments[at].live_slots().first < floor {
@@ -63,29 +62,4 @@ fn entities_below(
         }
     }
     Ok(gone)
-}
-
-/// The end of the last slot of any live entity.
-fn end_of_live_slots(set: &SegmentSet, resources: &Resources) -> Result<Option<Slot>> {
-    let reader = resources.pool.reader();
-    let mut ids = IdLookup::new(&set.id_tables, &reader)?;
-    let mut segments = set.readers(&reader)?;
-    segments.sort_by_key(|stored| std::cmp::Reverse(stored.segment.slots().end));
-    let mut end = None;
-    for SegmentReader { segment, rows, .. } in &mut segments {
-        if Some(segment.slots().end) <= end {
-            break;
-        }
-        if segment.entry.dead_entities == 0 {
-            return Ok(Some(segment.slots().end));
-        }
-        for stripe in 0..segment.stripes() {
-            for (number, row) in rows.nth_stripe(stripe)? {
-                if row.end > segment.entry.floor && Some(row.end) > end && ids.live(number)?.is_some() {
-                    end = Some(row.end);
-                }
-            }
-        }
-    }
-    Ok(end)
 }

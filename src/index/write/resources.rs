@@ -33,8 +33,8 @@ impl Resources {
         let memory = usize::try_from(options.memory.max(MIN_MEMORY)).unwrap_or(usize::MAX);
         Self {
             options: options.clone(),
-            scratch: Scratch::new(store),
-            pool: Pool::new(memory as u64 / 8, options.thread_count()),
+            scratch: Scratch::new(store).interrupted_by(&options.interrupt),
+            pool: Pool::new(memory as u64 / 8, options.thread_count()).interrupted_by(&options.interrupt),
             hashes: options.hash_family(schema),
             memory,
             reserved: if index_is_empty { memory / 4 } else { memory / 2 },

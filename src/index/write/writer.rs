@@ -198,6 +198,7 @@ impl Writer {
     fn make_room(&mut self) -> Result<()> {
         let records = &mut self.change.records;
         self.intern_buffer.empty_into(&mut self.chunk, &mut records.places);
+        self.resources.options.interrupt.check()?;
         let chunk_is_full = self.chunk.bytes() >= self.resources.sorting_budget(&records.places);
         if self.has_failed || chunk_is_full || records.has_too_many_places(&self.resources) {
             self.spill()?;

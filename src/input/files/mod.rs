@@ -19,6 +19,7 @@ use crate::storage::names;
 /// What Hive and Spark call the partition of the rows that have no value.
 const NULL_PARTITION: &str = "__HIVE_DEFAULT_PARTITION__";
 
+#[derive(serde::Serialize, serde::Deserialize)]
 pub(super) struct ListedFile {
     pub path: PathBuf,
     pub columns: Vec<PathColumn>,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::sorter::{SightingSorter, nanos_of};
 use crate::input::error::quoted;
-use crate::input::message::message;
+use crate::input::message::{Message, message};
 use crate::input::place::Tiling;
 use crate::input::report::Tally;
 use crate::input::sighting::{Coordinates, Emit, Sighting};
@@ -46,8 +46,12 @@ pub(super) fn add_fixes(
         emit(&sighting)
     })?;
     tally.records += added;
-    tally.notes.push(message!("--interpolate added {} {}", added, if added == 1 { "fix" } else { "fixes" }));
+    tally.notes.push(added_fixes(added));
     Ok(())
+}
+
+pub(in crate::input) fn added_fixes(count: u64) -> Message {
+    message!("--interpolate added {} {}", count, if count == 1 { "fix" } else { "fixes" })
 }
 
 /// Says how many fixes it added.

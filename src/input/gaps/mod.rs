@@ -6,13 +6,18 @@ mod until_next;
 
 use std::time::Duration;
 
+#[cfg(feature = "shards")]
+pub(super) use self::interpolate::added_fixes;
 use self::sorter::{Direction, SightingSorter};
 use super::place::Tiling;
 use super::report::Tally;
 use super::sighting::{Emit, Sighting, position_of};
 use super::{Format, InputError, Result};
-use crate::Schema;
 use crate::storage::Scratch;
+use crate::{Options, Schema, Store};
+
+/// A smaller buffer for sorting would only make more temporary files.
+const LEAST_SORTING_BYTES: u64 = 1 << 20;
 
 /// Takes all the sightings of a command, and gives them back with their gaps filled.
 pub(super) struct GapFiller {
@@ -28,8 +33,10 @@ enum Rule {
 }
 
 impl GapFiller {
-    /// `None` if the format leaves gaps as they are. The sort takes about `budget` bytes.
-    pub fn new(format: &Format, scratch: &Scratch, budget: usize) -> Result<Option<Self>> {
+    /// `None` if the format leaves gaps as they are. The sort takes half the budget, and spills beside the store.
+    pub fn new(format: &Format, store: &Store, options: &Options) -> Result<Option<Self>> {
+        let scratch = &Scratch::new(store).interrupted_by(&options.interrupt);
+        let budget = usize::try_from((options.memory / 2).max(LEAST_SORTING_BYTES)).unwrap_or(usize::MAX);
         let (rule, longest, direction) = match format.gap_limits() {
             (Some(longest), _) => (Rule::UntilNext, longest, Direction::Backward),
             (_, Some(longest)) => {

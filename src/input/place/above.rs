@@ -58,6 +58,11 @@ impl Above {
         self.names.get(level).copied()
     }
 
+    #[cfg(feature = "shards")]
+    pub fn numbers(&mut self) -> Option<&mut crate::input::number::Numbers> {
+        self.cells.as_mut().map(|cells| &mut cells.numbers)
+    }
+
     pub fn coordinate_columns(&self) -> &[usize] {
         &self.columns
     }

@@ -14,7 +14,7 @@ pub(super) struct Cells {
     /// `None` where the coordinates are only positions.
     tiling: Option<Tiling>,
     surface: Surface,
-    numbers: Numbers,
+    pub numbers: Numbers,
     /// Whether one column gives both coordinates, as one of points does.
     has_one_column: bool,
     /// On a grid, the system of the first point that declared one.

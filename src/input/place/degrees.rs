@@ -9,7 +9,7 @@ const FEW_SQUARES: usize = 4;
 const SMALL_SPREAD: f64 = 2.0;
 
 /// Watches the points in the plane, in all the files of a command.
-#[derive(Default)]
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 pub(in crate::input) struct DegreeWatch {
     /// The distinct cells so far, until they are more than a few.
     squares: Vec<String>,
@@ -28,6 +28,15 @@ impl DegreeWatch {
         }
         if self.squares.len() <= FEW_SQUARES && !names.is_empty() && !self.squares.iter().any(|it| it == names) {
             self.squares.push(names.into());
+        }
+    }
+
+    /// Adds what another watch has seen.
+    #[cfg(feature = "shards")]
+    pub fn add(&mut self, other: &Self) {
+        for corner in other.bounds.into_iter().flatten() {
+            self.see(corner, "");
+            other.squares.iter().for_each(|names| self.see(corner, names));
         }
     }
 

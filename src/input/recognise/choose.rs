@@ -207,7 +207,8 @@ fn require(head: &Head, flag: &'static str, candidates: &[usize]) -> Result<usiz
             ""
         };
         head.column_error(message!(
-            "no column has a usual name for {}; give that flag with a name or a number{}",
+            "no column has a usual name for {}; give {} with a name or a number{}",
+            flag,
             flag,
             hint
         ))

@@ -81,7 +81,7 @@ fn warn_of_finer_level(head: &Head, names: &[String], format: &Format, tally: &m
 fn unread(head: &Head, column: &str, flag: &'static str) -> Message {
     message!(
         "{}: column {} fits {}, and is not read, since the first rows of the first file lacked it; \
-         that flag says which columns to read",
+         that setting says which columns to read",
         &head.file,
         quoted(column),
         flag

@@ -68,7 +68,7 @@ pub(super) fn only(head: &Head, flag: &'static str, candidates: &[usize]) -> Res
         [only] => Ok(Some(*only)),
         several => {
             let names: Vec<_> = several.iter().map(|&at| &head.names[at]).collect();
-            Err(head.column_error(message!("{} fit {} equally; choose one with that flag", listed(&names), flag)))
+            Err(head.column_error(message!("{} fit {} equally; give it one of them", listed(&names), flag)))
         }
     }
 }

@@ -52,7 +52,7 @@ pub(in crate::input) struct Roles {
     pub point: Option<[usize; 2]>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(in crate::input) enum PathOrigin {
     /// A `{name}` of the pattern.
     Pattern,

@@ -2,6 +2,8 @@
 //!
 //! Any source that can give a [`Head`] and [`Rows`] is a [`Table`], and is then read like a file.
 
+#[cfg(feature = "arrow")]
+mod arrow;
 mod bytes;
 mod compression;
 mod delimited;
@@ -19,11 +21,13 @@ mod row_spool;
 mod rows;
 mod split;
 mod text;
-#[cfg(any(feature = "parquet", feature = "xlsx"))]
+#[cfg(any(feature = "arrow", feature = "parquet", feature = "xlsx"))]
 mod typed;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
+#[cfg(feature = "arrow")]
+pub(super) use arrow::{Batches, FRAME_NAME};
 pub(super) use bytes::{Bytes, KeptBytes, file_name};
 pub(super) use encoding::Trust;
 pub(super) use head::{Head, PathOrigin, Sought};

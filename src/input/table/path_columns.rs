@@ -5,7 +5,7 @@ use super::row::{Cell, Row};
 use super::rows::{Findings, Rows, Selection, Table};
 use crate::input::Result;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(in crate::input) struct PathColumn {
     pub name: String,
     pub value: String,

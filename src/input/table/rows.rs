@@ -35,11 +35,11 @@ pub(in crate::input) trait Rows: Send {
 pub(in crate::input) struct Selection<'a> {
     pub columns: Vec<usize>,
     /// Those that are read as times.
-    #[cfg_attr(not(any(feature = "parquet", feature = "xlsx")), allow(dead_code))]
+    #[cfg_attr(not(any(feature = "arrow", feature = "parquet", feature = "xlsx")), allow(dead_code))]
     pub times: Vec<usize>,
     pub late_key: Option<LateKey>,
     /// For each column of bytes in earlier files, by its name, whether it was read as text. This file's are added.
-    #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
+    #[cfg_attr(not(any(feature = "arrow", feature = "parquet")), allow(dead_code))]
     pub bytes_are_text: &'a mut BTreeMap<String, bool>,
 }
 

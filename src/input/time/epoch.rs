@@ -19,7 +19,7 @@ const CALENDAR_DIGITS: [(usize, &str); 6] = [
 ];
 
 /// Each is numbered by how many of its digits lie after the seconds.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(super) enum Unit {
     Seconds = 0,
     Milliseconds = 3,
@@ -108,7 +108,7 @@ impl Number {
 /// Tells the unit of a file's numbers from their size, and holds every number to it.
 #[derive(Default)]
 pub(super) struct Epochs {
-    unit: Option<Unit>,
+    pub unit: Option<Unit>,
     /// What else every number so far could be.
     suspicion: Option<Suspicion>,
 }

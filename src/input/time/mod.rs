@@ -2,6 +2,8 @@
 
 mod epoch;
 mod pattern;
+#[cfg(feature = "shards")]
+mod settled;
 mod suggest;
 mod words;
 mod written;
@@ -9,6 +11,8 @@ mod zone;
 
 use self::epoch::{Epochs, Number, Unit};
 use self::pattern::Pattern;
+#[cfg(feature = "shards")]
+pub(super) use self::settled::SettledTimes;
 use self::suggest::suggest;
 pub(super) use self::written::Order;
 use self::written::Written;

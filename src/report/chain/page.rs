@@ -52,7 +52,7 @@ impl<'a> ChainPage<'a> {
     ) -> Result<Self> {
         let mut seen = BTreeSet::new();
         let given = ids.iter().map(|id| id.as_ref().trim()).filter(|id| seen.insert(*id)).collect();
-        Ok(Self { given, depth, links, settings: Settings::new(index, query)? })
+        Ok(Self { given, depth, links, settings: Settings::new(index.schema(), index.entity_count(), query)? })
     }
 
     /// Names the index's folder or the file of records among the settings. Only the last part of the path is shown.

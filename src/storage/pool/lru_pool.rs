@@ -30,7 +30,6 @@ const MAX_THREAD_CACHE_PAGES: u64 = 4096;
 const THREAD_CACHE_SHARE: u64 = 8;
 /// Tables take at most one part in this many of the budget.
 const TABLE_SHARE: usize = 4;
-/// Files become resident only while that leaves one part in this many of the budget.
 const UNRESERVED_SHARE: usize = 16;
 const SPINS: usize = 400;
 
@@ -53,9 +52,11 @@ impl Shard {
 }
 
 /// Shared by all threads and all snapshots of an index. No lock is held during a read from disk.
-pub(crate) struct Pool {
+pub(crate) struct LruPool {
     shards: Vec<Shard>,
     shard_pages: usize,
+    /// Files become resident only while that leaves one part in this many of the budget.
+    unreserved_share: usize,
     /// In pages of each shard: the memory that resident files have, and that which tables have.
     lent_to_files: Lent,
     lent_to_tables: Lent,
@@ -67,7 +68,7 @@ pub(crate) struct Pool {
     pub(super) thread_caches: Mutex<Vec<ThreadCache>>,
 }
 
-impl Pool {
+impl LruPool {
     /// A pool for about this many threads at a time.
     pub fn new(budget: u64, threads: usize) -> Self {
         let cache_pages =
@@ -79,6 +80,7 @@ impl Pool {
         Self {
             shards: (0..shards).map(shard).collect(),
             shard_pages: usize::try_from(pages / shards).unwrap_or(usize::MAX),
+            unreserved_share: UNRESERVED_SHARE,
             lent_to_files: Lent::default(),
             lent_to_tables: Lent::default(),
             arena: Mutex::default(),
@@ -87,6 +89,12 @@ impl Pool {
             has_thread_caches: thread_caches > 0,
             thread_caches: Mutex::new((0..thread_caches).map(|_| ThreadCache::new(cache_pages as usize)).collect()),
         }
+    }
+
+    /// Keeps half the budget for the indexes that are opened later.
+    #[cfg(feature = "shards")]
+    pub fn for_several_indexes(self) -> Self {
+        Self { unreserved_share: 2, ..self }
     }
 
     /// How many pages it can hold.
@@ -109,7 +117,7 @@ impl Pool {
     /// Reserves room for all pages of these files, for as long as they are open, if there is room for them all.
     pub fn make_resident(&self, files: &[&PagedFile]) {
         let limit =
-            (self.shard_pages - self.shard_pages / UNRESERVED_SHARE).saturating_sub(self.lent_to_tables.total());
+            (self.shard_pages - self.shard_pages / self.unreserved_share).saturating_sub(self.lent_to_tables.total());
         let new_files = || files.iter().filter(|file| file.resident.get().is_none());
         let loans = new_files().map(|file| {
             self.lent_to_files

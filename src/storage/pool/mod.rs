@@ -1,12 +1,14 @@
 //! The buffer pool, and each job's way into it.
 
 mod arena;
+mod handle;
 mod lru_pool;
 mod page_ref;
 mod reader;
 mod thread_cache;
 
-pub(crate) use lru_pool::Pool;
+pub(crate) use handle::Pool;
+pub(crate) use lru_pool::LruPool;
 pub(super) use page_ref::PageRef;
 pub(crate) use reader::Reader;
 

@@ -3,21 +3,26 @@
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-use super::lru_pool::PAGES_PER_LOOKUP;
+use super::PageRef;
+use super::lru_pool::{LruPool, PAGES_PER_LOOKUP};
 use super::thread_cache::ThreadCache;
-use super::{PageRef, Pool};
 use crate::error::Result;
+use crate::interrupt::Interrupt;
 use crate::storage::page::Page;
 use crate::storage::resident::ResidentPages;
 use crate::storage::{PAGE_BYTES, PagedFile};
 use crate::sync::lock;
 use crate::vector::prefetch;
 
+const FETCHES_PER_INTERRUPT_CHECK: u8 = 64;
+
 /// The number of a page, and the page once it is found.
 type Wanted<'f> = (u64, Option<PageRef<'f>>);
 
 pub(crate) struct Reader<'a> {
-    pool: &'a Pool,
+    pool: &'a LruPool,
+    interrupt: &'a Interrupt,
+    fetches_until_check: Cell<u8>,
     thread_cache: RefCell<Option<ThreadCache>>,
     pages_read: Cell<u64>,
     hits: Cell<u64>,
@@ -27,11 +32,13 @@ pub(crate) struct Reader<'a> {
     spare: Cell<Option<Page>>,
 }
 
-impl Pool {
-    pub fn reader(&self) -> Reader<'_> {
-        Reader {
-            pool: self,
-            thread_cache: RefCell::new(if self.has_thread_caches { lock(&self.thread_caches).pop() } else { None }),
+impl<'a> Reader<'a> {
+    pub(super) fn new(pool: &'a LruPool, interrupt: &'a Interrupt) -> Self {
+        Self {
+            pool,
+            interrupt,
+            fetches_until_check: Cell::new(0),
+            thread_cache: RefCell::new(if pool.has_thread_caches { lock(&pool.thread_caches).pop() } else { None }),
             pages_read: Cell::new(0),
             hits: Cell::new(0),
             slow_reads: Cell::new(0),
@@ -49,7 +56,7 @@ impl Drop for Reader<'_> {
 }
 
 impl Reader<'_> {
-    pub fn pool(&self) -> &Pool {
+    pub fn pool(&self) -> &LruPool {
         self.pool
     }
 
@@ -74,7 +81,15 @@ impl Reader<'_> {
     }
 
     #[inline]
+    fn count_fetch(&self) -> Result<()> {
+        let left = self.fetches_until_check.get();
+        self.fetches_until_check.set(left.checked_sub(1).unwrap_or(FETCHES_PER_INTERRUPT_CHECK));
+        if left == 0 { self.interrupt.check() } else { Ok(()) }
+    }
+
+    #[inline]
     pub(in crate::storage) fn fetch<'f>(&self, file: &'f PagedFile, number: u64) -> Result<PageRef<'f>> {
+        self.count_fetch()?;
         let Some(resident) = file.resident.get() else { return self.fetch_pooled(file, number) };
         if let Some(page) = resident.get(number) {
             self.hits.update(|hits| hits + 1);
@@ -103,6 +118,7 @@ impl Reader<'_> {
 
     /// Fills in the page for each number. The missing ones are asked of the disk together, and neighbours in one read.
     pub(in crate::storage) fn fetch_all<'f>(&self, file: &'f PagedFile, wanted: &mut [Wanted<'f>]) -> Result<()> {
+        self.count_fetch()?;
         match file.resident.get() {
             Some(resident) => {
                 for (number, page) in &mut *wanted {

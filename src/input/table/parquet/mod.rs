@@ -10,12 +10,13 @@ use std::collections::BTreeMap;
 use parquet::basic::Type;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
-use self::kind::Kind;
+use self::kind::kind_of;
 use self::values::{ParquetFile, Values, guarded};
 use super::bytes::Bytes;
 use super::head::{Counting, Head};
 use super::row::{Cell, MAX_ROW_BYTES, Row};
 use super::rows::{Findings, Rows, SAMPLE_ROWS, Selection, Table};
+use super::typed::Kind;
 use crate::input::error::quoted;
 use crate::input::message::message;
 use crate::input::{Format, InputError, Result};
@@ -45,7 +46,7 @@ pub(super) fn open(bytes: Bytes, format: &Format) -> Result<Table> {
     }
     let metadata = reader.metadata().file_metadata();
     let columns = metadata.schema_descr().columns();
-    let kinds: Vec<_> = columns.iter().map(|column| Kind::of(column)).collect();
+    let kinds: Vec<_> = columns.iter().map(|column| kind_of(column)).collect();
     let mut head = Head::new(&name, columns.iter().map(|column| column.path().string().trim().into()).collect());
     head.typed_times = (0..kinds.len()).filter(|&column| kinds[column].is_ok_and(Kind::is_time)).collect();
     head.has_typed_numbers = true;
@@ -104,16 +105,7 @@ impl Parquet {
     /// The kind for a column that is read as a time, with a warning if it may not be the time that was meant.
     fn kind_of_times(&mut self, head: &Head, column: usize, kind: Kind) -> Kind {
         let physical = self.file.reader.metadata().file_metadata().schema_descr().column(column).physical_type();
-        let doubt = if physical == Type::FLOAT || kind == Kind::Half {
-            Some("holds floats of at most seven digits, so its times are rounded: epoch times to about two minutes")
-        } else if matches!(kind, Kind::UtcClock(_)) && self.is_zone_given {
-            Some(
-                "is declared to be in UTC, so --tz does not apply to it; some programs declare that of local times \
-                 too, which must then be saved as text",
-            )
-        } else {
-            None
-        };
+        let doubt = kind.doubt_as_time(physical == Type::FLOAT || kind == Kind::Half, self.is_zone_given);
         let warning = doubt.map(|doubt| message!("{}: column {} {}", &head.file, quoted(&head.names[column]), doubt));
         self.findings.warnings.extend(warning);
         if matches!(physical, Type::FLOAT | Type::DOUBLE) { Kind::ExactFloat } else { kind }

@@ -8,9 +8,9 @@ use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
-use super::kind::Kind;
 use super::render::{Render, Rendered};
 use crate::input::error::printable;
+use crate::input::table::typed::Kind;
 use crate::input::{InputError, Result};
 
 /// Few, because a chunk keeps every page that its values lie in.

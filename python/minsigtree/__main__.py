@@ -1,0 +1,5 @@
+"""`python -m minsigtree` is the `minsigtree` command."""
+
+from minsigtree._command import main
+
+raise SystemExit(main())

@@ -1,0 +1,158 @@
+"""An index in one folder."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import threading
+import weakref
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from minsigtree import _native
+from minsigtree._base import BaseIndex
+from minsigtree._errors import Error
+from minsigtree._explanation import Explanation
+from minsigtree._records import native_records, trace_name
+from minsigtree._settings import Settings
+from minsigtree._stream import Stream
+from minsigtree._table import Table
+from minsigtree._temporary import temporary_folder_at
+from minsigtree._types import Kind, Records
+
+_open_indexes: weakref.WeakSet[Index] = weakref.WeakSet()
+
+
+class Index(BaseIndex):
+    """An open index, from `minsigtree.build` or `minsigtree.open`.
+
+    It sees its own changes at once, and those of others after `refresh`. Threads can share it, it pickles as its path,
+    and it works after `fork`.
+
+    >>> len(index), "ann" in index
+    (3, True)
+    """
+
+    def __init__(self, path: Path, resources: Settings) -> None:
+        self._path = path
+        self._resources = resources
+        self._temporary = temporary_folder_at(path)
+        self._snapshot: _native.Index | None = _native.Index(path, resources)
+        self._is_closed = False
+        # Changes from several threads wait for each other. Questions wait for nothing.
+        self._changing = threading.RLock()
+        _open_indexes.add(self)
+
+    def verify(self) -> None:
+        self._engine().verify()
+
+    def refresh(self) -> bool:
+        with self._changing:
+            self._snapshot, has_changed = self._engine().refreshed()
+        return has_changed
+
+    def close(self) -> None:
+        with self._changing:
+            self._is_closed = True
+            self._snapshot = None
+            self._temporary = None
+
+    def __len__(self) -> int:
+        return len(self._engine())
+
+    def __reduce__(self) -> tuple[Callable[[Path, Settings], Index], tuple[Path, Settings]]:
+        return Index, (self._path, self._resources)
+
+    def __repr__(self) -> str:
+        contents = "closed" if self._is_closed else f"{len(self):,} entities, levels {self._engine().levels()}"
+        return f"<minsigtree.Index at {str(self._path)!r}: {contents}>"
+
+    def _engine(self) -> _native.Index:
+        snapshot = self._snapshot
+        if self._is_closed:
+            raise self._closed_error()
+        if snapshot is None:
+            snapshot = self._snapshot = _native.Index(self._path, self._resources)
+        return snapshot
+
+    def _info(self) -> str:
+        return self._engine().info()
+
+    def _contains(self, id: str) -> bool:
+        return self._engine().contains([id])[0]
+
+    def _ask(self, kind: Kind, ids: list[str], settings: Settings) -> Table:
+        return Table(self._engine().ask(kind, ids, settings))
+
+    def _ask_trace(self, kind: Kind, trace: Records, settings: Settings) -> Table:
+        records = native_records(trace)
+        return Table(self._engine().ask_trace(kind, records, trace_name(trace), self._resources | settings))
+
+    def _join(self, kind: Kind, settings: Settings) -> Table:
+        return Table(self._engine().ask(kind, None, settings))
+
+    def _stream(self, kind: Kind, settings: Settings) -> Stream:
+        stream = self._engine().stream(kind, settings)
+
+        def tables() -> Iterator[Table]:
+            one_pass = stream.restarted()
+            while len(table := one_pass.next_table()):
+                yield Table(table)
+
+        return Stream(tables, stream.capsule)
+
+    def _chain(self, ids: list[str], settings: Settings) -> Table:
+        return Table(self._engine().chain(ids, settings))
+
+    def _who(self, settings: Settings) -> Table:
+        return Table(self._engine().who(settings))
+
+    def _explain(self, a: str, b: str, settings: Settings) -> Explanation:
+        return Explanation(self._engine().explain([a, b], None if self._temporary else self._path, settings))
+
+    def _add(self, records: Records, settings: Settings) -> None:
+        with self._change():
+            _native.add(self._path, native_records(records), self._resources | settings)
+
+    def _remove(self, ids: list[str], settings: Settings) -> None:
+        with self._change():
+            _native.remove(self._path, ids, self._resources | settings)
+
+    def _expire(self, settings: Settings) -> None:
+        with self._change():
+            _native.expire(self._path, self._resources | settings)
+
+    def _compact(self, settings: Settings) -> bool:
+        with self._change():
+            return _native.compact(self._path, self._resources | settings)
+
+    @contextlib.contextmanager
+    def _change(self) -> Iterator[None]:
+        with self._changing:
+            if self._is_closed:
+                raise self._closed_error()
+            try:
+                yield
+            except BaseException:
+                # Ctrl-C, or a warning that is an error, may have come after the commit.
+                with contextlib.suppress(Error):
+                    self.refresh()
+                raise
+            self.refresh()
+
+
+# A thread that was lost in a fork may have held locks inside these, so they are never used or freed.
+_abandoned: list[_native.Index | None] = []
+
+
+def _after_fork() -> None:
+    was_busy = _native.take_running_calls()
+    for index in _open_indexes:
+        index._changing = threading.RLock()
+        if was_busy:
+            _abandoned.append(index._snapshot)
+            index._snapshot = None
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

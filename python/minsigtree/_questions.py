@@ -1,0 +1,304 @@
+"""The questions that an index answers, whether it is in one folder or in shards."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+
+from minsigtree._explanation import Explanation
+from minsigtree._ids import id_text, id_texts
+from minsigtree._joins import Joins, JoinsBy
+from minsigtree._settings import Settings, settings_of
+from minsigtree._stream import Stream
+from minsigtree._subjects import check_subjects
+from minsigtree._table import Table
+from minsigtree._types import (
+    Column,
+    Columns,
+    Count,
+    Distance,
+    Duration,
+    Id,
+    Ids,
+    Kind,
+    Measure,
+    Numbers,
+    PathLike,
+    Records,
+    Strategy,
+    Texts,
+    When,
+    Zone,
+)
+
+
+class Questions(Joins[Table]):
+    def query(
+        self,
+        ids: Ids | None = None,
+        *,
+        k: Count = 10,
+        min_score: float | None = None,
+        measure: Measure | None = None,
+        overlap_exponent: float | None = None,
+        level_exponent: float | None = None,
+        weights: Numbers | None = None,
+        level: str | None = None,
+        within: Distance | None = None,
+        since: When | None = None,
+        until: When | None = None,
+        place: Texts | None = None,
+        not_place: Texts | None = None,
+        among: Ids | None = None,
+        exclude: Ids | None = None,
+        strategy: Strategy | None = None,
+        threads: int | None = None,
+        trace: Records | None = None,
+        entity: Column | None = None,
+        time: Columns | None = None,
+        end: Columns | None = None,
+        no_end: bool | None = None,
+        levels: Columns | None = None,
+        lat: Column | None = None,
+        lon: Column | None = None,
+        h3: Numbers | None = None,
+        x: Column | None = None,
+        y: Column | None = None,
+        grid: Numbers | None = None,
+        location: Column | None = None,
+        hierarchy: PathLike | None = None,
+        tz: Zone | None = None,
+        time_format: str | None = None,
+        where: Texts | None = None,
+        until_next: Duration | None = None,
+        interpolate: Duration | None = None,
+        missing: Texts | None = None,
+        skip_bad_rows: bool | None = None,
+        path_pattern: str | None = None,
+        skip_lines: int | None = None,
+        sheet: str | None = None,
+        no_header: bool | None = None,
+        separator: str | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+    ) -> Table:
+        """The entities that were most often in the same places at the same times as this one.
+
+        Args:
+            ids: One id or several. The answers come in the order asked.
+            k: How many matches, or "all".
+            min_score: Only matches with at least this score.
+            measure: The similarity at a level. The default is "adm". "share" ranks by time together, "sri" is the
+                simple ratio index, and with "crowd" a crowded place counts for little.
+            overlap_exponent: The exponent of "adm".
+            level_exponent: The nth level from the coarsest weighs n to this power. The default is 1.
+            weights: In place of that, a weight for each level.
+            level: Count only this level.
+            within: Count the slots in which two were at most this far apart, such as "50m". The index needs positions.
+            since, until: Count only this window. A time without a zone is in that of `tz`, or else of the build.
+            place, not_place: Count only, or leave out, what lies at or under a path such as "Leeds > library".
+            among, exclude: Count only, or leave out, these entities.
+            strategy: How to search. The answer is the same.
+            threads: In place of those that the index was opened with.
+            trace: In place of ids, records that make one trace. They are read as at the build, and the keywords
+                after this one apply on top of that; see `minsigtree.build`.
+
+        Returns:
+            The columns `query`, `rank`, `entity` and `score`, and the number of shared cells at each level.
+
+        >>> index.query("bob", measure="share", since="2024-03-04 12:00")
+        query  rank  entity   score  overlap_room
+        bob       1  cyd     1.0000             1
+        """
+        return self._ask_about("matches", ids, trace, settings_of(locals()))
+
+    def contacts(
+        self,
+        ids: Ids | None = None,
+        *,
+        level: str | None = None,
+        within: Distance | None = None,
+        min_duration: Duration | None = None,
+        max_gap: Duration | None = None,
+        since: When | None = None,
+        until: When | None = None,
+        place: Texts | None = None,
+        not_place: Texts | None = None,
+        among: Ids | None = None,
+        exclude: Ids | None = None,
+        local_times: bool | None = None,
+        threads: int | None = None,
+        trace: Records | None = None,
+        entity: Column | None = None,
+        time: Columns | None = None,
+        end: Columns | None = None,
+        no_end: bool | None = None,
+        levels: Columns | None = None,
+        lat: Column | None = None,
+        lon: Column | None = None,
+        h3: Numbers | None = None,
+        x: Column | None = None,
+        y: Column | None = None,
+        grid: Numbers | None = None,
+        location: Column | None = None,
+        hierarchy: PathLike | None = None,
+        tz: Zone | None = None,
+        time_format: str | None = None,
+        where: Texts | None = None,
+        until_next: Duration | None = None,
+        interpolate: Duration | None = None,
+        missing: Texts | None = None,
+        skip_bad_rows: bool | None = None,
+        path_pattern: str | None = None,
+        skip_lines: int | None = None,
+        sheet: str | None = None,
+        no_header: bool | None = None,
+        separator: str | None = None,
+        encoding: str | None = None,
+        decimal: str | None = None,
+    ) -> Table:
+        """When this entity was together with others. A contact is a longest run of slots together.
+
+        Args:
+            ids: One id or several.
+            level: Two are together if they share a place at this level. The default is the finest.
+            within: In place of that, if they are at most this far apart.
+            min_duration: A contact lasts at least this long, gaps left out.
+            max_gap: Runs with at most this much time between them are one contact.
+            local_times: Give times in the zone of `tz`, or else of the build, and not in UTC.
+
+        The other keywords are those of `query`.
+
+        Returns:
+            The columns `query`, `entity`, `start`, `end` and `seconds`, and the first `place` or the least `distance`.
+
+        >>> index.contacts("bob")
+        query  entity  start                 end                   seconds  place
+        bob    ann     2024-03-04T10:00:00Z  2024-03-04T12:00:00Z     7200  lab
+        bob    cyd     2024-03-04T13:00:00Z  2024-03-04T14:00:00Z     3600  hall
+        """
+        return self._ask_about("contacts", ids, trace, settings_of(locals()))
+
+    def chain(
+        self,
+        ids: Ids,
+        *,
+        depth: Count = 2,
+        level: str | None = None,
+        within: Distance | None = None,
+        min_duration: Duration | None = None,
+        max_gap: Duration | None = None,
+        since: When | None = None,
+        until: When | None = None,
+        place: Texts | None = None,
+        not_place: Texts | None = None,
+        among: Ids | None = None,
+        exclude: Ids | None = None,
+        local_times: bool | None = None,
+        threads: int | None = None,
+        tz: Zone | None = None,
+    ) -> Table:
+        """Who can be reached from these entities through contacts, forward in time, in at most `depth` steps.
+
+        The other keywords are those of `contacts`.
+
+        Returns:
+            Each `entity`, the earliest `time` at which it is reached, the `depth` that takes, and `via` whom.
+
+        >>> index.chain("ann")
+        entity  time                  depth  via
+        bob     2024-03-04T11:00:00Z      1  ann
+        cyd     2024-03-04T14:00:00Z      2  bob
+        """
+        return self._chain(id_texts(ids), settings_of(locals()))
+
+    def who(
+        self,
+        place: Texts,
+        *,
+        not_place: Texts | None = None,
+        since: When | None = None,
+        until: When | None = None,
+        among: Ids | None = None,
+        exclude: Ids | None = None,
+        local_times: bool | None = None,
+        tz: Zone | None = None,
+    ) -> Table:
+        """Who was at a place such as "Leeds > library", or at any of several. The longest stays come first.
+
+        The keywords are those of `contacts`.
+
+        >>> index.who("hall")
+        entity  start                 end                   seconds
+        cyd     2024-03-04T13:00:00Z  2024-03-04T15:00:00Z     7200
+        bob     2024-03-04T13:00:00Z  2024-03-04T14:00:00Z     3600
+        """
+        if place is None:
+            raise TypeError('place=: say where, such as "Leeds > library"')
+        return self._who(settings_of(locals()))
+
+    def explain(
+        self,
+        a: Id,
+        b: Id,
+        *,
+        measure: Measure | None = None,
+        overlap_exponent: float | None = None,
+        level_exponent: float | None = None,
+        weights: Numbers | None = None,
+        level: str | None = None,
+        within: Distance | None = None,
+        since: When | None = None,
+        until: When | None = None,
+        place: Texts | None = None,
+        not_place: Texts | None = None,
+        local_times: bool | None = None,
+        tz: Zone | None = None,
+    ) -> Explanation:
+        """The evidence for the score that a query for `a` gives `b`. The keywords are those of `query`.
+
+        >>> index.explain("bob", "cyd").score
+        0.4
+        """
+        return self._explain(id_text(a), id_text(b), settings_of(locals()))
+
+    def export(self, ids: Ids | None = None, *, positions: bool = False) -> Table:
+        """The stays of these entities or of all, as records on the edges of slots.
+
+        With `positions` they have their coordinates.
+
+        >>> index.export("ann")
+        entity  start                 end                   room
+        ann     2024-03-04T09:00:00Z  2024-03-04T12:00:00Z  lab
+        """
+        settings = settings_of(locals())
+        return self._join("export", settings) if ids is None else self._ask("export", id_texts(ids), settings)
+
+    def in_batches(self) -> Joins[Stream]:
+        """Gives `query_all`, `contacts_all` and `export` a result that is computed as it is read.
+
+        >>> sum(len(table) for table in index.in_batches().contacts_all())
+        4
+        """
+        return JoinsBy(self._stream)
+
+    def _ask_about(self, kind: Kind, ids: Ids | None, trace: Records | None, settings: Settings) -> Table:
+        check_subjects(ids, trace, settings)
+        return self._ask(kind, id_texts(ids), settings) if trace is None else self._ask_trace(kind, trace, settings)
+
+    @abstractmethod
+    def _ask(self, kind: Kind, ids: list[str], settings: Settings) -> Table: ...
+
+    @abstractmethod
+    def _ask_trace(self, kind: Kind, trace: Records, settings: Settings) -> Table: ...
+
+    @abstractmethod
+    def _stream(self, kind: Kind, settings: Settings) -> Stream: ...
+
+    @abstractmethod
+    def _chain(self, ids: list[str], settings: Settings) -> Table: ...
+
+    @abstractmethod
+    def _who(self, settings: Settings) -> Table: ...
+
+    @abstractmethod
+    def _explain(self, a: str, b: str, settings: Settings) -> Explanation: ...

@@ -1,0 +1,69 @@
+"""Tells paths from data frames, and hands either to the extension module."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from minsigtree import _pandas, _polars
+from minsigtree._types import ArrowStream, PathLike
+
+
+def absolute(path: PathLike) -> Path:
+    """An index stays where it is when the working folder changes."""
+    return Path(path).expanduser().absolute()
+
+
+def paths_of(records: Any) -> list[str] | None:
+    """`None` if the records are not in files."""
+    if isinstance(records, str | os.PathLike):
+        return [os.path.expanduser(records)]
+    if is_frame(records) or is_dask_frame(records) or isinstance(records, dict) or not isinstance(records, Iterable):
+        return None
+    paths = list(records)
+    if not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise TypeError("a list of records must hold paths; put rows into a data frame, and join several frames first")
+    return [os.path.expanduser(path) for path in paths]
+
+
+def is_frame(records: Any) -> bool:
+    return _is_instance(records, "pandas", "DataFrame") or any(
+        hasattr(type(records), method) for method in ("__arrow_c_stream__", "collect_batches", "scanner")
+    )
+
+
+def is_dask_frame(records: Any) -> bool:
+    return _is_instance(records, "dask.dataframe", "DataFrame")
+
+
+def pieces_of(frame: Any) -> Iterator[ArrowStream]:
+    """A data frame as one Arrow stream, or as several where converting it whole would take memory."""
+    if _is_instance(frame, "pandas", "DataFrame"):
+        return _pandas.pieces_of(frame)
+    if _is_instance(frame, "pyarrow.dataset", "Dataset"):
+        # By default a scan reads far ahead.
+        return iter([frame.scanner(batch_readahead=1, fragment_readahead=1).to_reader()])
+    if _is_instance(frame, "polars", "DataFrame") or _is_instance(frame, "polars", "LazyFrame"):
+        return _polars.pieces_of(frame)
+    if hasattr(frame, "__arrow_c_stream__"):
+        return iter([frame])
+    advice = "; minsigtree.dask.build takes that" if is_dask_frame(frame) else ""
+    raise TypeError(f"expected a path, a list of paths or a data frame, got {type(frame).__name__}{advice}")
+
+
+def native_records(records: Any) -> list[str] | Iterator[ArrowStream]:
+    paths = paths_of(records)
+    return pieces_of(records) if paths is None else paths
+
+
+def trace_name(trace: Any) -> str:
+    """What the column `query` calls a trace."""
+    return os.fsdecode(trace) if isinstance(trace, str | os.PathLike) else "trace"
+
+
+def _is_instance(value: Any, module: str, name: str) -> bool:
+    """A library that has not been imported has made no value, so this imports nothing."""
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))

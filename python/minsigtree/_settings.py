@@ -1,0 +1,129 @@
+"""Turns the values of keywords into the texts that their flags would have. The library judges those."""
+
+from __future__ import annotations
+
+import numbers
+import os
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date, datetime, timedelta, timezone, tzinfo
+from typing import Any
+
+from minsigtree._errors import InvalidValueError
+from minsigtree._ids import checked_text, id_texts
+
+Settings = dict[str, list[str]]
+
+
+def settings_of(arguments: Mapping[str, Any]) -> Settings:
+    """Takes a method's `locals()`, and keeps the keywords that have a value."""
+    settings = {}
+    for keyword, value in arguments.items():
+        if value is not None and keyword in CONVERTERS:
+            try:
+                settings[keyword] = CONVERTERS[keyword](value)
+            except (TypeError, InvalidValueError) as error:
+                raise type(error)(f"{keyword}=: {error}") from None
+    return settings
+
+
+def resources_in(settings: Settings) -> Settings:
+    """The settings that stay with an open index."""
+    return {keyword: settings[keyword] for keyword in ("memory", "threads", "direct_io") if keyword in settings}
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, str):
+        return checked_text(value)
+    if type(value) is int:
+        return str(value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Number):
+        raise TypeError(f"expected a text or a number, got {value!r}")
+    return str(value)
+
+
+def _one(value: Any) -> list[str]:
+    return [_plain(value)]
+
+
+def _several(value: Any) -> list[str]:
+    """For a flag that may be repeated."""
+    if isinstance(value, str | bytes) or not isinstance(value, Iterable):
+        return _one(value)
+    return [_plain(item) for item in value]
+
+
+def _separated(value: Any) -> list[str]:
+    """For a flag whose text has commas between its values."""
+    if isinstance(value, set | frozenset):
+        raise TypeError("expected a list, since the order counts")
+    return _plain(value).split(",") if isinstance(value, str) else _several(value)
+
+
+def _missing(value: Any) -> list[str]:
+    return _separated(value) if isinstance(value, str) else _several(value)
+
+
+def _places(value: Any) -> list[str]:
+    places = _several(value)
+    if not places:
+        raise InvalidValueError("the list is empty; give None for all places")
+    return places
+
+
+def _switch(value: Any) -> list[str]:
+    if value not in (True, False):
+        raise TypeError(f"expected True or False, got {value!r}")
+    return ["true" if value else "false"]
+
+
+def _is_numpy(value: Any, name: str) -> bool:
+    return type(value).__module__ == "numpy" and type(value).__name__ == name
+
+
+def _duration(value: Any) -> list[str]:
+    if _is_numpy(value, "timedelta64"):
+        value = value.astype("timedelta64[us]").item()
+    return [f"{value.total_seconds():f}s"] if isinstance(value, timedelta) else _one(value)
+
+
+def _time(value: Any) -> list[str]:
+    if _is_numpy(value, "datetime64"):
+        return [str(value.astype("datetime64[us]"))]
+    if isinstance(value, datetime) and value.tzinfo is not None:
+        value = value.astimezone(timezone.utc)
+    return [value.isoformat()] if isinstance(value, date) else _one(value)
+
+
+def _zone(value: Any) -> list[str]:
+    if not isinstance(value, tzinfo):
+        return _one(value)
+    # `zoneinfo` calls the name its key, and `pytz` its zone.
+    name = getattr(value, "key", None) or getattr(value, "zone", None)
+    if name is None and value.utcoffset(None) is None:
+        raise TypeError(f'{value!r} does not tell its name; give a name such as "Europe/Paris"')
+    return [name or datetime(2000, 1, 1, tzinfo=value).strftime("%z")]
+
+
+def _path(value: Any) -> list[str]:
+    return [checked_text(os.fsdecode(value))]
+
+
+def _all(converter: Callable[[Any], list[str]], keywords: str) -> dict[str, Callable[[Any], list[str]]]:
+    return dict.fromkeys(keywords.split(), converter)
+
+
+CONVERTERS = {
+    **_all(_one, "entity lat lon x y location time_format path_pattern skip_lines sheet separator encoding decimal"),
+    **_all(_one, "k min_score strategy measure overlap_exponent level_exponent level within depth"),
+    **_all(_one, "hashes memory threads"),
+    **_all(_separated, "time end levels h3 grid weights"),
+    **_all(_several, "where not_place"),
+    **_all(_switch, "no_end no_header skip_bad_rows positions no_postings force replace direct_io local_times"),
+    **_all(_duration, "slot dwell until_next interpolate min_duration max_gap keep"),
+    **_all(_time, "origin since until before"),
+    **_all(id_texts, "among exclude"),
+    "hierarchy": _path,
+    "missing": _missing,
+    "place": _places,
+    "tz": _zone,
+}

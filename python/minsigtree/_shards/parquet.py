@@ -1,0 +1,37 @@
+"""Writes a result as a folder of Parquet files, which appears only once it is whole."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import uuid
+from pathlib import Path
+
+import pyarrow
+import pyarrow.parquet
+
+from minsigtree import _native
+from minsigtree._errors import ExistsError
+
+
+def prepare(target: Path, unfinished: Path) -> None:
+    if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        raise ExistsError(f"{target} exists already; choose a new or empty folder for the result")
+    unfinished.mkdir(parents=True, exist_ok=True)
+
+
+def write_part(rows: _native.Table, unfinished: Path, number: int) -> None:
+    own_file = unfinished / f".{uuid.uuid4().hex}"
+    pyarrow.parquet.write_table(pyarrow.table(rows), own_file)
+    os.replace(own_file, unfinished / f"part-{number:08}.parquet")
+
+
+def finish(target: Path, unfinished: Path) -> None:
+    if unfinished.exists() or not target.exists():
+        for left_by_a_killed_run in unfinished.glob(".*"):
+            left_by_a_killed_run.unlink()
+        os.replace(unfinished, target)
+
+
+def abandon(unfinished: Path) -> None:
+    shutil.rmtree(unfinished, ignore_errors=True)

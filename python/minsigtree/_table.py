@@ -1,0 +1,148 @@
+"""A result, in Arrow columns."""
+
+from __future__ import annotations
+
+import importlib.util
+from collections.abc import Iterator
+from datetime import datetime, timedelta, timezone, tzinfo
+from typing import TYPE_CHECKING, Any
+from zoneinfo import ZoneInfo
+
+from minsigtree import _native
+from minsigtree._display import Excerpt
+from minsigtree._errors import InvalidValueError
+
+if TYPE_CHECKING:
+    import pandas
+    import polars
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
+_ROWS_AT_A_TIME = 4096
+_MOST_ROWS_SHOWN = 20
+_LAST_ROWS_SHOWN = 5
+
+
+class Table:
+    """Rows with the columns of the command's CSV. Any library that takes Arrow data takes it without a copy.
+
+    A number gives a row, and a name gives a column. A loop gives each row as a dictionary.
+
+    >>> matches = index.query("bob")
+    >>> len(matches), matches["entity"], matches[0]["overlap_room"]
+    (2, ['ann', 'cyd'], 2)
+    """
+
+    __slots__ = ("_columns",)
+
+    def __init__(self, columns: _native.Table) -> None:
+        self._columns = columns
+
+    @property
+    def columns(self) -> list[str]:
+        """The names of the columns.
+
+        >>> index.who(place="lab").columns
+        ['entity', 'start', 'end', 'seconds']
+        """
+        return [name for name, _, _ in self._columns.columns()]
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """The rows as a pandas data frame. That is much faster if PyArrow is installed.
+
+        >>> index.query("bob").to_pandas()["entity"].tolist()
+        ['ann', 'cyd']
+        """
+        if importlib.util.find_spec("pyarrow") is None:
+            return self._to_pandas_without_pyarrow()
+        import pyarrow
+
+        frame: pandas.DataFrame = pyarrow.table(self).to_pandas()
+        return frame
+
+    def to_polars(self) -> polars.DataFrame:
+        """The rows as a Polars data frame.
+
+        >>> index.query("bob").to_polars().shape
+        (2, 5)
+        """
+        import polars
+
+        return polars.DataFrame(self)
+
+    def to_pylist(self) -> list[dict[str, Any]]:
+        """Each row as a dictionary.
+
+        >>> index.query("cyd").to_pylist()
+        [{'query': 'cyd', 'rank': 1, 'entity': 'bob', 'score': 0.4, 'overlap_room': 1}]
+        """
+        return list(self)
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._columns.__arrow_c_stream__(requested_schema)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        names = self.columns
+        for start in range(0, len(self), _ROWS_AT_A_TIME):
+            for row in self._rows(start, start + _ROWS_AT_A_TIME):
+                yield dict(zip(names, row, strict=True))
+
+    def __getitem__(self, key: int | str) -> Any:
+        if isinstance(key, str):
+            if key not in self.columns:
+                raise KeyError(f"there is no column {key!r}, only {self.columns}")
+            return self._values(self.columns.index(key), 0, len(self))
+        rows = range(len(self))[key]
+        if isinstance(rows, range):
+            raise TypeError("a table takes a row's number or a column's name; slice its to_pandas() or to_pylist()")
+        return dict(zip(self.columns, self._rows(rows, rows + 1)[0], strict=True))
+
+    def __reduce__(self) -> tuple[type[Table], tuple[_native.Table]]:
+        return Table, (self._columns,)
+
+    def __repr__(self) -> str:
+        return self._excerpt().as_text()
+
+    def _repr_html_(self) -> str:
+        return self._excerpt().as_html()
+
+    def _excerpt(self) -> Excerpt:
+        count = len(self)
+        last = _LAST_ROWS_SHOWN if count > _MOST_ROWS_SHOWN else 0
+        are_numbers = [kind in ("integer", "float") for _, kind, _ in self._columns.columns()]
+        first_rows, last_rows = self._rows(0, _MOST_ROWS_SHOWN - last), self._rows(count - last, count)
+        return Excerpt(self.columns, are_numbers, first_rows, last_rows, count)
+
+    def _rows(self, start: int, stop: int) -> list[tuple[Any, ...]]:
+        return list(zip(*(self._values(column, start, stop) for column in range(len(self.columns))), strict=True))
+
+    def _values(self, column: int, start: int, stop: int) -> list[Any]:
+        values = self._columns.values(column, start, stop)
+        _, _, zone_name = self._columns.columns()[column]
+        if zone_name is None:
+            return values
+        zone = _zone(zone_name)
+        try:
+            return [(_EPOCH + timedelta(microseconds=value)).astimezone(zone) for value in values]
+        except OverflowError:
+            raise InvalidValueError("a time lies outside the years that a datetime holds; use to_polars()") from None
+
+    def _to_pandas_without_pyarrow(self) -> pandas.DataFrame:
+        import pandas
+
+        columns = {}
+        for number, (name, kind, zone) in enumerate(self._columns.columns()):
+            data_type = {"integer": "int64", "float": "float64", "time": "int64"}.get(kind)
+            values = pandas.Series(self._columns.values(number, 0, len(self)), dtype=data_type)
+            if zone is not None:
+                values = values.astype("datetime64[us]").dt.tz_localize("UTC").dt.tz_convert(zone)
+            columns[name] = values
+        return pandas.DataFrame(columns)
+
+
+def _zone(name: str) -> tzinfo | None:
+    if name == "UTC":
+        return timezone.utc
+    return datetime.strptime(name, "%z").tzinfo if name[0] in "+-" else ZoneInfo(name)

@@ -1,0 +1,83 @@
+"""Takes a build or a change through all the shards."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from minsigtree import _native
+from minsigtree._settings import Settings, resources_in
+from minsigtree._shards import folder, manifest, opened, writing
+from minsigtree._shards.manifest import Change, State, work_folder
+from minsigtree.dask import _reading
+from minsigtree.dask._cluster import Cluster, new_token
+
+
+def build(cluster: Cluster, records: Any, path: Path, shards: int, settings: Settings) -> State:
+    source, token = _reading.Source(records), new_token()
+    replaces, settings = settings.get("force") == ["true"], _reading.with_absolute_paths(settings)
+    with cluster.on_failure(folder.abandon, path, token):
+        cluster.call(folder.prepare_build, path, token, replaces)
+
+        def plan(first_partitions: list[Any]) -> tuple[str, list[str], bool]:
+            return cluster.call(writing.plan_build, source.paths, first_partitions, shards, settings)
+
+        routed = _reading.route(cluster, source, plan, work_folder(path, token), shards, settings)
+        empty = State(path, build=token, shards=shards, changes=0, last=token, entities=0)
+        building = [
+            cluster.submit_reporting(writing.build_shard, routed.job, empty, shard, routed.files, routed.note)
+            for shard in range(shards)
+        ]
+        entities, report = cluster.results_with_reports(building, "building shards")
+        report()
+        _native.doubt_about_ids(routed.job.plan, routed.count, sum(entities))
+        state = State(path, build=token, shards=shards, changes=0, last=token, entities=sum(entities))
+        cluster.call(folder.publish, state, replaces)
+    close_shards(cluster, path)
+    return state
+
+
+def add(cluster: Cluster, state: State, records: Any, settings: Settings) -> None:
+    source, token = _reading.Source(records), new_token()
+    settings = _reading.with_absolute_paths(settings)
+    with cluster.on_failure(folder.abandon, state.path, token):
+        cluster.call(folder.prepare_change, state.path, token)
+
+        def plan(first_partitions: list[Any]) -> tuple[str, list[str], bool]:
+            return cluster.call(writing.plan_addition, source.paths, first_partitions, state, settings)
+
+        routed = _reading.route(cluster, source, plan, work_folder(state.path, token), state.shards, settings)
+        change = Change(token, "add", files=routed.files, replaces=settings.get("replace") == ["true"])
+        make(cluster, state, change, settings)
+
+
+def make(cluster: Cluster, state: State, change: Change, settings: Settings) -> bool:
+    """Says whether the old bytes are erased."""
+    return complete(cluster, cluster.call(folder.begin, state, change), settings)
+
+
+def complete(cluster: Cluster, pending: State, settings: Settings) -> bool:
+    """Has every shard take the pending change. That is safe even if its first caller is still at work."""
+    resources = resources_in(settings)
+    changing = [
+        cluster.submit_reporting(writing.change_shard, pending, shard, resources) for shard in range(pending.shards)
+    ]
+    outcomes, report = cluster.results_with_reports(changing, "changing shards")
+    cluster.call(folder.finish, pending, sum(entities for entities, _ in outcomes))
+    close_shards(cluster, pending.path)
+    report()
+    return all(is_erased for _, is_erased in outcomes)
+
+
+def whole_state(cluster: Cluster, path: Path, settings: Settings) -> tuple[State, Change | None]:
+    """The state to start a change from, and the unfinished change that had to be completed for it."""
+    state = cluster.call(manifest.read, path)
+    if state.pending is None:
+        return state, None
+    complete(cluster, state, settings)
+    return cluster.call(manifest.read, path).require_whole(), state.pending
+
+
+def close_shards(cluster: Cluster, path: Path) -> None:
+    # A worker that cannot be reached notices the change at its next question.
+    cluster.client.run(opened.forget, path, on_error="ignore")

@@ -1,0 +1,111 @@
+"""Hands steps to Dask, which schedules them, moves their data, and runs them again when a worker is lost."""
+
+from __future__ import annotations
+
+import collections
+import contextlib
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeAlias, TypeVar
+
+from distributed import Client, Future, fire_and_forget
+
+from minsigtree._errors import InvalidValueError
+from minsigtree._reporting import Progress, replay
+from minsigtree._shards.running import quietly, with_reports
+
+Result = TypeVar("Result")
+# In quotes, since older releases of Dask take no type there.
+Task: TypeAlias = "Future[Any]"
+
+_SECONDS_FOR_CLEANING = 10
+
+
+def client_or_current(client: Client | None) -> Client:
+    try:
+        return client or Client.current()
+    except ValueError:
+        raise InvalidValueError("client=: give a distributed.Client, since none is running") from None
+
+
+def new_token() -> str:
+    return uuid.uuid4().hex
+
+
+def key_of(step: Callable[..., Any]) -> str:
+    """The dashboard groups tasks by what comes before the token."""
+    return f"minsigtree_{step.__name__}-{new_token()}"
+
+
+class Cluster:
+    """The workers as they are at the start of one call."""
+
+    def __init__(self, client: Client) -> None:
+        self.client = client
+        threads = client.nthreads()
+        self._workers = sorted(threads)
+        self.threads = max(sum(threads.values()), 1)
+
+    def submit(self, step: Callable[..., Any], *arguments: Any, shard: int | None = None) -> Task:
+        """A shard's steps go to the same worker, whose memory holds its pages, unless that one is busy or gone."""
+        return self._submit(quietly, step, arguments, shard)
+
+    def submit_reporting(self, step: Callable[..., Any], *arguments: Any, shard: int | None = None) -> Task:
+        """For `results_with_reports`."""
+        return self._submit(with_reports, step, arguments, shard)
+
+    def call(self, step: Callable[..., Result], *arguments: Any, shard: int | None = None) -> Result:
+        """Waits for one step, and gives its warnings here."""
+        result: Result
+        result, reports = self.submit_reporting(step, *arguments, shard=shard).result()
+        replay(reports)
+        return result
+
+    def results(self, futures: list[Task], what: str) -> list[Any]:
+        """Of several failures, the first in order is raised."""
+        return list(self.in_order(futures, what, len(futures), ahead=len(futures)))
+
+    def results_with_reports(self, futures: list[Task], what: str) -> tuple[list[Any], Callable[[], None]]:
+        """Also gives a function that reports what the steps have said, each thing once."""
+        outcomes = self.results(futures, what)
+        said = dict.fromkeys(report for _, reports in outcomes for report in reports)
+        return [result for result, _ in outcomes], lambda: replay(said)
+
+    def in_order(self, futures: Iterable[Task], what: str, total: int, ahead: int) -> Iterator[Any]:
+        """Takes only so many futures ahead of the one that is awaited, which bounds the results that wait."""
+        waiting: collections.deque[Task] = collections.deque()
+        done = 0
+        with contextlib.closing(Progress()) as progress:
+            try:
+                for future in futures:
+                    waiting.append(future)
+                    if len(waiting) > ahead:
+                        yield waiting.popleft().result()
+                        done += 1
+                        progress.show(what, done, total)
+                while waiting:
+                    yield waiting.popleft().result()
+                    done += 1
+                    progress.show(what, done, total)
+            finally:
+                if waiting and self.client.status == "running":
+                    self.client.cancel(list(waiting))
+
+    @contextlib.contextmanager
+    def on_failure(self, cleaning: Callable[..., None], *arguments: Any) -> Iterator[None]:
+        """Has a worker clean up if the block fails. That may fail too, and the first failure is the one raised."""
+        try:
+            yield
+        except BaseException:
+            with contextlib.suppress(Exception):
+                future = self.submit(cleaning, *arguments)
+                fire_and_forget(future)
+                future.result(timeout=_SECONDS_FOR_CLEANING)
+            raise
+
+    def _submit(
+        self, runner: Callable[..., Any], step: Callable[..., Any], arguments: tuple[Any, ...], shard: int | None
+    ) -> Task:
+        home = None if shard is None or not self._workers else [self._workers[shard % len(self._workers)]]
+        key = key_of(step)
+        return self.client.submit(runner, step, *arguments, key=key, workers=home, allow_other_workers=home is not None)

@@ -1,0 +1,96 @@
+"""Has the workers read records, and route them to the shards through the shared folder."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from dask.delayed import delayed
+
+from minsigtree import _native
+from minsigtree._records import absolute, is_dask_frame, paths_of
+from minsigtree._settings import Settings, resources_in
+from minsigtree._shards import writing
+from minsigtree._shards.running import quietly
+from minsigtree._shards.writing import HeldFrame, Job, Routed
+from minsigtree.dask._cluster import Cluster, Task, key_of
+
+# Columns are recognised by so many of a data frame's first rows.
+_SAMPLE_ROWS = 200
+
+
+class Source:
+    """Files, or the partitions of a data frame. A frame that is not Dask's is one partition."""
+
+    def __init__(self, records: Any) -> None:
+        paths = paths_of(records)
+        self.paths = None if paths is None else [path if path == "-" else str(absolute(path)) for path in paths]
+        self.partitions: list[Any] = []
+        if is_dask_frame(records):
+            self.partitions = list(records.to_delayed())
+        elif paths is None:
+            self.partitions = [delayed(HeldFrame(records), traverse=False)]
+
+    def compute(self, cluster: Cluster, partitions: list[Any]) -> list[Task]:
+        # Without optimising, a partition keeps its key, and is not computed again while a future holds it.
+        return list(cluster.client.compute(partitions, optimize_graph=False))
+
+    def first_partitions(self, cluster: Cluster) -> list[Task]:
+        first: list[Task] = []
+        rows = 0
+        while rows < _SAMPLE_ROWS and len(first) < len(self.partitions):
+            first += self.compute(cluster, [self.partitions[len(first)]])
+            rows += cluster.call(len, first[-1])
+        return first
+
+
+@dataclass(frozen=True)
+class RoutedRecords:
+    job: Job
+    files: list[str]
+    # How later records are to be read, for a new index.
+    note: str
+    count: int
+
+
+def with_absolute_paths(settings: Settings) -> Settings:
+    """The workers may have another working folder."""
+    return settings | {key: [str(absolute(settings[key][0]))] for key in ["hierarchy"] if key in settings}
+
+
+def route(
+    cluster: Cluster,
+    source: Source,
+    make_plan: Callable[[list[Task]], tuple[str, list[str], bool]],
+    folder: Path,
+    shards: int,
+    settings: Settings,
+) -> RoutedRecords:
+    """`make_plan` gets the first partitions. Every error and warning about the records comes from here."""
+    first_partitions = source.first_partitions(cluster)
+    plan, plan_files, fills_gaps = make_plan(first_partitions)
+    job = Job(plan, folder, resources_in(settings))
+    parts = source.partitions or plan_files
+
+    def read(contexts: list[tuple[int, str | None]]) -> list[Routed]:
+        tasks = [
+            delayed(quietly)(writing.route, job, number, parts[number], context, dask_key_name=key_of(writing.route))
+            for number, context in contexts
+        ]
+        return cluster.results(source.compute(cluster, tasks), "reading records")
+
+    routed = read([(number, None) for number in range(len(parts))])
+    again = _native.review(plan, [part.outcome for part in routed])
+    for (number, _), part in zip(again, read(list(again)), strict=True):
+        routed[number] = part
+    del first_partitions
+
+    files, added = [part.file for part in routed], 0
+    if fills_gaps:
+        filling = [cluster.submit(writing.fill_gaps, job, files, shard) for shard in range(shards)]
+        filled = cluster.results(filling, "filling gaps")
+        files, added = [file for file, _ in filled], sum(count for _, count in filled)
+    note, count = _native.conclude(plan, [part.outcome for part in routed], added)
+    return RoutedRecords(job, files, note, count)

@@ -1,0 +1,92 @@
+//! Builds and changes the index in a folder.
+
+use std::path::{Path, PathBuf};
+
+use minsigtree::input::{Format, commit_warnings};
+use minsigtree::{Options, Summary, Writer};
+use pyo3::prelude::*;
+
+use crate::call::on_another_thread;
+use crate::failure::{Failure, Result};
+use crate::records::Records;
+use crate::settings::Settings;
+use crate::watch::Watch;
+
+/// The pool for suggesting ids, beside a writer that has the budget.
+const LOOKUP_BYTES: u64 = 1 << 20;
+
+#[pyfunction]
+pub fn build(py: Python<'_>, path: PathBuf, records: Records, settings: Settings) -> PyResult<()> {
+    records.ingest(py, &settings, |ingest, format| {
+        let (ingest, schema) = (ingest.positions(settings.is_on("positions")), settings.schema(format)?);
+        if settings.is_on("force") { ingest.rebuild(&path, schema) } else { ingest.build(&path, schema) }?;
+        Ok(())
+    })
+}
+
+#[pyfunction]
+pub fn add(py: Python<'_>, path: PathBuf, records: Records, settings: Settings) -> PyResult<()> {
+    records.ingest(py, &settings, |ingest, _| {
+        if settings.is_on("replace") { ingest.replace_in(&path) } else { ingest.add_to(&path) }?;
+        Ok(())
+    })
+}
+
+#[pyfunction]
+pub fn remove(py: Python<'_>, path: PathBuf, ids: Vec<String>, settings: Settings) -> PyResult<()> {
+    change(py, &path, &settings, |writer| {
+        for id in &ids {
+            if !writer.remove(id)? {
+                let index = minsigtree::Index::open_with(&path, &Options::new().memory(LOOKUP_BYTES))?;
+                index.trace(id).map_err(|error| Failure::from(error).with_suggestions(&index))?;
+            }
+        }
+        Ok(())
+    })
+    .map(drop)
+}
+
+#[pyfunction]
+pub fn expire(py: Python<'_>, path: PathBuf, settings: Settings) -> PyResult<()> {
+    change(py, &path, &settings, |writer| {
+        if let Some(before) =
+            settings.time("before", &settings.format()?.over(&Format::from_schema(writer.schema())?)?)?
+        {
+            writer.expire_before(before)?;
+        }
+        if let Some(keep) = settings.duration("keep")? {
+            writer.expire_all_but_last(keep);
+        }
+        Ok(())
+    })
+    .map(drop)
+}
+
+/// Says whether the old bytes are erased.
+#[pyfunction]
+pub fn compact(py: Python<'_>, path: PathBuf, settings: Settings) -> PyResult<bool> {
+    let summary = change(py, &path, &settings, |writer| {
+        writer.compact_on_commit();
+        Ok(())
+    })?;
+    Ok(summary.cleanup_error.is_none())
+}
+
+fn change(
+    py: Python<'_>,
+    path: &Path,
+    settings: &Settings,
+    work: impl FnOnce(&mut Writer) -> Result<()> + Send,
+) -> PyResult<Summary> {
+    on_another_thread(py, None, |watch| {
+        let mut writer = Writer::open(path, &watch.over(settings.options()?))?;
+        work(&mut writer)?;
+        commit(writer, path, watch)
+    })
+}
+
+pub fn commit(writer: Writer, path: &Path, watch: &Watch) -> Result<Summary> {
+    let summary = writer.commit()?;
+    commit_warnings(path, &summary).iter().for_each(|warning| watch.warn(warning));
+    Ok(summary)
+}

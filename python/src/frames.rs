@@ -1,0 +1,112 @@
+//! Takes batches from Python's data frames, through the Arrow C stream interface.
+//!
+//! Some streams may be read only on the thread that made them. So the calling thread fetches each batch, one ahead of
+//! the thread that reads its rows.
+
+use std::ffi::CStr;
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender};
+
+use arrow_array::ffi_stream::RecordBatchStreamReader;
+use arrow_array::{RecordBatch, RecordBatchReader};
+use arrow_schema::{ArrowError, SchemaRef};
+use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::prelude::*;
+use pyo3::types::{PyCapsule, PyIterator};
+
+use crate::failure::{Failure, Result};
+use crate::watch::{Request, Watch};
+
+pub const STREAM_CAPSULE: &CStr = c"arrow_array_stream";
+
+/// Opens anything that has `__arrow_c_stream__`.
+pub fn open_stream(source: &Bound<'_, PyAny>) -> Result<RecordBatchStreamReader> {
+    let capsule = source.call_method0("__arrow_c_stream__")?.cast_into::<PyCapsule>().map_err(PyErr::from)?;
+    let stream = capsule.pointer_checked(Some(STREAM_CAPSULE))?;
+    // SAFETY: by the Arrow PyCapsule interface, a capsule of this name points to a valid `ArrowArrayStream`. The capsule
+    // is alive here, and `from_raw` moves the stream out and leaves a released one for the capsule's destructor.
+    #[allow(unsafe_code)]
+    let reader = unsafe { RecordBatchStreamReader::from_raw(stream.cast().as_ptr()) };
+    reader.map_err(unreadable)
+}
+
+pub fn unreadable(error: ArrowError) -> Failure {
+    let text = error.to_string();
+    // A stream that runs Python code passes its exceptions on as text.
+    if text.contains("KeyboardInterrupt") {
+        return PyKeyboardInterrupt::new_err(()).into();
+    }
+    Failure::Value(format!("cannot read the data frame: {}", text.replace(char::is_control, " ")))
+}
+
+/// The calling thread's end.
+pub struct FrameServer {
+    /// Each item has `__arrow_c_stream__`.
+    pieces: Py<PyIterator>,
+    stream: Option<RecordBatchStreamReader>,
+    /// `None` says that there are no more. A closed channel says that the call has failed.
+    batches: Sender<Option<RecordBatch>>,
+}
+
+/// The other end, until its thread takes it up.
+pub struct FrameClient(Receiver<Option<RecordBatch>>);
+
+pub fn connect(pieces: Py<PyIterator>) -> (FrameServer, FrameClient) {
+    let (batches, received) = mpsc::channel();
+    (FrameServer { pieces, stream: None, batches }, FrameClient(received))
+}
+
+impl FrameServer {
+    /// Sends the next batch. Each stream starts with an empty one, so that its columns are known in any case.
+    pub fn serve(&mut self) -> Result<()> {
+        let batch = match self.stream.as_mut().and_then(Iterator::next) {
+            Some(batch) => Some(batch.map_err(unreadable)?),
+            None => {
+                self.stream = Python::attach(|py| {
+                    self.pieces.bind(py).clone().next().map(|piece| open_stream(&piece?)).transpose()
+                })?;
+                self.stream.as_ref().map(|stream| RecordBatch::new_empty(stream.schema()))
+            }
+        };
+        // If nobody takes it, the reading has failed, and that is what gets reported.
+        let _ = self.batches.send(batch);
+        Ok(())
+    }
+}
+
+impl FrameClient {
+    pub fn open(self, watch: &Arc<Watch>) -> Result<FrameReader> {
+        watch.request(Request::NextBatch);
+        let first = self.0.recv().ok().flatten().ok_or_else(|| Failure::Value("no data frame is given".into()))?;
+        watch.request(Request::NextBatch);
+        Ok(FrameReader { schema: first.schema(), batches: Some(self.0), watch: Arc::clone(watch) })
+    }
+}
+
+pub struct FrameReader {
+    schema: SchemaRef,
+    /// Until the end.
+    batches: Option<Receiver<Option<RecordBatch>>>,
+    watch: Arc<Watch>,
+}
+
+impl Iterator for FrameReader {
+    type Item = Result<RecordBatch, ArrowError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let Ok(batch) = self.batches.as_ref()?.recv() else {
+            return Some(Err(ArrowError::ExternalError("the call has stopped".into())));
+        };
+        match batch {
+            Some(_) => self.watch.request(Request::NextBatch),
+            None => self.batches = None,
+        }
+        batch.map(Ok)
+    }
+}
+
+impl RecordBatchReader for FrameReader {
+    fn schema(&self) -> SchemaRef {
+        Arc::clone(&self.schema)
+    }
+}

@@ -1,0 +1,111 @@
+"""Killed workers, steps that run twice, changes that stop half way, and lost shards."""
+
+import shutil
+
+import faults
+import pytest
+from samples import LEVELS, stays
+
+import minsigtree
+import minsigtree.dask
+from minsigtree._shards import asking, folder, writing
+
+
+@pytest.fixture
+def build(client, tmp_path):
+    client.wait_for_workers(2)
+    return lambda: minsigtree.dask.build(stays(1), tmp_path / "sharded", shards=3, client=client, levels=LEVELS)
+
+
+def answers(index):
+    return index.query_all(k=3).to_pylist()
+
+
+def shard_folder(sharded, number):
+    return next(sharded.path.glob(f"data-*/shard-{number}"))
+
+
+@pytest.mark.parametrize(
+    ("module", "step", "is_after"),
+    [
+        (writing, "route", True),
+        (writing, "build_shard", False),
+        (folder, "publish", True),
+        (writing, "change_shard", False),
+        (writing, "change_shard", True),
+        (asking, "rows", False),
+    ],
+)
+def test_a_killed_worker_costs_only_time(module, step, is_after, build, index, tmp_path, monkeypatch):
+    faults.replace(monkeypatch, module, step, faults.killing(tmp_path / "killed", is_after))
+    sharded = build()
+    for each in (index, sharded):
+        each.add(stays(2, count=50), replace=True)
+    assert answers(sharded) == answers(index)
+    assert (tmp_path / "killed").exists()
+    sharded.verify()
+
+
+def test_every_step_may_run_twice(build, index, tmp_path, monkeypatch):
+    for module, steps in [(writing, "route build_shard change_shard"), (folder, "prepare_build publish begin finish")]:
+        for step in steps.split():
+            faults.replace(monkeypatch, module, step, faults.twice(tmp_path / f"ran-{step}"))
+    sharded = build()
+    for each in (index, sharded):
+        each.add(stays(2))
+        each.remove("p1")
+    assert len(list(tmp_path.glob("ran-*"))) == 7
+    assert answers(sharded) == answers(index)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda index: index.add(stays(2)),
+        lambda index: index.remove([f"p{number}" for number in range(9)]),
+        lambda index: index.expire(keep="50h"),
+    ],
+    ids=["add", "remove", "expire"],
+)
+def test_a_stopped_change_is_refused_until_it_is_run_again(change, build, index, client, monkeypatch):
+    sharded = build()
+    with monkeypatch.context() as patch, pytest.raises(minsigtree.FileError, match="disk is full"):
+        faults.replace(patch, writing, "change_shard", faults.failing_on_shard_1)
+        change(sharded)
+    with pytest.warns(minsigtree.DataWarning, match="has not reached every shard"):
+        reopened = minsigtree.dask.open(sharded.path, client=client)
+    for question in [answers, len, lambda index: index.who("a")]:
+        with pytest.raises(minsigtree.UnfinishedChangeError):
+            question(reopened)
+    change(reopened)
+    change(index)
+    assert answers(sharded) == answers(index)
+
+
+def test_a_missing_shard_is_an_error_though_workers_have_it_open(build):
+    sharded = build()
+    answers(sharded)
+    shutil.rmtree(shard_folder(sharded, 2))
+    for call in [answers, lambda index: index.who("a"), lambda index: index.verify(), lambda index: index.compact()]:
+        with pytest.raises(minsigtree.DamagedError, match="shard 2 .* is missing"):
+            call(sharded)
+
+
+def test_an_old_or_misplaced_shard_is_an_error(build, tmp_path):
+    sharded = build()
+    shutil.copytree(shard_folder(sharded, 1), tmp_path / "old")
+    sharded.add(stays(2))
+    target = shard_folder(sharded, 1)
+    for source, words in [(tmp_path / "old", "from another time"), (shard_folder(sharded, 0), "another shard")]:
+        shutil.rmtree(target)
+        shutil.copytree(source, target)
+        with pytest.raises(minsigtree.DamagedError, match=words):
+            answers(sharded)
+
+
+def test_a_damaged_manifest_is_an_error(build):
+    sharded = build()
+    manifest = sharded.path / "SHARDS"
+    manifest.write_text(manifest.read_text().replace('"shards": 3', '"shards": 2'))
+    with pytest.raises(minsigtree.DamagedError, match="SHARDS"):
+        answers(sharded)

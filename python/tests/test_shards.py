@@ -1,0 +1,215 @@
+"""A sharded index gives the answers, the warnings and the errors of one index."""
+
+import pickle
+import warnings
+
+import dask.dataframe
+import pandas
+import pyarrow
+import pytest
+from samples import LEVELS, START, fixes, stays
+
+import minsigtree
+import minsigtree.dask
+from minsigtree.dask import _asking, _chain
+
+SIZES = {"segments", "bytes", "trace_bytes", "tree_bytes", "postings_bytes", "positions_bytes"}
+
+
+@pytest.fixture(autouse=True)
+def small_batches(monkeypatch):
+    monkeypatch.setattr(_asking, "BATCH", 16)
+    monkeypatch.setattr(_chain, "BATCH", 4)
+
+
+@pytest.fixture
+def both(client, tmp_path):
+    """Builds one index and a sharded one. The sharded one gets a pandas frame in partitions of so many rows."""
+
+    def build(records, shards=3, rows=None, **keywords):
+        split = records if rows is None else dask.dataframe.from_pandas(records, chunksize=rows)
+        sharded = minsigtree.dask.build(
+            split, tmp_path / "sharded", shards=shards, client=client, force=True, **keywords
+        )
+        return minsigtree.build(records, **keywords), sharded
+
+    return build
+
+
+def same(indexes, question):
+    one, sharded = (pyarrow.table(question(index)) for index in indexes)
+    assert len(one) > 0 and one.equals(sharded)
+
+
+def write(folder, *texts):
+    paths = [folder / f"{number}.csv" for number in range(len(texts))]
+    for path, text in zip(paths, texts, strict=True):
+        path.write_text(text)
+    return paths
+
+
+def test_every_question(both):
+    indexes = both(stays(1), levels=LEVELS, rows=150)
+    few = [f"p{number}" for number in range(20)]
+    for measure in ["adm", "sri", "crowd"]:
+        same(indexes, lambda index, measure=measure: index.query_all(k=3, measure=measure))
+    same(
+        indexes,
+        lambda index: index.query(
+            ["p2", " Zoë", "p2", *few], k="all", measure="crowd", among=few[5:], not_place="a > x"
+        ),
+    )
+    same(indexes, lambda index: index.query(trace=stays(2, count=30), measure="crowd", exclude=few, place="b"))
+    same(
+        indexes,
+        lambda index: index.contacts_all(
+            level="town", max_gap="2h", since="2024-03-03", local_times=True, tz="Asia/Tokyo"
+        ),
+    )
+    same(indexes, lambda index: index.chain(["p1", "007"], depth="all", exclude=["p3"], min_duration="2h"))
+    same(indexes, lambda index: index.chain("p1", level="town"))
+    same(indexes, lambda index: index.who(["a > x", "b"]))
+    same(indexes, lambda index: index.export())
+    same(indexes, lambda index: index.export(["p9", "p1"]))
+    same(indexes, lambda index: index.in_batches().query_all())
+    same(indexes, lambda index: index.explain("p1", "p2", measure="crowd").levels)
+    one, sharded = indexes
+    assert (
+        sharded.explain("p1", "p4").to_html().replace("<bdi>sharded</bdi>, with ", "")
+        == one.explain("p1", "p4").to_html()
+    )
+    assert {key for key, value in one.info().items() if sharded.info()[key] != value} <= SIZES
+    assert ("p1" in sharded, "q" in sharded, len(pickle.loads(pickle.dumps(sharded)))) == (True, False, len(one))
+    assert sharded.query([]).columns == one.query([]).columns
+
+
+def test_distances_with_more_shards_than_entities(both):
+    indexes = both(fixes(1), shards=20, rows=400, positions=True, slot="10m", interpolate="1h")
+    same(indexes, lambda index: index.query_all(within=100, measure="crowd"))
+    same(indexes, lambda index: index.contacts_all(within=100))
+    same(indexes, lambda index: index.chain("b1", within=20, depth=3))
+    same(indexes, lambda index: index.export(positions=True))
+    same(indexes, lambda index: index.explain("b1", "b2", within=200).meetings)
+
+
+def test_every_change(both):
+    indexes = both(stays(1), levels=LEVELS, until_next="3h")
+    for change in [
+        lambda index: index.add(stays(2, entities=60)),
+        lambda index: index.add(stays(3, count=9), replace=True),
+        lambda index: index.remove(["p1", "Zoë"]),
+        lambda index: index.expire(keep="150h"),
+        lambda index: index.expire(before=START + pandas.Timedelta(days=7)),
+        lambda index: index.compact(),
+    ]:
+        for index in indexes:
+            change(index)
+        same(indexes, lambda index: index.export())
+        assert len(indexes[0]) == len(indexes[1])
+    indexes[1].verify()
+    assert len(list(indexes[1].path.glob("data-*"))) == 1
+
+
+def test_workers_write_parquet(both, tmp_path):
+    one, sharded = both(stays(1), levels=LEVELS)
+    folder = sharded.into_parquet(tmp_path / "contacts").contacts_all()
+    assert len(list(folder.iterdir())) > 1
+    pandas.testing.assert_frame_equal(pandas.read_parquet(folder), one.contacts_all().to_pandas())
+    with pytest.raises(FileExistsError):
+        sharded.into_parquet(folder).query_all()
+
+
+def test_a_place_that_one_shard_knows_is_known(both):
+    frame = pandas.concat([stays(1), stays(1, count=1).assign(town="c > d")])
+    indexes = both(frame, levels=LEVELS)
+    same(indexes, lambda index: index.who("c > d"))
+    for index in indexes:
+        with pytest.raises(minsigtree.UnknownPlaceError):
+            index.who("e")
+        with pytest.raises(KeyError, match='"Zoe"; did you mean "Zoë"'):
+            index.query(["p1", "Zoe", "nobody"])
+        with pytest.warns(minsigtree.DataWarning, match='among=: the index does not know "nobody"$'):
+            index.query("p1", among=["p2", "p3", "p4", "nobody"])
+
+
+def frame_of(times, **columns):
+    return pandas.DataFrame({"user": range(len(times)), "time": times} | (columns or {"room": "lab"}))
+
+
+@pytest.mark.parametrize(
+    ("frame", "keywords"),
+    [
+        (frame_of(["01/02/2024", "03/04/2024", "25/04/2024"]), {}),
+        (frame_of([2024010112, 1700000099, 2024010113]), {}),
+        (frame_of(["2024-01-01"] * 2, x=["1,5", "715.851"], y=["2", "3"]), {"x": "x", "y": "y", "grid": 100}),
+    ],
+    ids=["day first", "epoch or digits", "decimal comma"],
+)
+def test_any_partition_settles_for_the_whole_frame(both, frame, keywords):
+    same(both(frame, rows=1, **keywords), lambda index: index.export())
+
+
+@pytest.mark.parametrize(
+    ("times", "words"),
+    [
+        (["25/04/2024", "04/25/2024"], "partition 1 .* row 1.*month"),
+        (["01/02/2024", "03/04/2024"], "no row shows"),
+        ([1700000099, 1700000099000], "partition 1 .* milliseconds"),
+    ],
+)
+def test_partitions_that_disagree_are_refused(both, times, words):
+    with pytest.raises(minsigtree.BadRowError, match=words):
+        both(frame_of(times), rows=1)
+
+
+def test_files_go_by_those_before_them_and_warn_as_for_one_index(client, tmp_path):
+    paths = write(
+        tmp_path,
+        "user,time,room\na,25/04/2024,lab\nb,soon,lab\n",
+        "",
+        "user,time,end,room\nc,01/02/2024,03/02/2024,lab\n",
+        "user,time,room\nNA,2024-02-01,lab\nd,later,lab\n",
+    )
+    later = tmp_path / "later.csv"
+    later.write_text("user,time,room\ne,05/06/2024,lab\n")
+    indexes, said = [], []
+    for build in [
+        minsigtree.build,
+        lambda *given, **keywords: minsigtree.dask.build(*given, client=client, **keywords),
+    ]:
+        with warnings.catch_warnings(record=True) as seen:
+            warnings.simplefilter("always")
+            indexes.append(build(paths, tmp_path / f"index{len(indexes)}", skip_bad_rows=True))
+            indexes[-1].add(later)
+        said.append([str(warning.message) for warning in seen if warning.category is minsigtree.DataWarning])
+    same(indexes, lambda index: index.export())
+    assert said[0] == said[1] and len(said[0]) >= 5
+
+
+def test_a_bad_row_has_its_file_and_line_and_spoils_nothing(both, client, tmp_path):
+    indexes = both(stays(1), levels=LEVELS)
+    sharded, header = indexes[1], "entity,start,end,town,venue\n"
+    paths = write(tmp_path, header + "q,2024-01-01,,a,x\n", header + "q,2024-01-01,,a,x\nq,soon,,a,x\n")
+    before = sorted(sharded.path.iterdir())
+    for fail in [
+        lambda: sharded.add(paths),
+        lambda: minsigtree.dask.build(paths, sharded.path, client=client, levels=LEVELS, force=True),
+        lambda: minsigtree.dask.build(paths, tmp_path / "new", client=client, levels=LEVELS),
+    ]:
+        with pytest.raises(minsigtree.BadRowError) as raised:
+            fail()
+        assert (raised.value.file, raised.value.line) == (str(paths[1]), 3)
+    same(indexes, lambda index: index.export())
+    assert sorted(sharded.path.iterdir()) == before and not (tmp_path / "new").exists()
+
+
+def test_other_folders_are_never_replaced(both, client, tmp_path):
+    one, sharded = both(stays(1), levels=LEVELS)
+    with pytest.raises(FileExistsError, match="force=True"):
+        minsigtree.dask.build(stays(1), sharded.path, client=client, levels=LEVELS)
+    with pytest.raises(FileExistsError, match="not a sharded index"):
+        minsigtree.dask.build(stays(1), one.path, client=client, levels=LEVELS, force=True)
+    with pytest.raises(FileNotFoundError, match="minsigtree.dask.open"):
+        minsigtree.open(sharded.path)
+    with pytest.raises(FileNotFoundError, match="minsigtree.open"):
+        minsigtree.dask.open(one.path, client=client)

@@ -1,0 +1,50 @@
+//! What the values of a typed column stand for.
+
+/// The numbers in the times are nanoseconds per unit.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::input::table) enum Kind {
+    /// A truth value, a signed integer or a float.
+    Plain,
+    /// A float that is read as a time, and so is written with every digit of its value.
+    ExactFloat,
+    /// A float of 16 bits.
+    Half,
+    #[cfg(feature = "parquet")]
+    Unsigned,
+    Decimal {
+        scale: usize,
+    },
+    Text,
+    /// Bytes of no declared type, which are either text or [`Hex`](Self::Hex) in the whole column.
+    Bytes,
+    /// Bytes that are written in hexadecimal.
+    Hex,
+    Uuid,
+    Date,
+    /// A time of day on the wall, in no zone.
+    LocalClock(i128),
+    UtcClock(i128),
+    /// A date and a time on the wall, in no zone.
+    Local(i128),
+    Instant(i128),
+}
+
+impl Kind {
+    pub fn is_time(self) -> bool {
+        matches!(self, Self::Date | Self::Instant(_) | Self::Local(_))
+    }
+
+    /// Why a column that is read as a time may not hold the times that were meant.
+    pub fn doubt_as_time(self, is_short_float: bool, is_zone_given: bool) -> Option<&'static str> {
+        match self {
+            _ if is_short_float => {
+                Some("holds floats of at most seven digits, so its times are rounded: epoch times to about two minutes")
+            }
+            Self::UtcClock(_) if is_zone_given => Some(
+                "is declared to be in UTC, so --tz does not apply to it; some programs declare that of local times \
+                 too, which must then be saved as text",
+            ),
+            _ => None,
+        }
+    }
+}

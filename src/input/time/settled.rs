@@ -1,0 +1,45 @@
+//! What the times in one partition of a data frame settle for all its partitions.
+
+use serde::{Deserialize, Serialize};
+
+use super::epoch::Unit;
+use super::{Clock, Order};
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(in crate::input) struct SettledTimes {
+    pub order: Option<Order>,
+    /// The date that settled the order.
+    witness: String,
+    unit: Option<Unit>,
+    /// Whether some number can only be an epoch time.
+    is_unit_sure: bool,
+}
+
+impl SettledTimes {
+    /// Adds what a later partition has settled. Where the two disagree, the earlier one holds.
+    pub fn add(&mut self, later: &Self) {
+        if self.order.is_none() {
+            (self.order, self.witness) = (later.order, later.witness.clone());
+        }
+        self.unit = self.unit.or(later.unit);
+        self.is_unit_sure |= later.is_unit_sure;
+    }
+
+    pub fn contradicts(&self, all: &Self) -> bool {
+        (self.order.is_some() && self.order != all.order) || (self.unit.is_some() && self.unit != all.unit)
+    }
+}
+
+impl Clock {
+    pub fn settled(&self) -> SettledTimes {
+        let unit = self.epochs.unit;
+        let is_unit_sure = unit.is_some() && self.doubt().is_none();
+        SettledTimes { order: self.order, witness: self.witness.clone(), unit, is_unit_sure }
+    }
+
+    /// Before the first row: takes over what other partitions have settled.
+    pub fn assume(&mut self, settled: &SettledTimes) {
+        (self.order, self.witness) = (settled.order, settled.witness.clone());
+        self.epochs.unit = settled.unit.filter(|_| settled.is_unit_sure);
+    }
+}
