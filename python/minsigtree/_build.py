@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import os
+
 from minsigtree import _native
 from minsigtree._errors import NotFoundError
 from minsigtree._index import Index
-from minsigtree._records import absolute, native_records
+from minsigtree._paths import absolute
+from minsigtree._records import native_records
 from minsigtree._settings import resources_in, settings_of
 from minsigtree._shards import MANIFEST
 from minsigtree._temporary import TemporaryFolder
@@ -130,6 +133,6 @@ def open(path: PathLike, *, memory: Size | None = None, threads: int | None = No
     3
     """
     settings = settings_of(locals())
-    if (absolute(path) / MANIFEST).is_file():
+    if os.path.isfile(absolute(path) / MANIFEST):
         raise NotFoundError(f"{path} holds a sharded index; minsigtree.dask.open opens it")
     return Index(absolute(path), settings)

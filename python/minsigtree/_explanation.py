@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import html
-from pathlib import Path
 
 from minsigtree import _native
+from minsigtree._errors import FileError
+from minsigtree._paths import absolute
 from minsigtree._table import Table
 from minsigtree._types import PathLike
 
@@ -38,7 +39,10 @@ class Explanation:
         True
         """
         if path is not None:
-            Path(path).write_text(self._page, encoding="utf-8")
+            try:
+                absolute(path).write_text(self._page, encoding="utf-8")
+            except OSError as error:
+                raise FileError(f"cannot write {path}: {error.strerror}") from error
         return self._page
 
     def __repr__(self) -> str:

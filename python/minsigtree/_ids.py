@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from minsigtree._errors import InvalidValueError
-
-# A larger float may stand for several integers.
-_LARGEST_EXACT_FLOAT = 2**53
+from minsigtree._values import checked_text, described, is_exact_integer
 
 
 def id_text(value: Any) -> str:
@@ -18,11 +16,14 @@ def id_text(value: Any) -> str:
         return checked_text(value)
     if isinstance(value, UUID):
         return str(value)
-    # pandas makes floats of a column of integers with a gap.
-    if isinstance(value, float) and value.is_integer() and abs(value) <= _LARGEST_EXACT_FLOAT:
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    if hasattr(value, "as_py"):
+        return id_text(value.as_py())
+    if is_exact_integer(value):
         return str(int(value))
     if isinstance(value, bool) or not hasattr(value, "__index__"):
-        raise TypeError(f"an id is a text or an integer, not {value!r}")
+        raise TypeError(f"an id is a text or an integer, not {described(value)}")
     return str(operator.index(value))
 
 
@@ -34,12 +35,3 @@ def id_texts(ids: Any) -> list[str]:
         raise TypeError("expected ids, got a whole data frame; give one of its columns, or give records as trace=")
     values = ids.to_pylist() if hasattr(ids, "to_pylist") else ids
     return [id_text(value) for value in values]
-
-
-def checked_text(text: str) -> str:
-    if not text.isascii():
-        try:
-            text.encode()
-        except UnicodeEncodeError:
-            raise InvalidValueError(f"{text!r} is not valid Unicode") from None
-    return text

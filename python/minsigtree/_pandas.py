@@ -11,13 +11,14 @@ import json
 import sys
 from collections.abc import Iterator
 from datetime import date, time
+from decimal import Decimal
 from typing import Any
 
 from minsigtree import _native
 from minsigtree._types import ArrowStream
+from minsigtree._values import is_exact_integer, is_numpy
 
 _SLICE_ROWS = 1 << 17
-_LARGEST_EXACT_FLOAT = 2**53
 
 
 def pieces_of(frame: Any) -> Iterator[ArrowStream]:
@@ -46,12 +47,30 @@ def _columns(frame: Any) -> list[tuple[str, Any]]:
 
 
 def _plain(values: Any) -> Any:
-    """Periods become their starts."""
+    """Periods become their starts. Categories of periods or of mixed objects become their values."""
     import pandas
 
+    if isinstance(values.dtype, pandas.CategoricalDtype):
+        categories = values.dtype.categories
+        if isinstance(categories.dtype, pandas.PeriodDtype) or _is_mixed(categories):
+            values = values.astype(categories.dtype)
     if isinstance(values.dtype, pandas.PeriodDtype):
         return values.dt.start_time
     return values
+
+
+def _is_mixed(values: Any) -> bool:
+    """PyArrow would give such a column the type and the zone of its first value, and bend the others to fit."""
+    import pandas
+
+    return values.dtype == object and pandas.api.types.infer_dtype(values) not in ("string", "bytes", "integer")
+
+
+def _holds_collections(values: Any) -> bool:
+    """A tuple does not count, since it often serves as a name."""
+    import numpy
+
+    return any(isinstance(value, (list, set, dict, numpy.ndarray)) for value in values)
 
 
 def _is_geometry(values: Any) -> bool:
@@ -77,16 +96,16 @@ def _arrow_table(columns: list[tuple[str, Any]]) -> ArrowStream:
 
 
 def _arrow_array(values: Any) -> Any:
-    import pandas
     import pyarrow
 
-    # PyArrow gives a column of objects the type and the zone of its first value, and bends the others to fit.
-    is_mixed = values.dtype == object and pandas.api.types.infer_dtype(values) not in ("string", "bytes", "integer")
-    if not is_mixed:
+    if not _is_mixed(values):
         try:
             return pyarrow.array(values, from_pandas=True)
         except (pyarrow.ArrowException, OverflowError, TypeError, UnicodeError):
             pass
+    elif _holds_collections(values):
+        # The engine refuses a column of this type if it has to read it.
+        return pyarrow.nulls(len(values), pyarrow.list_(pyarrow.null()))
     return pyarrow.array(_texts(values), pyarrow.large_string())
 
 
@@ -99,11 +118,26 @@ def _texts(values: Any) -> list[str | None]:
 
 
 def _text(value: Any) -> str:
+    """The text that the engine makes of such a value in a typed column."""
+    if isinstance(value, bytes):
+        return _text_of_bytes(value)
+    if isinstance(value, Decimal):
+        return f"{value:f}"
     if isinstance(value, date | time):
         return value.isoformat()
+    if is_exact_integer(value):
+        return str(int(value))
     if isinstance(value, float) and value.is_integer():
         # A larger float has lost digits. With an exponent it gets the warning about that.
-        return str(int(value)) if abs(value) <= _LARGEST_EXACT_FLOAT else f"{value:.16E}"
-    if isinstance(value, bool):
+        return f"{value:.16E}"
+    if isinstance(value, bool) or is_numpy(value, "bool", "bool_"):
         return str(value).lower()
     return str(value).encode(errors="backslashreplace").decode()
+
+
+def _text_of_bytes(value: bytes) -> str:
+    try:
+        text = value.decode()
+    except UnicodeDecodeError:
+        return value.hex()
+    return text if text.isprintable() else value.hex()

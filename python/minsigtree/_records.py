@@ -2,31 +2,31 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Any
 
 from minsigtree import _pandas, _polars
-from minsigtree._types import ArrowStream, PathLike
-
-
-def absolute(path: PathLike) -> Path:
-    """An index stays where it is when the working folder changes."""
-    return Path(path).expanduser().absolute()
+from minsigtree._paths import path_of_records
+from minsigtree._types import ArrowStream
 
 
 def paths_of(records: Any) -> list[str] | None:
     """`None` if the records are not in files."""
     if isinstance(records, str | os.PathLike):
-        return [os.path.expanduser(records)]
+        return [path_of_records(records)]
+    if isinstance(records, io.IOBase):
+        raise TypeError("expected a path or a data frame, got an open file; give its path")
+    if any(_is_instance(records, library, "Series") for library in ("pandas", "polars", "dask.dataframe")):
+        raise TypeError("expected a data frame, got a single column; use its to_frame(), or list() if it holds paths")
     if is_frame(records) or is_dask_frame(records) or isinstance(records, dict) or not isinstance(records, Iterable):
         return None
     paths = list(records)
     if not all(isinstance(path, str | os.PathLike) for path in paths):
         raise TypeError("a list of records must hold paths; put rows into a data frame, and join several frames first")
-    return [os.path.expanduser(path) for path in paths]
+    return [path_of_records(path) for path in paths]
 
 
 def is_frame(records: Any) -> bool:

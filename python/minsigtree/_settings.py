@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import numbers
-import os
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime, timedelta, timezone, tzinfo
 from typing import Any
 
 from minsigtree._errors import InvalidValueError
-from minsigtree._ids import checked_text, id_texts
+from minsigtree._ids import id_texts
+from minsigtree._paths import local_path
+from minsigtree._values import checked_text, described, is_numpy
 
 Settings = dict[str, list[str]]
 
@@ -31,13 +32,13 @@ def resources_in(settings: Settings) -> Settings:
     return {keyword: settings[keyword] for keyword in ("memory", "threads", "direct_io") if keyword in settings}
 
 
-def _plain(value: Any) -> str:
+def _plain(value: Any, expected: str = "a text or a number") -> str:
     if isinstance(value, str):
         return checked_text(value)
     if type(value) is int:
         return str(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Number):
-        raise TypeError(f"expected a text or a number, got {value!r}")
+        raise TypeError(f"expected {expected}, got {described(value)}")
     return str(value)
 
 
@@ -71,27 +72,32 @@ def _places(value: Any) -> list[str]:
 
 
 def _switch(value: Any) -> list[str]:
-    if value not in (True, False):
-        raise TypeError(f"expected True or False, got {value!r}")
+    if isinstance(value, Iterable) or value not in (True, False):
+        raise TypeError(f"expected True or False, got {described(value)}")
     return ["true" if value else "false"]
 
 
-def _is_numpy(value: Any, name: str) -> bool:
-    return type(value).__module__ == "numpy" and type(value).__name__ == name
-
-
 def _duration(value: Any) -> list[str]:
-    if _is_numpy(value, "timedelta64"):
+    if is_numpy(value, "timedelta64"):
+        if value.dtype.name in ("timedelta64[M]", "timedelta64[Y]"):
+            raise InvalidValueError("months and years have no fixed length; give days")
         value = value.astype("timedelta64[us]").item()
-    return [f"{value.total_seconds():f}s"] if isinstance(value, timedelta) else _one(value)
+    if isinstance(value, timedelta):
+        return [f"{value.total_seconds():f}s"]
+    return [_plain(value, 'a timedelta, or a text such as "15m"')]
 
 
 def _time(value: Any) -> list[str]:
-    if _is_numpy(value, "datetime64"):
+    if is_numpy(value, "datetime64"):
         return [str(value.astype("datetime64[us]"))]
     if isinstance(value, datetime) and value.tzinfo is not None:
-        value = value.astimezone(timezone.utc)
-    return [value.isoformat()] if isinstance(value, date) else _one(value)
+        try:
+            value = value.astimezone(timezone.utc)
+        except OverflowError:
+            raise InvalidValueError(f"in UTC, {value} lies outside the years 1 to 9999") from None
+    if isinstance(value, date):
+        return [value.isoformat()]
+    return [_plain(value, 'a datetime, a date, or a text such as "2024-01-31"')]
 
 
 def _zone(value: Any) -> list[str]:
@@ -105,7 +111,7 @@ def _zone(value: Any) -> list[str]:
 
 
 def _path(value: Any) -> list[str]:
-    return [checked_text(os.fsdecode(value))]
+    return [checked_text(local_path(value))]
 
 
 def _all(converter: Callable[[Any], list[str]], keywords: str) -> dict[str, Callable[[Any], list[str]]]:

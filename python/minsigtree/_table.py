@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta, timezone, tzinfo
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
@@ -94,10 +94,18 @@ class Table:
             if key not in self.columns:
                 raise KeyError(f"there is no column {key!r}, only {self.columns}")
             return self._values(self.columns.index(key), 0, len(self))
-        rows = range(len(self))[key]
-        if isinstance(rows, range):
-            raise TypeError("a table takes a row's number or a column's name; slice its to_pandas() or to_pylist()")
-        return dict(zip(self.columns, self._rows(rows, rows + 1)[0], strict=True))
+        if isinstance(key, Iterable) or not hasattr(key, "__index__"):
+            raise TypeError("a table takes a row's number or a column's name; for more, use to_pandas() or to_polars()")
+        if not -len(self) <= key < len(self):
+            raise IndexError(f"there is no row {key} in a table of {len(self)} rows")
+        row = key % len(self)
+        return dict(zip(self.columns, self._rows(row, row + 1)[0], strict=True))
+
+    def __contains__(self, row: object) -> bool:
+        # Otherwise `"bob" in matches` would be false whatever the table holds.
+        if not isinstance(row, dict):
+            raise TypeError('`in` looks for a whole row; look in `table["entity"]` or in `table.columns`')
+        return any(row == other for other in self)
 
     def __reduce__(self) -> tuple[type[Table], tuple[_native.Table]]:
         return Table, (self._columns,)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta, tzinfo
+from decimal import Decimal
 from typing import Literal, Protocol, SupportsIndex
 from uuid import UUID
 
@@ -18,7 +19,7 @@ class ArrowStream(Protocol):
 PathLike = str | os.PathLike[str]
 Records = PathLike | Sequence[PathLike] | ArrowStream
 
-Id = str | SupportsIndex | UUID
+Id = str | SupportsIndex | Decimal | UUID
 Ids = Id | Iterable[Id]
 
 # By its name or, where no column has that name, by its number from 1.

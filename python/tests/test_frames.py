@@ -2,6 +2,7 @@
 
 import decimal
 import importlib.util
+import io
 import struct
 import uuid
 from datetime import date, datetime, time, timedelta, timezone
@@ -202,3 +203,59 @@ def test_short_floats_as_times_are_warned_of():
 def test_other_things_are_not_records(records):
     with pytest.raises(TypeError, match="data frame"):
         minsigtree.build(records)
+
+
+@pytest.mark.parametrize(
+    ("records", "words"),
+    [
+        (io.StringIO("user,time,room"), "open file"),
+        (pandas.Series(["ann"]), "single column"),
+        (polars.Series(["ann"]), "single column"),
+    ],
+)
+def test_near_misses_of_records_are_named(records, words):
+    with pytest.raises(TypeError, match=words):
+        minsigtree.build(records)
+
+
+def test_urls_and_wildcards_are_named(visits):
+    with pytest.raises(minsigtree.InvalidValueError, match="is a URL"):
+        minsigtree.build(visits, "s3://bucket/index")
+    with pytest.raises(minsigtree.NotFoundError, match="glob.glob"):
+        minsigtree.build("visits-*.csv")
+
+
+@pytest.mark.parametrize(
+    "times",
+    [[date(2024, 7, 1), NAIVE_NOON], pandas.PeriodIndex(["2024-07-01 00:00", "2024-07-01 12:00"], freq="h")],
+    ids=["dates and times", "periods"],
+)
+def test_categories_of_times_keep_their_hours(times):
+    frame = pandas.DataFrame({"user": ["ann", "bob"], "time": pandas.Categorical(times), "room": "lab"})
+    assert [row["start"] for row in exported(frame)] == [NOON.replace(hour=0), NOON]
+
+
+def test_mixed_objects_have_the_texts_of_typed_columns():
+    ids = [numpy.float32(1), decimal.Decimal("1E+2"), b"ann", "bob", b"\xff\x00", numpy.True_]
+    frame = pandas.DataFrame({"user": pandas.Series(ids, dtype=object), "time": NOON, "room": "lab"})
+    assert [row["entity"] for row in exported(frame)] == ["1", "100", "ann", "bob", "ff00", "true"]
+
+
+@pytest.mark.parametrize("value", [["lab", "hall"], numpy.array(["lab"]), {"name": "lab"}])
+def test_collections_in_pandas_are_refused_only_if_they_are_read(value, visits):
+    frame = visits.assign(rooms=pandas.Series(["lab", value, None, None], dtype=object))
+    assert exported(frame, levels="room") == exported(visits)
+    with pytest.raises(minsigtree.InvalidValueError, match='"rooms" holds lists'):
+        minsigtree.build(frame, levels="rooms")
+
+
+@pytest.mark.parametrize("id", [decimal.Decimal(7), numpy.float32(7), pa.scalar("7"), pa.scalar(7)])
+def test_a_value_from_a_column_of_ids_is_found(id):
+    index = minsigtree.build(one_row(user=[7]))
+    assert id in index and index.export(id)["entity"] == ["7"]
+
+
+@pytest.mark.parametrize("id", [float(2**53 + 1), numpy.float32(2**24 + 1)])
+def test_a_float_that_has_lost_a_digit_finds_nobody(id):
+    index = minsigtree.build(one_row(user=[int(id)]))
+    assert int(id) in index and id not in index

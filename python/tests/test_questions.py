@@ -3,7 +3,7 @@
 import inspect
 import pickle
 import re
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy
@@ -171,3 +171,31 @@ def test_every_flag_of_a_build_is_a_keyword():
     # These two are `no_header=False` and `skip_bad_rows=False`.
     expected = {flag.replace("-", "_") for flag in flags} - {"header", "no_skip_bad_rows"}
     assert keywords_of(minsigtree.build) == keywords_of(minsigtree.dask.build) - {"client", "shards"} == expected
+
+
+def test_a_table_refuses_what_it_cannot_look_up(visits):
+    matches = minsigtree.build(visits).query("bob")
+    assert matches[-1]["entity"] == "cyd" and matches[0] in matches
+    with pytest.raises(TypeError, match="whole row"):
+        assert "ann" in matches
+    with pytest.raises(TypeError, match="to_pandas"):
+        matches[["entity"]]
+    with pytest.raises(IndexError, match="no row 2"):
+        matches[2]
+
+
+def test_odd_times_and_durations_are_refused_by_keyword(index):
+    with pytest.raises(minsigtree.InvalidValueError, match="max_gap=: months"):
+        index.contacts("p1", max_gap=numpy.timedelta64(1, "M"))
+    with pytest.raises(minsigtree.InvalidValueError, match="since=: in UTC"):
+        index.query("p1", since=datetime.fromisoformat("0001-01-01T00:00+09:00"))
+    with pytest.raises(TypeError, match="since=: expected a datetime, .* of type ndarray"):
+        index.query("p1", since=numpy.zeros((9, 9)))
+
+
+def test_a_page_is_written_at_home_or_fails_with_our_error(index, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    explanation = index.explain("p1", "p2")
+    assert explanation.to_html("~/page.html") == (tmp_path / "page.html").read_text()
+    with pytest.raises(minsigtree.FileError, match="cannot write"):
+        explanation.to_html("~/absent/page.html")

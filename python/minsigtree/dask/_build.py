@@ -9,7 +9,7 @@ from distributed import Client
 
 from minsigtree import _native
 from minsigtree._errors import InvalidValueError
-from minsigtree._records import absolute
+from minsigtree._paths import absolute
 from minsigtree._reporting import warn
 from minsigtree._settings import resources_in, settings_of
 from minsigtree._shards import manifest

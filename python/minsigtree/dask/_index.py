@@ -17,7 +17,8 @@ from minsigtree._base import BaseIndex
 from minsigtree._errors import DamagedError
 from minsigtree._explanation import Explanation
 from minsigtree._joins import Joins, JoinsBy
-from minsigtree._records import absolute, trace_name
+from minsigtree._paths import absolute
+from minsigtree._records import trace_name
 from minsigtree._settings import Settings
 from minsigtree._shards import asking, manifest, merging, parquet
 from minsigtree._shards.manifest import Change, State

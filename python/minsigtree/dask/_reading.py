@@ -10,7 +10,8 @@ from typing import Any
 from dask.delayed import delayed
 
 from minsigtree import _native
-from minsigtree._records import absolute, is_dask_frame, paths_of
+from minsigtree._paths import absolute
+from minsigtree._records import is_dask_frame, paths_of
 from minsigtree._settings import Settings, resources_in
 from minsigtree._shards import writing
 from minsigtree._shards.running import quietly
@@ -57,7 +58,9 @@ class RoutedRecords:
 
 def with_absolute_paths(settings: Settings) -> Settings:
     """The workers may have another working folder."""
-    return settings | {key: [str(absolute(settings[key][0]))] for key in ["hierarchy"] if key in settings}
+    if "hierarchy" not in settings:
+        return settings
+    return settings | {"hierarchy": [str(absolute(path)) for path in settings["hierarchy"]]}
 
 
 def route(
