@@ -28,6 +28,10 @@ def killing(mark, is_after):
     return fault
 
 
+def always_killing(step, *arguments):
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
 def twice(mark):
     def fault(step, *arguments):
         step(*arguments)

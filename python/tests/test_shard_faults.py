@@ -1,6 +1,7 @@
 """Killed workers, steps that run twice, changes that stop half way, and lost shards."""
 
 import shutil
+import time
 
 import faults
 import pytest
@@ -8,7 +9,9 @@ from samples import LEVELS, stays
 
 import minsigtree
 import minsigtree.dask
-from minsigtree._shards import asking, folder, writing
+from minsigtree._shards import asking, folder, manifest, writing
+from minsigtree.dask import _changing, _reading, _tasks
+from minsigtree.dask._cluster import Cluster
 
 
 @pytest.fixture
@@ -19,6 +22,10 @@ def build(client, tmp_path):
 
 def answers(index):
     return index.query_all(k=3).to_pylist()
+
+
+def rebuild(sharded):
+    minsigtree.dask.build(stays(2), sharded.path, shards=2, levels=LEVELS, force=True)
 
 
 def shard_folder(sharded, number):
@@ -105,7 +112,65 @@ def test_an_old_or_misplaced_shard_is_an_error(build, tmp_path):
 
 def test_a_damaged_manifest_is_an_error(build):
     sharded = build()
-    manifest = sharded.path / "SHARDS"
-    manifest.write_text(manifest.read_text().replace('"shards": 3', '"shards": 2'))
+    file = sharded.path / "SHARDS"
+    file.write_text(file.read_text().replace('"shards": 3', '"shards": 2'))
     with pytest.raises(minsigtree.DamagedError, match="SHARDS"):
         answers(sharded)
+
+
+@pytest.mark.parametrize(
+    ("write", "module", "step", "is_after"),
+    [
+        (lambda index: index.add(stays(2)), _reading, "route", False),
+        (lambda index: index.add(stays(2)), _reading, "route", True),
+        (lambda index: index.remove("p2"), _changing, "whole_state", True),
+        (rebuild, _reading, "route", False),
+        (rebuild, _reading, "route", True),
+    ],
+)
+def test_an_overtaken_writer_is_told_so(module, step, write, is_after, build, index, client, monkeypatch):
+    sharded, real_step = build(), getattr(module, step)
+
+    def overtaken_step(*arguments):
+        monkeypatch.undo()
+        result = real_step(*arguments) if is_after else None
+        minsigtree.dask.open(sharded.path, client=client).remove("p1")
+        return result if is_after else real_step(*arguments)
+
+    monkeypatch.setattr(module, step, overtaken_step)
+    with pytest.raises(minsigtree.LockedError, match="another writer"):
+        write(sharded)
+    index.remove("p1")
+    assert answers(sharded) == answers(index)
+
+
+def test_a_change_that_was_abandoned_cannot_begin(build, index):
+    """After Ctrl-C, the workers may run these two steps in this order."""
+    sharded, token = build(), "0" * 32
+    folder.prepare_change(sharded.path, token)
+    (manifest.work_folder(sharded.path, token) / "routed-0").touch()
+    folder.abandon(sharded.path, token, False)
+    with pytest.raises(minsigtree.LockedError):
+        folder.begin(manifest.read(sharded.path), manifest.Change(token, "add", files=["routed-0"]))
+    assert answers(sharded) == answers(index)
+
+
+def test_a_step_goes_to_a_new_worker_after_all_were_lost(client, monkeypatch):
+    monkeypatch.setattr(_tasks, "_SECONDS_BETWEEN_REMINDERS", 0.2)
+    client.wait_for_workers(2)
+    cluster = Cluster(client)
+    client.cluster.scale(0)
+    while client.nthreads():
+        time.sleep(0.05)
+    task = cluster.submit(len, "abc", shard=0)
+    client.cluster.scale(2)
+    assert _tasks.result_of(task) == 3
+
+
+def test_a_task_that_kills_every_worker_is_our_error(build, index, monkeypatch):
+    monkeypatch.setattr(_tasks, "_SECONDS_BETWEEN_REMINDERS", 0.2)
+    sharded = build()
+    with monkeypatch.context() as patch, pytest.raises(minsigtree.Error, match="workers kept dying"):
+        faults.replace(patch, asking, "info", faults.always_killing)
+        sharded.info()
+    assert answers(sharded) == answers(index)

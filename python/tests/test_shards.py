@@ -7,6 +7,7 @@ import dask.dataframe
 import pandas
 import pyarrow
 import pytest
+from distributed import Client
 from samples import LEVELS, START, fixes, stays
 
 import minsigtree
@@ -213,3 +214,43 @@ def test_other_folders_are_never_replaced(both, client, tmp_path):
         minsigtree.open(sharded.path)
     with pytest.raises(FileNotFoundError, match="minsigtree.open"):
         minsigtree.dask.open(one.path, client=client)
+
+
+def test_a_failed_build_keeps_a_folder_that_was_there(client, tmp_path):
+    with pytest.raises(minsigtree.InvalidValueError, match="no column"):
+        minsigtree.dask.build(stays(1), tmp_path, client=client, levels=["absent"])
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("name", ["SHARDS", "data-" + "0" * 32])
+def test_a_name_like_ours_does_not_make_a_folder_ours(name, client, tmp_path):
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(minsigtree.ExistsError, match="not a sharded index"):
+        minsigtree.dask.build(stays(1), tmp_path, client=client, levels=LEVELS, force=True)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
+
+
+def test_parquet_goes_where_a_link_points(both, tmp_path):
+    one, sharded = both(stays(1), levels=LEVELS)
+    (tmp_path / "real").mkdir()
+    (tmp_path / "link").symlink_to("real")
+    sharded.into_parquet(tmp_path / "link").export()
+    assert len(pandas.read_parquet(tmp_path / "real")) == len(one.export())
+
+
+def test_a_stream_can_be_read_after_a_change(both):
+    one, sharded = both(stays(1), levels=LEVELS)
+    stream = sharded.in_batches().export()
+    for index in (one, sharded):
+        index.remove("p1")
+    assert pyarrow.table(stream).equals(pyarrow.table(one.export()))
+
+
+def test_a_wrong_or_closed_client_is_named(both, client):
+    _, sharded = both(stays(1), levels=LEVELS)
+    with pytest.raises(TypeError, match="client=: expected a distributed.Client, got LocalCluster"):
+        minsigtree.dask.open(sharded.path, client=client.cluster)
+    with Client(client.cluster, set_as_default=False) as other:
+        reopened = minsigtree.dask.open(sharded.path, client=other)
+    with pytest.raises(minsigtree.InvalidValueError, match="has been closed"):
+        reopened.query("p1")

@@ -26,17 +26,17 @@ def locked(file: Path) -> Iterator[None]:
         yield
 
 
-def prepare_build(path: Path, token: str, replaces: bool) -> None:
+def prepare_build(path: Path, token: str, replaces: bool) -> bool:
+    """Says whether it made the folder."""
     if path.exists() and not path.is_dir():
         raise ExistsError(f"{path} is a file; choose a new or empty folder")
+    is_new = not path.exists()
     path.mkdir(parents=True, exist_ok=True)
-    for name in sorted(entry.name for entry in path.iterdir()):
-        if name not in (MANIFEST, NEW_MANIFEST, _LOCK) and not _WORK_FOLDER.fullmatch(name):
-            raise ExistsError(
-                f"{path} holds files that are not a sharded index, such as {name!r}; choose a new or empty folder"
-            )
+    _refuse_other_files(path)
     _refuse_existing(path, replaces)
+    (path / _LOCK).touch()
     prepare_change(path, token)
+    return is_new
 
 
 def prepare_change(path: Path, token: str) -> None:
@@ -63,9 +63,11 @@ def begin(before: State, change: Change) -> State:
     with locked(before.path / _LOCK):
         state = manifest.read(before.path)
         if change.token not in _tokens_in_use(before.path):
-            if state != before:
-                raise LockedError(f"another writer has changed {before.path} meanwhile; try again")
-            manifest.sync_folder(work_folder(before.path, change.token))
+            # Without its records the change could never be completed. They go when it is abandoned or overtaken.
+            folder = work_folder(before.path, change.token)
+            if state != before or not all((folder / name).exists() for name in change.files):
+                raise overtaken_error(before.path)
+            manifest.sync_folder(folder)
             manifest.write(dataclasses.replace(before, pending=change))
     return dataclasses.replace(before, pending=change)
 
@@ -79,7 +81,19 @@ def finish(pending: State, entities: int) -> None:
             _remove_unused(pending.path)
 
 
-def abandon(path: Path, token: str) -> None:
+def is_overtaken(path: Path, token: str) -> bool:
+    """Whether another writer has finished first, and has removed what this one had written."""
+    if not (path / MANIFEST).exists():
+        return False
+    with locked(path / _LOCK):
+        return token not in _tokens_in_use(path) and not work_folder(path, token).exists()
+
+
+def overtaken_error(path: Path) -> LockedError:
+    return LockedError(f"another writer has changed {path} meanwhile; try again")
+
+
+def abandon(path: Path, token: str, is_new_folder: bool) -> None:
     """Removes what a failed build or change has written, unless it has got so far as to be in force."""
     if not work_folder(path, token).is_dir():
         return
@@ -87,7 +101,21 @@ def abandon(path: Path, token: str) -> None:
         if token not in _tokens_in_use(path):
             _remove(work_folder(path, token))
         if [entry.name for entry in path.iterdir()] == [_LOCK]:
-            shutil.rmtree(path, ignore_errors=True)
+            (path / _LOCK).unlink()
+            if is_new_folder:
+                path.rmdir()
+
+
+def _refuse_other_files(path: Path) -> None:
+    names = sorted(entry.name for entry in path.iterdir())
+    # A build makes the lock file first. Without it or a manifest, a name like ours is a coincidence.
+    is_ours = _LOCK in names or bool(_tokens_in_use(path))
+    for name in names:
+        has_our_name = name in (MANIFEST, NEW_MANIFEST, _LOCK) or _WORK_FOLDER.fullmatch(name)
+        if not (is_ours and has_our_name):
+            raise ExistsError(
+                f"{path} holds files that are not a sharded index, such as {name!r}; choose a new or empty folder"
+            )
 
 
 def _refuse_existing(path: Path, replaces: bool) -> None:
@@ -105,7 +133,9 @@ def _tokens_in_use(path: Path) -> set[str]:
 
 def _remove_unused(path: Path) -> None:
     state = manifest.read(path)
-    in_use = [work_folder(path, token) for token in (state.build, state.pending and state.pending.token) if token]
+    in_use = [work_folder(path, state.build)]
+    if state.pending is not None:
+        in_use.append(work_folder(path, state.pending.token))
     for entry in path.iterdir():
         if _WORK_FOLDER.fullmatch(entry.name) and entry not in in_use:
             _remove(entry)

@@ -45,8 +45,8 @@ def shard(state: State, number: int, resources: Settings) -> _native.Index:
             index, _ = kept.shards[number].refreshed()
         else:
             index = _native.Index(state.folder_of(number), resources, kept.pool)
-    except NotFoundError:
-        raise _mismatch(state, number, "is missing") from None
+    except NotFoundError as error:
+        raise _mismatch(state, number, f"is missing, or lacks a file: {error}") from None
     kept.shards[number] = index
     if changes_taken(state, number, index) != state.changes:
         raise _mismatch(state, number, "is from another time than the other shards")
@@ -57,8 +57,8 @@ def open_alone(state: State, number: int) -> _native.Index:
     """For a look at a shard's note and size, whichever changes it has taken."""
     try:
         return _native.Index(state.folder_of(number), _LEAST_RESOURCES)
-    except NotFoundError:
-        raise _mismatch(state, number, "is missing") from None
+    except NotFoundError as error:
+        raise _mismatch(state, number, f"is missing, or lacks a file: {error}") from None
 
 
 def forget(path: Path) -> None:

@@ -14,10 +14,14 @@ from minsigtree import _native
 from minsigtree._errors import ExistsError
 
 
-def prepare(target: Path, unfinished: Path) -> None:
+def prepare(target: Path, token: str) -> Path:
+    """Gives the folder to write into. It lies beside the target, or beside the folder that the target links to."""
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise ExistsError(f"{target} exists already; choose a new or empty folder for the result")
+    real_target = target.resolve()
+    unfinished = real_target.with_name(f".{real_target.name}-{token}")
     unfinished.mkdir(parents=True, exist_ok=True)
+    return unfinished
 
 
 def write_part(rows: _native.Table, unfinished: Path, number: int) -> None:
@@ -30,7 +34,7 @@ def finish(target: Path, unfinished: Path) -> None:
     if unfinished.exists() or not target.exists():
         for left_by_a_killed_run in unfinished.glob(".*"):
             left_by_a_killed_run.unlink()
-        os.replace(unfinished, target)
+        os.replace(unfinished, target.resolve())
 
 
 def abandon(unfinished: Path) -> None:

@@ -12,7 +12,8 @@ from minsigtree._errors import UnknownEntityError
 from minsigtree._shards import asking, merging
 from minsigtree._shards.asking import Entities, Question
 from minsigtree._types import Kind
-from minsigtree.dask._cluster import Cluster, Task
+from minsigtree.dask._cluster import Cluster
+from minsigtree.dask._tasks import Task
 
 # Enough subjects that a task's own cost is small beside its work.
 BATCH = 512
@@ -92,7 +93,9 @@ class Asker:
         return [ids[turn] for turn in sorted(turns)]
 
     def require_known(self, ids: list[str]) -> None:
-        for id in self.unknown(ids)[:1]:
+        unknown = self.unknown(ids)
+        if unknown:
+            id = unknown[0]
             similar = self.cluster.results(self.on_all(asking.similar_ids, id), "looking up ids")
             raise UnknownEntityError(_native.describe_unknown(id, [other for some in similar for other in some]))
 
@@ -101,12 +104,12 @@ class Asker:
         """Has the error name the first unknown id, with suggestions from all shards."""
         try:
             yield
-        except UnknownEntityError as error:
+        except UnknownEntityError:
             try:
                 self.require_known(ids)
             except UnknownEntityError as better:
                 raise better from None
-            raise error
+            raise
 
     def _by_shard(self, ids: list[str]) -> dict[int, list[tuple[int, str]]]:
         by_shard = defaultdict(list)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from minsigtree import _native
 from minsigtree._shards import asking, merging
 from minsigtree.dask._asking import BATCH, Asker
-from minsigtree.dask._cluster import Task
+from minsigtree.dask._tasks import Task
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from minsigtree import _native
+from minsigtree._errors import DamagedError, FileError, UnfinishedChangeError
 from minsigtree._settings import Settings, resources_in
 from minsigtree._shards import folder, manifest, opened, writing
 from minsigtree._shards.manifest import Change, State, work_folder
@@ -16,8 +19,8 @@ from minsigtree.dask._cluster import Cluster, new_token
 def build(cluster: Cluster, records: Any, path: Path, shards: int, settings: Settings) -> State:
     source, token = _reading.Source(records), new_token()
     replaces, settings = settings.get("force") == ["true"], _reading.with_absolute_paths(settings)
-    with cluster.on_failure(folder.abandon, path, token):
-        cluster.call(folder.prepare_build, path, token, replaces)
+    is_new_folder = cluster.call(folder.prepare_build, path, token, replaces)
+    with _writing(cluster, path, token, is_new_folder):
 
         def plan(first_partitions: list[Any]) -> tuple[str, list[str], bool]:
             return cluster.call(writing.plan_build, source.paths, first_partitions, shards, settings)
@@ -40,8 +43,8 @@ def build(cluster: Cluster, records: Any, path: Path, shards: int, settings: Set
 def add(cluster: Cluster, state: State, records: Any, settings: Settings) -> None:
     source, token = _reading.Source(records), new_token()
     settings = _reading.with_absolute_paths(settings)
-    with cluster.on_failure(folder.abandon, state.path, token):
-        cluster.call(folder.prepare_change, state.path, token)
+    cluster.call(folder.prepare_change, state.path, token)
+    with _writing(cluster, state.path, token, is_new_folder=False):
 
         def plan(first_partitions: list[Any]) -> tuple[str, list[str], bool]:
             return cluster.call(writing.plan_addition, source.paths, first_partitions, state, settings)
@@ -49,6 +52,18 @@ def add(cluster: Cluster, state: State, records: Any, settings: Settings) -> Non
         routed = _reading.route(cluster, source, plan, work_folder(state.path, token), state.shards, settings)
         change = Change(token, "add", files=routed.files, replaces=settings.get("replace") == ["true"])
         make(cluster, state, change, settings)
+
+
+@contextlib.contextmanager
+def _writing(cluster: Cluster, path: Path, token: str, is_new_folder: bool) -> Iterator[None]:
+    """Cleans up after a failure. If files are lost because another writer has finished first, the error says so."""
+    with cluster.on_failure(folder.abandon, path, token, is_new_folder):
+        try:
+            yield
+        except (FileError, DamagedError, UnfinishedChangeError) as error:
+            if cluster.call(folder.is_overtaken, path, token):
+                raise folder.overtaken_error(path) from error
+            raise
 
 
 def make(cluster: Cluster, state: State, change: Change, settings: Settings) -> bool:

@@ -6,26 +6,31 @@ import collections
 import contextlib
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
-from distributed import Client, Future, fire_and_forget
+from distributed import Client, fire_and_forget
 
 from minsigtree._errors import InvalidValueError
 from minsigtree._reporting import Progress, replay
 from minsigtree._shards.running import quietly, with_reports
+from minsigtree.dask._tasks import KEY_PREFIX, Task, result_of
 
 Result = TypeVar("Result")
-# In quotes, since older releases of Dask take no type there.
-Task: TypeAlias = "Future[Any]"
 
 _SECONDS_FOR_CLEANING = 10
 
 
 def client_or_current(client: Client | None) -> Client:
-    try:
-        return client or Client.current()
-    except ValueError:
-        raise InvalidValueError("client=: give a distributed.Client, since none is running") from None
+    if client is None:
+        try:
+            client = Client.current()
+        except ValueError:
+            raise InvalidValueError("client=: give a distributed.Client, since none is running") from None
+    if not isinstance(client, Client):
+        raise TypeError(f"client=: expected a distributed.Client, got {type(client).__name__}")
+    if client.status in ("closing", "closed"):
+        raise InvalidValueError("client=: it has been closed; open the index with another")
+    return client
 
 
 def new_token() -> str:
@@ -34,7 +39,7 @@ def new_token() -> str:
 
 def key_of(step: Callable[..., Any]) -> str:
     """The dashboard groups tasks by what comes before the token."""
-    return f"minsigtree_{step.__name__}-{new_token()}"
+    return f"{KEY_PREFIX}{step.__name__}-{new_token()}"
 
 
 class Cluster:
@@ -57,7 +62,7 @@ class Cluster:
     def call(self, step: Callable[..., Result], *arguments: Any, shard: int | None = None) -> Result:
         """Waits for one step, and gives its warnings here."""
         result: Result
-        result, reports = self.submit_reporting(step, *arguments, shard=shard).result()
+        result, reports = result_of(self.submit_reporting(step, *arguments, shard=shard))
         replay(reports)
         return result
 
@@ -80,11 +85,11 @@ class Cluster:
                 for future in futures:
                     waiting.append(future)
                     if len(waiting) > ahead:
-                        yield waiting.popleft().result()
+                        yield result_of(waiting.popleft())
                         done += 1
                         progress.show(what, done, total)
                 while waiting:
-                    yield waiting.popleft().result()
+                    yield result_of(waiting.popleft())
                     done += 1
                     progress.show(what, done, total)
             finally:

@@ -14,13 +14,13 @@ from distributed import Client
 
 from minsigtree import _native
 from minsigtree._base import BaseIndex
-from minsigtree._errors import DamagedError
+from minsigtree._errors import DamagedError, UnfinishedChangeError
 from minsigtree._explanation import Explanation
 from minsigtree._joins import Joins, JoinsBy
 from minsigtree._paths import absolute
 from minsigtree._records import trace_name
 from minsigtree._settings import Settings
-from minsigtree._shards import asking, manifest, merging, parquet
+from minsigtree._shards import asking, folder, manifest, merging, parquet
 from minsigtree._shards.manifest import Change, State
 from minsigtree._stream import Stream
 from minsigtree._table import Table
@@ -29,6 +29,7 @@ from minsigtree.dask import _chain, _changing
 from minsigtree.dask._asking import Asker
 from minsigtree.dask._cluster import Cluster, client_or_current, new_token
 from minsigtree.dask._reading import Source, with_absolute_paths
+from minsigtree.dask._tasks import result_of
 
 
 class ShardedIndex(BaseIndex):
@@ -47,7 +48,7 @@ class ShardedIndex(BaseIndex):
         self._resources = resources
         self._client = client
         self._is_closed = False
-        self._changing = threading.RLock()
+        self._change_lock = threading.RLock()
 
     @property
     def shards(self) -> int:
@@ -67,7 +68,8 @@ class ShardedIndex(BaseIndex):
         >>> len(pandas.read_parquet(folder))
         4
         """
-        return JoinsBy(lambda kind, settings: self._write_parquet(absolute(path), kind, settings))
+        target = absolute(path)
+        return JoinsBy(lambda kind, settings: self._write_parquet(target, kind, settings))
 
     def verify(self) -> None:
         asker = self._asker({})
@@ -135,20 +137,22 @@ class ShardedIndex(BaseIndex):
         asker, source = self._checked_asker(settings), Source(trace)
         frames = source.compute(asker.cluster, source.partitions)
         subject = asker.call_on(0, asking.subject_of_records, source.paths, frames, trace_name(trace))
-        return Table(asker.rows(kind, [subject]).result())
+        return Table(result_of(asker.rows(kind, [subject])))
 
     def _join(self, kind: Kind, settings: Settings) -> Table:
         asker = self._checked_asker(settings)
         return Table(merging.joined(list(asker.tables(kind, asker.batches_of_everyone()))))
 
     def _stream(self, kind: Kind, settings: Settings) -> Stream:
-        asker = self._checked_asker(settings)
+        no_rows = result_of(self._checked_asker(settings).rows(kind, []))
 
         def tables() -> Iterator[_native.Table]:
+            # The shards keep no older state, so each pass takes the latest.
+            asker = self._asker(settings)
             return asker.tables(kind, asker.batches_of_everyone())
 
         def capsule() -> object:
-            schema = pyarrow.table(asker.rows(kind, []).result()).schema
+            schema = pyarrow.table(no_rows).schema
             batches = itertools.chain.from_iterable(pyarrow.table(table).to_batches() for table in tables())
             return pyarrow.RecordBatchReader.from_batches(schema, batches).__arrow_c_stream__()
 
@@ -156,8 +160,8 @@ class ShardedIndex(BaseIndex):
 
     def _write_parquet(self, target: Path, kind: Kind, settings: Settings) -> Path:
         asker = self._checked_asker(settings)
-        cluster, unfinished = asker.cluster, target.with_name(f".{target.name}-{new_token()}")
-        cluster.call(parquet.prepare, target, unfinished)
+        cluster = asker.cluster
+        unfinished = cluster.call(parquet.prepare, target, new_token())
         with cluster.on_failure(parquet.abandon, unfinished):
             batches, total = asker.batches_of_everyone()
             parts = (
@@ -196,9 +200,8 @@ class ShardedIndex(BaseIndex):
         with self._change(settings) as (cluster, state, _):
             edges = cluster.results(self._asker_on(cluster, state, settings).on_all(asking.expiry), "finding the end")
             edge = max((edge for edge in edges if edge is not None), default=None)
-            _changing.make(
-                cluster, state, Change(new_token(), "expire", expires_before=edge), self._resources | settings
-            )
+            change = Change(new_token(), "expire", expires_before=edge)
+            _changing.make(cluster, state, change, self._resources | settings)
 
     def _compact(self, settings: Settings) -> bool:
         with self._change(settings) as (cluster, state, _):
@@ -210,10 +213,13 @@ class ShardedIndex(BaseIndex):
         """Gives the state to start from, and the unfinished change that had to be completed for it."""
         # A wrong value must be refused before the change is decided.
         _native.check_resources(settings)
-        with self._changing:
+        with self._change_lock:
             cluster = self._cluster()
-            state, completed = _changing.whole_state(cluster, self._path, self._resources | settings)
-            # So must a change to an index that lacks a shard.
-            cluster.results(self._asker_on(cluster, state, {}).on_all(asking.entity_count), "opening shards")
-            yield cluster, state, completed
+            try:
+                state, completed = _changing.whole_state(cluster, self._path, self._resources | settings)
+                # So must a change to an index that lacks a shard.
+                cluster.results(self._asker_on(cluster, state, {}).on_all(asking.entity_count), "opening shards")
+                yield cluster, state, completed
+            except UnfinishedChangeError as error:
+                raise folder.overtaken_error(self._path) from error
             self._state(cluster)

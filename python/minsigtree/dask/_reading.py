@@ -16,7 +16,8 @@ from minsigtree._settings import Settings, resources_in
 from minsigtree._shards import writing
 from minsigtree._shards.running import quietly
 from minsigtree._shards.writing import HeldFrame, Job, Routed
-from minsigtree.dask._cluster import Cluster, Task, key_of
+from minsigtree.dask._cluster import Cluster, key_of
+from minsigtree.dask._tasks import Task
 
 # Columns are recognised by so many of a data frame's first rows.
 _SAMPLE_ROWS = 200
