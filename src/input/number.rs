@@ -49,6 +49,9 @@ impl Numbers {
         if text.is_empty() {
             return Err("the coordinate is missing".into());
         }
+        if let Some(number) = plain_integer(text) {
+            return Ok(number);
+        }
         let (negative, digits) = match text.strip_prefix(['-', '−']) {
             Some(digits) => (true, digits),
             None => (false, text.strip_prefix('+').unwrap_or(text)),
@@ -160,6 +163,13 @@ impl Numbers {
 }
 
 const ADVICE: &str = "say which mark is the decimal one with --decimal[.] or --decimal[,]";
+
+/// Digits alone, and few enough for a float to hold them exactly. They show nothing about the marks.
+#[inline]
+fn plain_integer(text: &str) -> Option<f64> {
+    let digit = |number: i64, byte: u8| byte.is_ascii_digit().then(|| number * 10 + i64::from(byte - b'0'));
+    (text.len() <= f64::DIGITS as usize).then(|| text.bytes().try_fold(0, digit))?.map(|number| number as f64)
+}
 
 /// Whether these are the groups of a number written with marks between its thousands.
 fn is_grouped<'a>(mut groups: impl Iterator<Item = &'a str>) -> bool {

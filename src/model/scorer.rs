@@ -130,6 +130,8 @@ impl<'a> Scorer<'a> {
     }
 
     /// No entity scores above this if it shares at most `overlap` cells and has at least `least_sizes`.
+    ///
+    /// Under [`Needs::Slots`] a size counts slots and not cells, here and for a slope.
     #[inline]
     pub fn upper_bound(&self, overlap: &Counts, least_sizes: &Counts) -> f64 {
         self.mean(|level| self.best_similarity(level, overlap[level], least_sizes[level])) * BOUND_MARGIN
@@ -144,7 +146,8 @@ impl<'a> Scorer<'a> {
             Similarity::Adm { exponent } if *exponent >= 1.0 => 2.0 / (a + b),
             Similarity::Jaccard => 1.0 / a.max(b),
             Similarity::Cosine => 1.0 / (a * b).sqrt(),
-            Similarity::Share | Similarity::SimpleRatio | Similarity::Crowd => self.best_similarity(level, 1, 1),
+            Similarity::SimpleRatio => self.best_similarity(level, 1, least_size),
+            Similarity::Share | Similarity::Crowd => self.best_similarity(level, 1, 1),
             Similarity::Adm { .. } | Similarity::Custom(_) => self.steepest_step(level, least_size),
         };
         for_one_cell * self.weight(level)
@@ -175,7 +178,7 @@ impl<'a> Scorer<'a> {
             Similarity::Jaccard => o / (a + b - o),
             Similarity::Cosine => o / (a * b).sqrt(),
             Similarity::Share => o / a,
-            Similarity::SimpleRatio => (o / self.query_slots[level] as f64).min(1.0),
+            Similarity::SimpleRatio => (o / b.max(self.query_slots[level] as f64)).min(1.0),
             Similarity::Crowd => self.share_of_weight(level, self.heaviest(level, overlap)),
             Similarity::Custom(similarity) => match similarity(overlap, self.sizes[level], size) {
                 value if value > 0.0 => value.min(1.0),

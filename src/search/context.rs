@@ -4,6 +4,7 @@ use super::best::Best;
 use super::prepared::Prepared;
 use super::refine::Refiner;
 use super::searcher::Searcher;
+use super::size_tables::SizeTables;
 use super::subject::{SegmentView, Subject};
 use super::team::Team;
 use crate::error::Result;
@@ -63,6 +64,11 @@ impl<'a> Context<'a> {
             team: searcher.team.map(|(team, _)| team),
             is_leader: searcher.team.is_none_or(|(_, member)| member == 0),
         })
+    }
+
+    /// The tables of the sizes that bound the measure.
+    pub fn size_tables(&self) -> &'a SizeTables {
+        if self.scorer.needs() == Needs::Slots { &self.prepared.slot_tables } else { &self.prepared.size_tables }
     }
 
     /// The views in which the query has cells, which are the only ones that can add to an overlap.

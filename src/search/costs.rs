@@ -18,12 +18,18 @@ pub(super) const HASH: f64 = 1.5;
 pub(super) const SAMPLED_LEVEL: f64 = 250.0;
 
 const PIECE: f64 = 3.5;
+const REFINED_PIECE: f64 = 10.0;
 const TRACE_IN_ORDER: f64 = 30.0;
 const TRACE_AT_RANDOM: f64 = 120.0;
 
 /// Fetching and decoding one trace of average length.
 pub(super) fn one_trace(segment: &Segment) -> f64 {
     TRACE_AT_RANDOM + PIECE * segment.pieces() as f64 / f64::from(segment.entities())
+}
+
+/// Fetching a trace of so many pieces, and working out its exact terms.
+pub(super) fn refining(pieces: f64) -> f64 {
+    TRACE_AT_RANDOM + REFINED_PIECE * pieces
 }
 
 /// Decoding all traces in the order in which they lie.

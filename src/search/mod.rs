@@ -29,6 +29,7 @@ mod settings;
 mod size_tables;
 mod subject;
 mod suggest;
+mod tally;
 mod team;
 mod together;
 mod top_k;

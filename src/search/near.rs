@@ -5,13 +5,12 @@ use foldhash::HashMap;
 use super::best::Best;
 use super::crowd::{Crowd, CrowdCounter, CrowdWeights};
 use super::named_cells::NamedCells;
-use super::refine::slots_of_either;
 use super::searcher::{Asked, Searcher};
 use super::subject::empty_views;
 use super::together::{ByDistance, Hit, Others, for_each_entity};
 use super::{Answer, Stats, Strategy};
 use crate::error::Result;
-use crate::model::{Counts, EntityNumber, Fix, LevelTerms, Needs, Places, Radius, Run, Slot, Span, Track};
+use crate::model::{Counts, EntityNumber, Fix, LevelTerms, Needs, Places, Radius, Run, Slot, Span, Track, count_slots};
 use crate::segment::SegmentReader;
 
 /// The name of the one level that a question by distance has.
@@ -169,4 +168,16 @@ impl<'a> TermsReader<'a> {
             crowd_weight: together.crowd_weight,
         })
     }
+}
+
+/// How many slots are in either list. The first is sorted and disjoint.
+fn slots_of_either(query: &[Span], other: &mut Vec<Span>) -> u64 {
+    let mut total = count_slots(other) + query.iter().map(|span| span.len()).sum::<u64>();
+    let (mut in_query, mut in_other) = (0, 0);
+    while let (Some(a), Some(b)) = (query.get(in_query), other.get(in_other)) {
+        total -= a.intersect(*b).len();
+        in_query += usize::from(a.end <= b.end);
+        in_other += usize::from(b.end <= a.end);
+    }
+    total
 }

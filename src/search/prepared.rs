@@ -20,6 +20,8 @@ pub(super) struct Prepared {
     /// For each segment, if the query cuts traces by place.
     kept_units: Vec<KeptUnits>,
     pub size_tables: SizeTables,
+    /// The same for sizes that count slots and not cells.
+    pub slot_tables: SizeTables,
     dead: Mutex<Option<Arc<NumberSet>>>,
 }
 
@@ -39,6 +41,7 @@ impl Prepared {
             eligible: Eligible::new(filters.among.as_deref(), &filters.except, set, reader)?,
             kept_units: segments.map(|it| KeptUnits::new(&filters.places, it, reader)).collect::<Result<_>>()?,
             size_tables: SizeTables::default(),
+            slot_tables: SizeTables::default(),
             dead: Mutex::default(),
         })
     }

@@ -7,9 +7,10 @@ use super::named_cells::NamedCells;
 use super::query_cells::NO_PARENT;
 use super::searcher::Searcher;
 use super::subject::empty_views;
+use super::tally::Tally;
 use super::unit_owners::UnitOwners;
 use crate::error::Result;
-use crate::model::{EntityNumber, LevelTerms, Needs, Piece, Places, Run, Span, count_slots, join_runs};
+use crate::model::{Counts, EntityNumber, LevelTerms, Needs, Piece, Places, Run, Span, join_runs};
 use crate::segment::{SegmentReader, UnitImporter};
 
 /// The places that have been looked up are forgotten when they take this much more than the query's own.
@@ -24,6 +25,7 @@ struct Source<'a> {
 }
 
 pub(super) struct Refiner<'a> {
+    query: &'a NamedCells,
     sources: Vec<Source<'a>>,
     filter: Option<&'a PlaceFilter>,
     /// The query's places and then those of other entities, once any have had to be looked up by name.
@@ -47,17 +49,15 @@ impl<'a> Refiner<'a> {
                 importer: UnitImporter::new(view.segment, searcher.reader)?,
             });
         }
-        let levels = searcher.set.levels;
         let counts_slots = searcher.checked.measure.needs() == Needs::Slots;
-        let slot_tally = |level| SlotTally { of_query: query.cells.slots_at(level), ..SlotTally::default() };
-        let slots = (0..levels).filter(|_| counts_slots).map(slot_tally).collect();
         Ok(Self {
+            query,
             sources,
             filter: searcher.prepared.place_filter(),
             places: None,
             query_units_by_place: query.query_units_by_place(),
             pieces: Vec::new(),
-            tally: Tally { query, crowd, terms: vec![LevelTerms::default(); levels], slots },
+            tally: Tally::new(&query.cells, crowd, searcher.set.levels, counts_slots),
         })
     }
 
@@ -78,6 +78,17 @@ impl<'a> Refiner<'a> {
         }
         self.pieces = pieces;
         Ok(self.tally.finish())
+    }
+
+    /// At each level, the slots in which the entity has a cell. Only for a measure that counts slots.
+    pub fn own_slots(&mut self, number: EntityNumber) -> Result<Counts> {
+        self.terms(number)?;
+        Ok(self.tally.own_slots())
+    }
+
+    /// How many pieces the last entity had.
+    pub fn pieces_read(&self) -> usize {
+        self.pieces.len()
     }
 
     fn load(&mut self, number: EntityNumber) -> Result<()> {
@@ -102,19 +113,21 @@ impl<'a> Refiner<'a> {
         if source.kept.is_some_and(|kept| !kept.contains(piece.unit)) {
             return;
         }
-        for level in piece.shared..piece.depth {
-            self.tally.add_own(level.into(), piece.span);
+        let is_query_about = self.tally.is_query_about(piece.span);
+        self.tally.add_own(piece.shared.into()..piece.depth.into(), piece.span, is_query_about);
+        if !is_query_about {
+            return;
         }
         let mut owner = source.owners.owner(piece.unit);
-        while owner != NO_PARENT && self.tally.query.cells.units[owner as usize].level >= piece.shared {
+        while owner != NO_PARENT && self.query.cells.units[owner as usize].level >= piece.shared {
             self.tally.add_shared(owner, piece.span);
-            owner = self.tally.query.cells.units[owner as usize].parent;
+            owner = self.query.cells.units[owner as usize].parent;
         }
     }
 
     /// Goes by names, since the pieces may come from several segments.
     fn add_cluster(&mut self, cluster: &[(Piece, usize)]) -> Result<()> {
-        let query_places = &self.tally.query.places;
+        let query_places = &self.query.places;
         if self.places.take_if(|places| places.bytes() > query_places.bytes() + MAX_PLACES_BYTES).is_some() {
             self.sources.iter_mut().for_each(|source| source.importer.forget());
         }
@@ -130,8 +143,10 @@ impl<'a> Refiner<'a> {
             runs.iter().flat_map(|&run| places.ancestry(run.unit).map(move |unit| Run { unit, ..run }));
         let mut cells = at_every_level.collect();
         join_runs(&mut cells);
+        cells.sort_unstable_by_key(|run| run.span.first);
         for Run { unit: place, span } in cells {
-            self.tally.add_own(places.depth(place) - 1, span);
+            let (depth, is_query_about) = (places.depth(place), self.tally.is_query_about(span));
+            self.tally.add_own(depth - 1..depth, span, is_query_about);
             if let Some(&Some(query_unit)) = self.query_units_by_place.get(place as usize) {
                 self.tally.add_shared(query_unit, span);
             }
@@ -150,77 +165,4 @@ fn overlapping_in_time(pieces: &[(Piece, usize)]) -> usize {
         count += 1;
     }
     count
-}
-
-/// One level's slots, for a measure that counts slots and not cells.
-#[derive(Default)]
-struct SlotTally {
-    of_query: Vec<Span>,
-    of_entity: Vec<Span>,
-    together: Vec<Span>,
-}
-
-/// Adds up one entity's cells. Each must be added once.
-struct Tally<'a> {
-    query: &'a NamedCells,
-    crowd: Option<&'a CrowdWeights>,
-    terms: Vec<LevelTerms>,
-    /// Empty unless the measure needs them.
-    slots: Vec<SlotTally>,
-}
-
-impl Tally<'_> {
-    fn start(&mut self) {
-        self.terms.fill(LevelTerms::default());
-        for slots in &mut self.slots {
-            slots.of_entity.clear();
-            slots.together.clear();
-        }
-    }
-
-    #[inline]
-    fn add_own(&mut self, level: usize, span: Span) {
-        self.terms[level].size = self.terms[level].size.wrapping_add(span.len());
-        if let Some(slots) = self.slots.get_mut(level) {
-            slots.of_entity.push(span);
-        }
-    }
-
-    /// The entity has these slots at one of the query's units.
-    #[inline]
-    fn add_shared(&mut self, query_unit: u32, span: Span) {
-        let cells = &self.query.cells;
-        let unit = &cells.units[query_unit as usize];
-        let (level, shared) = (usize::from(unit.level), cells.cell_numbers(unit, span));
-        if shared.is_empty() {
-            return;
-        }
-        self.terms[level].overlap = self.terms[level].overlap.wrapping_add(shared.end - shared.start);
-        if let Some(crowd) = self.crowd {
-            self.terms[level].crowd_weight += crowd.of_cells(shared);
-        }
-        if let Some(slots) = self.slots.get_mut(level) {
-            slots.together.extend(cells.spans(unit, span));
-        }
-    }
-
-    fn finish(&mut self) -> &[LevelTerms] {
-        for (terms, slots) in self.terms.iter_mut().zip(&mut self.slots).filter(|(terms, _)| terms.overlap > 0) {
-            terms.slots_together = count_slots(&mut slots.together);
-            terms.slots_of_either = slots_of_either(&slots.of_query, &mut slots.of_entity);
-        }
-        &self.terms
-    }
-}
-
-/// How many slots are in either list. The first is sorted and disjoint.
-pub(super) fn slots_of_either(query: &[Span], other: &mut Vec<Span>) -> u64 {
-    let mut total = count_slots(other) + query.iter().map(|span| span.len()).sum::<u64>();
-    let (mut in_query, mut in_other) = (0, 0);
-    while let (Some(a), Some(b)) = (query.get(in_query), other.get(in_other)) {
-        total -= a.intersect(*b).len();
-        in_query += usize::from(a.end <= b.end);
-        in_other += usize::from(b.end <= a.end);
-    }
-    total
 }

@@ -37,6 +37,13 @@ pub(super) struct SizeTable {
 }
 
 impl SizeTable {
+    pub fn new(sizes: Vec<Vec<u64>>, is_exact: bool, present: Option<Vec<u64>>) -> Self {
+        let narrow = |level: Vec<u64>| level.into_iter().map(|size| size.try_into().unwrap_or(u16::MAX)).collect();
+        let least_sizes: Vec<Vec<u16>> = sizes.into_iter().map(narrow).collect();
+        let classes = least_sizes.iter().map(|level| level.iter().copied().map(size_class).collect()).collect();
+        Self { least_sizes, classes, is_exact, present }
+    }
+
     /// An entity's least sizes, and whether they are exact.
     #[inline]
     pub fn sizes(&self, offset: usize) -> (Counts, bool) {

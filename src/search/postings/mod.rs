@@ -103,7 +103,7 @@ fn search_with<C: Counter>(
                 vectorized!(kernel, selection.sweep(entities))?;
             }
         }
-        stripe.finish(context);
+        stripe.finish(context)?;
         share_threshold(context);
         context.stripes_searched += 1;
     }

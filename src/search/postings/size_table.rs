@@ -1,12 +1,14 @@
 //! Makes the table of a stripe's sizes: from stored sizes where they hold, and from postings where they do not.
+//!
+//! Sizes that count slots are stored nowhere, and come from the traces.
 
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::model::UnitId;
+use crate::model::{Needs, UnitId};
 use crate::search::context::Context;
 use crate::search::costs;
-use crate::search::size_tables::{SizeTable, size_class};
+use crate::search::size_tables::SizeTable;
 use crate::search::subject::SegmentView;
 use crate::segment::UnitReader;
 use crate::segment::footer::StripeRow;
@@ -56,6 +58,11 @@ pub(super) fn cost_of_size_table(context: &Context<'_>, rows: &[Option<StripeRow
     let mut cost = 0.0;
     for (view, row) in context.views.iter().zip(rows).filter_map(|(view, row)| Some((view, row.as_ref()?))) {
         let (recipe, segment) = (Recipe::of(view, context), view.segment);
+        if context.scorer.needs() == Needs::Slots {
+            cost +=
+                f64::from(row.extent.get()) * costs::refining(segment.pieces() as f64 / f64::from(segment.entities()));
+            continue;
+        }
         if recipe.adds_stored_sizes {
             cost += f64::from(row.extent.get()) * costs::ROW_IN_ORDER;
         }
@@ -78,6 +85,13 @@ pub(super) fn cost_of_size_table(context: &Context<'_>, rows: &[Option<StripeRow
 pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Option<StripeRow>]) -> Result<SizeTable> {
     let extent = rows.iter().flatten().map(|row| row.extent.get() as usize).max().unwrap_or(0).next_multiple_of(64);
     let mut sizes = vec![vec![0_u64; extent]; context.levels];
+    if let Some(refiner) = context.refiner.as_mut().filter(|_| context.scorer.needs() == Needs::Slots) {
+        for offset in 0..rows.iter().flatten().map(|row| row.extent.get() as usize).max().unwrap_or(0) {
+            let slots = refiner.own_slots(context.striping.number(stripe, offset))?;
+            sizes.iter_mut().zip(slots).for_each(|(level, slots)| level[offset] = slots);
+        }
+        return Ok(SizeTable::new(sizes, false, None));
+    }
     let mut present = vec![0_u64; extent / 64];
     for (at, row) in rows.iter().enumerate().filter_map(|(at, row)| Some((at, row.as_ref()?))) {
         let view = &context.views[at];
@@ -103,14 +117,8 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
             }
         }
     }
-    let narrow = |level: Vec<u64>| level.into_iter().map(|size| size.try_into().unwrap_or(u16::MAX)).collect();
-    let least_sizes: Vec<Vec<u16>> = sizes.into_iter().map(narrow).collect();
-    Ok(SizeTable {
-        classes: least_sizes.iter().map(|level| level.iter().copied().map(size_class).collect()).collect(),
-        least_sizes,
-        is_exact: context.prepared.place_filter().is_none(),
-        present: keeps_some_places_only(context).then_some(present),
-    })
+    let is_exact = context.prepared.place_filter().is_none();
+    Ok(SizeTable::new(sizes, is_exact, keeps_some_places_only(context).then_some(present)))
 }
 
 /// Entries come unit by unit, so the last unit's depth is remembered.

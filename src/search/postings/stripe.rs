@@ -1,5 +1,6 @@
 //! Scores the entities of one stripe whose overlaps are known, which takes their sizes.
 
+use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::counter::GROUP;
@@ -17,6 +18,8 @@ const FETCHES_BEFORE_READING_AHEAD: u32 = 2;
 const COLD_STRIPES: u32 = 4;
 /// What a table of sizes would cost is looked up only once single fetches have cost this much.
 const LEAST_TABLE_COST: f64 = 10_000.0;
+/// So many entities wait for their traces to be read. The most promising go first, and rule out most of the others.
+const MAX_WAITING: usize = 256;
 
 pub(super) struct StripeScorer {
     number: u32,
@@ -36,6 +39,8 @@ pub(super) struct StripeScorer {
     table_cost: f64,
     trace_cost: f64,
     fetches: u32,
+    /// The entities that wait to be refined: the bits of each one's bound, its offset, and its overlap.
+    waiting: Vec<(u64, usize, Counts)>,
 }
 
 impl StripeScorer {
@@ -46,16 +51,17 @@ impl StripeScorer {
         let extents = parts().filter(|(view, _)| !view.cells.is_empty()).map(|(_, row)| row.extent.get());
         let extent = extents.max().unwrap_or(0);
         let cuts_places = context.prepared.place_filter().is_some();
+        let has_stored_sizes = !cuts_places && context.scorer.needs() != Needs::Slots;
         let mut least_sizes = Counts::default();
         for (view, row) in parts() {
-            if !cuts_places && !view.is_cut() && row.has_no_gaps() && row.extent.get() >= extent {
+            if has_stored_sizes && !view.is_cut() && row.has_no_gaps() && row.extent.get() >= extent {
                 add_counts(&mut least_sizes, &row.least_sizes.map(|size| size.get()));
             }
         }
-        let read_for_sizes = parts().filter(|(view, _)| view.is_cut() || context.refiner.is_some());
+        let read_for_sizes = parts().filter(|(view, _)| view.is_cut());
         let trace_cost = read_for_sizes.map(|(view, _)| costs::one_trace(view.segment)).sum();
-        let (table, spent_before) = context.prepared.size_tables.get(number);
-        let has_use_for_table = cuts_places || context.scorer.needs() == Needs::Sizes;
+        let (table, spent_before) = context.size_tables().get(number);
+        let has_use_for_table = cuts_places || matches!(context.scorer.needs(), Needs::Sizes | Needs::Slots);
         let mut candidates = vec![u64::MAX; (extent as usize).div_ceil(GROUP)];
         context.prepared.eligible.restrict(number, &mut candidates);
         let mut stripe = Self {
@@ -70,6 +76,7 @@ impl StripeScorer {
             table_cost: if has_use_for_table { LEAST_TABLE_COST } else { f64::INFINITY },
             trace_cost,
             fetches: 0,
+            waiting: Vec::new(),
         };
         table.into_iter().for_each(|table| stripe.use_table(table));
         Ok(stripe)
@@ -83,23 +90,50 @@ impl StripeScorer {
         if !is_candidate || context.excluded.contains(&Some(number)) {
             return Ok(());
         }
-        let (least_sizes, are_exact) = self.table.as_ref().map_or((self.least_sizes, false), |it| it.sizes(offset));
+        let (least_sizes, are_exact) = self.sizes(offset);
         if are_exact && context.refiner.is_none() {
             return context.offer(number, context.scorer.score(overlap, &least_sizes), overlap);
         }
-        if context.can_reach_answer(overlap, &least_sizes) {
-            self.fetches += 1;
-            if self.fetches == FETCHES_BEFORE_READING_AHEAD && context.reader.is_cold() {
-                self.read_rows_ahead(context)?;
-            }
-            let has_read_trace = context.offer_overlap(number, overlap)?;
-            context.entities_checked += u64::from(has_read_trace);
-            self.spent += self.rows.len() as f64 * costs::ROW_AT_RANDOM + f64::from(has_read_trace) * self.trace_cost;
-            if self.spent_before + self.spent >= self.table_cost {
-                self.make_table_if_due(context)?;
-            }
+        let bound = context.scorer.upper_bound(overlap, &least_sizes);
+        if bound < context.best.threshold() {
+            return Ok(());
         }
+        if context.refiner.is_none() {
+            return self.fetch_and_offer(context, offset, overlap);
+        }
+        self.waiting.push((bound.to_bits(), offset, *overlap));
+        if self.waiting.len() == MAX_WAITING { self.refine_waiting(context) } else { Ok(()) }
+    }
+
+    /// An entity's least sizes, and whether they are exact.
+    #[inline]
+    fn sizes(&self, offset: usize) -> (Counts, bool) {
+        self.table.as_ref().map_or((self.least_sizes, false), |table| table.sizes(offset))
+    }
+
+    fn refine_waiting(&mut self, context: &mut Context<'_>) -> Result<()> {
+        let mut by_bound: BinaryHeap<(u64, usize)> = self.waiting.iter().map(|&(bound, ..)| bound).zip(0..).collect();
+        while let Some((_, at)) = by_bound.pop().filter(|&(bound, _)| f64::from_bits(bound) >= context.best.threshold())
+        {
+            let (_, offset, overlap) = self.waiting[at];
+            self.fetch_and_offer(context, offset, &overlap)?;
+        }
+        self.waiting.clear();
         Ok(())
+    }
+
+    fn fetch_and_offer(&mut self, context: &mut Context<'_>, offset: usize, overlap: &Counts) -> Result<()> {
+        self.fetches += 1;
+        if self.fetches == FETCHES_BEFORE_READING_AHEAD && context.reader.is_cold() {
+            self.read_rows_ahead(context)?;
+        }
+        self.spent += self.rows.len() as f64 * costs::ROW_AT_RANDOM;
+        if context.offer_overlap(context.striping.number(self.number, offset), overlap)? {
+            context.entities_checked += 1;
+            self.spent +=
+                context.refiner.as_ref().map_or(self.trace_cost, |it| costs::refining(it.pieces_read() as f64));
+        }
+        if self.spent_before + self.spent >= self.table_cost { self.make_table_if_due(context) } else { Ok(()) }
     }
 
     #[inline(always)]
@@ -115,11 +149,13 @@ impl StripeScorer {
             .try_for_each(|(it, row)| it.rows.read_ahead(row))
     }
 
-    /// Tells later queries what this one has spent.
-    pub fn finish(self, context: &Context<'_>) {
+    /// Scores those that still wait, and tells later queries what this one has spent.
+    pub fn finish(mut self, context: &mut Context<'_>) -> Result<()> {
+        self.refine_waiting(context)?;
         if self.table_cost.is_finite() && self.spent > 0.0 {
-            context.prepared.size_tables.add_cost(self.number, self.spent);
+            context.size_tables().add_cost(self.number, self.spent);
         }
+        Ok(())
     }
 
     #[cold]
@@ -127,7 +163,7 @@ impl StripeScorer {
         self.table_cost = cost_of_size_table(context, &self.rows)?;
         if self.spent_before + self.spent >= self.table_cost {
             let table = Arc::new(make_size_table(context, self.number, &self.rows)?);
-            context.prepared.size_tables.keep(self.number, &table, context.reader.pool());
+            context.size_tables().keep(self.number, &table, context.reader.pool());
             self.use_table(table);
         }
         Ok(())

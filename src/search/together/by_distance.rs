@@ -120,7 +120,11 @@ impl<'a> Descent<'a> {
                 continue;
             }
             for at in bundles.clone() {
-                if self.circles.in_bundle_meeting(self.bundles[at], &bounds).next().is_some() {
+                if self
+                    .circles
+                    .in_bundle_near(self.bundles[at], &bounds)
+                    .any(|circle| self.circles.meets(circle, &bounds))
+                {
                     self.bundles.push(self.bundles[at]);
                 }
             }
@@ -135,7 +139,7 @@ impl<'a> Descent<'a> {
     fn add_page(&mut self, page: u64, bounds: &Bounds, bundles: Range<usize>, hits: &mut Hits) -> Result<()> {
         let start = self.page_circles.len();
         for &bundle in &self.bundles[bundles] {
-            self.page_circles.extend(self.circles.in_bundle_meeting(bundle, bounds));
+            self.circles.add_those_meeting(self.circles.in_bundle_near(bundle, bounds), bounds, &mut self.page_circles);
         }
         if self.page_circles.len() > start {
             self.pages.push(page);
@@ -148,18 +152,26 @@ impl<'a> Descent<'a> {
         if self.pages.is_empty() {
             return Ok(());
         }
-        let mut damaged = None;
-        let mut near_group = Vec::new();
+        // All the groups are chosen first, so that their rows are on their way from memory when they are read.
+        let (mut chosen, mut group_circles) = (Vec::with_capacity(2 * self.pages.len()), Vec::new());
         for (at, page) in self.tree.pages(&self.pages)?.iter().enumerate() {
             let near_page = &self.page_circles[self.page_parts[at].clone()];
-            for group in page.groups() {
-                let bounds = group.bounds();
-                near_group.clear();
-                near_group.extend(near_page.iter().filter(|&&circle| self.circles.meets(circle, &bounds)));
-                let check = |number, fix| self.circles.check(&near_group, number, fix, self.slots, hits);
-                if !near_group.is_empty() && group.for_each_fix(check).is_none() {
-                    damaged = Some(self.pages[at]);
+            let around_all = self.circles.cover(near_page);
+            for group in page.groups().filter(|group| around_all.meets(&group.bounds())) {
+                let start = group_circles.len();
+                self.circles.add_those_meeting(near_page.iter().copied(), &group.bounds(), &mut group_circles);
+                if group_circles.len() > start {
+                    group.prefetch();
+                    chosen.push((group, start..group_circles.len(), self.pages[at]));
                 }
+            }
+        }
+        let mut damaged = None;
+        for (group, part, page) in chosen {
+            let near_group = &group_circles[part];
+            let check = |number, fix| self.circles.check(near_group, number, fix, self.slots, hits);
+            if group.for_each_fix_during(self.circles.cover(near_group).span, check).is_none() {
+                damaged = Some(page);
             }
         }
         self.pages.clear();

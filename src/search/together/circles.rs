@@ -1,5 +1,7 @@
 //! The query's fixes as circles, against which other fixes are held.
 
+use std::ops::Range;
+
 use super::hits::{Hit, Hits};
 use crate::model::{Bounds, EntityNumber, Fix, Point, Radius, Span};
 
@@ -43,13 +45,30 @@ impl Circles {
         (0..).zip(&self.bundles).filter(move |(_, bundle)| bundle.span.overlaps(slots)).map(|(at, _)| at)
     }
 
-    /// The circles of a bundle whose boxes meet a box.
+    /// The circles of a bundle, or none if the bundle's box does not meet a box.
     #[inline(always)]
-    pub fn in_bundle_meeting(&self, bundle: u32, bounds: &Bounds) -> impl Iterator<Item = u32> {
+    pub fn in_bundle_near(&self, bundle: u32, bounds: &Bounds) -> Range<u32> {
         let first = bundle as usize * BUNDLE;
         let end =
             if self.bundles[bundle as usize].meets(bounds) { (first + BUNDLE).min(self.circles.len()) } else { first };
-        (first as u32..end as u32).filter(|&circle| self.meets(circle, bounds))
+        first as u32..end as u32
+    }
+
+    /// Adds to a list those of some circles whose boxes meet a box.
+    #[inline(always)]
+    pub fn add_those_meeting(&self, circles: impl Iterator<Item = u32>, bounds: &Bounds, list: &mut Vec<u32>) {
+        for circle in circles {
+            // Taking it off again costs less than a branch that cannot be predicted.
+            list.push(circle);
+            list.truncate(list.len() - usize::from(!self.meets(circle, bounds)));
+        }
+    }
+
+    /// The box around some circles, of which there is at least one.
+    #[inline(always)]
+    pub fn cover(&self, circles: &[u32]) -> Bounds {
+        let bounds_of = |circle: u32| self.circles[circle as usize].bounds;
+        circles[1..].iter().fold(bounds_of(circles[0]), |all, &circle| all.cover(bounds_of(circle)))
     }
 
     #[inline(always)]

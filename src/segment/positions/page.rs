@@ -3,6 +3,7 @@
 use zerocopy::little_endian::{I64, U16};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
+use crate::bits::set_bits;
 use crate::model::{Bounds, EntityNumber, Fix, Point, Slot, Span};
 use crate::storage::{PAYLOAD_BYTES, Widths, unpack};
 use crate::vector::prefetch;
@@ -116,8 +117,9 @@ impl<'a> PositionPage<'a> {
         Some(Self { headers, rows })
     }
 
-    pub fn groups(&self) -> impl Iterator<Item = Group<'a>> {
-        self.headers.iter().map(|header| Group { header, page_rows: self.rows })
+    pub fn groups(&self) -> impl Iterator<Item = Group<'a>> + use<'a> {
+        let page_rows = self.rows;
+        self.headers.iter().map(move |header| Group { header, page_rows })
     }
 }
 
@@ -132,30 +134,52 @@ impl Group<'_> {
         self.header.bounds.get()
     }
 
-    /// `None` means damage. Sums wrap, so a damaged group can give any fix; none is used before it has met a query's box.
     #[inline(always)]
-    pub fn for_each_fix(&self, mut visit: impl FnMut(EntityNumber, Fix)) -> Option<()> {
+    pub fn prefetch(&self) {
+        let rows = self.page_rows.get(usize::from(self.header.rows_at.get())..).unwrap_or_default();
+        prefetch(rows.get(..usize::from(self.header.fixes) * self.row_bytes()).unwrap_or_default());
+    }
+
+    #[inline(always)]
+    fn row_bytes(&self) -> usize {
+        self.header.widths.iter().map(|&width| usize::from(width)).sum()
+    }
+
+    /// `None` means damage.
+    pub fn for_each_fix(&self, visit: impl FnMut(EntityNumber, Fix)) -> Option<()> {
+        self.for_each_fix_during(Span { first: Slot::MIN, end: Slot::MAX }, visit)
+    }
+
+    /// The same for the fixes that have any of these slots. Sums wrap, so a damaged group can give any fix.
+    #[inline(always)]
+    pub fn for_each_fix_during(&self, slots: Span, mut visit: impl FnMut(EntityNumber, Fix)) -> Option<()> {
         let GroupHeader { rows_at, fixes, widths, .. } = *self.header;
-        let row_bytes: usize = widths.iter().map(|&width| usize::from(width)).sum();
+        let row_bytes = self.row_bytes();
         let rows = self.page_rows.get(usize::from(rows_at.get())..)?;
-        prefetch(rows.get(..usize::from(fixes) * row_bytes)?);
-        if widths.iter().any(|&width| width > 8) {
+        let is_cut_short = rows.len() < usize::from(fixes) * row_bytes;
+        if is_cut_short || usize::from(fixes) > GROUP_FIXES || widths.iter().any(|&width| width > 8) {
             return None;
         }
         let bounds = self.bounds();
-        let mut at = 0;
-        for _ in 0..fixes {
-            let mut values = [0; COLUMNS];
-            for (value, width) in values.iter_mut().zip(widths) {
-                *value = unpack(&rows[at..], width);
-                at += usize::from(width);
-            }
-            let [from_first, from_x, from_y, more_slots, number] = values;
-            let first = bounds.span.first.wrapping_add_unsigned(from_first);
-            let span = Span { first, end: first.wrapping_add(Slot::from(more_slots as u32) + 1) };
-            let point =
-                Point { x: bounds.low.x.wrapping_add_unsigned(from_x), y: bounds.low.y.wrapping_add_unsigned(from_y) };
-            visit(EntityNumber(number as u32), Fix { span, point });
+        let mut starts = [0; COLUMNS];
+        for column in 1..COLUMNS {
+            starts[column] = starts[column - 1] + usize::from(widths[column - 1]);
+        }
+        let value = |row: usize, column: usize| unpack(&rows[row * row_bytes + starts[column]..], widths[column]);
+        let span_of = |row| {
+            let first = bounds.span.first.wrapping_add_unsigned(value(row, 0));
+            Span { first, end: first.wrapping_add(Slot::from(value(row, 3) as u32) + 1) }
+        };
+        // Most fixes of a group are in other slots. They are passed over without a branch, which could not be predicted.
+        let mut during = 0_u64;
+        for row in 0..usize::from(fixes) {
+            let span = span_of(row);
+            during |= u64::from((span.first < slots.end) & (slots.first < span.end)) << row;
+        }
+        for row in set_bits(during) {
+            let x = bounds.low.x.wrapping_add_unsigned(value(row, 1));
+            let y = bounds.low.y.wrapping_add_unsigned(value(row, 2));
+            visit(EntityNumber(value(row, 4) as u32), Fix { span: span_of(row), point: Point { x, y } });
         }
         Some(())
     }
