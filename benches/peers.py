@@ -1,10 +1,12 @@
-"""What people use in our place: a sparse product in SciPy, and a self-join in DuckDB. Both give the ten best scores."""
+"""What people use in our place: sparse products in SciPy and sparse_dot_topn, and a self-join in DuckDB."""
 
+import itertools
 from pathlib import Path
 
 import duckdb
 import numpy as np
 from scipy import sparse  # type: ignore[import-untyped]
+from sparse_dot_topn import sp_matmul_topn  # type: ignore[import-untyped]
 
 from workloads import HOUR, Records
 
@@ -44,6 +46,23 @@ class SparseProduct:
         scores = scores[scores > 0]
         best = scores if scores.size <= K else np.partition(scores, -K)[-K:]
         return sorted(best.tolist(), reverse=True)
+
+
+class TopProduct:
+    """The levels' matrices side by side, scaled so that one product in f32 gives the weighted mean of their cosines."""
+
+    def __init__(self, product: SparseProduct) -> None:
+        scaled = [
+            sparse.diags_array(np.sqrt(weight / np.maximum(sizes, 1))) @ presence
+            for weight, presence, _, sizes in product.levels
+        ]
+        self.entities = sparse.csr_matrix(sparse.hstack(scaled), dtype=np.float32)
+        self.cells = self.entities.T.tocsr()
+
+    def best_scores(self, entities: list[int]) -> list[list[float]]:
+        """One call for all. Each entity's best match is itself, and is left out."""
+        found = sp_matmul_topn(self.entities[entities], self.cells, top_n=K + 1, sort=True)
+        return [found.data[first + 1 : end].tolist() for first, end in itertools.pairwise(found.indptr)]
 
 
 class SelfJoin:

@@ -1,4 +1,4 @@
-"""Races the release binary against SciPy and DuckDB in one run, and checks that all three agree.
+"""Races the release binary against SciPy, sparse_dot_topn and DuckDB in one run, and checks that all agree.
 
 Needs GNU time and the packages in requirements.txt. Queries run on one thread and ask for the ten best. The peers
 answer from memory that is already loaded; minsigtree is timed as a whole process that reads its index from disk.
@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import workloads
-from peers import SelfJoin, SparseProduct
+from peers import SelfJoin, SparseProduct, TopProduct
 from product import MIB, Figures, Product, common_arguments, report, sample
 
 Peer = Callable[[int], list[float]]
@@ -27,6 +27,21 @@ def peer_ms(peer: Peer, entities: list[int], expected: list[list[float]]) -> flo
         if len(got) != len(want) or not np.allclose(got, want, rtol=0, atol=1e-9):
             raise AssertionError(f"e{entity}: the peer gives {got}, and minsigtree {want}")
     return 1000 * elapsed / len(entities)
+
+
+def cosines(product: Product, peer: TopProduct, asked: list[int]) -> Figures:
+    """sparse_dot_topn can only compute this measure, and only to the precision of f32."""
+    times = []
+    for _ in range(2):
+        started = time.perf_counter()
+        found = peer.best_scores(asked)
+        times.append(time.perf_counter() - started)
+    for got, answer in zip(found, product.query(asked, "--measure", "cosine").answers(), strict=True):
+        want = [match["score"] for match in answer["matches"]]
+        if len(got) != len(want) or not np.allclose(got, want, rtol=0, atol=1e-3):
+            raise AssertionError(f"{answer['query']}: sparse_dot_topn gives {got}, and minsigtree {want}")
+    ours, theirs = product.ms(asked, "--measure", "cosine"), 1000 * min(times) / len(asked)
+    return {"cosine_ms": ours, "topn_ms": theirs, "x_topn": theirs / ours}
 
 
 def race(name: str, binary: Path, entities: int, seed: int, with_duckdb: bool, folder: Path) -> Figures:
@@ -46,6 +61,7 @@ def race(name: str, binary: Path, entities: int, seed: int, with_duckdb: bool, f
         "scipy_ms": theirs,
         "x_scipy": theirs / ours,
     }
+    figures |= cosines(product, TopProduct(scipy), asked)
     del scipy, records
     if with_duckdb:
         started = time.perf_counter()
