@@ -10,7 +10,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use arrow_array::ffi_stream::RecordBatchStreamReader;
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
-use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::exceptions::{PyKeyboardInterrupt, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::{PyCapsule, PyIterator};
 
@@ -35,6 +35,9 @@ pub fn unreadable(error: ArrowError) -> Failure {
     // A stream that runs Python code passes its exceptions on as text.
     if text.contains("KeyboardInterrupt") {
         return PyKeyboardInterrupt::new_err(()).into();
+    }
+    if text.contains("Unable to interpret C data struct as a Schema") {
+        return PyTypeError::new_err("expected a data frame, got a single column").into();
     }
     Failure::Value(format!("cannot read the data frame: {}", text.replace(char::is_control, " ")))
 }

@@ -259,3 +259,13 @@ def test_a_value_from_a_column_of_ids_is_found(id):
 def test_a_float_that_has_lost_a_digit_finds_nobody(id):
     index = minsigtree.build(one_row(user=[int(id)]))
     assert int(id) in index and id not in index
+
+
+def test_the_first_float_that_stands_for_two_ids_is_warned_of():
+    with pytest.warns(minsigtree.DataWarning, match="lost digits"):
+        minsigtree.build(one_row(user=numpy.array([2**24 + 1], numpy.float32)))
+
+
+def test_a_single_column_is_no_data_frame():
+    with pytest.raises(TypeError, match="single column"):
+        minsigtree.build(one_row()["user"])

@@ -250,6 +250,9 @@ pub(super) fn printable(text: &str) -> String {
 
 pub(super) fn listed(texts: &[impl AsRef<str>]) -> String {
     const SHOWN: usize = 100;
+    if texts.is_empty() {
+        return "none".into();
+    }
     let shown: Vec<_> = texts.iter().take(SHOWN).map(|text| quoted(text.as_ref())).collect();
     match texts.len() - shown.len() {
         0 => shown.join(", "),

@@ -113,7 +113,8 @@ impl Best {
     }
 
     pub fn into_matches(self, ids: &mut IdLookup<'_>) -> Result<Vec<Match>> {
-        let mut matches = Vec::new();
+        let mut matches = Vec::with_capacity(self.scores.len());
+        let has_one_table = self.candidates.len() == 1;
         for (table, candidates) in self.candidates.into_iter().enumerate() {
             let mut candidates = candidates.into_vec();
             candidates.sort_unstable_by_key(|candidate| candidate.rank);
@@ -125,7 +126,12 @@ impl Best {
                 }
             }
         }
-        keep_best(&mut matches, self.k);
+        if has_one_table {
+            // They are in order of id already, and no more than k.
+            matches.sort_by_key(|found| Reverse(found.score.to_bits()));
+        } else {
+            keep_best(&mut matches, self.k);
+        }
         Ok(matches)
     }
 }

@@ -68,7 +68,7 @@ impl<'a> Context<'a> {
 
     /// The tables of the sizes that bound the measure.
     pub fn size_tables(&self) -> &'a SizeTables {
-        if self.scorer.needs() == Needs::Slots { &self.prepared.slot_tables } else { &self.prepared.size_tables }
+        self.prepared.tables_for(self.scorer.needs())
     }
 
     /// The views in which the query has cells, which are the only ones that can add to an overlap.

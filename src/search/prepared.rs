@@ -6,7 +6,7 @@ use super::Query;
 use super::filters::{Eligible, Filters, KeptUnits, NumberSet, PlaceFilter};
 use super::size_tables::SizeTables;
 use crate::error::{Error, Result};
-use crate::model::Span;
+use crate::model::{Needs, Span};
 use crate::segment::{IdLookup, RowReader, SegmentSet};
 use crate::storage::Reader;
 use crate::sync::lock;
@@ -19,9 +19,9 @@ pub(super) struct Prepared {
     pub eligible: Eligible,
     /// For each segment, if the query cuts traces by place.
     kept_units: Vec<KeptUnits>,
-    pub size_tables: SizeTables,
+    size_tables: SizeTables,
     /// The same for sizes that count slots and not cells.
-    pub slot_tables: SizeTables,
+    slot_tables: SizeTables,
     dead: Mutex<Option<Arc<NumberSet>>>,
 }
 
@@ -44,6 +44,10 @@ impl Prepared {
             slot_tables: SizeTables::default(),
             dead: Mutex::default(),
         })
+    }
+
+    pub fn tables_for(&self, needs: Needs) -> &SizeTables {
+        if needs == Needs::Slots { &self.slot_tables } else { &self.size_tables }
     }
 
     pub fn place_filter(&self) -> Option<&PlaceFilter> {

@@ -57,7 +57,7 @@ impl<'a> Searcher<'a> {
 
     #[cfg(test)]
     pub fn has_size_table(&self, stripe: u32) -> bool {
-        self.prepared.size_tables.get(stripe).0.is_some()
+        self.prepared.tables_for(self.checked.measure.needs()).get(stripe).0.is_some()
     }
 
     pub fn ids(&self) -> Result<IdLookup<'a>> {

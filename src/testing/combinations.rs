@@ -175,6 +175,24 @@ fn sparse_data_answers_alike_before_and_after_its_table_of_sizes_is_made() {
 }
 
 #[test]
+fn sri_answers_alike_before_and_after_its_table_of_slots_is_made() {
+    // With so few hours, many entities are in several places at once, and have fewer slots than cells.
+    let shape = Shape { entities: 120, visits: 900, levels: 3, places: 3, hours: 60, lengths: &[1, 1, 2, 9] };
+    let visits = shape.visits(&mut Rng::with_seed(2));
+    let (index, whole) =
+        (build_in(&Store::memory(), shape.schema(), &visits, &Options::new()), BruteForce::of(&visits));
+    let everywhere = Query::top(3).measure(Measure::sri()).strategy(Strategy::Postings);
+    let elsewhere = everywhere.clone().since(hour(9)).not_place(["north"]);
+    for (query, truth) in [(elsewhere, whole.within(9..1000).at(&[], &[&["north"]])), (everywhere, whole)] {
+        for id in truth.traces.keys().step_by(3) {
+            let expected = truth.rank_by(id, "sri", 3);
+            assert_eq!(ranking_of(index.query(id, &query).unwrap()), expected[..expected.len().min(3)], "{id}");
+        }
+        assert!(index.searcher(&index.pool.reader(), &query).unwrap().has_size_table(0));
+    }
+}
+
+#[test]
 fn ids_that_come_and_go_do_not_pile_up_stripes() {
     let (store, options) = (Store::memory(), shrunk(1));
     let mut index = build_in(&store, Schema::new(["place"]), &[], &options);

@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use super::counter::{Counter, Counters};
 use super::planes::Planes;
+use super::slot_ranks::SlotRanks;
 use super::steps::Step;
 use super::touched::Touched;
 use crate::bits::set_bits;
 use crate::error::Result;
-use crate::model::MAX_LEVELS;
+use crate::model::{MAX_LEVELS, Slot, Span};
 use crate::search::subject::SegmentView;
 use crate::segment::postings::{EntryPage, PostingsReader, Tier};
 
@@ -155,6 +156,7 @@ fn add_masks<C: Counter>(page: &EntryPage<'_>, found: Range<usize>, step: &Step,
     }
 }
 
+#[inline(always)]
 fn add_spans<C: Counter>(
     view: &SegmentView<'_>,
     tier: Tier,
@@ -165,7 +167,15 @@ fn add_spans<C: Counter>(
 ) {
     let unit = &view.cells.units[step.query_unit as usize];
     let (block_start, _) = view.segment.key_space.split(tier, step.keys.start);
-    for entry in found.map(|at| page.entry(at)).filter(|entry| entry.shared <= step.level) {
-        counters.add(entry.entity, view.cells.overlap(unit, entry.span_from(block_start)));
+    // A span starts in its block, and its slots are counted from there in 16 bits.
+    let reach = view.cells.slots.intersect(Span { first: block_start, end: block_start + Slot::from(u16::MAX) + 1 });
+    let spans = found.clone().map(|at| (page.entities[at].get(), page.span_at(at, step.level, block_start)));
+    if !reach.is_empty() && SlotRanks::pays(reach, found.len()) {
+        let ranks = SlotRanks::new(reach, view.cells.spans(unit, reach));
+        for (entity, span) in spans {
+            counters.add(entity, ranks.overlap(span));
+        }
+    } else {
+        spans.for_each(|(entity, span)| counters.add(entity, view.cells.overlap(unit, span)));
     }
 }

@@ -9,6 +9,7 @@ mod planes;
 mod select;
 mod size_table;
 mod slopes;
+mod slot_ranks;
 mod steps;
 mod stripe;
 mod touched;

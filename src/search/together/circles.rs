@@ -79,6 +79,9 @@ impl Circles {
     /// Holds one fix, cut to some slots, against some of the circles.
     #[inline(always)]
     pub fn check(&self, circles: &[u32], number: EntityNumber, fix: Fix, slots: Span, hits: &mut Hits) {
+        if hits.is_excluded(number) {
+            return;
+        }
         let bounds = Bounds::of(fix);
         for &circle in circles {
             if self.meets(circle, &bounds) && self.decide(&self.circles[circle as usize], number, fix, slots, hits) {

@@ -28,12 +28,16 @@ pub(in crate::search) struct Hits {
     list: Vec<Hit>,
     limit: usize,
     least_detail_is_enough: bool,
+    excluded: [Option<EntityNumber>; 2],
     is_full: bool,
 }
 
 impl Hits {
     #[inline]
     pub fn push(&mut self, hit: Hit) {
+        if self.is_excluded(hit.number) {
+            return;
+        }
         if let Some(last) = self.list.last_mut().filter(|last| is_repeat(last, &hit, self.least_detail_is_enough)) {
             last.detail = last.detail.min(hit.detail);
         } else if !self.is_full {
@@ -43,6 +47,11 @@ impl Hits {
                 self.is_full = self.list.len() > self.limit / 2;
             }
         }
+    }
+
+    #[inline]
+    pub fn is_excluded(&self, number: EntityNumber) -> bool {
+        self.excluded.contains(&Some(number))
     }
 
     #[inline]
@@ -79,7 +88,8 @@ pub(in crate::search) fn for_each_entity(
     let mut ids = searcher.ids()?;
     let may_be_dead = searcher.set.has_dead_traces();
     let least_detail_is_enough = source.least_detail_is_enough();
-    let mut hits = Hits { list: Vec::new(), limit: searcher.settings.max_hits, least_detail_is_enough, is_full: false };
+    let mut hits =
+        Hits { list: Vec::new(), limit: searcher.settings.max_hits, least_detail_is_enough, excluded, is_full: false };
     let mut left = source.slots();
     let mut length = left.len() as Slot;
     while !left.is_empty() {
@@ -101,7 +111,7 @@ pub(in crate::search) fn for_each_entity(
         hits.drop_repeats();
         for of_one_entity in hits.list.chunk_by_mut(|a, b| a.number == b.number) {
             let number = of_one_entity[0].number;
-            if !excluded.contains(&Some(number)) && (!may_be_dead || ids.live(number)?.is_some()) {
+            if !may_be_dead || ids.live(number)?.is_some() {
                 visit(of_one_entity)?;
             }
         }

@@ -217,6 +217,15 @@ impl<'a> EntryPage<'a> {
             times: self.spans.get(at).map_or(mask, |span| span.get()),
         }
     }
+
+    /// The slots that an entry of a tier of spans counts at a level. There are none if another entry counts them.
+    #[inline(always)]
+    pub fn span_at(&self, at: usize, level: u8, block_start: Slot) -> Span {
+        let times = self.spans.get(at).map_or(0, |span| span.get());
+        let span = Entry { key: 0, entity: 0, shared: 0, times }.span_from(block_start);
+        let counts = self.shared.get(at).is_none_or(|&shared| shared <= level);
+        Span { end: if counts { span.end } else { span.first }, ..span }
+    }
 }
 
 /// Two binary searches in step, without branches, so that each runs in the other's shadow.

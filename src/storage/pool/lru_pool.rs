@@ -61,6 +61,8 @@ pub(crate) struct LruPool {
     lent_to_files: Lent,
     lent_to_tables: Lent,
     pub(super) arena: Mutex<Arena>,
+    /// The buffers for reading several pages at once that no reader is using.
+    pub(super) staging: Mutex<Vec<Vec<u8>>>,
     pub(super) pages_per_fetch: usize,
     /// There are none for one thread, or under a small budget.
     pub(super) has_thread_caches: bool,
@@ -84,6 +86,7 @@ impl LruPool {
             lent_to_files: Lent::default(),
             lent_to_tables: Lent::default(),
             arena: Mutex::default(),
+            staging: Mutex::default(),
             // One fetch must not push out what it has just read.
             pages_per_fetch: (pages / 8).clamp(1, MAX_PAGES_PER_FETCH) as usize,
             has_thread_caches: thread_caches > 0,

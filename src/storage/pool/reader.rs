@@ -156,21 +156,20 @@ impl Reader<'_> {
     }
 
     fn read_pooled(&self, file: &PagedFile, missing: &mut [&mut Wanted<'_>]) -> Result<()> {
-        thread_local!(static STAGING: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) });
-        STAGING.with_borrow_mut(|staging| {
-            staging.resize(staging.len().max((missing.len() + 1) * PAGE_BYTES), 0);
-            let start = staging.as_ptr().addr().wrapping_neg() % PAGE_BYTES;
-            let aligned = &mut staging[start..][..missing.len() * PAGE_BYTES];
-            self.read_together(file, missing, aligned)?;
-            for (wanted, bytes) in missing.iter_mut().zip(aligned.chunks(PAGE_BYTES)) {
-                let copy = |page: &mut [u8]| {
-                    page.copy_from_slice(bytes);
-                    Ok(())
-                };
-                wanted.1 = Some(PageRef::Pooled(self.admit(file, wanted.0, copy)?));
-            }
-            Ok(())
-        })
+        let mut staging = lock(&self.pool.staging).pop().unwrap_or_default();
+        staging.resize(staging.len().max((missing.len() + 1) * PAGE_BYTES), 0);
+        let start = staging.as_ptr().addr().wrapping_neg() % PAGE_BYTES;
+        let aligned = &mut staging[start..][..missing.len() * PAGE_BYTES];
+        self.read_together(file, missing, aligned)?;
+        for (wanted, bytes) in missing.iter_mut().zip(aligned.chunks(PAGE_BYTES)) {
+            let copy = |page: &mut [u8]| {
+                page.copy_from_slice(bytes);
+                Ok(())
+            };
+            wanted.1 = Some(PageRef::Pooled(self.admit(file, wanted.0, copy)?));
+        }
+        lock(&self.pool.staging).push(staging);
+        Ok(())
     }
 
     fn read_together(&self, file: &PagedFile, pages: &[&mut Wanted<'_>], buffer: &mut [u8]) -> Result<()> {

@@ -66,12 +66,12 @@ pub(super) fn push_time_of_day(out: &mut String, nanos: i128) {
     push(out, format_args!("{:02}:{:02}:{:02}.{fraction:09}", seconds / 3600, seconds / 60 % 60, seconds % 60));
 }
 
-/// A whole number loses its `.0`, since pandas makes floats of a column of integers with a gap. Above `exact`, the type
+/// A whole number loses its `.0`, since pandas makes floats of a column of integers with a gap. From `exact` on, the type
 /// skips integers, and the exponent makes that show.
 pub(super) fn push_float(out: &mut String, number: impl Display + UpperExp + Into<f64> + Copy, exact: f64) {
     match number.into().abs() {
         size if size.is_nan() => {}
-        size if size > exact => {
+        size if size >= exact => {
             let text = format!("{number:E}");
             let (digits, exponent) = text.split_once('E').unwrap_or((&text, ""));
             push(out, format_args!("{digits}E+{exponent:0>2}"));
