@@ -23,6 +23,7 @@ pub(in crate::input::table) enum Kind {
     Date,
     /// A time of day on the wall, in no zone.
     LocalClock(i128),
+    #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
     UtcClock(i128),
     /// A date and a time on the wall, in no zone.
     Local(i128),
