@@ -14,7 +14,9 @@ const LARGEST_SHARE: f64 = 0.36;
 /// dropped whole before much of it is waste.
 const EXPIRING_SHARE: f64 = 1.0 / 3.0;
 /// A segment is worth rewriting when its waste is this share of what the index holds.
-const WASTE_SHARE: f64 = 1.0 / 8.0;
+const WASTE_SHARE: f64 = 1.0 / 4.0;
+/// The same in a commit that merges anyway. Rewriting then keeps the other commits, which are most, quick.
+const WASTE_SHARE_BESIDE_MERGE: f64 = 1.0 / 8.0;
 /// A segment that holds no more than this share of the index is cheap to rewrite.
 const CHEAP_SHARE: f64 = 1.0 / 4.0;
 
@@ -53,9 +55,10 @@ pub(super) struct Circumstances {
 pub(super) fn segments_to_merge(segments: &[SegmentShape], circumstances: Circumstances) -> Vec<Vec<usize>> {
     let index_live: f64 = segments.iter().map(|segment| segment.live).sum();
     let mut groups = if circumstances.only_expires { Vec::new() } else { newest_to_merge(segments, circumstances) };
+    let much_waste = index_live * if groups.is_empty() { WASTE_SHARE } else { WASTE_SHARE_BESIDE_MERGE };
     for (at, segment) in segments.iter().enumerate() {
         let is_merged = groups.iter().any(|group| group.contains(&at));
-        if !is_merged && is_worth_rewriting(segment, index_live, circumstances) {
+        if !is_merged && is_worth_rewriting(segment, index_live, much_waste, circumstances) {
             groups.push(vec![at]);
         }
     }
@@ -96,8 +99,8 @@ fn start_of_merge(sizes: &[(f64, u64)], most_live: f64, small_bytes: u64) -> Opt
     start
 }
 
-fn is_worth_rewriting(segment: &SegmentShape, index_live: f64, circumstances: Circumstances) -> bool {
-    let wastes_much = segment.wasted > 0.0 && segment.wasted >= index_live * WASTE_SHARE;
+fn is_worth_rewriting(segment: &SegmentShape, index_live: f64, much_waste: f64, circumstances: Circumstances) -> bool {
+    let wastes_much = segment.wasted > 0.0 && segment.wasted >= much_waste;
     let is_cheap = segment.live <= index_live * CHEAP_SHARE;
     let is_mostly_waste = segment.is_half_dead || (wastes_much && segment.wasted >= segment.live);
     (wastes_much && is_cheap) || (is_mostly_waste && !circumstances.only_expires)
@@ -166,6 +169,16 @@ mod tests {
         let rewritten: f64 =
             (0..3).map(|_| commit(&mut segments, SegmentShape { is_late: true, ..segment(1.0) })).sum();
         assert_eq!((rewritten, segments.len()), (3.0, 4));
+    }
+
+    #[test]
+    fn moderate_waste_waits_for_a_commit_that_merges() {
+        let expiring = Circumstances { expires: true, ..GROWING };
+        let mut segments = vec![SegmentShape { wasted: 5.0, ..segment(4.0) }, segment(9.0), segment(9.0), segment(6.0)];
+        segments.extend([segment(1.0); 2]);
+        assert!(segments_to_merge(&segments, expiring).is_empty());
+        segments.push(segment(1.0));
+        assert_eq!(segments_to_merge(&segments, expiring), [vec![4, 5, 6], vec![0]]);
     }
 
     #[test]

@@ -170,7 +170,7 @@ impl<'a> Descent<'a> {
         for (group, part, page) in chosen {
             let near_group = &group_circles[part];
             let check = |number, fix| self.circles.check(near_group, number, fix, self.slots, hits);
-            if group.for_each_fix_during(self.circles.cover(near_group).span, check).is_none() {
+            if group.for_each_fix_in(&self.circles.cover(near_group), check).is_none() {
                 damaged = Some(page);
             }
         }

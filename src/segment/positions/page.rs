@@ -147,12 +147,14 @@ impl Group<'_> {
 
     /// `None` means damage.
     pub fn for_each_fix(&self, visit: impl FnMut(EntityNumber, Fix)) -> Option<()> {
-        self.for_each_fix_during(Span { first: Slot::MIN, end: Slot::MAX }, visit)
+        let span = Span { first: Slot::MIN, end: Slot::MAX };
+        let [low, high] = [i64::MIN, i64::MAX].map(|end| Point { x: end, y: end });
+        self.for_each_fix_in(&Bounds { span, low, high }, visit)
     }
 
-    /// The same for the fixes that have any of these slots. Sums wrap, so a damaged group can give any fix.
+    /// The same for the fixes that meet a box. Sums wrap, so a damaged group can give any fix.
     #[inline(always)]
-    pub fn for_each_fix_during(&self, slots: Span, mut visit: impl FnMut(EntityNumber, Fix)) -> Option<()> {
+    pub fn for_each_fix_in(&self, wanted: &Bounds, mut visit: impl FnMut(EntityNumber, Fix)) -> Option<()> {
         let GroupHeader { rows_at, fixes, widths, .. } = *self.header;
         let row_bytes = self.row_bytes();
         let rows = self.page_rows.get(usize::from(rows_at.get())..)?;
@@ -170,16 +172,26 @@ impl Group<'_> {
             let first = bounds.span.first.wrapping_add_unsigned(value(row, 0));
             Span { first, end: first.wrapping_add(Slot::from(value(row, 3) as u32) + 1) }
         };
-        // Most fixes of a group are in other slots. They are passed over without a branch, which could not be predicted.
-        let mut during = 0_u64;
+        let point_of = |row| Point {
+            x: bounds.low.x.wrapping_add_unsigned(value(row, 1)),
+            y: bounds.low.y.wrapping_add_unsigned(value(row, 2)),
+        };
+        // Most fixes of a group lie elsewhere. They are passed over without a branch, which could not be predicted.
+        let is_between =
+            |number: i64, low: i64, high: i64| number.wrapping_sub(low).cast_unsigned() <= high.abs_diff(low);
+        let mut meeting = 0_u64;
         for row in 0..usize::from(fixes) {
-            let span = span_of(row);
-            during |= u64::from((span.first < slots.end) & (slots.first < span.end)) << row;
+            let Point { x, y } = point_of(row);
+            let in_x = u64::from(is_between(x, wanted.low.x, wanted.high.x));
+            meeting |= (in_x & u64::from(is_between(y, wanted.low.y, wanted.high.y))) << row;
         }
-        for row in set_bits(during) {
-            let x = bounds.low.x.wrapping_add_unsigned(value(row, 1));
-            let y = bounds.low.y.wrapping_add_unsigned(value(row, 2));
-            visit(EntityNumber(value(row, 4) as u32), Fix { span: span_of(row), point: Point { x, y } });
+        for row in set_bits(meeting) {
+            let span = span_of(row);
+            let in_time = u64::from(span.first < wanted.span.end) & u64::from(wanted.span.first < span.end);
+            meeting ^= (in_time ^ 1) << row;
+        }
+        for row in set_bits(meeting) {
+            visit(EntityNumber(value(row, 4) as u32), Fix { span: span_of(row), point: point_of(row) });
         }
         Some(())
     }
