@@ -1,8 +1,8 @@
 //! Reads the files or partitions of one change in separate processes, with the result of reading them in one.
 //!
-//! A [`Plan`] settles the columns on the first part. Each part is then [routed](route) on its own, into a file that has
+//! A `Plan` settles the columns on the first part. Each part is then routed on its own, into a file that has
 //! its records by shard. What a part needs to know of others, such as whether the day or the month comes first, is
-//! rarely anything. So it is read as if there were nothing to know, and a [`review`] names the parts for which that was
+//! rarely anything. So it is read as if there were nothing to know, and a `review` names the parts for which that was
 //! wrong. Those are read again.
 
 mod account;

@@ -106,7 +106,7 @@ impl Plan {
             .with_positions(sent.is_sphere.map(|is_sphere| if is_sphere { Surface::Sphere } else { Surface::Plane }))
     }
 
-    /// Whether each shard's records have to pass through [`fill_gaps`](super::fill_gaps).
+    /// Whether each shard's records have to pass through `fill_gaps`.
     pub fn fills_gaps(&self) -> Result<bool> {
         Ok(self.format()?.gap_limits() != (None, None))
     }

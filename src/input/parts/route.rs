@@ -67,7 +67,7 @@ impl Context {
 
 /// Reads a part into the new file `target`.
 ///
-/// Without a context from a [review](super::review), only a fault that no other part can excuse is an error.
+/// Without a context from a review, only a fault that no other part can excuse is an error.
 pub fn route(
     plan: &Plan,
     part: Records,
