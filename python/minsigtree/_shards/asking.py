@@ -10,7 +10,7 @@ from minsigtree import _native
 from minsigtree._settings import Settings
 from minsigtree._shards import opened
 from minsigtree._shards.manifest import State
-from minsigtree._shards.writing import pieces
+from minsigtree._shards.writing import records_of
 from minsigtree._types import Kind
 
 
@@ -77,7 +77,7 @@ def subjects_between(question: Question, shard: int, first: str, end: str | None
 
 
 def subject_of_records(question: Question, shard: int, paths: list[str] | None, frames: list[Any], name: str) -> bytes:
-    return question.on(shard).subject_of_records(pieces(frames) if paths is None else paths, name)
+    return question.on(shard).subject_of_records(records_of(paths, frames), name)
 
 
 def crowds(question: Question, shard: int, subjects: list[bytes]) -> list[bytes]:

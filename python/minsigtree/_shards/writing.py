@@ -55,21 +55,26 @@ class _Commit:
     compacts: bool = False
 
 
-def pieces(partitions: list[Any]) -> Iterator[ArrowStream]:
+def _pieces(partitions: list[Any]) -> Iterator[ArrowStream]:
     each = (partition.pieces if isinstance(partition, HeldFrame) else pieces_of(partition) for partition in partitions)
     return itertools.chain.from_iterable(each)
+
+
+def records_of(paths: list[str] | None, partitions: list[Any]) -> list[str] | Iterator[ArrowStream]:
+    """The paths, or else the pieces of the partitions."""
+    return _pieces(partitions) if paths is None else paths
 
 
 def plan_build(
     paths: list[str] | None, first_partitions: list[Any], shards: int, settings: Settings
 ) -> tuple[str, list[str], bool]:
-    return _native.plan_build(pieces(first_partitions) if paths is None else paths, shards, settings)
+    return _native.plan_build(records_of(paths, first_partitions), shards, settings)
 
 
 def plan_addition(
     paths: list[str] | None, first_partitions: list[Any], state: State, settings: Settings
 ) -> tuple[str, list[str], bool]:
-    records = pieces(first_partitions) if paths is None else paths
+    records = records_of(paths, first_partitions)
     folders = [state.folder_of(shard) for shard in range(state.shards)]
     return _native.plan_addition(records, opened.open_alone(state, 0), folders, settings)
 
@@ -77,7 +82,7 @@ def plan_addition(
 def route(job: Job, number: int, part: Any, context: str | None) -> Routed:
     """A part is one of the plan's files, or a partition."""
     file = _new_name()
-    records = part if isinstance(part, str) else (number, pieces([part]))
+    records = part if isinstance(part, str) else (number, _pieces([part]))
     return Routed(file, _native.route(job.plan, records, context, job.folder / file, job.resources))
 
 

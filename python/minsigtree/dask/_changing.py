@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,7 @@ def build(cluster: Cluster, records: Any, path: Path, shards: int, settings: Set
         entities, report = cluster.results_with_reports(building, "building shards")
         report()
         _native.doubt_about_ids(routed.job.plan, routed.count, sum(entities))
-        state = State(path, build=token, shards=shards, changes=0, last=token, entities=sum(entities))
+        state = dataclasses.replace(empty, entities=sum(entities))
         cluster.call(folder.publish, state, replaces)
     close_shards(cluster, path)
     return state
