@@ -28,6 +28,7 @@ pub(crate) fn take_bytes<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
     bytes.split_off(..length)
 }
 
+/// `None` if the bytes end too early, or the number does not fit 64 bits.
 #[inline]
 pub(crate) fn take(bytes: &mut &[u8]) -> Option<u64> {
     let mut value = 0;
@@ -35,7 +36,8 @@ pub(crate) fn take(bytes: &mut &[u8]) -> Option<u64> {
         let byte = bytes.read_u8().ok()?;
         value |= u64::from(byte & 0x7F) << shift;
         if byte < 0x80 {
-            return Some(value);
+            // The tenth byte has room for only one bit.
+            return (shift < 63 || byte <= 1).then_some(value);
         }
     }
     None
@@ -44,4 +46,18 @@ pub(crate) fn take(bytes: &mut &[u8]) -> Option<u64> {
 #[inline]
 pub(crate) fn take_signed(bytes: &mut &[u8]) -> Option<i64> {
     take(bytes).map(|value| (value >> 1) as i64 ^ -((value & 1) as i64))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_of_more_than_64_bits_is_refused() {
+        let take_with_last_byte = |last: u8| take(&mut &[&[0xFF; 9][..], &[last]].concat()[..]);
+        assert_eq!(take_with_last_byte(0), Some(u64::MAX >> 1));
+        assert_eq!(take_with_last_byte(1), Some(u64::MAX));
+        assert_eq!(take_with_last_byte(2), None);
+        assert_eq!(take_with_last_byte(0x81), None);
+    }
 }
