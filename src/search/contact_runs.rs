@@ -2,13 +2,15 @@
 
 use std::time::Duration;
 
+use foldhash::HashMap;
+
 use super::together::Hit;
-use crate::model::{Schema, Slot, Span};
+use crate::model::{EntityNumber, Schema, Slot, Span};
 
 /// What counts as one contact, in slots.
 #[derive(Clone, Copy)]
 pub(super) struct ContactRule {
-    /// The slots together that it takes, at least one.
+    /// The fewest slots together that a contact has. It is at least one.
     pub min_slots: u64,
     max_gap: u64,
     /// Whether a contact's detail is the least of all its hits, and not only of those in its first slot.
@@ -21,7 +23,18 @@ pub(super) struct ContactRun {
     pub span: Span,
     /// Its slots together, gaps left out.
     pub slots: u64,
+    /// As in a [`Hit`].
     pub detail: u64,
+}
+
+/// The latest contact of each entity, in the form that [`ContactRule::add`] takes.
+pub(super) type OpenRuns = HashMap<EntityNumber, Option<ContactRun>>;
+
+/// Sorts the contacts by entity number, so that the pages which lead to their ids are read in order.
+pub(super) fn sorted_by_entity(open: OpenRuns) -> Vec<(EntityNumber, ContactRun)> {
+    let mut runs: Vec<_> = open.into_iter().filter_map(|(number, run)| Some((number, run?))).collect();
+    runs.sort_unstable_by_key(|&(number, _)| number);
+    runs
 }
 
 impl ContactRule {
@@ -50,7 +63,8 @@ impl ContactRule {
         None
     }
 
-    /// When a contact became long enough, if it has with its latest hit.
+    /// The end of the slot by which a contact became long enough, if it has. This has to be asked after each hit, since
+    /// it takes the slots beyond the least duration to have no gap between them.
     pub fn long_enough_at(self, run: ContactRun) -> Option<Slot> {
         run.slots.checked_sub(self.min_slots).map(|surplus| run.span.end - surplus as Slot)
     }

@@ -7,15 +7,15 @@ use std::time::Duration;
 use foldhash::HashMap;
 use zerocopy::{FromBytes, IntoBytes};
 
-use super::contact_runs::{ContactRule, ContactRun};
+use super::contact_runs::{ContactRule, ContactRun, OpenRuns, sorted_by_entity};
 use super::named_cells::NamedCells;
 use super::searcher::{Asked, Searcher};
-use super::together::{ByCells, ByDistance, Hit, for_each_entity};
+use super::together::{ByCells, ByDistance, Hit, for_each_eligible_entity};
 use crate::error::{Error, Result};
 use crate::model::{EntityNumber, Schema, Slot, Span, Time};
 use crate::storage::{Merge, Pair, PairSorter, Scratch};
 
-/// The memory for sorting one entity's contacts. More go through a temporary file.
+/// The memory for sorting one entity's contacts. Any more are sorted in parts, which are then merged.
 const SORTING_BYTES: usize = 4 << 20;
 
 /// A longest run of slots together, or several with short gaps between them.
@@ -38,12 +38,14 @@ pub struct Contact {
 
 /// One entity's contacts, by start and then by id. If there are many, they wait in a temporary file.
 pub struct Contacts {
-    /// The key is the first slot and the id. The value is the end, the slots together and the detail.
+    /// The key is the first slot, counted from the start of [`Span::ALL`] so that its bytes sort, and then the id. The
+    /// value is the length of the span, the slots together and the detail.
     sorted: Merge<Pair>,
     left: u64,
     schema: Schema,
-    /// Unless the question is by distance.
+    /// The cells whose units the details name. `None` in a question by distance, where the details are distances.
     query: Option<NamedCells>,
+    /// The paths of the query's units so far, which contacts at one unit share.
     paths: HashMap<u64, Arc<[String]>>,
 }
 
@@ -53,14 +55,17 @@ impl Contacts {
         let (start, id) = pair.key().split_first_chunk().ok_or_else(Error::temporary_file)?;
         let [length, slots, detail] = <[u64; 3]>::read_from_bytes(pair.value()).map_err(|_| Error::temporary_file())?;
         let first = Slot::from_be_bytes(*start) + Span::ALL.first;
-        let path = || self.query.as_ref().map_or_else(Arc::default, |query| query.path(detail as usize));
+        let (place, distance) = match &self.query {
+            Some(query) => (self.paths.entry(detail).or_insert_with(|| query.path(detail as usize)).clone(), None),
+            None => (Arc::default(), Some(f64::from_bits(detail))),
+        };
         let contact = Contact {
             entity: String::from_utf8(id.to_vec()).map_err(|_| Error::temporary_file())?,
             start: self.schema.start_of(first),
             end: self.schema.start_of(first + length as Slot),
             duration: self.schema.duration_of(slots),
-            place: self.paths.entry(if self.query.is_some() { detail } else { 0 }).or_insert_with(path).clone(),
-            distance: self.query.is_none().then(|| f64::from_bits(detail)),
+            place,
+            distance,
         };
         self.sorted.advance()?;
         Ok(contact)
@@ -92,45 +97,56 @@ impl Searcher<'_> {
         let rule = self.contact_rule();
         let mut ids = self.ids()?;
         let mut sorter = PairSorter::new(&Scratch::in_system_folder(), SORTING_BYTES);
-        let (mut left, mut key) = (0, Vec::new());
-        let mut close = |number, run: ContactRun| {
-            let Some(entity) = ids.live(number)?.filter(|_| run.slots >= rule.min_slots) else { return Ok(()) };
+        let mut count = 0;
+        let mut key = Vec::new();
+        let mut store_contact = |number, run: ContactRun| {
+            if run.slots < rule.min_slots {
+                return Ok(());
+            }
+            let Some(entity) = ids.live(number)? else { return Ok(()) };
             key.clear();
             key.extend((run.span.first - Span::ALL.first).to_be_bytes());
             key.extend_from_slice(ids.id(entity.table, entity.rank)?.as_bytes());
-            left += 1;
+            count += 1;
             sorter.push(&key, [run.span.len(), run.slots, run.detail].as_bytes())
         };
-        let mut open = HashMap::<EntityNumber, Option<ContactRun>>::default();
-        let query = self.for_each_eligible(asked, self.checked.window, true, |hits| {
+        let mut open = OpenRuns::default();
+        let query = self.for_each_entity_together(asked, self.checked.window, true, |hits| {
             let run = open.entry(hits[0].number).or_default();
-            hits.iter().try_for_each(|hit| rule.add(run, hit).map_or(Ok(()), |done| close(hit.number, done)))
+            for hit in hits {
+                if let Some(ended) = rule.add(run, hit) {
+                    store_contact(hit.number, ended)?;
+                }
+            }
+            Ok(())
         })?;
-        let mut still_open: Vec<_> = open.into_iter().filter_map(|(number, run)| Some((number, run?))).collect();
-        still_open.sort_unstable_by_key(|&(number, _)| number);
-        still_open.into_iter().try_for_each(|(number, run)| close(number, run))?;
-        Ok(Contacts { sorted: sorter.finish()?, left, schema: self.schema.clone(), query, paths: HashMap::default() })
+        for (number, run) in sorted_by_entity(open) {
+            store_contact(number, run)?;
+        }
+        let sorted = sorter.finish()?;
+        Ok(Contacts { sorted, left: count, schema: self.schema.clone(), query, paths: HashMap::default() })
     }
 
     /// Whom an entity that was reached at a slot passes on to, and the end of the slot by which it does.
     pub fn passes_on(&self, source: Asked<'_>, reached: Slot) -> Result<Vec<(EntityNumber, Slot)>> {
         let rule = self.contact_rule();
         let window = self.checked.window.intersect(Span { first: reached, ..Span::ALL });
-        let mut open = HashMap::<EntityNumber, Option<ContactRun>>::default();
+        let mut open = OpenRuns::default();
         let mut passed = HashMap::<EntityNumber, Slot>::default();
-        self.for_each_eligible(source, window, false, |hits| {
+        self.for_each_entity_together(source, window, false, |hits| {
             let number = hits[0].number;
-            if !passed.contains_key(&number) {
-                let mut run = open.remove(&number).flatten();
-                for hit in hits {
-                    rule.add(&mut run, hit);
-                    if let Some(slot) = run.and_then(|run| rule.long_enough_at(run)) {
-                        passed.insert(number, slot);
-                        return Ok(());
-                    }
-                }
-                open.insert(number, run);
+            if passed.contains_key(&number) {
+                return Ok(());
             }
+            let mut run = open.remove(&number).flatten();
+            for hit in hits {
+                rule.add(&mut run, hit);
+                if let Some(slot) = run.and_then(|run| rule.long_enough_at(run)) {
+                    passed.insert(number, slot);
+                    return Ok(());
+                }
+            }
+            open.insert(number, run);
             Ok(())
         })?;
         Ok(passed.into_iter().collect())
@@ -140,29 +156,26 @@ impl Searcher<'_> {
         ContactRule::new(self.query.min_duration, self.query.max_gap, self.schema, self.checked.radius.is_some())
     }
 
-    /// Hands over the hits of the entities that pass the filters. Returns the cells that their details refer to, unless
-    /// the question is by distance; then the details are distances if it `measures`.
-    fn for_each_eligible(
+    /// Hands over the hits of the entities that pass the filters, and returns the cells whose units their details name.
+    ///
+    /// A question by distance has no such cells. Its details are distances with `reports_distances`, and else zero.
+    fn for_each_entity_together(
         &self,
         asked: Asked<'_>,
         window: Span,
-        measures: bool,
-        mut visit: impl FnMut(&[Hit]) -> Result<()>,
+        reports_distances: bool,
+        visit: impl FnMut(&[Hit]) -> Result<()>,
     ) -> Result<Option<NamedCells>> {
         let excluded = self.excluded(Some(asked))?;
-        let if_eligible =
-            |hits: &mut [Hit]| if self.prepared.eligible.allows(hits[0].number) { visit(hits) } else { Ok(()) };
         if let Some(radius) = self.checked.radius {
-            let mut source = ByDistance::new(self, &self.fixes(asked, window)?, radius, self.others(), measures);
-            return for_each_entity(self, &mut source, excluded, if_eligible).map(|()| None);
+            let candidates = self.candidates_by_distance();
+            let mut source = ByDistance::new(self, &self.fixes(asked, window)?, radius, candidates, reports_distances);
+            for_each_eligible_entity(self, &mut source, excluded, visit)?;
+            return Ok(None);
         }
         let query = self.named_cells(asked, window)?;
-        for_each_entity(
-            self,
-            &mut ByCells::at_level(self, &query, self.checked.contact_level)?,
-            excluded,
-            if_eligible,
-        )?;
+        let mut source = ByCells::at_level(self, &query, self.checked.contact_level)?;
+        for_each_eligible_entity(self, &mut source, excluded, visit)?;
         Ok(Some(query))
     }
 }

@@ -7,11 +7,11 @@ use foldhash::HashMap;
 
 use super::contact_runs::ContactRule;
 use super::named_cells::NamedCells;
-use super::near::{LEVEL_NAME, NearQuery, TermsReader, Together};
+use super::near::{LEVEL_NAME, NearQuery, SlotsTogether, TermsReader};
 use super::query_cells::QueryUnit;
 use super::refine::Refiner;
 use super::searcher::{Asked, Searcher};
-use super::together::{ByDistance, Others, for_each_entity};
+use super::together::{ByDistance, Candidates, for_each_entity};
 use crate::error::Result;
 use crate::model::{EntityNumber, LevelTerms, Radius, Scorer, Span, Time, subtract_spans};
 
@@ -79,9 +79,11 @@ impl Searcher<'_> {
         let query = NearQuery::new(self, asked, radius)?;
         let crowd = query.crowd_weights()?;
         let other_fixes = self.fixes(Asked::Entity(other), self.checked.window)?;
-        let mut source = ByDistance::new(self, &query.fixes, radius, Others::One(other, &other_fixes), true);
+        let mut source = ByDistance::new(self, &query.fixes, radius, Candidates::One(other, &other_fixes), true);
         let rule = ContactRule::new(Duration::ZERO, Duration::ZERO, self.schema, true);
-        let (mut together, mut runs, mut open) = (Together::default(), Vec::new(), None);
+        let mut together = SlotsTogether::default();
+        let mut runs = Vec::new();
+        let mut open = None;
         for_each_entity(self, &mut source, [None; 2], |hits| {
             query.add_hits(&mut together, hits, crowd.as_ref());
             for hit in hits {
@@ -97,13 +99,14 @@ impl Searcher<'_> {
     }
 
     fn meetings(&self, a: &NamedCells, b: &NamedCells) -> Vec<Meeting> {
-        let twins = twins(a, b);
+        let units_in_b = same_units(a, b);
         let mut meetings = Vec::new();
         let mut shared_below = HashMap::<u32, Vec<Span>>::default();
         // Backwards through the preorder, so that a unit's children are done before it.
-        for (at, (unit, twin)) in a.cells.units.iter().zip(twins).enumerate().rev() {
-            let Some(twin) = twin else { continue };
-            let shared: Vec<Span> = a.cells.spans(unit, Span::ALL).flat_map(|span| b.cells.spans(twin, span)).collect();
+        for (at, (unit, unit_in_b)) in a.cells.units.iter().zip(units_in_b).enumerate().rev() {
+            let Some(unit_in_b) = unit_in_b else { continue };
+            let shared: Vec<Span> =
+                a.cells.spans(unit, Span::ALL).flat_map(|span| b.cells.spans(unit_in_b, span)).collect();
             let only_here = subtract_spans(&shared, shared_below.remove(&(at as u32)).unwrap_or_default());
             if !only_here.is_empty() {
                 let path = a.path(at);
@@ -120,14 +123,14 @@ impl Searcher<'_> {
     }
 }
 
-/// For each unit of the first trace, the same place in the second.
-fn twins<'b>(a: &NamedCells, b: &'b NamedCells) -> Vec<Option<&'b QueryUnit>> {
+/// For each unit of the first trace, the unit of the second that has the same path, if there is one.
+fn same_units<'b>(a: &NamedCells, b: &'b NamedCells) -> Vec<Option<&'b QueryUnit>> {
     let units_of_b = b.query_units_by_place();
-    let twin = |&place: &u32| {
+    let same_unit = |&place: &u32| {
         let place_in_b = b.places.find(&a.places.path(place))?;
         Some(&b.cells.units[units_of_b[place_in_b as usize]? as usize])
     };
-    a.unit_places.iter().map(twin).collect()
+    a.unit_places.iter().map(same_unit).collect()
 }
 
 fn explanation(

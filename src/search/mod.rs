@@ -27,6 +27,7 @@ mod refine;
 mod searcher;
 mod settings;
 mod size_tables;
+mod slot_tally;
 mod subject;
 mod suggest;
 mod tally;

@@ -6,11 +6,12 @@ use super::best::Best;
 use super::crowd::{Crowd, CrowdCounter, CrowdWeights};
 use super::named_cells::NamedCells;
 use super::searcher::{Asked, Searcher};
+use super::slot_tally::SlotTally;
 use super::subject::empty_views;
-use super::together::{ByDistance, Hit, Others, for_each_entity};
+use super::together::{ByDistance, Candidates, Hit, for_each_eligible_entity};
 use super::{Answer, Stats, Strategy};
 use crate::error::Result;
-use crate::model::{Counts, EntityNumber, Fix, LevelTerms, Needs, Places, Radius, Run, Slot, Span, Track, count_slots};
+use crate::model::{Counts, EntityNumber, Fix, LevelTerms, Needs, Places, Radius, Run, Slot, Span, Track, join_spans};
 use crate::segment::SegmentReader;
 
 /// The name of the one level that a question by distance has.
@@ -28,9 +29,10 @@ pub(super) struct NearQuery<'a> {
 
 /// One entity's slots together so far.
 #[derive(Clone, Copy)]
-pub(super) struct Together {
+pub(super) struct SlotsTogether {
     slots: u64,
     crowd_weight: u128,
+    /// The slots before this one have been counted.
     counted_to: Slot,
 }
 
@@ -44,14 +46,12 @@ impl<'a> NearQuery<'a> {
     }
 
     pub fn answer(&self) -> Result<Answer> {
-        let Searcher { set, query, checked, prepared, .. } = self.searcher;
+        let Searcher { set, query, checked, .. } = self.searcher;
         let crowd = self.crowd_weights()?;
         let mut source = self.source();
-        let mut together = HashMap::<EntityNumber, Together>::default();
-        for_each_entity(self.searcher, &mut source, self.excluded, |hits| {
-            if prepared.eligible.allows(hits[0].number) {
-                self.add_hits(together.entry(hits[0].number).or_default(), hits, crowd.as_ref());
-            }
+        let mut together = HashMap::<EntityNumber, SlotsTogether>::default();
+        for_each_eligible_entity(self.searcher, &mut source, self.excluded, |hits| {
+            self.add_hits(together.entry(hits[0].number).or_default(), hits, crowd.as_ref());
             Ok(())
         })?;
         // The longest together go first, so that the others are ruled out before their sizes are fetched.
@@ -89,14 +89,14 @@ impl<'a> NearQuery<'a> {
         Ok(counter.finish(&self.slots))
     }
 
-    /// Only if the measure needs them.
+    /// The weights of the query's slots, if the measure needs them.
     pub fn crowd_weights(&self) -> Result<Option<CrowdWeights>> {
         let is_needed = self.searcher.checked.measure.needs() == Needs::CrowdWeights;
         is_needed.then(|| self.searcher.crowd_weights(&self.slots, || self.crowd())).transpose()
     }
 
     /// Takes one entity's hits in order of first slot.
-    pub fn add_hits(&self, together: &mut Together, hits: &[Hit], crowd: Option<&CrowdWeights>) {
+    pub fn add_hits(&self, together: &mut SlotsTogether, hits: &[Hit], crowd: Option<&CrowdWeights>) {
         let cells = &self.slots.cells;
         for hit in hits {
             let new = Span { first: hit.span.first.max(together.counted_to), ..hit.span };
@@ -109,28 +109,35 @@ impl<'a> NearQuery<'a> {
     }
 
     fn source(&self) -> ByDistance<'a> {
-        ByDistance::new(self.searcher, &self.fixes, self.radius, self.searcher.others(), false)
+        ByDistance::new(self.searcher, &self.fixes, self.radius, self.searcher.candidates_by_distance(), false)
     }
 }
 
-impl Default for Together {
+impl Default for SlotsTogether {
     fn default() -> Self {
         Self { slots: 0, crowd_weight: 0, counted_to: Slot::MIN }
     }
 }
 
 impl Searcher<'_> {
-    pub(super) fn others(&self) -> Others<'static> {
-        if self.query.strategy == Strategy::Scan { Others::All } else { Others::Near }
+    pub(super) fn candidates_by_distance(&self) -> Candidates<'static> {
+        if self.query.strategy == Strategy::Scan { Candidates::All } else { Candidates::Near }
     }
 }
 
-/// Adds to an entity's slots together what it takes its own slots to know.
+/// A segment that has slots in the window.
+struct SegmentSource<'a> {
+    stored: SegmentReader<'a>,
+    slots: Span,
+    /// Whether an entity's track has to be read, because its stored count of slots is not enough.
+    reads_track: bool,
+}
+
+/// Completes an entity's terms: it reads the entity's own slots, which its hits do not tell.
 pub(super) struct TermsReader<'a> {
-    /// Each with its slots in the window, and whether they have to be read from the track.
-    segments: Vec<(SegmentReader<'a>, Span, bool)>,
-    /// Only if the measure needs them.
-    query_slots: Option<Vec<Span>>,
+    sources: Vec<SegmentSource<'a>>,
+    /// Present if the measure counts the slots that either entity has.
+    slot_tally: Option<SlotTally>,
     track: Track,
     tracks_read: u64,
 }
@@ -139,45 +146,44 @@ impl<'a> TermsReader<'a> {
     pub fn new(query: &NearQuery<'a>) -> Result<Self> {
         let Searcher { set, reader, checked, .. } = query.searcher;
         let needs_slots = checked.measure.needs() == Needs::Slots;
-        let mut segments = Vec::new();
+        let mut sources = Vec::new();
         for view in empty_views(set, checked.window) {
-            segments.push((SegmentReader::new(view.segment, reader)?, view.slots, needs_slots || view.is_cut()));
+            let stored = SegmentReader::new(view.segment, reader)?;
+            sources.push(SegmentSource { stored, slots: view.slots, reads_track: needs_slots || view.is_cut() });
         }
-        let query_slots = needs_slots.then(|| query.slots.cells.slots_at(0));
-        Ok(Self { segments, query_slots, track: Track::default(), tracks_read: 0 })
+        let slot_tally = needs_slots.then(|| SlotTally::new(query.slots.cells.slots_at(0)));
+        Ok(Self { sources, slot_tally, track: Track::default(), tracks_read: 0 })
     }
 
-    pub fn terms(&mut self, number: EntityNumber, together: Together) -> Result<LevelTerms> {
+    pub fn terms(&mut self, number: EntityNumber, together: SlotsTogether) -> Result<LevelTerms> {
         let mut stored_slots = 0_u64;
         self.track.clear();
-        for (segment, slots, reads_track) in &mut self.segments {
-            if *reads_track {
-                segment.load_track(number, *slots, &mut self.track)?;
-            } else if let Some(row) = segment.rows.track(number)? {
+        for source in &mut self.sources {
+            if source.reads_track {
+                source.stored.load_track(number, source.slots, &mut self.track)?;
+            } else if let Some(row) = source.stored.rows.track(number)? {
                 stored_slots = stored_slots.wrapping_add(row.slots);
             }
         }
         self.tracks_read += u64::from(!self.track.is_empty());
-        let size = stored_slots.wrapping_add(self.track.slot_count());
-        let either = self.query_slots.as_ref().map(|query| slots_of_either(query, &mut self.track.counted_slots));
         Ok(LevelTerms {
             overlap: together.slots,
-            size,
+            size: stored_slots.wrapping_add(self.track.slot_count()),
             slots_together: together.slots,
-            slots_of_either: either.unwrap_or(0),
+            slots_of_either: self.slots_of_either(),
             crowd_weight: together.crowd_weight,
         })
     }
-}
 
-/// How many slots are in either list. The first is sorted and disjoint.
-fn slots_of_either(query: &[Span], other: &mut Vec<Span>) -> u64 {
-    let mut total = count_slots(other) + query.iter().map(|span| span.len()).sum::<u64>();
-    let (mut in_query, mut in_other) = (0, 0);
-    while let (Some(a), Some(b)) = (query.get(in_query), other.get(in_other)) {
-        total -= a.intersect(*b).len();
-        in_query += usize::from(a.end <= b.end);
-        in_other += usize::from(b.end <= a.end);
+    /// The slots that the query or the loaded track has. Zero if the measure does not count them.
+    fn slots_of_either(&mut self) -> u64 {
+        let Some(tally) = &mut self.slot_tally else { return 0 };
+        // The spans come from several segments, so they have to be put in order.
+        join_spans(&mut self.track.counted_slots);
+        tally.restart();
+        for &span in &self.track.counted_slots {
+            tally.add(span, true);
+        }
+        tally.slots_of_either()
     }
-    total
 }

@@ -16,7 +16,8 @@ use crate::segment::{SegmentReader, UnitImporter};
 /// The places that have been looked up are forgotten when they take this much more than the query's own.
 const MAX_PLACES_BYTES: usize = 4 << 20;
 
-struct Source<'a> {
+/// What it takes to read traces from one segment and to compare them with the query.
+struct SegmentSource<'a> {
     stored: SegmentReader<'a>,
     slots: Span,
     owners: UnitOwners,
@@ -26,7 +27,7 @@ struct Source<'a> {
 
 pub(super) struct Refiner<'a> {
     query: &'a NamedCells,
-    sources: Vec<Source<'a>>,
+    sources: Vec<SegmentSource<'a>>,
     filter: Option<&'a PlaceFilter>,
     /// The query's places and then those of other entities, once any have had to be looked up by name.
     places: Option<Places>,
@@ -41,7 +42,7 @@ impl<'a> Refiner<'a> {
         let mut sources = Vec::new();
         for view in empty_views(searcher.set, searcher.checked.window) {
             let subtrees = query.subtrees_in(view.segment, searcher.reader)?;
-            sources.push(Source {
+            sources.push(SegmentSource {
                 stored: SegmentReader::new(view.segment, searcher.reader)?,
                 slots: view.slots,
                 owners: UnitOwners::new(query.cells.units.iter().zip(&subtrees)),
@@ -64,7 +65,7 @@ impl<'a> Refiner<'a> {
     /// The entity's terms at each level.
     pub fn terms(&mut self, number: EntityNumber) -> Result<&[LevelTerms]> {
         self.load(number)?;
-        self.tally.start();
+        self.tally.restart();
         let pieces = std::mem::take(&mut self.pieces);
         let mut rest = &pieces[..];
         while !rest.is_empty() {
@@ -113,9 +114,9 @@ impl<'a> Refiner<'a> {
         if source.kept.is_some_and(|kept| !kept.contains(piece.unit)) {
             return;
         }
-        let is_query_about = self.tally.is_query_about(piece.span);
-        self.tally.add_own(piece.shared.into()..piece.depth.into(), piece.span, is_query_about);
-        if !is_query_about {
+        let overlaps_query = self.tally.overlaps_query(piece.span);
+        self.tally.add_own(piece.shared.into()..piece.depth.into(), piece.span, overlaps_query);
+        if !overlaps_query {
             return;
         }
         let mut owner = source.owners.owner(piece.unit);
@@ -125,10 +126,11 @@ impl<'a> Refiner<'a> {
         }
     }
 
-    /// Goes by names, since the pieces may come from several segments.
+    /// Adds pieces that overlap in time. Their places are compared by name, since they may come from several segments.
     fn add_cluster(&mut self, cluster: &[(Piece, usize)]) -> Result<()> {
         let query_places = &self.query.places;
-        if self.places.take_if(|places| places.bytes() > query_places.bytes() + MAX_PLACES_BYTES).is_some() {
+        if self.places.as_ref().is_some_and(|places| places.bytes() > query_places.bytes() + MAX_PLACES_BYTES) {
+            self.places = None;
             self.sources.iter_mut().for_each(|source| source.importer.forget());
         }
         let places = self.places.get_or_insert_with(|| query_places.clone());
@@ -145,8 +147,9 @@ impl<'a> Refiner<'a> {
         join_runs(&mut cells);
         cells.sort_unstable_by_key(|run| run.span.first);
         for Run { unit: place, span } in cells {
-            let (depth, is_query_about) = (places.depth(place), self.tally.is_query_about(span));
-            self.tally.add_own(depth - 1..depth, span, is_query_about);
+            let depth = places.depth(place);
+            let overlaps_query = self.tally.overlaps_query(span);
+            self.tally.add_own(depth - 1..depth, span, overlaps_query);
             if let Some(&Some(query_unit)) = self.query_units_by_place.get(place as usize) {
                 self.tally.add_shared(query_unit, span);
             }

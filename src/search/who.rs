@@ -2,13 +2,11 @@
 
 use std::time::Duration;
 
-use foldhash::HashMap;
-
-use super::contact_runs::{ContactRule, ContactRun};
+use super::contact_runs::{ContactRule, OpenRuns, sorted_by_entity};
 use super::searcher::Searcher;
-use super::together::{ByCells, for_each_entity};
+use super::together::{ByCells, for_each_eligible_entity};
 use crate::error::{Error, Result};
-use crate::model::{EntityNumber, Time};
+use crate::model::Time;
 
 /// The slots that an entity has left after a query's window and filters.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,11 +14,11 @@ use crate::model::{EntityNumber, Time};
 pub struct Presence {
     /// Its id.
     pub entity: String,
-    /// The start of the first.
+    /// The start of its first slot.
     pub start: Time,
-    /// The end of the last.
+    /// The end of its last slot.
     pub end: Time,
-    /// The length of them all.
+    /// The length of all its slots.
     pub duration: Duration,
 }
 
@@ -30,16 +28,15 @@ impl Searcher<'_> {
             return Err(Error::invalid("within", "who was there is asked by places, not by a distance"));
         }
         let across_any_gap = ContactRule::new(Duration::ZERO, Duration::MAX, self.schema, false);
-        let mut runs = HashMap::<EntityNumber, Option<ContactRun>>::default();
-        for_each_entity(self, &mut ByCells::anywhere(self)?, self.excluded(None)?, |hits| {
-            if self.prepared.eligible.allows(hits[0].number) {
-                let run = runs.entry(hits[0].number).or_default();
-                hits.iter().for_each(|hit| _ = across_any_gap.add(run, hit));
+        let mut runs = OpenRuns::default();
+        for_each_eligible_entity(self, &mut ByCells::anywhere(self)?, self.excluded(None)?, |hits| {
+            let run = runs.entry(hits[0].number).or_default();
+            for hit in hits {
+                across_any_gap.add(run, hit);
             }
             Ok(())
         })?;
-        let mut by_number: Vec<_> = runs.into_iter().filter_map(|(number, run)| Some((number, run?))).collect();
-        by_number.sort_unstable_by_key(|&(number, _)| number);
+        let by_number = sorted_by_entity(runs);
         let mut ids = self.ids()?;
         let mut present = Vec::with_capacity(by_number.len());
         for (number, run) in by_number {

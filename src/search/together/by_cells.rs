@@ -1,4 +1,4 @@
-//! Who is in the query's cells of one level; or with no query, who is anywhere. Both heed the place filter.
+//! Finds who is in the query's cells of one level, or with no query who is anywhere. The place filter applies to both.
 
 use std::ops::Range;
 
@@ -18,7 +18,8 @@ struct Region {
     query_unit: usize,
 }
 
-struct Part<'a> {
+/// The part of one segment that is searched.
+struct SegmentRegions<'a> {
     view: SegmentView<'a>,
     kept: Option<&'a KeptUnits>,
     /// Sorted and disjoint.
@@ -28,7 +29,7 @@ struct Part<'a> {
 pub(in crate::search) struct ByCells<'a> {
     searcher: &'a Searcher<'a>,
     query: Option<&'a NamedCells>,
-    parts: Vec<Part<'a>>,
+    segments: Vec<SegmentRegions<'a>>,
 }
 
 impl<'a> ByCells<'a> {
@@ -49,21 +50,25 @@ impl<'a> ByCells<'a> {
         query: Option<&'a NamedCells>,
         unfiltered_regions: impl Fn(&Segment) -> Result<Vec<Region>>,
     ) -> Result<Self> {
-        let mut parts = Vec::new();
+        let mut segments = Vec::new();
         for view in empty_views(searcher.set, query.map_or(searcher.checked.window, |query| query.cells.slots)) {
             let kept = searcher.prepared.kept_units(view.index);
             let mut regions = Vec::new();
             for Region { units, query_unit } in unfiltered_regions(view.segment)? {
-                let ranges = kept.map_or_else(|| vec![units.clone()], |kept| kept.within(&units));
-                regions
-                    .extend(ranges.into_iter().filter(|it| !it.is_empty()).map(|units| Region { units, query_unit }));
+                match kept {
+                    Some(kept) => {
+                        regions.extend(kept.within(&units).into_iter().map(|units| Region { units, query_unit }))
+                    }
+                    None if units.is_empty() => {}
+                    None => regions.push(Region { units, query_unit }),
+                }
             }
             regions.sort_unstable_by_key(|region| region.units.start);
             if !regions.is_empty() {
-                parts.push(Part { view, kept, regions });
+                segments.push(SegmentRegions { view, kept, regions });
             }
         }
-        Ok(Self { searcher, query, parts })
+        Ok(Self { searcher, query, segments })
     }
 
     /// The slots of a span in which a region has hits, if anybody is there.
@@ -72,7 +77,7 @@ impl<'a> ByCells<'a> {
         of_query.into_iter().flatten().chain(self.query.is_none().then_some(within))
     }
 
-    fn find_in_postings(&self, part: &Part<'_>, slots: Span, hits: &mut Hits) -> Result<()> {
+    fn find_in_postings(&self, part: &SegmentRegions<'_>, slots: Span, hits: &mut Hits) -> Result<()> {
         let (segment, reader) = (part.view.segment, self.searcher.reader);
         let mut stripes = StripeDirectory::new(segment, reader)?;
         for index in 0..segment.stripes() {
@@ -96,7 +101,7 @@ impl<'a> ByCells<'a> {
         Ok(())
     }
 
-    fn find_in_traces(&self, part: &Part<'_>, slots: Span, hits: &mut Hits) -> Result<()> {
+    fn find_in_traces(&self, part: &SegmentRegions<'_>, slots: Span, hits: &mut Hits) -> Result<()> {
         let mut traces = TraceReader::new(part.view.segment, self.searcher.reader)?;
         traces.read_in_order();
         let mut found = Vec::new();
@@ -121,7 +126,10 @@ impl<'a> ByCells<'a> {
     }
 
     #[inline]
-    fn add(&self, part: &Part<'_>, hit: Hit, unit: UnitId, hits: &mut Hits) -> Result<()> {
+    fn add(&self, part: &SegmentRegions<'_>, hit: Hit, unit: UnitId, hits: &mut Hits) -> Result<()> {
+        if hits.is_excluded(hit.number) {
+            return Ok(());
+        }
         if part.kept.is_some_and(|kept| kept.is_doubtful(unit)) {
             let kept_spans = self.kept_spans(part.view.segment, hit.number, unit, hit.span)?;
             kept_spans.into_iter().for_each(|span| hits.push(Hit { span, ..hit }));
@@ -147,7 +155,7 @@ impl<'a> ByCells<'a> {
 
 impl HitSource for ByCells<'_> {
     fn slots(&self) -> Span {
-        self.parts.iter().fold(Span::default(), |slots, part| slots.cover(part.view.slots))
+        self.segments.iter().fold(Span::default(), |slots, part| slots.cover(part.view.slots))
     }
 
     fn least_detail_is_enough(&self) -> bool {
@@ -155,7 +163,7 @@ impl HitSource for ByCells<'_> {
     }
 
     fn find(&mut self, stretch: Span, hits: &mut Hits) -> Result<()> {
-        for part in self.parts.iter().filter(|part| part.view.slots.overlaps(stretch)) {
+        for part in self.segments.iter().filter(|part| part.view.slots.overlaps(stretch)) {
             let slots = part.view.slots.intersect(stretch);
             if self.searcher.uses_postings() {
                 self.find_in_postings(part, slots, hits)?;

@@ -1,4 +1,4 @@
-//! Who is within a distance of the query.
+//! Finds who is within a distance of the query.
 //!
 //! All the query's circles go down a segment's tree of boxes together, so each page is visited once.
 
@@ -12,9 +12,9 @@ use crate::search::searcher::Searcher;
 use crate::segment::positions::BoxTree;
 use crate::segment::{Segment, SegmentReader};
 
-/// Whose positions are held against the query's.
+/// Whose positions are compared with the query's.
 #[derive(Clone, Copy)]
-pub(in crate::search) enum Others<'a> {
+pub(in crate::search) enum Candidates<'a> {
     /// Those that the tree of boxes finds.
     Near,
     /// Everybody's, track by track.
@@ -26,14 +26,20 @@ pub(in crate::search) enum Others<'a> {
 pub(in crate::search) struct ByDistance<'a> {
     searcher: &'a Searcher<'a>,
     circles: Circles,
-    others: Others<'a>,
+    candidates: Candidates<'a>,
     pub tracks_read: u64,
 }
 
 impl<'a> ByDistance<'a> {
-    /// With `measures`, each hit's detail is its distance.
-    pub fn new(searcher: &'a Searcher<'a>, fixes: &[Fix], radius: Radius, others: Others<'a>, measures: bool) -> Self {
-        Self { searcher, circles: Circles::new(fixes, radius, measures), others, tracks_read: 0 }
+    /// With `reports_distances`, each hit's detail is its distance.
+    pub fn new(
+        searcher: &'a Searcher<'a>,
+        fixes: &[Fix],
+        radius: Radius,
+        candidates: Candidates<'a>,
+        reports_distances: bool,
+    ) -> Self {
+        Self { searcher, circles: Circles::new(fixes, radius, reports_distances), candidates, tracks_read: 0 }
     }
 
     fn scan(&mut self, segment: &Segment, slots: Span, hits: &mut Hits) -> Result<()> {
@@ -64,7 +70,7 @@ impl HitSource for ByDistance<'_> {
     }
 
     fn find(&mut self, stretch: Span, hits: &mut Hits) -> Result<()> {
-        if let Others::One(number, fixes) = self.others {
+        if let Candidates::One(number, fixes) = self.candidates {
             let during: Vec<Fix> = fixes.iter().copied().filter(|fix| fix.span.overlaps(stretch)).collect();
             self.circles.check_track(number, &during, stretch, hits);
             return Ok(());
@@ -72,9 +78,9 @@ impl HitSource for ByDistance<'_> {
         let searcher = self.searcher;
         for segment in searcher.set.segments.iter().filter(|it| it.fixes() > 0 && it.live_slots().overlaps(stretch)) {
             let slots = segment.live_slots().intersect(stretch);
-            match self.others {
-                Others::Near => {
-                    Descent::new(BoxTree::new(segment, searcher.reader)?, &self.circles, slots).run(hits)?
+            match self.candidates {
+                Candidates::Near => {
+                    BoxSearch::new(BoxTree::new(segment, searcher.reader)?, &self.circles, slots).run(hits)?
                 }
                 _ => self.scan(segment, slots, hits)?,
             }
@@ -84,11 +90,11 @@ impl HitSource for ByDistance<'_> {
 }
 
 /// One search of one tree.
-struct Descent<'a> {
+struct BoxSearch<'a> {
     tree: BoxTree<'a>,
     circles: &'a Circles,
     slots: Span,
-    /// For each box on the path from the root, the bundles that meet it.
+    /// A stack with a list for each box on the path from the root: the bundles of circles that meet that box.
     bundles: Vec<u32>,
     /// The pages that wait to be fetched together, and for each its part of `page_circles`.
     pages: Vec<u64>,
@@ -96,7 +102,7 @@ struct Descent<'a> {
     page_circles: Vec<u32>,
 }
 
-impl<'a> Descent<'a> {
+impl<'a> BoxSearch<'a> {
     fn new(tree: BoxTree<'a>, circles: &'a Circles, slots: Span) -> Self {
         let bundles = circles.bundles_during(slots).collect();
         Self { tree, circles, slots, bundles, pages: Vec::new(), page_parts: Vec::new(), page_circles: Vec::new() }
@@ -107,7 +113,7 @@ impl<'a> Descent<'a> {
         self.check_pages(hits)
     }
 
-    /// `bundles` are those that meet the parent.
+    /// `bundles` is the part of the stack that lists the bundles which meet the parent.
     fn visit_children(&mut self, layer: usize, parent: u64, bundles: Range<usize>, hits: &mut Hits) -> Result<()> {
         for row in self.tree.children(layer, parent) {
             let stored = self.tree.bounds(layer, row)?;
@@ -120,12 +126,10 @@ impl<'a> Descent<'a> {
                 continue;
             }
             for at in bundles.clone() {
-                if self
-                    .circles
-                    .in_bundle_near(self.bundles[at], &bounds)
-                    .any(|circle| self.circles.meets(circle, &bounds))
-                {
-                    self.bundles.push(self.bundles[at]);
+                let bundle = self.bundles[at];
+                let mut circles = self.circles.in_bundle_near(bundle, &bounds);
+                if circles.any(|circle| self.circles.meets(circle, &bounds)) {
+                    self.bundles.push(bundle);
                 }
             }
             if self.bundles.len() > bundles.end {

@@ -1,32 +1,35 @@
-//! The query's fixes as circles, against which other fixes are held.
+//! The query's fixes as circles, and the test of whether another entity's fix lies in one of them.
 
 use std::ops::Range;
 
 use super::hits::{Hit, Hits};
 use crate::model::{Bounds, EntityNumber, Fix, Point, Radius, Span};
 
-/// How many circles that follow each other in time share a box, by which most tests of them are skipped.
+/// This many circles that follow each other in time make a bundle. One test of the box around a bundle mostly saves
+/// the tests of its circles.
 const BUNDLE: usize = 8;
 
-/// One across the date line is there twice, with a box on either side.
+/// A circle that crosses the date line is listed twice, with a box on either side.
 struct Circle {
     bounds: Bounds,
     centre: Point,
+    /// From [`Radius::cosine_at`].
     cosine: f64,
 }
 
 pub(super) struct Circles {
     radius: Radius,
     /// Whether hits have their distances, and not only their slots.
-    measures: bool,
+    reports_distances: bool,
     /// Sorted by first slot.
     circles: Vec<Circle>,
+    /// The box around each bundle.
     bundles: Vec<Bounds>,
 }
 
 impl Circles {
     /// Takes fixes sorted by first slot.
-    pub fn new(fixes: &[Fix], radius: Radius, measures: bool) -> Self {
+    pub fn new(fixes: &[Fix], radius: Radius, reports_distances: bool) -> Self {
         let mut circles = Vec::with_capacity(fixes.len());
         for &fix in fixes {
             let cosine = radius.cosine_at(fix.point);
@@ -34,7 +37,7 @@ impl Circles {
         }
         let cover = |bundle: &[Circle]| bundle.iter().map(|circle| circle.bounds).reduce(Bounds::cover);
         let bundles = circles.chunks(BUNDLE).filter_map(cover).collect();
-        Self { radius, measures, circles, bundles }
+        Self { radius, reports_distances, circles, bundles }
     }
 
     pub fn slots(&self) -> Span {
@@ -76,7 +79,7 @@ impl Circles {
         self.circles[circle as usize].bounds.meets(bounds)
     }
 
-    /// Holds one fix, cut to some slots, against some of the circles.
+    /// Adds the hits of one fix, cut to some slots, in some of the circles.
     #[inline(always)]
     pub fn check(&self, circles: &[u32], number: EntityNumber, fix: Fix, slots: Span, hits: &mut Hits) {
         if hits.is_excluded(number) {
@@ -84,21 +87,23 @@ impl Circles {
         }
         let bounds = Bounds::of(fix);
         for &circle in circles {
-            if self.meets(circle, &bounds) && self.decide(&self.circles[circle as usize], number, fix, slots, hits) {
+            if self.meets(circle, &bounds)
+                && self.test_distance(&self.circles[circle as usize], number, fix, slots, hits)
+            {
                 return;
             }
         }
     }
 
-    /// Says whether other circles can add nothing for this fix.
+    /// Adds a hit if the fix lies in the circle. Returns true if other circles can then add nothing for this fix.
     #[inline(never)]
-    fn decide(&self, circle: &Circle, number: EntityNumber, fix: Fix, slots: Span, hits: &mut Hits) -> bool {
+    fn test_distance(&self, circle: &Circle, number: EntityNumber, fix: Fix, slots: Span, hits: &mut Hits) -> bool {
         let wanted = fix.span.intersect(slots);
         let span = wanted.intersect(circle.bounds.span);
         if span.is_empty() {
             return false;
         }
-        if self.measures {
+        if self.reports_distances {
             if let Some(metres) = self.radius.distance_within(circle.centre, fix.point) {
                 hits.push(Hit { number, span, detail: metres.to_bits() });
             }
@@ -111,9 +116,10 @@ impl Circles {
         is_within && span == wanted
     }
 
-    /// Holds a whole track, sorted by first slot, against the circles that it overlaps in time.
+    /// Adds the hits of a whole track, sorted by first slot. A fix is tested in the circles that it overlaps in time.
     pub fn check_track(&self, number: EntityNumber, fixes: &[Fix], slots: Span, hits: &mut Hits) {
         let span_of = |circle: u32| self.circles[circle as usize].bounds.span;
+        // The circles that overlap the fix in time, and how many circles start no later than the fix does.
         let mut current = Vec::new();
         let mut started = 0;
         for &fix in fixes {

@@ -20,24 +20,26 @@ pub(in crate::search) trait HitSource {
     /// Whether, of the hits of one entity with one span, only that with the least detail matters.
     fn least_detail_is_enough(&self) -> bool;
 
-    /// Finds the hits in a stretch of time, cut to it. It may stop once they are full.
+    /// Finds the hits in a stretch of time, cut to it. It may stop once they are full. It passes over the entities that
+    /// [`Hits::is_excluded`] names, and does so before any costly test of them.
     fn find(&mut self, stretch: Span, hits: &mut Hits) -> Result<()>;
 }
 
+/// The hits of one stretch of time.
 pub(in crate::search) struct Hits {
     list: Vec<Hit>,
+    /// When the list gets this long, its repeats are dropped. If more than half of it is left, it is full.
     limit: usize,
     least_detail_is_enough: bool,
     excluded: [Option<EntityNumber>; 2],
+    /// Once it is full, hits are lost, and the search starts again with a shorter stretch.
     is_full: bool,
 }
 
 impl Hits {
     #[inline]
     pub fn push(&mut self, hit: Hit) {
-        if self.is_excluded(hit.number) {
-            return;
-        }
+        debug_assert!(!self.is_excluded(hit.number));
         if let Some(last) = self.list.last_mut().filter(|last| is_repeat(last, &hit, self.least_detail_is_enough)) {
             last.detail = last.detail.min(hit.detail);
         } else if !self.is_full {
@@ -90,24 +92,25 @@ pub(in crate::search) fn for_each_entity(
     let least_detail_is_enough = source.least_detail_is_enough();
     let mut hits =
         Hits { list: Vec::new(), limit: searcher.settings.max_hits, least_detail_is_enough, excluded, is_full: false };
-    let mut left = source.slots();
-    let mut length = left.len() as Slot;
-    while !left.is_empty() {
-        let stretch = Span { end: left.end.min(left.first + length), ..left };
+    let mut remaining = source.slots();
+    let mut stretch_length = remaining.len() as Slot;
+    while !remaining.is_empty() {
+        let stretch = Span { end: remaining.end.min(remaining.first + stretch_length), ..remaining };
         hits.list.clear();
         hits.is_full = false;
         source.find(stretch, &mut hits)?;
         if hits.is_full {
             match hits.early_start() - stretch.first {
+                // The first slot alone has too many hits, so no shorter stretch would help.
                 0 => hits.limit *= 2,
-                shorter => length = shorter,
+                shorter => stretch_length = shorter,
             }
             continue;
         }
         if hits.list.len() < hits.limit / 5 {
-            length = (2 * length).min(left.len() as Slot);
+            stretch_length = (2 * stretch_length).min(remaining.len() as Slot);
         }
-        left.first = stretch.end;
+        remaining.first = stretch.end;
         hits.drop_repeats();
         for of_one_entity in hits.list.chunk_by_mut(|a, b| a.number == b.number) {
             let number = of_one_entity[0].number;
@@ -117,4 +120,20 @@ pub(in crate::search) fn for_each_entity(
         }
     }
     Ok(())
+}
+
+/// As [`for_each_entity`], but only for the entities that pass the query's `among` and `except`.
+pub(in crate::search) fn for_each_eligible_entity(
+    searcher: &Searcher<'_>,
+    source: &mut dyn HitSource,
+    excluded: [Option<EntityNumber>; 2],
+    mut visit: impl FnMut(&[Hit]) -> Result<()>,
+) -> Result<()> {
+    let eligible = &searcher.prepared.eligible;
+    for_each_entity(
+        searcher,
+        source,
+        excluded,
+        |hits| if eligible.allows(hits[0].number) { visit(hits) } else { Ok(()) },
+    )
 }

@@ -1,6 +1,6 @@
 //! Finds the slots in which other entities are together with a query: at a level's cells, or within a distance.
 //!
-//! There can be any number of them, so they are found a stretch of time at a time.
+//! A run of such slots is a hit. There can be any number of hits, so they are found a stretch of time at a time.
 
 mod by_cells;
 mod by_distance;
@@ -8,5 +8,5 @@ mod circles;
 mod hits;
 
 pub(super) use by_cells::ByCells;
-pub(super) use by_distance::{ByDistance, Others};
-pub(super) use hits::{Hit, HitSource, for_each_entity};
+pub(super) use by_distance::{ByDistance, Candidates};
+pub(super) use hits::{Hit, HitSource, for_each_eligible_entity, for_each_entity};
