@@ -8,7 +8,8 @@ use crate::storage::varint;
 
 /// The decoder loads this many bytes at each record, so a trace is followed by as many.
 pub(in crate::segment) const PADDING: usize = 16;
-/// In the third width: each record ends in a byte of `shared` and `depth`. Without it, pieces count at every level.
+/// A flag in the header's third width. It says that each record ends in a byte of `shared` and `depth`. Without it,
+/// pieces count at every level.
 const HAS_LEVELS: u8 = 0x80;
 const MAX_SLOT_BITS: u8 = 41;
 
@@ -17,9 +18,10 @@ pub(crate) fn encode_trace(pieces: &[Piece], levels: usize, out: &mut Vec<u8>) {
     let Some(start) = pieces.first().map(|piece| piece.span.first) else { return };
     let least_unit = pieces.iter().map(|piece| piece.unit).min().unwrap_or(0);
     let fields = || {
-        pieces.iter().scan(start, move |previous, piece| {
-            let gap = piece.span.first - std::mem::replace(previous, piece.span.first);
-            Some([gap as u64, piece.span.len() - 1, u64::from(piece.unit - least_unit)])
+        let previous_firsts = std::iter::once(start).chain(pieces.iter().map(|piece| piece.span.first));
+        pieces.iter().zip(previous_firsts).map(move |(piece, previous_first)| {
+            let gap = piece.span.first - previous_first;
+            [gap as u64, piece.span.len() - 1, u64::from(piece.unit - least_unit)]
         })
     };
     let all_bits = fields().fold([0; 3], |all, fields| std::array::from_fn(|at| all[at] | fields[at]));
@@ -30,10 +32,14 @@ pub(crate) fn encode_trace(pieces: &[Piece], levels: usize, out: &mut Vec<u8>) {
     out.extend([gap_bits, length_bits, if has_levels { unit_bits | HAS_LEVELS } else { unit_bits }]);
     let record_bytes = record_bytes(gap_bits + length_bits + unit_bits, has_levels);
     for (piece, [gap, length, unit]) in pieces.iter().zip(fields()) {
-        let levels = if has_levels { piece.shared | (piece.depth - 1) << 4 } else { 0 };
-        let record =
-            ((u128::from(levels) << unit_bits | u128::from(unit)) << length_bits | u128::from(length)) << gap_bits;
-        out.extend_from_slice(&(record | u128::from(gap)).to_le_bytes());
+        let levels_byte = if has_levels { piece.shared | (piece.depth - 1) << 4 } else { 0 };
+        // The gap ends up in the lowest bits.
+        let mut record = u128::from(levels_byte);
+        record = record << unit_bits | u128::from(unit);
+        record = record << length_bits | u128::from(length);
+        record = record << gap_bits | u128::from(gap);
+        // Appending all sixteen bytes and cutting some off again is quicker than a copy of varying length.
+        out.extend_from_slice(&record.to_le_bytes());
         out.truncate(out.len() - (size_of::<u128>() - record_bytes));
     }
 }
@@ -44,7 +50,7 @@ fn record_bytes(field_bits: u8, has_levels: bool) -> usize {
 
 /// What a segment's pieces must keep to.
 #[derive(Clone, Copy)]
-pub(in crate::segment) struct Limits {
+pub(in crate::segment) struct TraceLimits {
     pub levels: u8,
     pub units: u32,
     pub slots: Span,
@@ -55,7 +61,7 @@ pub(in crate::segment) struct Limits {
 #[inline]
 pub(in crate::segment) fn decode_trace(
     padded: &[u8],
-    limits: Limits,
+    limits: TraceLimits,
     until: Slot,
     mut visit: impl FnMut(Piece),
 ) -> Option<()> {
@@ -103,9 +109,9 @@ pub(in crate::segment) fn decode_trace(
 mod tests {
     use super::*;
 
-    const LIMITS: Limits = Limits { levels: 16, units: u32::MAX, slots: Span::ALL };
+    const LIMITS: TraceLimits = TraceLimits { levels: 16, units: u32::MAX, slots: Span::ALL };
 
-    fn decode(bytes: &[u8], limits: Limits) -> Option<Vec<Piece>> {
+    fn decode(bytes: &[u8], limits: TraceLimits) -> Option<Vec<Piece>> {
         let mut pieces = Vec::new();
         decode_trace(&[bytes, &[0xFF; PADDING]].concat(), limits, Slot::MAX, |piece| pieces.push(piece))?;
         Some(pieces)
@@ -138,7 +144,7 @@ mod tests {
         let bytes = [1, 5, 2, 1, 3, 0b000_100, 0b100_011];
         let piece = |first, end, unit| Piece { span: Span { first, end }, unit, shared: 0, depth: 16 };
         assert_eq!(decode(&bytes, LIMITS), Some(vec![piece(-1, 1, 5), piece(2, 3, 9)]));
-        assert_eq!(decode(&bytes, Limits { units: 9, ..LIMITS }), None);
+        assert_eq!(decode(&bytes, TraceLimits { units: 9, ..LIMITS }), None);
         assert_eq!(decode(&bytes[..5], LIMITS), None);
     }
 }

@@ -4,6 +4,6 @@ mod encoding;
 mod stream;
 
 pub(crate) use encoding::encode_trace;
-pub(super) use encoding::{Limits, PADDING, decode_trace};
+pub(super) use encoding::{PADDING, TraceLimits, decode_trace};
 pub(super) use stream::TraceWriter;
 pub(crate) use stream::{LeafPosition, TraceReader};

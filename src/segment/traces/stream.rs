@@ -1,6 +1,6 @@
 //! One stream of all a segment's traces in leaf order, and a table of where each lies.
 
-use super::{Limits, PADDING, decode_trace};
+use super::{PADDING, TraceLimits, decode_trace};
 use crate::error::{Error, Result};
 use crate::model::{EntityNumber, MAX_STRIPE_ENTITIES, Piece, Slot};
 use crate::segment::footer::TraceTables;
@@ -47,24 +47,74 @@ struct OpenStream<'a> {
     locations: PackedReader<'a>,
 }
 
-pub(crate) struct TraceReader<'a> {
+impl<'a> OpenStream<'a> {
+    #[inline(never)]
+    fn new(segment: &'a Segment, reader: &'a Reader<'a>, first_position: u32, in_order: bool) -> Result<Self> {
+        let tables = if segment.format_1.is_some() {
+            let mut stripes = segment.cursor::<format_1::StripeRow>(reader, segment.footer.stripes)?;
+            let stripe = u64::from(first_position) / MAX_STRIPE_ENTITIES as u64;
+            stripes.get::<format_1::StripeRow>(stripe)?.trace_tables()
+        } else {
+            segment.footer.traces
+        };
+        let mut bytes = segment.cursor::<u8>(reader, tables.stream)?;
+        let mut locations = segment.table(reader, tables.locations)?;
+        if in_order {
+            bytes.expect_all();
+            locations.expect_all();
+        }
+        Ok(Self { first_position, bytes, locations })
+    }
+
+    /// Where a trace starts in the stream, its length, and its entity's number.
+    #[inline]
+    fn location(&mut self, position: LeafPosition) -> Result<[u64; 3]> {
+        self.locations.get((position.0 - self.first_position).into())
+    }
+}
+
+/// Opens a segment's streams as they are needed, and keeps the last one open.
+struct Streams<'a> {
     segment: &'a Segment,
     reader: &'a Reader<'a>,
-    /// The stream last used, and the one before it.
-    recent: Vec<OpenStream<'a>>,
+    open: Option<OpenStream<'a>>,
     in_order: bool,
+}
+
+impl<'a> Streams<'a> {
+    /// The stream that has the trace at a position.
+    #[inline]
+    fn holding(&mut self, position: LeafPosition) -> Result<&mut OpenStream<'a>> {
+        let first_position = match self.segment.format_1 {
+            Some(_) => position.0 - position.0 % MAX_STRIPE_ENTITIES as u32,
+            None => 0,
+        };
+        if self.open.as_ref().is_some_and(|stream| stream.first_position != first_position) {
+            self.open = None;
+        }
+        match &mut self.open {
+            Some(stream) => Ok(stream),
+            closed => Ok(closed.insert(OpenStream::new(self.segment, self.reader, first_position, self.in_order)?)),
+        }
+    }
+}
+
+pub(crate) struct TraceReader<'a> {
+    segment: &'a Segment,
+    streams: Streams<'a>,
     padded_trace: Vec<u8>,
 }
 
 impl<'a> TraceReader<'a> {
     pub fn new(segment: &'a Segment, reader: &'a Reader<'a>) -> Result<Self> {
-        Ok(Self { segment, reader, recent: Vec::new(), in_order: false, padded_trace: Vec::new() })
+        let streams = Streams { segment, reader, open: None, in_order: false };
+        Ok(Self { segment, streams, padded_trace: Vec::new() })
     }
 
     /// Announces that traces will be read one after another, so that pages can be read many at a time.
     pub fn read_in_order(&mut self) {
-        self.in_order = true;
-        self.recent.clear();
+        self.streams.in_order = true;
+        self.streams.open = None;
     }
 
     /// Whose trace this is.
@@ -73,74 +123,40 @@ impl<'a> TraceReader<'a> {
         if self.segment.format_1.is_some() {
             return Ok(EntityNumber(self.segment.first_number().0 + position.0));
         }
-        let [_, _, number] = self.location(position)?;
+        let [_, _, number] = self.streams.holding(position)?.location(position)?;
         u32::try_from(number).map(EntityNumber).map_err(|_| self.damaged_location("a number is out of range"))
     }
 
     pub fn bytes_at(&mut self, position: LeafPosition) -> Result<u64> {
-        self.location(position).map(|[_, length, _]| length)
+        self.streams.holding(position)?.location(position).map(|[_, length, _]| length)
     }
 
     /// Visits the pieces of a trace that start before `until`, in order of time. Expired ones are among them.
     #[inline]
     pub fn for_each_piece(&mut self, position: LeafPosition, until: Slot, visit: impl FnMut(Piece)) -> Result<()> {
-        let [start, length, _] = self.location(position)?;
-        let Self { segment, recent, padded_trace, .. } = self;
-        let stream = &mut recent[0].bytes;
+        let Self { segment, streams, padded_trace } = self;
+        let stream = streams.holding(position)?;
+        let [start, length, _] = stream.location(position)?;
         padded_trace.clear();
-        stream.copy(start, length, padded_trace)?;
+        stream.bytes.copy(start, length, padded_trace)?;
         padded_trace.extend([0; PADDING]);
-        let limits = Limits { levels: segment.levels as u8, units: segment.units(), slots: segment.slots() };
-        decode_trace(padded_trace, limits, until, visit).ok_or_else(|| stream.damaged("a trace is malformed"))
+        let limits = TraceLimits { levels: segment.levels as u8, units: segment.units(), slots: segment.slots() };
+        decode_trace(padded_trace, limits, until, visit).ok_or_else(|| stream.bytes.damaged("a trace is malformed"))
     }
 
     /// An error that names the page of the trace last read.
     pub fn damaged(&self, problem: &str) -> Error {
-        self.recent.first().map_or_else(|| self.segment.damaged(problem), |stream| stream.bytes.damaged(problem))
+        match &self.streams.open {
+            Some(stream) => stream.bytes.damaged(problem),
+            None => self.segment.damaged(problem),
+        }
     }
 
     /// An error that names the page of the location last read.
     pub fn damaged_location(&self, problem: &str) -> Error {
-        self.recent.first().map_or_else(|| self.segment.damaged(problem), |stream| stream.locations.damaged(problem))
-    }
-
-    /// Leaves the position's stream the first of the recent ones.
-    #[inline]
-    fn location(&mut self, position: LeafPosition) -> Result<[u64; 3]> {
-        let first_position = match self.segment.format_1 {
-            Some(_) => position.0 - position.0 % MAX_STRIPE_ENTITIES as u32,
-            None => 0,
-        };
-        if self.recent.first().is_none_or(|stream| stream.first_position != first_position) {
-            self.turn_to(first_position)?;
+        match &self.streams.open {
+            Some(stream) => stream.locations.damaged(problem),
+            None => self.segment.damaged(problem),
         }
-        self.recent[0].locations.get((position.0 - first_position).into())
-    }
-
-    fn turn_to(&mut self, first_position: u32) -> Result<()> {
-        if self.recent.last().is_none_or(|stream| stream.first_position != first_position) {
-            let stream = self.open(first_position)?;
-            self.recent.truncate(1);
-            self.recent.push(stream);
-        }
-        self.recent.reverse();
-        Ok(())
-    }
-
-    fn open(&self, first_position: u32) -> Result<OpenStream<'a>> {
-        let (segment, reader) = (self.segment, self.reader);
-        let mut tables = segment.footer.traces;
-        if segment.format_1.is_some() {
-            let mut stripes = segment.cursor::<format_1::StripeRow>(reader, segment.footer.stripes)?;
-            let stripe = u64::from(first_position) / MAX_STRIPE_ENTITIES as u64;
-            tables = stripes.get::<format_1::StripeRow>(stripe)?.trace_tables();
-        }
-        let mut bytes = segment.cursor::<u8>(reader, tables.stream)?;
-        let mut locations = segment.table(reader, tables.locations)?;
-        if self.in_order {
-            bytes.expect_all();
-            locations.expect_all();
-        }
-        Ok(OpenStream { first_position, bytes, locations })
     }
 }

@@ -9,7 +9,7 @@ use crate::segment::LeafPosition;
 use crate::segment::footer::{Footer, QUANTILES, StripeRow};
 use crate::segment::postings::{KeySpace, PostingsWriter};
 use crate::segment::stripes::{EntityRow, RowWriter, TrackRow};
-use crate::segment::traces::{Limits, PADDING, decode_trace};
+use crate::segment::traces::{PADDING, TraceLimits, decode_trace};
 use crate::storage::{PageWriter, Spool};
 
 /// About how many pieces the quantiles of a segment's times are taken from.
@@ -18,7 +18,7 @@ const SAMPLED_PIECES: u64 = 2048;
 /// Writes the rows and the postings of one stripe after another.
 pub(super) struct StripeWriter<'a> {
     striping: Striping,
-    limits: Limits,
+    limits: TraceLimits,
     first_stripe: Option<u32>,
     open_stripe: Option<u32>,
     rows: RowWriter,
@@ -38,7 +38,7 @@ impl<'a> StripeWriter<'a> {
             || PostingsWriter::new(key_space, plan.forest, levels, plan.striping, plan.scratch, plan.budget / 8 * 7);
         Self {
             striping: plan.striping,
-            limits: Limits { levels: levels as u8, units: plan.forest.units().len() as u32, slots: totals.slots },
+            limits: TraceLimits { levels: levels as u8, units: plan.forest.units().len() as u32, slots: totals.slots },
             first_stripe: None,
             open_stripe: None,
             rows: RowWriter::new(levels, totals.slots.end),
@@ -113,7 +113,8 @@ impl<'a> StripeWriter<'a> {
 
 /// A sample of the slots at which pieces end. It is drawn by hash, since every n-th piece may be every trace's first.
 struct EndSample {
-    /// A piece is taken if its hash has none of these bits. That of the first piece has none at all.
+    /// A piece is taken if its hash has none of these bits. The first piece has the hash 0, so the sample is never
+    /// empty.
     rejecting_bits: u32,
     offered: u32,
     ends: Vec<Slot>,
