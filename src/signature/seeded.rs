@@ -147,10 +147,15 @@ mod tests {
             let mut signature = Signature::new(LEVELS, 20);
             family.sign(&pieces, &forest, &mut signature);
             for piece in &pieces {
-                let keys = || forest.ancestry(piece.unit).map(|(_, unit)| family.cell_key(unit.hash, piece.span.first));
-                for level in 0..usize::from(piece.depth) {
-                    for (index, value) in signature.values(level).enumerate() {
-                        assert!(keys().map(|key| family.draw(index, key)).max() >= Some(value), "seed {seed}");
+                let mut path: Vec<u32> = forest.ancestry(piece.unit).map(|(_, unit)| unit.hash).collect();
+                path.reverse();
+                for slot in piece.span.first..piece.span.end {
+                    for level in 0..path.len() {
+                        let keys: Vec<u32> = path[..=level].iter().map(|&unit| family.cell_key(unit, slot)).collect();
+                        for (index, value) in signature.values(level).enumerate() {
+                            let hash = keys.iter().map(|&key| family.draw(index, key)).max();
+                            assert!(hash >= Some(value), "seed {seed}");
+                        }
                     }
                 }
             }
