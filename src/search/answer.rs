@@ -1,4 +1,4 @@
-//! What comes back.
+//! The answer to a query for the top k: its matches, and what it cost.
 
 use std::time::Duration;
 
@@ -66,6 +66,7 @@ impl Answer {
     }
 }
 
+/// Sorts matches as an answer has them, and keeps the first `k`.
 pub(super) fn keep_best(matches: &mut Vec<Match>, k: usize) {
     matches.sort_by(|a, b| b.score.total_cmp(&a.score).then_with(|| a.entity.cmp(&b.entity)));
     matches.truncate(k);

@@ -30,7 +30,7 @@ impl<'a> Comparer<'a> {
     #[inline]
     pub fn check(&self, context: &mut Context<'_>, turn: usize, position: LeafPosition) -> Result<()> {
         let number = context.segments[self.turns[turn].view].traces.number_at(position)?;
-        if !self.is_due(context, turn, number)? {
+        if !self.is_to_be_compared(context, turn, number)? {
             return Ok(());
         }
         context.entities_checked += 1;
@@ -43,8 +43,9 @@ impl<'a> Comparer<'a> {
         Ok(())
     }
 
+    /// Whether this is the first turn that has the entity, and the entity is live and may be in the answer.
     #[inline]
-    fn is_due(&self, context: &mut Context<'_>, turn: usize, number: EntityNumber) -> Result<bool> {
+    fn is_to_be_compared(&self, context: &mut Context<'_>, turn: usize, number: EntityNumber) -> Result<bool> {
         for earlier in &self.turns[..turn] {
             if context.segments[earlier.view].rows.contains(number)? {
                 return Ok(false);

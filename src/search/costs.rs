@@ -11,6 +11,7 @@ pub(super) const POSTINGS_PAGE: f64 = 4000.0;
 /// Fetching one entity's stored sizes, and the same for each entity of a stripe in turn.
 pub(super) const ROW_AT_RANDOM: f64 = 60.0;
 pub(super) const ROW_IN_ORDER: f64 = 20.0;
+/// Reading and bounding one node of the tree.
 pub(super) const NODE: f64 = 100.0;
 /// Hashing one cell under one function.
 pub(super) const HASH: f64 = 1.5;

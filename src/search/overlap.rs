@@ -9,7 +9,8 @@ use crate::model::{Counts, Piece, Span};
 
 const MAX_BUCKETS: u64 = 1 << 13;
 
-/// A range cut into equal buckets, each with a bit for every root of the query that touches it, modulo 32.
+/// A range of units or of slots, cut into equal buckets. A bucket has bit `n % 32` set if the query's n-th unit of
+/// level 0, its n-th root, touches the bucket.
 struct Buckets {
     start: i64,
     shift: u32,
@@ -36,7 +37,7 @@ impl Buckets {
 
 pub(super) struct OverlapCounter<'a> {
     cells: &'a QueryCells,
-    /// Nearly every piece is far from the query in place or in time, and these two tables tell so at a glance.
+    /// Nearly every piece is far from the query in place or in time, which these two tables tell without a search.
     by_unit: Buckets,
     by_slot: Buckets,
     owners: UnitOwners,
@@ -61,6 +62,7 @@ impl<'a> OverlapCounter<'a> {
     pub fn add(&self, piece: Piece, overlap: &mut Counts) {
         let Span { first, end } = piece.span;
         let (first_bucket, last_bucket) = (self.by_slot.index(first), self.by_slot.index(end - 1));
+        // A long piece is not worth a look at all its buckets, so it is taken to meet every root in time.
         let roots_between = if last_bucket - first_bucket > 1 { u32::MAX } else { 0 };
         let roots_then = self.by_slot.roots[first_bucket] | self.by_slot.roots[last_bucket] | roots_between;
         let roots_there = self.by_unit.roots[self.by_unit.index(piece.unit.into())];

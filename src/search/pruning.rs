@@ -12,16 +12,19 @@ use crate::model::{Counts, MAX_LEVELS, Slot, Span, unit_hash};
 use crate::segment::UnitReader;
 use crate::signature::{HashFamily, Route};
 
-/// Ruling out fewer cells only loosens a bound, so both of these cap memory and change no answer. A node rules out
-/// about ln(n_h) cells, which tells nothing about a query that is longer than this.
+// Ruling out fewer cells only loosens a bound, so these two limits cap memory and change no answer.
+
+/// The most cells of the query that are hashed. A node rules out about ln(n_h) cells, which tells nothing about a
+/// query that is longer than this.
 const MAX_CELLS: u64 = 1 << 16;
+/// The most cells in all the lists of [`LowestCells`] together.
 const MAX_LISTED: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 struct Cell {
-    /// Its parent's place among the cells of the level above.
+    /// Its parent's index among the cells of the level above.
     parent: u32,
-    /// Its place in `levels_in_preorder`.
+    /// Its index in `levels_in_preorder`.
     preorder: u32,
 }
 
@@ -31,10 +34,11 @@ struct Level {
     keys: Vec<u32>,
 }
 
-/// The cells of one level that hash below `limit` under one function: hash and preorder, in order.
+/// The cells of one level that hash below `limit` under one function.
 #[derive(Clone, Default)]
-struct Lowest {
+struct LowestCells {
     limit: u32,
+    /// The hash and the index in preorder of each, by rising hash.
     cells: Box<[(u32, u32)]>,
 }
 
@@ -44,9 +48,10 @@ pub(super) struct Pruner<'a> {
     /// The level of every cell, slot by slot and depth first, so that the cells inside one follow it.
     levels_in_preorder: Vec<u8>,
     /// By level and function, made when a node first needs them.
-    lowest: Vec<Lowest>,
-    /// The cells that the current path rules out hold the current round.
+    lowest: Vec<LowestCells>,
+    /// For each cell, the last round in which a path ruled it out.
     ruled_out_in: Vec<u64>,
+    /// Each new path starts a round, which saves clearing the marks of the path before.
     round: u64,
     sizes: Counts,
     /// The cells that the current path leaves.
@@ -55,7 +60,7 @@ pub(super) struct Pruner<'a> {
 
 impl<'a> Pruner<'a> {
     pub fn new(query: &QueryCells, units: &mut UnitReader<'_>, hashes: &'a dyn HashFamily) -> Result<Self> {
-        let hashed_slots = Span { end: cut_off(query), ..query.slots };
+        let hashed_slots = Span { end: end_of_hashed_slots(query), ..query.slots };
         let mut unit_hashes = Vec::new();
         let mut cells = Vec::new();
         for (at, unit) in query.units.iter().enumerate() {
@@ -75,7 +80,7 @@ impl<'a> Pruner<'a> {
         }
         Ok(Self {
             hashes,
-            lowest: vec![Lowest::default(); levels.len() * hashes.count()],
+            lowest: vec![LowestCells::default(); levels.len() * hashes.count()],
             levels,
             levels_in_preorder: cells.iter().map(|&(_, at)| query.units[at].level).collect(),
             ruled_out_in: vec![0; cells.len()],
@@ -105,6 +110,8 @@ impl<'a> Pruner<'a> {
         &self.left
     }
 
+    /// The cells that are left once a node is added to the current path. With `REMEMBER`, the cells that the node rules
+    /// out are marked, so that the nodes below it do not count them again.
     #[inline]
     fn rule_out<const REMEMBER: bool>(&mut self, level: usize, route: Route) -> Counts {
         let list = level * self.hashes.count() + usize::from(route.routing_index);
@@ -121,6 +128,7 @@ impl<'a> Pruner<'a> {
         for &(_, cell) in below {
             if self.ruled_out_in[cell as usize] != self.round {
                 for inside in subtree(&self.levels_in_preorder, cell as usize) {
+                    // The remainder changes no level, and saves a bounds check.
                     left[usize::from(self.levels_in_preorder[inside]) % MAX_LEVELS] -= 1;
                     if REMEMBER {
                         self.ruled_out_in[inside] = self.round;
@@ -131,8 +139,8 @@ impl<'a> Pruner<'a> {
         left
     }
 
-    /// Looks well past the node's value, so that the list is seldom made again.
-    fn list_lowest(&self, level: usize, route: Route) -> Lowest {
+    /// Lists the cells that hash below four times the node's value, so that the list seldom has to be made again.
+    fn list_lowest(&self, level: usize, route: Route) -> LowestCells {
         let (mut hashes, mut above) = (Vec::new(), Vec::<u32>::new());
         for cells in &self.levels[..=level] {
             std::mem::swap(&mut hashes, &mut above);
@@ -142,11 +150,11 @@ impl<'a> Pruner<'a> {
             }
         }
         let limit = route.value.saturating_mul(4);
-        let cells = hashes.into_iter().zip(&self.levels[level].cells).filter(|&(hash, _)| hash < limit);
-        let mut cells: Vec<_> = cells.map(|(hash, cell)| (hash, cell.preorder)).collect();
+        let hashed = hashes.into_iter().zip(&self.levels[level].cells).map(|(hash, cell)| (hash, cell.preorder));
+        let mut cells: Vec<_> = hashed.filter(|&(hash, _)| hash < limit).collect();
         cells.sort_unstable();
         cells.truncate(MAX_LISTED / self.lowest.len());
-        Lowest { limit, cells: cells.into() }
+        LowestCells { limit, cells: cells.into() }
     }
 }
 
@@ -159,7 +167,7 @@ fn subtree(levels_in_preorder: &[u8], cell: usize) -> Range<usize> {
 }
 
 /// The latest slot before which the query has no more than [`MAX_CELLS`].
-fn cut_off(query: &QueryCells) -> Slot {
+fn end_of_hashed_slots(query: &QueryCells) -> Slot {
     let fits = |end| {
         let cells = query.units.iter().map(|unit| query.overlap(unit, Span { end, ..query.slots }));
         cells.fold(0, u64::saturating_add) <= MAX_CELLS

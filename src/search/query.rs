@@ -1,4 +1,4 @@
-//! What is asked.
+//! A query as the caller builds it, and its check against the settings of an index.
 
 use std::borrow::Cow;
 use std::convert::Infallible;
@@ -221,7 +221,7 @@ impl Query {
         Arc::make_mut(self.filters.get_or_insert_default())
     }
 
-    /// Holds the query against an index's settings.
+    /// Fails unless the query suits an index with these settings.
     pub(super) fn check(&self, schema: &Schema) -> Result<CheckedQuery<'_>> {
         if !(0.0..=1.0).contains(&self.min_score) {
             return Err(Error::invalid("min score", format!("expected a number from 0 to 1, got {}", self.min_score)));
@@ -264,7 +264,7 @@ impl Query {
     }
 }
 
-/// What the pages say about a query.
+/// The settings that the HTML reports print.
 #[cfg(feature = "report")]
 impl Query {
     pub(crate) fn distance(&self) -> Option<f64> {
@@ -291,7 +291,7 @@ impl Query {
     }
 }
 
-/// What a query comes to on one index.
+/// A query's settings in the slots and levels of one index.
 pub(super) struct CheckedQuery<'a> {
     pub window: Span,
     pub measure: Cow<'a, Measure>,

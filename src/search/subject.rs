@@ -44,8 +44,8 @@ impl<'a> Subject<'a> {
         // Where segments overlap in time, the entity's cells in one can meet other entities' cells in another.
         let mut places = Places::default();
         let mut named_runs = Vec::new();
-        for (home, pieces) in pieces_by_view.iter().enumerate() {
-            named_runs.push(runs_for_other_views(&views, home, pieces, reader, &mut places)?);
+        for (own_view, pieces) in pieces_by_view.iter().enumerate() {
+            named_runs.push(runs_for_other_views(&views, own_view, pieces, reader, &mut places)?);
         }
         for (at, (view, pieces)) in views.iter_mut().zip(pieces_by_view).enumerate() {
             let own_runs = pieces.iter().map(|piece| Run { unit: piece.unit, span: piece.span }).collect();
@@ -80,19 +80,19 @@ pub(super) fn empty_views(set: &SegmentSet, window: Span) -> Vec<SegmentView<'_>
 /// Those of one view's pieces that lie in the slots of another view, as runs at named places.
 fn runs_for_other_views(
     views: &[SegmentView<'_>],
-    home: usize,
+    own_view: usize,
     pieces: &[Piece],
     reader: &Reader<'_>,
     places: &mut Places,
 ) -> Result<Vec<Run>> {
-    let others = views[..home].iter().chain(&views[home + 1..]);
+    let others = views[..own_view].iter().chain(&views[own_view + 1..]);
     let shared_slots: Vec<Span> =
-        others.map(|other| other.slots).filter(|slots| slots.overlaps(views[home].slots)).collect();
+        others.map(|other| other.slots).filter(|slots| slots.overlaps(views[own_view].slots)).collect();
     let mut runs = Vec::new();
     if shared_slots.is_empty() {
         return Ok(runs);
     }
-    let mut importer = UnitImporter::new(views[home].segment, reader)?;
+    let mut importer = UnitImporter::new(views[own_view].segment, reader)?;
     for piece in pieces {
         if shared_slots.iter().any(|slots| slots.overlaps(piece.span)) {
             runs.push(Run { unit: importer.import(piece.unit, places)?, span: piece.span });

@@ -21,19 +21,22 @@ const ROOT: u32 = 0;
 
 /// A node whose children have not been looked at, as one number, which a heap compares without a branch.
 ///
-/// The greatest goes first: the highest bound; among equal bounds the deepest, and then the first in leaf order.
+/// The greatest goes first: the highest bound; among equal bounds the deepest, and then the first in leaf order. From
+/// the top, it has the bound (32 bits), the depth (8), the first child inverted (32), the end of the children (32) and
+/// the step (24).
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Waiting(u128);
+struct WaitingNode(u128);
 
-impl Waiting {
+impl WaitingNode {
     /// `depth` is the level of the children, or for a leaf the number of levels. `step` is the last of the node's path,
     /// or for a leaf of its parent's; the limit on the frontier keeps it within 24 bits.
     #[inline]
     fn new(bound: f64, depth: usize, children: Range<u32>, step: u32) -> Self {
         // Rounded up it is still a bound, and the bits of positive floats order as they do.
-        let bound = (bound as f32).next_up().to_bits();
-        let [bound, first, end, step] = [bound, !children.start, children.end, step].map(u128::from);
-        Self(bound << 96 | (depth as u128) << 88 | first << 56 | end << 24 | step)
+        let bound_bits = u128::from((bound as f32).next_up().to_bits());
+        let inverted_first = u128::from(!children.start);
+        let end = u128::from(children.end);
+        Self(bound_bits << 96 | (depth as u128) << 88 | inverted_first << 56 | end << 24 | u128::from(step))
     }
 
     fn upper_bound(self) -> f64 {
@@ -64,8 +67,8 @@ pub(super) struct TreeSearch<'a> {
     /// The query's cells in the segments of later turns, if there are any.
     later_cells: Option<Counts>,
     max_frontier: usize,
-    frontier: BinaryHeap<Waiting>,
-    /// The route of an inner node, and the step before it.
+    frontier: BinaryHeap<WaitingNode>,
+    /// The paths to the waiting nodes. A step is the route of an inner node and the index of its parent's step.
     steps: Vec<(Route, u32)>,
     nodes_visited: u64,
     entities_visited: u64,
@@ -106,7 +109,7 @@ impl<'a> TreeSearch<'a> {
     ) -> Result<Self> {
         let view = &context.views[views[turn]];
         let tree = TreeReader::new(view.segment, context.reader, settings.hashes.count())?;
-        let root = Waiting::new(1.0, 0, 0..tree.width(0), ROOT);
+        let root = WaitingNode::new(1.0, 0, 0..tree.width(0), ROOT);
         let mut later_cells = None;
         for &later in &views[turn + 1..] {
             add_counts(later_cells.get_or_insert_default(), &context.views[later].cells.sizes);
@@ -142,7 +145,7 @@ impl<'a> TreeSearch<'a> {
     pub fn run(&mut self, context: &mut Context<'_>, may_go_on: impl Fn(u64, u64) -> bool) -> Result<bool> {
         let mut children = Vec::new();
         // An equal bound may hide an equal score with an earlier id, so only a lower one ends the search.
-        let matters = |node: &Waiting, context: &Context<'_>| node.upper_bound() >= context.best.threshold();
+        let matters = |node: &WaitingNode, context: &Context<'_>| node.upper_bound() >= context.best.threshold();
         while self.frontier.peek().is_some_and(|node| matters(node, context)) {
             if !may_go_on(self.nodes_visited, self.entities_visited) {
                 return Ok(false);
@@ -151,19 +154,22 @@ impl<'a> TreeSearch<'a> {
             let kept_steps = self.steps.len();
             children.extend(self.frontier.pop());
             while let Some(node) = children.pop() {
+                // Going depth first, the steps after this node's belong to subtrees that are finished.
                 self.steps.truncate(kept_steps.max(node.step() as usize + 1));
                 if matters(&node, context) {
                     self.visit(&node, context, &mut children)?;
                 }
                 if !goes_depth_first {
-                    children.drain(..).for_each(|child| self.frontier.push(child));
+                    for child in children.drain(..) {
+                        self.frontier.push(child);
+                    }
                 }
             }
         }
         Ok(true)
     }
 
-    fn visit(&mut self, node: &Waiting, context: &mut Context<'_>, children: &mut Vec<Waiting>) -> Result<()> {
+    fn visit(&mut self, node: &WaitingNode, context: &mut Context<'_>, children: &mut Vec<WaitingNode>) -> Result<()> {
         let level = node.depth();
         let mut rows = node.children();
         let is_leaf = level == self.segment.levels;
@@ -194,7 +200,7 @@ impl<'a> TreeSearch<'a> {
                     self.steps.push((child.route, node.step()));
                     child_step = self.steps.len() as u32 - 1;
                 }
-                children.push(Waiting::new(bound, level + 1, child.children, child_step));
+                children.push(WaitingNode::new(bound, level + 1, child.children, child_step));
             }
         }
         Ok(())

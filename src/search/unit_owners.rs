@@ -14,8 +14,9 @@ enum Edge {
 }
 
 pub(super) struct UnitOwners {
-    /// From each of these units up to the next, `owners` has the owner.
+    /// The units of the segment at which the owner changes, sorted. The first is 0.
     edges: Vec<UnitId>,
+    /// For each edge, the query's unit that holds the units from that edge up to the next.
     owners: Vec<u32>,
 }
 

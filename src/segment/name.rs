@@ -1,4 +1,5 @@
-//! An id, or in format 1 a unit's name, in a fixed-width row: a short one stands there itself, a long one in a stream beside it.
+//! An id, or in format 1 a unit's name, in a row of fixed width. A short text stands in the row itself, and a long one
+//! in a stream beside the rows.
 
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::model::{EntityNumber, Piece, Places, Run, Span, join_runs};
 use crate::storage::Reader;
 
-/// Every call must name the same places.
+/// It remembers the places of the units that it has seen, so every call must be given the same [`Places`].
 pub(crate) struct NamedTraceReader<'a> {
     segments: Vec<(SegmentReader<'a>, UnitImporter<'a>)>,
 }

@@ -59,7 +59,7 @@ impl<'a> SegmentReader<'a> {
 
     /// Appends the entity's pieces, cut to the window and to the slots that have not expired.
     ///
-    /// The trace is held against its stored sizes, so work in proportion to its cells is safe to start on it.
+    /// The trace is checked against its stored sizes, so that a damaged length cannot start work on billions of cells.
     pub fn load(&mut self, number: EntityNumber, window: Span, pieces: &mut Vec<Piece>) -> Result<()> {
         let Some(row) = self.row_reaching(number, window)? else { return Ok(()) };
         let window = window.intersect(self.segment.live_slots());

@@ -26,13 +26,12 @@ impl SegmentSet {
 
     /// Files that an `earlier` state has open are shared, so that their pages stay in the pool.
     pub fn open(store: &Store, manifest: &Manifest, direct_io: bool, earlier: Option<&Self>) -> Result<Self> {
-        let open = |reference: FileRef, name: fn(u64) -> String| match earlier
-            .into_iter()
-            .flat_map(Self::files)
-            .find(|file| file.reference == reference)
-        {
-            Some(file) => Ok(file.clone()),
-            None => PagedFile::open(store, &name(reference.number), reference, direct_io).map(Arc::new),
+        let open = |reference: FileRef, name: fn(u64) -> String| {
+            let already_open = earlier.and_then(|set| set.files().find(|file| file.reference == reference));
+            match already_open {
+                Some(file) => Ok(file.clone()),
+                None => PagedFile::open(store, &name(reference.number), reference, direct_io).map(Arc::new),
+            }
         };
         let mut set = Self::empty(manifest);
         let mut unused_stripe = 0_u32;

@@ -104,9 +104,9 @@ impl Signature {
 
     /// Ties go to the lowest index.
     pub fn route(&self, level: usize) -> Route {
-        let ranked =
-            (0..).zip(self.values(level)).map(|(index, value): (u16, _)| u64::from(value) << 16 | u64::from(!index));
-        let best = ranked.max().unwrap_or(0);
+        // The value and the inverted index make one number, whose greatest is found without a branch.
+        let packed = |(index, value): (u16, u32)| u64::from(value) << 16 | u64::from(!index);
+        let best = (0..).zip(self.values(level)).map(packed).max().unwrap_or(0);
         Route { routing_index: !(best as u16), value: (best >> 16) as u32 }
     }
 }

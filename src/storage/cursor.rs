@@ -35,8 +35,18 @@ impl<'a> Cursor<'a> {
             return Err(file.damaged(None, "a section lies outside the file"));
         }
         let rows_per_page = (PAYLOAD_BYTES / row_bytes) as u64;
-        let (expected, ready) = Default::default();
-        Ok(Self { reader, file, first_page, rows, row_bytes, rows_per_page, page: None, held: 0..0, expected, ready })
+        Ok(Self {
+            reader,
+            file,
+            first_page,
+            rows,
+            row_bytes,
+            rows_per_page,
+            page: None,
+            held: 0..0,
+            expected: VecDeque::new(),
+            ready: Vec::new(),
+        })
     }
 
     /// A cursor over rows of one type.
@@ -53,8 +63,10 @@ impl<'a> Cursor<'a> {
     pub fn expect(&mut self, rows: Range<u64>) {
         let end = rows.end.min(self.rows).div_ceil(self.rows_per_page) + self.first_page;
         let first = (rows.start / self.rows_per_page).saturating_add(self.first_page);
+        if first >= end {
+            return;
+        }
         match self.expected.back_mut() {
-            _ if first >= end => {}
             Some(last) if (last.start..=last.end).contains(&first) => last.end = last.end.max(end),
             _ => self.expected.push_back(first..end),
         }
@@ -82,8 +94,10 @@ impl<'a> Cursor<'a> {
 
     /// The same for all rows, if one fetch can take them.
     pub fn read_all_ahead(&self) -> Result<()> {
-        let fits = self.rows.div_ceil(self.rows_per_page) <= self.rows_per_fetch() as u64;
-        self.read_ahead((0..self.rows).step_by(self.rows_per_page as usize).take_while(|_| fits))
+        if self.rows.div_ceil(self.rows_per_page) > self.rows_per_fetch() as u64 {
+            return Ok(());
+        }
+        self.read_ahead((0..self.rows).step_by(self.rows_per_page as usize))
     }
 
     pub fn is_cold(&self) -> bool {
@@ -191,6 +205,7 @@ impl<'a> Cursor<'a> {
         self.file.damaged(page, problem)
     }
 
+    /// The end of some rows. It is damage if they reach past the section.
     #[inline]
     fn end_of(&self, first: u64, count: u64) -> Result<u64> {
         let end = first.checked_add(count).filter(|&end| end <= self.rows);
@@ -224,6 +239,7 @@ impl<'a> Cursor<'a> {
         Ok(page)
     }
 
+    /// If this page is announced, fetches it together with as many of the later announced pages as one fetch takes.
     fn fetch_expected(&mut self, number: u64) -> Result<()> {
         while self.expected.front().is_some_and(|pages| pages.end <= number) {
             self.expected.pop_front();
@@ -234,7 +250,7 @@ impl<'a> Cursor<'a> {
             && let Some(pages) = self.expected.front_mut()
         {
             match pages.next() {
-                Some(number) => self.ready.push((number, None)),
+                Some(next) => self.ready.push((next, None)),
                 None => _ = self.expected.pop_front(),
             }
         }

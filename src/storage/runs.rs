@@ -21,13 +21,13 @@ pub(crate) trait Item: Default + Ord {
     fn read(&mut self, input: &mut impl Read) -> io::Result<()>;
 }
 
-struct Run {
+struct SortedRun {
     input: SpoolReader,
     items_left: u64,
     generation: u32,
 }
 
-impl Run {
+impl SortedRun {
     #[inline]
     fn advance(&mut self, item: &mut impl Item) -> io::Result<bool> {
         if self.items_left == 0 {
@@ -39,7 +39,7 @@ impl Run {
 }
 
 pub(super) struct Runs<T> {
-    runs: Vec<Run>,
+    runs: Vec<SortedRun>,
     scratch: Scratch,
     item: PhantomData<T>,
 }
@@ -77,7 +77,7 @@ impl<T: Item> Runs<T> {
     fn push(&mut self, generation: u32, write: impl FnOnce(&mut Spool) -> Result<u64>) -> Result<()> {
         let mut spool = self.scratch.spool();
         let items_left = write(&mut spool)?;
-        self.runs.push(Run { input: spool.into_reader()?, items_left, generation });
+        self.runs.push(SortedRun { input: spool.into_reader()?, items_left, generation });
         Ok(())
     }
 
@@ -89,13 +89,14 @@ impl<T: Item> Runs<T> {
 
 /// The items of several runs in order. Equal items come in the order of their runs.
 pub(crate) struct Merge<T> {
+    /// The next item of each run that has one, with the index of that run.
     heads: BinaryHeap<Reverse<(T, usize)>>,
-    runs: Vec<Run>,
+    runs: Vec<SortedRun>,
     scratch: Scratch,
 }
 
 impl<T: Item> Merge<T> {
-    fn new(mut runs: Vec<Run>, scratch: &Scratch) -> Result<Self> {
+    fn new(mut runs: Vec<SortedRun>, scratch: &Scratch) -> Result<Self> {
         let mut heads = BinaryHeap::new();
         for (number, run) in runs.iter_mut().enumerate() {
             let mut item = T::default();

@@ -29,12 +29,16 @@ pub(crate) struct Scratch {
 impl Scratch {
     pub fn new(store: &Store) -> Self {
         let folder = store.backend.scratch_folder().map_or_else(std::env::temp_dir, PathBuf::from);
-        Self { folder: folder.into(), bytes: Arc::default(), interrupt: Interrupt::default() }
+        Self::in_folder(folder)
     }
 
     /// For a reader, which may have no permission to write to the index's folder.
     pub fn in_system_folder() -> Self {
-        Self { folder: std::env::temp_dir().into(), bytes: Arc::default(), interrupt: Interrupt::default() }
+        Self::in_folder(std::env::temp_dir())
+    }
+
+    fn in_folder(folder: PathBuf) -> Self {
+        Self { folder: folder.into(), bytes: Arc::default(), interrupt: Interrupt::default() }
     }
 
     pub fn interrupted_by(self, interrupt: &Interrupt) -> Self {

@@ -28,11 +28,12 @@ impl Pair {
     }
 }
 
-/// Orders most keys without a look at the rest of them.
+/// A key's first eight bytes as a number. Comparing these orders most keys without a look at the rest.
 fn prefix_of(key: &[u8]) -> u64 {
     u64::from_be_bytes(std::array::from_fn(|at| key.get(at).copied().unwrap_or(0)))
 }
 
+/// A pair is stored behind one number, which has the length of the key in its low 16 bits and that of the value above.
 fn write_pair(spool: &mut Spool, key: &[u8], value: &[u8]) -> Result<()> {
     spool.put(&((value.len() as u64) << 16 | key.len() as u64).to_le_bytes())?;
     spool.put(key)?;
@@ -74,6 +75,7 @@ impl PartialEq for Pair {
 
 impl Eq for Pair {}
 
+/// Where a pair lies in the buffer of a [`PairSorter`].
 struct Buffered {
     prefix: u64,
     start: usize,

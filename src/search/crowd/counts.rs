@@ -1,4 +1,4 @@
-//! The count of each of the query's cells.
+//! How many entities have each of the query's cells, in a form that several indexes can add up.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -30,7 +30,8 @@ const MAX_ARRAY_CELLS: u64 = 1 << 18;
 pub struct Crowd {
     /// Tells the cells that were counted from other cells.
     fingerprint: u32,
-    /// A cell's number, and the count of it and of the cells up to the next one listed. The first cells have none.
+    /// Each step is a cell's number and a count, which holds from that cell up to the next step. Before the first step
+    /// the count is zero.
     pub(super) steps: Vec<(u64, u64)>,
 }
 
@@ -127,7 +128,7 @@ impl CrowdCounter {
         }
     }
 
-    /// So many more entities have these cells.
+    /// Adds a number of entities to the count of each of these cells.
     #[inline]
     pub fn add(&mut self, cells: Range<u64>, entities: u64) {
         for (cell, more) in [(cells.start, entities), (cells.end, entities.wrapping_neg())] {

@@ -11,6 +11,7 @@ use crate::search::query_cells::QueryCells;
 struct Step {
     first_cell: u64,
     weight: u64,
+    /// The weight of all the cells before `first_cell`.
     weight_before: u128,
 }
 
@@ -42,15 +43,16 @@ impl CrowdWeights {
         let mut by_level = vec![Vec::new(); levels];
         for unit in &query.units {
             let cells = query.cell_numbers(unit, Span::ALL);
-            for at in
-                (self.step_of(cells.start)..self.steps.len()).take_while(|&at| self.steps[at].first_cell < cells.end)
-            {
+            for (at, step) in self.steps.iter().enumerate().skip(self.step_of(cells.start)) {
+                if step.first_cell >= cells.end {
+                    break;
+                }
                 let end = self.steps.get(at + 1).map_or(cells.end, |next| next.first_cell.min(cells.end));
-                let count = end - self.steps[at].first_cell.max(cells.start);
-                by_level[usize::from(unit.level)].push((Reverse(self.steps[at].weight), count));
+                let count = end - step.first_cell.max(cells.start);
+                by_level[usize::from(unit.level)].push((Reverse(step.weight), count));
             }
         }
-        by_level.into_iter().map(accumulate).collect()
+        by_level.into_iter().map(heaviest_first).collect()
     }
 
     #[inline]
@@ -68,7 +70,7 @@ impl Step {
 }
 
 /// Takes weights, each with its number of cells.
-fn accumulate(mut weights: Vec<(Reverse<u64>, u64)>) -> Vec<WeightClass> {
+fn heaviest_first(mut weights: Vec<(Reverse<u64>, u64)>) -> Vec<WeightClass> {
     weights.sort_unstable();
     let (mut classes, mut heavier_cells, mut heavier_weight) = (Vec::new(), 0, 0);
     for (Reverse(weight), cells) in weights {

@@ -7,7 +7,7 @@ use crate::model::{EntityNumber, Striping, clean_id};
 use crate::segment::{IdLookup, SegmentSet};
 use crate::storage::Reader;
 
-/// A bitmap for each stripe that has members.
+/// A set of entity numbers, kept as a bitmap for each stripe that has members.
 pub(in crate::search) struct NumberSet {
     striping: Striping,
     stripes: BTreeMap<u32, Vec<u64>>,
@@ -51,6 +51,7 @@ impl NumberSet {
     }
 }
 
+/// The entities that pass a query's `among` and `except`.
 pub(in crate::search) struct Eligible {
     among: Option<NumberSet>,
     except: NumberSet,

@@ -28,9 +28,12 @@ impl PlaceFilter {
     pub fn cut(&self, runs: &mut Vec<Run>, places: &Places) {
         let (kept, dropped) = (find_places(&self.kept, places), find_places(&self.dropped, places));
         let is_under = |place, tops: &[u32]| places.ancestry(place).any(|it| tops.binary_search(&it).is_ok());
+        // A stay at a dropped place takes its slots from the stays at the places above it.
         let mut holes = HashMap::<u32, Vec<Span>>::default();
         for run in runs.iter().filter(|run| is_under(run.unit, &dropped)) {
-            places.ancestry(run.unit).skip(1).for_each(|above| holes.entry(above).or_default().push(run.span));
+            for above in places.ancestry(run.unit).skip(1) {
+                holes.entry(above).or_default().push(run.span);
+            }
         }
         runs.retain(|run| (self.kept.is_empty() || is_under(run.unit, &kept)) && !is_under(run.unit, &dropped));
         let mut with_holes = HashMap::<u32, Vec<Span>>::default();
@@ -55,7 +58,8 @@ fn find_places(paths: &[Vec<String>], places: &Places) -> Vec<u32> {
 pub(in crate::search) struct KeptUnits {
     /// Sorted and disjoint.
     pub ranges: Vec<Range<UnitId>>,
-    /// The units above a dropped place, sorted. Whether a stay at one of them is kept depends on the entity's others.
+    /// The units above a dropped place, sorted. Whether a stay at one of them is kept depends on the entity's
+    /// other stays.
     pub doubtful: Vec<UnitId>,
 }
 

@@ -11,7 +11,7 @@ use crate::segment::format_1;
 use crate::segment::name::NameReader;
 use crate::storage::{Cursor, KeyCursor, PackedReader, Reader};
 
-/// From a cold disk, the pages for so many steps of a binary search are read together.
+/// From a cold disk, the pages for this many steps of a binary search are read together.
 const STEPS_AHEAD: u32 = 4;
 
 enum RankReader<'a> {
@@ -28,7 +28,7 @@ pub(crate) struct IdReader<'a> {
     ranks: RankReader<'a>,
     tombstones: TombstoneReader<'a>,
     /// Where [`seek`](Self::seek) last stopped.
-    sought: u32,
+    seek_from: u32,
 }
 
 impl<'a> IdReader<'a> {
@@ -48,7 +48,7 @@ impl<'a> IdReader<'a> {
             names: NameReader::new(Cursor::over::<u8>(reader, file, table.long_ids)?),
             ranks,
             tombstones: table.tombstones.reader(table.entities(), reader)?,
-            sought: 0,
+            seek_from: 0,
         })
     }
 
@@ -116,14 +116,14 @@ impl<'a> IdReader<'a> {
     /// The same for ids that are asked for in rising order. It looks near the last one first.
     pub fn seek(&mut self, id: &[u8]) -> Result<Rank> {
         let entities = self.table.entities();
-        let mut candidates = self.sought..self.sought;
+        let mut candidates = self.seek_from..self.seek_from;
         let mut stride = 1_u32;
         while candidates.end < entities && self.is_before(Rank(candidates.end), id)? {
             candidates = candidates.end + 1..candidates.end.saturating_add(stride).min(entities);
             stride = stride.saturating_mul(2);
         }
         let rank = self.rank_among(id, candidates)?;
-        self.sought = rank.0;
+        self.seek_from = rank.0;
         Ok(rank)
     }
 
@@ -157,7 +157,7 @@ impl<'a> IdReader<'a> {
         Ok(self.names.bytes(&row.id)? < id)
     }
 
-    /// Checks the keys by which ranks are found, in themselves.
+    /// Checks the structure of the keys by which ranks are found. It does not compare them with the ids.
     pub fn verify_ranks(&mut self) -> Result<()> {
         match &mut self.ranks {
             RankReader::Keys(keys) => keys.verify(),

@@ -100,15 +100,16 @@ impl IdTable {
         if is_sound { Ok(self) } else { Err(self.file.damaged_footer()) }
     }
 
-    /// Its files, but for one that is a segment's.
+    /// Its files. In format 1 the ids lie in a segment's file, which is left out.
     pub fn own_files(&self) -> impl Iterator<Item = &Arc<PagedFile>> {
-        matches!(self.ranks, Ranks::Keys(_) | Ranks::Consecutive)
-            .then_some(&self.file)
-            .into_iter()
-            .chain(self.tombstones.file())
+        let ids_file = match self.ranks {
+            Ranks::Keys(_) | Ranks::Consecutive => Some(&self.file),
+            Ranks::InStripes { .. } => None,
+        };
+        ids_file.into_iter().chain(self.tombstones.file())
     }
 
-    /// Dead ones included.
+    /// How many entities it has, dead ones included.
     pub fn entities(&self) -> u32 {
         self.rows.rows() as u32
     }

@@ -36,7 +36,7 @@ impl Tombstones {
         })
     }
 
-    /// All the bits. Stored ones are held against the manifest's count of `dead` entities.
+    /// All the bits. Stored ones are checked against the manifest's count of `dead` entities.
     pub fn load(&self, entities: u32, dead: u64, reader: &Reader<'_>) -> Result<Vec<u8>> {
         let mut bits = Vec::new();
         match self.reader(entities, reader)? {
@@ -61,6 +61,7 @@ impl Tombstones {
         let mut bits = match std::mem::replace(self, Self::None) {
             Self::Changed(bits) => bits,
             unchanged => {
+                // It is put back first, since loading reads it and may fail.
                 *self = unchanged;
                 Arc::new(self.load(entities, dead, reader)?)
             }

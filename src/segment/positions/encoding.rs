@@ -46,7 +46,9 @@ pub(in crate::segment) fn decode_track(
     let mut previous_end = 0;
     for at in 0..varint::take(bytes)? {
         let span = take_span(bytes, previous_end, limits.slots).filter(|span| at == 0 || span.first >= previous_end)?;
-        track.counted_slots.extend(Some(span.intersect(window)).filter(|span| !span.is_empty()));
+        if span.overlaps(window) {
+            track.counted_slots.push(span.intersect(window));
+        }
         previous_end = span.end;
     }
     let mut previous: Option<Fix> = None;
@@ -54,7 +56,8 @@ pub(in crate::segment) fn decode_track(
         let base = previous.unwrap_or_default();
         let span = take_span(bytes, base.span.first, limits.slots)?;
         let x = base.point.x.checked_add(varint::take_signed(bytes)?)?;
-        let point = Point { x, y: base.point.y.checked_add(varint::take_signed(bytes)?)? };
+        let y = base.point.y.checked_add(varint::take_signed(bytes)?)?;
+        let point = Point { x, y };
         if !limits.surface.holds(point) || (previous.is_some() && span.first < base.span.first) {
             return None;
         }

@@ -179,18 +179,19 @@ impl Group<'_> {
         // Most fixes of a group lie elsewhere. They are passed over without a branch, which could not be predicted.
         let is_between =
             |number: i64, low: i64, high: i64| number.wrapping_sub(low).cast_unsigned() <= high.abs_diff(low);
-        let mut meeting = 0_u64;
+        // Bit n is set as long as row n may meet the box.
+        let mut wanted_rows = 0_u64;
         for row in 0..usize::from(fixes) {
             let Point { x, y } = point_of(row);
             let in_x = u64::from(is_between(x, wanted.low.x, wanted.high.x));
-            meeting |= (in_x & u64::from(is_between(y, wanted.low.y, wanted.high.y))) << row;
+            wanted_rows |= (in_x & u64::from(is_between(y, wanted.low.y, wanted.high.y))) << row;
         }
-        for row in set_bits(meeting) {
+        for row in set_bits(wanted_rows) {
             let span = span_of(row);
             let in_time = u64::from(span.first < wanted.span.end) & u64::from(wanted.span.first < span.end);
-            meeting ^= (in_time ^ 1) << row;
+            wanted_rows ^= (in_time ^ 1) << row;
         }
-        for row in set_bits(meeting) {
+        for row in set_bits(wanted_rows) {
             visit(EntityNumber(value(row, 4) as u32), Fix { span: span_of(row), point: point_of(row) });
         }
         Some(())

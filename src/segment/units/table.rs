@@ -67,6 +67,7 @@ impl<'a> UnitTable<'a> {
         })
     }
 
+    /// A unit's parent, and the end of its subtree.
     #[inline]
     pub fn family(&mut self, unit: UnitId) -> Result<(UnitId, UnitId)> {
         let [back_to_parent, subtree] = self.rows.get(unit.into())?;

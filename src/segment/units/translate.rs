@@ -8,7 +8,7 @@ use crate::model::{NO_UNIT, Places, UnitId, unit_hash};
 use crate::segment::Segment;
 use crate::storage::Reader;
 
-/// Forgetting now and then bounds the memory, and costs only a second look.
+/// An importer forgets its units when it has this many. That bounds its memory, and only costs looking them up again.
 const MAX_REMEMBERED: usize = 1 << 18;
 
 /// How far a path could be followed in the other numbering.
@@ -33,10 +33,10 @@ impl Followed {
     }
 }
 
-/// From a segment's units to places. Until [`forget`](Self::forget), every call must name the same places.
+/// From a segment's units to places. Until [`forget`](Self::forget), every call must be given the same places.
 pub(crate) struct UnitImporter<'a> {
     units: UnitReader<'a>,
-    /// With each unit's depth.
+    /// For each unit that has been looked up, where its path led, and its depth.
     remembered: HashMap<UnitId, (Followed, usize)>,
 }
 
@@ -91,7 +91,7 @@ impl<'a> UnitImporter<'a> {
 /// From places to a segment's units.
 pub(crate) struct UnitFinder<'a> {
     places: &'a Places,
-    /// With the hash of each place's path.
+    /// For each place that has been looked up, where its path led, and the hash of that path.
     remembered: Vec<Option<(Followed, u32)>>,
 }
 
@@ -100,7 +100,7 @@ impl<'a> UnitFinder<'a> {
         Self { places, remembered: vec![None; places.len()] }
     }
 
-    /// The deepest of the place and its ancestors that the segment has. Every call must name the same segment.
+    /// The deepest of the place and its ancestors that the segment has. Every call must be given the same segment.
     pub fn deepest_unit(&mut self, place: u32, units: &mut UnitReader<'_>) -> Result<Option<UnitId>> {
         Ok(self.follow(place, units)?.0.deepest())
     }

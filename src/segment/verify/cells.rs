@@ -64,7 +64,8 @@ impl<'a> CellCheck<'a> {
         Ok(Self { pieces: Vec::new(), places: Places::default(), importers })
     }
 
-    /// Takes the pieces.
+    /// Whether the pieces count no cell twice, and some piece counts each cell that another leaves out as shared.
+    /// If so, it leaves the list of pieces empty for the next entity.
     fn counts_each_cell_once(&mut self) -> Result<bool> {
         if self.places.bytes() > MAX_PLACES_BYTES {
             self.places = Places::default();

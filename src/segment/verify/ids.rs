@@ -1,6 +1,6 @@
 //! Checks one id table in itself.
 
-use super::segment::located;
+use super::segment::with_page;
 use crate::error::Result;
 use crate::model::clean_id;
 use crate::segment::IdTable;
@@ -9,7 +9,7 @@ use crate::storage::Reader;
 
 pub(super) fn verify_id_table(table: &IdTable, reader: &Reader<'_>) -> Result<()> {
     table.verify_tombstones(reader)?;
-    let mut ids = IdReader::new(table, reader).map_err(|error| located(error, |_| table.file.damaged_footer()))?;
+    let mut ids = IdReader::new(table, reader).map_err(|error| with_page(error, |_| table.file.damaged_footer()))?;
     ids.verify_ranks()?;
     let mut previous = String::new();
     for rank in (0..table.entities()).map(Rank) {

@@ -1,4 +1,4 @@
-//! Checks that the parts of an index agree with each other. The traces are the truth that the rest is held against.
+//! Checks that the parts of an index agree with each other. Everything else is checked against the traces.
 
 mod cells;
 mod digest;

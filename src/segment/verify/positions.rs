@@ -1,4 +1,4 @@
-//! Holds a segment's pages of positions, and the boxes above them, against its tracks.
+//! Checks a segment's pages of positions, and the boxes above them, against its tracks.
 
 use super::digest::Digest;
 use crate::error::Result;

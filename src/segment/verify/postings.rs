@@ -1,4 +1,4 @@
-//! Holds a stripe's postings against its traces.
+//! Checks a stripe's postings against its traces.
 
 use std::collections::BTreeMap;
 
@@ -21,7 +21,7 @@ impl<'a> PostingsCheck<'a> {
     pub fn verify(&self, index: u32, expected: Digest) -> Result<()> {
         let mut stored = Digest::default();
         self.visit(self.open(index)?, |entry, unit, span| stored.add(entry.entity, unit, entry.shared, span))?;
-        if stored == expected { Ok(()) } else { Err(self.blame(index)?) }
+        if stored == expected { Ok(()) } else { Err(self.locate_damage(index)?) }
     }
 
     fn open(&self, index: u32) -> Result<PostingsReader<'a>> {
@@ -51,9 +51,9 @@ impl<'a> PostingsCheck<'a> {
         })
     }
 
-    /// Finds where the postings part from the traces, by two digests for each page.
+    /// Finds the first page whose postings differ from the traces, by comparing a digest of each for every page.
     #[cold]
-    fn blame(&self, index: u32) -> Result<Error> {
+    fn locate_damage(&self, index: u32) -> Result<Error> {
         let mut directory = self.open(index)?;
         let mut stored = BTreeMap::<u64, Digest>::new();
         let mut outcome = Ok(());

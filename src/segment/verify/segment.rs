@@ -16,7 +16,7 @@ use crate::storage::Reader;
 
 /// What the footer and the manifest say of a segment's traces.
 #[derive(Default, PartialEq)]
-struct Totals {
+struct SegmentTotals {
     slots: Span,
     pieces: u64,
     fixes: u64,
@@ -49,7 +49,7 @@ impl SegmentCheck<'_> {
         entities.traces.read_in_order();
         let mut tree = TreeCheck::new(TreeReader::new(segment, reader, hashes.count())?, segment.levels);
         let mut signature = Signature::new(segment.levels, hashes.count());
-        let (mut totals, mut stripes) = (Totals::default(), BTreeMap::new());
+        let (mut totals, mut stripes) = (SegmentTotals::default(), BTreeMap::new());
         let (mut pieces, mut track, mut fixes) = (Vec::new(), Track::default(), Digest::default());
         for position in (0..segment.entities()).map(LeafPosition) {
             let (number, sizes) = load_checked(&mut entities, position, &forest, &mut pieces, &mut track)?;
@@ -74,7 +74,7 @@ impl SegmentCheck<'_> {
     fn open_every_section(&self) -> Result<()> {
         let Self { segment, reader, hashes, .. } = *self;
         let in_footer =
-            |error| located(error, |problem| segment.file.damaged(Some(segment.entry.file.pages - 1), problem));
+            |error| with_page(error, |problem| segment.file.damaged(Some(segment.entry.file.pages - 1), problem));
         UnitReader::new(segment, reader).map_err(in_footer)?;
         TreeReader::new(segment, reader, hashes.count()).map_err(in_footer)?;
         BoxTree::new(segment, reader).map_err(in_footer)?;
@@ -83,7 +83,7 @@ impl SegmentCheck<'_> {
             let stripe = entities.rows.stripes.nth(index)?;
             let first = segment.striping.number(stripe.number.get(), 0);
             let opened = PostingsReader::new(segment, reader, &stripe).and_then(|_| entities.rows.contains(first));
-            opened.map_err(|error| located(error, |problem| entities.rows.stripes.damaged(problem)))?;
+            opened.map_err(|error| with_page(error, |problem| entities.rows.stripes.damaged(problem)))?;
         }
         entities.traces.bytes_at(LeafPosition(0)).map(drop).map_err(in_footer)
     }
@@ -114,9 +114,9 @@ impl SegmentCheck<'_> {
         Ok(())
     }
 
-    fn verify_totals(&self, found: &Totals, forest: &Forest) -> Result<()> {
+    fn verify_totals(&self, found: &SegmentTotals, forest: &Forest) -> Result<()> {
         let segment = self.segment;
-        let stored = Totals {
+        let stored = SegmentTotals {
             slots: segment.slots(),
             pieces: segment.pieces(),
             fixes: segment.fixes(),
@@ -133,15 +133,16 @@ impl SegmentCheck<'_> {
     }
 }
 
-/// Gives a page to damage that has none.
-pub(super) fn located(error: Error, on_page: impl FnOnce(&str) -> Error) -> Error {
+/// Replaces an error of damage that names no page with the one that `on_page` makes of its problem.
+pub(super) fn with_page(error: Error, on_page: impl FnOnce(&str) -> Error) -> Error {
     match error {
         Error::Damaged { page: None, problem, .. } => on_page(&problem),
         error => error,
     }
 }
 
-/// Replaces `pieces` and `track` with those of one entity, holds them against its row, and returns its number and sizes.
+/// Replaces `pieces` and `track` with those of one entity, checks them against its row, and returns its number and
+/// sizes.
 fn load_checked(
     entities: &mut SegmentReader<'_>,
     position: LeafPosition,
@@ -171,7 +172,7 @@ fn load_checked(
     Ok((number, sizes))
 }
 
-impl Totals {
+impl SegmentTotals {
     fn add(&mut self, pieces: &[Piece], track: &Track, bytes: u64, is_dead: bool) {
         self.slots = pieces.iter().fold(self.slots.cover(track.slots()), |slots, piece| slots.cover(piece.span));
         self.pieces += pieces.len() as u64;

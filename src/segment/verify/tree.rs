@@ -1,4 +1,4 @@
-//! Holds a segment's tree against the signatures of its traces.
+//! Checks a segment's tree against the signatures of its traces.
 
 use crate::error::Result;
 use crate::segment::{LeafPosition, TreeReader};
@@ -9,7 +9,7 @@ struct OpenNode {
     /// How many nodes of the level have been entered, this one included.
     entered: u32,
     route: Route,
-    /// Whether some entity below it has its very value.
+    /// Whether some entity below it has exactly its value.
     is_reached: bool,
 }
 

@@ -45,13 +45,13 @@ pub(crate) fn write_segment(
     }
 
     let trace_writer = TraceWriter::new(file, plan.scratch, bytes, longest, last_number);
-    let mut positions = write_leaves(file, plan, leaves, trace_writer, &mut footer)?;
+    let mut leaf_positions = write_leaves(file, plan, leaves, trace_writer, &mut footer)?;
 
     let mut stripes = StripeWriter::new(plan, key_space, &totals);
     by_number.drain_items(|item| {
         let (entity, trace) = SignedEntity::read_from_prefix(item).map_err(|_| Error::temporary_file())?;
-        let position = LeafPosition(*positions.peek().ok_or_else(Error::temporary_file)? as u32);
-        positions.advance()?;
+        let position = LeafPosition(*leaf_positions.peek().ok_or_else(Error::temporary_file)? as u32);
+        leaf_positions.advance()?;
         advance();
         stripes.push(file, entity, position, trace)
     })?;
@@ -67,7 +67,7 @@ pub(crate) fn write_segment(
     file.section(size_of::<Footer>(), footer.as_bytes()).map(drop)
 }
 
-/// Writes the traces and the tree. Returns `number << 32 | position` for each entity, in order.
+/// Writes the traces and the tree. Returns `number << 32 | leaf position` for each entity, by rising number.
 fn write_leaves(
     file: &mut PageWriter,
     plan: &SegmentPlan<'_>,
@@ -77,17 +77,17 @@ fn write_leaves(
 ) -> Result<Merge<u128>> {
     let mut routes = vec![Route::default(); plan.schema.levels().len()];
     let mut tree = TreeWriter::new(plan.scratch, routes.len());
-    let mut positions = NumberSorter::new(plan.scratch, plan.budget / 2);
+    let mut leaf_positions = NumberSorter::new(plan.scratch, plan.budget / 2);
     let mut position = 0;
     while let Some(leaf) = leaves.peek() {
         let (number, trace) = read_leaf(leaf, &mut routes).ok_or_else(Error::temporary_file)?;
         traces.push(file, number, trace)?;
         tree.push(&routes)?;
-        positions.push(u128::from(number.0) << 32 | position)?;
+        leaf_positions.push(u128::from(number.0) << 32 | position)?;
         position += 1;
         leaves.advance()?;
     }
     footer.traces = traces.finish(file)?;
     footer.tree = tree.finish(file)?;
-    positions.finish()
+    leaf_positions.finish()
 }

@@ -45,7 +45,7 @@ pub(crate) struct Manifest {
     pub next_file_number: u64,
     /// No segment or id table has an entity with this number or a higher one. Zero in format 1.
     pub next_entity_number: u32,
-    /// Whether slots have ever expired, so that they will again.
+    /// Whether slots have ever expired. Merges then take it that more will, and keep segments small.
     pub expires: bool,
     /// A new record that starts before this slot is late, and goes into a segment of late records.
     pub late_before: Slot,

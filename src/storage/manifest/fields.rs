@@ -63,7 +63,9 @@ fn put_files(out: &mut Vec<u8>, manifest: &Manifest) {
     for table in &manifest.id_tables {
         put_file(out, table.file);
         varint::put(out, table.dead_entities);
-        table.tombstones.into_iter().for_each(|file| put_file(out, file));
+        if let Some(file) = table.tombstones {
+            put_file(out, file);
+        }
     }
     varint::put(out, manifest.segments.len() as u64);
     for segment in &manifest.segments {
@@ -99,7 +101,9 @@ fn put_files_of_format_1(out: &mut Vec<u8>, manifest: &Manifest) {
     varint::put(out, manifest.segments.len() as u64);
     for (segment, table) in manifest.segments.iter().zip(&manifest.id_tables) {
         put_segment(out, segment);
-        table.tombstones.into_iter().for_each(|file| put_file(out, file));
+        if let Some(file) = table.tombstones {
+            put_file(out, file);
+        }
     }
 }
 
