@@ -9,8 +9,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
+use minsigtree::Options;
 use minsigtree::input::{Event, Message};
-use minsigtree::{Options, Stage};
 use pyo3::prelude::*;
 
 use crate::keywords::spelled;
@@ -62,14 +62,7 @@ impl Watch {
     pub fn over(self: &Arc<Self>, options: Options) -> Options {
         let (stopper, reporter) = (Arc::clone(self), Arc::clone(self));
         options.interrupt_when(move || stopper.should_stop()).progress(move |progress| {
-            let what = match progress.stage {
-                Stage::Merging => "merging segments",
-                Stage::Signing => "making traces",
-                Stage::Following => "following contacts",
-                Stage::Verifying => "verifying",
-                _ => "writing the index",
-            };
-            reporter.set_progress(what, progress.done, Some(progress.total));
+            reporter.set_progress(progress.stage.description(), progress.done, Some(progress.total));
         })
     }
 

@@ -10,7 +10,7 @@ use crate::cli::input_flags::InputFlags;
 use crate::cli::output::{count, say};
 
 const EXAMPLES: &str = "\
-The files are read as those of the build were; flags given here apply on top of that, this once.
+The files are read as those of the build were; flags given here apply on top of that, this once. \
 An index that was built with --positions keeps those of the new records too.
 
 Examples:

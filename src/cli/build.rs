@@ -7,9 +7,9 @@ use anyhow::Result;
 
 use crate::Index;
 use crate::cli::flags::{Resources, SchemaFlags};
+use crate::cli::help::CELL_EDGES;
 use crate::cli::input_flags::InputFlags;
 use crate::cli::output::{count, say};
-use crate::cli::question_flags::EDGES;
 use crate::cli::{info, ingest};
 
 const EXAMPLES: &str = "\
@@ -20,7 +20,7 @@ Examples:
   zcat trips-*.csv.gz | minsigtree build bikes - --entity bike --time start --end stop --location station";
 
 #[derive(clap::Args)]
-#[command(after_help = format!("{EDGES}\n\n{EXAMPLES}"))]
+#[command(after_help = format!("{CELL_EDGES}\n\n{EXAMPLES}"))]
 pub struct Args {
     /// The folder to make
     index: PathBuf,
@@ -49,7 +49,8 @@ pub fn run(args: Args) -> Result<()> {
     let records = count(summary.records, "record", "records");
     let seconds = started.elapsed().as_secs_f64();
     say(format_args!("built {} from {records} in {seconds:.1} s", args.index.display()));
-    let index = Index::open(&args.index)?;
+    // Counting the units of several segments reads many pages, so the memory budget applies here too.
+    let index = Index::open_with(&args.index, &args.resources.options().direct_io(false))?;
     for line in info::overview(&index, &index.info()?).lines() {
         say(format_args!("  {line}"));
     }

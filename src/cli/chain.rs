@@ -5,28 +5,28 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use crate::cli::failure::with_suggestions;
-use crate::cli::flags::number_or_all;
+use crate::cli::flags::{given_ids, number_or_all};
+use crate::cli::help::{CELL_EDGES, RECORDS_FLAGS};
 use crate::cli::html_file::Destination;
 use crate::cli::output::{RowFlags, RowPrinter, count, say};
 use crate::cli::progress::Bar;
-use crate::cli::question_flags::{AmongFlags, ContactFlags, CutFlags, EDGES};
+use crate::cli::question_flags::{AmongFlags, ContactFlags, CutFlags};
 use crate::cli::source::{Opened, Request, SourceFlags};
 use crate::cli::why_empty;
-use crate::input::read_ids;
 use crate::report::{ChainPage, Field, Listing};
 
-const EXAMPLES: &str = "\
-The entities given are reached from the beginning. One that is reached passes on to another at the end of the
-first slot by which a later contact between them has lasted --min-duration. Each row gives the earliest time at
-which an entity can be reached, the fewest steps that do it, and who passes on to it.
-The flags for columns, places, times, files and the index apply to a records file.
+const ABOUT: &str = "\
+The entities given are reached from the beginning. One that is reached passes on to another at the end of the \
+first slot by which a later contact between them has lasted --min-duration. Each row gives the earliest time at \
+which an entity can be reached, the fewest steps that do it, and who passes on to it.";
 
+const EXAMPLES: &str = "\
 Examples:
   minsigtree chain visits ann --from 2024-03-09 --min-duration 2h
   minsigtree chain walks ann bob --within 10m --depth all --html chain.html";
 
 #[derive(clap::Args)]
-#[command(after_help = format!("{EDGES}\n\n{EXAMPLES}"))]
+#[command(after_help = format!("{ABOUT}\n\n{CELL_EDGES}\n\n{RECORDS_FLAGS}\n\n{EXAMPLES}"))]
 pub struct Args {
     /// An index's folder; or a file or folder of records, which is indexed for this one command
     #[arg(value_name = "INDEX|FILE")]
@@ -52,25 +52,24 @@ pub struct Args {
     #[command(flatten)]
     among: AmongFlags,
     #[command(flatten)]
-    flags: SourceFlags,
+    source_flags: SourceFlags,
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let lists = || args.entities_from.iter().chain(args.among.files());
-    args.flags.refuse_second_stdin(lists().chain([&args.source]))?;
+    let id_files = || args.entities_from.iter().chain(args.among.files());
+    args.source_flags.refuse_second_stdin(id_files().chain([&args.source]))?;
     let destination = Destination::of_flag(args.html.as_deref(), &args.source, args.rows.format.is_some())?;
     if let Some(destination) = &destination {
-        destination.refuse_inputs(lists().chain(args.flags.hierarchy()))?;
+        destination.refuse_inputs(id_files().chain(args.source_flags.hierarchy()))?;
     }
     let mut question = args.cut.question();
     args.contact.together.fill(&mut question);
     args.among.fill(&mut question)?;
-    let listed = args.entities_from.as_deref().map(read_ids).transpose()?.into_iter().flatten();
-    let ids: Vec<String> = args.entities.iter().cloned().map(Ok).chain(listed).collect::<Result<_, _>>()?;
+    let ids: Vec<String> = given_ids(&args.entities, args.entities_from.as_deref())?.collect::<Result<_>>()?;
 
     let bar = Bar::counting("");
     let request = Request::new(&args.source, &question, &args.cut, args.contact.query());
-    let opened = args.flags.open(Request { local_times: args.rows.local_times, bar: Some(&bar), ..request })?;
+    let opened = args.source_flags.open(Request { local_times: args.rows.local_times, bar: Some(&bar), ..request })?;
     let Opened { index, query, zone, .. } = &opened;
     let links = index.chain(&ids, args.depth, query).map_err(|error| with_suggestions(index, error))?;
     bar.clear();

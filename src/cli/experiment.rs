@@ -9,14 +9,14 @@ use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use crate::cli::flags::Resources;
-use crate::cli::generate::{ModelFlags, by_flag};
+use crate::cli::model_flags::{ModelFlags, name_the_flag};
 use crate::cli::output::{duration, say};
 use crate::experiment::{Experiment, Runner};
 use crate::sync::lock;
 
 const EXAMPLES: &str = "\
-Every answer is checked against the scan. With --index, `data` and `threshold` do not apply, and of the model's flags
-only --seed does.
+Every answer is checked against the scan. With --index, `data` and `threshold` do not apply, and of the model's \
+flags only --seed does.
 
 Examples:
   minsigtree experiment all --out results
@@ -53,6 +53,7 @@ pub struct Args {
     model: ModelFlags,
 }
 
+/// The flags of the model that mean nothing when the traces come from an index.
 const MODEL_ONLY: [&str; 11] = [
     "days",
     "alpha",
@@ -73,7 +74,8 @@ fn names() -> PossibleValuesParser {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (started, steps) = (Instant::now(), Arc::new(Steps::new()));
+    let started = Instant::now();
+    let steps = Arc::new(Steps::new());
     let listener = Arc::clone(&steps);
     let mut runner = Runner::new(args.model.model().entities(args.entities))
         .sample(args.sample)
@@ -89,7 +91,7 @@ pub fn run(args: Args) -> Result<()> {
         None => runner.run_all(&args.out),
     };
     steps.spinner.finish_and_clear();
-    outcome.map_err(by_flag)?;
+    outcome.map_err(name_the_flag)?;
     say(format_args!("done in {}: see {}", duration(started.elapsed()), args.out.join("index.html").display()));
     Ok(())
 }

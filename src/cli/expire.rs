@@ -13,7 +13,7 @@ use crate::input::Format;
 use crate::{Index, Writer};
 
 const EXAMPLES: &str = "\
-Every later answer is the one that --from gave before. An entity with nothing left is gone, as if removed.
+Every later answer is the one that --from gave before. An entity with nothing left is gone, as if removed. \
 Bytes of what has expired can stay on disk until `compact`.
 
 Examples:
@@ -26,7 +26,7 @@ Examples:
 pub struct Args {
     /// The index's folder
     index: PathBuf,
-    /// Forget the slots before the one that holds this time
+    /// Forget the slots before the one that holds this time; without an offset, it is in the zone of the build
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
     before: Option<String>,
     /// Keep this much time, counted back from the end of the index's last slot

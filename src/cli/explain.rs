@@ -8,19 +8,19 @@ use anyhow::Result;
 use serde_json::json;
 
 use crate::cli::failure::with_suggestions;
-use crate::cli::flags::TableOrJson;
+use crate::cli::help::{CELL_EDGES, RECORDS_FLAGS};
 use crate::cli::html_file::Destination;
-use crate::cli::output::{self, Align, Table, count, distance, duration, escape};
-use crate::cli::question_flags::{CutFlags, EDGES, MeasureFlags, TogetherFlags};
+use crate::cli::output::{self, Align, Table, TableOrJson, count, distance, duration, escape};
+use crate::cli::question_flags::{CutFlags, MeasureFlags, TogetherFlags};
 use crate::cli::source::{Opened, Request, SourceFlags};
 use crate::report::{Page, Zone};
 use crate::{Explanation, LevelScore, Meeting, Query};
 
-const EXAMPLES: &str = "\
-A meeting is a longest run of slots in which both were in a unit, and shared no unit below it.
-With --within, it is a longest run of slots together. With positions in the index, the page has a map.
-The flags for columns, places, times, files and the index apply to a records file.
+const ABOUT: &str = "\
+A meeting is a longest run of slots in which both were in a unit, and shared no unit below it. \
+With --within, it is a longest run of slots together. With positions in the index, the page has a map.";
 
+const EXAMPLES: &str = "\
 Examples:
   minsigtree explain visits ann bob
   minsigtree explain visits.csv ann bob --levels town,venue
@@ -28,7 +28,7 @@ Examples:
   minsigtree explain fixes.csv ann bob --slot 1m --within 50m --html case.html";
 
 #[derive(clap::Args)]
-#[command(after_help = format!("{EDGES}\n\n{EXAMPLES}"))]
+#[command(after_help = format!("{ABOUT}\n\n{CELL_EDGES}\n\n{RECORDS_FLAGS}\n\n{EXAMPLES}"))]
 pub struct Args {
     /// An index's folder; or a file or folder of records, which is indexed for this one command
     #[arg(value_name = "INDEX|FILE")]
@@ -36,7 +36,7 @@ pub struct Args {
     /// One entity's id
     #[arg(allow_negative_numbers = true)]
     a: String,
-    /// The other's
+    /// The other entity's id
     #[arg(allow_negative_numbers = true)]
     b: String,
     /// How to print it [default: table, or nothing with --html]
@@ -55,25 +55,26 @@ pub struct Args {
     #[command(flatten)]
     cut: CutFlags,
     #[command(flatten)]
-    flags: SourceFlags,
+    source_flags: SourceFlags,
 }
 
 pub fn run(args: Args) -> Result<()> {
+    args.source_flags.refuse_second_stdin([&args.source])?;
     let destination = Destination::of_flag(args.html.as_deref(), &args.source, args.format.is_some())?;
     if let Some(destination) = &destination {
-        destination.refuse_inputs(args.flags.hierarchy())?;
+        destination.refuse_inputs(args.source_flags.hierarchy())?;
     }
     let mut question = args.cut.question();
     args.measure.fill(&mut question);
     args.together.fill(&mut question);
     let request = Request::new(&args.source, &question, &args.cut, Query::default());
-    let opened = args.flags.open(Request { local_times: args.local_times, ..request })?;
+    let opened = args.source_flags.open(Request { local_times: args.local_times, ..request })?;
     let Opened { index, query, zone, .. } = &opened;
     let ids = [args.a.trim(), args.b.trim()];
     let explanation = index.explain(ids[0], ids[1], query).map_err(|error| with_suggestions(index, error))?;
     if let Some(destination) = destination {
-        let page = Page::new(index, ids, query, &explanation)?;
-        let page = page.source(&args.source).measure(question.describe_measure()?).zone(zone.clone());
+        let measure = question.describe_measure()?;
+        let page = Page::new(index, ids, query, &explanation)?.source(&args.source).measure(measure).zone(zone.clone());
         let meetings = count(explanation.meetings.len() as u64, "meeting", "meetings");
         destination.write(&page, format_args!("score {}, {meetings}", output::score(explanation.score)))?;
     }
@@ -98,6 +99,9 @@ fn write_tables(out: &mut impl Write, ids: [&str; 2], explanation: &Explanation,
     }
     levels.write(out)?;
     writeln!(out, "\n{}", count(explanation.meetings.len() as u64, "meeting", "meetings"))?;
+    if explanation.meetings.is_empty() {
+        return Ok(());
+    }
     let is_by_distance = explanation.meetings.iter().any(|meeting| meeting.distance.is_some());
     let (last_column, align) = if is_by_distance { ("distance", Align::Right) } else { ("place", Align::Left) };
     let mut meetings = Table::new([Align::Left, Align::Left, Align::Right, align]);
@@ -106,7 +110,7 @@ fn write_tables(out: &mut impl Write, ids: [&str; 2], explanation: &Explanation,
         let length = duration(Duration::from_secs(end.unix_seconds().abs_diff(start.unix_seconds())));
         meetings.row([zone.show(*start), zone.show(*end), length, metres.map_or_else(|| path.join(" > "), distance)]);
     }
-    if explanation.meetings.is_empty() { Ok(()) } else { meetings.write(out) }
+    meetings.write(out)
 }
 
 fn write_json(out: &mut impl Write, explanation: &Explanation, zone: &Zone) -> io::Result<()> {

@@ -10,8 +10,8 @@ use crate::cli::output::warn_of_formulas;
 use crate::report::ExportCsv;
 
 const EXAMPLES: &str = "\
-The columns are entity, start, end and one for each level. Times are in UTC, on the edges of slots.
-Building from the output of --raw with the same --slot and --origin gives the same answers.
+The columns are entity, start, end and one for each level. Times are in UTC, on the edges of slots. \
+Building from the output of --raw with the same --slot and --origin gives the same answers. \
 With --positions, lon and lat or x and y follow; name them beside --levels in that build.
 
 Examples:
@@ -24,10 +24,10 @@ Examples:
 pub struct Args {
     /// The index's folder
     index: PathBuf,
-    /// The ids to export [default: all, in order]
+    /// The ids to export [default: all, in order of id]
     #[arg(value_name = "ENTITY", allow_negative_numbers = true)]
     entities: Vec<String>,
-    /// Write the coordinates too, if the index keeps them
+    /// Write the coordinates too; the index must have been built with --positions
     #[arg(long)]
     positions: bool,
     /// Put no ' before text that a spreadsheet would run as a formula

@@ -22,23 +22,32 @@ impl fmt::Display for Usage {
 
 impl std::error::Error for Usage {}
 
+/// Prints an error, and gives the exit status for it.
 pub fn report(error: anyhow::Error) -> u8 {
     let mut io_causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
     if io_causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
         // Whoever reads the output has seen enough.
         return DONE;
     }
-    let (message, is_usage) = match (error.downcast_ref::<InputError>(), error.downcast_ref::<Error>()) {
-        (Some(InputError::Engine(cause)), _) | (_, Some(cause)) => {
-            let advised = Message::from(cause);
-            // What the command added to the error stays in front of it.
-            (format!("{error:#}").replacen(&cause.to_string(), &advised.to_string(), 1), advised.starts_with_setting())
+    let mut message = format!("{error:#}");
+    let is_usage = match engine_error(&error) {
+        Some(cause) => {
+            let with_advice = Message::from(cause);
+            // Only the engine's own words are replaced, so that the context which the command added stays in front.
+            message = message.replacen(&cause.to_string(), &with_advice.to_string(), 1);
+            with_advice.starts_with_setting()
         }
-        (Some(InputError::Invalid { .. }), _) => (format!("{error:#}"), true),
-        _ => (format!("{error:#}"), error.is::<Usage>()),
+        None => error.is::<Usage>() || matches!(error.downcast_ref::<InputError>(), Some(InputError::Invalid { .. })),
     };
     say(format_args!("error: {message}"));
     if is_usage { WRONG_USAGE } else { FAILED }
+}
+
+fn engine_error(error: &anyhow::Error) -> Option<&Error> {
+    match error.downcast_ref::<InputError>() {
+        Some(InputError::Engine(cause)) => Some(cause),
+        _ => error.downcast_ref::<Error>(),
+    }
 }
 
 /// Adds the ids or the places that an unknown one may have been meant for.

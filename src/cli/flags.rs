@@ -4,10 +4,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Result;
-use clap::ValueEnum;
 
 use crate::cli::failure::Usage;
-use crate::input::{Format, InputError, parse_duration, parse_size};
+use crate::input::{Format, InputError, parse_duration, parse_size, read_ids};
 use crate::{Index, Options, Schema};
 
 const RESOURCES: &str = "Resources";
@@ -18,7 +17,7 @@ pub struct MemoryFlags {
     /// The memory budget, such as 512KiB, 256MiB or 4GiB
     #[arg(long, value_name = "SIZE", value_parser = size, default_value = "256MiB", help_heading = RESOURCES)]
     memory: u64,
-    /// Read pages past the operating system's cache
+    /// Read pages straight from the disk, without the operating system's cache
     #[arg(long, help_heading = RESOURCES)]
     direct_io: bool,
 }
@@ -39,13 +38,16 @@ pub struct Resources {
     memory: MemoryFlags,
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256), help_heading = RESOURCES)]
-    pub threads: Option<u16>,
+    threads: Option<u16>,
 }
 
 impl Resources {
     pub fn options(&self) -> Options {
         let options = self.memory.options();
-        self.threads.map_or(options.clone(), |threads| options.threads(threads.into()))
+        match self.threads {
+            Some(threads) => options.threads(threads.into()),
+            None => options,
+        }
     }
 }
 
@@ -55,7 +57,7 @@ pub struct SchemaFlags {
     #[arg(long, value_name = "DURATION", value_parser = duration, help_heading = INDEX)]
     slot: Option<Duration>,
     /// When slot 0 starts [default: 1970-01-01T00:00:00Z]
-    #[arg(long, value_name = "TIME", help_heading = INDEX)]
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true, help_heading = INDEX)]
     origin: Option<String>,
     /// How long a record without an end lasts [default: its one slot]
     #[arg(long, value_name = "DURATION", value_parser = duration, help_heading = INDEX)]
@@ -76,7 +78,7 @@ impl SchemaFlags {
         self.slot.is_some()
     }
 
-    /// What gives a new schema these settings. The origin is read in the format's zone.
+    /// A function that gives a new schema these settings. The origin is read in the format's zone.
     pub fn settings(&self, format: &Format) -> Result<impl FnOnce(Schema) -> Schema> {
         let origin = time("--origin", self.origin.as_deref(), format)?;
         Ok(move |defaults: Schema| {
@@ -91,18 +93,21 @@ impl SchemaFlags {
     }
 }
 
-/// For commands that print one thing.
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum TableOrJson {
-    Table,
-    Json,
-}
-
+/// Reads the value of a flag that is a time. This waits until the format is known, since that has the zone.
 pub fn time(flag: &str, text: Option<&str>, format: &Format) -> Result<Option<crate::Time>> {
     text.map(|text| format.parse_time(text)).transpose().map_err(|error| match error {
         InputError::Invalid { setting: "time", problem, .. } => Usage(format!("{flag}: {problem}")).into(),
         error => error.into(),
     })
+}
+
+/// The ids that are given as arguments, and then those in the file of `--entities-from`.
+pub fn given_ids<'a>(
+    arguments: &'a [String],
+    file: Option<&'a Path>,
+) -> Result<impl Iterator<Item = Result<String>> + Send + 'a> {
+    let in_file = file.map(read_ids).transpose()?.into_iter().flatten();
+    Ok(arguments.iter().cloned().map(Ok).chain(in_file.map(|id| Ok(id?))))
 }
 
 pub fn number_or_all(text: &str) -> Result<usize, &'static str> {

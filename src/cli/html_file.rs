@@ -1,4 +1,4 @@
-//! Where the page goes. A file is replaced whole or not at all.
+//! Where `--html` writes its page. A file is replaced whole or not at all.
 
 use std::fmt::Display;
 use std::fs::{self, File};
@@ -49,12 +49,12 @@ impl Destination {
         if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
             bail!("--html needs the name of a file, and {shown} is that of a folder");
         }
-        let file = match fs::metadata(path) {
+        let resolved = match fs::metadata(path) {
             Ok(found) if !found.is_file() => return Ok(Self::Stream(path.into())),
             Ok(_) => path.canonicalize(),
             Err(_) => resolve_new(path),
         };
-        let file = file.with_context(|| format!("cannot write {shown}"))?;
+        let file = resolved.with_context(|| format!("cannot write {shown}"))?;
         let source = source.canonicalize().ok();
         if source.as_ref() == Some(&file) {
             bail!(Usage(format!("--html: {shown} is the file of records; write the page elsewhere")));
@@ -69,13 +69,13 @@ impl Destination {
         Ok(Self::File { as_given: path.into(), resolved: file })
     }
 
-    /// `finding` is for the line that says that a file was written.
+    /// Writes the page. For a file, a line on standard error then gives its name and the `finding`.
     pub fn write(&self, page: &impl Display, finding: impl Display) -> Result<()> {
-        let page = page.to_string().into_bytes();
+        let html = page.to_string().into_bytes();
         let (outcome, path) = match self {
-            Self::StandardOutput => return Ok(io::stdout().write_all(&page)?),
-            Self::Stream(path) => (File::create(path).and_then(|mut stream| stream.write_all(&page)), path),
-            Self::File { resolved, .. } => (replace(resolved, &page), resolved),
+            Self::StandardOutput => return Ok(io::stdout().write_all(&html)?),
+            Self::Stream(path) => (File::create(path).and_then(|mut stream| stream.write_all(&html)), path),
+            Self::File { resolved, .. } => (replace(resolved, &html), resolved),
         };
         outcome.with_context(|| format!("cannot write {}", path.display()))?;
         if let Self::File { as_given, .. } = self {
@@ -85,6 +85,7 @@ impl Destination {
     }
 }
 
+/// Resolves the links in the path of a file that does not exist yet.
 fn resolve_new(path: &Path) -> io::Result<PathBuf> {
     let path = std::path::absolute(path)?;
     let (folder, name) = path.parent().zip(path.file_name()).ok_or(io::ErrorKind::NotFound)?;

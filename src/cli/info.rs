@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::cli::flags::{MemoryFlags, TableOrJson};
-use crate::cli::output::{self, Align, Table, bytes, count, duration, grouped};
+use crate::cli::flags::MemoryFlags;
+use crate::cli::output::{self, Align, Table, TableOrJson, bytes, count, duration, grouped};
 use crate::report::info_json;
 use crate::{Index, Info, Surface};
 
@@ -24,7 +24,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let index = args.memory.open(&args.index)?;
-    let (info, mut out) = (index.info()?, output::stdout());
+    let info = index.info()?;
+    let mut out = output::stdout();
     match args.format {
         TableOrJson::Table => details(&index, &info).write(&mut out)?,
         TableOrJson::Json => writeln!(out, "{}", info_json(index.schema(), &info))?,
@@ -32,7 +33,7 @@ pub fn run(args: Args) -> Result<()> {
     Ok(out.flush()?)
 }
 
-/// What a build ends with.
+/// The first rows of `info`, which `build` prints too.
 pub fn overview(index: &Index, info: &Info) -> Table {
     let levels = index.schema().levels().iter().zip(&info.units);
     let units: Vec<_> = levels.map(|(name, &units)| format!("{} {name}", grouped(units))).collect();
@@ -50,7 +51,8 @@ pub fn overview(index: &Index, info: &Info) -> Table {
 }
 
 fn details(index: &Index, info: &Info) -> Table {
-    let (schema, mut table) = (index.schema(), overview(index, info));
+    let schema = index.schema();
+    let mut table = overview(index, info);
     let postings = if schema.has_postings() { bytes(info.postings_bytes) } else { "none".into() };
     table.row(["  traces".into(), bytes(info.trace_bytes)]);
     table.row(["  tree".into(), format!("{}, by {} hashes", bytes(info.tree_bytes), schema.hashes())]);

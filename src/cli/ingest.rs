@@ -10,7 +10,7 @@ use crate::cli::progress::Bar;
 use crate::input::{Event, Format, Ingest, InputError, commit_warnings};
 use crate::{Options, Summary, Writer};
 
-/// Lets `work` take in the files, while their choices, warnings and progress go to standard error.
+/// Gives `work` an [`Ingest`] of the files, whose guesses, warnings and progress go to standard error.
 pub fn run<T>(
     files: &[PathBuf],
     format: &Format,

@@ -1,9 +1,6 @@
 //! The flags that say how to read files of records.
 
-use std::ffi::OsStr;
-use std::panic;
-use std::path::{Path, PathBuf};
-use std::sync::Once;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -62,20 +59,20 @@ pub struct InputFlags {
     #[arg(long, value_name = "FILE", help_heading = PLACES)]
     hierarchy: Option<PathBuf>,
 
-    /// The zone of times that carry none, such as Europe/Paris or +02:00 [default: UTC]
+    /// The zone of times that carry none, such as Europe/Paris or +02:00 [default: that of the build, or UTC]
     #[arg(long, value_name = "ZONE", value_parser = zone, allow_hyphen_values = true, help_heading = TIMES)]
     tz: Option<String>,
     /// A strftime pattern such as '%d/%m/%Y %H:%M', or epoch-s, epoch-ms, epoch-us, epoch-ns, excel [default: auto]
     #[arg(long, value_name = "FORMAT", value_parser = time_format, help_heading = TIMES)]
     time_format: Option<String>,
 
-    /// Keep only rows with COL=TEXT or COL!=TEXT, or with a number that is <, <=, > or >= another; may be repeated
+    /// Keep only rows with COL=TEXT or COL!=TEXT, or with COL<NUMBER and likewise <=, > and >=; may be repeated
     #[arg(long = "where", value_name = "CONDITION", value_parser = condition, help_heading = ROWS)]
     conditions: Vec<String>,
     /// A record without an end lasts until its entity's next record, and at most this long
     #[arg(long, value_name = "MAX", value_parser = duration, help_heading = ROWS)]
     until_next: Option<Duration>,
-    /// Between fixes at most this far apart, add one at each slot's start, on the straight line
+    /// Where at most this much time lies between two fixes, add one at each slot's start, on the straight line
     #[arg(long, value_name = "MAX", value_parser = duration, conflicts_with = "until_next", help_heading = ROWS)]
     interpolate: Option<Duration>,
 
@@ -114,7 +111,7 @@ pub struct InputFlags {
     decimal: Option<char>,
 }
 
-/// A list that is checked as a whole, which a `Vec` is not.
+/// A list that one call of a value parser gives. For a `Vec`, clap would call the parser for each element.
 type List<T> = Box<[T]>;
 
 impl InputFlags {
@@ -127,6 +124,7 @@ impl InputFlags {
             }
         }
         let flags = self.clone();
+        // A pair of opposite flags sets nothing unless one of them is given.
         let switch = |on: bool, off: bool| (on || off).then_some(on);
         let mut format = Format::new().time(flags.time).levels(flags.levels).missing(flags.missing);
         format = set(format, flags.entity, Format::entity);
@@ -163,9 +161,12 @@ impl InputFlags {
         self.hierarchy.as_ref()
     }
 
-    /// The flags that are left without the zone, or without the format of times.
-    pub fn without_times(self, zone: bool, time_format: bool) -> Self {
-        Self { tz: self.tz.filter(|_| !zone), time_format: self.time_format.filter(|_| !time_format), ..self }
+    pub fn without_zone(self) -> Self {
+        Self { tz: None, ..self }
+    }
+
+    pub fn without_time_format(self) -> Self {
+        Self { time_format: None, ..self }
     }
 
     /// Whether no flag was given.
@@ -223,24 +224,4 @@ fn separator(text: &str) -> Result<char, String> {
         _ => text.parse().map_err(|_| "expected one character, tab or space")?,
     };
     checked(separator, Format::separator)
-}
-
-/// The readers of Parquet and of workbooks meet some damage with a panic. The library makes an error of that, and one
-/// message is enough.
-pub fn quiet_caught_panics() {
-    static ONCE: Once = Once::new();
-    ONCE.call_once(set_panic_hook);
-}
-
-fn set_panic_hook() {
-    let report = panic::take_hook();
-    panic::set_hook(Box::new(move |info| {
-        let folder = info.location().and_then(|location| Path::new(location.file()).parent());
-        let is_reader = |name: &OsStr| {
-            name.to_str().is_some_and(|name| name.starts_with("parquet") || name.starts_with("calamine"))
-        };
-        if !folder.is_some_and(|folder| folder.iter().any(is_reader)) {
-            report(info);
-        }
-    }));
 }

@@ -1,4 +1,4 @@
-//! The command line, which the `minsigtree` binary is and another program can offer. Each command has a file.
+//! The command line. The `minsigtree` binary only calls [`run`], and another program can do the same.
 
 mod add;
 mod build;
@@ -12,11 +12,14 @@ mod export;
 mod failure;
 mod flags;
 mod generate;
+mod help;
 mod html_file;
 mod info;
 mod ingest;
 mod input_flags;
+mod model_flags;
 mod output;
+mod panic_hook;
 mod progress;
 mod query;
 mod question_flags;
@@ -102,7 +105,7 @@ enum Command {
 /// assert_eq!(minsigtree::cli::run(["minsigtree", "no-such-command"]), 2);
 /// ```
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
-    input_flags::quiet_caught_panics();
+    panic_hook::install();
     let status = match Cli::try_parse_from(arguments.into_iter().map(Into::<OsString>::into)) {
         Ok(cli) => run_command(cli.command).map_or_else(failure::report, |()| failure::DONE),
         // The help and the version come this way too.

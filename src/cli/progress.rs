@@ -2,7 +2,9 @@
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::{Options, Stage};
+use crate::Options;
+
+const PERCENT_TEMPLATE: &str = "{msg} {wide_bar} {percent}% ({eta} left)";
 
 pub struct Bar(ProgressBar);
 
@@ -14,7 +16,7 @@ impl Bar {
 
     /// Shows how much is done of a known number.
     pub fn over(total: u64, what: &'static str) -> Self {
-        Self(ProgressBar::new(total).with_style(style(SHARE)).with_message(what))
+        Self(ProgressBar::new(total).with_style(style(PERCENT_TEMPLATE)).with_message(what))
     }
 
     pub fn hidden() -> Self {
@@ -25,31 +27,26 @@ impl Bar {
         self.0.set_position(done);
     }
 
-    /// Wipes it for good.
+    /// Wipes the bar, which is not drawn again.
     pub fn clear(&self) {
         self.0.finish_and_clear();
     }
 
     /// Prints something without tearing the bar.
     pub fn around<T>(&self, print: impl FnOnce() -> T) -> T {
-        // Suspending draws the bar afterwards, and one that has not moved yet may stand over somebody typing.
+        // `suspend` draws the bar afterwards. A bar that has not moved yet stays undrawn, because the user may still be
+        // typing the input on this terminal.
         if self.0.position() == 0 { print() } else { self.0.suspend(print) }
     }
 
     /// Has the engine's stages drawn on this bar.
     pub fn watch(&self, options: Options) -> Options {
-        let (bar, share) = (self.0.clone(), style(SHARE));
+        let (bar, percent_style) = (self.0.clone(), style(PERCENT_TEMPLATE));
         options.progress(move |progress| {
-            let what = match progress.stage {
-                Stage::Merging => "merging segments",
-                Stage::Signing => "making traces",
-                Stage::Writing => "writing the index",
-                Stage::Following => "following contacts",
-                Stage::Verifying => "verifying",
-            };
+            let what = progress.stage.description();
             // Each step of a chain starts its stage anew.
             if bar.message() != what || bar.length() != Some(progress.total) {
-                bar.set_style(share.clone());
+                bar.set_style(percent_style.clone());
                 bar.set_message(what);
                 bar.set_length(progress.total);
                 bar.reset_eta();
@@ -64,8 +61,6 @@ impl Drop for Bar {
         self.clear();
     }
 }
-
-const SHARE: &str = "{msg} {wide_bar} {percent}% ({eta} left)";
 
 fn style(template: &str) -> ProgressStyle {
     ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner())

@@ -8,9 +8,10 @@ use clap::ValueEnum;
 
 use crate::cli::failure::Usage;
 use crate::cli::flags::number_or_all;
+use crate::cli::help::{CELL_EDGES, RECORDS_FLAGS, TRACE_FLAGS};
 use crate::cli::output::{AnswerWriter, OutputFormat, duration, say};
 use crate::cli::progress::Bar;
-use crate::cli::question_flags::{AmongFlags, CutFlags, EDGES, MeasureFlags, TogetherFlags};
+use crate::cli::question_flags::{AmongFlags, CutFlags, MeasureFlags, TogetherFlags};
 use crate::cli::source::{Opened, Request, SourceFlags};
 use crate::cli::subjects::{Subjects, Tally};
 use crate::cli::why_empty;
@@ -18,8 +19,6 @@ use crate::input::Question;
 use crate::{Answer, Query, Schema, Strategy};
 
 const EXAMPLES: &str = "\
-The flags for columns, places, times, files and the index apply to a records file, and to --trace.
-
 Examples:
   minsigtree query visits ann -k 5
   minsigtree query visits.csv ann --levels town,venue --slot 30m
@@ -36,7 +35,7 @@ enum StrategyName {
 }
 
 #[derive(clap::Args)]
-#[command(after_help = format!("{EDGES}\n\n{EXAMPLES}"))]
+#[command(after_help = format!("{CELL_EDGES}\n\n{RECORDS_FLAGS} {TRACE_FLAGS}\n\n{EXAMPLES}"))]
 pub struct Args {
     /// An index's folder; or a file or folder of records, which is indexed for this one command
     #[arg(value_name = "INDEX|FILE")]
@@ -70,12 +69,12 @@ pub struct Args {
     #[command(flatten)]
     among: AmongFlags,
     #[command(flatten)]
-    flags: SourceFlags,
+    source_flags: SourceFlags,
 }
 
 pub fn run(args: Args) -> Result<()> {
     let subjects = &args.subjects;
-    args.flags.refuse_second_stdin(subjects.files().chain(args.among.files()).chain([&args.source]))?;
+    args.source_flags.refuse_second_stdin(subjects.files().chain(args.among.files()).chain([&args.source]))?;
     subjects.require_some()?;
     let mut question = args.cut.question();
     args.measure.fill(&mut question);
@@ -83,9 +82,9 @@ pub fn run(args: Args) -> Result<()> {
     let query = Query::top(args.k).strategy(strategy(&args, &question)?).min_score(args.min_score.unwrap_or(0.0));
     args.among.fill(&mut question)?;
     let request = Request::new(&args.source, &question, &args.cut, query);
-    let opened = args.flags.open(Request { has_trace: subjects.trace.is_some(), ..request })?;
+    let opened = args.source_flags.open(Request { has_trace: subjects.trace.is_some(), ..request })?;
     let Opened { index, query, .. } = &opened;
-    let trace = subjects.trace.as_ref().map(|file| args.flags.read_trace(file, index, &question)).transpose()?;
+    let trace = subjects.trace.as_ref().map(|file| args.source_flags.read_trace(file, index, &question)).transpose()?;
 
     let is_terminal = io::stdout().is_terminal();
     // Answers on the terminal show the progress themselves.
@@ -133,12 +132,13 @@ fn strategy(args: &Args, question: &Question) -> Result<Strategy> {
 fn why_no_match(args: &Args, question: &Question, schema: &Schema, answer: &Answer) -> String {
     let scope = why_empty::scope(question, &args.cut);
     let records = if question.within.is_some() { "positions" } else { "records" };
-    match args.min_score {
-        _ if answer.sizes.iter().all(|&size| size == 0) => format!("it has no {records}{scope}"),
-        Some(least) if least > 0.0 => format!("no overlap{scope} reaches --min-score {least}"),
-        _ if question.weights.is_some() || question.level.is_some() => {
-            format!("no overlap{scope} at a level that has weight")
-        }
-        _ => format!("no overlap{scope}: {}", why_empty::nobody_together(question, schema, "")),
+    if answer.sizes.iter().all(|&size| size == 0) {
+        format!("it has no {records}{scope}")
+    } else if let Some(least) = args.min_score.filter(|&least| least > 0.0) {
+        format!("no overlap{scope} reaches --min-score {least}")
+    } else if question.weights.is_some() || question.level.is_some() {
+        format!("no overlap{scope} at a level that has weight")
+    } else {
+        format!("no overlap{scope}: {}", why_empty::nobody_together(question, schema, ""))
     }
 }

@@ -15,11 +15,6 @@ const TOGETHER: &str = "Together";
 const WINDOW: &str = "Window";
 const FILTERS: &str = "Filters";
 
-/// For the help of each command that takes `--within`.
-pub const EDGES: &str = "\
-Cells that are made from coordinates have edges. Two entities a metre apart on either side of one do not meet,
-and two in far corners of one cell do. To ask by the true distance, build with --positions and give --within.";
-
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum MeasureName {
     /// (2o / (a + b))^v, the paper's association degree
@@ -89,7 +84,7 @@ fn distance(text: &str) -> Result<f64, String> {
 pub struct ContactFlags {
     #[command(flatten)]
     pub together: TogetherFlags,
-    /// A contact lasts at least this long, gaps left out
+    /// Count only contacts that last at least this long, gaps left out [default: one slot]
     #[arg(long, value_name = "DURATION", value_parser = duration, help_heading = TOGETHER)]
     min_duration: Option<Duration>,
     /// Runs of slots with at most this much time between them are one contact [default: 0]
@@ -111,11 +106,11 @@ impl ContactFlags {
 /// What cuts both traces: a window, and places.
 #[derive(clap::Args)]
 pub struct CutFlags {
-    /// Count only slots from this time on; without an offset, it is in the index's zone
-    #[arg(long, value_name = "TIME", help_heading = WINDOW)]
+    /// Count only slots that end after this time; without an offset, it is in the zone of --tz, or else of the build
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true, help_heading = WINDOW)]
     from: Option<String>,
     /// Count only slots that start before this time
-    #[arg(long, value_name = "TIME", help_heading = WINDOW)]
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true, help_heading = WINDOW)]
     to: Option<String>,
     /// Count only what lies at or under this place, such as 'Leeds > library'; may be repeated
     #[arg(long, value_name = "PATH", allow_negative_numbers = true, help_heading = FILTERS)]
@@ -137,7 +132,9 @@ impl CutFlags {
 
     /// Gives a query this window. Its times are read as the format says.
     pub fn window(&self, query: Query, format: &Format) -> Result<Query> {
-        Ok(query.since(time("--from", self.from.as_deref(), format)?).until(time("--to", self.to.as_deref(), format)?))
+        let from = time("--from", self.from.as_deref(), format)?;
+        let to = time("--to", self.to.as_deref(), format)?;
+        Ok(query.since(from).until(to))
     }
 }
 
@@ -147,7 +144,7 @@ pub struct AmongFlags {
     /// Count only the entities in this file, one id a line; - is standard input
     #[arg(long, value_name = "FILE", help_heading = FILTERS)]
     among: Option<PathBuf>,
-    /// Leave out the entities in this file
+    /// Leave out the entities in this file, one id a line; - is standard input
     #[arg(long, value_name = "FILE", help_heading = FILTERS)]
     except: Option<PathBuf>,
 }
@@ -157,7 +154,7 @@ impl AmongFlags {
         self.among.iter().chain(&self.except)
     }
 
-    /// Reads the files.
+    /// Reads the ids in the files into the question.
     pub fn fill(&self, question: &mut Question) -> Result<()> {
         let read = |file: &Path| read_ids(file)?.collect::<Result<Vec<_>, _>>();
         question.among = self.among.as_deref().map(read).transpose()?;

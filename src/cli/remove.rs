@@ -2,15 +2,17 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::Result;
 
 use crate::cli::failure::with_suggestions;
-use crate::cli::flags::Resources;
+use crate::cli::flags::{Resources, given_ids};
 use crate::cli::ingest;
 use crate::cli::output::{count, say};
 use crate::cli::progress::Bar;
-use crate::input::read_ids;
-use crate::{Index, Writer};
+use crate::{Error, Index, Writer};
+
+/// The index is read only to count its entities and to suggest ids, so the budget is left to the writer.
+const READER_MEMORY: u64 = 1 << 20;
 
 const EXAMPLES: &str = "\
 If an id is unknown, nothing is removed. The bytes of removed entities stay on disk until `compact`.
@@ -36,16 +38,11 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let bar = Bar::counting("ids read");
     let mut writer = Writer::open(&args.index, &bar.watch(args.resources.options()))?;
-    let index = Index::open_with(&args.index, &args.resources.options().memory(1 << 20))?;
-    let listed = args.entities_from.as_deref().map(read_ids).transpose()?.into_iter().flatten();
-    for id in args.entities.into_iter().map(Ok).chain(listed) {
+    let index = Index::open_with(&args.index, &args.resources.options().memory(READER_MEMORY))?;
+    for id in given_ids(&args.entities, args.entities_from.as_deref())? {
         let id = id?;
         if !writer.remove(&id)? {
-            let error = match index.trace(&id) {
-                Err(error) => with_suggestions(&index, error),
-                Ok(_) => anyhow!("unknown entity {id:?}"),
-            };
-            bail!(error.context("nothing was removed"));
+            return Err(with_suggestions(&index, Error::UnknownEntity { id }).context("nothing was removed"));
         }
     }
     let summary = ingest::commit(writer, &args.index, bar)?;

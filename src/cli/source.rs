@@ -30,7 +30,7 @@ pub struct Request<'a> {
     pub source: &'a Path,
     pub question: &'a Question,
     pub cut: &'a CutFlags,
-    /// With the settings that only this command has.
+    /// Has the settings that only this command takes. Those of `question` and `cut` are added to it.
     pub query: Query,
     /// Whether a file of records is read beside the source.
     pub has_trace: bool,
@@ -49,7 +49,7 @@ impl<'a> Request<'a> {
 pub struct Opened {
     pub index: Index,
     pub query: Query,
-    /// In which times are printed.
+    /// The zone in which times are printed.
     pub zone: Zone,
     /// The temporary folder that holds the index, if that could not be removed yet.
     _folder: Option<tempfile::TempDir>,
@@ -63,7 +63,7 @@ fn is_index(source: &Path) -> bool {
 impl SourceFlags {
     pub fn open(&self, request: Request<'_>) -> Result<Opened> {
         request.question.validate()?;
-        self.refuse_idle_input(&request)?;
+        self.refuse_unused_input_flags(&request)?;
         let (index, folder) = self.open_index(&request)?;
         let format = self.input.over(&Format::from_schema(index.schema())?)?;
         let zone = if request.local_times { Zone::of(&format)? } else { Zone::default() };
@@ -86,7 +86,7 @@ impl SourceFlags {
         self.input.hierarchy()
     }
 
-    /// `files` are those that the command reads, beside any that these flags name.
+    /// Refuses `-` for more than one file. `files` are those that the command reads, beside the one of `--hierarchy`.
     pub fn refuse_second_stdin<'a>(&'a self, files: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
         if files.into_iter().chain(self.hierarchy()).filter(|path| path.as_os_str() == "-").count() > 1 {
             bail!(Usage("standard input can be read only once".into()));
@@ -95,14 +95,17 @@ impl SourceFlags {
     }
 
     fn open_index(&self, request: &Request<'_>) -> Result<(Index, Option<tempfile::TempDir>)> {
-        let (source, options) = (request.source, self.resources.options());
-        let watched = request.bar.map_or(options.clone(), |bar| bar.watch(options.clone()));
+        let source = request.source;
+        let options = match request.bar {
+            Some(bar) => bar.watch(self.resources.options()),
+            None => self.resources.options(),
+        };
         if is_index(source) {
             if self.schema != SchemaFlags::default() {
                 let flags = "--slot, --origin, --dwell, --positions, --hashes and --no-postings";
                 bail!(Usage(format!("{flags} are fixed when an index is built")));
             }
-            return Ok((Index::open_with(source, &watched)?, None));
+            return Ok((Index::open_with(source, &options)?, None));
         }
         if source.as_os_str() != "-" && matches!(source.try_exists(), Ok(false)) {
             bail!("there is no index or file at {}", source.display());
@@ -112,31 +115,42 @@ impl SourceFlags {
         let format = self.input.format()?;
         let settings = self.schema.settings(&format)?;
         let needs_positions = self.schema.positions || request.question.within.is_some();
-        ingest::run(&[source.into()], &format, options, |ingest| {
+        ingest::run(&[source.into()], &format, self.resources.options(), |ingest| {
             ingest.positions(needs_positions).build(folder.path(), settings)
         })?;
-        let index = Index::open_with(folder.path(), &watched)?;
+        let index = Index::open_with(folder.path(), &options)?;
         if request.question.within.is_some() && !self.schema.has_slot() {
             let slot = duration(index.schema().slot());
             say(format_args!("comparing positions that are up to {slot} apart in time; --slot shortens that"));
         }
-        // Where open files outlive their names, an interrupted query then leaves no copy of the data behind.
-        Ok((index, Some(folder).filter(|_| !cfg!(unix))))
+        if cfg!(unix) {
+            // Open files outlive their names here, so the folder can go at once. A command that is killed then leaves
+            // no copy of the data behind.
+            drop(folder);
+            return Ok((index, None));
+        }
+        Ok((index, Some(folder)))
     }
 
-    /// Refuses input flags that would do nothing, lest `--levels town` be thought to have narrowed the question.
+    /// Refuses input flags that would do nothing, so that nobody thinks that `--levels town` narrowed the question.
     ///
     /// With an index and no other file to read, they can only say how times are written.
-    fn refuse_idle_input(&self, request: &Request<'_>) -> Result<()> {
+    fn refuse_unused_input_flags(&self, request: &Request<'_>) -> Result<()> {
         if request.has_trace || !is_index(request.source) {
             return Ok(());
         }
         let has_window = request.cut.has_window();
-        let idle = self.input.clone().without_times(has_window || request.local_times, has_window);
-        if idle.is_empty() {
+        let mut unused = self.input.clone();
+        if has_window || request.local_times {
+            unused = unused.without_zone();
+        }
+        if has_window {
+            unused = unused.without_time_format();
+        }
+        if unused.is_empty() {
             return Ok(());
         }
-        let advice = if idle.without_times(true, true).is_empty() {
+        let advice = if unused.without_zone().without_time_format().is_empty() {
             "--tz goes with --from, --to or --local-times, and --time-format with --from or --to"
         } else {
             "--level or --weights chooses among its levels"

@@ -1,13 +1,13 @@
-//! Whom `query` and `contacts` ask about, and how a batch of them fares.
+//! Whom `query` and `contacts` ask about, and the count of their empty results and unknown ids.
 
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
 use crate::cli::failure::{Usage, with_suggestions};
+use crate::cli::flags::given_ids;
 use crate::cli::output::{count, say};
 use crate::cli::progress::Bar;
-use crate::input::read_ids;
 use crate::{Error, Index};
 
 /// In a batch, only so many results say why they are empty, and only so many unknown ids get suggestions.
@@ -24,7 +24,7 @@ pub struct Subjects {
     /// Ask about every entity, in order of id
     #[arg(long)]
     all: bool,
-    /// Ask about the one trace that all the records in FILE make
+    /// Ask about the one trace that all the records in FILE make; - is standard input
     #[arg(long, value_name = "FILE")]
     pub trace: Option<PathBuf>,
 }
@@ -45,12 +45,11 @@ impl Subjects {
         self.all || self.entities_from.is_some() || self.entities.len() + self.trace.iter().len() > 1
     }
 
-    /// In the order asked.
+    /// The ids to ask about, in the order in which they are answered.
     pub fn ids<'a>(&'a self, index: &'a Index) -> Result<impl Iterator<Item = Result<String>> + Send + 'a> {
-        let listed = self.entities_from.as_deref().map(read_ids).transpose()?.into_iter().flatten();
+        let given = given_ids(&self.entities, self.entities_from.as_deref())?;
         let everyone = self.all.then(|| index.entities()).into_iter().flatten();
-        let named = self.entities.iter().cloned().map(Ok);
-        Ok(named.chain(listed.map(|id| Ok(id?))).chain(everyone.map(|id| Ok(id?))))
+        Ok(given.chain(everyone.map(|id| Ok(id?))))
     }
 
     pub fn bar(&self, index: &Index) -> Bar {
@@ -62,7 +61,7 @@ impl Subjects {
     }
 }
 
-/// The questions of one command so far.
+/// Counts one command's questions, and says on standard error which were empty or about an unknown id.
 pub struct Tally<'a> {
     index: &'a Index,
     is_batch: bool,

@@ -9,10 +9,14 @@ use crate::cli::flags::MemoryFlags;
 use crate::cli::output::{count, say};
 use crate::cli::progress::Bar;
 
+const EXAMPLES: &str = "\
+The status is 0 if the index is sound. If not, the error names the file and the page.
+
+Example:
+  minsigtree verify wifi";
+
 #[derive(clap::Args)]
-#[command(
-    after_help = "The status is 0 if the index is sound. If not, the error names the file and the page.\n\nExample:\n  minsigtree verify wifi"
-)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The index's folder
     index: PathBuf,

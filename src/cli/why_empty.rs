@@ -15,7 +15,7 @@ pub fn nobody(question: &Question) -> &'static str {
     if question.among.is_some() || !question.except.is_empty() { "nobody who counts" } else { "nobody" }
 }
 
-/// That nobody was together with the entity. Where cells have edges, it points to distances.
+/// Says that nobody was together with the entity. If the cells were made from coordinates, it suggests `--within`.
 pub fn nobody_together(question: &Question, schema: &Schema, circumstances: &str) -> String {
     let nobody = nobody(question);
     if let Some(metres) = question.within {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::num::NonZero;
 use std::sync::Arc;
 
-use super::progress::{Meter, Progress, Report, Stage};
+use super::progress::{Listener, Meter, Progress, Stage};
 use super::tuning::Tuning;
 use crate::interrupt::Interrupt;
 use crate::model::Schema;
@@ -25,7 +25,7 @@ pub struct Options {
     pub(crate) memory: u64,
     pub(super) threads: Option<usize>,
     pub(crate) direct_io: bool,
-    pub(super) progress: Option<Arc<Report>>,
+    pub(super) progress: Option<Arc<Listener>>,
     pub(crate) interrupt: Interrupt,
     /// The pool of all indexes that are opened with these options, if they are to have one between them.
     pub(crate) shared_pool: Option<Pool>,
@@ -68,7 +68,8 @@ impl Options {
         Self { direct_io, ..self }
     }
 
-    /// Has commits, [`verify`](crate::Index::verify) and [`chain`](crate::Index::chain) report how far they are, from any of their threads.
+    /// Has commits, [`verify`](crate::Index::verify) and [`chain`](crate::Index::chain) report how far they are, from
+    /// any of their threads.
     #[must_use]
     pub fn progress(self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Arc::new(report)), ..self }
@@ -76,7 +77,8 @@ impl Options {
 
     /// Has long work fail with [`Error::Interrupted`](crate::Error::Interrupted) soon after `should_stop` says so.
     ///
-    /// The test is made often and from any thread, so it should be quick. A change that is interrupted is not made.
+    /// `should_stop` is called often and from any thread, so it should be quick. A change that is interrupted is not
+    /// made.
     ///
     /// ```
     /// use minsigtree::{Error, Options, Schema, Store, Writer};

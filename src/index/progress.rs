@@ -1,6 +1,7 @@
 //! How far a long job has come.
 
-pub(super) type Report = dyn Fn(Progress) + Send + Sync;
+/// The function that [`Options::progress`](crate::Options::progress) was given.
+pub(super) type Listener = dyn Fn(Progress) + Send + Sync;
 
 /// The part of a long job that is under way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +19,19 @@ pub enum Stage {
     Following,
 }
 
+impl Stage {
+    /// A few words to show beside a progress bar, such as `merging segments`. A later release may word them otherwise.
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Merging => "merging segments",
+            Self::Signing => "making traces",
+            Self::Writing => "writing the index",
+            Self::Verifying => "verifying",
+            Self::Following => "following contacts",
+        }
+    }
+}
+
 /// How far a stage has come, in units of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -32,13 +46,13 @@ pub struct Progress {
 
 /// Reports a stage's progress in steps of a thousandth.
 pub(super) struct Meter<'a> {
-    report: Option<&'a Report>,
+    report: Option<&'a Listener>,
     progress: Progress,
     next_report: u64,
 }
 
 impl<'a> Meter<'a> {
-    pub fn new(report: Option<&'a Report>, stage: Stage, total: u64) -> Self {
+    pub fn new(report: Option<&'a Listener>, stage: Stage, total: u64) -> Self {
         Self { report, progress: Progress { stage, done: 0, total }, next_report: 0 }
     }
 

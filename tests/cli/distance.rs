@@ -54,7 +54,7 @@ fn later_files_and_traces_have_positions_as_the_build_had() {
     folder.text("named.csv", "id,time,grid_1000\neve,2024-01-01T12:00Z,x1y0\n");
     folder.refuses("query ix --trace named.csv --levels grid_1000 --within 2", 2, &["need coordinates"]);
     folder.warns("add ix named.csv --levels grid_1000", &["without coordinates"]);
-    assert!(folder.call("query ix eve --within 9km").2.contains("it has no positions"));
+    folder.says("query ix eve --within 9km", &["it has no positions"]);
     folder.text("degrees.csv", "id,time,lat,lon\nfay,2024-01-01T12:00Z,50,1\n");
     folder.refuses("add ix degrees.csv --lat lat --lon lon --h3 9", 2, &["--x and --y"]);
 }
@@ -136,7 +136,7 @@ fn what_cannot_be_measured_is_refused() {
     for line in ["query cells ann --within 5", "chain cells ann --within 5", "export cells --positions"] {
         folder.refuses(line, 1, &["--positions"]);
     }
-    assert!(folder.call("contacts cells bob").2.contains("cells have edges"));
+    folder.says("contacts cells bob", &["cells have edges"]);
     folder.refuses("build named in.csv --levels x --positions", 2, &["--positions", "--lat"]);
     folder.refuses("build named in.csv --levels id --x x --y y", 2, &["--positions"]);
     assert!(!folder.path("named").exists());

@@ -34,7 +34,7 @@ fn places_cut_both_traces_and_slips_get_suggestions() {
     let folder = Folder::built();
     assert_eq!(folder.matches("ix ann --place Leeds~>~library --place York"), ["bob"]);
     assert_eq!(folder.matches("ix ann --not-place Leeds~>~market"), ["bob"]);
-    assert!(folder.call("query ix ann --place York").2.contains("it has no records at those places"));
+    folder.says("query ix ann --place York", &["it has no records at those places"]);
     for (typed, hint) in [
         ("Leeds~>~libary", "\"Leeds > library\"?"),
         ("Leeds>market", "\"Leeds > market\"?"),
@@ -43,6 +43,17 @@ fn places_cut_both_traces_and_slips_get_suggestions() {
         folder.refuses(&format!("who ix --place {typed}"), 1, &["unknown place", hint]);
         folder.warns(&format!("query ix ann --not-place {typed}"), &["--not-place", hint]);
     }
+}
+
+#[test]
+fn a_place_is_not_split_if_the_whole_text_names_a_coarsest_unit() {
+    let folder = Folder::built();
+    folder.write("more.csv", "eve,2024-01-01T10:00:00Z,,Leeds > market,inn\n");
+    let present =
+        || -> Vec<_> { folder.json("who ix --place Leeds~>~market").iter().map(|row| row["entity"].clone()).collect() };
+    assert_eq!(present(), ["cyd"]);
+    folder.run("add ix more.csv");
+    assert_eq!(present(), ["eve"]);
 }
 
 #[test]

@@ -35,8 +35,14 @@ fn an_empty_list_says_why_and_a_batch_goes_on_past_unknown_ids() {
     assert_eq!((status, out.lines().count()), (1, 1));
     assert!(error.contains("did you mean \"ann\""), "{error}");
     folder.refuses("chain ix Ann", 1, &["did you mean \"ann\""]);
-    for line in ["contacts ix", "chain ix", "who ix", "chain ix ann --depth 0", "who ix --place Leeds --within 5"] {
-        folder.refuses(line, 2, &["error"]);
+    for (line, word) in [
+        ("contacts ix", "--all"),
+        ("chain ix", "ENTITY"),
+        ("who ix", "--place"),
+        ("chain ix ann --depth 0", "--depth"),
+        ("who ix --place Leeds --within 5", "--within"),
+    ] {
+        folder.refuses(line, 2, &[word]);
     }
 }
 

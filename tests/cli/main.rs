@@ -39,6 +39,7 @@ impl Folder {
         self.0.path().join(name)
     }
 
+    /// Writes a file of these rows under `HEADER`.
     fn write(&self, name: &str, rows: &str) {
         fs::write(self.path(name), format!("{HEADER}{rows}")).unwrap();
     }
@@ -49,6 +50,7 @@ impl Folder {
         folder
     }
 
+    /// Writes a file of this text alone.
     fn text(&self, name: &str, text: &str) {
         fs::write(self.path(name), text).unwrap();
     }
@@ -81,7 +83,14 @@ impl Folder {
         assert!(got == status && words.iter().all(|word| error.contains(word)), "{line}: status {got}, {error}");
     }
 
-    /// Gives standard output.
+    /// The command succeeds, with these words on standard error.
+    #[track_caller]
+    fn says(&self, line: &str, words: &[&str]) {
+        let (status, _, error) = self.call(line);
+        assert!(status == 0 && words.iter().all(|word| error.contains(word)), "{line}: status {status}, {error}");
+    }
+
+    /// The command succeeds, with these words in its warnings. Gives standard output.
     #[track_caller]
     fn warns(&self, line: &str, words: &[&str]) -> String {
         let (status, out, error) = self.call(line);
@@ -154,11 +163,23 @@ fn windows_thresholds_and_outside_traces_change_the_answer() {
 }
 
 #[test]
+fn a_time_before_1970_can_be_given_as_a_negative_number() {
+    let folder = Folder::built();
+    // The records are at -200,000,000 s and two hours later.
+    folder.write("old.csv", "ann,1963-08-31T04:26:40Z,,Leeds,inn\nbob,1963-08-31T06:26:40Z,,Leeds,inn\n");
+    folder.run("build old old.csv --levels town,venue --origin -200000000");
+    assert_eq!(
+        folder.run("who old --place Leeds --from -200000000 --to -199996400 --format csv"),
+        "entity,start,end,seconds\nann,1963-08-31T04:26:40Z,1963-08-31T05:26:40Z,3600\n"
+    );
+}
+
+#[test]
 fn an_empty_answer_says_why() {
     let folder = Folder::built();
-    folder.refuses("query ix dee", 0, &["dee", "no overlap"]);
-    folder.refuses("query ix ann --from 2025-01-01", 0, &["window"]);
-    folder.refuses("query ix cyd --min-score 0.9", 0, &["--min-score"]);
+    folder.says("query ix dee", &["dee", "no overlap"]);
+    folder.says("query ix ann --from 2025-01-01", &["window"]);
+    folder.says("query ix cyd --min-score 0.9", &["--min-score"]);
 }
 
 #[test]
@@ -184,6 +205,7 @@ fn wrong_usage_has_its_own_status_and_names_the_flag() {
     ] {
         folder.refuses(&format!("query ix ann {flags}"), 2, &[word]);
     }
+    folder.refuses("explain - ann bob --hierarchy -", 2, &["only once"]);
     folder.refuses("build new in.csv --levels town --hashes 0", 2, &["--hashes"]);
     assert!(!folder.path("new").exists());
 }
@@ -292,6 +314,11 @@ fn a_closed_pipe_ends_the_command_quietly() {
         "query ix ann",
         "query ix ann --format csv",
         "query ix ann --format json",
+        "explain ix ann bob",
+        "contacts ix ann",
+        "contacts ix ann --format csv",
+        "chain ix ann --format json",
+        "who ix --place Leeds",
         "export ix",
         "info ix",
         "completions bash",

@@ -2,8 +2,11 @@
 
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
-use super::{Align, OutputFormat, Table, escape, say, score, stdout, warn_of_formulas};
+use super::format::OutputFormat;
+use super::streams::{say, stdout, warn_of_formulas};
+use super::table::{Align, Table};
 use crate::report::AnswerCsv;
+use crate::report::text::{escape, score};
 use crate::{Answer, Stats};
 
 enum Sink {
@@ -44,7 +47,9 @@ impl<'a> AnswerWriter<'a> {
                 write_table(out, self.levels, answer)?;
             }
         }
-        if let (Sink::Table(out) | Sink::Json(out), true) = (&mut self.sink, self.is_terminal) {
+        if self.is_terminal
+            && let Sink::Table(out) | Sink::Json(out) = &mut self.sink
+        {
             out.flush()?;
         }
         if self.with_stats && !matches!(self.sink, Sink::Json(_)) {
@@ -66,13 +71,16 @@ impl<'a> AnswerWriter<'a> {
 }
 
 fn write_table(out: &mut impl Write, levels: &[String], answer: &Answer) -> io::Result<()> {
+    if answer.matches.is_empty() {
+        return Ok(());
+    }
     let mut table = Table::new([Align::Right, Align::Left].into_iter().chain(vec![Align::Right; levels.len() + 1]));
     table.row(["rank", "entity", "score"].into_iter().map(String::from).chain(levels.iter().cloned()));
     for (rank, found) in (1_u64..).zip(&answer.matches) {
         let overlaps = found.overlap.iter().map(u64::to_string);
         table.row([rank.to_string(), found.entity.clone(), score(found.score)].into_iter().chain(overlaps));
     }
-    if answer.matches.is_empty() { Ok(()) } else { table.write(out) }
+    table.write(out)
 }
 
 fn write_json(out: &mut impl Write, query: &str, answer: &Answer, with_stats: bool) -> io::Result<()> {

@@ -2,7 +2,10 @@
 
 use std::io::{self, Stdout, Write};
 
-use super::{Align, OutputFormat, Table, distance, duration, stdout, warn_of_formulas};
+use super::format::OutputFormat;
+use super::streams::{stdout, warn_of_formulas};
+use super::table::{Align, Table};
+use crate::report::text::{distance, duration};
 use crate::report::{Field, Listing, RowWriter, Zone};
 
 /// A table is aligned and printed so many rows at a time, which bounds its memory.

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::escape;
+use crate::report::text::escape;
 
 #[derive(Clone, Copy)]
 pub enum Align {
