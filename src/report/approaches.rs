@@ -45,6 +45,7 @@ pub fn for_each_approach(first: &[Group], second: &[Group], mut visit: impl FnMu
     }
 }
 
+/// A group with a spatial index, if it has enough positions to need one.
 struct Searchable<'a> {
     group: &'a Group,
     tree: Option<RTree<GeomWithData<[f64; 3], Position>>>,
@@ -60,7 +61,7 @@ impl<'a> Searchable<'a> {
     fn nearest(&self, from: Position) -> Option<(f64, [Position; 2])> {
         let measure = |to: Position| Some((from.distance_to(to)?, [from, to]));
         match &self.tree {
-            // The nearest through the globe is also the nearest along it.
+            // The position that is nearest in a straight line through the globe is also nearest along its surface.
             Some(tree) => measure(tree.nearest_neighbor(in_space(from))?.data),
             None => self.group.positions.iter().copied().filter_map(measure).min_by(|x, y| x.0.total_cmp(&y.0)),
         }

@@ -22,7 +22,7 @@ pub fn ticks(period: &Period, zone: &Zone) -> Vec<(i64, String)> {
     instants.filter(|(instant, _)| period.contains(instant)).collect()
 }
 
-/// The same for the readings of a clock that is never set.
+/// Round times in a period of local time, each with its label. Changes of the clocks are left to the caller.
 fn round_readings(period: &Period) -> Vec<(i64, String)> {
     let is_wide_enough = |step: i64| step * MAX_TICKS >= period.end - period.start;
     if let Some(step) = STEPS.into_iter().find(|&step| is_wide_enough(step)) {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::period::{Period, length, period_of};
+use super::period::{Period, length, meeting_period};
 use super::settings::Settings;
 use super::stays::Stays;
 use super::tracks::Tracks;
@@ -17,7 +17,7 @@ const MAX_PLACES: usize = 12;
 /// Two entities, with their stays and their meetings.
 pub struct Evidence<'a> {
     pub(super) ids: [&'a str; 2],
-    /// In words.
+    /// The query's measure, in words.
     pub(super) measure: Option<String>,
     pub(super) explanation: &'a Explanation,
     pub(super) settings: Settings<'a>,
@@ -76,7 +76,7 @@ impl<'a> Evidence<'a> {
     /// The finest and then longest meetings, in order of time.
     pub(super) fn listed_meetings(&self) -> Vec<&Meeting> {
         let mut listed: Vec<_> = self.explanation.meetings.iter().collect();
-        listed.sort_by_key(|meeting| Reverse((meeting.path.len(), length(&period(meeting)))));
+        listed.sort_by_key(|meeting| Reverse((meeting.path.len(), length(&meeting_period(meeting)))));
         listed.truncate(MAX_MEETINGS);
         listed.sort_by_key(|meeting| (meeting.start, &meeting.path));
         listed
@@ -88,7 +88,7 @@ impl<'a> Evidence<'a> {
     pub(super) fn listed_places(&self) -> (Vec<Place<'_>>, usize) {
         let mut by_path = BTreeMap::<&[String], Vec<Period>>::new();
         for meeting in self.explanation.meetings.iter().filter(|meeting| !meeting.path.is_empty()) {
-            by_path.entry(&meeting.path).or_default().push(period(meeting));
+            by_path.entry(&meeting.path).or_default().push(meeting_period(meeting));
         }
         let mut places: Vec<_> = by_path
             .into_iter()
@@ -108,8 +108,4 @@ impl<'a> Evidence<'a> {
 /// Counted from 0. A meeting by distance has no place, and is at the only level.
 pub(super) fn level_of(meeting: &Meeting) -> usize {
     meeting.path.len().saturating_sub(1)
-}
-
-pub(super) fn period(meeting: &Meeting) -> Period {
-    period_of(meeting.start, Some(meeting.end))
 }

@@ -36,22 +36,29 @@ impl<'a> ExportRow<'a> {
         let spans: Vec<Span> = stays.iter().map(|stay| seconds(stay.start, stay.end)).collect();
         let anywhere = Cover::new(&spans, 0..stays.len());
         let mut by_cell: Option<HashMap<String, Cover>> = None;
+        // For each stay, the parts of it that already have a row with a position.
         let mut paired = vec![Vec::new(); stays.len()];
         let mut rows = Vec::new();
         for point in trace.track() {
-            let own_cell = finder.cell(point.position).and_then(|cell| {
+            let point_span = seconds(point.start, point.end);
+            let mut in_own_cell = Vec::new();
+            if let Some(cell) = finder.cell(point.position) {
                 let covers = by_cell.get_or_insert_with(|| covers_by_cell(&stays, &spans, cell.len()));
-                Some(covers.get(&cell.join(" "))?.parts(seconds(point.start, point.end)))
-            });
-            let in_cell = own_cell.unwrap_or_default();
-            let rest = subtract_spans(&[seconds(point.start, point.end)], in_cell.iter().map(|part| part.1).collect());
-            for (stay, span) in in_cell.into_iter().chain(rest.into_iter().flat_map(|span| anywhere.parts(span))) {
+                if let Some(cover) = covers.get(&cell.join(" ")) {
+                    in_own_cell = cover.parts(point_span);
+                }
+            }
+            let rest = subtract_spans(&[point_span], in_own_cell.iter().map(|&(_, part)| part).collect());
+            let elsewhere = rest.into_iter().flat_map(|span| anywhere.parts(span));
+            for (stay, span) in in_own_cell.into_iter().chain(elsewhere) {
                 paired[stay].push(span);
                 rows.push(Self::new(&stays[stay], span, Some(point.position)));
             }
         }
-        for ((stay, span), paired) in stays.iter().zip(&spans).zip(paired) {
-            rows.extend(subtract_spans(&[*span], paired).into_iter().map(|span| Self::new(stay, span, None)));
+        for ((stay, &span), with_position) in stays.iter().zip(&spans).zip(paired) {
+            for without_position in subtract_spans(&[span], with_position) {
+                rows.push(Self::new(stay, without_position, None));
+            }
         }
         rows.sort_by_key(|row| row.start);
         rows

@@ -50,10 +50,11 @@ impl<'a> Text<'a> {
 
     fn at_most(chars: usize, text: &'a str) -> Self {
         let text = escape(text);
-        let (length, kept) = (text.chars().count(), chars / 2);
+        let length = text.chars().count();
         if length <= chars {
             return Self(text);
         }
+        let kept = chars / 2;
         Self(text.chars().take(kept).chain(['…']).chain(text.chars().skip(length - kept + 1)).collect())
     }
 }
@@ -106,15 +107,17 @@ pub fn level(level: usize, names: &[String]) -> String {
     format!(r#"<span class="key" {}>{}</span>"#, shade(level, names.len()), label(&names[level]))
 }
 
-/// `2024-03-09 13:00` in UTC, or else with its offset, and with seconds where they are not zero. A line can break only after the date.
+/// `2024-03-09 13:00` in UTC, or else with its offset, and with seconds where they are not zero. A line can break only
+/// after the date.
 pub fn time(second: i64, zone: &Zone) -> String {
     let instant = Time::from_unix_seconds(second);
-    let (reading, offset) = zone
-        .local_reading(instant)
-        .map_or((instant, String::new()), |(it, offset)| (it, format!("<span class=\"offset\">{offset}</span>")));
+    let (reading, offset) = match zone.local_reading(instant) {
+        Some((reading, offset)) => (reading, format!("<span class=\"offset\">{offset}</span>")),
+        None => (instant, String::new()),
+    };
     match reading.to_string().trim_end_matches('Z').split_once('T') {
         Some((date, clock)) => format!("<time>{date}</time> {}{offset}", clock.strip_suffix(":00").unwrap_or(clock)),
-        // The one such edge that a slot of a record can have.
+        // A time outside the years 0 to 9999 has no date. The outer edge of the first or last slot can be one.
         None if second > 0 => "the end of 9999".into(),
         None => "the start of the year 0".into(),
     }

@@ -3,11 +3,11 @@
 use std::fmt::{self, Formatter};
 
 use super::approaches::Group;
-use super::evidence::{Evidence, level_of, period};
+use super::evidence::{Evidence, level_of};
 use super::html::label;
 use super::map_shapes::{self, HEIGHT, Pixel, WIDTH};
-use super::period::{Period, length, overlap};
-use super::projection::Projection;
+use super::period::{Period, length, meeting_period, overlap};
+use super::projection::{Projection, bounding_box};
 use super::text::distance;
 use super::tracks::Tracks;
 use crate::Position;
@@ -49,11 +49,11 @@ pub fn maps(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
     writeln!(out, "</div>\n</section>")
 }
 
-/// What the closer view is about.
+/// The period that the second map shows from closer up, and its name for the caption.
 fn main_event(evidence: &Evidence<'_>, tracks: &Tracks) -> Option<(Period, &'static str)> {
     let meetings = evidence.explanation.meetings.iter().rev();
-    match meetings.max_by_key(|meeting| (level_of(meeting), length(&period(meeting)))) {
-        Some(longest) => Some((period(longest), "the longest meeting")),
+    match meetings.max_by_key(|meeting| (level_of(meeting), length(&meeting_period(meeting)))) {
+        Some(longest) => Some((meeting_period(longest), "the longest meeting")),
         None => Some((tracks.closest.as_ref()?.period.clone(), "the closest approach")),
     }
 }
@@ -92,10 +92,11 @@ fn figure(
     )?;
     let mut lacks_line = false;
     for (groups, class) in shown.iter().zip(TRACK_CLASSES) {
-        lacks_line |= !track(out, groups, class, &frame)?;
+        let has_line = track(out, groups, class, &frame)?;
+        lacks_line |= !has_line;
     }
-    let marks = tracks.marks.iter().filter(|(when, _)| is_shown(when));
-    let marks: Vec<_> = marks.flat_map(|(_, pair)| pair.map(|position| frame.pixel(position))).collect();
+    let shown_marks = tracks.marks.iter().filter(|(when, _)| is_shown(when));
+    let marks: Vec<_> = shown_marks.flat_map(|(_, pair)| pair.map(|position| frame.pixel(position))).collect();
     write!(out, r#"<path class="mark" d="{}"/>"#, map_shapes::marks(&marks))?;
     scale_bar(out, frame.metres_per_pixel)?;
     write!(out, "</svg><figcaption>{caption} {}", frame.projection.describe(frame.middle))?;
@@ -109,7 +110,7 @@ fn figure(
     writeln!(out, "</figcaption></figure>")
 }
 
-/// Says whether it could draw the line.
+/// Draws one track as dots and a line. Gives `false` if the line had to be left out.
 fn track(out: &mut Formatter<'_>, groups: &[&Group], class: &str, frame: &Frame) -> Result<bool, fmt::Error> {
     // An index does not keep the order of the positions that begin in one slot, so the line takes one of them.
     let one_a_slot = groups.chunk_by(|x, y| x.period.start == y.period.start);
@@ -141,15 +142,12 @@ struct Frame {
 impl Frame {
     fn around(positions: impl Iterator<Item = Position> + Clone, least_width: f64) -> Option<Self> {
         let projection = Projection::of(positions.clone());
-        let corners = positions.map(|position| [projection.project(position); 2]);
-        let [least, greatest] = corners.reduce(|[least, greatest], [point, _]| {
-            [[0, 1].map(|axis| least[axis].min(point[axis])), [0, 1].map(|axis| greatest[axis].max(point[axis]))]
-        })?;
+        let [least, greatest] = bounding_box(positions.map(|position| projection.project(position)))?;
         let room = [f64::from(WIDTH) - 2.0 * MARGIN, f64::from(HEIGHT) - 2.0 * MARGIN - SCALE_BAR_ROOM];
         let [across, down] = [0, 1].map(|axis| (greatest[axis] - least[axis]) / room[axis]);
-        // A distance that takes in everything says nothing about how much to show.
-        let least_width = least_width.min(WIDEST_TRUE_METRES);
-        let metres_per_pixel = across.max(down).max(least_width / room[0]);
+        // A huge `--within` must not shrink the tracks to one dot, so the width that it asks for is limited.
+        let least_metres_per_pixel = least_width.min(WIDEST_TRUE_METRES) / room[0];
+        let metres_per_pixel = across.max(down).max(least_metres_per_pixel);
         Some(Self { projection, middle: [0, 1].map(|axis| least[axis].midpoint(greatest[axis])), metres_per_pixel })
     }
 

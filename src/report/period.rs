@@ -1,15 +1,19 @@
-//! Stretches of time in whole seconds, as the pages reckon.
+//! Stretches of time in whole seconds, which is how the pages count time.
 
 use std::ops::Range;
 
-use crate::Time;
 use crate::model::{Span, join_spans};
+use crate::{Meeting, Time};
 
 /// Seconds since 1970.
 pub type Period = Range<i64>;
 
 pub fn period_of(start: Time, end: Option<Time>) -> Period {
     start.unix_seconds()..second_after(end.unwrap_or(start))
+}
+
+pub fn meeting_period(meeting: &Meeting) -> Period {
+    period_of(meeting.start, Some(meeting.end))
 }
 
 pub fn length(period: &Period) -> u64 {
@@ -21,12 +25,12 @@ pub fn second_after(time: Time) -> i64 {
     time.unix_seconds() + i64::from(time.subsec_nanos() > 0)
 }
 
-/// It is empty if they do not overlap.
+/// The time that two periods share, which is empty if they do not overlap.
 pub fn overlap(a: &Period, b: &Period) -> Period {
     a.start.max(b.start)..a.end.min(b.end)
 }
 
-/// Lends a period the model's arithmetic on runs of slots.
+/// A period as a span of one-second slots, so that the model's functions can join and subtract periods.
 pub fn as_span(period: Period) -> Span {
     Span { first: period.start, end: period.end }
 }

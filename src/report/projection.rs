@@ -7,7 +7,7 @@ const EARTH_RADIUS: f64 = 6_371_009.0;
 
 type Vector = [f64; 3];
 
-/// A position in three dimensions, in which a straight line is the shorter the closer two positions are.
+/// A position as a point in three dimensions. Of two pairs of positions, the closer pair has the closer points.
 pub fn in_space(position: Position) -> Vector {
     match position.surface() {
         Surface::Plane => [position.x(), position.y(), 0.0],
@@ -25,6 +25,17 @@ fn directions(lon: f64, lat: f64) -> [Vector; 3] {
     ]
 }
 
+/// The least and the greatest value on each axis, if there is any point.
+pub fn bounding_box<const AXES: usize>(mut points: impl Iterator<Item = [f64; AXES]>) -> Option<[[f64; AXES]; 2]> {
+    let first = points.next()?;
+    let (mut least, mut greatest) = (first, first);
+    for point in points {
+        least = std::array::from_fn(|axis| least[axis].min(point[axis]));
+        greatest = std::array::from_fn(|axis| greatest[axis].max(point[axis]));
+    }
+    Some([least, greatest])
+}
+
 pub enum Projection {
     Plane,
     /// Azimuthal equidistant: true in distance and direction from its centre, and whole at the date line and the poles.
@@ -38,13 +49,8 @@ pub enum Projection {
 impl Projection {
     /// On the sphere, it is centred on the middle of the box around the positions.
     pub fn of(positions: impl Iterator<Item = Position>) -> Self {
-        let mut on_sphere = positions.filter(|position| position.surface() == Surface::Sphere).map(in_space);
-        let Some(first) = on_sphere.next() else { return Self::Plane };
-        let (mut least, mut greatest) = (first, first);
-        for point in on_sphere {
-            least = [0, 1, 2].map(|axis| least[axis].min(point[axis]));
-            greatest = [0, 1, 2].map(|axis| greatest[axis].max(point[axis]));
-        }
+        let on_sphere = positions.filter(|position| position.surface() == Surface::Sphere).map(in_space);
+        let Some([least, greatest]) = bounding_box(on_sphere) else { return Self::Plane };
         let [x, y, z] = [0, 1, 2].map(|axis| least[axis] + greatest[axis]);
         let centre = [y.atan2(x), z.atan2(x.hypot(y))];
         Self::Around { centre, directions: directions(centre[0], centre[1]) }

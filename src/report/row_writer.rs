@@ -59,15 +59,20 @@ impl<W: Write> RowWriter<W> {
         Self { times: TimeTexts::new(zone), ..self }
     }
 
-    /// Writes a row, which has a field for each of the listing's columns.
+    /// Writes a row. It fails, and writes nothing, unless the row has one field for each of the listing's columns.
     pub fn write(&mut self, row: &[Field<'_>]) -> io::Result<()> {
+        let columns = self.listing.columns();
+        if row.len() != columns.len() {
+            let problem = format!("a row has {} fields, and the listing has {} columns", row.len(), columns.len());
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, problem));
+        }
         match &mut self.sink {
             Sink::Csv(csv) => write_csv(csv, row, &mut self.times),
-            Sink::Json(out) => write_json(out, self.listing.columns(), row, &mut self.times),
+            Sink::Json(out) => write_json(out, columns, row, &mut self.times),
         }
     }
 
-    /// Passes on the rows so far.
+    /// Writes out the rows that wait in the buffer.
     pub fn flush(&mut self) -> io::Result<()> {
         match &mut self.sink {
             Sink::Csv(csv) => csv.flush(),
@@ -114,4 +119,21 @@ fn write_json(out: &mut impl Write, columns: &[&str], row: &[Field<'_>], times: 
         }?;
     }
     out.write_all(b"}\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_row_that_does_not_fit_the_columns_is_refused() {
+        let mut bytes = Vec::new();
+        let mut rows = RowWriter::json(&mut bytes, Listing::Who);
+        for fields in [0, 3, 5] {
+            let error = rows.write(&vec![Field::Count(1); fields]).unwrap_err();
+            assert_eq!(error.kind(), io::ErrorKind::InvalidInput);
+        }
+        rows.finish().unwrap();
+        assert!(bytes.is_empty());
+    }
 }

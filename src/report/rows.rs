@@ -34,7 +34,7 @@ impl Listing {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Field<'a> {
-    /// An id.
+    /// An id, or other text.
     Text(&'a str),
     /// A place's names, coarsest first.
     Path(&'a [String]),

@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Formatter};
 
-use super::evidence::{Evidence, level_of, period};
+use super::evidence::{Evidence, level_of};
 use super::html::{self, Text, label, name, seconds, shade, whole};
-use super::period::length;
+use super::period::{length, meeting_period};
 use super::text::{count, distance, grouped, score};
 
 pub fn summary(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
@@ -37,7 +37,7 @@ fn finding(evidence: &Evidence<'_>) -> String {
     };
     let all = count(meetings.len() as u64, "meeting", "meetings");
     if let Some(metres) = evidence.within() {
-        let together = seconds(meetings.iter().map(|meeting| length(&period(meeting))).sum());
+        let together = seconds(meetings.iter().map(|meeting| length(&meeting_period(meeting))).sum());
         return format!("{all} within <b>{metres} m</b>, lasting {together} in all.");
     }
     let there = evidence.meetings_at(finest).count();
@@ -48,8 +48,9 @@ fn finding(evidence: &Evidence<'_>) -> String {
 fn why_none(evidence: &Evidence<'_>) -> String {
     let records = if evidence.within().is_some() { "positions" } else { "records" };
     let at_places = if evidence.settings.cuts_places() { " at the places that count" } else { "" };
-    let absent = (0..2).filter(|&who| evidence.presence(who, &[]).next().is_none());
-    match (&absent.map(|who| evidence.ids[who]).collect::<Vec<_>>()[..], evidence.within()) {
+    let is_absent = |who: &usize| evidence.presence(*who, &[]).next().is_none();
+    let absent_ids: Vec<_> = (0..2).filter(is_absent).map(|who| evidence.ids[who]).collect();
+    match (&absent_ids[..], evidence.within()) {
         ([], Some(metres)) => format!("they were never within {metres} m in the same slot"),
         ([], None) => format!("they were never in the same place in the same slot{at_places}"),
         ([id], _) => format!("{} has no {records} in the window{at_places}", label(id)),
@@ -71,7 +72,9 @@ pub fn levels(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
         write!(out, "<tr><th>{}", html::level(at, names))?;
         let counts = [level.overlap, level.size_a, level.size_b].map(grouped);
         let shares = [level.similarity, level.weight, level.similarity * level.weight].map(score);
-        counts.iter().chain(&shares).try_for_each(|figure| write!(out, "<td>{figure}"))?;
+        for figure in counts.iter().chain(&shares) {
+            write!(out, "<td>{figure}")?;
+        }
         let bar_percent = 100.0 * level.weight / heaviest;
         let filled_percent = 100.0 * level.similarity;
         write!(out, r#"<td class="bar" {}><div style="width:{bar_percent:.1}%">"#, shade(at, names.len()))?;
@@ -99,7 +102,7 @@ pub fn meetings(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result
     }
     writeln!(out, "</p>\n<table class=\"meetings\">\n<thead><tr><th>Start<th>End<th>Length{last_columns}</thead>")?;
     for meeting in listed {
-        let period = period(meeting);
+        let period = meeting_period(meeting);
         let [start, end] = [period.start, period.end].map(|second| evidence.settings.time(second));
         write!(out, "<tr><td>{start}<td>{end}<td>{}", seconds(length(&period)))?;
         match meeting.distance {

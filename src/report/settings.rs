@@ -33,7 +33,7 @@ impl<'a> Settings<'a> {
     }
 
     pub fn name_source(&mut self, path: &Path) {
-        // Where the data lay on somebody's disk is no business of the page's readers.
+        // A page is passed on to others, so it does not show which folders the data was in.
         let resolved = path.canonicalize().unwrap_or_else(|_| path.into());
         self.source = Some(resolved.file_name().unwrap_or_default().to_string_lossy().into_owned());
     }

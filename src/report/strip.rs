@@ -43,8 +43,12 @@ impl Scale {
 
     /// The columns that a period inside the scale touches.
     pub fn columns_of(&self, period: &Period) -> Range<usize> {
-        let offset = |second: i64| second.clamp(self.period.start, self.period.end).abs_diff(self.period.start);
-        (offset(period.start) / self.width) as usize..offset(period.end).div_ceil(self.width) as usize
+        (self.offset(period.start) / self.width) as usize..self.offset(period.end).div_ceil(self.width) as usize
+    }
+
+    /// The seconds from the left edge to an instant. An instant outside the scale counts as its nearest edge.
+    fn offset(&self, second: i64) -> u64 {
+        second.clamp(self.period.start, self.period.end).abs_diff(self.period.start)
     }
 
     /// Time that several periods cover counts once.
@@ -54,11 +58,11 @@ impl Scale {
         let mut columns = vec![0; self.columns()];
         // The seconds from the left edge up to which time has been counted.
         let mut done = 0;
-        let offset = |second: i64| second.clamp(self.period.start, self.period.end).abs_diff(self.period.start);
         for period in periods {
-            done = offset(period.start).max(done);
-            while done < offset(period.end) {
-                let step = (self.width - done % self.width).min(offset(period.end) - done);
+            done = self.offset(period.start).max(done);
+            let end = self.offset(period.end);
+            while done < end {
+                let step = (self.width - done % self.width).min(end - done);
                 columns[(done / self.width) as usize] += step;
                 done += step;
             }
@@ -90,7 +94,9 @@ impl Strip {
         for stretch in heights.chunk_by(|x, y| (*x == 0) == (*y == 0)) {
             if stretch[0] > 0 {
                 write!(out, "M{left} {HEIGHT}")?;
-                stretch.chunk_by(u64::eq).try_for_each(|run| write!(out, "V{}h{}", HEIGHT - run[0], run.len()))?;
+                for run in stretch.chunk_by(u64::eq) {
+                    write!(out, "V{}h{}", HEIGHT - run[0], run.len())?;
+                }
                 write!(out, "V{HEIGHT}z")?;
             }
             left += stretch.len();

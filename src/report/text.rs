@@ -5,11 +5,11 @@ use std::time::Duration;
 
 /// Spells out the characters that would command a terminal, or reorder or break what it shows.
 pub fn escape(text: &str) -> Cow<'_, str> {
-    let commands = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    if !text.contains(commands) {
+    let needs_escape = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(needs_escape) {
         return text.into();
     }
-    text.chars().map(|c| if commands(c) { c.escape_default().to_string() } else { c.into() }).collect()
+    text.chars().map(|c| if needs_escape(c) { c.escape_default().to_string() } else { c.into() }).collect()
 }
 
 /// With commas between the thousands.
@@ -29,13 +29,13 @@ pub fn count(number: u64, one: &str, many: &str) -> String {
     format!("{} {}", grouped(number), if number == 1 { one } else { many })
 }
 
-/// Exactly, in the units that the flags take: `1d 2h 30m`.
+/// To the second, such as `1d 2h 30m`.
 pub fn duration(duration: Duration) -> String {
     let seconds = duration.as_secs();
     let parts = [(seconds / 86_400, 'd'), (seconds / 3600 % 24, 'h'), (seconds / 60 % 60, 'm'), (seconds % 60, 's')];
-    let parts: Vec<_> =
+    let texts: Vec<_> =
         parts.iter().filter(|part| part.0 > 0).map(|(number, unit)| format!("{number}{unit}")).collect();
-    if parts.is_empty() { "0s".into() } else { parts.join(" ") }
+    if texts.is_empty() { "0s".into() } else { texts.join(" ") }
 }
 
 /// Four decimals, unless that would show a match as zero.
@@ -64,7 +64,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_commanding_characters_are_escaped() {
+    fn only_control_characters_are_escaped() {
         assert_eq!(escape("Zoë 张伟 \"x\" \\"), "Zoë 张伟 \"x\" \\");
         assert_eq!(escape("a\x1b[31m\n\u{9b}\u{202e}"), r"a\u{1b}[31m\n\u{9b}\u{202e}");
     }

@@ -5,8 +5,9 @@
 use std::fmt::{self, Formatter};
 
 use super::chart::chart;
-use super::evidence::{Evidence, period};
+use super::evidence::Evidence;
 use super::html::{self, label, seconds, shade};
+use super::period::meeting_period;
 use super::strip::{Scale, Strip};
 use super::text::{count, grouped};
 
@@ -15,7 +16,8 @@ pub fn overview(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result
     let (slot, levels) = (evidence.slot_seconds(), &evidence.levels);
     let scale = Scale::new(&extent, slot);
     let traces = [0, 1].map(|who| scale.strip(evidence.presence(who, &[])));
-    let met: Vec<_> = (0..levels.len()).map(|level| scale.strip(evidence.meetings_at(level).map(period))).collect();
+    let meetings: Vec<_> =
+        (0..levels.len()).map(|level| scale.strip(evidence.meetings_at(level).map(meeting_period))).collect();
     // Meetings have a scale of their own, since they may be a tiny part of the traces.
     let fullest = |strips: &[Strip]| strips.iter().map(Strip::fullest).max().unwrap_or(0);
     writeln!(out, "<section class=\"whole\">\n<h2>Timeline</h2>")?;
@@ -36,10 +38,10 @@ pub fn overview(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result
     };
     chart(out, &scale, &evidence.settings.zone, |out| {
         trace(out, 0)?;
-        for (level, strip) in met.iter().enumerate() {
+        for (level, strip) in meetings.iter().enumerate() {
             let (label, shade) = (html::level(level, levels), shade(level, levels.len()));
             write!(out, r#"<div class="lane"><span>{label}</span><div class="track" {shade}>"#)?;
-            strip.draw(out, "met", fullest(&met))?;
+            strip.draw(out, "met", fullest(&meetings))?;
             writeln!(out, "</div></div>")?;
         }
         trace(out, 1)
@@ -59,13 +61,14 @@ pub fn places(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
     writeln!(out, "Grey is when {a} (above) and {b} (below) were there, and colour is a meeting.</p>")?;
     chart(out, &scale, &evidence.settings.zone, |out| {
         for place in &places {
-            let (level, meetings) = (place.path.len() - 1, count(place.meetings.len() as u64, "meeting", "meetings"));
+            let level = place.path.len() - 1;
+            let meetings = count(place.meetings.len() as u64, "meeting", "meetings");
             write!(out, r#"<div class="lane place"><span>{}<small>"#, html::path(place.path))?;
             write!(out, "{} · {} in {meetings}</small></span>", html::level(level, levels), seconds(place.seconds))?;
             write!(out, r#"<div class="track" {}>"#, shade(level, levels.len()))?;
-            let met = scale.strip(place.meetings.iter().cloned());
+            let together = scale.strip(place.meetings.iter().cloned());
             scale.strip(evidence.presence(0, place.path)).draw(out, "trace", 1)?;
-            met.draw(out, "met", met.fullest())?;
+            together.draw(out, "met", together.fullest())?;
             scale.strip(evidence.presence(1, place.path)).draw(out, "trace", 1)?;
             writeln!(out, "</div></div>")?;
         }

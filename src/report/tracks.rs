@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::approaches::{Approach, Group, for_each_approach};
-use super::period::{Period, Union, period_of};
+use super::period::{Period, Union, meeting_period, period_of};
 use super::stays::Stays;
 use super::strip::Scale;
 use crate::{Meeting, Position, Trace};
@@ -15,7 +15,7 @@ pub struct Tracks {
     pub scale: Scale,
     /// For each column, the least distance in any of its slots in which both have a position.
     pub least_distances: Vec<Option<f64>>,
-    /// The first of the closest.
+    /// The closest approach, and the earliest of them if several are equally close.
     pub closest: Option<Approach>,
     /// Where the two were in the meetings of the finest level that has any.
     pub marks: Vec<(Period, [Position; 2])>,
@@ -37,7 +37,7 @@ impl Tracks {
         let scale = Scale::new(&Stays::extent(stays)?, slot.as_secs());
         let finest = meetings.iter().map(|meeting| meeting.path.len()).max();
         let marked = meetings.iter().filter(|meeting| Some(meeting.path.len()) == finest);
-        let met = Union::of(marked.map(|meeting| period_of(meeting.start, Some(meeting.end))));
+        let meeting_times = Union::of(marked.map(meeting_period));
 
         let mut least_distances = vec![None::<f64>; scale.columns()];
         let mut closest: Option<Approach> = None;
@@ -48,7 +48,7 @@ impl Tracks {
                 *least = Some(least.map_or(approach.metres, |least| least.min(approach.metres)));
             }
             let is_near = within.is_none_or(|metres| approach.metres <= metres);
-            if is_near && met.inside(approach.period.clone()).next().is_some() {
+            if is_near && meeting_times.inside(approach.period.clone()).next().is_some() {
                 keep_closer(&mut in_meetings[at], &approach);
             }
             keep_closer(&mut closest, &approach);

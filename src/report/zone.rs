@@ -88,7 +88,7 @@ impl Display for Offset {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let (sign, size) = (if self.0 < 0 { '-' } else { '+' }, self.0.abs());
         write!(out, "{sign}{:02}:{:02}", size / 3600, size / 60 % 60)?;
-        // Before standard time, zones kept the sun's.
+        // Before standard time, a zone's offset was that of local solar time, which has seconds.
         if size % 60 == 0 { Ok(()) } else { write!(out, ":{:02}", size % 60) }
     }
 }

@@ -31,8 +31,8 @@ pub fn rows<'a>(given: &[&'a str], links: &'a [Link]) -> Vec<Row<'a>> {
         *left_out.entry(&link.via).or_default() += 1;
     }
     let mut rows = Vec::new();
-    // Each entity that waits for its row, with its link and the row of the entity that the link comes from.
     let roots = given.iter().rev().filter(|id| drawn_from.contains_key(*id));
+    // Each entity that waits for its row, with its link and the row of the entity that the link comes from.
     let mut waiting: Vec<(&str, Option<(&Link, usize)>)> = roots.map(|&id| (id, None)).collect();
     while let Some((id, from)) = waiting.pop() {
         let mut onward = drawn_from.remove(id).unwrap_or_default();

@@ -51,7 +51,12 @@ impl<'a> ChainPage<'a> {
         links: &'a [Link],
     ) -> Result<Self> {
         let mut seen = BTreeSet::new();
-        let given = ids.iter().map(|id| id.as_ref().trim()).filter(|id| seen.insert(*id)).collect();
+        let mut given = Vec::new();
+        for id in ids.iter().map(|id| id.as_ref().trim()) {
+            if seen.insert(id) {
+                given.push(id);
+            }
+        }
         Ok(Self { given, depth, links, settings: Settings::new(index.schema(), index.entity_count(), query)? })
     }
 

@@ -23,7 +23,8 @@ pub fn section(out: &mut Formatter<'_>, links: &[Link], settings: &Settings<'_>)
         counts[scale.columns_of(&(end - 1..end)).start] += 1;
     }
     let has_further = links.iter().any(|link| link.depth > MAX_STEPS);
-    let (colours, fullest) = (StepColours::new(links), by_step.values().flatten().copied().max().unwrap_or(0));
+    let colours = StepColours::new(links);
+    let fullest = by_step.values().flatten().copied().max().unwrap_or(0);
     write!(out, "<section class=\"whole\">\n<h2>Steps</h2>\n<p class=\"note\">")?;
     writeln!(
         out,
@@ -51,10 +52,12 @@ pub fn section(out: &mut Formatter<'_>, links: &[Link], settings: &Settings<'_>)
 /// From the start of the slot in which the first link is made, to the end of the last one's.
 pub fn scale(links: &[Link], settings: &Settings<'_>) -> Option<Scale> {
     let slot = settings.schema.slot().as_secs();
-    Some(Scale::new(&(second_after(links.first()?.time) - slot as i64..second_after(links.last()?.time)), slot))
+    let start = second_after(links.first()?.time) - slot as i64;
+    let end = second_after(links.last()?.time);
+    Some(Scale::new(&(start..end), slot))
 }
 
-/// The first step stands out most.
+/// Gives each step a colour, of which that of the first step stands out most.
 pub struct StepColours {
     last_step: usize,
 }

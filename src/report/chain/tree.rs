@@ -14,7 +14,7 @@ use crate::report::text::{count, grouped};
 
 /// The times are labelled again after so many rows.
 const ROWS_PER_AXIS: usize = 40;
-/// About what a row's label has beside its two ids.
+/// About how many characters a row's label has beside its two ids.
 const OTHER_LABEL_CHARS: usize = 32;
 
 pub fn section(out: &mut Formatter<'_>, given: &[&str], links: &[Link], settings: &Settings<'_>) -> fmt::Result {
@@ -30,18 +30,21 @@ pub fn section(out: &mut Formatter<'_>, given: &[&str], links: &[Link], settings
         write!(out, " A number after + counts those that an entity passes on to.")?;
         write!(out, " <code>chain --format csv</code> lists them all.")?;
     }
-    let idle = given.len() - rows.iter().filter(|row| row.reached.is_none()).count();
-    if idle > 0 {
-        let idle = count(idle as u64, "given entity is", "given entities are");
-        write!(out, " {idle} left out, since no link that is drawn starts there.")?;
+    let given_without_row = given.len() - rows.iter().filter(|row| row.reached.is_none()).count();
+    if given_without_row > 0 {
+        let entities = count(given_without_row as u64, "given entity is", "given entities are");
+        write!(out, " {entities} left out, since no link that is drawn starts there.")?;
     }
     let longest_id = rows.iter().map(|row| row.id.chars().count()).max().unwrap_or(0).min(MAX_LABEL_CHARS);
     let label_chars = 2 * longest_id + OTHER_LABEL_CHARS;
     writeln!(out, "</p>\n<div class=\"wide\"><div class=\"tree\" style=\"--chars:{label_chars}\">")?;
     let painter = Painter { scale: &scale, colours: StepColours::new(links), settings };
-    for (block, rows) in rows.chunks(ROWS_PER_AXIS).enumerate() {
+    for (block, block_rows) in rows.chunks(ROWS_PER_AXIS).enumerate() {
         chart(out, &scale, &settings.zone, |out| {
-            rows.iter().enumerate().try_for_each(|(at, row)| painter.row(out, row, block * ROWS_PER_AXIS + at))
+            for (at, row) in block_rows.iter().enumerate() {
+                painter.row(out, row, block * ROWS_PER_AXIS + at)?;
+            }
+            Ok(())
         })?;
     }
     writeln!(out, "</div></div>\n</section>")

@@ -1,60 +1,12 @@
-//! Answers and traces as CSV.
+//! Traces as CSV.
 
 use std::io::{self, Write};
 
-use super::column_names::{answer_columns, export_columns};
+use super::column_names::export_columns;
 use super::csv_writer::CsvWriter;
 use super::export_rows::{ExportRow, PlaceFinder};
 use super::time_texts::TimeTexts;
-use crate::{Answer, Error, Schema, Surface, Time, Trace};
-
-/// Writes answers as CSV: `query`, `rank`, `entity`, `score`, and the overlap at each level.
-///
-/// ```
-/// use minsigtree::report::AnswerCsv;
-///
-/// let mut bytes = Vec::new();
-/// AnswerCsv::new(&mut bytes, &["room".into()]).finish()?;
-/// assert_eq!(bytes, b"query,rank,entity,score,overlap_room\n");
-/// # Ok::<(), std::io::Error>(())
-/// ```
-#[derive(Debug)]
-pub struct AnswerCsv<W: Write>(CsvWriter<W>);
-
-impl<W: Write> AnswerCsv<W> {
-    /// For an index with these levels. Nothing is written before the first answer.
-    pub fn new(out: W, levels: &[String]) -> Self {
-        Self(CsvWriter::new(out, answer_columns(levels)))
-    }
-
-    /// Says whether to write a formula as it is, with no `'` before it.
-    #[must_use]
-    pub fn raw(self, raw: bool) -> Self {
-        Self(self.0.raw(raw))
-    }
-
-    /// Writes a row for each match.
-    pub fn write(&mut self, query: &str, answer: &Answer) -> io::Result<()> {
-        let csv = &mut self.0;
-        csv.begin()?;
-        for (rank, found) in (1_u64..).zip(&answer.matches) {
-            csv.text(query);
-            csv.integer(rank);
-            csv.text(&found.entity);
-            csv.float(found.score);
-            for &overlap in &found.overlap {
-                csv.integer(overlap);
-            }
-            csv.end_row()?;
-        }
-        Ok(())
-    }
-
-    /// Flushes, and says how many fields got a leading `'`, which a user should be warned of.
-    pub fn finish(self) -> io::Result<u64> {
-        self.0.finish()
-    }
-}
+use crate::{Error, Schema, Surface, Time, Trace};
 
 /// Writes traces as CSV that an index can be built from: `entity`, `start`, `end`, and the name at each level.
 #[derive(Debug)]
@@ -94,13 +46,13 @@ impl<W: Write> ExportCsv<W> {
         self.csv.begin()?;
         let Some(finder) = &mut self.finder else {
             for stay in trace.stays() {
-                self.stay(id, [stay.start, stay.end.unwrap_or(stay.start)], &stay.place);
+                self.stay_fields(id, [stay.start, stay.end.unwrap_or(stay.start)], &stay.place);
                 self.csv.end_row()?;
             }
             return Ok(());
         };
         for row in ExportRow::pair(trace, finder) {
-            self.stay(id, [row.start, row.end], &row.place);
+            self.stay_fields(id, [row.start, row.end], &row.place);
             let coordinates = row.position.map(|position| [position.x(), position.y()].map(|it| it.to_string()));
             for coordinate in coordinates.unwrap_or_default() {
                 self.csv.plain(&coordinate);
@@ -110,7 +62,8 @@ impl<W: Write> ExportCsv<W> {
         Ok(())
     }
 
-    fn stay(&mut self, id: &str, times: [Time; 2], place: &[&str]) {
+    /// Adds the fields that every row starts with.
+    fn stay_fields(&mut self, id: &str, times: [Time; 2], place: &[&str]) {
         self.csv.text(id);
         for time in times {
             self.csv.plain(self.times.get(time));
