@@ -11,6 +11,7 @@ fn main() -> minsigtree::Result<()> {
     writer.commit()?;
 
     // It rises with the overlap and ignores the other's size, so it meets the conditions of `Measure::custom`.
+    // `Measure::share` is the same measure, built in.
     let coverage = Measure::custom(|overlap, own_size, _other_size| overlap as f64 / own_size as f64);
     let index = Index::open(&store)?;
     for (name, measure) in [("dice", Measure::dice()), ("coverage", coverage)] {

@@ -1,6 +1,6 @@
 //! The set bits of a word.
 
-/// Their numbers, lowest first.
+/// The positions of the bits that are 1, lowest first.
 #[inline(always)]
 pub(crate) fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {

@@ -123,7 +123,8 @@ pub enum Error {
         cause: Box<Error>,
     },
 
-    /// The test given to [`Options::interrupt_when`](crate::Options::interrupt_when) asked to stop. Nothing has changed.
+    /// The function given to [`Options::interrupt_when`](crate::Options::interrupt_when) asked to stop. Nothing has
+    /// changed.
     #[error("the work was interrupted")]
     Interrupted,
 

@@ -24,8 +24,10 @@ pub struct Link {
     pub via: String,
 }
 
+/// The earliest way to an entity that has been found so far.
 #[derive(Clone, Copy)]
 struct Reached {
+    /// The first slot in which it can pass on.
     slot: Slot,
     depth: usize,
     via: EntityNumber,
@@ -57,9 +59,9 @@ impl Index {
             }
             changed = self.take_step(step, changed, &mut reached, query)?;
         }
-        let ids: HashMap<_, _> =
-            self.with_ids(reached.keys().copied().collect())?.into_iter().map(|it| (it.1, it.0)).collect();
-        let id_of = |number| ids.get(&number).cloned().unwrap_or_default();
+        let entities = self.with_ids(reached.keys().copied().collect())?;
+        let ids_by_number: HashMap<_, _> = entities.into_iter().map(|(id, number)| (number, id)).collect();
+        let id_of = |number| ids_by_number.get(&number).cloned().unwrap_or_default();
         let link = |(number, how): (EntityNumber, Reached)| Link {
             entity: id_of(number),
             time: self.schema().start_of(how.slot),
@@ -71,7 +73,8 @@ impl Index {
         Ok(links)
     }
 
-    /// Has the entities whose times have changed pass on, and returns those whose times that changes.
+    /// Follows the contacts of the entities that the last step reached anew or earlier than before. Returns the
+    /// entities that this step reaches anew or earlier.
     fn take_step(
         &self,
         depth: usize,
@@ -79,7 +82,7 @@ impl Index {
         reached: &mut HashMap<EntityNumber, Reached>,
         query: &Query,
     ) -> Result<Vec<EntityNumber>> {
-        // In order of id, so that of those who pass on at one time the least is the first.
+        // They pass on in order of id, so that of several who reach an entity at one time, the least is its `via`.
         let mut by_id = self.with_ids(changed)?;
         by_id.sort_unstable();
         let sources: Vec<_> = by_id.into_iter().map(|(_, number)| (number, reached[&number].slot)).collect();

@@ -14,7 +14,7 @@ impl Index {
         IdsInOrder::all(&self.set().id_tables, &self.pool).map(|entity| entity.map(|(id, _)| id))
     }
 
-    /// The same from this id on, whether or not the index holds it.
+    /// The ids from `first` on, in bytewise order. The index need not hold `first`.
     pub fn entities_from(&self, first: &str) -> Result<impl Iterator<Item = Result<String>> + Send + use<'_>> {
         let reader = self.pool.reader();
         let mut rest = Vec::new();

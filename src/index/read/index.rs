@@ -40,10 +40,11 @@ pub struct Index {
     pub(crate) snapshot: Arc<Snapshot>,
     pub(crate) pool: Pool,
     hashes: Arc<dyn HashFamily>,
-    /// Belongs to the snapshot.
+    /// The filters that have been resolved against this snapshot. Another snapshot needs a new cache.
     prepared: Arc<PreparedCache>,
-    /// One for each query that has run at the same time as others.
+    /// The buffers of finished queries, for reuse. There are as many as queries have run at one time.
     pub(super) workspaces: Arc<Mutex<Vec<Workspace>>>,
+    /// How many threads are searching at the moment, for all queries.
     pub(super) searching_threads: Arc<AtomicUsize>,
 }
 

@@ -60,13 +60,14 @@ impl Index {
         })
     }
 
-    /// As in [`Info`], which takes longer to make.
+    /// The same as [`Info::time_range`], without the cost of the other figures.
     pub(crate) fn time_range(&self) -> Option<Range<Time>> {
         let (slots, schema) = (self.set().live_slots(), self.schema());
         (!slots.is_empty()).then(|| schema.start_of(slots.first)..schema.start_of(slots.end))
     }
 }
 
+/// The number of units at each level, where a place that several segments have counts once.
 pub(crate) fn distinct_units(mut segments: Vec<&Segment>, reader: &Reader<'_>, levels: usize) -> Result<Vec<u64>> {
     segments.sort_by_key(|segment| std::cmp::Reverse(segment.units()));
     let Some((largest, others)) = segments.split_first() else { return Ok(vec![0; levels]) };
@@ -84,8 +85,8 @@ pub(crate) fn distinct_units(mut segments: Vec<&Segment>, reader: &Reader<'_>, l
 struct Ancestor {
     subtree_end: UnitId,
     hash: u32,
-    /// The same place in each of the larger segments.
-    twins: Vec<Option<UnitId>>,
+    /// The unit of the same place in each of the larger segments, if that has one.
+    same_units: Vec<Option<UnitId>>,
 }
 
 /// Counts, level by level, the units of one segment that none of the larger ones has.
@@ -95,7 +96,7 @@ fn count_new_units(
     larger: &mut [UnitReader<'_>],
     counts: &mut [u64],
 ) -> Result<()> {
-    let above_roots = Ancestor { subtree_end: unit_count, hash: 0, twins: vec![Some(NO_UNIT); larger.len()] };
+    let above_roots = Ancestor { subtree_end: unit_count, hash: 0, same_units: vec![Some(NO_UNIT); larger.len()] };
     let mut path = Vec::<Ancestor>::new();
     for unit in 0..unit_count {
         path.retain(|ancestor| ancestor.subtree_end > unit);
@@ -103,16 +104,16 @@ fn count_new_units(
         let (_, subtree_end) = units.family(unit)?;
         let name = units.name(unit)?;
         let hash = unit_hash(parent.hash, name.as_bytes());
-        let mut twins = Vec::with_capacity(larger.len());
-        for (parent_twin, other) in parent.twins.iter().zip(&mut *larger) {
-            twins.push(match *parent_twin {
-                Some(parent_twin) => other.find(parent_twin, hash, name)?,
+        let mut same_units = Vec::with_capacity(larger.len());
+        for (same_parent, other) in parent.same_units.iter().zip(&mut *larger) {
+            same_units.push(match *same_parent {
+                Some(same_parent) => other.find(same_parent, hash, name)?,
                 None => None,
             });
         }
         let count = counts.get_mut(path.len()).ok_or_else(|| units.too_deep())?;
-        *count += u64::from(twins.iter().all(Option::is_none));
-        path.push(Ancestor { subtree_end, hash, twins });
+        *count += u64::from(same_units.iter().all(Option::is_none));
+        path.push(Ancestor { subtree_end, hash, same_units });
     }
     Ok(())
 }

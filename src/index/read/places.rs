@@ -7,17 +7,19 @@ use crate::search::closest_texts;
 use crate::segment::UnitReader;
 
 /// What stands between the names of a path that is written as one text.
+#[cfg(any(test, feature = "input"))]
 const SEPARATOR: &str = " > ";
 /// How many units under one parent are compared with a mistyped name, in each segment.
 const MAX_SIBLINGS: usize = 100_000;
 
+#[cfg(any(test, feature = "input"))]
 pub(crate) fn split_place(text: &str) -> Vec<String> {
     text.split(SEPARATOR).map(|name| trim(name).to_owned()).collect()
 }
 
 impl Index {
-    /// Whether it knows the place with this path. Until a compaction it may still know one that only entities or
-    /// slots which are gone had.
+    /// Whether it knows the place with this path. Until a compaction, it may still know a place that only removed or
+    /// expired records had.
     pub fn has_place(&self, path: &[impl AsRef<str>]) -> Result<bool> {
         let names: Vec<&str> = path.iter().map(|name| trim(name.as_ref())).collect();
         self.set().has_place(&self.pool.reader(), &names)
@@ -25,7 +27,8 @@ impl Index {
 
     /// The path that a text such as `Leeds > library` stands for. It is split at ` > `, unless the whole text is the
     /// name of a unit of the coarsest level.
-    pub fn parse_place(&self, text: &str) -> Result<Vec<String>> {
+    #[cfg(test)]
+    pub(crate) fn parse_place(&self, text: &str) -> Result<Vec<String>> {
         if self.has_place(&[text])? {
             return Ok(vec![trim(text).to_owned()]);
         }
@@ -40,8 +43,9 @@ impl Index {
             known += 1;
         }
         let Some(unknown) = names.get(known) else { return Ok(Vec::new()) };
+        let siblings = self.names_under(&names[..known])?;
         let mut suggestions = Vec::new();
-        for name in closest_texts(unknown, self.names_under(&names[..known])?.into_iter().map(Ok::<_, crate::Error>))? {
+        for name in closest_texts(unknown, siblings.into_iter().map(Ok::<_, crate::Error>))? {
             let mut mended = names.clone();
             mended[known] = name;
             if !self.has_place(&mended)? {
@@ -58,8 +62,10 @@ impl Index {
         for segment in &self.set().segments {
             let mut units = UnitReader::new(segment, &reader)?;
             let along = units.follow_path(parent_path)?;
+            if along.len() < parent_path.len() {
+                continue;
+            }
             let (mut child, end): (UnitId, UnitId) = match along.last() {
-                _ if along.len() < parent_path.len() => continue,
                 Some(&parent) => (parent + 1, units.subtree(parent)?.end),
                 None => (0, segment.units()),
             };

@@ -13,7 +13,7 @@ impl Index {
         self.query_on(self.options.thread_count(), id, query)
     }
 
-    /// The same for a trace from anywhere. Places that the index lacks still count toward the trace's size.
+    /// As [`query`](Self::query), for a trace from anywhere. Places that the index lacks still count toward its size.
     pub fn query_trace(&self, trace: &Trace, query: &Query) -> Result<Answer> {
         self.answer(self.options.thread_count(), query, |_| Ok(Asked::Outside(trace)))
     }
@@ -25,7 +25,7 @@ impl Index {
         searcher.explain(Asked::Entity(self.number_of(a, &reader)?), self.number_of(b, &reader)?)
     }
 
-    /// The same for a trace from anywhere and an entity.
+    /// As [`explain`](Self::explain), for a trace from anywhere and an entity.
     pub fn explain_trace(&self, trace: &Trace, id: &str, query: &Query) -> Result<Explanation> {
         let reader = self.pool.reader();
         self.searcher(&reader, query)?.explain(Asked::Outside(trace), self.number_of(id, &reader)?)
@@ -54,7 +54,7 @@ impl Index {
         self.searcher(&reader, query)?.contacts(Asked::Entity(self.number_of(id, &reader)?))
     }
 
-    /// The same for a trace from anywhere.
+    /// As [`contacts`](Self::contacts), for a trace from anywhere.
     pub fn contacts_of_trace(&self, trace: &Trace, query: &Query) -> Result<Contacts> {
         let reader = self.pool.reader();
         self.searcher(&reader, query)?.contacts(Asked::Outside(trace))
