@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
+from minsigtree._texts import text_of_decimal
 from minsigtree._values import checked_text, described, is_exact_integer
 
 
@@ -17,7 +18,7 @@ def id_text(value: Any) -> str:
     if isinstance(value, UUID):
         return str(value)
     if isinstance(value, Decimal):
-        return f"{value:f}"
+        return text_of_decimal(value)
     if hasattr(value, "as_py"):
         return id_text(value.as_py())
     if is_exact_integer(value):

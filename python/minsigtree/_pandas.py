@@ -10,13 +10,11 @@ import importlib.util
 import json
 import sys
 from collections.abc import Iterator
-from datetime import date, time
-from decimal import Decimal
 from typing import Any
 
 from minsigtree import _native
+from minsigtree._texts import text_of
 from minsigtree._types import ArrowStream
-from minsigtree._values import is_exact_integer, is_numpy
 
 _SLICE_ROWS = 1 << 17
 
@@ -114,30 +112,6 @@ def _texts(values: Any) -> list[str | None]:
         system = values.array.crs and values.array.crs.to_epsg()
         prefix = f"SRID={system};" if system else ""
         return [None if point is None else prefix + point.wkt for point in values]
-    return [None if is_missing else _text(value) for value, is_missing in zip(values, values.isna(), strict=True)]
-
-
-def _text(value: Any) -> str:
-    """The text that the engine makes of such a value in a typed column."""
-    if isinstance(value, bytes):
-        return _text_of_bytes(value)
-    if isinstance(value, Decimal):
-        return f"{value:f}"
-    if isinstance(value, date | time):
-        return value.isoformat()
-    if is_exact_integer(value):
-        return str(int(value))
-    if isinstance(value, float) and value.is_integer():
-        # A larger float has lost digits. With an exponent it gets the warning about that.
-        return f"{value:.16E}"
-    if isinstance(value, bool) or is_numpy(value, "bool", "bool_"):
-        return str(value).lower()
-    return str(value).encode(errors="backslashreplace").decode()
-
-
-def _text_of_bytes(value: bytes) -> str:
-    try:
-        text = value.decode()
-    except UnicodeDecodeError:
-        return value.hex()
-    return text if text.isprintable() else value.hex()
+    # A loop over the column itself would widen floats of 32 bits, and so change their digits.
+    objects = values.to_numpy() if values.dtype.kind == "f" else values
+    return [None if is_missing else text_of(value) for value, is_missing in zip(objects, values.isna(), strict=True)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from minsigtree._texts import text_of
 from minsigtree._types import ArrowStream
 
 
@@ -24,10 +25,10 @@ def _portable(frame: Any) -> ArrowStream:
     import polars
 
     objects = [name for name, kind in frame.schema.items() if kind == polars.Object]
-    texts = [polars.Series(name, [None if it is None else str(it) for it in frame[name]]) for name in objects]
-    frame = frame.with_columns(texts)
-    types = {name: _portable_type(kind) for name, kind in frame.schema.items()}
-    portable: ArrowStream = frame.cast({name: kind for name, kind in types.items() if kind != frame.schema[name]})
+    texts = [polars.Series(name, [None if it is None else text_of(it) for it in frame[name]]) for name in objects]
+    typed = frame.with_columns(texts)
+    types = {name: _portable_type(kind) for name, kind in typed.schema.items()}
+    portable: ArrowStream = typed.cast({name: kind for name, kind in types.items() if kind != typed.schema[name]})
     return portable
 
 

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from minsigtree import _pandas, _polars
+from minsigtree import _duckdb, _pandas, _polars
 from minsigtree._paths import path_of_records
 from minsigtree._types import ArrowStream
 
@@ -48,6 +48,8 @@ def pieces_of(frame: Any) -> Iterator[ArrowStream]:
         return iter([frame.scanner(batch_readahead=1, fragment_readahead=1).to_reader()])
     if _is_instance(frame, "polars", "DataFrame") or _is_instance(frame, "polars", "LazyFrame"):
         return _polars.pieces_of(frame)
+    if _is_instance(frame, "duckdb", "DuckDBPyRelation"):
+        return iter([_duckdb.portable(frame)])
     if hasattr(frame, "__arrow_c_stream__"):
         return iter([frame])
     advice = "; minsigtree.dask.build takes that" if is_dask_frame(frame) else ""

@@ -241,6 +241,53 @@ def test_mixed_objects_have_the_texts_of_typed_columns():
     assert [row["entity"] for row in exported(frame)] == ["1", "100", "ann", "bob", "ff00", "true"]
 
 
+@pytest.mark.filterwarnings("ignore:.*lost digits:minsigtree.DataWarning")
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (decimal.Decimal("12.00"), "12"),
+        (decimal.Decimal("1.50"), "1.50"),
+        (7.0, "7"),
+        (1e-5, "0.00001"),
+        (1e20, "1E+20"),
+        (float(2**53), "9.007199254740992E+15"),
+        (numpy.float32(0.1), "0.1"),
+        (numpy.float32(2**24 + 2), "1.6777218E+07"),
+        (True, "true"),
+        (b"ann", "ann"),
+    ],
+)
+def test_an_object_and_a_typed_value_are_one_id(value, text):
+    objects = polars.Series("user", [value], dtype=polars.Object)
+    for frame in [
+        one_row(user=[value]),
+        one_row().to_pandas().assign(user=pandas.Series([value], dtype=object)),
+        polars.from_arrow(one_row()).with_columns(objects),
+    ]:
+        assert exported(frame)[0]["entity"] == text
+
+
+def test_short_floats_keep_their_digits_without_pyarrow(monkeypatch):
+    frame = one_row(user=numpy.array([0.1], numpy.float32)).to_pandas()
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    assert exported(frame)[0]["entity"] == "0.1"
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"), [("uhugeint", str(2**128 - 1)), ("hugeint", str(-(2**127))), ("bignum", "9" * 50), ("bit", "101")]
+)
+def test_duckdbs_own_types_are_their_text(kind, text):
+    value = f"'{text}'::{kind}"
+    relation = duckdb.sql(f"""select {value} as "a ""user", '2024-07-01' as day, {{'room': {value}}} as place""")
+    (row,) = exported(relation, entity='a "user', time="day", levels="place.room")
+    assert (row["entity"], row["place.room"]) == (text, text)
+
+
+def test_a_time_of_day_from_duckdb_keeps_its_offset():
+    relation = duckdb.sql("select 'ann' as id, date '2024-07-01' as day, timetz '14:00:00+02' as clock, 'lab' as room")
+    assert exported(relation, entity="id", time=["day", "clock"])[0]["start"] == NOON
+
+
 @pytest.mark.parametrize("value", [["lab", "hall"], numpy.array(["lab"]), {"name": "lab"}])
 def test_collections_in_pandas_are_refused_only_if_they_are_read(value, visits):
     frame = visits.assign(rooms=pandas.Series(["lab", value, None, None], dtype=object))
@@ -249,7 +296,9 @@ def test_collections_in_pandas_are_refused_only_if_they_are_read(value, visits):
         minsigtree.build(frame, levels="rooms")
 
 
-@pytest.mark.parametrize("id", [decimal.Decimal(7), numpy.float32(7), pa.scalar("7"), pa.scalar(7)])
+@pytest.mark.parametrize(
+    "id", [decimal.Decimal(7), decimal.Decimal("7.00"), numpy.float32(7), pa.scalar("7"), pa.scalar(7)]
+)
 def test_a_value_from_a_column_of_ids_is_found(id):
     index = minsigtree.build(one_row(user=[7]))
     assert id in index and index.export(id)["entity"] == ["7"]
