@@ -20,6 +20,9 @@ bob       1  ann     0.6667             2
 bob       2  cyd     0.4000             1
 """
 
+import importlib as _importlib
+import typing as _typing
+
 from minsigtree import _native
 from minsigtree._build import build, open
 from minsigtree._errors import (
@@ -67,3 +70,12 @@ __all__ = [
 # Tracebacks and pickles then use the public names.
 for _name in __all__:
     globals()[_name].__module__ = __name__
+
+# Type checkers must not see this function, or they would accept any misspelt name.
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Imports `minsigtree.dask` on first use, since Dask is optional and slow to import."""
+        if name == "dask":
+            return _importlib.import_module("minsigtree.dask")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import pickle
 import pty
+import select
 import signal
 import subprocess
 import sys
@@ -85,7 +86,8 @@ def test_a_child_forked_beside_a_busy_thread_answers_and_leaves_the_folder(index
         index.close()
         sys.exit(0 if is_right else 1)
 
-    threading.Thread(target=keep_busy).start()
+    busy = threading.Thread(target=keep_busy)
+    busy.start()
     try:
         for _ in range(5):
             child = multiprocessing.get_context("fork").Process(target=check, daemon=True)
@@ -94,6 +96,7 @@ def test_a_child_forked_beside_a_busy_thread_answers_and_leaves_the_folder(index
             assert child.exitcode == 0
     finally:
         stop.set()
+        busy.join()
     index.verify()
 
 
@@ -122,9 +125,18 @@ def test_progress_shows_on_a_terminal():
     with subprocess.Popen([sys.executable, "-c", script], stderr=theirs, cwd=os.path.dirname(__file__)) as process:
         os.close(theirs)
         shown = b""
-        while b"asking: " not in shown:
-            shown += os.read(ours, 1000)
-        process.kill()
+        try:
+            while b"asking: " not in shown and select.select([ours], [], [], 120)[0]:
+                shown += os.read(ours, 1000)
+        finally:
+            process.kill()
+            os.close(ours)
+    assert b"asking: " in shown
+
+
+def test_dask_is_imported_on_first_use():
+    script = "import sys, minsigtree; print('distributed' in sys.modules, minsigtree.dask.open.__name__)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False open\n"
 
 
 def test_the_command_has_the_binarys_statuses():

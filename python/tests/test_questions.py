@@ -126,6 +126,13 @@ def test_an_error_is_ours_and_of_the_usual_kind(index, call, kind, words):
     assert "p1" in index
 
 
+def test_advice_names_a_keyword_that_exists(tmp_path):
+    file = tmp_path / "bare.csv"
+    file.write_text("ann,2024-03-04 09:00,lab\n")
+    with pytest.raises(minsigtree.InvalidValueError, match="give its number, or no_header=False"):
+        minsigtree.build(file, no_header=True, entity="user", time=2, levels=[3])
+
+
 def test_wrong_calls_are_type_errors(index):
     for call in [
         lambda: index.query("p1", messure="dice"),
