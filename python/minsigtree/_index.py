@@ -36,6 +36,7 @@ class Index(BaseIndex):
     def __init__(self, path: Path, resources: Settings) -> None:
         self._path = path
         self._resources = resources
+        # This reference keeps a temporary folder from being removed.
         self._temporary = temporary_folder_at(path)
         self._snapshot: _native.Index | None = _native.Index(path, resources)
         self._is_closed = False
@@ -68,6 +69,8 @@ class Index(BaseIndex):
         return f"<minsigtree.Index at {str(self._path)!r}: {contents}>"
 
     def _engine(self) -> _native.Index:
+        """The snapshot to ask. After a fork that abandoned it, the index is opened again."""
+        # It is read before the flag, so that a `close` on another thread cannot make this reopen the index.
         snapshot = self._snapshot
         if self._is_closed:
             raise self._closed_error()

@@ -19,7 +19,7 @@ from minsigtree._types import ArrowStream
 _SLICE_ROWS = 1 << 17
 
 
-def pieces_of(frame: Any) -> Iterator[ArrowStream]:
+def streams_of(frame: Any) -> Iterator[ArrowStream]:
     has_pyarrow = importlib.util.find_spec("pyarrow") is not None
     for start in range(0, max(len(frame), 1), _SLICE_ROWS):
         columns = _columns(frame.iloc[start : start + _SLICE_ROWS])

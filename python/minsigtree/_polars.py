@@ -9,13 +9,13 @@ from minsigtree._texts import text_of
 from minsigtree._types import ArrowStream
 
 
-def pieces_of(frame: Any) -> Iterator[ArrowStream]:
+def streams_of(frame: Any) -> Iterator[ArrowStream]:
     import polars
 
     if not isinstance(frame, polars.LazyFrame):
         yield _portable(frame)
         return
-    # The empty piece gives the columns, even if there is no row.
+    # The empty frame gives the columns, even if there is no row.
     yield _portable(frame.clear().collect())
     batches = frame.collect_batches() if hasattr(frame, "collect_batches") else [frame.collect()]
     yield from map(_portable, batches)

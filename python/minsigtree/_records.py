@@ -14,14 +14,14 @@ from minsigtree._types import ArrowStream
 
 
 def paths_of(records: Any) -> list[str] | None:
-    """`None` if the records are not in files."""
+    """The paths that the records are in, or `None` if they are not in files."""
     if isinstance(records, str | os.PathLike):
         return [path_of_records(records)]
     if isinstance(records, io.IOBase):
         raise TypeError("expected a path or a data frame, got an open file; give its path")
     if any(_is_instance(records, library, "Series") for library in ("pandas", "polars", "dask.dataframe")):
         raise TypeError("expected a data frame, got a single column; use its to_frame(), or list() if it holds paths")
-    if is_frame(records) or is_dask_frame(records) or isinstance(records, dict) or not isinstance(records, Iterable):
+    if _is_frame(records) or is_dask_frame(records) or isinstance(records, dict) or not isinstance(records, Iterable):
         return None
     paths = list(records)
     if not all(isinstance(path, str | os.PathLike) for path in paths):
@@ -29,7 +29,7 @@ def paths_of(records: Any) -> list[str] | None:
     return [path_of_records(path) for path in paths]
 
 
-def is_frame(records: Any) -> bool:
+def _is_frame(records: Any) -> bool:
     return _is_instance(records, "pandas", "DataFrame") or any(
         hasattr(type(records), method) for method in ("__arrow_c_stream__", "collect_batches", "scanner")
     )
@@ -39,15 +39,15 @@ def is_dask_frame(records: Any) -> bool:
     return _is_instance(records, "dask.dataframe", "DataFrame")
 
 
-def pieces_of(frame: Any) -> Iterator[ArrowStream]:
+def streams_of(frame: Any) -> Iterator[ArrowStream]:
     """A data frame as one Arrow stream, or as several where converting it whole would take memory."""
     if _is_instance(frame, "pandas", "DataFrame"):
-        return _pandas.pieces_of(frame)
+        return _pandas.streams_of(frame)
     if _is_instance(frame, "pyarrow.dataset", "Dataset"):
         # By default a scan reads far ahead.
         return iter([frame.scanner(batch_readahead=1, fragment_readahead=1).to_reader()])
     if _is_instance(frame, "polars", "DataFrame") or _is_instance(frame, "polars", "LazyFrame"):
-        return _polars.pieces_of(frame)
+        return _polars.streams_of(frame)
     if _is_instance(frame, "duckdb", "DuckDBPyRelation"):
         return iter([_duckdb.portable(frame)])
     if hasattr(frame, "__arrow_c_stream__"):
@@ -58,7 +58,7 @@ def pieces_of(frame: Any) -> Iterator[ArrowStream]:
 
 def native_records(records: Any) -> list[str] | Iterator[ArrowStream]:
     paths = paths_of(records)
-    return pieces_of(records) if paths is None else paths
+    return streams_of(records) if paths is None else paths
 
 
 def trace_name(trace: Any) -> str:

@@ -12,6 +12,7 @@ from minsigtree._ids import id_texts
 from minsigtree._paths import local_path
 from minsigtree._values import checked_text, described, is_numpy
 
+# The texts of each keyword that was given.
 Settings = dict[str, list[str]]
 
 
@@ -30,6 +31,10 @@ def settings_of(arguments: Mapping[str, Any]) -> Settings:
 def resources_in(settings: Settings) -> Settings:
     """The settings that stay with an open index."""
     return {keyword: settings[keyword] for keyword in ("memory", "threads", "direct_io") if keyword in settings}
+
+
+def is_on(settings: Settings, switch: str) -> bool:
+    return settings.get(switch) == ["true"]
 
 
 def _plain(value: Any, expected: str = "a text or a number") -> str:
@@ -61,6 +66,7 @@ def _separated(value: Any) -> list[str]:
 
 
 def _missing(value: Any) -> list[str]:
+    """As `_separated`, but a set will do, since the order does not count."""
     return _separated(value) if isinstance(value, str) else _several(value)
 
 

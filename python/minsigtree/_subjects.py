@@ -14,7 +14,7 @@ _KEYWORDS_FOR_READING = frozenset(
 def check_subjects(ids: object, trace: object, settings: Settings) -> None:
     if (ids is None) == (trace is None):
         raise TypeError("give either the ids to ask about, or records as trace=")
-    # Otherwise `levels="town"` might be thought to have narrowed the question.
+    # If such a keyword were ignored, the caller might think that `levels="town"` had narrowed the question.
     if trace is None and not _KEYWORDS_FOR_READING.isdisjoint(settings):
         keyword = min(_KEYWORDS_FOR_READING.intersection(settings))
         advice = "; level= or weights= chooses among the index's levels" if keyword == "levels" else ""

@@ -120,7 +120,8 @@ class Table:
         count = len(self)
         last = _LAST_ROWS_SHOWN if count > _MOST_ROWS_SHOWN else 0
         are_numbers = [kind in ("integer", "float") for _, kind, _ in self._columns.columns()]
-        first_rows, last_rows = self._rows(0, _MOST_ROWS_SHOWN - last), self._rows(count - last, count)
+        first_rows = self._rows(0, _MOST_ROWS_SHOWN - last)
+        last_rows = self._rows(count - last, count)
         return Excerpt(self.columns, are_numbers, first_rows, last_rows, count)
 
     def _rows(self, start: int, stop: int) -> list[tuple[Any, ...]]:

@@ -14,7 +14,7 @@ _folders: weakref.WeakValueDictionary[Path, TemporaryFolder] = weakref.WeakValue
 
 
 class TemporaryFolder:
-    """It is removed with the last reference to it, or when the process that made it ends."""
+    """A folder that is removed with the last reference to it, or when the process that made it ends."""
 
     def __init__(self) -> None:
         try:

@@ -1,6 +1,6 @@
 //! One question with its settings, and the rows that it gives for each entity.
 
-use minsigtree::input::{Format, InputError, Question, parse_distance};
+use minsigtree::input::{InputError, Question, parse_distance};
 use minsigtree::report::{ExportRow, Field, Listing, Zone, answer_columns, export_columns};
 use minsigtree::{Answer, Contacts, Error, Index, Query, Schema, Strategy, Trace};
 use pyo3::prelude::*;
@@ -34,12 +34,14 @@ impl FromPyObject<'_, '_> for Kind {
     }
 }
 
+/// What a question has found for one entity or trace, before that becomes rows.
 pub enum Found {
     Matches(Answer),
     Contacts(Box<Contacts>),
     Trace(Box<Trace>),
 }
 
+/// The settings of one question, checked against an index.
 #[derive(Clone)]
 pub struct Asking {
     pub question: Question,
@@ -56,7 +58,7 @@ impl Asking {
         })
     }
 
-    /// `apply` does what [`Question::apply`] does.
+    /// `apply` stands in for [`Question::apply`], since a shard must go by the ids and places of all shards.
     pub fn applied_by(
         schema: &Schema,
         settings: &Settings,
@@ -69,7 +71,7 @@ impl Asking {
             .max_gap(settings.duration("max_gap")?.unwrap_or_default());
         let mut zone = Zone::default();
         if TIME_KEYWORDS.iter().any(|keyword| settings.text(keyword).is_some()) {
-            let format = settings.format()?.over(&Format::from_schema(schema)?)?;
+            let format = settings.format_over(schema)?;
             query = query.since(settings.time("since", &format)?).until(settings.time("until", &format)?);
             if settings.is_on("local_times") {
                 zone = Zone::of(&format)?;
@@ -97,7 +99,9 @@ impl Asking {
             Kind::Export => {
                 let names = export_columns(schema.levels(), schema.positions().filter(|_| self.exports_positions));
                 let mut types = vec![Type::Text, Type::Time, Type::Time];
-                types.extend(schema.levels().iter().map(|_| Type::Text).chain([Type::Float]));
+                types.extend(schema.levels().iter().map(|_| Type::Text));
+                // The coordinates come last, if there are any.
+                types.push(Type::Float);
                 Rows::new(names, &types, &self.zone)
             }
         }
@@ -127,6 +131,7 @@ impl Asking {
     ///
     /// Only contacts can outgrow the memory, so only they are ever left unfinished.
     pub fn write(&self, id: &str, found: &mut Found, schema: &Schema, rows: &mut Rows, limit: usize) -> Result<bool> {
+        // An id that was asked about is shown as the index holds it.
         let id = id.trim();
         match found {
             Found::Matches(answer) => {

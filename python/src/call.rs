@@ -11,6 +11,7 @@ use crate::failure::{Failure, Result};
 use crate::frames::FrameServer;
 use crate::watch::{POLL_INTERVAL, Request, Watch};
 
+/// How many threads of this process are inside the engine.
 static RUNNING_CALLS: AtomicUsize = AtomicUsize::new(0);
 
 /// In the child of a `fork`: whether another thread was inside the engine, and so may have held its locks.
@@ -24,7 +25,7 @@ pub fn on_this_thread<T: Send>(py: Python<'_>, work: impl FnOnce(&Arc<Watch>) ->
     Ok(py.detach(|| watched_for(thread::current().id(), work))?)
 }
 
-/// The same without the GIL. Signals are handled only if this thread is `caller`.
+/// Runs `work` on this thread, and leaves the GIL as it is. Signals are handled only if this thread is `caller`.
 pub fn watched_for<T>(caller: ThreadId, work: impl FnOnce(&Arc<Watch>) -> Result<T>) -> Result<T> {
     let watch = Watch::new(caller, None);
     let outcome = guarded(|| work(&watch));
@@ -59,7 +60,7 @@ pub fn on_another_thread<T: Send>(
                     Err(_) => {}
                 }
                 if watch.should_stop() {
-                    // That wakes a reader which waits for a batch.
+                    // Dropping the server closes its channel, which wakes a reader that waits for a batch.
                     frames = None;
                 }
             }
@@ -69,9 +70,9 @@ pub fn on_another_thread<T: Send>(
     })?)
 }
 
-/// Makes a failure of a panic.
+/// Turns a panic into a failure, and counts the call as running meanwhile.
 pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    // The exception says it all. The hook is this module's own, so other extensions keep theirs.
+    // The exception carries the panic's message, so the hook prints nothing. Other extensions have their own hooks.
     static QUIET: Once = Once::new();
     QUIET.call_once(|| panic::set_hook(Box::new(|_| {})));
     RUNNING_CALLS.fetch_add(1, Ordering::SeqCst);

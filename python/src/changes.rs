@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use minsigtree::input::{Format, commit_warnings};
+use minsigtree::input::commit_warnings;
 use minsigtree::{Options, Summary, Writer};
 use pyo3::prelude::*;
 
@@ -12,13 +12,14 @@ use crate::records::Records;
 use crate::settings::Settings;
 use crate::watch::Watch;
 
-/// The pool for suggesting ids, beside a writer that has the budget.
+/// The memory for finding ids like an unknown one. It is small, since the writer has the whole budget.
 const LOOKUP_BYTES: u64 = 1 << 20;
 
 #[pyfunction]
 pub fn build(py: Python<'_>, path: PathBuf, records: Records, settings: Settings) -> PyResult<()> {
     records.ingest(py, &settings, |ingest, format| {
-        let (ingest, schema) = (ingest.positions(settings.is_on("positions")), settings.schema(format)?);
+        let ingest = ingest.positions(settings.is_on("positions"));
+        let schema = settings.schema(format)?;
         if settings.is_on("force") { ingest.rebuild(&path, schema) } else { ingest.build(&path, schema) }?;
         Ok(())
     })
@@ -38,6 +39,7 @@ pub fn remove(py: Python<'_>, path: PathBuf, ids: Vec<String>, settings: Setting
         for id in &ids {
             if !writer.remove(id)? {
                 let index = minsigtree::Index::open_with(&path, &Options::new().memory(LOOKUP_BYTES))?;
+                // The id is unknown, so this fails, with the error that a question about it gives.
                 index.trace(id).map_err(|error| Failure::from(error).with_suggestions(&index))?;
             }
         }
@@ -49,9 +51,7 @@ pub fn remove(py: Python<'_>, path: PathBuf, ids: Vec<String>, settings: Setting
 #[pyfunction]
 pub fn expire(py: Python<'_>, path: PathBuf, settings: Settings) -> PyResult<()> {
     change(py, &path, &settings, |writer| {
-        if let Some(before) =
-            settings.time("before", &settings.format()?.over(&Format::from_schema(writer.schema())?)?)?
-        {
+        if let Some(before) = settings.time("before", &settings.format_over(writer.schema())?)? {
             writer.expire_before(before)?;
         }
         if let Some(keep) = settings.duration("keep")? {
@@ -87,6 +87,8 @@ fn change(
 
 pub fn commit(writer: Writer, path: &Path, watch: &Watch) -> Result<Summary> {
     let summary = writer.commit()?;
-    commit_warnings(path, &summary).iter().for_each(|warning| watch.warn(warning));
+    for warning in commit_warnings(path, &summary) {
+        watch.warn(&warning);
+    }
     Ok(summary)
 }

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use crate::asking::Asking;
 use crate::failure::Result;
 use crate::rows::{Rows, Type, Value};
+use crate::settings::set;
 use crate::table::Table;
 
 const LEVEL_COLUMNS: [&str; 6] = ["name", "overlap", "size_a", "size_b", "similarity", "weight"];
@@ -25,7 +26,7 @@ impl Evidence {
         asking: &Asking,
     ) -> Result<Self> {
         let page = page.measure(asking.question.describe_measure()?).zone(asking.zone.clone());
-        let page = crate::settings::set(page, source, Page::source).to_string();
+        let html = set(page, source, Page::source).to_string();
         let types = [Type::Text, Type::Integer, Type::Integer, Type::Integer, Type::Float];
         let mut levels = Rows::new(LEVEL_COLUMNS, &types, &asking.zone);
         for level in &explanation.levels {
@@ -33,14 +34,14 @@ impl Evidence {
             let shares = [level.similarity, level.weight].map(Value::Float);
             levels.push([Value::Text(&level.name)].into_iter().chain(counts).chain(shares))?;
         }
-        let (detail, detail_type) =
+        let (last_name, last_type) =
             if asking.question.within.is_some() { ("distance", Type::Float) } else { ("place", Type::Text) };
-        let mut meetings = Rows::new(["start", "end", detail], &[Type::Time, Type::Time, detail_type], &asking.zone);
+        let mut meetings = Rows::new(["start", "end", last_name], &[Type::Time, Type::Time, last_type], &asking.zone);
         for meeting in &explanation.meetings {
             let place = meeting.path.join(" > ");
-            let detail = meeting.distance.map_or(Value::Text(&place), Value::Float);
-            meetings.push([Value::Time(meeting.start), Value::Time(meeting.end), detail])?;
+            let last = meeting.distance.map_or(Value::Text(&place), Value::Float);
+            meetings.push([Value::Time(meeting.start), Value::Time(meeting.end), last])?;
         }
-        Ok(Self(explanation.score, levels.finish()?, meetings.finish()?, page))
+        Ok(Self(explanation.score, levels.finish()?, meetings.finish()?, html))
     }
 }

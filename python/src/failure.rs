@@ -7,7 +7,6 @@ use arrow_schema::ArrowError;
 use minsigtree::input::{InputError, Message, suggestion};
 use minsigtree::{Error, Index};
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
 
 use crate::keywords::spelled;
 
@@ -34,12 +33,13 @@ impl Failure {
         Self::Internal(text.unwrap_or("a panic").into())
     }
 
-    /// It needs the GIL only for an error that came from Python.
-    pub fn into_text(self) -> String {
+    /// The message, with settings spelled as keywords. It takes the GIL only for an error that came from Python.
+    pub fn text(&self) -> String {
         match self {
             Self::Input(error) => spelled(&error.message()),
-            Self::Advised(error, advice) => format!("{error}; {advice}"),
-            Self::Value(text) | Self::Internal(text) => text,
+            Self::Advised(error, advice) => format!("{}; {advice}", spelled(&Message::from(&**error))),
+            Self::Value(text) => text.clone(),
+            Self::Internal(text) => format!("a fault in minsigtree itself: {text}"),
             Self::Python(error) => error.to_string(),
         }
     }
@@ -92,27 +92,23 @@ impl From<Failure> for PyErr {
 }
 
 fn exception(py: Python<'_>, failure: Failure) -> PyResult<PyErr> {
-    let make = |class: &str, message: String| {
-        py.import("minsigtree._errors")?.call_method1(class, PyTuple::new(py, [message])?)
+    let class = match &failure {
+        Failure::Python(error) => return Ok(error.clone_ref(py)),
+        Failure::Value(_) => "InvalidValueError",
+        Failure::Internal(_) => "Error",
+        Failure::Advised(error, _) => engine_class(error),
+        Failure::Input(error) => input_class(error),
     };
-    Ok(PyErr::from_value(match failure {
-        Failure::Python(error) => return Ok(error),
-        Failure::Value(message) => make("InvalidValueError", message)?,
-        Failure::Internal(message) => make("Error", format!("a fault in minsigtree itself: {message}"))?,
-        Failure::Advised(error, advice) => {
-            make(engine_class(&error), format!("{}; {advice}", spelled(&Message::from(&*error))))?
-        }
-        Failure::Input(error) => {
-            let exception = make(input_class(&error), spelled(&error.message()))?;
-            if let InputError::BadRow(row) | InputError::Doubt(row) = *error {
-                exception.setattr("file", row.file)?;
-                exception.setattr("line", row.line)?;
-                exception.setattr("column", row.column)?;
-                exception.setattr("value", row.value)?;
-            }
-            exception
-        }
-    }))
+    let exception = py.import("minsigtree._errors")?.call_method1(class, (failure.text(),))?;
+    if let Failure::Input(error) = failure
+        && let InputError::BadRow(row) | InputError::Doubt(row) = *error
+    {
+        exception.setattr("file", row.file)?;
+        exception.setattr("line", row.line)?;
+        exception.setattr("column", row.column)?;
+        exception.setattr("value", row.value)?;
+    }
+    Ok(PyErr::from_value(exception))
 }
 
 fn input_class(error: &InputError) -> &'static str {

@@ -42,21 +42,22 @@ pub fn unreadable(error: ArrowError) -> Failure {
     Failure::Value(format!("cannot read the data frame: {}", text.replace(char::is_control, " ")))
 }
 
-/// The calling thread's end.
+/// Fetches batches on the calling thread, and sends them to the thread that reads their rows.
 pub struct FrameServer {
-    /// Each item has `__arrow_c_stream__`.
-    pieces: Py<PyIterator>,
+    /// The parts of the data frame that are still to open. Each has `__arrow_c_stream__`.
+    streams: Py<PyIterator>,
+    /// The part that is being read.
     stream: Option<RecordBatchStreamReader>,
     /// `None` says that there are no more. A closed channel says that the call has failed.
     batches: Sender<Option<RecordBatch>>,
 }
 
-/// The other end, until its thread takes it up.
+/// The receiving end, which the thread that reads the rows turns into a [`FrameReader`].
 pub struct FrameClient(Receiver<Option<RecordBatch>>);
 
-pub fn connect(pieces: Py<PyIterator>) -> (FrameServer, FrameClient) {
+pub fn connect(streams: Py<PyIterator>) -> (FrameServer, FrameClient) {
     let (batches, received) = mpsc::channel();
-    (FrameServer { pieces, stream: None, batches }, FrameClient(received))
+    (FrameServer { streams, stream: None, batches }, FrameClient(received))
 }
 
 impl FrameServer {
@@ -66,7 +67,7 @@ impl FrameServer {
             Some(batch) => Some(batch.map_err(unreadable)?),
             None => {
                 self.stream = Python::attach(|py| {
-                    self.pieces.bind(py).clone().next().map(|piece| open_stream(&piece?)).transpose()
+                    self.streams.bind(py).clone().next().map(|source| open_stream(&source?)).transpose()
                 })?;
                 self.stream.as_ref().map(|stream| RecordBatch::new_empty(stream.schema()))
             }
@@ -86,9 +87,10 @@ impl FrameClient {
     }
 }
 
+/// Gives the batches that the server sends, and asks for each one while the one before is being read.
 pub struct FrameReader {
     schema: SchemaRef,
-    /// Until the end.
+    /// It is `None` after the last batch.
     batches: Option<Receiver<Option<RecordBatch>>>,
     watch: Arc<Watch>,
 }

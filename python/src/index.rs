@@ -49,6 +49,7 @@ impl Index {
         })
     }
 
+    /// Reads records as one outside trace, with positions if the question is by distance.
     pub fn read_trace(&self, py: Python<'_>, records: Records, settings: &Settings) -> PyResult<Trace> {
         records
             .ingest(py, settings, |ingest, _| Ok(ingest.positions(settings.text("within").is_some()).trace(&self.0)?))
@@ -99,13 +100,15 @@ impl Index {
             let mut ids = Vec::new();
             for (rank, id) in index.entities().enumerate() {
                 let id = id?;
-                ids.extend(rank.is_multiple_of(step).then_some(id));
+                if rank.is_multiple_of(step) {
+                    ids.push(id);
+                }
             }
             Ok(ids)
         })
     }
 
-    /// As JSON.
+    /// The settings and the figures of the index, as JSON.
     fn info(&self, py: Python<'_>) -> PyResult<String> {
         self.call(py, None, |index, _| Ok(info_json(index.schema(), &index.info()?)))
     }
@@ -119,7 +122,8 @@ impl Index {
         self.call(py, Some(&settings), |index, watch| {
             let asking = Asking::new(index, &settings, watch)?;
             let mut rows = asking.rows(kind, index.schema());
-            let (mut done, total) = (0, ids.as_ref().map_or(index.entity_count(), |ids| ids.len() as u64));
+            let total = ids.as_ref().map_or(index.entity_count(), |ids| ids.len() as u64);
+            let mut done = 0;
             let deliver = |id: &str, mut found: Found| {
                 done += 1;
                 watch.set_progress("asking", done, Some(total));
@@ -181,9 +185,11 @@ impl Index {
         settings: Settings,
     ) -> PyResult<Evidence> {
         self.call(py, Some(&settings), |index, watch| {
-            let (asking, ids) = (Asking::new(index, &settings, watch)?, ids.each_ref().map(|id| id.trim()));
-            let explanation = index.explain(ids[0], ids[1], &asking.query)?;
-            Evidence::new(&explanation, Page::new(index, ids, &asking.query, &explanation)?, source.as_deref(), &asking)
+            let asking = Asking::new(index, &settings, watch)?;
+            let [a, b] = ids.each_ref().map(|id| id.trim());
+            let explanation = index.explain(a, b, &asking.query)?;
+            let page = Page::new(index, [a, b], &asking.query, &explanation)?;
+            Evidence::new(&explanation, page, source.as_deref(), &asking)
         })
     }
 }

@@ -13,7 +13,7 @@ use crate::settings::Settings;
 
 #[derive(FromPyObject)]
 pub enum Records {
-    /// The pieces of one data frame.
+    /// The Arrow streams that make one data frame.
     Frame(Py<PyIterator>),
     Paths(Vec<PathBuf>),
 }
@@ -27,9 +27,12 @@ impl Records {
         work: impl FnOnce(Ingest<'_>, &Format) -> Result<T> + Send,
     ) -> PyResult<T> {
         let (format, options) = (settings.format()?, settings.options()?);
-        let (paths, (server, client)) = match self {
-            Self::Frame(pieces) => (Vec::new(), Some(frames::connect(pieces)).unzip()),
-            Self::Paths(paths) => (paths, (None, None)),
+        let (paths, server, client) = match self {
+            Self::Frame(streams) => {
+                let (server, client) = frames::connect(streams);
+                (Vec::new(), Some(server), Some(client))
+            }
+            Self::Paths(paths) => (paths, None, None),
         };
         on_another_thread(py, server, |watch| {
             let options = watch.over(options);

@@ -46,7 +46,7 @@ pub struct Rows {
     columns: Vec<Column>,
     rows_in_columns: usize,
     batches: Vec<RecordBatch>,
-    /// If the last column says whose rows these are, its value.
+    /// The value that new rows get in the column `turn`, if there is such a column.
     turn: Option<u64>,
 }
 
@@ -55,7 +55,7 @@ pub fn micros(time: Time) -> i64 {
 }
 
 impl Rows {
-    /// The last type goes for all further names.
+    /// If there are more names than types, the further columns all have the last type.
     pub fn new(names: impl IntoIterator<Item = impl Into<String>>, types: &[Type], zone: &Zone) -> Self {
         let types = types.iter().chain(types.last().into_iter().cycle());
         let (mut fields, mut columns) = (Vec::new(), Vec::new());
@@ -77,7 +77,7 @@ impl Rows {
         Self::new(listing.columns().iter().copied(), &listing.columns().iter().map(type_of).collect::<Vec<_>>(), zone)
     }
 
-    /// Adds the column `turn`, by which the results of shards are merged.
+    /// Adds the column `turn`: the number of the subject that a row is about. The rows of shards are merged by it.
     pub fn with_turns(mut self) -> Self {
         let (data_type, column) = Column::new(Type::Integer, &Zone::default());
         let turn = Arc::new(arrow_schema::Field::new("turn", data_type, true));
@@ -86,6 +86,7 @@ impl Rows {
         Self { turn: Some(0), ..self }
     }
 
+    /// It does nothing if there is no column `turn`.
     pub fn set_turn(&mut self, turn: u64) {
         self.turn = self.turn.map(|_| turn);
     }

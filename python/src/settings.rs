@@ -28,7 +28,7 @@ impl Settings {
         self.0.get(keyword)?.first().map(String::as_str)
     }
 
-    pub fn switch(&self, keyword: &str) -> Option<bool> {
+    fn switch(&self, keyword: &str) -> Option<bool> {
         self.text(keyword).map(|text| text == "true")
     }
 
@@ -69,9 +69,10 @@ impl Settings {
         self.parsed(keyword, |text| format.parse_time(text))
     }
 
+    /// The memory budget, the threads, and whether to read past the system's cache.
     pub fn options(&self) -> Result<Options> {
-        let options = Options::new().direct_io(self.is_on("direct_io"));
-        let options = set(options, self.parsed("memory", parse_size)?, Options::memory);
+        let mut options = Options::new().direct_io(self.is_on("direct_io"));
+        options = set(options, self.parsed("memory", parse_size)?, Options::memory);
         match self.number("threads", "a number from 1 to 256")? {
             Some(threads @ 1..=256) => Ok(options.threads(threads)),
             Some(threads) => {
@@ -81,7 +82,7 @@ impl Settings {
         }
     }
 
-    /// What gives a new schema these settings. The origin is read in the format's zone.
+    /// A function that gives a new schema these settings. The origin is read in the format's zone.
     pub fn schema(&self, format: &Format) -> Result<impl FnOnce(Schema) -> Schema + use<>> {
         let (origin, slot, dwell) = (self.time("origin", format)?, self.duration("slot")?, self.duration("dwell")?);
         let (hashes, has_postings) = (self.number("hashes", "a whole number")?, !self.is_on("no_postings"));
@@ -99,9 +100,16 @@ impl Settings {
         if let Some((one, other)) = CONFLICTS.into_iter().find(|&(one, other)| is_given(one) && is_given(other)) {
             return Err(Failure::of_keyword(one, format!("it does not go with {other}=")));
         }
-        let format = self.with_files(self.with_rows(self.with_columns(Format::new())?)?)?;
+        let mut format = self.with_columns(Format::new())?;
+        format = self.with_rows(format)?;
+        format = self.with_files(format)?;
         format.validate()?;
         Ok(format)
+    }
+
+    /// The format that an index was built with, with these settings in place of what it says.
+    pub fn format_over(&self, schema: &Schema) -> Result<Format> {
+        Ok(self.format()?.over(&Format::from_schema(schema)?)?)
     }
 
     fn with_columns(&self, mut format: Format) -> Result<Format> {

@@ -17,18 +17,18 @@ use crate::index::Index;
 use crate::records::Records;
 use crate::settings::Settings;
 
-/// The plan, its files, and whether it fills gaps.
+/// The plan and each of its files as JSON, and whether it fills the gaps between records.
 type Planned = (String, Vec<String>, bool);
 
-fn sent((plan, parts): (Plan, Vec<Part>)) -> Result<Planned> {
+fn encode_plan((plan, parts): (Plan, Vec<Part>)) -> Result<Planned> {
     Ok((to_string(&plan)?, parts.iter().map(to_string).collect::<Result<_, _>>()?, plan.fills_gaps()?))
 }
 
-pub fn received<T: DeserializeOwned>(texts: &[String]) -> Result<Vec<T>> {
+pub fn decode_each<T: DeserializeOwned>(texts: &[String]) -> Result<Vec<T>> {
     Ok(texts.iter().map(|text| from_str(text)).collect::<Result<_, _>>()?)
 }
 
-/// The ids as an index holds them. Python strips other characters than these.
+/// The ids as an index holds them. Python's `strip` would not do, since it takes other characters for white space.
 #[pyfunction]
 pub fn trimmed(ids: Vec<String>) -> Vec<String> {
     ids.iter().map(|id| id.trim().into()).collect()
@@ -42,7 +42,7 @@ pub fn shards_of(ids: Vec<String>, shards: usize) -> Vec<usize> {
 #[pyfunction]
 pub fn plan_build(py: Python<'_>, records: Records, shards: usize, settings: Settings) -> PyResult<Planned> {
     records.ingest(py, &settings, |ingest, format| {
-        sent(Plan::of_build(ingest.positions(settings.is_on("positions")), shards, settings.schema(format)?)?)
+        encode_plan(Plan::of_build(ingest.positions(settings.is_on("positions")), shards, settings.schema(format)?)?)
     })
 }
 
@@ -54,17 +54,18 @@ pub fn plan_addition(
     folders: Vec<PathBuf>,
     settings: Settings,
 ) -> PyResult<Planned> {
-    records.ingest(py, &settings, |ingest, _| sent(Plan::of_addition(ingest, &folders, any_shard.0.schema())?))
+    records.ingest(py, &settings, |ingest, _| encode_plan(Plan::of_addition(ingest, &folders, any_shard.0.schema())?))
 }
 
 #[derive(FromPyObject)]
 pub enum PartRecords {
+    /// One of the plan's files, as JSON.
     File(String),
-    /// Its number, and its pieces.
+    /// The number of a data frame's partition, and its Arrow streams.
     Partition(usize, Py<PyIterator>),
 }
 
-/// Gives the outcome.
+/// Reads one part, and writes its records to the file `target`, grouped by shard. Gives the outcome as JSON.
 #[pyfunction]
 pub fn route(
     py: Python<'_>,
@@ -76,8 +77,8 @@ pub fn route(
 ) -> PyResult<String> {
     let (file, partition, server) = match part {
         PartRecords::File(part) => (part, None, None),
-        PartRecords::Partition(number, pieces) => {
-            let (server, client) = frames::connect(pieces);
+        PartRecords::Partition(number, streams) => {
+            let (server, client) = frames::connect(streams);
             (String::new(), Some((number, client)), Some(server))
         }
     };
@@ -86,7 +87,8 @@ pub fn route(
             Some((number, client)) => shards::Records::Partition(number, Box::new(client.open(watch)?)),
             None => shards::Records::File(from_str(&file)?),
         };
-        let (context, options) = (context.map(from_str).transpose()?, watch.over(settings.options()?));
+        let context = context.map(from_str).transpose()?;
+        let options = watch.over(settings.options()?);
         let outcome = shards::route(&from_str(plan)?, records, context.as_ref(), &target, &options)?;
         Ok(to_string(&outcome)?)
     })
@@ -96,12 +98,12 @@ pub fn route(
 #[pyfunction]
 pub fn review(py: Python<'_>, plan: &str, outcomes: Vec<String>) -> PyResult<Vec<(usize, String)>> {
     on_this_thread(py, |_| {
-        let again = shards::review(&from_str(plan)?, &received::<Outcome>(&outcomes)?)?;
+        let again = shards::review(&from_str(plan)?, &decode_each::<Outcome>(&outcomes)?)?;
         again.iter().map(|(number, context)| Ok((*number, to_string(context)?))).collect()
     })
 }
 
-/// Says how many records it added.
+/// Applies `until_next` or `interpolate` to one shard's records, and says how many records that added.
 #[pyfunction]
 pub fn fill_gaps(
     py: Python<'_>,
@@ -120,7 +122,8 @@ pub fn fill_gaps(
 #[pyfunction]
 pub fn conclude(py: Python<'_>, plan: &str, outcomes: Vec<String>, added: u64) -> PyResult<(String, u64)> {
     on_this_thread(py, |watch| {
-        let conclusion = shards::conclude(&from_str(plan)?, &received(&outcomes)?, added, |event| watch.hear(event))?;
+        let conclusion =
+            shards::conclude(&from_str(plan)?, &decode_each(&outcomes)?, added, |event| watch.hear(event))?;
         Ok((conclusion.note, conclusion.records))
     })
 }
@@ -129,7 +132,9 @@ pub fn conclude(py: Python<'_>, plan: &str, outcomes: Vec<String>, added: u64) -
 #[pyfunction]
 pub fn doubt_about_ids(py: Python<'_>, plan: &str, records: u64, entities: u64) -> PyResult<()> {
     on_this_thread(py, |watch| {
-        from_str::<Plan>(plan)?.doubt_about_ids(records, entities)?.inspect(|doubt| watch.warn(doubt));
+        if let Some(doubt) = from_str::<Plan>(plan)?.doubt_about_ids(records, entities)? {
+            watch.warn(&doubt);
+        }
         Ok(())
     })
 }
@@ -147,7 +152,7 @@ pub struct ShardChange {
     compacts: bool,
 }
 
-/// Says whether the old bytes are erased.
+/// Commits the change and the note together, and says whether the old bytes are erased.
 #[pyfunction]
 pub fn change_shard(
     py: Python<'_>,
@@ -163,7 +168,8 @@ pub fn change_shard(
             Some(plan) => Writer::recreate(&folder, from_str::<Plan>(plan)?.schema(), &options)?,
             None => Writer::open(&folder, &options)?,
         };
-        let (schema, take) = (writer.schema().clone(), if change.replaces { Writer::replace } else { Writer::add });
+        let schema = writer.schema().clone();
+        let take = if change.replaces { Writer::replace } else { Writer::add };
         shards::load(&change.files, shard, &schema, |record| take(&mut writer, record))?;
         for id in &change.removes {
             writer.remove(id)?;

@@ -1,9 +1,10 @@
 //! The steps that answer a question on one shard. Subjects and crowds travel as bytes.
+//!
+//! A subject is an entity or an outside trace that is asked about. Its turn is its place in the order of asking.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use minsigtree::input::Format;
 use minsigtree::report::info_json;
 use minsigtree::shards::{self, Knowledge, Subject};
 use minsigtree::{Crowd, Query};
@@ -19,7 +20,7 @@ use crate::index::{Index, who};
 use crate::records::Records;
 use crate::rows::micros;
 use crate::settings::Settings;
-use crate::shard_changes::received;
+use crate::shard_changes::decode_each;
 use crate::table::Table;
 use crate::watch::Watch;
 
@@ -53,7 +54,11 @@ impl ShardQuestion {
     }
 
     fn asking(&self, shard: &minsigtree::Index, watch: Option<&Watch>) -> Result<Asking> {
-        let warn = |warning| watch.into_iter().for_each(|watch| watch.warn(&warning));
+        let warn = |warning| {
+            if let Some(watch) = watch {
+                watch.warn(&warning);
+            }
+        };
         Asking::applied_by(shard.schema(), &self.settings, |question, query| {
             self.knowledge.apply(question, query, shard, warn)
         })
@@ -91,7 +96,7 @@ impl ShardQuestion {
         Ok(Self { shard, settings, knowledge })
     }
 
-    /// What this shard knows.
+    /// Which of the ids and places in the settings this shard knows, as JSON.
     fn look_up(&self, py: Python<'_>) -> PyResult<String> {
         self.call(py, |shard, _| Ok(to_string(&Knowledge::of(shard, &asking::question(&self.settings)?)?)?))
     }
@@ -108,7 +113,7 @@ impl ShardQuestion {
         self.call(py, |shard, _| Self::encoded(shard, entities.into_iter().map(Ok), needs_positions))
     }
 
-    /// Those from the id `first` on, and before the id `end`.
+    /// This shard's entities from the id `first` on, and before the id `end`. They have one turn, and so go by id.
     fn subjects_between(
         &self,
         py: Python<'_>,
@@ -143,8 +148,10 @@ impl ShardQuestion {
     /// This shard's rows for each subject. Unless they are an export, their column `turn` numbers the subjects.
     fn rows(&self, py: Python<'_>, kind: Kind, subjects: Subjects, crowds: Vec<PyBackedBytes>) -> PyResult<Table> {
         self.ask(py, |shard, asking| {
-            let rows = asking.rows(kind, shard.schema());
-            let mut rows = if kind == Kind::Export { rows } else { rows.with_turns() };
+            let mut rows = asking.rows(kind, shard.schema());
+            if kind != Kind::Export {
+                rows = rows.with_turns();
+            }
             for (number, subject) in Subject::decode_all(&subjects)?.enumerate() {
                 let subject = subject?;
                 let query = query_about(&subject, number, &asking.query, &crowds)?;
@@ -173,7 +180,7 @@ impl ShardQuestion {
         })
     }
 
-    /// For one subject, and the entity `other` of this shard. All shards together have so many `entities`.
+    /// Explains the score that one subject gives the entity `other` of this shard. `entities` counts all shards.
     fn explain(
         &self,
         py: Python<'_>,
@@ -188,18 +195,18 @@ impl ShardQuestion {
                 Subject::decode_all(&subjects)?.next().ok_or_else(|| Failure::Internal("no subject".into()))??;
             let explanation =
                 shard.explain_trace(&subject.trace, other, &query_about(&subject, 0, &asking.query, &crowds)?)?;
-            let (ids, traces) = ([subject.id.as_str(), other.trim()], [subject.trace, shard.trace(other)?]);
+            let ids = [subject.id.as_str(), other.trim()];
+            let traces = [subject.trace, shard.trace(other)?];
             let page = shards::evidence_page(shard, entities, ids, &traces, &asking.query, &explanation)?;
             Evidence::new(&explanation, page, Some(&source), &asking)
         })
     }
 
-    /// In seconds since 1970: the time before which the settings of an expiry forget all, going by this shard.
+    /// The time before which `before` or `keep` would forget everything if this shard were alone, in seconds since 1970.
     fn expiry(&self, py: Python<'_>) -> PyResult<Option<i64>> {
         self.call(py, |shard, _| {
-            let before =
-                self.settings.time("before", &self.settings.format()?.over(&Format::from_schema(shard.schema())?)?)?;
-            // A time that is refused is refused here, before any shard has changed.
+            let before = self.settings.time("before", &self.settings.format_over(shard.schema())?)?;
+            // A time out of range must be refused here, before any shard has changed.
             shard.check(&Query::all().since(before))?;
             let first_kept = self.settings.duration("keep")?.map(|keep| shards::first_kept(shard, keep)).transpose()?;
             Ok(before.max(first_kept.flatten()).map(|time| time.unix_seconds()))
@@ -210,15 +217,16 @@ impl ShardQuestion {
 #[pyfunction]
 pub fn merge_knowledge(py: Python<'_>, of_shards: Vec<String>) -> PyResult<String> {
     on_this_thread(py, |_| {
-        let merged = received::<Knowledge>(&of_shards)?.into_iter().reduce(|mut all, more| {
-            all.add(&more);
-            all
-        });
-        Ok(to_string(&merged.unwrap_or_default())?)
+        let mut each = decode_each::<Knowledge>(&of_shards)?.into_iter();
+        let mut merged = each.next().unwrap_or_default();
+        for more in each {
+            merged.add(&more);
+        }
+        Ok(to_string(&merged)?)
     })
 }
 
-/// Takes each shard's part of each subject's crowd.
+/// Adds up the shards' parts of each subject's crowd.
 #[pyfunction]
 pub fn merge_crowds(py: Python<'_>, of_shards: Vec<Vec<PyBackedBytes>>) -> PyResult<Vec<Vec<u8>>> {
     on_this_thread(py, |_| {
@@ -235,7 +243,7 @@ pub fn describe_unknown(id: &str, similar: Vec<String>) -> String {
     shards::describe_unknown(id, similar)
 }
 
-/// As JSON. The shards must have one pool.
+/// The figures of all shards together, as JSON. The shards must have one pool.
 #[pyfunction]
 pub fn info_of_shards(py: Python<'_>, first: &Index, others: Vec<Py<Index>>) -> PyResult<String> {
     let others: Vec<_> = others.iter().map(|shard| shard.get().0.clone()).collect();

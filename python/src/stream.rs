@@ -16,6 +16,7 @@ use crate::rows::BATCH_ROWS;
 use crate::table::{Table, stream_capsule};
 use crate::watch::{Watch, lock};
 
+/// A question about every entity of one snapshot.
 #[derive(Clone)]
 struct Join {
     index: Index,
@@ -27,7 +28,7 @@ struct Join {
 /// How far one pass over a join has come.
 struct Cursor {
     join: Join,
-    /// No earlier id is left to ask about. `None` after the last.
+    /// The asking goes on at the first id that does not sort before this text. It is `None` after the last entity.
     next_id: Option<String>,
     /// An entity whose rows did not all fit in the last batch.
     unfinished: Option<(String, Found)>,
@@ -51,7 +52,7 @@ impl Cursor {
         Self { join, next_id: Some(String::new()), unfinished: None, entities_done: 0 }
     }
 
-    /// It is empty only at the end.
+    /// The next rows. The table is empty only at the end.
     fn next_table(&mut self, watch: &Arc<Watch>) -> Result<Table> {
         let Join { index, kind, asking, options } = &self.join;
         let index = index.with_options(&watch.over(options.clone()));
@@ -122,13 +123,13 @@ impl Stream {
     }
 }
 
-/// Another library reads it, on any thread and with or without the GIL.
+/// One pass as an Arrow stream. Another library reads it, on any thread and with or without the GIL.
 struct Reader {
     schema: SchemaRef,
     cursor: Cursor,
     waiting: std::vec::IntoIter<RecordBatch>,
     caller: ThreadId,
-    /// It is given again on every call, lest the rows so far be taken for all.
+    /// A failure is given again on every call, so that the rows so far are never taken for the whole result.
     failure: Option<String>,
 }
 
@@ -139,7 +140,7 @@ impl Iterator for Reader {
         if self.waiting.len() == 0 && self.failure.is_none() {
             match watched_for(self.caller, |watch| self.cursor.next_table(watch)) {
                 Ok(table) => self.waiting = table.batches.into_iter(),
-                Err(failure) => self.failure = Some(failure.into_text().replace('\0', "")),
+                Err(failure) => self.failure = Some(failure.text().replace('\0', "")),
             }
         }
         match &self.failure {

@@ -97,13 +97,14 @@ impl Table {
     /// One column's values in the rows from `start` to `stop`. Times are microseconds since 1970.
     fn values(&self, py: Python<'_>, column: usize, start: usize, stop: usize) -> PyResult<Vec<Py<PyAny>>> {
         Ok(guarded(|| {
-            let (mut values, mut first) = (Vec::new(), 0);
+            let mut values = Vec::new();
+            let mut rows_before = 0;
             for batch in &self.batches {
-                let [from, to] = [start, stop].map(|row| row.saturating_sub(first).min(batch.num_rows()));
+                let [from, to] = [start, stop].map(|row| row.saturating_sub(rows_before).min(batch.num_rows()));
                 if from < to {
                     values.append(&mut objects(py, &batch.column(column).slice(from, to - from))?);
                 }
-                first += batch.num_rows();
+                rows_before += batch.num_rows();
             }
             Ok(values)
         })?)

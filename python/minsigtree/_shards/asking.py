@@ -1,4 +1,7 @@
-"""What one shard does for a question."""
+"""What one shard does for a question.
+
+A subject is an entity or an outside trace that is asked about. Its turn is its place in the order of asking.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from minsigtree import _native
-from minsigtree._settings import Settings
+from minsigtree._settings import Settings, is_on
 from minsigtree._shards import opened
 from minsigtree._shards.manifest import State
 from minsigtree._shards.writing import records_of
@@ -29,7 +32,7 @@ class Question:
         return _native.ShardQuestion(self.shard(shard), self.resources | self.settings, self.knowledge)
 
     def needs_positions(self) -> bool:
-        return "within" in self.settings or self.settings.get("positions") == ["true"]
+        return "within" in self.settings or is_on(self.settings, "positions")
 
 
 def look_up(question: Question, shard: int) -> str:
@@ -113,8 +116,8 @@ def expiry(question: Question, shard: int) -> int | None:
 
 
 def verify(question: Question, shard: int) -> int:
-    """Gives the number of its entities."""
-    # Files that are open may have been replaced since.
+    """Checks every byte of a shard, and gives the number of its entities."""
+    # The files on disk may have been replaced since this process opened them.
     opened.forget(question.state.path)
     index = question.shard(shard)
     index.verify()

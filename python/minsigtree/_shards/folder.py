@@ -27,7 +27,7 @@ def locked(file: Path) -> Iterator[None]:
 
 
 def prepare_build(path: Path, token: str, replaces: bool) -> bool:
-    """Says whether it made the folder."""
+    """Checks that the path may take a build, and makes its work folder. Says whether the path itself is new."""
     if path.exists() and not path.is_dir():
         raise ExistsError(f"{path} is a file; choose a new or empty folder")
     is_new = not path.exists()
@@ -48,7 +48,7 @@ def publish(state: State, replaces: bool) -> None:
     with locked(state.path / _LOCK):
         if state.build not in _tokens_in_use(state.path):
             _refuse_existing(state.path, replaces)
-            # Another build that was published meanwhile has removed these.
+            # This fails if another writer has finished meanwhile, since that has removed the new shards.
             for shard in range(state.shards):
                 opened.open_alone(state, shard)
             for routed in work_folder(state.path, state.build).glob("routed-*"):
@@ -63,7 +63,7 @@ def begin(before: State, change: Change) -> State:
     with locked(before.path / _LOCK):
         state = manifest.read(before.path)
         if change.token not in _tokens_in_use(before.path):
-            # Without its records the change could never be completed. They go when it is abandoned or overtaken.
+            # A change that was abandoned or overtaken has lost its records, and so could never be completed.
             folder = work_folder(before.path, change.token)
             if state != before or not all((folder / name).exists() for name in change.files):
                 raise overtaken_error(before.path)
@@ -73,7 +73,7 @@ def begin(before: State, change: Change) -> State:
 
 
 def finish(pending: State, entities: int) -> None:
-    """After every shard has taken the pending change."""
+    """Records in the manifest that every shard has taken the pending change."""
     with locked(pending.path / _LOCK):
         if pending.pending is not None and manifest.read(pending.path) == pending:
             changes, last = pending.changes + 1, pending.pending.token

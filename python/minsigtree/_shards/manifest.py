@@ -68,7 +68,7 @@ class State:
 
 
 def work_folder(path: Path, token: str) -> Path:
-    """That of a build holds its shards. That of a change holds its records until all shards have them."""
+    """A build's folder holds its shards. A change's folder holds its records until all shards have them."""
     return path / f"data-{token}"
 
 
@@ -102,7 +102,7 @@ def write(state: State) -> None:
 
 
 def sync_folder(folder: Path) -> None:
-    # Some file systems cannot. The commit of each shard warns of that.
+    # Some file systems cannot sync a folder. The commit of each shard warns of that.
     with contextlib.suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:

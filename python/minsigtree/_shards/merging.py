@@ -15,6 +15,7 @@ Item = TypeVar("Item")
 def matches(of_shards: list[_native.Table], k: int | None) -> _native.Table:
     rows = _sorted(of_shards, [("turn", "ascending"), ("score", "descending"), ("entity", "ascending")])
     turns = rows["turn"].to_numpy()
+    # The turns are sorted, so the search finds the first row of each row's subject.
     ranks = numpy.arange(1, len(rows) + 1) - numpy.searchsorted(turns, turns)
     ranked = rows.set_column(rows.column_names.index("rank"), "rank", pyarrow.array(ranks, pyarrow.int64()))
     best = ranked if k is None else ranked.filter(pyarrow.array(ranks <= min(k, len(rows))))
@@ -38,7 +39,7 @@ def chain(links: list[tuple[str, int, int, str]], zone: str) -> _native.Table:
     return _native.Table.of_stream(rows.sort_by([("time", "ascending"), ("entity", "ascending")]))
 
 
-def lists(of_shards: list[list[Item]]) -> list[Item]:
+def flattened(of_shards: list[list[Item]]) -> list[Item]:
     return [item for items in of_shards for item in items]
 
 

@@ -6,8 +6,10 @@ change, so it is never wrong.
 
 from __future__ import annotations
 
+import contextlib
 import json
 import threading
+from collections.abc import Iterator
 from pathlib import Path
 
 from minsigtree import _native
@@ -35,18 +37,16 @@ _by_path: dict[Path, _OpenShards] = {}
 
 
 def shard(state: State, number: int, resources: Settings) -> _native.Index:
-    """The shard as the state has it. Any other is an error."""
+    """Opens a shard, or takes the open one. It fails unless the shard has taken exactly the state's changes."""
     with _lock:
         kept = _by_path.get(state.path)
         if kept is None or (kept.build, kept.resources) != (state.build, resources):
             kept = _by_path[state.path] = _OpenShards(state, resources)
-    try:
+    with _naming_missing_shard(state, number):
         if number in kept.shards:
             index, _ = kept.shards[number].refreshed()
         else:
             index = _native.Index(state.folder_of(number), resources, kept.pool)
-    except NotFoundError as error:
-        raise _mismatch(state, number, f"is missing, or lacks a file: {error}") from None
     kept.shards[number] = index
     if changes_taken(state, number, index) != state.changes:
         raise _mismatch(state, number, "is from another time than the other shards")
@@ -55,10 +55,8 @@ def shard(state: State, number: int, resources: Settings) -> _native.Index:
 
 def open_alone(state: State, number: int) -> _native.Index:
     """For a look at a shard's note and size, whichever changes it has taken."""
-    try:
+    with _naming_missing_shard(state, number):
         return _native.Index(state.folder_of(number), _LEAST_RESOURCES)
-    except NotFoundError as error:
-        raise _mismatch(state, number, f"is missing, or lacks a file: {error}") from None
 
 
 def forget(path: Path) -> None:
@@ -78,10 +76,20 @@ def changes_taken(state: State, number: int, index: _native.Index) -> int:
 
 
 def marked(note: str, state: State, number: int, changes: int) -> str:
+    """The note with the mark of a shard that has taken so many changes."""
     return json.dumps(json.loads(note) | {_MARK: {"build": state.build, "number": number, "changes": changes}})
 
 
+@contextlib.contextmanager
+def _naming_missing_shard(state: State, number: int) -> Iterator[None]:
+    try:
+        yield
+    except NotFoundError as error:
+        raise _mismatch(state, number, f"is missing, or lacks a file: {error}") from None
+
+
 def _mismatch(state: State, number: int, problem: str) -> Exception:
+    """The error for a shard that does not fit the state. That is damage, unless the state itself is out of date."""
     is_published = (state.path / MANIFEST).exists()
     if is_published and manifest.read(state.path) != state:
         return UnfinishedChangeError(f"another writer has changed {state.path} meanwhile; try again")

@@ -25,12 +25,14 @@ def prepare(target: Path, token: str) -> Path:
 
 
 def write_part(rows: _native.Table, unfinished: Path, number: int) -> None:
+    # Each run of the step writes a file of its own, so that two runs cannot mix.
     own_file = unfinished / f".{uuid.uuid4().hex}"
     pyarrow.parquet.write_table(pyarrow.table(rows), own_file)
     os.replace(own_file, unfinished / f"part-{number:08}.parquet")
 
 
 def finish(target: Path, unfinished: Path) -> None:
+    # A second run of this step finds the folder renamed already.
     if unfinished.exists() or not target.exists():
         for left_by_a_killed_run in unfinished.glob(".*"):
             left_by_a_killed_run.unlink()

@@ -23,4 +23,5 @@ def with_reports(step: Callable[..., Result], *arguments: Any) -> tuple[Result, 
 
 
 def quietly(step: Callable[..., Result], *arguments: Any) -> Result:
+    """Drops the step's warnings and notes."""
     return with_reports(step, *arguments)[0]

@@ -52,12 +52,15 @@ class Asker:
         return [self.on(shard, asking.subjects, Entities(turns), needs_positions) for shard, turns in by_shard.items()]
 
     def batches_of(self, ids: list[str]) -> tuple[Iterator[Batch], int]:
-        """Also gives their number. There is at least one, which gives a result its columns."""
+        """The batches, and their number. There is at least one batch, so that an empty result has its columns."""
         starts = range(0, max(len(ids), 1), BATCH)
         return (self.batch_of(ids[start : start + BATCH]) for start in starts), len(starts)
 
     def batches_of_everyone(self) -> tuple[Iterator[Batch], int]:
-        """Ranges of ids. Since ids go to shards by their hash, those of one shard are a fair sample of all."""
+        """Batches that are ranges of ids, and their number.
+
+        Ids go to shards by their hash, so those of the largest shard are a fair sample, and give the ranges' edges.
+        """
         sizes = self.cluster.results(self.on_all(asking.entity_count), "counting")
         step = max(BATCH * max(sizes) // max(sum(sizes), 1), 1)
         edges = self.call_on(sizes.index(max(sizes)), asking.every_nth_id, step)[1:]
@@ -71,6 +74,7 @@ class Asker:
 
     def rows(self, kind: Kind, batch: Batch) -> Task:
         if kind == "export":
+            # An export needs only the subjects' own traces, so any one shard can write its rows.
             return self.cluster.submit(asking.rows, self._question, 0, kind, batch, [])
         of_shards = self.on_all(asking.rows, kind, batch, self.crowds(batch))
         if kind == "contacts":
@@ -78,9 +82,9 @@ class Asker:
         (k,) = self._settings.get("k", ["all"])
         return self.cluster.submit(merging.matches, of_shards, None if k == "all" else int(k))
 
-    def in_order(self, futures: Iterable[Task], total: int) -> Iterator[Any]:
+    def in_order(self, tasks: Iterable[Task], total: int) -> Iterator[Any]:
         batches_to_fill_the_cluster = self.cluster.threads // self.state.shards + 1
-        return self.cluster.in_order(futures, "asking", total, ahead=4 * batches_to_fill_the_cluster)
+        return self.cluster.in_order(tasks, "asking", total, ahead=4 * batches_to_fill_the_cluster)
 
     def tables(self, kind: Kind, batches: tuple[Iterator[Batch], int]) -> Iterator[_native.Table]:
         each, total = batches
@@ -89,27 +93,33 @@ class Asker:
     def unknown(self, ids: list[str]) -> list[str]:
         by_shard = self._by_shard(ids)
         asked = [self.on(shard, asking.unknown_turns, Entities(turns)) for shard, turns in by_shard.items()]
-        turns = [turn for unknown in self.cluster.results(asked, "looking up ids") for turn in unknown]
+        turns = merging.flattened(self.cluster.results(asked, "looking up ids"))
         return [ids[turn] for turn in sorted(turns)]
 
     def require_known(self, ids: list[str]) -> None:
-        unknown = self.unknown(ids)
-        if unknown:
-            id = unknown[0]
-            similar = self.cluster.results(self.on_all(asking.similar_ids, id), "looking up ids")
-            raise UnknownEntityError(_native.describe_unknown(id, [other for some in similar for other in some]))
+        error = self._unknown_entity_error(ids)
+        if error is not None:
+            raise error
 
     @contextlib.contextmanager
     def naming_unknown(self, ids: list[str]) -> Iterator[None]:
-        """Has the error name the first unknown id, with suggestions from all shards."""
+        """Replaces a shard's error about an unknown id with the error that one index would give.
+
+        A shard knows only its own ids, so it can neither name the first unknown one nor suggest all similar ones.
+        Looking the ids up after a failure, and not beforehand, saves every other question a round of tasks.
+        """
         try:
             yield
-        except UnknownEntityError:
-            try:
-                self.require_known(ids)
-            except UnknownEntityError as better:
-                raise better from None
-            raise
+        except UnknownEntityError as error:
+            raise (self._unknown_entity_error(ids) or error) from None
+
+    def _unknown_entity_error(self, ids: list[str]) -> UnknownEntityError | None:
+        """The error about the first unknown id, with suggestions from all shards."""
+        unknown = self.unknown(ids)
+        if not unknown:
+            return None
+        similar = self.cluster.results(self.on_all(asking.similar_ids, unknown[0]), "looking up ids")
+        return UnknownEntityError(_native.describe_unknown(unknown[0], merging.flattened(similar)))
 
     def _by_shard(self, ids: list[str]) -> dict[int, list[tuple[int, str]]]:
         by_shard = defaultdict(list)

@@ -12,6 +12,8 @@ from minsigtree.dask._tasks import Task
 
 @dataclass(frozen=True)
 class _Link:
+    """When an entity is reached, in how many steps, and from whom."""
+
     slot: int
     microseconds: int
     depth: int
@@ -23,12 +25,15 @@ def follow(asker: Asker, ids: list[str]) -> _native.Table:
     asker.require_known(ids)
     given = set(_native.trimmed(ids))
     links: dict[str, _Link] = {}
-    changed, depth = given, 1
+    # Only an entity that the last step reached earlier than before can reach others earlier in this one.
+    changed = given
+    depth = 1
     while changed and (most_steps is None or depth <= most_steps):
         offers = _offers(asker, sorted(changed), links, depth)
         earlier = {id: link for id, link in offers.items() if id not in given and _is_earlier(link, links.get(id))}
         links |= earlier
-        changed, depth = set(earlier), depth + 1
+        changed = set(earlier)
+        depth += 1
     return merging.chain([(id, link.microseconds, link.depth, link.via) for id, link in links.items()], zone)
 
 
@@ -38,7 +43,7 @@ def _offers(asker: Asker, sources: list[str], links: dict[str, _Link], depth: in
 
     def submit(batch: list[str]) -> Task:
         reached = [links[id].slot if id in links else None for id in batch]
-        return asker.cluster.submit(merging.lists, asker.on_all(asking.passes_on, asker.batch_of(batch), reached))
+        return asker.cluster.submit(merging.flattened, asker.on_all(asking.passes_on, asker.batch_of(batch), reached))
 
     offers: dict[str, _Link] = {}
     for batch, passed in zip(batches, asker.in_order(map(submit, batches), len(batches)), strict=True):

@@ -10,7 +10,8 @@ from typing import Any
 
 from minsigtree import _native
 from minsigtree._errors import DamagedError, FileError, UnfinishedChangeError
-from minsigtree._settings import Settings, resources_in
+from minsigtree._reporting import replay
+from minsigtree._settings import Settings, is_on, resources_in
 from minsigtree._shards import folder, manifest, opened, writing
 from minsigtree._shards.manifest import Change, State, work_folder
 from minsigtree.dask import _reading
@@ -18,12 +19,14 @@ from minsigtree.dask._cluster import Cluster, new_token
 
 
 def build(cluster: Cluster, records: Any, path: Path, shards: int, settings: Settings) -> State:
-    source, token = _reading.Source(records), new_token()
-    replaces, settings = settings.get("force") == ["true"], _reading.with_absolute_paths(settings)
+    source = _reading.Source(records)
+    token = new_token()
+    replaces = is_on(settings, "force")
+    settings = _reading.with_absolute_paths(settings)
     is_new_folder = cluster.call(folder.prepare_build, path, token, replaces)
     with _writing(cluster, path, token, is_new_folder):
 
-        def plan(first_partitions: list[Any]) -> tuple[str, list[str], bool]:
+        def plan(first_partitions: list[Any]) -> writing.Planned:
             return cluster.call(writing.plan_build, source.paths, first_partitions, shards, settings)
 
         routed = _reading.route(cluster, source, plan, work_folder(path, token), shards, settings)
@@ -32,8 +35,8 @@ def build(cluster: Cluster, records: Any, path: Path, shards: int, settings: Set
             cluster.submit_reporting(writing.build_shard, routed.job, empty, shard, routed.files, routed.note)
             for shard in range(shards)
         ]
-        entities, report = cluster.results_with_reports(building, "building shards")
-        report()
+        entities, reports = cluster.results_with_reports(building, "building shards")
+        replay(reports)
         _native.doubt_about_ids(routed.job.plan, routed.count, sum(entities))
         state = dataclasses.replace(empty, entities=sum(entities))
         cluster.call(folder.publish, state, replaces)
@@ -42,16 +45,17 @@ def build(cluster: Cluster, records: Any, path: Path, shards: int, settings: Set
 
 
 def add(cluster: Cluster, state: State, records: Any, settings: Settings) -> None:
-    source, token = _reading.Source(records), new_token()
+    source = _reading.Source(records)
+    token = new_token()
     settings = _reading.with_absolute_paths(settings)
     cluster.call(folder.prepare_change, state.path, token)
     with _writing(cluster, state.path, token, is_new_folder=False):
 
-        def plan(first_partitions: list[Any]) -> tuple[str, list[str], bool]:
+        def plan(first_partitions: list[Any]) -> writing.Planned:
             return cluster.call(writing.plan_addition, source.paths, first_partitions, state, settings)
 
         routed = _reading.route(cluster, source, plan, work_folder(state.path, token), state.shards, settings)
-        change = Change(token, "add", files=routed.files, replaces=settings.get("replace") == ["true"])
+        change = Change(token, "add", files=routed.files, replaces=is_on(settings, "replace"))
         make(cluster, state, change, settings)
 
 
@@ -68,7 +72,7 @@ def _writing(cluster: Cluster, path: Path, token: str, is_new_folder: bool) -> I
 
 
 def make(cluster: Cluster, state: State, change: Change, settings: Settings) -> bool:
-    """Says whether the old bytes are erased."""
+    """Writes a change into the manifest, and has every shard take it. Says whether the old bytes are erased."""
     return complete(cluster, cluster.call(folder.begin, state, change), settings)
 
 
@@ -78,10 +82,10 @@ def complete(cluster: Cluster, pending: State, settings: Settings) -> bool:
     changing = [
         cluster.submit_reporting(writing.change_shard, pending, shard, resources) for shard in range(pending.shards)
     ]
-    outcomes, report = cluster.results_with_reports(changing, "changing shards")
+    outcomes, reports = cluster.results_with_reports(changing, "changing shards")
     cluster.call(folder.finish, pending, sum(entities for entities, _ in outcomes))
     close_shards(cluster, pending.path)
-    report()
+    replay(reports)
     return all(is_erased for _, is_erased in outcomes)
 
 

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from distributed import Client, fire_and_forget
 
 from minsigtree._errors import InvalidValueError
-from minsigtree._reporting import Progress, replay
+from minsigtree._reporting import Progress, Report, replay
 from minsigtree._shards.running import quietly, with_reports
 from minsigtree.dask._tasks import KEY_PREFIX, Task, result_of
 
@@ -56,8 +56,13 @@ class Cluster:
         return self._submit(quietly, step, arguments, shard)
 
     def submit_reporting(self, step: Callable[..., Any], *arguments: Any, shard: int | None = None) -> Task:
-        """For `results_with_reports`."""
+        """As `submit`, but the result comes with its warnings and notes; see `results_with_reports`."""
         return self._submit(with_reports, step, arguments, shard)
+
+    def compute(self, delayed_values: list[Any]) -> list[Task]:
+        """Starts to compute partitions, or steps that depend on them."""
+        # Without optimising, a partition keeps its key, and is not computed again while a future holds it.
+        return list(self.client.compute(delayed_values, optimize_graph=False))
 
     def call(self, step: Callable[..., Result], *arguments: Any, shard: int | None = None) -> Result:
         """Waits for one step, and gives its warnings here."""
@@ -66,24 +71,24 @@ class Cluster:
         replay(reports)
         return result
 
-    def results(self, futures: list[Task], what: str) -> list[Any]:
-        """Of several failures, the first in order is raised."""
-        return list(self.in_order(futures, what, len(futures), ahead=len(futures)))
+    def results(self, tasks: list[Task], what: str) -> list[Any]:
+        """Waits for all the tasks. Of several failures, the first in order is raised."""
+        return list(self.in_order(tasks, what, len(tasks), ahead=len(tasks)))
 
-    def results_with_reports(self, futures: list[Task], what: str) -> tuple[list[Any], Callable[[], None]]:
-        """Also gives a function that reports what the steps have said, each thing once."""
-        outcomes = self.results(futures, what)
+    def results_with_reports(self, tasks: list[Task], what: str) -> tuple[list[Any], list[Report]]:
+        """Also gives the warnings and notes of the steps, each once, for the caller to replay."""
+        outcomes = self.results(tasks, what)
         said = dict.fromkeys(report for _, reports in outcomes for report in reports)
-        return [result for result, _ in outcomes], lambda: replay(said)
+        return [result for result, _ in outcomes], list(said)
 
-    def in_order(self, futures: Iterable[Task], what: str, total: int, ahead: int) -> Iterator[Any]:
-        """Takes only so many futures ahead of the one that is awaited, which bounds the results that wait."""
+    def in_order(self, tasks: Iterable[Task], what: str, total: int, ahead: int) -> Iterator[Any]:
+        """Gives each result in turn. At most `ahead` later tasks are taken meanwhile, which bounds the memory."""
         waiting: collections.deque[Task] = collections.deque()
         done = 0
         with contextlib.closing(Progress()) as progress:
             try:
-                for future in futures:
-                    waiting.append(future)
+                for task in tasks:
+                    waiting.append(task)
                     if len(waiting) > ahead:
                         yield result_of(waiting.popleft())
                         done += 1
@@ -103,9 +108,9 @@ class Cluster:
             yield
         except BaseException:
             with contextlib.suppress(Exception):
-                future = self.submit(cleaning, *arguments)
-                fire_and_forget(future)
-                future.result(timeout=_SECONDS_FOR_CLEANING)
+                task = self.submit(cleaning, *arguments)
+                fire_and_forget(task)
+                task.result(timeout=_SECONDS_FOR_CLEANING)
             raise
 
     def _submit(

@@ -134,8 +134,9 @@ class ShardedIndex(BaseIndex):
             return Table(merging.joined(list(asker.tables(kind, asker.batches_of(ids)))))
 
     def _ask_trace(self, kind: Kind, trace: Records, settings: Settings) -> Table:
-        asker, source = self._checked_asker(settings), Source(trace)
-        frames = source.compute(asker.cluster, source.partitions)
+        asker = self._checked_asker(settings)
+        source = Source(trace)
+        frames = asker.cluster.compute(source.partitions)
         subject = asker.call_on(0, asking.subject_of_records, source.paths, frames, trace_name(trace))
         return Table(result_of(asker.rows(kind, [subject])))
 
@@ -192,6 +193,7 @@ class ShardedIndex(BaseIndex):
 
     def _remove(self, ids: list[str], settings: Settings) -> None:
         with self._change(settings) as (cluster, state, completed):
+            # A removal that stopped half way is completed by calling it again, and its ids are gone by then.
             just_removed = set(completed.removes if completed else [])
             self._asker_on(cluster, state, {}).require_known([id for id in ids if id not in just_removed])
             _changing.make(cluster, state, Change(new_token(), "remove", removes=ids), self._resources | settings)
@@ -217,7 +219,7 @@ class ShardedIndex(BaseIndex):
             cluster = self._cluster()
             try:
                 state, completed = _changing.whole_state(cluster, self._path, self._resources | settings)
-                # So must a change to an index that lacks a shard.
+                # A missing shard must be found before the change is decided, or the change could never be completed.
                 cluster.results(self._asker_on(cluster, state, {}).on_all(asking.entity_count), "opening shards")
                 yield cluster, state, completed
             except UnfinishedChangeError as error:

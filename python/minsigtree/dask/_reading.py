@@ -15,7 +15,7 @@ from minsigtree._records import is_dask_frame, paths_of
 from minsigtree._settings import Settings, resources_in
 from minsigtree._shards import writing
 from minsigtree._shards.running import quietly
-from minsigtree._shards.writing import HeldFrame, Job, Routed
+from minsigtree._shards.writing import HeldFrame, Job, Planned, Routed
 from minsigtree.dask._cluster import Cluster, key_of
 from minsigtree.dask._tasks import Task
 
@@ -35,15 +35,12 @@ class Source:
         elif paths is None:
             self.partitions = [delayed(HeldFrame(records), traverse=False)]
 
-    def compute(self, cluster: Cluster, partitions: list[Any]) -> list[Task]:
-        # Without optimising, a partition keeps its key, and is not computed again while a future holds it.
-        return list(cluster.client.compute(partitions, optimize_graph=False))
-
     def first_partitions(self, cluster: Cluster) -> list[Task]:
+        """As many partitions as it takes to recognise the columns."""
         first: list[Task] = []
         rows = 0
         while rows < _SAMPLE_ROWS and len(first) < len(self.partitions):
-            first += self.compute(cluster, [self.partitions[len(first)]])
+            first += cluster.compute([self.partitions[len(first)]])
             rows += cluster.call(len, first[-1])
         return first
 
@@ -67,7 +64,7 @@ def with_absolute_paths(settings: Settings) -> Settings:
 def route(
     cluster: Cluster,
     source: Source,
-    make_plan: Callable[[list[Task]], tuple[str, list[str], bool]],
+    make_plan: Callable[[list[Task]], Planned],
     folder: Path,
     shards: int,
     settings: Settings,
@@ -83,18 +80,22 @@ def route(
             delayed(quietly)(writing.route, job, number, parts[number], context, dask_key_name=key_of(writing.route))
             for number, context in contexts
         ]
-        return cluster.results(source.compute(cluster, tasks), "reading records")
+        return cluster.results(cluster.compute(tasks), "reading records")
 
     routed = read([(number, None) for number in range(len(parts))])
+    # A part that left something open, such as the order of day and month, is read again with what the others settled.
     again = _native.review(plan, [part.outcome for part in routed])
     for (number, _), part in zip(again, read(list(again)), strict=True):
         routed[number] = part
+    # Holding these kept Dask from computing them twice. The workers may free them from here on.
     del first_partitions
 
-    files, added = [part.file for part in routed], 0
+    files = [part.file for part in routed]
+    added = 0
     if fills_gaps:
         filling = [cluster.submit(writing.fill_gaps, job, files, shard) for shard in range(shards)]
         filled = cluster.results(filling, "filling gaps")
-        files, added = [file for file, _ in filled], sum(count for _, count in filled)
+        files = [file for file, _ in filled]
+        added = sum(count for _, count in filled)
     note, count = _native.conclude(plan, [part.outcome for part in routed], added)
     return RoutedRecords(job, files, note, count)
