@@ -54,6 +54,8 @@ impl Hierarchy {
     ) -> Result<Self> {
         let Table { mut head, mut rows } = open(path, memory, format, tally)?;
         chosen.place(&mut format.place, &head)?;
+        // The table may have more numbered levels than a path can hold.
+        format.place.validate()?;
         let mut finder = Finder::new(&mut head);
         let mut above = Above::new(format, &mut finder)?;
         let Finder { mut used, mut optional, .. } = finder;
@@ -180,5 +182,30 @@ fn key_column(head: &Head, format: &Format, levels: &[usize], tally: &mut Tally)
             0
         }
         _ => 0,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::Input;
+
+    /// Opens one record beside a table of locations with the columns `l1`, `l2` and so on.
+    fn open_with_levels(levels: usize) -> Result<Input> {
+        let folder = tempfile::tempdir().unwrap();
+        let (rooms, visits) = (folder.path().join("rooms.csv"), folder.path().join("visits.csv"));
+        let header: Vec<_> = (1..=levels).map(|level| format!("l{level}")).collect();
+        std::fs::write(&rooms, format!("room,{}\nlab{}\n", header.join(","), ",north".repeat(levels))).unwrap();
+        std::fs::write(&visits, "user,time,room\nann,2024-01-01,lab\n").unwrap();
+        Input::open(&[visits], &Format::new().hierarchy(rooms))
+    }
+
+    #[test]
+    fn a_table_with_too_many_numbered_levels_is_refused() {
+        assert_eq!(open_with_levels(15).unwrap().levels().len(), 16);
+        for levels in [16, 17, 30] {
+            let error = open_with_levels(levels).unwrap_err().to_string();
+            assert!(error.contains("the limit is 16"), "{error}");
+        }
     }
 }
