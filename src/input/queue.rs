@@ -15,7 +15,7 @@ use super::source::Source;
 use super::table::{self, Bytes, Table, file_name, with_path_columns};
 use super::two_encodings::{Encodings, ValidBothWays, in_encoding};
 use super::{Format, InputError, Result};
-use crate::Schema;
+use crate::{Error, Schema};
 
 /// So many distinct ids and names outside ASCII are enough to judge an encoding by.
 const MAX_TRIAL_NAMES: usize = 1000;
@@ -81,7 +81,7 @@ impl FileQueue {
         Ok(None)
     }
 
-    /// The encoding that gives more names which the index knows; or else fewer faults; or else UTF-8.
+    /// The encoding that gives more names which the index knows; or else fewer bad rows; or else UTF-8.
     fn choose_encoding(
         &self,
         file: &ListedFile,
@@ -89,9 +89,9 @@ impl FileQueue {
         reading: &mut Reading,
     ) -> Result<&'static Encoding> {
         let merit = |encoding| -> Result<_> {
-            let (names, faults) = try_encoding(file, both.bytes.read()?, encoding, reading);
+            let (names, bad_rows) = try_encoding(file, both.bytes.read()?, encoding, reading)?;
             let known = self.count_known.as_ref().map_or(Ok(0), |count| count(&names))?;
-            Ok((known, Reverse(faults)))
+            Ok((known, Reverse(bad_rows)))
         };
         let (as_utf8, as_named) = (merit(UTF_8)?, merit(both.named)?);
         if as_named > as_utf8 {
@@ -116,12 +116,17 @@ fn try_encoding(
     bytes: Bytes,
     encoding: &'static Encoding,
     real: &Reading,
-) -> (BTreeSet<String>, u64) {
+) -> Result<(BTreeSet<String>, u64)> {
     let mut trial = Reading::new(in_encoding(&real.format, encoding).skip_bad_rows(true), real.hierarchy.clone());
+    trial.interrupt = real.interrupt.clone();
     let mut names = BTreeSet::new();
-    let outcome = collect_names(file, bytes, &mut trial, &mut names);
-    let has_failed = outcome.is_err() && names.len() < MAX_TRIAL_NAMES;
-    (names, if has_failed { u64::MAX } else { trial.tally.rows_skipped() })
+    let bad_rows = match collect_names(file, bytes, &mut trial, &mut names) {
+        Err(error @ InputError::Engine(Error::Interrupted)) => return Err(error),
+        // A file that cannot be read to its end is worse than one with any number of bad rows.
+        Err(_) if names.len() < MAX_TRIAL_NAMES => u64::MAX,
+        _ => trial.tally.rows_skipped(),
+    };
+    Ok((names, bad_rows))
 }
 
 /// Stops with an error once it has enough names.

@@ -11,7 +11,7 @@ pub(in crate::input) struct SettledTimes {
     /// The date that settled the order.
     witness: String,
     unit: Option<Unit>,
-    /// Whether some number can only be an epoch time.
+    /// Whether some number in that unit can only be an epoch time, and not the digits of a date.
     is_unit_sure: bool,
 }
 
@@ -22,7 +22,7 @@ impl SettledTimes {
             (self.order, self.witness) = (later.order, later.witness.clone());
         }
         self.unit = self.unit.or(later.unit);
-        self.is_unit_sure |= later.is_unit_sure;
+        self.is_unit_sure |= later.is_unit_sure && later.unit == self.unit;
     }
 
     pub fn contradicts(&self, all: &Self) -> bool {
@@ -41,5 +41,26 @@ impl Clock {
     pub fn assume(&mut self, settled: &SettledTimes) {
         (self.order, self.witness) = (settled.order, settled.witness.clone());
         self.epochs.unit = settled.unit.filter(|_| settled.is_unit_sure);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::Format;
+
+    fn settled_by(time: &str) -> SettledTimes {
+        let mut clock = Clock::new(&Format::new()).unwrap();
+        clock.read(time, false).unwrap();
+        clock.settled()
+    }
+
+    #[test]
+    fn only_a_number_in_the_same_unit_shows_that_digits_are_no_date() {
+        for (later, is_sure) in [("1704067299", true), ("1704067299000", false)] {
+            let mut all = settled_by("2024010112");
+            all.add(&settled_by(later));
+            assert_eq!((all.unit, all.is_unit_sure), (Some(Unit::Seconds), is_sure), "{later}");
+        }
     }
 }
