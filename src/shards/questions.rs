@@ -17,12 +17,12 @@ use crate::{Error, Explanation, Index, Query, Result, Time, Trace};
 pub struct Knowledge(Known);
 
 impl Knowledge {
-    /// That of one shard.
+    /// Looks up the question's ids and places in one shard.
     pub fn of(shard: &Index, question: &Question) -> Result<Self, InputError> {
         question.look_up(shard).map(Self)
     }
 
-    /// Adds that of another shard.
+    /// Adds what another shard knows about the same question.
     pub fn add(&mut self, other: &Self) {
         self.0.add(&other.0);
     }
@@ -48,11 +48,11 @@ pub fn describe_unknown(id: &str, mut similar: Vec<String>) -> String {
     format!("{}{advice}", Error::UnknownEntity { id: id.trim().into() })
 }
 
-/// The earliest at which one step of a chain reaches an entity.
+/// An entity that one step of a chain reaches, and the earliest time at which it does.
 pub struct PassedOn {
     /// Who is reached.
     pub entity: String,
-    /// The slot from which it passes on itself.
+    /// The first slot that counts when this entity passes on to others.
     pub slot: i64,
     /// The start of that slot.
     pub time: Time,
@@ -60,19 +60,25 @@ pub struct PassedOn {
     pub via: u64,
 }
 
-/// Whom the subjects pass on to in this shard. `reached` has the slot of each turn, or none if the chain starts there.
+/// The entities of this shard that the subjects pass on to.
+///
+/// For each turn, `reached` has the slot at which its subject was reached, or `None` if the chain starts with it.
 pub fn passes_on(
     shard: &Index,
     subjects: impl Iterator<Item = Result<Subject>>,
     reached: &[Option<i64>],
     query: &Query,
 ) -> Result<Vec<PassedOn>> {
+    // For each entity, the earliest slot and then the least turn.
     let mut earliest = HashMap::<EntityNumber, (i64, u64)>::default();
     for subject in subjects {
         let subject = subject?;
         let from = reached.get(subject.turn as usize).copied().flatten().unwrap_or(Span::ALL.first);
-        let (reader, query) = (shard.pool.reader(), subject.query(query));
-        for (number, slot) in shard.searcher(&reader, &query)?.passes_on(Asked::Outside(&subject.trace), from)? {
+        let reader = shard.pool.reader();
+        let subject_query = subject.query(query);
+        for (number, slot) in
+            shard.searcher(&reader, &subject_query)?.passes_on(Asked::Outside(&subject.trace), from)?
+        {
             let best = earliest.entry(number).or_insert((slot, subject.turn));
             *best = (slot, subject.turn).min(*best);
         }
@@ -84,7 +90,7 @@ pub fn passes_on(
     Ok(shard.with_ids(earliest.keys().copied().collect())?.into_iter().map(passed_on).collect())
 }
 
-/// [`Page::new`] for two of so many entities, which may be in other shards than this one.
+/// [`Page::new`] for two entities that may be in other shards than this one. `entities` counts those of all shards.
 pub fn evidence_page<'a>(
     shard: &'a Index,
     entities: u64,

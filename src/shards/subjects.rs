@@ -1,4 +1,4 @@
-//! Those whom a question is about, on their way from their own shards to all the others.
+//! The entities or outside traces that a question is about, and the bytes in which they are sent to every shard.
 
 use crate::input::parts::wire::{put_period, take_period};
 use crate::model::{NO_UNIT, Point};
@@ -7,7 +7,7 @@ use crate::{Error, Position, Query, Result, Surface, Time, Trace, TrackPoint};
 
 /// An entity or an outside trace that is asked about.
 pub struct Subject {
-    /// Where it stands among those that are asked about. Subjects with one turn go by id.
+    /// Its position in the order in which the subjects are asked about. Those with the same turn are in order of id.
     pub turn: u64,
     /// Its id, or what the answer calls the trace.
     pub id: String,
@@ -23,7 +23,7 @@ impl Subject {
         if self.is_entity { query.clone().excluding(&self.id) } else { query.clone() }
     }
 
-    /// Adds it to some bytes. Positions are left out unless they are needed.
+    /// Appends its encoding to `out`. Positions are left out unless they are needed.
     pub fn encode(&self, needs_positions: bool, out: &mut Vec<u8>) {
         varint::put(out, self.turn * 2 + u64::from(self.is_entity));
         varint::put_bytes(out, self.id.as_bytes());
@@ -41,27 +41,37 @@ impl Subject {
                 encoded.push(take_subject(&mut bytes).ok_or_else(garbled)?);
             }
         }
-        encoded.sort_unstable_by_key(|&(number, id, _)| (number / 2, id));
-        Ok(encoded.into_iter().map(|(number, id, trace)| {
-            let trace = take_trace(trace).ok_or_else(garbled)?;
-            Ok(Self { turn: number / 2, id: id.into(), is_entity: number % 2 == 1, trace })
+        encoded.sort_unstable_by_key(|subject| (subject.turn, subject.id));
+        Ok(encoded.into_iter().map(|EncodedSubject { turn, id, is_entity, trace }| {
+            Ok(Self { turn, id: id.into(), is_entity, trace: decode_trace(trace).ok_or_else(garbled)? })
         }))
     }
+}
+
+/// A subject whose trace has not been decoded yet.
+struct EncodedSubject<'a> {
+    turn: u64,
+    id: &'a str,
+    is_entity: bool,
+    trace: &'a [u8],
 }
 
 fn garbled() -> Error {
     Error::invalid("traces", "they did not arrive as they were sent; do all workers have the same minsigtree?")
 }
 
-fn take_subject<'a>(bytes: &mut &'a [u8]) -> Option<(u64, &'a str, &'a [u8])> {
-    Some((varint::take(bytes)?, take_text(bytes)?, varint::take_bytes(bytes)?))
+fn take_subject<'a>(bytes: &mut &'a [u8]) -> Option<EncodedSubject<'a>> {
+    let turn_and_kind = varint::take(bytes)?;
+    let id = take_text(bytes)?;
+    let trace = varint::take_bytes(bytes)?;
+    Some(EncodedSubject { turn: turn_and_kind / 2, id, is_entity: turn_and_kind % 2 == 1, trace })
 }
 
 fn take_text<'a>(bytes: &mut &'a [u8]) -> Option<&'a str> {
     str::from_utf8(varint::take_bytes(bytes)?).ok()
 }
 
-/// A place comes after its parent, which is written as its number from 1, or as 0 if there is none.
+/// Writes the places and then the stays. A place has its parent's number from 1, or 0 for none, and comes after it.
 fn put_stays(out: &mut Vec<u8>, trace: &Trace) {
     varint::put(out, trace.places.len() as u64);
     for place in 0..trace.places.len() as u32 {
@@ -88,13 +98,24 @@ fn put_track(out: &mut Vec<u8>, track: &[TrackPoint]) {
     }
 }
 
-fn take_trace(mut bytes: &[u8]) -> Option<Trace> {
-    let bytes = &mut bytes;
+fn decode_trace(mut bytes: &[u8]) -> Option<Trace> {
     let mut trace = Trace::new();
+    take_stays(&mut bytes, &mut trace)?;
+    trace.track = take_track(&mut bytes)?;
+    Some(trace)
+}
+
+fn take_stays(bytes: &mut &[u8], trace: &mut Trace) -> Option<()> {
     for place in 0..varint::take(bytes)? {
-        let parent = varint::take(bytes).filter(|&parent| parent <= place)?.checked_sub(1);
-        let number = trace.places.child(parent.map_or(NO_UNIT, |parent| parent as u32), take_text(bytes)?);
-        (u64::from(number) == place).then_some(())?;
+        let parent = match varint::take(bytes)? {
+            0 => NO_UNIT,
+            from_one if from_one <= place => (from_one - 1) as u32,
+            _ => return None,
+        };
+        // A place that is sent twice would get its earlier number, and shift the numbers of all that follow.
+        if u64::from(trace.places.child(parent, take_text(bytes)?)) != place {
+            return None;
+        }
     }
     let mut previous_start = Time::default();
     for _ in 0..varint::take(bytes)? {
@@ -102,13 +123,19 @@ fn take_trace(mut bytes: &[u8]) -> Option<Trace> {
         let (start, end) = take_period(bytes, &mut previous_start)?;
         trace.stays.push((place as u32, start, end));
     }
+    Some(())
+}
+
+/// The track takes all the bytes that are left.
+fn take_track(bytes: &mut &[u8]) -> Option<Vec<TrackPoint>> {
+    let mut track = Vec::new();
     let (mut previous_start, mut point) = (Time::default(), Point::default());
     while let Some(&is_sphere) = bytes.split_off_first() {
         let surface = if is_sphere == 1 { Surface::Sphere } else { Surface::Plane };
         point.x = point.x.checked_add(varint::take_signed(bytes)?)?;
         point.y = point.y.checked_add(varint::take_signed(bytes)?)?;
         let (start, end) = take_period(bytes, &mut previous_start)?;
-        trace.track.push(TrackPoint { position: Position { surface, point }, start, end });
+        track.push(TrackPoint { position: Position { surface, point }, start, end });
     }
-    Some(trace)
+    Some(track)
 }

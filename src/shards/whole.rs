@@ -1,4 +1,4 @@
-//! What concerns all the shards together.
+//! What is shared by all the shards, or computed over all of them: the buffer pool, the time of expiry, the figures.
 
 use std::time::Duration;
 
@@ -14,7 +14,7 @@ pub fn sharing_one_pool(mut options: Options) -> Options {
 
 /// The start of the first slot that [`expire_all_but_last`](crate::Writer::expire_all_but_last) keeps in this shard.
 ///
-/// The latest of these is the one for all shards. An empty shard has none.
+/// The latest of these times is the one to expire all shards by. An empty shard has none.
 pub fn first_kept(shard: &Index, keep: Duration) -> Result<Option<Time>> {
     let schema = shard.schema();
     let end = shard.set().end_of_live_slots(&shard.pool.reader())?;
