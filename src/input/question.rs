@@ -54,20 +54,46 @@ pub struct Question {
 pub(crate) struct Known {
     among: Vec<bool>,
     except: Vec<bool>,
-    /// Whether the whole text is a name at the coarsest level, and whether it is a path when split.
-    places: Vec<[bool; 2]>,
-    not_places: Vec<[bool; 2]>,
+    places: Vec<KnownPlace>,
+    not_places: Vec<KnownPlace>,
+}
+
+/// In which of its two readings the text of a place is in an index.
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+struct KnownPlace {
+    /// The whole text is a name at the coarsest level.
+    as_one_name: bool,
+    /// It is a path when it is split at ` > `.
+    as_path: bool,
+}
+
+impl KnownPlace {
+    fn look_up(text: &str, index: &Index) -> crate::Result<Self> {
+        Ok(Self { as_one_name: index.has_place(&[text])?, as_path: index.has_place(&split_place(text))? })
+    }
+
+    fn is_known(self) -> bool {
+        self.as_one_name || self.as_path
+    }
+
+    fn path(self, text: &str) -> Vec<String> {
+        if self.as_one_name { vec![text.trim().into()] } else { split_place(text) }
+    }
 }
 
 #[cfg(feature = "shards")]
 impl Known {
-    /// Adds what another shard knows.
+    /// Adds what another shard knows about the same question.
     pub fn add(&mut self, other: &Self) {
-        let add = |own: &mut [bool], more: &[bool]| own.iter_mut().zip(more).for_each(|(own, more)| *own |= more);
-        add(&mut self.among, &other.among);
-        add(&mut self.except, &other.except);
-        add(self.places.as_flattened_mut(), other.places.as_flattened());
-        add(self.not_places.as_flattened_mut(), other.not_places.as_flattened());
+        let own_ids = self.among.iter_mut().chain(&mut self.except);
+        for (own, more) in own_ids.zip(other.among.iter().chain(&other.except)) {
+            *own |= more;
+        }
+        let own_places = self.places.iter_mut().chain(&mut self.not_places);
+        for (own, more) in own_places.zip(other.places.iter().chain(&other.not_places)) {
+            own.as_one_name |= more.as_one_name;
+            own.as_path |= more.as_path;
+        }
     }
 }
 
@@ -94,7 +120,7 @@ impl Question {
         }
     }
 
-    /// Gives a query these settings, and holds it against the index. `warn` hears of ids and places that cut nothing.
+    /// Gives a query these settings, and checks it against the index. `warn` is told of unknown ids and places.
     ///
     /// For an unknown place, [`suggestion`](super::suggestion) has words to add to the error.
     pub fn apply(&self, query: Query, index: &Index, warn: impl FnMut(Message)) -> Result<Query> {
@@ -104,8 +130,8 @@ impl Question {
     /// Which of the ids and places in these settings the index knows.
     pub(crate) fn look_up(&self, index: &Index) -> Result<Known> {
         let contains = |ids: &[String]| ids.iter().map(|id| index.contains(id)).collect::<crate::Result<_>>();
-        let readings = |text: &String| Ok([index.has_place(&[text])?, index.has_place(&split_place(text))?]);
-        let has_places = |texts: &[String]| texts.iter().map(readings).collect::<crate::Result<_>>();
+        let has_places =
+            |texts: &[String]| texts.iter().map(|text| KnownPlace::look_up(text, index)).collect::<crate::Result<_>>();
         Ok(Known {
             among: contains(self.among.as_deref().unwrap_or_default())?,
             except: contains(&self.except)?,
@@ -208,17 +234,16 @@ impl Question {
         known: &Known,
         warn: &mut impl FnMut(Message),
     ) -> Result<Query> {
-        let path_of = |text: &str, is_one_name| if is_one_name { vec![text.trim().into()] } else { split_place(text) };
-        for (text, &[is_one_name, is_path]) in self.places.iter().zip(&known.places) {
-            let path = path_of(text, is_one_name);
-            if !is_one_name && !is_path {
+        for (text, place) in self.places.iter().zip(&known.places) {
+            let path = place.path(text);
+            if !place.is_known() {
                 return Err(Error::UnknownPlace { path }.into());
             }
             query = query.place(path);
         }
-        for (text, &[is_one_name, is_path]) in self.not_places.iter().zip(&known.not_places) {
-            let path = path_of(text, is_one_name);
-            if !is_one_name && !is_path {
+        for (text, place) in self.not_places.iter().zip(&known.not_places) {
+            let path = place.path(text);
+            if !place.is_known() {
                 let advice = suggestions::for_place(index, &path);
                 warn(message!("--not-place: the index does not know {}; {}", quoted(text), advice));
             }
