@@ -12,7 +12,7 @@ use crate::input::report::{EXAMPLES_PER_CAUSE, account_of_skipped};
 use crate::input::{Format, InputError};
 
 /// The flags whose columns some files may lack.
-const OPTIONAL_FLAGS: [&str; 3] = ["--end", "--levels", "--location"];
+const OPTIONAL_FLAGS: [&str; 4] = ["--end", "--levels", "--location", "--where"];
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Account {
@@ -23,6 +23,7 @@ pub(super) struct Account {
     warnings: Vec<SentMessage>,
     /// The notes and warnings that are given once for a command, by their kind.
     said_once: Vec<(String, SentMessage)>,
+    /// By the number of the cause, which is the order in which they are reported.
     skipped: BTreeMap<u8, Skipped>,
     found_columns: BTreeSet<String>,
     lacked_columns: Vec<LackedColumn>,
@@ -75,9 +76,10 @@ impl Account {
 
 /// The accounts of a plan and of its parts, added up in order.
 pub(super) struct Total {
-    /// Its tally has no skipped rows.
+    /// Its tally has no skipped rows. Those are in `skipped`, since their examples arrive as messages.
     pub reading: Reading,
     skipped: BTreeMap<u8, Skipped>,
+    /// The messages that are not to be given again.
     said: HashSet<SentMessage>,
     kinds_said: HashSet<String>,
 }
@@ -103,8 +105,8 @@ impl Total {
                 reading.optional.lacked.push(column.received());
             }
         }
-        for (&order, more) in &account.skipped {
-            let skipped = self.skipped.entry(order).or_default();
+        for (&cause, more) in &account.skipped {
+            let skipped = self.skipped.entry(cause).or_default();
             skipped.cause.clone_from(&more.cause);
             skipped.rows += more.rows;
             skipped.examples.extend_from_slice(&more.examples);
@@ -112,17 +114,22 @@ impl Total {
         }
     }
 
-    /// The first part is opened for the plan and again to be read, so it says some things twice.
+    /// Leaves out repeats. The first part is opened for the plan and again to be read, so it says some things twice.
     fn add_messages(&mut self, account: &Account) {
         self.said.extend(account.choices.iter().cloned());
         for (kind, message) in &account.said_once {
-            if !self.kinds_said.insert(kind.clone()) {
+            let is_first_of_its_kind = self.kinds_said.insert(kind.clone());
+            if !is_first_of_its_kind {
                 self.said.insert(message.clone());
             }
         }
         let tally = &mut self.reading.tally;
         for (all, more) in [(&mut tally.notes, &account.notes), (&mut tally.warnings, &account.warnings)] {
-            all.extend(more.iter().filter(|&message| self.said.insert(message.clone())).map(SentMessage::received));
+            for message in more {
+                if self.said.insert(message.clone()) {
+                    all.push(message.received());
+                }
+            }
         }
     }
 

@@ -1,8 +1,11 @@
 //! A file that holds sightings by shard, so that each shard reads only its own.
 //!
-//! It is a row of chunks, and then their directory. A chunk has the sightings of one shard: the length of its text,
-//! the text of all ids and names, and then the numbers. An entry of the directory is a chunk's shard, offset, length
-//! and checksum. The file ends with the length and the checksum of the directory.
+//! It is a sequence of chunks, and then their directory. A chunk has the sightings of one shard: the length of its text,
+//! the text of all ids and names, and then the numbers. The numbers of a sighting are a byte with twice the number of its
+//! names, plus one if it has coordinates; the lengths of its id and its names; its start and end; and the coordinates.
+//!
+//! An entry of the directory is a chunk's shard, offset, length and checksum. The file ends with the length and the
+//! checksum of the directory.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -21,7 +24,9 @@ use crate::{Error, Record, Time};
 const LEAST_CHUNK_BYTES: u64 = 4 << 10;
 const MOST_CHUNK_BYTES: u64 = 1 << 20;
 
+/// A chunk's shard, offset, length and checksum.
 type Entry = [U64; 4];
+/// The directory's length and checksum.
 type Footer = [U64; 2];
 
 /// The shard that holds an entity. Indexes depend on it, so it can never change.
@@ -36,6 +41,7 @@ struct Chunk {
     previous_start: Time,
 }
 
+/// Writes a file of sightings by shard.
 pub(super) struct Router {
     path: PathBuf,
     file: File,
@@ -107,31 +113,59 @@ impl Router {
 
 /// Gives one shard's sightings. Their records have no positions yet.
 pub(super) fn read_shard(path: &Path, shard: usize, emit: &mut Emit<'_>) -> Result<()> {
-    let mut file = File::open(path).map_err(failed("open", path))?;
-    let file_length = file.metadata().map_err(failed("read", path))?.len();
-    let damaged = || Error::damaged(path.display().to_string(), None, "it does not read back as it was written");
-    let mut read = |offset: Option<u64>, length: u64, checksum: Option<U64>| -> crate::Result<Vec<u8>> {
-        let offset = offset.filter(|offset| offset.saturating_add(length) <= file_length).ok_or_else(damaged)?;
-        let mut bytes = vec![0; length as usize];
-        file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut bytes)).map_err(failed("read", path))?;
-        let is_whole = checksum.is_none_or(|checksum| checksum.get() == u64::from(crc32fast::hash(&bytes)));
-        if is_whole { Ok(bytes) } else { Err(damaged()) }
-    };
-    let footer_offset = file_length.checked_sub(size_of::<Footer>() as u64);
-    let footer = read(footer_offset, size_of::<Footer>() as u64, None)?;
-    let [length, checksum] = Footer::read_from_bytes(&footer).map_err(|_| damaged())?;
-    let directory = read(footer_offset.and_then(|end| end.checked_sub(length.get())), length.get(), Some(checksum))?;
-    for &[owner, offset, length, checksum] in <[Entry]>::ref_from_bytes(&directory).map_err(|_| damaged())? {
-        if owner.get() == shard as u64 {
-            let bytes = read(Some(offset.get()), length.get(), Some(checksum))?;
-            let mut chunk = ChunkReader::new(&bytes).ok_or_else(damaged)?;
-            let mut names = [""; MAX_LEVELS + 1];
-            while !chunk.numbers.is_empty() {
-                emit(&chunk.next(&mut names).ok_or_else(damaged)?)?;
-            }
+    let mut file = RoutedFile::open(path)?;
+    let directory = file.read_directory()?;
+    for &[owner, offset, length, checksum] in <[Entry]>::ref_from_bytes(&directory).map_err(|_| damaged(path))? {
+        if owner.get() != shard as u64 {
+            continue;
+        }
+        let bytes = file.read_checked(offset.get(), length.get(), checksum.get())?;
+        let mut chunk = ChunkReader::new(&bytes).ok_or_else(|| damaged(path))?;
+        let mut names = [""; MAX_LEVELS + 1];
+        while !chunk.numbers.is_empty() {
+            emit(&chunk.next(&mut names).ok_or_else(|| damaged(path))?)?;
         }
     }
     Ok(())
+}
+
+/// A file that a [`Router`] has written, open for reading.
+struct RoutedFile<'a> {
+    path: &'a Path,
+    file: File,
+    length: u64,
+}
+
+impl<'a> RoutedFile<'a> {
+    fn open(path: &'a Path) -> crate::Result<Self> {
+        let file = File::open(path).map_err(failed("open", path))?;
+        let length = file.metadata().map_err(failed("read", path))?.len();
+        Ok(Self { path, file, length })
+    }
+
+    fn read_directory(&mut self) -> crate::Result<Vec<u8>> {
+        let footer_length = size_of::<Footer>() as u64;
+        let footer_offset = self.length.checked_sub(footer_length).ok_or_else(|| damaged(self.path))?;
+        let footer = self.read(footer_offset, footer_length)?;
+        let [length, checksum] = Footer::read_from_bytes(&footer).map_err(|_| damaged(self.path))?;
+        let offset = footer_offset.checked_sub(length.get()).ok_or_else(|| damaged(self.path))?;
+        self.read_checked(offset, length.get(), checksum.get())
+    }
+
+    fn read_checked(&mut self, offset: u64, length: u64, checksum: u64) -> crate::Result<Vec<u8>> {
+        let bytes = self.read(offset, length)?;
+        if u64::from(crc32fast::hash(&bytes)) == checksum { Ok(bytes) } else { Err(damaged(self.path)) }
+    }
+
+    fn read(&mut self, offset: u64, length: u64) -> crate::Result<Vec<u8>> {
+        if offset.saturating_add(length) > self.length {
+            return Err(damaged(self.path));
+        }
+        let mut bytes = vec![0; length as usize];
+        self.file.seek(SeekFrom::Start(offset)).map_err(failed("read", self.path))?;
+        self.file.read_exact(&mut bytes).map_err(failed("read", self.path))?;
+        Ok(bytes)
+    }
 }
 
 struct ChunkReader<'a> {
@@ -148,16 +182,21 @@ impl<'a> ChunkReader<'a> {
 
     /// `names` gets the id and then the place.
     fn next<'n>(&mut self, names: &'n mut [&'a str]) -> Option<Sighting<'n>> {
-        let shape = usize::from(*self.numbers.split_off_first()?);
-        let names = names.get_mut(..=shape / 2)?;
+        let first_byte = *self.numbers.split_off_first()?;
+        let (depth, has_coordinates) = (usize::from(first_byte / 2), first_byte % 2 == 1);
+        let names = names.get_mut(..=depth)?;
         for name in names.iter_mut() {
             (*name, self.text) = self.text.split_at_checked(varint::take(&mut self.numbers)? as usize)?;
         }
         let (start, end) = take_period(&mut self.numbers, &mut self.previous_start)?;
         let mut coordinate = || Some(f64::from_le_bytes(self.numbers.split_off(..8)?.try_into().ok()?));
-        let coordinates = if shape % 2 == 1 { Some([coordinate()?, coordinate()?]) } else { None };
+        let coordinates = if has_coordinates { Some([coordinate()?, coordinate()?]) } else { None };
         Some(Sighting { record: Record::new(names[0], &names[1..], start).until(end), coordinates, row: "" })
     }
+}
+
+fn damaged(path: &Path) -> Error {
+    Error::damaged(path.display().to_string(), None, "it does not read back as it was written")
 }
 
 fn failed(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Error {
@@ -198,6 +237,14 @@ mod tests {
         router.finish()?;
         lines.sort();
         Ok(lines)
+    }
+
+    #[test]
+    fn the_shard_of_an_id_never_changes() {
+        // Worked out with zlib's CRC-32 and the finalizer of MurmurHash3.
+        for (id, of_eight, of_a_thousand) in [("ann", 0, 34), (" bob ", 6, 866), ("007", 4, 560), ("Zoë", 4, 505)] {
+            assert_eq!([1, 8, 1000].map(|shards| shard_of(id, shards)), [0, of_eight, of_a_thousand], "{id}");
+        }
     }
 
     #[test]

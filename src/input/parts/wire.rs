@@ -1,9 +1,11 @@
-//! Times as bytes between processes.
+//! Encodes the start and the end of a record, for another process to read.
 
 use crate::Time;
 use crate::storage::varint;
 
 /// Writes a time as its distance from another, which is short if they are near.
+///
+/// The lowest bit of the number says whether nanoseconds follow.
 fn put_time(bytes: &mut Vec<u8>, time: Time, near: Time) {
     let has_fraction = time.subsec_nanos() > 0;
     varint::put_signed(bytes, (time.unix_seconds() - near.unix_seconds()) * 2 + i64::from(has_fraction));
@@ -28,6 +30,7 @@ pub fn put_period(bytes: &mut Vec<u8>, start: Time, end: Option<Time>, previous_
     }
 }
 
+/// Reads what [`put_period`] wrote. `None` if the bytes are anything else.
 pub fn take_period(bytes: &mut &[u8], previous_start: &mut Time) -> Option<(Time, Option<Time>)> {
     let start = take_time(bytes, *previous_start)?;
     *previous_start = start;
