@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::columns::Columns;
 use super::error::quoted;
-use super::message::{Message, message};
+use super::message::Message;
 use super::names::Finder;
 use super::number::Numbers;
 use super::table::Row;
@@ -29,7 +29,7 @@ struct Comparison {
 }
 
 impl Condition {
-    /// All that a format has.
+    /// Parses all the conditions of a format. An empty text is no condition.
     pub fn all_of(format: &Format) -> Result<Vec<Self>> {
         format.conditions.iter().flatten().filter(|text| !text.is_empty()).map(|text| Self::parse(text)).collect()
     }
@@ -76,34 +76,48 @@ impl Comparison {
 /// The conditions on the rows of one file, each with its column.
 #[derive(Default)]
 pub(super) struct RowFilter {
-    texts: Vec<(usize, String, bool)>,
-    numbers: Vec<(usize, Comparison, Numbers)>,
+    texts: Vec<TextCondition>,
+    numbers: Vec<NumberCondition>,
+}
+
+struct TextCondition {
+    column: usize,
+    text: String,
+    must_equal: bool,
+}
+
+struct NumberCondition {
+    column: usize,
+    comparison: Comparison,
+    numbers: Numbers,
 }
 
 impl RowFilter {
     /// `None` if there are no conditions.
     pub fn new(format: &Format, finder: &mut Finder<'_>) -> Result<Option<Self>> {
         let mut filter = Self::default();
-        for Condition { column, test } in Condition::all_of(format)? {
-            let column = finder.perhaps_omitted("--where", &column)?;
-            match test {
-                Test::Text { text, must_equal } => filter.texts.push((column, text, must_equal)),
+        for condition in Condition::all_of(format)? {
+            let column = finder.perhaps_omitted("--where", &condition.column)?;
+            match condition.test {
+                Test::Text { text, must_equal } => filter.texts.push(TextCondition { column, text, must_equal }),
                 Test::Number(comparison) => {
-                    filter.numbers.push((column, comparison, Numbers::lengths(format, finder.head)))
+                    let numbers = Numbers::lengths(format, finder.head);
+                    filter.numbers.push(NumberCondition { column, comparison, numbers });
                 }
             }
         }
-        Ok(Some(filter).filter(|filter| !filter.texts.is_empty() || !filter.numbers.is_empty()))
+        let has_conditions = !filter.texts.is_empty() || !filter.numbers.is_empty();
+        Ok(has_conditions.then_some(filter))
     }
 
     #[cfg(feature = "shards")]
     pub fn numbers(&mut self) -> impl Iterator<Item = &mut Numbers> {
-        self.numbers.iter_mut().map(|(.., numbers)| numbers)
+        self.numbers.iter_mut().map(|condition| &mut condition.numbers)
     }
 
     /// A field that is no number makes a bad row only if no other condition leaves the row out.
     pub fn keeps(&mut self, columns: &Columns, row: &Row<'_>) -> Result<bool> {
-        for (column, text, must_equal) in &self.texts {
+        for TextCondition { column, text, must_equal } in &self.texts {
             let field = row.get(*column);
             let is_equal = field == text || (text.is_empty() && columns.is_missing(field));
             if is_equal != *must_equal {
@@ -111,7 +125,7 @@ impl RowFilter {
             }
         }
         let mut first_unreadable = None;
-        for (column, comparison, numbers) in &mut self.numbers {
+        for NumberCondition { column, comparison, numbers } in &mut self.numbers {
             let field = row.get(*column);
             if field.is_empty() || columns.is_missing(field) {
                 return Ok(false);
@@ -131,17 +145,12 @@ impl RowFilter {
 
     /// Whether a row that is left out may be a header: one of its fields is the name of a condition's column.
     pub fn may_be_header(&self, columns: &Columns, row: &Row<'_>) -> bool {
-        let column = self.texts.first().map(|test| test.0).or(self.numbers.first().map(|test| test.0));
+        let column = self.texts.first().map(|first| first.column).or(self.numbers.first().map(|first| first.column));
         column.is_some_and(|column| row.fields().any(|field| field.eq_ignore_ascii_case(&columns.head.names[column])))
     }
 
     /// After the last row: warnings about the numbers, or an error if they can be read in two ways.
     pub fn finish(&self, file: &str) -> Result<Vec<Message>> {
-        self.numbers.iter().filter_map(|(.., numbers)| numbers.finish(file).transpose()).collect()
+        self.numbers.iter().filter_map(|condition| condition.numbers.finish(file).transpose()).collect()
     }
-}
-
-/// What to say of the rows that did not meet the conditions.
-pub(super) fn left_out(rows: u64) -> Message {
-    message!("--where left out {} row{}", rows, if rows == 1 { "" } else { "s" })
 }

@@ -6,9 +6,13 @@ use super::columns::{Columns, Oddity};
 use super::condition::RowFilter;
 use super::error::quoted;
 use super::message::message;
+#[cfg(feature = "shards")]
+use super::number::Numbers;
 use super::place::{Above, DegreeWatch, Hierarchy};
 use super::reading::Reading;
 use super::recognise::is_time;
+#[cfg(feature = "shards")]
+use super::settled::Settled;
 use super::sighting::{Emit, Sighting, position_of};
 use super::table::{Head, Row};
 use super::time::{self, Clock, Moment};
@@ -46,6 +50,7 @@ pub(super) struct Converter {
     pub clock: Clock,
     anonymous: bool,
     hierarchy: Option<Arc<Hierarchy>>,
+    /// A buffer for a date and a time of day that stand in two columns.
     joined: String,
 }
 
@@ -161,6 +166,8 @@ impl Converter {
     }
 
     /// Says which column the engine's refusal of a record is about.
+    ///
+    /// `local` says that a time carried no zone, and `start_fits` that the start lies in the years that are allowed.
     #[cold]
     fn refusal(&self, row: &Row<'_>, error: &RecordError, local: bool, start_fits: bool) -> InputError {
         let head = &self.columns.head;
@@ -203,10 +210,34 @@ impl Converter {
         }
     }
 
+    /// The error for a row that waits, in case no row settles the order of day and month.
     #[cold]
-    pub fn unsettled(&self, row: &Row<'_>, is_end: bool) -> InputError {
+    pub fn order_error(&self, row: &Row<'_>, is_end: bool) -> InputError {
         let columns = if is_end { &self.at.end } else { &self.at.start };
         self.columns.head.refuse(row, columns, Cause::Time, time::unsettled(&row.joined(columns)))
+    }
+}
+
+#[cfg(feature = "shards")]
+impl Converter {
+    /// What the rows so far have settled.
+    pub fn settled(&mut self) -> Settled {
+        let marks = self.number_readers().map(|numbers| numbers.settled()).collect();
+        Settled { times: self.clock.settled(), marks }
+    }
+
+    /// Before the first row: takes over what the other partitions of a data frame have settled.
+    pub fn assume(&mut self, settled: &Settled) {
+        self.clock.assume(&settled.times);
+        for (numbers, &marks) in self.number_readers().zip(&settled.marks) {
+            numbers.assume(marks);
+        }
+    }
+
+    /// That of the coordinates, and then that of each condition on a number.
+    fn number_readers(&mut self) -> impl Iterator<Item = &mut Numbers> {
+        let of_conditions = self.at.filter.iter_mut().flat_map(RowFilter::numbers);
+        self.at.above.numbers().into_iter().chain(of_conditions)
     }
 }
 
@@ -227,7 +258,10 @@ enum When {
     Unsettled,
 }
 
-/// Reads the time in the columns `at`. A date in one of the columns `shared` may stand there for another time alone.
+/// Reads the time in the columns `at`.
+///
+/// An end may share its date's column with the start, whose columns are then `shared`. Such a date without a time of
+/// day means that there is no end.
 #[inline(always)]
 fn read_time(
     columns: &Columns,

@@ -40,7 +40,7 @@ pub struct Format {
     pub(super) header: Option<bool>,
     pub(super) missing: Vec<String>,
     pub(super) skip_bad_rows: Option<bool>,
-    // These are set aside by an empty text or by zero, which is not the same as leaving them to the index.
+    // In the next six, `None` takes what the index remembers, while an empty value or zero turns the setting off.
     pub(super) path_pattern: Option<String>,
     pub(super) skip_lines: Option<u64>,
     pub(super) sheet: Option<String>,
@@ -50,7 +50,7 @@ pub struct Format {
     pub(super) guessed: Guessed,
     /// For each Parquet column of bytes in earlier files, whether it was read as text.
     pub(super) bytes_are_text: BTreeMap<String, bool>,
-    /// What earlier files showed.
+    /// The order of day and month in earlier files.
     pub(super) date_order: Option<Order>,
     /// The header names that columns given by number had in the first file.
     pub(super) numbered: BTreeMap<String, String>,
@@ -69,7 +69,7 @@ pub(super) struct Guessed {
     pub levels: bool,
 }
 
-/// Which settings were made for other files, and so give way where the present file plainly differs.
+/// Which settings were made for earlier files. Those are not applied where the present file plainly differs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Inherited {
     /// Whether the columns have been found in some other file.

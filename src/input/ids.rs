@@ -21,7 +21,9 @@ pub fn read_ids(path: impl AsRef<Path>) -> Result<impl Iterator<Item = Result<St
     let mut text = Some(Text::new(bytes, &Format::new())?);
     Ok(iter::from_fn(move || {
         let id = next_id(text.as_mut()?).transpose();
-        text.take_if(|_| !matches!(id, Some(Ok(_))));
+        if !matches!(id, Some(Ok(_))) {
+            text = None;
+        }
         id
     }))
 }

@@ -3,18 +3,16 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use super::commit_warnings::commit_warnings;
 use super::message::{Message, message};
 use super::origin::Origin;
-use super::queue::CountKnown;
-use super::reader::Target;
 use super::recognise::entity_never_repeats;
-use super::{Format, Input, InputError, Report, Result, condition};
+use super::target::{Target, count_known_in};
+use super::{Format, Input, InputError, Report, Result};
 use crate::{Index, Options, Record, Schema, Store, Summary, Trace, Writer};
 
 /// Progress is reported after so many records.
 const PROGRESS_STEP: u64 = 1 << 16;
-/// The pool for looking up names in an index, beside a writer that has the budget.
-const LOOKUP_BYTES: u64 = 1 << 20;
 const NO_COORDINATES: &str = "--positions and --within need coordinates, and the records are read without any; \
     give --lat and --lon, or --x and --y";
 
@@ -48,7 +46,7 @@ pub enum Event<'a> {
 /// ```
 #[must_use]
 pub struct Ingest<'a> {
-    /// Until it is opened.
+    /// Opening takes it, and leaves an empty list of paths.
     pub(super) origin: Origin<'a>,
     origin_names: Vec<String>,
     format: &'a Format,
@@ -132,7 +130,7 @@ impl<'a> Ingest<'a> {
         let format = self.format.clone().over(&Format::from_schema(schema)?)?.anonymous();
         let asked = index.clone();
         let target = Target { store: None, count_known: Some(Box::new(move |names| asked.count_known_names(names))) };
-        let input = self.open_later(schema, &format, target)?;
+        let input = self.open_for_existing_index(schema, &format, target)?;
         let mut trace = Trace::new();
         let report = self.read(input, schema, |record| {
             if let Some(position) = record.position {
@@ -140,7 +138,7 @@ impl<'a> Ingest<'a> {
             }
             Ok(trace.add(record.place, record.start, record.end)?)
         })?;
-        self.require_records(&report)?;
+        report.tally.require_records(&self.origin_names)?;
         Ok(trace)
     }
 
@@ -153,7 +151,7 @@ impl<'a> Ingest<'a> {
         let (input, schema) = self.open_for_new_index(Some(store.clone()), settings)?;
         let mut writer = start(store.clone(), schema.clone(), self.options)?;
         let report = self.read(input, &schema, |record| writer.add(record))?;
-        self.require_records(&report)?;
+        report.tally.require_records(&self.origin_names)?;
         writer.set_note(report.format().to_note())?;
         let summary = self.commit(writer, &store)?;
         self.warn(entity_never_repeats(report.format(), report.records(), summary.entities).as_slice());
@@ -167,10 +165,8 @@ impl<'a> Ingest<'a> {
     ) -> Result<Summary> {
         let mut writer = Writer::open(&store, self.options)?;
         let schema = writer.schema().clone();
-        let input = self.open_for_change(
-            &schema,
-            Target { store: Some(store.clone()), count_known: Some(known_in(vec![store.clone()])) },
-        )?;
+        let target = Target { store: Some(store.clone()), count_known: Some(count_known_in(vec![store.clone()])) };
+        let input = self.open_for_change(&schema, target)?;
         self.read(input, &schema, |record| take(&mut writer, record))?;
         self.commit(writer, &store)
     }
@@ -188,7 +184,7 @@ impl<'a> Ingest<'a> {
 
     pub(super) fn open_for_change(&mut self, schema: &Schema, target: Target) -> Result<Input> {
         let format = self.format.clone().over(&Format::from_schema(schema)?)?;
-        let input = self.open_later(schema, &format, target)?;
+        let input = self.open_for_existing_index(schema, &format, target)?;
         if schema.positions().is_some() && input.surface().is_none() {
             self.warn(&[message!("the records are read without coordinates, so --within will not see them")]);
         }
@@ -208,13 +204,13 @@ impl<'a> Ingest<'a> {
     }
 
     /// Opens files whose places must fit an index.
-    fn open_later(&mut self, schema: &Schema, format: &Format, target: Target) -> Result<Input> {
+    fn open_for_existing_index(&mut self, schema: &Schema, format: &Format, target: Target) -> Result<Input> {
         let input = self.open(format, target)?;
         let (given, own) = (input.levels(), schema.levels());
         let are_renamed = given.iter().zip(own).any(|(given, own)| !given.eq_ignore_ascii_case(own));
         if given.len() == own.len() && are_renamed {
-            let (given, own) = (format!("{given:?}"), format!("{own:?}"));
-            self.warn(&[message!("the records' levels {} are taken as the index's {}", given, own)]);
+            let (given_list, own_list) = (format!("{given:?}"), format!("{own:?}"));
+            self.warn(&[message!("the records' levels {} are taken as the index's {}", given_list, own_list)]);
         }
         Ok(input)
     }
@@ -240,16 +236,6 @@ impl<'a> Ingest<'a> {
         Ok(report)
     }
 
-    fn require_records(&self, report: &Report) -> Result<()> {
-        if report.records() > 0 {
-            return Ok(());
-        }
-        if report.rows_left_out() > 0 {
-            return Err(InputError::nothing_left(condition::left_out(report.rows_left_out())));
-        }
-        Err(InputError::NoRecords { files: self.origin_names.clone() })
-    }
-
     fn commit(&mut self, writer: Writer, store: &Store) -> Result<Summary> {
         let summary = writer.commit()?;
         self.warn(&commit_warnings(store, &summary));
@@ -270,35 +256,4 @@ impl fmt::Debug for Ingest<'_> {
             .field("format", self.format)
             .finish_non_exhaustive()
     }
-}
-
-/// Counts names in the indexes of some stores, which are opened only if that is asked.
-pub(super) fn known_in(stores: Vec<Store>) -> CountKnown {
-    Box::new(move |names| {
-        let options = Options::new().memory(LOOKUP_BYTES).threads(1);
-        stores.iter().map(|store| Index::open_with(store, &options)?.count_known_names(names)).sum()
-    })
-}
-
-/// What a user should be told after a [`Writer`] has committed to `store`. An [`Ingest`] reports these itself.
-pub fn commit_warnings(store: impl Into<Store>, summary: &Summary) -> Vec<Message> {
-    let mut warnings = Vec::new();
-    if let Some(error) = &summary.cleanup_error {
-        warnings.push(message!("the change is made, but old bytes remain until the next one: {}", error.to_string()));
-    }
-    if let Some(error) = &summary.merge_error {
-        warnings.push(message!(
-            "the change is made, but merging its segments waits for the next one: {}",
-            error.to_string()
-        ));
-    }
-    let backend = store.into().backend;
-    if !backend.can_sync() {
-        warnings.push(message!(
-            "the file system of {} cannot sync a folder, as on some network shares; the change is made, but a power \
-             cut or a crash of the server soon after it could undo it or damage the index",
-            backend.location()
-        ));
-    }
-    warnings
 }

@@ -27,6 +27,7 @@
 //! The cargo features `arrow`, `h3`, `parquet`, `gpx`, `xlsx` and `zstd` add what they name.
 
 mod columns;
+mod commit_warnings;
 mod condition;
 mod convert;
 mod error;
@@ -59,15 +60,17 @@ mod source;
 mod suggestions;
 mod system;
 mod table;
+mod target;
 mod time;
 mod two_encodings;
 mod validate;
 
+pub use commit_warnings::commit_warnings;
 pub use error::{BadRow, Cause, InputError};
 pub use files::is_folder_of_records;
 pub use format::Format;
 pub use ids::read_ids;
-pub use ingest::{Event, Ingest, commit_warnings};
+pub use ingest::{Event, Ingest};
 pub use message::Message;
 #[cfg(feature = "report")]
 pub(crate) use place::CellNamer;

@@ -5,7 +5,7 @@ use super::message::message;
 use super::table::Head;
 use super::{Format, InputError, Result};
 
-/// A name as it is compared last: `Bike ID`, `bike_id` and `# bikeId` are the same.
+/// A name without case and signs, for the loosest comparison: `Bike ID`, `bike_id` and `# bikeId` are the same.
 pub(super) fn folded(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
@@ -81,7 +81,7 @@ pub(super) struct Finder<'a> {
     renamed: Vec<(&'a str, &'a str)>,
     /// Whether the names were settled on other files, and so give way to a column whose meaning is fixed.
     follows_roles: bool,
-    /// All that were found.
+    /// All the columns that were found.
     pub used: Vec<usize>,
     pub optional: Vec<Optional>,
 }
@@ -101,6 +101,7 @@ impl<'a> Finder<'a> {
         Self { renamed, follows_roles: format.inherited.columns, ..Self::new(head) }
     }
 
+    /// Finds a column that the file must have.
     pub fn one(&mut self, flag: &'static str, column: &str) -> Result<usize> {
         let column = self.renamed.iter().find(|pair| pair.0 == column).map_or(column, |pair| pair.1);
         let by_role = self.role(flag).filter(|_| self.follows_roles && is_absent(self.head, column));
@@ -183,7 +184,7 @@ impl<'a> Finder<'a> {
     }
 }
 
-/// The list, or one name if the file has a column that is called by the whole list.
+/// Undoes the splitting of a list at its commas, if the file has one column whose name is the whole list.
 pub(super) fn rejoined(head: &Head, columns: &[String]) -> Vec<String> {
     let is_whole = |name: &&String| name.contains(',') && name.split(',').map(str::trim).eq(columns);
     head.names.iter().find(is_whole).map_or_else(|| columns.to_vec(), |name| vec![name.clone()])

@@ -113,7 +113,8 @@ impl Format {
     /// and the end's is not, the stored end is read only from a file that has a column of that name. One way
     /// of filling gaps replaces the other.
     pub fn over(self, stored: &Self) -> Result<Self> {
-        let (old, was) = (stored.clone(), stored.inherited);
+        let old = stored.clone();
+        let was = stored.inherited;
         let same_columns = self.entity.is_none() && self.time.is_empty() && self.end.is_none() && self.place.is_empty();
         let inherited = Inherited {
             columns: was.columns,

@@ -157,7 +157,8 @@ impl Numbers {
         match evidence {
             Evidence::Nothing => {}
             Evidence::TwoMeanings(written) => {
-                self.assumed[written as usize].get_or_insert_with(|| Assumption { number: digits.into(), decimal_mark });
+                self.assumed[written as usize]
+                    .get_or_insert_with(|| Assumption { number: digits.into(), decimal_mark });
             }
             Evidence::Proof => {
                 self.shown[decimal_mark as usize] = true;

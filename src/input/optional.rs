@@ -11,6 +11,7 @@ use super::{Format, InputError, Result};
 
 #[derive(Default)]
 pub(super) struct OptionalColumns {
+    /// The names of the columns that some file has.
     pub found: BTreeSet<String>,
     /// Each column that some file lacked, as the first such file did.
     pub lacked: Vec<Lacked>,
@@ -37,17 +38,25 @@ fn is_remembered(flag: &str, format: &Format) -> bool {
 impl OptionalColumns {
     /// Before the rows of the last file are read: fails if it is already sure that no file has a column.
     pub fn check_last_file(&self, columns: &mut [Optional], head: &Head, format: &Format) -> Result<()> {
-        let is_needed =
-            |column: &&mut Optional| !self.found.contains(&column.name) && !is_remembered(column.flag, format);
-        let mut needed = columns.iter_mut().filter(|_| !head.open_ended).filter(is_needed);
-        needed.find_map(|column| column.absence.take()).map_or(Ok(()), Err)
+        if head.open_ended {
+            return Ok(());
+        }
+        for column in columns {
+            let is_needed = !self.found.contains(&column.name) && !is_remembered(column.flag, format);
+            if is_needed && let Some(error) = column.absence.take() {
+                return Err(error);
+            }
+        }
+        Ok(())
     }
 
     /// After a file's last row. `late_columns` are those that its first rows lacked and a later one had.
     pub fn add_file(&mut self, columns: Vec<Optional>, head: &Head, late_columns: &[usize]) {
         for Optional { flag, name, column, absence } in columns {
             match absence.filter(|_| !late_columns.contains(&column)) {
-                None => drop(self.found.insert(name)),
+                None => {
+                    self.found.insert(name);
+                }
                 Some(_) if self.lacked.iter().any(|lacked| lacked.name == name) => {}
                 Some(error) => {
                     let (file, is_usual) = (head.file.clone(), head.omits_empty_columns);
@@ -57,7 +66,7 @@ impl OptionalColumns {
         }
     }
 
-    /// After the last file. A column that is lacking may only have another name, so that is said.
+    /// After the last file. A file that lacks a column may have it under another name, so the user is told.
     pub fn finish(self, format: &Format, tally: &mut Tally) -> Result<()> {
         for Lacked { flag, name, file, is_usual, error } in self.lacked {
             let is_found = self.found.contains(&name);

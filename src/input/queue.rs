@@ -13,6 +13,7 @@ use super::reading::Reading;
 use super::recognise::{Chosen, HeaderNames};
 use super::source::Source;
 use super::table::{self, Bytes, Table, file_name, with_path_columns};
+use super::target::CountKnown;
 use super::two_encodings::{Encodings, ValidBothWays, in_encoding};
 use super::{Format, InputError, Result};
 use crate::{Error, Schema};
@@ -20,17 +21,14 @@ use crate::{Error, Schema};
 /// So many distinct ids and names outside ASCII are enough to judge an encoding by.
 const MAX_TRIAL_NAMES: usize = 1000;
 
-/// Counts how many of some texts are ids or names of places in an index.
-pub(super) type CountKnown = Box<dyn Fn(&BTreeSet<String>) -> crate::Result<usize> + Send>;
-
 pub(super) struct FileQueue {
     pub files: VecDeque<ListedFile>,
     /// In place of files.
     #[cfg(feature = "arrow")]
     batches: Option<table::Batches>,
-    pub memory: u64,
+    memory: u64,
     /// For the index that the records are meant for, if it exists.
-    pub count_known: Option<CountKnown>,
+    count_known: Option<CountKnown>,
 }
 
 impl FileQueue {

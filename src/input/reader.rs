@@ -9,12 +9,14 @@ use super::gaps::GapFiller;
 use super::message::Message;
 use super::origin::Origin;
 use super::place::Hierarchy;
-use super::queue::{CountKnown, FileQueue};
+use super::queue::FileQueue;
 use super::reading::Reading;
 use super::recognise::Chosen;
 use super::sighting::Emit;
 use super::source::Source;
 use super::table::file_name;
+use super::target::Target;
+use super::time::OrderOfFiles;
 use super::{Format, InputError, Report, Result, files, handover};
 use crate::{Options, Record, Schema, Store, Surface};
 
@@ -28,14 +30,6 @@ pub struct Input {
     /// The choices in the tally, as text.
     choices: Vec<String>,
     threads: usize,
-}
-
-/// What is known of the index that the records are meant for.
-#[derive(Default)]
-pub(super) struct Target {
-    /// Where sorting may keep its temporary files, if not in the system's folder for them.
-    pub store: Option<Store>,
-    pub count_known: Option<CountKnown>,
 }
 
 impl Input {
@@ -101,7 +95,7 @@ impl Input {
         &self.reading.tally.choices
     }
 
-    /// With 1, everything is done on the calling thread. Otherwise one more thread parses while that one sinks.
+    /// With 1, everything is done on the calling thread. Otherwise a second thread parses the rows.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
@@ -195,12 +189,10 @@ fn read_files(
     emit: &mut Emit<'_>,
 ) -> Result<()> {
     let mut source = first;
-    let mut orders_differ = false;
+    let mut order_of_files = OrderOfFiles::new(reading.format.date_order);
     loop {
-        if let Some(order) = source.read(schema, reading, emit)? {
-            orders_differ |= reading.format.date_order.is_some_and(|earlier| earlier != order);
-            reading.format.date_order = Some(order).filter(|_| !orders_differ);
-        }
+        let order_of_this_file = source.read(schema, reading, emit)?;
+        reading.format.date_order = order_of_files.add(order_of_this_file);
         let Some(mut table) = later.next_table(reading)? else { return Ok(()) };
         reading.tally.warnings.append(&mut table.head.choices);
         source = Source::new(table, reading, later.files.is_empty())?;

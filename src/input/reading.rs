@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::message::message;
 use super::optional::OptionalColumns;
 use super::place::{DegreeWatch, Hierarchy};
-use super::report::{Once, Tally};
-use super::{Format, Result, condition};
+use super::report::{Once, Tally, left_out};
+use super::{Format, Result};
 use crate::Schema;
 use crate::interrupt::Interrupt;
 
@@ -47,7 +47,7 @@ impl Reading {
         optional.finish(&format, &mut tally)?;
         tally.warnings.extend(degrees.warning(schema.positions().is_some()));
         if tally.rows_left_out > 0 {
-            tally.notes.push(condition::left_out(tally.rows_left_out));
+            tally.notes.push(left_out(tally.rows_left_out));
         }
         Ok((format, tally))
     }

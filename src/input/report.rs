@@ -7,7 +7,7 @@ use super::message::{Message, message};
 use super::{BadRow, Cause, Format, InputError, Result};
 
 pub(super) const EXAMPLES_PER_CAUSE: usize = 3;
-/// A thousand files of one source would each say the same.
+/// No more notes or warnings than these are shown, since a thousand files of one source would each say the same.
 const MAX_SHOWN: usize = 20;
 
 /// What is said once for a command, however many of its files give cause for it.
@@ -23,10 +23,10 @@ pub(super) enum Once {
     UnreadColumn(&'static str),
 }
 
-/// The account that is kept while reading.
+/// The counts and the messages that are gathered while reading.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Tally {
-    pub skips: bool,
+    skips_bad_rows: bool,
     pub records: u64,
     pub rows_left_out: u64,
     /// What was recognised before the first row.
@@ -34,14 +34,15 @@ pub(super) struct Tally {
     /// What was recognised or done later.
     pub notes: Vec<Message>,
     pub warnings: Vec<Message>,
-    /// Each is among the notes or the warnings too.
+    /// The messages that are given only once. Each is among the notes or the warnings too.
     pub said: BTreeMap<Once, Message>,
+    /// For each cause, the number of skipped rows and the first few.
     pub skipped: BTreeMap<Cause, (u64, Vec<BadRow>)>,
 }
 
 impl Tally {
     pub fn new(format: &Format) -> Self {
-        Self { skips: format.skip_bad_rows == Some(true), ..Self::default() }
+        Self { skips_bad_rows: format.skip_bad_rows == Some(true), ..Self::default() }
     }
 
     pub fn warn_once(&mut self, kind: Once, warning: impl FnOnce() -> Message) {
@@ -59,7 +60,7 @@ impl Tally {
     /// Counts a bad row if those are skipped. Any other error is given back.
     pub fn skip(&mut self, error: InputError) -> Result<()> {
         match error {
-            InputError::BadRow(row) if self.skips => {
+            InputError::BadRow(row) if self.skips_bad_rows => {
                 let (count, examples) = self.skipped.entry(row.cause).or_default();
                 *count += 1;
                 if examples.len() < EXAMPLES_PER_CAUSE {
@@ -75,6 +76,15 @@ impl Tally {
         self.skipped.values().map(|(count, _)| count).sum()
     }
 
+    /// Fails if there are no records. `files` is what the message calls the input.
+    pub fn require_records(&self, files: &[String]) -> Result<()> {
+        match (self.records, self.rows_left_out) {
+            (0, 0) => Err(InputError::NoRecords { files: files.to_vec() }),
+            (0, rows) => Err(InputError::nothing_left(left_out(rows))),
+            _ => Ok(()),
+        }
+    }
+
     /// The skipped rows, in several lines.
     pub fn account(&self) -> Message {
         let by_cause = self.skipped.iter().map(|(cause, (count, examples))| {
@@ -82,6 +92,11 @@ impl Tally {
         });
         account_of_skipped(self.rows_skipped(), by_cause)
     }
+}
+
+/// What to say of the rows that did not meet the conditions.
+pub(super) fn left_out(rows: u64) -> Message {
+    message!("--where left out {} row{}", rows, if rows == 1 { "" } else { "s" })
 }
 
 /// Takes each cause with its number of rows, and with a few of them.
@@ -140,7 +155,12 @@ impl Report {
     }
 }
 
+/// The messages that are shown, and then one that counts the rest. `what` is their kind, in the plural.
 pub(super) fn first_few(messages: &[Message], what: &'static str) -> Vec<Message> {
-    let more = messages.len().saturating_sub(MAX_SHOWN) as u64;
-    messages.iter().take(MAX_SHOWN).cloned().chain((more > 0).then(|| message!("and {} more {}", more, what))).collect()
+    let (shown, rest) = messages.split_at(messages.len().min(MAX_SHOWN));
+    let mut lines = shown.to_vec();
+    if !rest.is_empty() {
+        lines.push(message!("and {} more {}", rest.len() as u64, what));
+    }
+    lines
 }

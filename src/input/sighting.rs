@@ -1,4 +1,4 @@
-//! A record on its way from its row to a sink.
+//! A record together with the coordinates that it was read with, on its way from its row to a sink.
 
 use super::Result;
 use crate::{Position, Record, RecordError, Schema, Surface};
@@ -14,6 +14,14 @@ pub(super) struct Sighting<'a> {
     pub row: &'a str,
 }
 
+impl<'a> Sighting<'a> {
+    /// The record with its position, for a sighting that was read back from a file that keeps only the coordinates.
+    pub fn record_with_position(&self, schema: &Schema) -> crate::Result<Record<'a>> {
+        Ok(self.record.at(position_of(self.coordinates, schema)?))
+    }
+}
+
+/// Takes the sightings, one at a time.
 pub(super) type Emit<'a> = dyn FnMut(&Sighting<'_>) -> Result<()> + 'a;
 
 /// The position that an index with this schema keeps for the coordinates.

@@ -65,19 +65,19 @@ impl Source {
     /// Before the first row: takes over what the other partitions of a data frame have settled.
     #[cfg(feature = "shards")]
     pub fn assume(&mut self, settled: &super::settled::Settled) {
-        settled.hand_to(&mut self.converter);
+        self.converter.assume(settled);
     }
 
     /// Reads every row, and gives the order of day and month if the file settled it.
     pub fn read(mut self, schema: &Schema, reading: &mut Reading, emit: &mut Emit<'_>) -> Result<Option<Order>> {
         let converter = &mut self.converter;
         let mut waiting = RowSpool::new(WAITING_ROWS);
-        let mut first_waiting = None;
+        let mut order_error = None;
         for rows_read in 0_u64.. {
             if rows_read.is_multiple_of(ROWS_PER_INTERRUPT_CHECK) {
                 reading.interrupt.check()?;
             }
-            // Borrowed where it was written: with `?` it would be copied, which costs a twentieth of the reading.
+            // The row is borrowed from the result. With `?` it would be copied, which costs a twentieth of the time.
             let next = self.rows.next();
             let Ok(Some(row)) = &next else {
                 next.map(drop)?;
@@ -85,33 +85,33 @@ impl Source {
             };
             if let Outcome::Waits { is_end } = converter.take(row, schema, reading, emit)? {
                 waiting.push(row.line, converter.used.iter().map(|&column| (column, row.get(column))))?;
-                first_waiting.get_or_insert_with(|| converter.unsettled(row, is_end));
+                order_error.get_or_insert_with(|| converter.order_error(row, is_end));
             }
         }
         #[cfg(feature = "shards")]
         {
-            reading.settled = super::settled::Settled::by(converter);
+            reading.settled = converter.settled();
         }
-        let settled = converter.clock.order;
-        if let Some(unsettled) = first_waiting {
-            self.read_waiting(waiting, unsettled, schema, reading, emit)?;
+        let own_order = converter.clock.order;
+        if let Some(order_error) = order_error {
+            self.read_waiting(waiting, order_error, schema, reading, emit)?;
         }
         self.finish(reading)?;
-        Ok(settled)
+        Ok(own_order)
     }
 
-    /// Reads the rows that waited for the order of day and month. `unsettled` is the error if that is still open.
+    /// Reads the rows that waited for the order of day and month. Fails with `order_error` if that is still open.
     fn read_waiting(
         &mut self,
         waiting: RowSpool,
-        unsettled: InputError,
+        order_error: InputError,
         schema: &Schema,
         reading: &mut Reading,
         emit: &mut Emit<'_>,
     ) -> Result<()> {
         let converter = &mut self.converter;
         if converter.clock.order.is_none() {
-            let order = converter.clock.inherit_order().ok_or(unsettled)?;
+            let order = converter.clock.inherit_order().ok_or(order_error)?;
             reading.tally.warnings.push(message!(
                 "{}: no row shows whether the day or the month comes first, so it is read {} \
                  like the files before it; --time-format says otherwise",

@@ -70,7 +70,10 @@ impl ValidBothWays {
     /// Text in a code page of single bytes hardly ever forms UTF-8. Text in an East Asian encoding does now and then,
     /// and then shows letters of other scripts, where true UTF-8 would show letters that the encoding has.
     pub fn likelier(&self) -> &'static Encoding {
-        let is_native = |letter: &char| letter.len_utf8() > 2 && !self.named.encode(letter.encode_utf8(&mut [0; 4])).2;
+        let is_native = |letter: &char| {
+            let is_unmappable = self.named.encode(letter.encode_utf8(&mut [0; 4])).2;
+            letter.len_utf8() > 2 && !is_unmappable
+        };
         let native = self.letters.iter().filter(|letter| is_native(letter)).count();
         if self.named.is_single_byte() || native * 2 > self.letters.len() { UTF_8 } else { self.named }
     }
@@ -98,9 +101,8 @@ impl Trial {
         self.text.clear();
         if let Some(decoder) = &mut self.decoder {
             self.text.reserve(decoder.max_utf8_buffer_length_without_replacement(piece.len()).unwrap_or(0));
-            if decoder.decode_to_string_without_replacement(piece, &mut self.text, is_last).0
-                != DecoderResult::InputEmpty
-            {
+            let (result, _) = decoder.decode_to_string_without_replacement(piece, &mut self.text, is_last);
+            if result != DecoderResult::InputEmpty {
                 self.decoder = None;
             }
         }

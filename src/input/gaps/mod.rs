@@ -11,7 +11,7 @@ pub(super) use self::interpolate::added_fixes;
 use self::sorter::{Direction, SightingSorter};
 use super::place::Tiling;
 use super::report::Tally;
-use super::sighting::{Emit, Sighting, position_of};
+use super::sighting::{Emit, Sighting};
 use super::{Format, InputError, Result};
 use crate::storage::Scratch;
 use crate::{Options, Schema, Store};
@@ -54,10 +54,8 @@ impl GapFiller {
     }
 
     pub fn finish(self, schema: &Schema, tally: &mut Tally, emit: &mut Emit<'_>) -> Result<()> {
-        // The sort keeps coordinates as they were read, and positions are made from them again.
         let emit = &mut |sighting: &Sighting<'_>| {
-            let position = position_of(sighting.coordinates, schema).map_err(crate::Error::from)?;
-            emit(&Sighting { record: sighting.record.at(position), ..*sighting })
+            emit(&Sighting { record: sighting.record_with_position(schema)?, ..*sighting })
         };
         match self.rule {
             Rule::UntilNext => until_next::give_ends(self.sorter, self.longest, schema, emit),

@@ -8,7 +8,7 @@ use crate::model::MAX_LEVELS;
 use crate::storage::{PairSorter, Scratch};
 use crate::{Record, Time};
 
-/// Ends an id or a name. It is no byte of any UTF-8.
+/// Ends an id or a name. This byte never occurs in UTF-8.
 const END_OF_TEXT: u8 = 0xff;
 const SIGN_BIT: u64 = 1 << 63;
 
@@ -95,7 +95,7 @@ fn decode<'a, 'b: 'a>(
     Some(Sighting { record: record.until(end), coordinates, row: "" })
 }
 
-/// Bytes in the order of the times.
+/// Encodes a time so that the bytes sort as the times do.
 fn time_bytes(time: Time) -> [u8; 12] {
     let mut bytes = [0; 12];
     bytes[..8].copy_from_slice(&(time.unix_seconds().cast_unsigned() ^ SIGN_BIT).to_be_bytes());
@@ -113,9 +113,9 @@ fn directed(bytes: [u8; 12], direction: Direction) -> [u8; 12] {
     if direction == Direction::Backward { bytes.map(|byte| !byte) } else { bytes }
 }
 
-/// Bytes in the order of the numbers.
+/// Encodes a number so that the bytes sort as the numbers do.
 fn number_bytes(number: f64) -> [u8; 8] {
-    // The sum makes 0 of -0.
+    // Adding zero turns -0 into 0, so that the two sort alike.
     let bits = (number + 0.0).to_bits();
     (if bits & SIGN_BIT == 0 { bits | SIGN_BIT } else { !bits }).to_be_bytes()
 }

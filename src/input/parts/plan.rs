@@ -8,11 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::account::Account;
 use crate::input::files::{self, ListedFile};
 use crate::input::format::Inherited;
-use crate::input::ingest::known_in;
 use crate::input::origin::Origin;
-use crate::input::reader::Target;
 use crate::input::report::Tally;
 use crate::input::table::file_name;
+use crate::input::target::{Target, count_known_in};
 use crate::input::{Format, Ingest, Input, InputError, Result};
 use crate::{Schema, Store, Surface, Time};
 
@@ -21,6 +20,7 @@ use crate::{Schema, Store, Surface, Time};
 pub struct Plan {
     /// The format with every column filled in, as a note.
     format: String,
+    /// The part of the format that a note does not keep.
     inherited: Inherited,
     schema: SentSchema,
     /// The folders of the shards, if they exist already.
@@ -30,7 +30,7 @@ pub struct Plan {
     pub(super) is_frame: bool,
     /// What messages call the input as a whole.
     pub(super) names: Vec<String>,
-    /// Of the listing of the files, and of the table of locations.
+    /// What was said and counted while the files were listed and the table of locations was read.
     pub(super) account: Account,
 }
 
@@ -38,6 +38,7 @@ pub struct Plan {
 #[derive(Serialize, Deserialize)]
 pub struct Part(pub(super) ListedFile);
 
+/// A schema on its way to another process. This keeps serde out of the public API.
 #[derive(Serialize, Deserialize)]
 struct SentSchema {
     levels: Vec<String>,
@@ -57,15 +58,17 @@ impl Plan {
         shards: usize,
         settings: impl FnOnce(Schema) -> Schema,
     ) -> Result<(Self, Vec<Part>)> {
-        let (paths, names) = (checked_paths(&ingest.origin)?, ingest.origin.names());
+        let paths = paths_without_pipes(&ingest.origin)?;
+        let names = ingest.origin.names();
         let (input, schema) = ingest.open_for_new_index(None, settings)?;
         Self::new(input, &schema, paths, names, shards)
     }
 
     /// The same for records that are added to the shards in these folders, which have this schema.
     pub fn of_addition(mut ingest: Ingest<'_>, shards: &[PathBuf], schema: &Schema) -> Result<(Self, Vec<Part>)> {
-        let (paths, names) = (checked_paths(&ingest.origin)?, ingest.origin.names());
-        let count_known = Some(known_in(shards.iter().map(Store::from).collect()));
+        let paths = paths_without_pipes(&ingest.origin)?;
+        let names = ingest.origin.names();
+        let count_known = Some(count_known_in(shards.iter().map(Store::from).collect()));
         let input = ingest.open_for_change(schema, Target { store: None, count_known })?;
         let (plan, parts) = Self::new(input, schema, paths, names, shards.len())?;
         Ok((Self { existing: shards.to_vec(), ..plan }, parts))
@@ -94,7 +97,7 @@ impl Plan {
         Ok((plan, files.into_iter().map(Part).collect()))
     }
 
-    /// That of each shard, without its note.
+    /// The schema of every shard, without its note.
     pub fn schema(&self) -> Schema {
         let sent = &self.schema;
         Schema::new(&sent.levels)
@@ -130,8 +133,8 @@ impl SentSchema {
     }
 }
 
-/// `None` for a data frame.
-fn checked_paths<'a>(origin: &Origin<'a>) -> Result<Option<&'a [PathBuf]>> {
+/// The paths, or `None` for a data frame. A pipe is refused, since the first file is opened more than once.
+fn paths_without_pipes<'a>(origin: &Origin<'a>) -> Result<Option<&'a [PathBuf]>> {
     let &Origin::Paths(paths) = origin else { return Ok(None) };
     let is_stream = |path: &&PathBuf| *path == Path::new("-") || (path.exists() && !path.is_file() && !path.is_dir());
     match paths.iter().find(is_stream) {

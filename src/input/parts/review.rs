@@ -1,16 +1,17 @@
-//! Holds the outcomes of all parts against each other, as one reading in order would have.
+//! Compares the outcomes of all parts, to reach the result of reading them in order in one process.
 
 use super::account::Total;
+use super::outcome::{Context, Outcome};
 use super::plan::Plan;
-use super::route::{Context, Outcome};
 use crate::input::gaps::added_fixes;
 use crate::input::recognise::entity_never_repeats;
 use crate::input::report::first_few;
-use crate::input::{Event, InputError, Message, Result, condition};
+use crate::input::time::OrderOfFiles;
+use crate::input::{Event, InputError, Message, Result};
 
-/// What all parts come to.
+/// The result of reading all the parts.
 pub struct Conclusion {
-    /// For a new index's schema.
+    /// How the parts were read, as the note for a new index's schema.
     pub note: String,
     /// How many records the shards are to take.
     pub records: u64,
@@ -18,82 +19,93 @@ pub struct Conclusion {
 
 /// The parts that have to be read again, each by its number and with what the others have shown.
 pub fn review(plan: &Plan, outcomes: &[Outcome]) -> Result<Vec<(usize, Context)>> {
-    Ok(replay(plan, outcomes)?.0)
+    Ok(replay(plan, outcomes)?.read_again)
 }
 
-/// Also gives the context after the last part.
-fn replay(plan: &Plan, outcomes: &[Outcome]) -> Result<(Vec<(usize, Context)>, Context)> {
+/// What going through the outcomes in order has found.
+struct Replay {
+    read_again: Vec<(usize, Context)>,
+    /// The context after the last part.
+    context: Context,
+}
+
+fn replay(plan: &Plan, outcomes: &[Outcome]) -> Result<Replay> {
     let start = Context::of(&plan.format()?);
     Ok(if plan.is_frame { replay_partitions(start, outcomes) } else { replay_files(start, outcomes) })
 }
 
-/// A file goes by the files before it.
-fn replay_files(mut context: Context, outcomes: &[Outcome]) -> (Vec<(usize, Context)>, Context) {
+/// A file depends only on the files before it.
+fn replay_files(mut context: Context, outcomes: &[Outcome]) -> Replay {
     let planned_end = context.end.clone();
-    let (mut again, mut orders_differ) = (Vec::new(), false);
+    let mut order_of_files = OrderOfFiles::new(context.date_order);
+    let mut read_again = Vec::new();
     for (number, Outcome { has_failed, shown, .. }) in outcomes.iter().enumerate() {
+        // An earlier file has brought a column for the end, which this file was not told of and did not find itself.
         let missed_end = context.end != planned_end && context.end != shown.end;
         let is_other_kind = |(name, is_text)| context.bytes_are_text.get(name).is_some_and(|was| was != is_text);
         if *has_failed || missed_end || shown.bytes_are_text.iter().any(is_other_kind) {
-            again.push((number, context.clone()));
+            read_again.push((number, context.clone()));
         }
-        if let Some(order) = shown.settled.times.order {
-            orders_differ |= context.date_order.is_some_and(|earlier| earlier != order);
-            context.date_order = Some(order).filter(|_| !orders_differ);
-        }
+        context.date_order = order_of_files.add(shown.settled.times.order);
         context.end = context.end.or_else(|| shown.end.clone());
         for (name, &is_text) in &shown.bytes_are_text {
             context.bytes_are_text.entry(name.clone()).or_insert(is_text);
         }
     }
-    (again, context)
+    Replay { read_again, context }
 }
 
-/// A partition goes by all the others, since any row of a data frame settles things for all its rows.
-fn replay_partitions(mut context: Context, outcomes: &[Outcome]) -> (Vec<(usize, Context)>, Context) {
+/// A partition depends on all the others, since any row of a data frame settles things for all its rows.
+fn replay_partitions(mut context: Context, outcomes: &[Outcome]) -> Replay {
     for outcome in outcomes {
         context.settled.add(&outcome.shown.settled);
     }
-    let mut again = Vec::new();
+    let mut read_again = Vec::new();
     for (number, outcome) in outcomes.iter().enumerate() {
         if outcome.has_failed || outcome.shown.settled.may_contradict(&context.settled) {
-            again.push((number, context.clone()));
+            read_again.push((number, context.clone()));
         }
     }
     context.date_order = context.settled.times.order.or(context.date_order);
-    (again, context)
+    Replay { read_again, context }
 }
 
-/// Reports what only all the parts show, once none has to be read again. `added` is the sum from filling gaps.
+/// Reports what only all the parts show, once none has to be read again.
+///
+/// `added` is the number of records that filling gaps has added in all the shards.
 pub fn conclude(
     plan: &Plan,
     outcomes: &[Outcome],
     added: u64,
     mut listener: impl FnMut(Event<'_>),
 ) -> Result<Conclusion> {
-    let mut total = Total::new(replay(plan, outcomes)?.1.put_into(plan.format()?));
+    let mut total = Total::new(replay(plan, outcomes)?.context.put_into(plan.format()?));
     total.add(&plan.account, "");
     let skipped_locations = total.rows_skipped();
     for outcome in outcomes {
         total.add(&outcome.account, &outcome.name);
     }
-    let (rows_skipped, skipped) = (total.rows_skipped(), total.account_of_skipped());
+    let rows_skipped = total.rows_skipped();
+    let account_of_skipped = total.account_of_skipped();
     let (format, mut tally) = total.reading.finish(&plan.schema())?;
     if tally.records == 0 && rows_skipped > skipped_locations {
-        return Err(InputError::nothing_left(skipped));
+        return Err(InputError::nothing_left(account_of_skipped));
     }
-    if tally.records == 0 && plan.existing.is_empty() {
-        return Err(match tally.rows_left_out {
-            0 => InputError::NoRecords { files: plan.names.clone() },
-            rows => InputError::nothing_left(condition::left_out(rows)),
-        });
+    if plan.existing.is_empty() {
+        tally.require_records(&plan.names)?;
     }
-    if format.gap_limits().1.is_some() {
+    if let (_, Some(_interpolate)) = format.gap_limits() {
         tally.notes.push(added_fixes(added));
     }
-    first_few(&tally.notes, "notes").iter().for_each(|note| listener(Event::Choice(note)));
-    let warnings = first_few(&tally.warnings, "warnings").into_iter().chain((rows_skipped > 0).then_some(skipped));
-    warnings.for_each(|warning| listener(Event::Warning(&warning)));
+    for note in first_few(&tally.notes, "notes") {
+        listener(Event::Choice(&note));
+    }
+    for warning in first_few(&tally.warnings, "warnings") {
+        listener(Event::Warning(&warning));
+    }
+    if rows_skipped > 0 {
+        listener(Event::Warning(&account_of_skipped));
+    }
     Ok(Conclusion { note: format.to_note(), records: tally.records + added })
 }
 

@@ -1,29 +1,23 @@
-//! Reads one part into a file of records by shard, and gives a shard its records from such files.
+//! Reads one part into a file of records by shard.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use arrow_array::RecordBatchReader;
-use serde::{Deserialize, Serialize};
 
 use super::account::Account;
+use super::outcome::{Context, Outcome};
 use super::plan::{Part, Plan};
-use super::routed::{Router, read_shard};
-use crate::input::gaps::GapFiller;
-use crate::input::ingest::known_in;
+use super::routed::Router;
 use crate::input::origin::Origin;
 use crate::input::queue::FileQueue;
 use crate::input::reader::load_hierarchy;
 use crate::input::reading::Reading;
 use crate::input::recognise::Chosen;
-use crate::input::report::Tally;
-use crate::input::settled::Settled;
-use crate::input::sighting::position_of;
 use crate::input::source::Source;
 use crate::input::table::{Batches, FRAME_NAME, file_name};
-use crate::input::time::Order;
+use crate::input::target::count_known_in;
 use crate::input::{Format, InputError, Result};
-use crate::{Options, Record, Store};
+use crate::{Options, Schema, Store};
 
 /// The rows of one part.
 pub enum Records {
@@ -33,41 +27,10 @@ pub enum Records {
     Partition(usize, Box<dyn RecordBatchReader + Send>),
 }
 
-/// What one reading in order carries from part to part.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Context {
-    pub(super) date_order: Option<Order>,
-    pub(super) end: Option<Vec<String>>,
-    pub(super) bytes_are_text: BTreeMap<String, bool>,
-    /// From the other partitions of a data frame. Files settle these things for themselves.
-    pub(super) settled: Settled,
-}
-
-/// What reading one part has shown.
-#[derive(Serialize, Deserialize)]
-pub struct Outcome {
-    pub(super) name: String,
-    /// Whether it met a doubt that other parts may remove.
-    pub(super) has_failed: bool,
-    pub(super) shown: Context,
-    pub(super) account: Account,
-}
-
-impl Context {
-    pub(super) fn of(format: &Format) -> Self {
-        let Format { date_order, end, bytes_are_text, .. } = format.clone();
-        Self { date_order, end, bytes_are_text, settled: Settled::default() }
-    }
-
-    pub(super) fn put_into(&self, format: Format) -> Format {
-        let Self { date_order, end, bytes_are_text, .. } = self.clone();
-        Format { date_order, end, bytes_are_text, ..format }
-    }
-}
-
 /// Reads a part into the new file `target`.
 ///
-/// Without a context from a review, only a fault that no other part can excuse is an error.
+/// `context` is `None` the first time. An error that other parts may remove is then only noted in the outcome, and a
+/// review has the part read again.
 pub fn route(
     plan: &Plan,
     part: Records,
@@ -76,7 +39,8 @@ pub fn route(
     options: &Options,
 ) -> Result<Outcome> {
     let mut reading = begin_reading(plan, context, options)?;
-    let count_known = (!plan.existing.is_empty()).then(|| known_in(plan.existing.iter().map(Store::from).collect()));
+    let count_known =
+        (!plan.existing.is_empty()).then(|| count_known_in(plan.existing.iter().map(Store::from).collect()));
     let (name, mut queue) = match part {
         Records::File(Part(file)) => {
             (file_name(&file.path), FileQueue::of_files(vec![file], options.memory, count_known))
@@ -88,32 +52,47 @@ pub fn route(
         }
     };
     let mut router = Router::create(target, plan.shards, options.memory)?;
-    let mut read = || {
-        let Some(mut table) = queue.next_table(&mut reading)? else { return Ok(()) };
-        reading.tally.warnings.append(&mut table.head.choices);
-        let mut source = Source::new(table, &mut reading, false)?;
-        if let Some(context) = context {
-            source.assume(&context.settled);
+    let has_failed = match read_rows(&mut queue, context, &plan.schema(), &mut reading, &mut router) {
+        Ok(()) => {
+            router.finish()?;
+            false
         }
-        source.read(&plan.schema(), &mut reading, &mut |sighting| router.push(sighting)).map(drop)
-    };
-    let has_failed = match read() {
-        Ok(()) => router.finish().map(|()| false)?,
-        Err(InputError::Doubt(_) | InputError::Unreadable { .. } | InputError::Column { .. }) if context.is_none() => {
-            true
-        }
+        Err(error) if context.is_none() && may_depend_on_other_parts(&error) => true,
         Err(error) => return Err(error),
     };
     let shown = Context { settled: reading.settled.clone(), ..Context::of(&reading.format) };
     Ok(Outcome { name, has_failed, shown, account: Account::of(reading) })
 }
 
+fn read_rows(
+    queue: &mut FileQueue,
+    context: Option<&Context>,
+    schema: &Schema,
+    reading: &mut Reading,
+    router: &mut Router,
+) -> Result<()> {
+    let Some(mut table) = queue.next_table(reading)? else { return Ok(()) };
+    reading.tally.warnings.append(&mut table.head.choices);
+    // Whether some part has each optional column is checked at the conclusion, so no part counts as the last.
+    let mut source = Source::new(table, reading, false)?;
+    if let Some(context) = context {
+        source.assume(&context.settled);
+    }
+    source.read(schema, reading, &mut |sighting| router.push(sighting))?;
+    Ok(())
+}
+
+fn may_depend_on_other_parts(error: &InputError) -> bool {
+    matches!(error, InputError::Doubt(_) | InputError::Unreadable { .. } | InputError::Column { .. })
+}
+
 fn begin_reading(plan: &Plan, context: Option<&Context>, options: &Options) -> Result<Reading> {
-    // What the table of locations has to say is in the plan's account.
+    // The messages and counts from the table of locations are dropped here, since the plan's account has them.
     let mut locations = Reading::new(plan.format()?, None);
     load_hierarchy(&mut locations, &mut Chosen::default(), options.memory)?;
     let mut format = match context {
         Some(context) => context.put_into(locations.format),
+        // The parts before this one may change the order of day and month, so only a review can give it.
         None => Format { date_order: None, ..locations.format },
     };
     // A data frame's end is recognised by its first rows, not by those of each partition.
@@ -121,36 +100,4 @@ fn begin_reading(plan: &Plan, context: Option<&Context>, options: &Options) -> R
     let mut reading = Reading::new(format, locations.hierarchy);
     reading.interrupt = options.interrupt.clone();
     Ok(reading)
-}
-
-/// Writes one shard's records from the routed files to the new file `target`, with their gaps filled.
-///
-/// Says how many records that added. It is a step of its own, since it can refuse records, and must do that before any
-/// shard has committed.
-pub fn fill_gaps(plan: &Plan, files: &[PathBuf], shard: usize, target: &Path, options: &Options) -> Result<u64> {
-    let beside_target = Store::from(target.parent().unwrap_or(target));
-    let filler = GapFiller::new(&plan.format()?, &beside_target, options)?;
-    let mut filler = filler.ok_or_else(|| InputError::invalid("gaps", "the format leaves them as they are"))?;
-    for file in files {
-        read_shard(file, shard, &mut |sighting| filler.push(sighting))?;
-    }
-    let (mut router, mut tally) = (Router::create(target, plan.shards, options.memory)?, Tally::default());
-    filler.finish(&plan.schema(), &mut tally, &mut |sighting| router.push(sighting))?;
-    router.finish()?;
-    Ok(tally.records)
-}
-
-/// Gives `sink` one shard's records from routed files, for an index with this schema.
-pub fn load(
-    files: &[PathBuf],
-    shard: usize,
-    schema: &crate::Schema,
-    mut sink: impl FnMut(&Record<'_>) -> crate::Result<()>,
-) -> Result<()> {
-    files.iter().try_for_each(|file| {
-        read_shard(file, shard, &mut |sighting| {
-            let position = position_of(sighting.coordinates, schema).map_err(crate::Error::from)?;
-            Ok(sink(&sighting.record.at(position))?)
-        })
-    })
 }

@@ -15,7 +15,7 @@ pub(super) struct Cells {
     tiling: Option<Tiling>,
     surface: Surface,
     pub numbers: Numbers,
-    /// Whether one column gives both coordinates, as one of points does.
+    /// Whether one column gives both coordinates, as a column of points does.
     has_one_column: bool,
     /// On a grid, the system of the first point that declared one.
     first_system: Option<String>,
@@ -59,7 +59,7 @@ impl Cells {
         self.tiling.is_some()
     }
 
-    /// Moves to latitude and longitude, or to x and y.
+    /// Reads latitude and longitude, or x and y, and leaves the names of that point's cells in `names`.
     pub fn locate(&mut self, texts: [&str; 2]) -> Result<Coordinates, Fault> {
         let geometry = if self.has_one_column { point::parse(texts[0]) } else { None };
         let point = match geometry {

@@ -1,11 +1,11 @@
-//! Notices degrees in columns that were meant for metres, where everybody meets everybody.
+//! Notices degrees in columns that are read as metres. All entities would then seem to be in the same few squares.
 
 use crate::input::message::{Message, message};
 use crate::input::sighting::Coordinates;
 
-/// So many squares meet at a corner.
+/// Points that lie close together can still fall in four squares, around a corner.
 const FEW_SQUARES: usize = 4;
-/// Nobody tracks anything across fewer metres than this, while that many degrees hold a region.
+/// As metres this is too small an area to track anything in, while as degrees it is a whole region.
 const SMALL_SPREAD: f64 = 2.0;
 
 /// Watches the points in the plane, in all the files of a command.
@@ -36,7 +36,9 @@ impl DegreeWatch {
     pub fn add(&mut self, other: &Self) {
         for corner in other.bounds.into_iter().flatten() {
             self.see(corner, "");
-            other.squares.iter().for_each(|names| self.see(corner, names));
+            for names in &other.squares {
+                self.see(corner, names);
+            }
         }
     }
 

@@ -72,7 +72,8 @@ impl Hierarchy {
         let levels = (0..).map_while(|level| above.column(level)).map(|column| head.level_name(column)).collect();
         let mut table =
             Self { file: head.file.clone(), key: head.names[key].clone(), key_column: key, levels, ..Self::default() };
-        let (mut columns, mut numbers) = (Columns::new(head, format), HashMap::default());
+        let mut columns = Columns::new(head, format);
+        let mut numbers = HashMap::default();
         while let Some(row) = rows.next()? {
             if let Err(error) = table.add(&row, &mut columns, &mut above, degrees, &mut numbers)
                 && !columns.is_no_record(&row, &used)?
@@ -89,7 +90,7 @@ impl Hierarchy {
         Ok(table)
     }
 
-    /// `numbers` gives the position of each path in `paths`.
+    /// Adds one row's location. `numbers` gives the position of each path in `paths`.
     fn add(
         &mut self,
         row: &Row<'_>,
@@ -107,7 +108,7 @@ impl Hierarchy {
         let unfit_column = if unfit(id) {
             Some(self.key_column)
         } else {
-            path.iter().position(|name| unfit(name)).and_then(|l| above.column(l))
+            path.iter().position(|name| unfit(name)).and_then(|level| above.column(level))
         };
         if let Some(column) = unfit_column {
             let problem =
@@ -136,7 +137,7 @@ impl Hierarchy {
         Err(columns.head.refuse(row, &[self.key_column], Cause::Place, Problem::doubt(problem)))
     }
 
-    /// Fails if a location has no one position.
+    /// Fails if a location is listed with two different positions.
     pub fn check_positions(&self) -> Result<()> {
         let Some(moved) = self.moved.clone() else { return Ok(()) };
         Err(InputError::unreadable(&self.file, message!("{}, and --positions keeps one for each location", moved)))

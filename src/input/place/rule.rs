@@ -43,17 +43,20 @@ impl Rule {
         !self.levels.is_empty() && self.surface().is_some()
     }
 
-    /// Whether the levels above the location are named, hexagons or squares.
-    fn kinds(&self) -> [bool; 3] {
-        let are_named = !self.levels.is_empty();
-        let on_globe = (self.lat_lon.is_some() && !are_named) || !self.h3.is_empty();
-        [are_named, on_globe, (self.x_y.is_some() && !are_named) || !self.grid.is_empty()]
-    }
-
     pub fn has_hexagons(&self) -> bool {
-        self.kinds()[1]
+        !self.h3.is_empty() || (self.lat_lon.is_some() && self.levels.is_empty())
     }
 
+    fn has_squares(&self) -> bool {
+        !self.grid.is_empty() || (self.x_y.is_some() && self.levels.is_empty())
+    }
+
+    /// Whether the levels above the location are named, hexagons or squares. A valid rule has at most one kind.
+    fn kinds(&self) -> [bool; 3] {
+        [!self.levels.is_empty(), self.has_hexagons(), self.has_squares()]
+    }
+
+    /// The number of levels above the location.
     pub fn depth_above(&self) -> usize {
         let hexagons = if self.h3.is_empty() && self.has_hexagons() { &Self::DEFAULT_H3 } else { &self.h3[..] };
         self.levels.len() + hexagons.len() + self.grid.len()
@@ -105,7 +108,6 @@ impl Rule {
         if stored.has_coordinates_beside_names() && self.h3.is_empty() && self.grid.is_empty() {
             self.complete_names_and_coordinates(&stored);
         }
-        let [_, on_globe, on_grid] = self.kinds();
         let differs = |setting, then: String| {
             InputError::invalid(
                 setting,
@@ -113,27 +115,28 @@ impl Rule {
             )
         };
         let list = |rule: &Self| rule.cell_levels().collect::<Vec<_>>().join(", ");
-        if on_globe && !stored.h3.is_empty() {
+        if self.has_hexagons() && !stored.h3.is_empty() {
             if !self.h3.is_empty() && self.h3 != stored.h3 {
                 return Err(differs("--h3", list(&stored)));
             }
             self.h3.clone_from(&stored.h3);
         }
-        if on_grid && !stored.grid.is_empty() {
+        if self.has_squares() && !stored.grid.is_empty() {
             if !self.grid.is_empty() && self.grid != stored.grid {
                 return Err(differs("--grid", list(&stored)));
             }
             self.grid.clone_from(&stored.grid);
         }
         let has_columns_above = !self.columns_above().is_empty();
-        if self.depth() == stored.depth() && (has_columns_above || self.depth_above() == 0) && self.hierarchy.is_none()
-        {
+        let is_whole_rule = self.depth() == stored.depth() && (has_columns_above || self.depth_above() == 0);
+        if is_whole_rule && self.hierarchy.is_none() {
             return Ok(self);
         }
         let keeps_above = !has_columns_above && (self.depth_above() == 0 || self.kinds() == stored.kinds());
         let location = self.location.clone().or(stored.location.clone());
         let hierarchy = self.hierarchy.clone().or(stored.hierarchy.clone());
-        Ok(Self { location, hierarchy, ..if keeps_above { stored } else { self } })
+        let above = if keeps_above { stored } else { self };
+        Ok(Self { location, hierarchy, ..above })
     }
 
     /// Where only the columns of the names or only those of the coordinates are given anew, takes over the others.

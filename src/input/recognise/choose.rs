@@ -14,7 +14,7 @@ use crate::input::table::{Head, PathOrigin, Table};
 use crate::input::time::looks_like_time;
 use crate::input::{Format, Result};
 
-/// What was chosen, as the flags that would say the same.
+/// Chooses columns, and keeps each choice as the flag that would say the same.
 #[derive(Default)]
 pub(in crate::input) struct Chosen(Vec<Message>);
 
@@ -80,7 +80,7 @@ impl Chosen {
         Ok(())
     }
 
-    /// Fills in where. `head` is that of the table of locations, if there is one.
+    /// Fills in the columns of the place. `head` is that of the table of locations, if there is one.
     pub fn place(&mut self, rule: &mut Rule, head: &Head) -> Result<()> {
         let mut on_globe = rule.has_hexagons();
         if rule.depth_above() == 0 && (rule.location.is_none() || rule.hierarchy.is_some()) {
@@ -125,7 +125,7 @@ impl Chosen {
     /// Fills in the records' column of ids from the table of locations, whose first column is called `key`.
     fn location(&mut self, rule: &mut Rule, head: &Head, key: &str) -> Result<()> {
         if rule.location.is_none() {
-            // A bare `id` there is the location's, and here somebody else's.
+            // A column called just `id` is the location's in that table, but something else's in the records.
             let is_telling = as_number(key).is_none() && folded(key) != "id";
             let column = match named(head, key)[..] {
                 [same] if is_telling => same,
@@ -136,6 +136,7 @@ impl Chosen {
         Ok(())
     }
 
+    /// The line that tells the user of the choices, if any were made.
     pub fn line(self) -> Option<Message> {
         (!self.0.is_empty()).then(|| message!("reading as {}", Message::join(self.0, " ")))
     }
@@ -226,7 +227,7 @@ fn remember_numbered(format: &mut Format, head: &Head) -> Result<()> {
     let name_of =
         |number: &str| find(head, "", number).ok().map(|at| label(head, at)).filter(|n| as_number(n).is_none());
     let numbered: Option<_> = numbers.map(|number| Some((number.to_owned(), name_of(number)?))).collect();
-    // Some names and some numbers could end up as one column twice.
+    // If one number has no name of its own, none is kept: going partly by name could read one column for two purposes.
     format.numbered = numbered.unwrap_or_default();
     Ok(())
 }

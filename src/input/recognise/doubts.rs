@@ -9,7 +9,7 @@ use crate::input::names::folded;
 use crate::input::report::{Once, Tally};
 use crate::input::table::Head;
 
-/// Fewer rows than these may well be of as many entities.
+/// With fewer rows than these, it is no surprise if no id repeats.
 const ROWS_THAT_SHOULD_REPEAT: u64 = 20;
 
 /// In radio telemetry a `device` is the receiver, and the tag's id stands in another column.
@@ -45,7 +45,7 @@ pub(in crate::input) fn entity_never_repeats(format: &Format, records: u64, enti
 pub(in crate::input) fn warn_of_unread_columns(head: &Head, used: &[usize], format: &Format, tally: &mut Tally) {
     let guesses =
         [("--entity", ENTITY, format.guessed.entity && !format.anonymous), ("--time", START, format.guessed.time)];
-    for (flag, known, _) in guesses.into_iter().filter(|guess| guess.2) {
+    for (flag, known, _) in guesses.into_iter().filter(|&(.., is_guessed)| is_guessed) {
         let best = candidates(head, known);
         let is_one_read = best.iter().any(|column| used.contains(column));
         let has_path_column = used.iter().any(|&column| !head.is_own(column) && is_known(&head.names[column], known));

@@ -18,7 +18,7 @@ const CALENDAR_DIGITS: [(usize, &str); 6] = [
     (17, "%Y%m%d%H%M%S%f"),
 ];
 
-/// Each is numbered by how many of its digits lie after the seconds.
+/// What an epoch number counts. The value of each variant is how many of the number's digits lie after the seconds.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(super) enum Unit {
     Seconds = 0,
@@ -36,12 +36,12 @@ pub(super) struct Number {
 
 impl Number {
     pub fn parse(text: &str) -> Option<Self> {
-        let (negative, text) = match text.as_bytes() {
+        let (negative, unsigned) = match text.as_bytes() {
             [sign @ (b'-' | b'+'), rest @ ..] => (*sign == b'-', rest),
             all => (false, all),
         };
         let (mut digits, mut exponent, mut count, mut in_fraction) = (0i128, 0, 0, false);
-        for (at, &byte) in text.iter().enumerate() {
+        for (at, &byte) in unsigned.iter().enumerate() {
             match byte {
                 // Thirty digits reach below a nanosecond, and keep every product here inside 128 bits.
                 b'0'..=b'9' if count == 30 => exponent += i32::from(!in_fraction),
@@ -52,7 +52,7 @@ impl Number {
                 }
                 b'.' | b',' if !in_fraction => in_fraction = true,
                 b'e' | b'E' => {
-                    exponent += i32::from(str::from_utf8(&text[at + 1..]).ok()?.parse::<i8>().ok()?);
+                    exponent += i32::from(str::from_utf8(&unsigned[at + 1..]).ok()?.parse::<i8>().ok()?);
                     break;
                 }
                 _ => return None,
@@ -91,6 +91,7 @@ impl Number {
 
     /// Days on the wall clock, as spreadsheets count them: since 1899-12-30, or since 1904-01-01.
     pub fn excel_day(self, counts_from_1904: bool) -> Result<Civil<'static>, Problem> {
+        // The days are counted in so many parts each.
         const PARTS: i128 = 1_000_000_000_000;
         let days_to_1904 = if counts_from_1904 && self.shifted(0) > 0 { 1462 } else { 0 };
         let parts = self.shifted(12).saturating_add(days_to_1904 * PARTS);
@@ -98,7 +99,8 @@ impl Number {
         if !(61 * PARTS..2_958_466 * PARTS).contains(&parts) {
             return Err("it is not a spreadsheet's number for a day from March 1900 to 9999".into());
         }
-        // 11:00 is no decimal fraction of a day, and must not come out as 10:59:59.9.
+        // 11:00 is no decimal fraction of a day, and must not come out as 10:59:59.9. So a number with few decimals is
+        // rounded to the second, and any other to the millisecond.
         let step = if self.exponent >= -8 { 1000 } else { 1 };
         let millis = ((parts * 86_400_000 / step + PARTS / 2) / PARTS * step) as i64;
         Ok(Civil::local(millis / 1000 - 25_569 * 86_400, (millis % 1000) as u32 * 1_000_000))
@@ -109,7 +111,7 @@ impl Number {
 #[derive(Default)]
 pub(super) struct Epochs {
     pub unit: Option<Unit>,
-    /// What else every number so far could be.
+    /// What all the numbers so far could be, other than exact epoch times.
     suspicion: Option<Suspicion>,
 }
 
@@ -168,6 +170,7 @@ impl Epochs {
         Ok(number.time(unit))
     }
 
+    /// After the last row: why the numbers may not be epoch times, if none of them has ruled that out.
     pub fn doubt(&self) -> Option<Message> {
         let epoch = match self.unit? {
             Unit::Seconds => "epoch-s",

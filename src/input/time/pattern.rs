@@ -44,7 +44,7 @@ impl Pattern {
         Ok(pattern)
     }
 
-    /// A pattern that cannot read back what it wrote, to the day or the hour, would misread the file or none of it.
+    /// A pattern that cannot read back what it wrote, at least to the day, would misread the file or read none of it.
     fn reads_what_it_writes(&self) -> bool {
         let instant = Timestamp::constant(AFTERNOON, 0);
         let mut sample = BrokenDownTime::from(Offset::UTC.to_datetime(instant));
@@ -98,7 +98,7 @@ fn epoch_time(instant: Timestamp, parts: &BrokenDownTime, text: &str) -> Option<
     Some(Civil { seconds, nanos, zone: Stated::Offset(0) })
 }
 
-/// Each directive's letter, with the literal text after it. The text before the first comes after a `%`.
+/// Each directive's letter, with the literal text after it. The text before the first directive has the letter `%`.
 fn directives(pattern: &str) -> Vec<(char, &str)> {
     let mut found = Vec::new();
     let (mut letter, mut rest) = ('%', pattern);

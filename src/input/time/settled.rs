@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::epoch::Unit;
-use super::{Clock, Order};
+use super::order::Order;
+use super::reader::Clock;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(in crate::input) struct SettledTimes {

@@ -1,31 +1,14 @@
 //! Recognises a date and a time of day as people and programs write them.
 
 use jiff::civil::Date;
-use serde::{Deserialize, Serialize};
 
+use super::order::Order;
 use super::suggest::suggest;
 use super::words::{is_weekday, month};
 use crate::input::error::Problem;
 use crate::input::message::message;
 
 const NOT_A_TIME: &str = "it is not a time in a form that is recognised; say how it is written with --time-format";
-
-/// Which comes first in a date such as 03/04/2024.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(in crate::input) enum Order {
-    DayFirst,
-    MonthFirst,
-}
-
-impl Order {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::DayFirst => "day first",
-            Self::MonthFirst => "month first",
-        }
-    }
-}
 
 /// A reading of a calendar and a clock, as seconds since they showed 1970-01-01 00:00.
 #[derive(Clone, Copy)]
@@ -78,7 +61,7 @@ fn day(year: u32, month: u32, day: u32) -> Option<i64> {
 pub(super) fn digit_pairs(text: [u8; 8]) -> Option<[u32; 4]> {
     const EACH: u64 = u64::from_ne_bytes([1; 8]);
     let digits = u64::from_le_bytes(text) ^ (EACH * b'0' as u64);
-    // A byte above 9 has a high half, at the latest once 6 is added.
+    // A byte is above 9 if one of its upper four bits is set, either as it is or once 6 is added.
     let all_digits = (digits | digits.wrapping_add(EACH * 6)) & (EACH * 0xf0) == 0;
     let pairs = digits.wrapping_mul(10).wrapping_add(digits >> 8);
     let pair = |at: u32| u32::from((pairs >> (16 * at)) as u8);
@@ -147,8 +130,10 @@ pub(super) fn zone_suffix(text: &str) -> Option<Stated<'_>> {
     scan.all().map(|()| scan.zone)
 }
 
+/// Goes through a text, and gathers the parts of a date, a time of day and a zone. Each step gives `None` on a fault.
 struct Scan<'a> {
     rest: &'a str,
+    /// The first `count` of these have been read.
     parts: [Part; 3],
     count: usize,
     /// Seconds since midnight, and nanoseconds.
@@ -183,9 +168,13 @@ impl<'a> Scan<'a> {
     /// Passes over one of `texts`, in any case.
     fn skip(&mut self, texts: &[&str]) -> bool {
         let found = texts.iter().find(|t| self.rest.get(..t.len()).is_some_and(|start| start.eq_ignore_ascii_case(t)));
-        found.inspect(|text| self.rest = &self.rest[text.len()..]).is_some()
+        if let Some(text) = found {
+            self.rest = &self.rest[text.len()..];
+        }
+        found.is_some()
     }
 
+    /// A number, and how many digits it has.
     fn digits(&mut self) -> Option<(u32, usize)> {
         let digits = self.take(|c| c.is_ascii_digit());
         Some((digits.parse().ok()?, digits.len()))
@@ -239,7 +228,7 @@ impl<'a> Scan<'a> {
             nanos = digits.fold(0, |nanos, digit| nanos * 10 + u32::from(digit - b'0'));
         }
         self.take(char::is_whitespace);
-        // Such as the zone AMT.
+        // A longer word that starts with `am` or `pm`, such as AMT, is a zone.
         let is_longer_word = self.rest.bytes().take_while(u8::is_ascii_alphabetic).count() > 2;
         if !is_longer_word && self.skip(&["am", "a.m."]) {
             hour = (hour <= 12).then_some(hour % 12)?;
@@ -248,8 +237,12 @@ impl<'a> Scan<'a> {
         }
         let second = second.unwrap_or(0);
         let valid = (hour < 24 && minute < 60 && second <= 60) || (hour, minute, second, nanos) == (24, 0, 0, 0);
+        if !valid || self.clock.is_some() {
+            return None;
+        }
         // A leap second counts as the second before it.
-        (valid && self.clock.replace((hour * 3600 + minute * 60 + second.min(59), nanos)).is_none()).then_some(())
+        self.clock = Some((hour * 3600 + minute * 60 + second.min(59), nanos));
+        Some(())
     }
 
     fn word(&mut self) -> Option<()> {
