@@ -4,7 +4,7 @@ use super::error::{Problem, quoted};
 use super::message::{Message, message};
 use super::names::folded;
 use super::table::{Head, Row, Trust, has_ascii_control};
-use super::{Cause, Format, InputError, Result};
+use super::{Cause, Format, Result};
 
 /// What statistics packages and databases write for no value.
 const NO_VALUE: [&str; 7] = ["NA", "N/A", "NULL", "NaN", "NaT", "#N/A", "\\N"];
@@ -36,9 +36,9 @@ fn is_invisible(letter: char) -> bool {
     )
 }
 
-/// A kind of warning. Each is given once for a file.
+/// Each kind of warning about a value is given once for a file.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Oddity {
+pub(super) enum WarningKind {
     NoValue,
     Rounded,
     CodePage,
@@ -53,7 +53,7 @@ pub(super) enum Oddity {
 pub(super) struct Columns {
     pub head: Head,
     format: Format,
-    warnings: Vec<(Oddity, Message)>,
+    warnings: Vec<(WarningKind, Message)>,
 }
 
 impl Columns {
@@ -70,14 +70,14 @@ impl Columns {
         self.format.is_missing(text)
     }
 
-    /// A time or a coordinate.
+    /// A time or a coordinate. It is empty if the field stands for no value.
     #[inline(always)]
     pub fn value<'a>(&self, row: &Row<'a>, column: usize) -> &'a str {
         let text = row.get(column);
         if says_no_value(text) || self.format.is_missing(text) { "" } else { text }
     }
 
-    /// An id or a name.
+    /// An id or a name. A word such as `NA` is kept, with a warning, unless the format lists it as missing.
     #[inline(always)]
     pub fn text<'a>(&mut self, row: &Row<'a>, column: usize) -> Result<&'a str> {
         let text = row.get(column);
@@ -96,14 +96,14 @@ impl Columns {
     #[cold]
     fn warn_of_lost_value(&mut self, row: &Row<'_>, column: usize, text: &str) {
         if says_no_value(text) {
-            self.warn(Oddity::NoValue, row, &[column], || {
+            self.warn(WarningKind::NoValue, row, &[column], || {
                 message!(
                     "it is kept as text; if it means that there is no value, give --missing['{}']",
                     text.to_owned()
                 )
             });
         } else {
-            self.warn(Oddity::Rounded, row, &[column], || {
+            self.warn(WarningKind::Rounded, row, &[column], || {
                 message!(
                     "it looks like a long number that has lost digits, so that several may now be the same; \
                      export the column again as text"
@@ -120,20 +120,20 @@ impl Columns {
             return Err(self.head.refuse(row, &[column], Cause::Encoding, problem));
         }
         if let Trust::Guessed(encoding) = trust {
-            self.warn(Oddity::CodePage, row, &[column], || {
+            self.warn(WarningKind::CodePage, row, &[column], || {
                 let advice = "if this looks wrong, give --encoding";
                 message!("the file is not UTF-8, and is read as {}; {}", encoding.name(), advice)
             });
         }
         if text.contains(|letter: char| letter.is_control() && !"\t\n\r".contains(letter)) {
-            self.warn(Oddity::Control, row, &[column], || {
+            self.warn(WarningKind::Control, row, &[column], || {
                 message!(
                     "it has a control character, such as a NUL or a terminal's colour code, and so is not the same as \
                      text that looks like it"
                 )
             });
         } else if text.contains(is_invisible) {
-            self.warn(Oddity::Invisible, row, &[column], || {
+            self.warn(WarningKind::Invisible, row, &[column], || {
                 message!(
                     "it has an unusual space or an accent stored apart from its letter, and so is not the same as \
                      text that looks like it"
@@ -143,10 +143,11 @@ impl Columns {
         Ok(())
     }
 
+    /// Keeps a warning about these columns of a row, unless the file has had one of this kind.
     #[cold]
-    pub fn warn(&mut self, oddity: Oddity, row: &Row<'_>, columns: &[usize], text: impl FnOnce() -> Message) {
-        if self.warnings.iter().all(|given| given.0 != oddity) {
-            self.warnings.push((oddity, self.head.bad_row(row, columns, Cause::Malformed, text()).message()));
+    pub fn warn(&mut self, kind: WarningKind, row: &Row<'_>, columns: &[usize], text: impl FnOnce() -> Message) {
+        if self.warnings.iter().all(|(given, _)| *given != kind) {
+            self.warnings.push((kind, self.head.bad_row(row, columns, Cause::Malformed, text()).message()));
         }
     }
 
@@ -167,7 +168,7 @@ impl Columns {
     ///
     /// Another header is an error even when bad rows are skipped, since the rows below it would be misread.
     #[cold]
-    pub fn repeats_header(&self, row: &Row<'_>, used: &[usize]) -> Result<bool, InputError> {
+    pub fn repeats_header(&self, row: &Row<'_>, used: &[usize]) -> Result<bool> {
         if self.head.header_line.is_none() {
             return Ok(false);
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::columns::{Columns, Oddity};
+use super::columns::{Columns, WarningKind};
 use super::condition::RowFilter;
 use super::error::quoted;
 use super::message::message;
@@ -15,7 +15,7 @@ use super::recognise::is_time;
 use super::settled::Settled;
 use super::sighting::{Emit, Sighting, position_of};
 use super::table::{Head, Row};
-use super::time::{self, Clock, Moment};
+use super::time::{self, Moment, TimeReader};
 use super::{Cause, InputError, Result};
 use crate::model::{MAX_LEVELS, MAX_RECORD_SLOTS, MAX_TEXT_BYTES};
 use crate::{Record, RecordError, Schema};
@@ -47,7 +47,7 @@ pub(super) struct Converter {
     pub used: Vec<usize>,
     /// The columns of the levels, where a level has one.
     pub level_columns: Vec<Option<usize>>,
-    pub clock: Clock,
+    pub time_reader: TimeReader,
     anonymous: bool,
     hierarchy: Option<Arc<Hierarchy>>,
     /// A buffer for a date and a time of day that stand in two columns.
@@ -68,11 +68,17 @@ pub(super) enum Outcome {
 }
 
 impl Converter {
-    pub fn new(columns: Columns, at: RecordColumns, used: Vec<usize>, clock: Clock, reading: &Reading) -> Self {
+    pub fn new(
+        columns: Columns,
+        at: RecordColumns,
+        used: Vec<usize>,
+        time_reader: TimeReader,
+        reading: &Reading,
+    ) -> Self {
         let above = (0..reading.format.place.depth_above()).map(|level| at.above.column(level));
         let level_columns = above.chain(at.location.map(Some)).collect();
         let (anonymous, hierarchy) = (reading.format.anonymous, reading.hierarchy.clone());
-        Self { columns, at, used, level_columns, clock, anonymous, hierarchy, joined: String::new() }
+        Self { columns, at, used, level_columns, time_reader, anonymous, hierarchy, joined: String::new() }
     }
 
     /// Converts a row, and counts it.
@@ -103,7 +109,7 @@ impl Converter {
         degrees: &mut DegreeWatch,
         emit: &mut Emit<'_>,
     ) -> Result<Outcome> {
-        let Self { columns, at, clock, joined, .. } = self;
+        let Self { columns, at, time_reader, joined, .. } = self;
         columns.well_formed(row)?;
         if let Some(filter) = &mut at.filter
             && !filter.keeps(columns, row)?
@@ -112,10 +118,10 @@ impl Converter {
             return Ok(if is_header { Outcome::PassedOver } else { Outcome::LeftOut });
         }
         if let Some(column) = at.timeless_end {
-            watch_timeless_end(columns, row, column, clock);
+            watch_timeless_end(columns, row, column, time_reader);
         }
-        let start = read_time(columns, row, &at.start, &[], clock, joined)?;
-        let end = read_time(columns, row, &at.end, &at.start, clock, joined)?;
+        let start = read_time(columns, row, &at.start, &[], time_reader, joined)?;
+        let end = read_time(columns, row, &at.end, &at.start, time_reader, joined)?;
         let ((start, end), outcome) = match (start, end) {
             (When::Empty, _) => return Err(columns.head.refuse(row, &at.start, Cause::Time, "the time is missing")),
             (When::At(start), When::At(end)) => ((start, Some(end)), Outcome::Emitted),
@@ -155,7 +161,7 @@ impl Converter {
             return Err(self.refusal(row, &error, local, start_fits));
         }
         if record.end.is_some_and(|end| end.unix_seconds() - record.start.unix_seconds() > LONGEST_LIKELY_SECONDS) {
-            columns.warn(Oddity::Placeholder, row, &at.end, || {
+            columns.warn(WarningKind::Placeholder, row, &at.end, || {
                 message!("the stay lasts over fifty years; {}", PLACEHOLDER)
             });
         }
@@ -223,18 +229,18 @@ impl Converter {
     /// What the rows so far have settled.
     pub fn settled(&mut self) -> Settled {
         let marks = self.number_readers().map(|numbers| numbers.settled()).collect();
-        Settled { times: self.clock.settled(), marks }
+        Settled { times: self.time_reader.settled(), marks }
     }
 
     /// Before the first row: takes over what the other partitions of a data frame have settled.
     pub fn assume(&mut self, settled: &Settled) {
-        self.clock.assume(&settled.times);
+        self.time_reader.assume(&settled.times);
         for (numbers, &marks) in self.number_readers().zip(&settled.marks) {
             numbers.assume(marks);
         }
     }
 
-    /// That of the coordinates, and then that of each condition on a number.
+    /// The reader of the coordinates, and then that of each condition on a number.
     fn number_readers(&mut self) -> impl Iterator<Item = &mut Numbers> {
         let of_conditions = self.at.filter.iter_mut().flat_map(RowFilter::numbers);
         self.at.above.numbers().into_iter().chain(of_conditions)
@@ -242,10 +248,10 @@ impl Converter {
 }
 
 #[cold]
-fn watch_timeless_end(columns: &mut Columns, row: &Row<'_>, column: usize, clock: &Clock) {
+fn watch_timeless_end(columns: &mut Columns, row: &Row<'_>, column: usize, time_reader: &TimeReader) {
     let value = columns.value(row, column);
-    if value.contains(|letter: char| letter.is_ascii_digit()) && is_time(value, clock) {
-        columns.warn(Oddity::TimeInTimelessEnd, row, &[column], || {
+    if value.contains(|letter: char| letter.is_ascii_digit()) && is_time(value, time_reader) {
+        columns.warn(WarningKind::TimeInTimelessEnd, row, &[column], || {
             message!("it is a time, but the column is not read, since its first rows hold none; give --end or --no-end")
         });
     }
@@ -268,7 +274,7 @@ fn read_time(
     row: &Row<'_>,
     at: &[usize],
     shared: &[usize],
-    clock: &mut Clock,
+    time_reader: &mut TimeReader,
     joined: &mut String,
 ) -> Result<When> {
     let head: &Head = &columns.head;
@@ -290,10 +296,10 @@ fn read_time(
     if text.is_empty() {
         return Ok(When::Empty);
     }
-    if let Some(moment) = clock.read_plain(text) {
+    if let Some(moment) = time_reader.read_plain(text) {
         return Ok(When::At(moment));
     }
-    match clock.read(text, head.typed_times.contains(&at[0])) {
+    match time_reader.read(text, head.typed_times.contains(&at[0])) {
         Ok(moment) => Ok(moment.map_or(When::Unsettled, When::At)),
         Err(problem) => Err(head.refuse(row, at, Cause::Time, problem)),
     }

@@ -227,8 +227,8 @@ impl Format {
         Self { sheet: Some(name.into()), ..self }
     }
 
-    /// Keeps only the rows that meet all these conditions: `COL=TEXT`, `COL!=TEXT`, or `COL` with `<`, `<=`, `>` or `>=`
-    /// and a number. Other rows are counted, and not checked further.
+    /// Keeps only the rows that meet all these conditions: `COL=TEXT`, `COL!=TEXT`, or `COL` with `<`, `<=`, `>` or
+    /// `>=` and a number. Other rows are counted, and not checked further.
     ///
     /// ```
     /// let format = minsigtree::input::Format::new().only_where(["kind!=printer", "signal>=-75"]);

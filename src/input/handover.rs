@@ -20,8 +20,16 @@ struct RecordBuffer {
     text: String,
     /// Where in `text` each record's id and then its names lie.
     cells: Vec<Cell>,
-    /// Each record's start, end, position and number of names.
-    records: Vec<(Time, Option<Time>, Option<Position>, u8)>,
+    records: Vec<BufferedRecord>,
+}
+
+/// A record without its id and its names.
+struct BufferedRecord {
+    start: Time,
+    end: Option<Time>,
+    position: Option<Position>,
+    /// The number of its names.
+    depth: u8,
 }
 
 impl RecordBuffer {
@@ -35,7 +43,8 @@ impl RecordBuffer {
         for name in record.place {
             self.keep(name, copied_row, row_start);
         }
-        self.records.push((record.start, record.end, record.position, record.place.len() as u8));
+        let depth = record.place.len() as u8;
+        self.records.push(BufferedRecord { start: record.start, end: record.end, position: record.position, depth });
     }
 
     /// Notes where a field lies in the buffer's text, and copies it there unless it is part of the copied row.
@@ -56,9 +65,10 @@ impl RecordBuffer {
     }
 
     fn drain(&mut self, sink: &mut impl FnMut(&Record<'_>) -> crate::Result<()>) -> crate::Result<()> {
-        let (mut cells, mut texts) = (self.cells.iter(), [""; MAX_LEVELS + 1]);
-        for &(start, end, position, depth) in &self.records {
-            let texts = &mut texts[..=depth.into()];
+        let mut cells = self.cells.iter();
+        let mut text_buffer = [""; MAX_LEVELS + 1];
+        for &BufferedRecord { start, end, position, depth } in &self.records {
+            let texts = &mut text_buffer[..=depth.into()];
             for (text, &(from, to)) in texts.iter_mut().zip(&mut cells) {
                 *text = &self.text[from as usize..to as usize];
             }

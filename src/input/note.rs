@@ -114,19 +114,19 @@ impl Format {
     /// of filling gaps replaces the other.
     pub fn over(self, stored: &Self) -> Result<Self> {
         let old = stored.clone();
-        let was = stored.inherited;
+        let was_inherited = stored.inherited;
         let same_columns = self.entity.is_none() && self.time.is_empty() && self.end.is_none() && self.place.is_empty();
         let inherited = Inherited {
-            columns: was.columns,
-            end: self.end.is_none() && was.end,
-            end_goes_by_name: self.end.is_none() && (was.end_goes_by_name || !self.time.is_empty()),
-            place: self.place.is_empty() && was.place,
-            path_pattern: self.path_pattern.is_none() && was.path_pattern,
-            hierarchy: self.place.hierarchy.is_none() && was.hierarchy,
-            time_format: self.time_format.is_none() && was.time_format,
-            separator: self.separator.is_none() && was.separator,
-            decimal: self.decimal.is_none() && was.decimal,
-            encoding: self.encoding.is_none() && was.encoding,
+            columns: was_inherited.columns,
+            end: self.end.is_none() && was_inherited.end,
+            end_goes_by_name: self.end.is_none() && (was_inherited.end_goes_by_name || !self.time.is_empty()),
+            place: self.place.is_empty() && was_inherited.place,
+            path_pattern: self.path_pattern.is_none() && was_inherited.path_pattern,
+            hierarchy: self.place.hierarchy.is_none() && was_inherited.hierarchy,
+            time_format: self.time_format.is_none() && was_inherited.time_format,
+            separator: self.separator.is_none() && was_inherited.separator,
+            decimal: self.decimal.is_none() && was_inherited.decimal,
+            encoding: self.encoding.is_none() && was_inherited.encoding,
         };
         let guessed = Guessed {
             entity: self.entity.is_none() && old.guessed.entity,

@@ -10,7 +10,7 @@ use super::reading::Reading;
 use super::recognise::{End, warn_of_late_columns, warn_of_unread_columns};
 use super::sighting::Emit;
 use super::table::{Row, RowSpool, Rows, Selection, Table};
-use super::time::{self, Clock, Order};
+use super::time::{self, Order, TimeReader};
 use super::{InputError, Result};
 use crate::Schema;
 
@@ -41,7 +41,7 @@ impl Source {
         }
         warn_of_unread_columns(&head, &used, format, &mut reading.tally);
         used.extend(end.late_key.map(|late| late.column));
-        let clock = Clock::new(format)?.counting_days_from_1904(head.counts_days_from_1904);
+        let time_reader = TimeReader::new(format)?.counting_days_from_1904(head.counts_days_from_1904);
         let selection = Selection {
             columns: used.iter().copied().chain(end.timeless.filter(|column| !used.contains(column))).collect(),
             times: at.start.iter().chain(&at.end).copied().collect(),
@@ -53,7 +53,7 @@ impl Source {
         if let Some(system) = at.above.other_system(&head) {
             reading.compare_system(&head.file, system);
         }
-        let converter = Converter::new(Columns::new(head, &reading.format), at, used, clock, reading);
+        let converter = Converter::new(Columns::new(head, &reading.format), at, used, time_reader, reading);
         Ok(Self { rows, converter, optional })
     }
 
@@ -92,7 +92,7 @@ impl Source {
         {
             reading.settled = converter.settled();
         }
-        let own_order = converter.clock.order;
+        let own_order = converter.time_reader.order;
         if let Some(order_error) = order_error {
             self.read_waiting(waiting, order_error, schema, reading, emit)?;
         }
@@ -110,8 +110,8 @@ impl Source {
         emit: &mut Emit<'_>,
     ) -> Result<()> {
         let converter = &mut self.converter;
-        if converter.clock.order.is_none() {
-            let order = converter.clock.inherit_order().ok_or(order_error)?;
+        if converter.time_reader.order.is_none() {
+            let order = converter.time_reader.inherit_order().ok_or(order_error)?;
             reading.tally.warnings.push(message!(
                 "{}: no row shows whether the day or the month comes first, so it is read {} \
                  like the files before it; --time-format says otherwise",
@@ -129,9 +129,9 @@ impl Source {
 
     /// Reports what only the whole file shows.
     fn finish(mut self, reading: &mut Reading) -> Result<()> {
-        let Converter { columns, at, clock, .. } = self.converter;
+        let Converter { columns, at, time_reader, .. } = self.converter;
         let (head, tally) = (&columns.head, &mut reading.tally);
-        if let Some(problem) = clock.doubt() {
+        if let Some(problem) = time_reader.doubt() {
             return Err(InputError::unreadable(&head.file, problem));
         }
         let findings = self.rows.finish(head)?;

@@ -3,7 +3,7 @@
 use super::condition::Condition;
 use super::error::quoted;
 use super::files::PathPattern;
-use super::time::Clock;
+use super::time::TimeReader;
 use super::{Format, InputError, Result};
 use crate::Time;
 
@@ -11,7 +11,7 @@ impl Format {
     /// Checks the settings that can be checked without a file.
     pub fn validate(&self) -> Result<()> {
         self.place.validate()?;
-        Clock::new(self)?;
+        TimeReader::new(self)?;
         self.known_encoding()?;
         Condition::all_of(self)?;
         PathPattern::new(self.path_pattern.as_deref().unwrap_or_default())?;
@@ -29,7 +29,7 @@ impl Format {
 
     /// Reads one time, in this format's zone. ISO 8601 is understood whatever the time format is.
     pub fn parse_time(&self, text: &str) -> Result<Time> {
-        Clock::new(self)?
+        TimeReader::new(self)?
             .read_alone(text.trim())
             .map_err(|problem| InputError::invalid("time", format!("{} {problem}", quoted(text))))
     }

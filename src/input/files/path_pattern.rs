@@ -9,7 +9,7 @@ use crate::input::report::{Once, Tally};
 use crate::input::table::{PathColumn, PathOrigin, file_name};
 use crate::input::{InputError, Result};
 
-/// The matching takes a level of the stack for each piece.
+/// Matching recurses once for each piece, so the length of a pattern is limited.
 const MAX_PATTERN_BYTES: usize = 1024;
 
 pub(in crate::input) struct PathPattern {
@@ -94,7 +94,7 @@ impl PathPattern {
     fn values<'a>(&self, names: &'a [String], prefers_short_columns: bool) -> Option<Vec<&'a str>> {
         let mut values = Vec::new();
         for (pieces, name) in self.parts.iter().zip(names) {
-            let mut search = Search { prefers_short_columns, values: &mut values, dead_ends: HashSet::new() };
+            let mut search = Search { prefers_short_columns, values: &mut values, tried: HashSet::new() };
             if !search.matches(pieces, name) {
                 return None;
             }
@@ -120,8 +120,9 @@ struct Search<'a, 'b> {
     /// Whether a column takes as little as it can and a star as much, or the other way round.
     prefers_short_columns: bool,
     values: &'b mut Vec<&'a str>,
-    /// The numbers of pieces and of bytes that were left where the search failed. With these it takes polynomial time.
-    dead_ends: HashSet<(usize, usize)>,
+    /// How many pieces and bytes were left at each point that has been tried. No point is tried twice, so the search
+    /// takes polynomial time.
+    tried: HashSet<(usize, usize)>,
 }
 
 impl<'a> Search<'a, '_> {
@@ -134,7 +135,7 @@ impl<'a> Search<'a, '_> {
             [Piece::Star, later @ ..] => (false, later),
             [Piece::Column, later @ ..] => (true, later),
         };
-        if !self.dead_ends.insert((pieces.len(), text.len())) {
+        if !self.tried.insert((pieces.len(), text.len())) {
             return false;
         }
         let mut lengths: Vec<_> = (0..=text.len()).filter(|&length| text.is_char_boundary(length)).collect();

@@ -1,8 +1,9 @@
 //! A file that holds sightings by shard, so that each shard reads only its own.
 //!
-//! It is a sequence of chunks, and then their directory. A chunk has the sightings of one shard: the length of its text,
-//! the text of all ids and names, and then the numbers. The numbers of a sighting are a byte with twice the number of its
-//! names, plus one if it has coordinates; the lengths of its id and its names; its start and end; and the coordinates.
+//! It is a sequence of chunks, and then their directory. A chunk has the sightings of one shard: the length of its
+//! text, the text of all ids and names, and then the numbers. The numbers of a sighting are a byte with twice the count
+//! of its names, plus one if it has coordinates; the lengths of its id and its names; its start and end; and the
+//! coordinates.
 //!
 //! An entry of the directory is a chunk's shard, offset, length and checksum. The file ends with the length and the
 //! checksum of the directory.

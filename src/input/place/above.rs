@@ -5,7 +5,7 @@
 use super::cells::{Cells, not_in_degrees};
 use super::degrees::DegreeWatch;
 use super::tiling::Tiling;
-use crate::input::columns::{Columns, Oddity};
+use crate::input::columns::{Columns, WarningKind};
 use crate::input::error::quoted;
 use crate::input::message::{Message, message};
 use crate::input::names::Finder;
@@ -16,22 +16,23 @@ use crate::input::{Cause, Format, InputError, Result};
 #[derive(Default)]
 pub(in crate::input) struct Above {
     /// The columns of the levels, if they are named.
-    names: Vec<usize>,
+    level_columns: Vec<usize>,
     /// The two columns of the coordinates, or none.
-    columns: Vec<usize>,
+    coordinate_columns: Vec<usize>,
     cells: Option<Cells>,
 }
 
 impl Above {
     pub fn new(format: &Format, finder: &mut Finder<'_>) -> Result<Self> {
         let rule = &format.place;
-        let names = finder.levels(&rule.levels)?;
-        let columns = match (&rule.lat_lon, &rule.x_y) {
+        let level_columns = finder.levels(&rule.levels)?;
+        let coordinate_columns = match (&rule.lat_lon, &rule.x_y) {
             (Some([lat, lon]), _) => vec![finder.one("--lat", lat)?, finder.one("--lon", lon)?],
             (_, Some([x, y])) => vec![finder.one("--x", x)?, finder.one("--y", y)?],
             _ => Vec::new(),
         };
-        let above = Self { cells: Cells::new(format, finder.head, &columns)?, names, columns };
+        let cells = Cells::new(format, finder.head, &coordinate_columns)?;
+        let above = Self { level_columns, coordinate_columns, cells };
         above.check_systems(finder.head, &finder.head.other_systems)?;
         Ok(above)
     }
@@ -39,7 +40,7 @@ impl Above {
     /// Refuses to read degrees from a column that is declared to be in one of these other systems.
     pub fn check_systems(&self, head: &Head, other_systems: &[(usize, String)]) -> Result<()> {
         let reads_degrees = self.cells.as_ref().is_some_and(Cells::is_on_globe);
-        match other_systems.iter().find(|(column, _)| reads_degrees && self.columns.contains(column)) {
+        match other_systems.iter().find(|(column, _)| reads_degrees && self.coordinate_columns.contains(column)) {
             Some((column, system)) => {
                 let problem = message!("column {}: {}", quoted(&head.names[*column]), not_in_degrees(system));
                 Err(InputError::unreadable(&head.file, problem))
@@ -50,12 +51,12 @@ impl Above {
 
     /// The system that the file declares for these coordinates, unless that is longitude and latitude.
     pub fn other_system<'a>(&self, head: &'a Head) -> Option<&'a String> {
-        head.other_systems.iter().find(|(column, _)| self.columns.contains(column)).map(|(_, system)| system)
+        head.other_systems.iter().find(|(column, _)| self.coordinate_columns.contains(column)).map(|(_, system)| system)
     }
 
     /// The column that a level's name is taken from, if it is taken from one.
     pub fn column(&self, level: usize) -> Option<usize> {
-        self.names.get(level).copied()
+        self.level_columns.get(level).copied()
     }
 
     #[cfg(feature = "shards")]
@@ -64,7 +65,7 @@ impl Above {
     }
 
     pub fn coordinate_columns(&self) -> &[usize] {
-        &self.columns
+        &self.coordinate_columns
     }
 
     /// Puts the names at the start of `path`. Says how many there are, and gives the coordinates.
@@ -76,27 +77,28 @@ impl Above {
         degrees: &mut DegreeWatch,
         path: &mut [&'a str],
     ) -> Result<(usize, Option<Coordinates>)> {
-        for (name, &column) in path.iter_mut().zip(&self.names) {
+        for (name, &column) in path.iter_mut().zip(&self.level_columns) {
             *name = columns.text(row, column)?;
         }
-        let Some(cells) = &mut self.cells else { return Ok((self.names.len(), None)) };
-        let texts = [0, 1].map(|axis| columns.value(row, self.columns[axis]));
+        let Some(cells) = &mut self.cells else { return Ok((self.level_columns.len(), None)) };
+        let texts = [0, 1].map(|axis| columns.value(row, self.coordinate_columns[axis]));
         if !cells.has_tiling() && texts.iter().all(|text| text.is_empty()) {
-            return Ok((self.names.len(), None));
+            return Ok((self.level_columns.len(), None));
         }
-        let refuse = |(axis, problem)| columns.head.refuse(row, &[self.columns[axis]], Cause::Coordinate, problem);
+        let refuse =
+            |(axis, problem)| columns.head.refuse(row, &[self.coordinate_columns[axis]], Cause::Coordinate, problem);
         let point = cells.locate(texts).map_err(refuse)?;
         if !cells.is_on_globe() {
             degrees.see(point, &cells.names);
         } else if point == [0.0; 2] {
-            columns.warn(Oddity::NullIsland, row, &self.columns, || {
+            columns.warn(WarningKind::NullIsland, row, &self.coordinate_columns, || {
                 message!(
                     "devices write this when they have no fix, and all such rows meet there; \
                      --missing with --skip-bad-rows leaves them out"
                 )
             });
         }
-        Ok((self.names.len() + Tiling::put_names(&cells.names, path), Some(point)))
+        Ok((self.level_columns.len() + Tiling::put_names(&cells.names, path), Some(point)))
     }
 
     /// After the last row: a warning about the coordinates, or an error if they can be read in two ways.

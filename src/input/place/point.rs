@@ -33,7 +33,7 @@ const HAS_M: u32 = 1 << 30;
 const HAS_SRID: u32 = 1 << 29;
 /// The order of the bytes, the kind, an SRID and four numbers.
 const MAX_POINT_BYTES: usize = 1 + 4 + 4 + 4 * 8;
-/// No coordinate is written with as many digits as the shortest geometry, an empty one.
+/// The length of the shortest geometry, an empty one. No plain coordinate is written with so many digits.
 const LEAST_HEX_DIGITS: usize = 18;
 
 const EMPTY: &str = "the point is empty";
@@ -110,7 +110,7 @@ fn from_binary(digits: &str) -> Option<Result<Point<'static>, Problem>> {
     if bytes[0] == 0 { decode::<BigEndian>(&bytes, digits.len()) } else { decode::<LittleEndian>(&bytes, digits.len()) }
 }
 
-/// `bytes` are the first of a geometry of so many hexadecimal `digits`.
+/// `bytes` holds the start of a geometry, and `digits` is the length of all of it in hexadecimal digits.
 fn decode<B: ByteOrder>(bytes: &[u8; MAX_POINT_BYTES], digits: usize) -> Option<Result<Point<'static>, Problem>> {
     let flagged_code = B::read_u32(&bytes[1..]);
     let has = |flag: u32| flagged_code & flag != 0;

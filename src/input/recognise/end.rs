@@ -7,15 +7,15 @@ use crate::input::message::{Message, message};
 use crate::input::names::{as_number, is_absent, named, rejoined};
 use crate::input::report::{Once, Tally};
 use crate::input::table::{LateKey, Table};
-use crate::input::time::{Clock, looks_like_time};
+use crate::input::time::{TimeReader, looks_like_time};
 use crate::input::{Format, Result};
 
 /// How one file gives the ends of its records.
 #[derive(Default)]
 pub(in crate::input) struct End {
-    /// None, one, or a date's and a time's. The file may lack them.
+    /// No column, one column, or those of a date and a time of day. The file may lack them.
     pub columns: Vec<String>,
-    /// In place of those, a column for whichever key of later rows has a name for an end.
+    /// For JSON whose first rows have no end: a column that takes any later key with a usual name for an end.
     pub late_key: Option<LateKey>,
     /// A column that has a name for an end, but no time in its first rows.
     pub timeless: Option<usize>,
@@ -68,19 +68,19 @@ pub(super) fn guess_end(table: &Table, format: &Format) -> Result<Option<Vec<Str
 }
 
 fn end_candidates(table: &Table, format: &Format) -> Result<Vec<usize>> {
-    let clock = Clock::new(format)?;
+    let time_reader = TimeReader::new(format)?;
     let may_hold_times = |column| {
         let mut values = table.rows.sample(column);
         values.retain(|value| !says_no_value(value) && !format.is_missing(value));
-        values.is_empty() || values.iter().any(|value| is_time(value, &clock))
+        values.is_empty() || values.iter().any(|value| is_time(value, &time_reader))
     };
     Ok(candidates_among(&table.head, END, may_hold_times))
 }
 
 /// Whether a value is a time, if perhaps one that is malformed or needs a format.
-pub(in crate::input) fn is_time(value: &str, clock: &Clock) -> bool {
+pub(in crate::input) fn is_time(value: &str, time_reader: &TimeReader) -> bool {
     let separators = value.matches([':', '-', '/', '.']).count();
-    clock.can_read(value) || ((value.contains(':') || separators > 1) && looks_like_time(value))
+    time_reader.can_read(value) || ((value.contains(':') || separators > 1) && looks_like_time(value))
 }
 
 fn warn_of_unread_end(table: &Table, format: &Format, tally: &mut Tally) -> Result<()> {

@@ -10,6 +10,7 @@ use crate::input::table::{PathColumn, Sought};
 
 #[derive(Default)]
 pub(in crate::input) struct HeaderNames {
+    /// The folded names that a header is likely to have.
     all: HashSet<String>,
     /// What a record must have.
     needs: Vec<Need>,
@@ -17,7 +18,7 @@ pub(in crate::input) struct HeaderNames {
     from_path: Vec<String>,
 }
 
-/// One of the columns that were given or, if none was, a column with a name that is recognised.
+/// A record needs one of the given columns or, if none was given, a column whose name is recognised.
 struct Need {
     given: Vec<String>,
     is_recognised: fn(&str) -> bool,
@@ -56,6 +57,7 @@ impl HeaderNames {
         names
     }
 
+    /// Adds the given names or, if there are none, the well-known ones.
     fn add<'a>(&mut self, given: impl Iterator<Item = &'a String>, otherwise: Known) {
         let given: Vec<_> = given.map(|name| folded(name)).collect();
         self.all.extend(words(otherwise).filter(|word| given.is_empty() && word.len() > 1).map(String::from));

@@ -13,7 +13,7 @@ mod zone;
 
 use self::epoch::Number;
 pub(super) use self::order::{Order, OrderOfFiles};
-pub(super) use self::reader::{Clock, unsettled};
+pub(super) use self::reader::{TimeReader, unsettled};
 #[cfg(feature = "shards")]
 pub(super) use self::settled::SettledTimes;
 pub(super) use self::zone::Moment;

@@ -19,7 +19,7 @@ enum Notation {
 }
 
 /// Reads the times of one file.
-pub(in crate::input) struct Clock {
+pub(in crate::input) struct TimeReader {
     zone: Zone,
     notation: Notation,
     /// Whether ISO 8601 is read in spite of the notation.
@@ -31,10 +31,10 @@ pub(in crate::input) struct Clock {
     /// The order in earlier files.
     earlier_order: Option<Order>,
     /// The date that settled the order.
-    pub(super) witness: String,
+    pub(super) settling_date: String,
 }
 
-impl Clock {
+impl TimeReader {
     pub fn new(format: &Format) -> Result<Self> {
         let notation = match format.time_format.as_deref() {
             None | Some("auto") => Notation::Recognised,
@@ -53,7 +53,7 @@ impl Clock {
             epochs: Epochs::default(),
             order: None,
             earlier_order: format.date_order,
-            witness: String::new(),
+            settling_date: String::new(),
         })
     }
 
@@ -134,13 +134,13 @@ impl Clock {
 
     fn settle(&mut self, order: Order, text: &str) -> Result<(), Problem> {
         match self.order.replace(order) {
-            None => text.clone_into(&mut self.witness),
+            None => text.clone_into(&mut self.settling_date),
             Some(settled) if settled == order => {}
             Some(settled) => {
                 return Err(Problem::doubt(message!(
                     "this date has the {}, but {} before it has the {}; mend the file, or choose with {}",
                     order.name(),
-                    quoted(&self.witness),
+                    quoted(&self.settling_date),
                     settled.name(),
                     both_patterns(text)
                 )));

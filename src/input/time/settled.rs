@@ -4,13 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use super::epoch::Unit;
 use super::order::Order;
-use super::reader::Clock;
+use super::reader::TimeReader;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(in crate::input) struct SettledTimes {
     pub order: Option<Order>,
     /// The date that settled the order.
-    witness: String,
+    settling_date: String,
     unit: Option<Unit>,
     /// Whether some number in that unit can only be an epoch time, and not the digits of a date.
     is_unit_sure: bool,
@@ -20,7 +20,7 @@ impl SettledTimes {
     /// Adds what a later partition has settled. Where the two disagree, the earlier one holds.
     pub fn add(&mut self, later: &Self) {
         if self.order.is_none() {
-            (self.order, self.witness) = (later.order, later.witness.clone());
+            (self.order, self.settling_date) = (later.order, later.settling_date.clone());
         }
         self.unit = self.unit.or(later.unit);
         self.is_unit_sure |= later.is_unit_sure && later.unit == self.unit;
@@ -31,16 +31,16 @@ impl SettledTimes {
     }
 }
 
-impl Clock {
+impl TimeReader {
     pub fn settled(&self) -> SettledTimes {
         let unit = self.epochs.unit;
         let is_unit_sure = unit.is_some() && self.doubt().is_none();
-        SettledTimes { order: self.order, witness: self.witness.clone(), unit, is_unit_sure }
+        SettledTimes { order: self.order, settling_date: self.settling_date.clone(), unit, is_unit_sure }
     }
 
     /// Before the first row: takes over what other partitions have settled.
     pub fn assume(&mut self, settled: &SettledTimes) {
-        (self.order, self.witness) = (settled.order, settled.witness.clone());
+        (self.order, self.settling_date) = (settled.order, settled.settling_date.clone());
         self.epochs.unit = settled.unit.filter(|_| settled.is_unit_sure);
     }
 }
@@ -51,9 +51,9 @@ mod tests {
     use crate::input::Format;
 
     fn settled_by(time: &str) -> SettledTimes {
-        let mut clock = Clock::new(&Format::new()).unwrap();
-        clock.read(time, false).unwrap();
-        clock.settled()
+        let mut time_reader = TimeReader::new(&Format::new()).unwrap();
+        time_reader.read(time, false).unwrap();
+        time_reader.settled()
     }
 
     #[test]
