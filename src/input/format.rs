@@ -260,16 +260,19 @@ impl Format {
 
     /// The columns of the records' files that say who, when and where.
     pub(super) fn columns(&self) -> impl Iterator<Item = &str> {
-        let rule = &self.place;
-        let above = rule.columns_above().into_iter().filter(|_| rule.hierarchy.is_none());
         let who_and_when = self.entity.iter().chain(&self.time).chain(self.end.iter().flatten());
-        who_and_when.chain(&rule.location).chain(above).map(String::as_str)
+        who_and_when.chain(self.place.columns_in_records()).map(String::as_str)
     }
 
     /// The longest gaps that are filled by an end, and by fixes.
     pub(super) fn gap_limits(&self) -> (Option<Duration>, Option<Duration>) {
         let unless_off = |longest: Option<Duration>| longest.filter(|longest| !longest.is_zero());
         (unless_off(self.until_next), unless_off(self.interpolate))
+    }
+
+    /// The name of the zone of times that carry none.
+    pub(super) fn zone_name(&self) -> &str {
+        self.tz.as_deref().unwrap_or("UTC").trim()
     }
 
     pub(super) fn known_encoding(&self) -> Result<Option<&'static Encoding>> {

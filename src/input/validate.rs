@@ -14,7 +14,7 @@ impl Format {
         TimeReader::new(self)?;
         self.known_encoding()?;
         Condition::all_of(self)?;
-        PathPattern::new(self.path_pattern.as_deref().unwrap_or_default())?;
+        PathPattern::of(self)?;
         if self.separator.is_some_and(|c| !c.is_ascii() || c.is_ascii_alphanumeric() || "\"\r\n\0".contains(c)) {
             return Err(InputError::invalid("--separator", "expected an ASCII sign other than a quote or a line end"));
         }

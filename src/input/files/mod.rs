@@ -49,7 +49,7 @@ pub(super) fn list(paths: &[PathBuf], format: &Format, tally: &mut Tally) -> Res
     if from_stdin.count() > 1 {
         return Err(InputError::unreadable("standard input", "it is given twice, and can be read only once"));
     }
-    let pattern = PathPattern::new(format.path_pattern.as_deref().unwrap_or_default())?;
+    let pattern = PathPattern::of(format)?;
     let mut files = Vec::new();
     for path in paths {
         if is_folder(path)? {

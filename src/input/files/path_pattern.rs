@@ -7,7 +7,7 @@ use crate::input::error::{listed, quoted};
 use crate::input::message::message;
 use crate::input::report::{Once, Tally};
 use crate::input::table::{PathColumn, PathOrigin, file_name};
-use crate::input::{InputError, Result};
+use crate::input::{Format, InputError, Result};
 
 /// Matching recurses once for each piece, so the length of a pattern is limited.
 const MAX_PATTERN_BYTES: usize = 1024;
@@ -26,8 +26,9 @@ enum Piece {
 }
 
 impl PathPattern {
-    /// An empty pattern matches every path.
-    pub fn new(text: &str) -> Result<Self> {
+    /// Parses the format's pattern. If it has none, or an empty one, every path matches.
+    pub fn of(format: &Format) -> Result<Self> {
+        let text = format.path_pattern.as_deref().unwrap_or_default();
         let invalid = |problem: String| InputError::invalid("--path-pattern", problem);
         if text.len() > MAX_PATTERN_BYTES {
             return Err(invalid(format!("it is longer than the limit of {MAX_PATTERN_BYTES} bytes")));
@@ -106,10 +107,15 @@ impl PathPattern {
 /// The names in a path as it is given, without `.` and what `..` takes back.
 fn names_in(path: &Path) -> Vec<String> {
     let mut names = Vec::new();
-    for component in path.components().filter(|_| path != Path::new("-")) {
+    if path == Path::new("-") {
+        return names;
+    }
+    for component in path.components() {
         match component {
             Component::Normal(name) => names.push(name.to_string_lossy().into_owned()),
-            Component::ParentDir => drop(names.pop()),
+            Component::ParentDir => {
+                names.pop();
+            }
             Component::Prefix(_) | Component::RootDir | Component::CurDir => {}
         }
     }

@@ -70,6 +70,12 @@ impl Rule {
         self.levels.iter().chain(self.lat_lon.iter().flatten()).chain(self.x_y.iter().flatten()).collect()
     }
 
+    /// The columns that the records' own files need. With a table of locations, that is only the location's.
+    pub fn columns_in_records(&self) -> impl Iterator<Item = &String> {
+        let above = if self.hierarchy.is_none() { self.columns_above() } else { Vec::new() };
+        above.into_iter().chain(&self.location)
+    }
+
     /// The names of the levels that are made from coordinates.
     pub fn cell_levels(&self) -> impl Iterator<Item = String> {
         let hexagons = self.h3.iter().map(|resolution| format!("h3_{resolution}"));

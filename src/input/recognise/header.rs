@@ -35,10 +35,9 @@ impl HeaderNames {
         names.add(format.entity.iter(), ENTITY);
         names.add(format.time.iter(), START);
         names.add(format.end.iter().flatten().chain(&rule.location).chain(format.numbered.values()), &[]);
-        let above = rule.columns_above().into_iter().filter(|_| rule.hierarchy.is_none());
         names.needs = vec![
             Need { given: format.time.clone(), is_recognised: |name| is_known(name, START) },
-            Need { given: above.chain(&rule.location).cloned().collect(), is_recognised: is_for_places },
+            Need { given: rule.columns_in_records().cloned().collect(), is_recognised: is_for_places },
         ];
         if !format.anonymous {
             let given = format.entity.iter().cloned().collect();
@@ -59,9 +58,11 @@ impl HeaderNames {
 
     /// Adds the given names or, if there are none, the well-known ones.
     fn add<'a>(&mut self, given: impl Iterator<Item = &'a String>, otherwise: Known) {
-        let given: Vec<_> = given.map(|name| folded(name)).collect();
-        self.all.extend(words(otherwise).filter(|word| given.is_empty() && word.len() > 1).map(String::from));
-        self.all.extend(given.into_iter().filter(|name| !name.is_empty() && as_number(name).is_none()));
+        let folded_names: Vec<_> = given.map(|name| folded(name)).collect();
+        if folded_names.is_empty() {
+            self.all.extend(words(otherwise).filter(|word| word.len() > 1).map(String::from));
+        }
+        self.all.extend(folded_names.into_iter().filter(|name| !name.is_empty() && as_number(name).is_none()));
     }
 }
 

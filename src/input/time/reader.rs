@@ -46,7 +46,7 @@ impl TimeReader {
             Some(text) => Notation::Pattern(Pattern::new(text).map_err(|p| InputError::invalid("--time-format", p))?),
         };
         Ok(Self {
-            zone: Zone::new(format.tz.as_deref())?,
+            zone: Zone::new(format.zone_name())?,
             notation,
             iso_too: format.inherited.time_format,
             counts_days_from_1904: false,

@@ -53,8 +53,7 @@ pub(super) enum Zone {
 }
 
 impl Zone {
-    pub fn new(name: Option<&str>) -> Result<Self> {
-        let name = name.unwrap_or("UTC").trim();
+    pub fn new(name: &str) -> Result<Self> {
         Self::known(name).ok_or_else(|| {
             let city = format!("/{}", name.rsplit('/').next().unwrap_or(name).replace(' ', "_").to_lowercase());
             let advice = match TimeZoneDatabase::bundled()
@@ -78,7 +77,7 @@ impl Zone {
     }
 
     #[cfg(feature = "report")]
-    pub fn into_rules(self) -> Result<TimeZone> {
+    fn into_rules(self) -> Result<TimeZone> {
         match self {
             Self::Named(zone) => Ok(zone),
             Self::Fixed(seconds) => Offset::from_seconds(seconds)
@@ -130,7 +129,8 @@ impl Zone {
 impl crate::input::Format {
     /// The name and the rules of the zone of times that carry none.
     pub(crate) fn time_zone(&self) -> Result<(&str, TimeZone)> {
-        Ok((self.tz.as_deref().unwrap_or("UTC").trim(), Zone::new(self.tz.as_deref())?.into_rules()?))
+        let name = self.zone_name();
+        Ok((name, Zone::new(name)?.into_rules()?))
     }
 }
 
