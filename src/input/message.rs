@@ -5,8 +5,6 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
-
 /// An error, a warning or a note. It is safe to print: text from a file is escaped and cut short.
 ///
 /// It displays with its settings spelled as flags of the command line. [`spell`](Self::spell) spells them otherwise.
@@ -76,6 +74,12 @@ impl Message {
             }
         }
         text
+    }
+
+    /// Whether the message is about the value of one setting, which it begins with.
+    #[cfg(feature = "cli")]
+    pub(crate) fn starts_with_setting(&self) -> bool {
+        matches!(self.0.first(), Some(Part::Setting { .. }))
     }
 
     pub(super) fn from_argument(argument: impl Argument) -> Self {
@@ -185,52 +189,6 @@ impl Argument for &String {
 impl Argument for u64 {
     fn into_message(self) -> Message {
         self.to_string().into_message()
-    }
-}
-
-/// The engine's settings that are flags, by their names in [`Error::Invalid`].
-const ENGINE_FLAGS: [(&str, &str); 11] = [
-    ("slot", "--slot"),
-    ("dwell", "--dwell"),
-    ("origin", "--origin"),
-    ("hashes", "--hashes"),
-    ("weights", "--weights"),
-    ("level exponent", "--level-exponent"),
-    ("overlap exponent", "--overlap-exponent"),
-    ("min score", "--min-score"),
-    ("strategy", "--strategy"),
-    ("level", "--level"),
-    ("within", "--within"),
-];
-
-/// A failure of the engine, with the setting that mends it.
-impl From<&Error> for Message {
-    fn from(error: &Error) -> Self {
-        let text = error.to_string();
-        match error {
-            Error::AlreadyExists { .. } => message!("{}; --force replaces it, and `add` adds to it", text),
-            Error::NoIndex { location } if std::path::Path::new(location).is_file() => {
-                message!("{}: it is a file, and an index is the folder that `build` makes", text)
-            }
-            Error::NoPositions => message!("{}; build it with --positions, from records with coordinates", text),
-            Error::OverBudget { .. } => message!("{}; raise --memory", text),
-            Error::Invalid { setting: "window", problem } => {
-                message!("--from and --to: the window is empty; {}", problem)
-            }
-            Error::Invalid { setting, problem } => match ENGINE_FLAGS.iter().find(|(name, _)| name == setting) {
-                Some(&(_, flag)) => message!("{}: {}", flag, problem),
-                None => text.into_message(),
-            },
-            _ => text.into_message(),
-        }
-    }
-}
-
-impl Message {
-    /// Whether the message is about the value of one setting, which it begins with.
-    #[cfg(feature = "cli")]
-    pub(crate) fn starts_with_setting(&self) -> bool {
-        matches!(self.0.first(), Some(Part::Setting { .. }))
     }
 }
 

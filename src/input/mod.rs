@@ -30,6 +30,7 @@ mod columns;
 mod commit_warnings;
 mod condition;
 mod convert;
+mod engine_messages;
 mod error;
 mod files;
 mod format;
