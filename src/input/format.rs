@@ -40,7 +40,7 @@ pub struct Format {
     pub(super) header: Option<bool>,
     pub(super) missing: Vec<String>,
     pub(super) skip_bad_rows: Option<bool>,
-    // These are set aside by an empty text or by zero, which is not the same as leaving them to the index.
+    // In the next six, `None` takes what the index remembers, while an empty value or zero turns the setting off.
     pub(super) path_pattern: Option<String>,
     pub(super) skip_lines: Option<u64>,
     pub(super) sheet: Option<String>,
@@ -50,7 +50,7 @@ pub struct Format {
     pub(super) guessed: Guessed,
     /// For each Parquet column of bytes in earlier files, whether it was read as text.
     pub(super) bytes_are_text: BTreeMap<String, bool>,
-    /// What earlier files showed.
+    /// The order of day and month in earlier files.
     pub(super) date_order: Option<Order>,
     /// The header names that columns given by number had in the first file.
     pub(super) numbered: BTreeMap<String, String>,
@@ -69,7 +69,7 @@ pub(super) struct Guessed {
     pub levels: bool,
 }
 
-/// Which settings were made for other files, and so give way where the present file plainly differs.
+/// Which settings were made for earlier files. Those are not applied where the present file plainly differs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Inherited {
     /// Whether the columns have been found in some other file.
@@ -227,8 +227,8 @@ impl Format {
         Self { sheet: Some(name.into()), ..self }
     }
 
-    /// Keeps only the rows that meet all these conditions: `COL=TEXT`, `COL!=TEXT`, or `COL` with `<`, `<=`, `>` or `>=`
-    /// and a number. Other rows are counted, and not checked further.
+    /// Keeps only the rows that meet all these conditions: `COL=TEXT`, `COL!=TEXT`, or `COL` with `<`, `<=`, `>` or
+    /// `>=` and a number. Other rows are counted, and not checked further.
     ///
     /// ```
     /// let format = minsigtree::input::Format::new().only_where(["kind!=printer", "signal>=-75"]);
@@ -260,16 +260,19 @@ impl Format {
 
     /// The columns of the records' files that say who, when and where.
     pub(super) fn columns(&self) -> impl Iterator<Item = &str> {
-        let rule = &self.place;
-        let above = rule.columns_above().into_iter().filter(|_| rule.hierarchy.is_none());
         let who_and_when = self.entity.iter().chain(&self.time).chain(self.end.iter().flatten());
-        who_and_when.chain(&rule.location).chain(above).map(String::as_str)
+        who_and_when.chain(self.place.columns_in_records()).map(String::as_str)
     }
 
     /// The longest gaps that are filled by an end, and by fixes.
     pub(super) fn gap_limits(&self) -> (Option<Duration>, Option<Duration>) {
         let unless_off = |longest: Option<Duration>| longest.filter(|longest| !longest.is_zero());
         (unless_off(self.until_next), unless_off(self.interpolate))
+    }
+
+    /// The name of the zone of times that carry none.
+    pub(super) fn zone_name(&self) -> &str {
+        self.tz.as_deref().unwrap_or("UTC").trim()
     }
 
     pub(super) fn known_encoding(&self) -> Result<Option<&'static Encoding>> {

@@ -10,7 +10,7 @@ use super::reading::Reading;
 use super::recognise::{End, warn_of_late_columns, warn_of_unread_columns};
 use super::sighting::Emit;
 use super::table::{Row, RowSpool, Rows, Selection, Table};
-use super::time::{self, Clock, Order};
+use super::time::{self, Order, TimeReader};
 use super::{InputError, Result};
 use crate::Schema;
 
@@ -41,7 +41,7 @@ impl Source {
         }
         warn_of_unread_columns(&head, &used, format, &mut reading.tally);
         used.extend(end.late_key.map(|late| late.column));
-        let clock = Clock::new(format)?.counting_days_from_1904(head.counts_days_from_1904);
+        let time_reader = TimeReader::new(format)?.counting_days_from_1904(head.counts_days_from_1904);
         let selection = Selection {
             columns: used.iter().copied().chain(end.timeless.filter(|column| !used.contains(column))).collect(),
             times: at.start.iter().chain(&at.end).copied().collect(),
@@ -53,7 +53,7 @@ impl Source {
         if let Some(system) = at.above.other_system(&head) {
             reading.compare_system(&head.file, system);
         }
-        let converter = Converter::new(Columns::new(head, &reading.format), at, used, clock, reading);
+        let converter = Converter::new(Columns::new(head, &reading.format), at, used, time_reader, reading);
         Ok(Self { rows, converter, optional })
     }
 
@@ -65,19 +65,19 @@ impl Source {
     /// Before the first row: takes over what the other partitions of a data frame have settled.
     #[cfg(feature = "shards")]
     pub fn assume(&mut self, settled: &super::settled::Settled) {
-        settled.hand_to(&mut self.converter);
+        self.converter.assume(settled);
     }
 
     /// Reads every row, and gives the order of day and month if the file settled it.
     pub fn read(mut self, schema: &Schema, reading: &mut Reading, emit: &mut Emit<'_>) -> Result<Option<Order>> {
         let converter = &mut self.converter;
         let mut waiting = RowSpool::new(WAITING_ROWS);
-        let mut first_waiting = None;
+        let mut order_error = None;
         for rows_read in 0_u64.. {
             if rows_read.is_multiple_of(ROWS_PER_INTERRUPT_CHECK) {
                 reading.interrupt.check()?;
             }
-            // Borrowed where it was written: with `?` it would be copied, which costs a twentieth of the reading.
+            // The row is borrowed from the result. With `?` it would be copied, which costs a twentieth of the time.
             let next = self.rows.next();
             let Ok(Some(row)) = &next else {
                 next.map(drop)?;
@@ -85,33 +85,33 @@ impl Source {
             };
             if let Outcome::Waits { is_end } = converter.take(row, schema, reading, emit)? {
                 waiting.push(row.line, converter.used.iter().map(|&column| (column, row.get(column))))?;
-                first_waiting.get_or_insert_with(|| converter.unsettled(row, is_end));
+                order_error.get_or_insert_with(|| converter.order_error(row, is_end));
             }
         }
         #[cfg(feature = "shards")]
         {
-            reading.settled = super::settled::Settled::by(converter);
+            reading.settled = converter.settled();
         }
-        let settled = converter.clock.order;
-        if let Some(unsettled) = first_waiting {
-            self.read_waiting(waiting, unsettled, schema, reading, emit)?;
+        let own_order = converter.time_reader.order;
+        if let Some(order_error) = order_error {
+            self.read_waiting(waiting, order_error, schema, reading, emit)?;
         }
         self.finish(reading)?;
-        Ok(settled)
+        Ok(own_order)
     }
 
-    /// Reads the rows that waited for the order of day and month. `unsettled` is the error if that is still open.
+    /// Reads the rows that waited for the order of day and month. Fails with `order_error` if that is still open.
     fn read_waiting(
         &mut self,
         waiting: RowSpool,
-        unsettled: InputError,
+        order_error: InputError,
         schema: &Schema,
         reading: &mut Reading,
         emit: &mut Emit<'_>,
     ) -> Result<()> {
         let converter = &mut self.converter;
-        if converter.clock.order.is_none() {
-            let order = converter.clock.inherit_order().ok_or(unsettled)?;
+        if converter.time_reader.order.is_none() {
+            let order = converter.time_reader.inherit_order().ok_or(order_error)?;
             reading.tally.warnings.push(message!(
                 "{}: no row shows whether the day or the month comes first, so it is read {} \
                  like the files before it; --time-format says otherwise",
@@ -129,9 +129,9 @@ impl Source {
 
     /// Reports what only the whole file shows.
     fn finish(mut self, reading: &mut Reading) -> Result<()> {
-        let Converter { columns, at, clock, .. } = self.converter;
+        let Converter { columns, at, time_reader, .. } = self.converter;
         let (head, tally) = (&columns.head, &mut reading.tally);
-        if let Some(problem) = clock.doubt() {
+        if let Some(problem) = time_reader.doubt() {
             return Err(InputError::unreadable(&head.file, problem));
         }
         let findings = self.rows.finish(head)?;

@@ -7,9 +7,9 @@ use crate::input::error::{listed, quoted};
 use crate::input::message::message;
 use crate::input::report::{Once, Tally};
 use crate::input::table::{PathColumn, PathOrigin, file_name};
-use crate::input::{InputError, Result};
+use crate::input::{Format, InputError, Result};
 
-/// The matching takes a level of the stack for each piece.
+/// Matching recurses once for each piece, so the length of a pattern is limited.
 const MAX_PATTERN_BYTES: usize = 1024;
 
 pub(in crate::input) struct PathPattern {
@@ -26,8 +26,9 @@ enum Piece {
 }
 
 impl PathPattern {
-    /// An empty pattern matches every path.
-    pub fn new(text: &str) -> Result<Self> {
+    /// Parses the format's pattern. If it has none, or an empty one, every path matches.
+    pub fn of(format: &Format) -> Result<Self> {
+        let text = format.path_pattern.as_deref().unwrap_or_default();
         let invalid = |problem: String| InputError::invalid("--path-pattern", problem);
         if text.len() > MAX_PATTERN_BYTES {
             return Err(invalid(format!("it is longer than the limit of {MAX_PATTERN_BYTES} bytes")));
@@ -94,7 +95,7 @@ impl PathPattern {
     fn values<'a>(&self, names: &'a [String], prefers_short_columns: bool) -> Option<Vec<&'a str>> {
         let mut values = Vec::new();
         for (pieces, name) in self.parts.iter().zip(names) {
-            let mut search = Search { prefers_short_columns, values: &mut values, dead_ends: HashSet::new() };
+            let mut search = Search { prefers_short_columns, values: &mut values, tried: HashSet::new() };
             if !search.matches(pieces, name) {
                 return None;
             }
@@ -106,10 +107,15 @@ impl PathPattern {
 /// The names in a path as it is given, without `.` and what `..` takes back.
 fn names_in(path: &Path) -> Vec<String> {
     let mut names = Vec::new();
-    for component in path.components().filter(|_| path != Path::new("-")) {
+    if path == Path::new("-") {
+        return names;
+    }
+    for component in path.components() {
         match component {
             Component::Normal(name) => names.push(name.to_string_lossy().into_owned()),
-            Component::ParentDir => drop(names.pop()),
+            Component::ParentDir => {
+                names.pop();
+            }
             Component::Prefix(_) | Component::RootDir | Component::CurDir => {}
         }
     }
@@ -120,8 +126,9 @@ struct Search<'a, 'b> {
     /// Whether a column takes as little as it can and a star as much, or the other way round.
     prefers_short_columns: bool,
     values: &'b mut Vec<&'a str>,
-    /// The numbers of pieces and of bytes that were left where the search failed. With these it takes polynomial time.
-    dead_ends: HashSet<(usize, usize)>,
+    /// How many pieces and bytes were left at each point that has been tried. No point is tried twice, so the search
+    /// takes polynomial time.
+    tried: HashSet<(usize, usize)>,
 }
 
 impl<'a> Search<'a, '_> {
@@ -134,7 +141,7 @@ impl<'a> Search<'a, '_> {
             [Piece::Star, later @ ..] => (false, later),
             [Piece::Column, later @ ..] => (true, later),
         };
-        if !self.dead_ends.insert((pieces.len(), text.len())) {
+        if !self.tried.insert((pieces.len(), text.len())) {
             return false;
         }
         let mut lengths: Vec<_> = (0..=text.len()).filter(|&length| text.is_char_boundary(length)).collect();

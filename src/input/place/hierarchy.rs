@@ -54,6 +54,8 @@ impl Hierarchy {
     ) -> Result<Self> {
         let Table { mut head, mut rows } = open(path, memory, format, tally)?;
         chosen.place(&mut format.place, &head)?;
+        // The table may have more numbered levels than a path can hold.
+        format.place.validate()?;
         let mut finder = Finder::new(&mut head);
         let mut above = Above::new(format, &mut finder)?;
         let Finder { mut used, mut optional, .. } = finder;
@@ -70,7 +72,8 @@ impl Hierarchy {
         let levels = (0..).map_while(|level| above.column(level)).map(|column| head.level_name(column)).collect();
         let mut table =
             Self { file: head.file.clone(), key: head.names[key].clone(), key_column: key, levels, ..Self::default() };
-        let (mut columns, mut numbers) = (Columns::new(head, format), HashMap::default());
+        let mut columns = Columns::new(head, format);
+        let mut numbers = HashMap::default();
         while let Some(row) = rows.next()? {
             if let Err(error) = table.add(&row, &mut columns, &mut above, degrees, &mut numbers)
                 && !columns.is_no_record(&row, &used)?
@@ -87,7 +90,7 @@ impl Hierarchy {
         Ok(table)
     }
 
-    /// `numbers` gives the position of each path in `paths`.
+    /// Adds one row's location. `numbers` gives the position of each path in `paths`.
     fn add(
         &mut self,
         row: &Row<'_>,
@@ -105,7 +108,7 @@ impl Hierarchy {
         let unfit_column = if unfit(id) {
             Some(self.key_column)
         } else {
-            path.iter().position(|name| unfit(name)).and_then(|l| above.column(l))
+            path.iter().position(|name| unfit(name)).and_then(|level| above.column(level))
         };
         if let Some(column) = unfit_column {
             let problem =
@@ -134,7 +137,7 @@ impl Hierarchy {
         Err(columns.head.refuse(row, &[self.key_column], Cause::Place, Problem::doubt(problem)))
     }
 
-    /// Fails if a location has no one position.
+    /// Fails if a location is listed with two different positions.
     pub fn check_positions(&self) -> Result<()> {
         let Some(moved) = self.moved.clone() else { return Ok(()) };
         Err(InputError::unreadable(&self.file, message!("{}, and --positions keeps one for each location", moved)))
@@ -180,5 +183,30 @@ fn key_column(head: &Head, format: &Format, levels: &[usize], tally: &mut Tally)
             0
         }
         _ => 0,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::Input;
+
+    /// Opens one record beside a table of locations with the columns `l1`, `l2` and so on.
+    fn open_with_levels(levels: usize) -> Result<Input> {
+        let folder = tempfile::tempdir().unwrap();
+        let (rooms, visits) = (folder.path().join("rooms.csv"), folder.path().join("visits.csv"));
+        let header: Vec<_> = (1..=levels).map(|level| format!("l{level}")).collect();
+        std::fs::write(&rooms, format!("room,{}\nlab{}\n", header.join(","), ",north".repeat(levels))).unwrap();
+        std::fs::write(&visits, "user,time,room\nann,2024-01-01,lab\n").unwrap();
+        Input::open(&[visits], &Format::new().hierarchy(rooms))
+    }
+
+    #[test]
+    fn a_table_with_too_many_numbered_levels_is_refused() {
+        assert_eq!(open_with_levels(15).unwrap().levels().len(), 16);
+        for levels in [16, 17, 30] {
+            let error = open_with_levels(levels).unwrap_err().to_string();
+            assert!(error.contains("the limit is 16"), "{error}");
+        }
     }
 }
