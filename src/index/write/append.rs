@@ -12,7 +12,7 @@ use crate::model::{Slot, Span};
 use crate::segment::Segment;
 use crate::segment::footer::QUANTILES;
 
-/// Takes runs that are keyed by id.
+/// Writes the runs in `by_id`, which are keyed by id, as up to two segments and an id table for each of their parts.
 pub(super) fn append(
     draft: &mut Draft,
     by_id: RunSorter,
@@ -21,10 +21,12 @@ pub(super) fn append(
 ) -> Result<()> {
     let mut late_before = draft.manifest.late_before;
     by_id.for_each_part(resources, |part| {
-        let on_time = append_part(draft, part, transaction, resources)?;
-        late_before = late_before.max(on_time.map_or(Span::ALL.first, start_of_the_present));
+        if let Some(on_time) = append_part(draft, part, transaction, resources)? {
+            late_before = late_before.max(first_slot_on_time(on_time));
+        }
         Ok(())
     })?;
+    // This is set only at the end, so that all parts of one change agree on which records are late.
     draft.manifest.late_before = late_before;
     Ok(())
 }
@@ -52,9 +54,12 @@ fn append_part<'d>(
     Ok(draft.set.segments[segments_before..].iter().find(|segment| !segment.entry.is_late))
 }
 
+/// The slot before which a record of the next change is late.
+///
 /// The next change is expected to follow this segment in time. A record counts as late if it precedes the segment by
 /// more than the segment's own length. Quantiles stand for its start and end, so that a few wrong clocks do not matter.
-fn start_of_the_present(segment: &Segment) -> Slot {
-    let (start, end) = (segment.piece_end(0), segment.piece_end(QUANTILES - 1));
+fn first_slot_on_time(segment: &Segment) -> Slot {
+    let start = segment.piece_end(0);
+    let end = segment.piece_end(QUANTILES - 1);
     start.saturating_sub(end - start + 1).max(Span::ALL.first)
 }

@@ -3,14 +3,10 @@
 //! Records collect in a chunk that numbers its own ids. A full chunk is written out sorted by id, with one value for
 //! each entity. Merging the chunks brings an entity's values together, oldest first.
 
-use super::entity_runs::{PlacedRun, RunWriter};
+use super::entity_runs::{FORGETS_EARLIER, KEEPS_EARLIER, PlacedRun, RunWriter};
 use super::parts::RunSorter;
 use crate::error::Result;
 use crate::model::{Dictionary, Point, Slot, Span};
-
-/// The first byte of a value that is keyed by id, before its runs. It says what becomes of the entity's earlier values.
-pub(super) const KEEPS_EARLIER: u8 = 0;
-pub(super) const FORGETS_EARLIER: u8 = 1;
 
 /// Sightings are fetched this many at a time, in a loop that does nothing else, so that their cache misses overlap.
 const FETCH_AHEAD: usize = 512;
@@ -18,6 +14,7 @@ const FETCH_AHEAD: usize = 512;
 /// Stands for the point of a sighting that has none. No surface holds it.
 const NO_POINT: Point = Point { x: i64::MIN, y: i64::MIN };
 
+/// The slots and the place of one record, in 16 bytes.
 #[derive(Clone, Copy, Default)]
 #[repr(C, packed(4))]
 struct Sighting {
@@ -33,14 +30,14 @@ struct Forgetting {
     committed: bool,
     /// What earlier chunks have added to it.
     earlier_chunks: bool,
-    /// Its sightings before this one.
+    /// Those of its sightings in this chunk whose index is below this number.
     sightings_before: u32,
 }
 
 #[derive(Default)]
 pub(super) struct Chunk {
     ids: Dictionary,
-    /// By entity, and only as long as it has to be; most changes forget nothing.
+    /// Indexed by entity. It ends at the last entity that loses something, since most changes forget nothing.
     forgetting: Vec<Forgetting>,
     sightings: Vec<Sighting>,
     /// The entity of each sighting.
@@ -91,7 +88,7 @@ impl Chunk {
     /// Hands the chunk to the sorter and empties it.
     pub fn spill(&mut self, sorter: &mut RunSorter) -> Result<SpilledIds> {
         let order = self.ids.sorted();
-        let (by_entity, ends) = self.group_sightings(&order);
+        let GroupedSightings { indexes, ends } = self.group_sightings(&order);
         let mut entities = order.iter();
         let mut start = 0;
         let mut fetched = Vec::new();
@@ -106,10 +103,10 @@ impl Chunk {
                 if at == fetched_from + fetched.len() {
                     fetched_from = at;
                     fetched.clear();
-                    fetched.extend(by_entity[at..].iter().take(FETCH_AHEAD).map(|&at| self.sighting(at as usize)));
+                    fetched.extend(indexes[at..].iter().take(FETCH_AHEAD).map(|&index| self.sighting(index as usize)));
                 }
                 let (Sighting { first, slots, place }, point) = fetched[at - fetched_from];
-                if by_entity[at] >= forgetting.sightings_before {
+                if indexes[at] >= forgetting.sightings_before {
                     let span = Span { first, end: first + Slot::from(slots) };
                     runs.push(PlacedRun { place, span, shared: 0, point: (point != NO_POINT).then_some(point) });
                 }
@@ -125,30 +122,43 @@ impl Chunk {
     }
 
     #[inline(always)]
-    fn sighting(&self, at: usize) -> (Sighting, Point) {
-        (self.sightings[at], self.points.get(at).copied().unwrap_or(NO_POINT))
+    fn sighting(&self, index: usize) -> (Sighting, Point) {
+        (self.sightings[index], self.points.get(index).copied().unwrap_or(NO_POINT))
     }
 
-    /// A counting sort. Returns the sightings' indexes, entity by entity in this order, and where each entity's end.
-    fn group_sightings(&self, order: &[u32]) -> (Vec<u32>, Vec<u32>) {
-        let mut counts = vec![0_u32; self.ids.len()];
-        for &entity in &self.owners {
-            counts[entity as usize] += 1;
-        }
-        let mut next_free = counts;
-        let mut total = 0;
-        for &entity in order {
-            let count = next_free[entity as usize];
-            next_free[entity as usize] = total;
-            total += count;
-        }
-        let mut by_entity = vec![0; self.sightings.len()];
-        for (at, &entity) in (0_u32..).zip(&self.owners) {
-            by_entity[next_free[entity as usize] as usize] = at;
+    /// A counting sort, which puts the entities in this order.
+    fn group_sightings(&self, order: &[u32]) -> GroupedSightings {
+        let mut next_free = self.group_starts(order);
+        let mut indexes = vec![0; self.sightings.len()];
+        for (index, &entity) in (0_u32..).zip(&self.owners) {
+            indexes[next_free[entity as usize] as usize] = index;
             next_free[entity as usize] += 1;
         }
-        (by_entity, next_free)
+        GroupedSightings { indexes, ends: next_free }
     }
+
+    /// For each entity, how many sightings belong to the entities that come before it in this order.
+    fn group_starts(&self, order: &[u32]) -> Vec<u32> {
+        // Each entity's count is replaced by its start, which saves a second vector.
+        let mut by_entity = vec![0_u32; self.ids.len()];
+        for &entity in &self.owners {
+            by_entity[entity as usize] += 1;
+        }
+        let mut start = 0;
+        for &entity in order {
+            let count = by_entity[entity as usize];
+            by_entity[entity as usize] = start;
+            start += count;
+        }
+        by_entity
+    }
+}
+
+struct GroupedSightings {
+    /// The indexes of all sightings, entity by entity. Those of one entity are in the order in which they were added.
+    indexes: Vec<u32>,
+    /// For each entity, where its group ends in `indexes`.
+    ends: Vec<u32>,
 }
 
 /// The entities of a chunk that has been spilled.
@@ -159,7 +169,7 @@ pub(super) struct SpilledIds {
 }
 
 impl SpilledIds {
-    /// Those that lose their committed traces, in order.
+    /// The ids of the entities that lose their committed traces, in bytewise order.
     pub fn forgotten(&self) -> impl Iterator<Item = &str> {
         let is_forgotten = |&&entity: &&u32| self.forgetting.get(entity as usize).is_some_and(|it| it.committed);
         self.order.iter().filter(is_forgotten).map(|&entity| self.ids.text(entity))

@@ -29,12 +29,15 @@ pub(super) fn commit(
     resources: Resources,
 ) -> Result<Summary> {
     let records = change.record_count;
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(resources.options.thread_count()).build();
-    let threads = threads.map_err(|error| Error::invalid("threads", error.to_string()))?;
+    let threads = rayon::ThreadPoolBuilder::new()
+        .num_threads(resources.options.thread_count())
+        .build()
+        .map_err(|error| Error::invalid("threads", error.to_string()))?;
     let merge_error = threads.install(|| apply(change, &mut draft, &mut transaction, &resources))?;
     let entities = draft.set.entity_count();
     let manifest = draft.into_manifest(&mut transaction)?;
-    let (bytes_written, temporary_bytes) = (transaction.bytes_written(), resources.scratch.bytes());
+    let bytes_written = transaction.bytes_written();
+    let temporary_bytes = resources.scratch.bytes();
     resources.options.interrupt.check()?;
     let cleanup_error = transaction.commit(manifest)?;
     Ok(Summary { records, entities, bytes_written, temporary_bytes, cleanup_error, merge_error })
@@ -49,6 +52,7 @@ fn apply(
 ) -> Result<Option<Error>> {
     let expires = change.expiry.is_asked();
     draft.drop_dead_files();
+    // A compaction takes in the new records in the same pass, unless an expiry has to come between the two.
     if change.migrates || (change.compacts && !expires) {
         rebuild(draft, change.records, transaction, resources)?;
     } else {

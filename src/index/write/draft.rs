@@ -10,7 +10,7 @@ use crate::segment::ids::IdTableWriter;
 use crate::segment::{IdLookup, IdTable, LiveEntity, Segment, SegmentReader, SegmentSet};
 use crate::storage::{FORMAT_VERSION, FileRef, IdTableEntry, Manifest, PagedFile, SegmentEntry, names};
 
-/// What an entity weighs in a segment beside its trace.
+/// About how many bytes an entity takes in an id table, or in a segment beside its trace.
 const ENTITY_BYTES: u64 = 16;
 
 #[derive(Clone)]
@@ -35,7 +35,7 @@ impl Draft {
 
     /// Whether the whole index is so small that every commit merges it.
     pub fn is_small(&self, resources: &Resources) -> bool {
-        self.set.segments.iter().map(weight_in_bytes).sum::<u64>() <= resources.options.tuning.small_bytes
+        self.set.segments.iter().map(segment_bytes).sum::<u64>() <= resources.options.tuning.small_bytes
     }
 
     /// Marks dead those of these ids that are live. They come in order.
@@ -63,15 +63,15 @@ impl Draft {
         numbers.sort_unstable();
         for segment in &mut self.set.segments {
             let mut entry = segment.entry;
-            let mut traces = SegmentReader::new(segment, &reader)?;
+            let mut stored = SegmentReader::new(segment, &reader)?;
             for &number in &numbers {
-                if let Some(row) = traces.rows.get(number)? {
+                if let Some(row) = stored.rows.get(number)? {
+                    let trace_bytes = stored.traces.bytes_at(row.position)?;
                     entry.dead_entities += 1;
-                    entry.dead_trace_bytes =
-                        entry.dead_trace_bytes.saturating_add(traces.traces.bytes_at(row.position)?);
+                    entry.dead_trace_bytes = entry.dead_trace_bytes.saturating_add(trace_bytes);
                 }
             }
-            drop(traces);
+            drop(stored);
             segment.entry = entry;
         }
         Ok(())
@@ -80,7 +80,9 @@ impl Draft {
     /// Drops the segments and id tables in which nothing is live.
     pub fn drop_dead_files(&mut self) {
         self.set.segments.retain(|segment| {
-            segment.entry.dead_entities < segment.entities().into() && segment.entry.floor < segment.slots().end
+            let has_live_entities = segment.entry.dead_entities < segment.entities().into();
+            let has_live_slots = segment.entry.floor < segment.slots().end;
+            has_live_entities && has_live_slots
         });
         self.set.id_tables.retain(|table| table.live_entities() > 0);
     }
@@ -100,7 +102,9 @@ impl Draft {
         let mut id_tables = Vec::new();
         for table in &self.set.id_tables {
             let entry = table.save_tombstones(|| transaction.create_file(names::tombstones))?;
-            if let Some(file) = entry.tombstones.filter(|_| entry.tombstones != table.entry.tombstones) {
+            if let Some(file) = entry.tombstones
+                && entry.tombstones != table.entry.tombstones
+            {
                 transaction.count_written(file);
             }
             id_tables.push(entry);
@@ -110,13 +114,13 @@ impl Draft {
     }
 }
 
-/// A segment's traces and tracks, and a little for each entity.
-pub(super) fn weight_in_bytes(segment: &Segment) -> u64 {
+/// A segment's size as the merge policy sees it: its traces and tracks, and a little for each entity.
+pub(super) fn segment_bytes(segment: &Segment) -> u64 {
     segment.trace_bytes() + segment.footer.positions.tracks.rows() + u64::from(segment.entities()) * ENTITY_BYTES
 }
 
-/// The same for an id table's live entities.
-pub(super) fn id_weight_in_bytes(table: &IdTable) -> u64 {
+/// An id table's size as the merge policy sees it, which counts only the live entities.
+pub(super) fn id_table_bytes(table: &IdTable) -> u64 {
     table.live_entities() * ENTITY_BYTES
 }
 

@@ -1,14 +1,19 @@
-//! One entity's runs as bytes, in which form they are sorted.
+//! Encodes one entity's runs as the value of a pair in an external sort, and decodes them.
 
 use crate::model::{Point, Slot, Span};
 use crate::storage::varint;
+
+/// The first byte of a value that is keyed by id, before its runs. It says what becomes of the entity's earlier values.
+pub(super) const KEEPS_EARLIER: u8 = 0;
+pub(super) const FORGETS_EARLIER: u8 = 1;
 
 /// The two lowest bits of a run's length say what follows it.
 const HAS_SHARED: u64 = 1;
 const HAS_POINT: u64 = 2;
 const FLAG_BITS: u32 = 2;
 
-/// A run of slots at one of the writer's places, at a point, or both. With neither, it is slots that a track counts.
+/// A run of slots at one of the writer's places, at a point, or both. A run with neither is one of the
+/// [`counted_slots`](crate::model::Track::counted_slots) of a track.
 #[derive(Clone, Copy)]
 pub(super) struct PlacedRun {
     /// [`NO_UNIT`](crate::model::NO_UNIT) for none.
@@ -33,7 +38,7 @@ impl<'a> RunWriter<'a> {
         Self { out, previous_first: 0, previous_point: Point::default(), open: None }
     }
 
-    /// Joins repeated sightings on the way, of which logs are full.
+    /// A run that repeats or continues the one before it is joined to that one. Logs are full of such runs.
     #[inline]
     pub fn push(&mut self, run: PlacedRun) {
         if let Some(open) = &mut self.open
@@ -70,6 +75,7 @@ impl<'a> RunWriter<'a> {
     }
 }
 
+/// Decodes what one [`RunWriter`] wrote.
 #[inline]
 pub(super) fn read_runs(mut bytes: &[u8]) -> impl Iterator<Item = PlacedRun> {
     let mut first = 0;

@@ -11,8 +11,9 @@ use crate::segment::{IdLookup, LiveEntity, SegmentReader, SegmentSet};
 /// What a change is to forget. Where both are given, the later edge holds.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Expiry {
+    /// The first slot to keep.
     pub before: Option<Slot>,
-    /// Counted back from the end of the last slot.
+    /// How much time to keep, counted back from the end of the last slot.
     pub keep: Option<Duration>,
 }
 

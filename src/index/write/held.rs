@@ -5,9 +5,11 @@ use crate::model::{EntityNumber, HeldCells, NO_UNIT, Piece, Run, Span, Track};
 use crate::segment::{Segment, SegmentPlan, SegmentReader, UnitImporter};
 use crate::storage::Reader;
 
+/// Reads what the index's segments hold of an entity, in terms of the units of a new segment.
 pub(super) struct HeldReader<'a> {
     segments: Vec<(SegmentReader<'a>, UnitImporter<'a>)>,
     plan: &'a SegmentPlan<'a>,
+    // These three are buffers that serve one entity after another.
     stored: Vec<Piece>,
     stored_track: Track,
     runs: Vec<Run>,

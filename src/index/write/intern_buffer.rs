@@ -6,22 +6,23 @@
 use super::chunk::Chunk;
 use crate::model::{Checked, NO_UNIT, Places, Point, Span, trim};
 
-const RECORDS: usize = 256;
+const MAX_RECORDS: usize = 256;
 
-struct Waiting {
-    /// Its id's place among the texts. Its names follow.
+struct WaitingRecord {
+    /// The index of its id among the buffer's texts. The names of its path follow the id.
     first_text: usize,
     depth: usize,
     span: Span,
     point: Option<Point>,
     replaces: bool,
+    // These two are filled in when the buffer is emptied.
     entity: u32,
     place: u32,
 }
 
 #[derive(Default)]
 pub(super) struct InternBuffer {
-    records: Vec<Waiting>,
+    records: Vec<WaitingRecord>,
     text: String,
     text_ends: Vec<usize>,
 }
@@ -30,7 +31,7 @@ impl InternBuffer {
     #[inline]
     pub fn push(&mut self, record: &Checked<'_>, replaces: bool) {
         let (first_text, depth) = (self.text_ends.len(), record.path.len());
-        self.records.push(Waiting {
+        self.records.push(WaitingRecord {
             first_text,
             depth,
             span: record.span,
@@ -47,16 +48,20 @@ impl InternBuffer {
 
     #[inline]
     pub fn is_full(&self) -> bool {
-        self.records.len() >= RECORDS
+        self.records.len() >= MAX_RECORDS
     }
 
     pub fn empty_into(&mut self, chunk: &mut Chunk, places: &mut Places) {
         let Self { records, text, text_ends } = self;
-        let text_at = |at: usize| &text[at.checked_sub(1).map_or(0, |before| text_ends[before])..text_ends[at]];
+        let text_at = |at: usize| {
+            let start = if at == 0 { 0 } else { text_ends[at - 1] };
+            &text[start..text_ends[at]]
+        };
         for record in &mut *records {
             record.entity = chunk.entity(text_at(record.first_text));
         }
-        for level in 0..records.iter().map(|record| record.depth).max().unwrap_or(0) {
+        let greatest_depth = records.iter().map(|record| record.depth).max().unwrap_or(0);
+        for level in 0..greatest_depth {
             for record in records.iter_mut().filter(|record| level < record.depth) {
                 record.place = places.child(record.place, text_at(record.first_text + 1 + level));
             }

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::append::append;
-use super::carry_over::{Key, carry_over};
-use super::draft::{Draft, id_weight_in_bytes, weight_in_bytes, write_id_table};
+use super::carry_over::{KeyedBy, carry_over};
+use super::draft::{Draft, id_table_bytes, segment_bytes, write_id_table};
 use super::parts::{Part, RunSorter};
 use super::policy::{self, Circumstances, IdTableShape, SegmentShape};
 use super::resources::Resources;
@@ -25,7 +25,7 @@ pub(super) fn rebuild(
     resources: &Resources,
 ) -> Result<()> {
     let segments: Vec<_> = draft.set.segments.iter().collect();
-    carry_over(&segments, &draft.set.id_tables, Key::Id, &mut by_id, resources)?;
+    carry_over(&segments, &draft.set.id_tables, KeyedBy::Id, &mut by_id, resources)?;
     draft.clear();
     append(draft, by_id, transaction, resources)
 }
@@ -38,7 +38,8 @@ pub(super) fn merge_as_due(
     resources: &Resources,
 ) -> Result<()> {
     let numbers_used = draft.manifest.next_entity_number;
-    let (entities, striping) = (draft.set.entity_count(), draft.manifest.striping);
+    let entities = draft.set.entity_count();
+    let striping = draft.manifest.striping;
     if !only_expires && policy::should_renumber(entities, stripes_in_use(draft, resources)?, numbers_used, striping) {
         return rebuild(draft, RunSorter::new(resources), transaction, resources);
     }
@@ -47,7 +48,7 @@ pub(super) fn merge_as_due(
     let shapes: Vec<_> = draft.set.segments.iter().map(|segment| shape_of(segment, resources)).collect();
     merge_segments(draft, &policy::segments_to_merge(&shapes, circumstances), transaction, resources)?;
     let table_shapes: Vec<_> = draft.set.id_tables.iter().map(table_shape_of).collect();
-    // From the last, so that the earlier ranges keep their meaning.
+    // A merge moves the tables behind it, so the last range goes first.
     for tables in policy::id_tables_to_merge(&table_shapes, circumstances).into_iter().rev() {
         merge_id_tables(draft, tables, transaction, resources)?;
     }
@@ -55,12 +56,12 @@ pub(super) fn merge_as_due(
 }
 
 fn shape_of(segment: &Segment, resources: &Resources) -> SegmentShape {
-    let pieces = (segment.pieces() + segment.fixes()) as f64;
+    let pieces_and_fixes = (segment.pieces() + segment.fixes()) as f64;
     let places_bytes = Places::bytes_for(segment.units().into(), segment.footer.name_bytes.get());
     SegmentShape {
-        live: pieces * (1.0 - segment.wasted_share()),
-        wasted: pieces * segment.wasted_share(),
-        bytes: weight_in_bytes(segment),
+        live: pieces_and_fixes * (1.0 - segment.wasted_share()),
+        wasted: pieces_and_fixes * segment.wasted_share(),
+        bytes: segment_bytes(segment),
         is_half_dead: 2 * segment.entry.dead_entities >= segment.entities().into(),
         is_late: segment.entry.is_late,
         is_full_of_places: places_bytes > resources.places_budget() as u64 / 2,
@@ -68,7 +69,7 @@ fn shape_of(segment: &Segment, resources: &Resources) -> SegmentShape {
 }
 
 fn table_shape_of(table: &IdTable) -> IdTableShape {
-    IdTableShape { bytes: id_weight_in_bytes(table), is_half_dead: table.entry.dead_entities >= table.live_entities() }
+    IdTableShape { bytes: id_table_bytes(table), is_half_dead: table.entry.dead_entities >= table.live_entities() }
 }
 
 fn stripes_in_use(draft: &Draft, resources: &Resources) -> Result<u64> {
@@ -80,7 +81,7 @@ fn stripes_in_use(draft: &Draft, resources: &Resources) -> Result<u64> {
     Ok(stripes.len() as u64)
 }
 
-/// Each group lists segments by index. What it becomes takes the place of its first.
+/// Each group lists segments by index. The merged segment takes the place of the group's first member.
 fn merge_segments(
     draft: &mut Draft,
     groups: &[Vec<usize>],
@@ -104,7 +105,7 @@ fn merge_segments(
     }
     draft.set.segments = segments;
     if absorbs_late_records {
-        // So many records were late that the line was likely drawn wrongly. The next change draws it again.
+        // So many records were late that `late_before` is probably wrong. The next change sets it anew.
         draft.manifest.late_before = Span::ALL.first;
     }
     Ok(())
@@ -119,7 +120,7 @@ fn merge_group(
     resources: &Resources,
 ) -> Result<Vec<Segment>> {
     let mut by_number = RunSorter::new(resources);
-    carry_over(members, &draft.set.id_tables, Key::Number, &mut by_number, resources)?;
+    carry_over(members, &draft.set.id_tables, KeyedBy::Number, &mut by_number, resources)?;
     let mut merged = Vec::new();
     by_number.for_each_part(resources, |Part { places, runs }| {
         let builder = SegmentBuilder { draft, resources, places: &places, source: RunSource::Segments, is_late };

@@ -1,8 +1,7 @@
 //! Turns runs that are sorted by id into runs that are sorted by entity number, with the late ones apart.
 
-use super::chunk::FORGETS_EARLIER;
 use super::draft::Draft;
-use super::entity_runs::{PlacedRun, RunWriter, read_runs};
+use super::entity_runs::{FORGETS_EARLIER, PlacedRun, RunWriter, read_runs};
 use super::parts::SortedRuns;
 use super::resources::{Resources, too_many_runs};
 use crate::error::{Error, Result};
@@ -11,6 +10,7 @@ use crate::segment::ids::IdTableWriter;
 use crate::segment::{IdLookup, LiveEntity};
 use crate::storage::{Merge, Pair, PairSorter, varint};
 
+/// What [`number_entities`] makes of one part.
 pub(super) struct Numbered {
     pub new_ids: IdTableWriter,
     pub next_entity_number: u32,
@@ -60,7 +60,7 @@ pub(super) fn number_entities(
                 number
             }
         };
-        if entity.least_first >= late_before {
+        if entity.first_slot >= late_before {
             on_time.push_whole(number, &entity)?;
         } else {
             late.push(number, entity.runs().filter(|run| run.span.first < late_before))?;
@@ -74,8 +74,9 @@ fn take_number(next: &mut u32) -> Result<EntityNumber> {
     if *next >= u32::MAX - 1 {
         return Err(Error::invalid("records", "an index holds fewer than 2^32 entities"));
     }
+    let number = EntityNumber(*next);
     *next += 1;
-    Ok(EntityNumber(*next - 1))
+    Ok(number)
 }
 
 /// All that one part has for one id.
@@ -86,12 +87,14 @@ struct GatheredEntity {
     values: Vec<u8>,
     /// The place of each of those runs.
     places: Vec<u32>,
-    least_first: Slot,
+    /// The earliest slot of those runs.
+    first_slot: Slot,
+    /// Whether the entity was removed, and so loses what earlier parts have added to it.
     forgets_earlier: bool,
 }
 
 impl GatheredEntity {
-    /// False at the end.
+    /// Replaces the contents with those of the next id. Returns false if there is none.
     fn read_next(&mut self, by_id: &mut Merge<Pair>, max_runs: usize) -> Result<bool> {
         let Some(first) = by_id.peek() else { return Ok(false) };
         first.key().clone_into(&mut self.id);
@@ -103,7 +106,7 @@ impl GatheredEntity {
                 self.forget_runs();
                 self.forgets_earlier = true;
             }
-            // Past the limit nothing more is kept, but a later removal may still make it good.
+            // Past the limit no more runs are kept. That is no error yet, since a later removal may discard them all.
             if self.places.len() <= max_runs && !runs.is_empty() {
                 self.add(runs);
             }
@@ -118,14 +121,14 @@ impl GatheredEntity {
     fn forget_runs(&mut self) {
         self.values.clear();
         self.places.clear();
-        self.least_first = Slot::MAX;
+        self.first_slot = Slot::MAX;
     }
 
     fn add(&mut self, runs: &[u8]) {
         varint::put_bytes(&mut self.values, runs);
         for run in read_runs(runs) {
             self.places.push(run.place);
-            self.least_first = self.least_first.min(run.span.first);
+            self.first_slot = self.first_slot.min(run.span.first);
         }
     }
 
@@ -153,9 +156,11 @@ impl Collector {
         Self { sorter, bytes: 0, is_used: vec![false; places.len()], value: Vec::new() }
     }
 
-    /// Takes all of an entity's runs, which is quicker than to write them again.
+    /// Takes all of an entity's runs as they are encoded, which is quicker than to encode them again.
     fn push_whole(&mut self, number: EntityNumber, entity: &GatheredEntity) -> Result<()> {
-        entity.places.iter().for_each(|&place| mark_used(&mut self.is_used, place));
+        for &place in &entity.places {
+            mark_used(&mut self.is_used, place);
+        }
         for value in entity.values() {
             self.bytes += value.len() as u64;
             self.sorter.push(&number.0.to_be_bytes(), value)?;

@@ -15,28 +15,31 @@ pub(super) struct SortedRuns {
     pub bytes: u64,
 }
 
+/// Runs, and the places to which their numbers refer.
 pub(super) struct Part {
     pub places: Places,
     pub runs: SortedRuns,
 }
 
-struct ParkedPart {
+/// A finished part, whose places wait in a temporary file.
+struct SpilledPart {
     /// Each place's parent and name.
     places: Spool,
     runs: SortedRuns,
 }
 
 pub(super) struct RunSorter {
+    /// The places of the part that is being filled.
     pub places: Places,
     values: PairSorter,
     bytes: u64,
-    parked: Vec<ParkedPart>,
+    spilled: Vec<SpilledPart>,
 }
 
 impl RunSorter {
     pub fn new(resources: &Resources) -> Self {
         let values = PairSorter::new(&resources.scratch, resources.carrying_budget());
-        Self { places: Places::default(), values, bytes: 0, parked: Vec::new() }
+        Self { places: Places::default(), values, bytes: 0, spilled: Vec::new() }
     }
 
     /// Values with equal keys come back in any order.
@@ -59,7 +62,7 @@ impl RunSorter {
         self.places.bytes() > resources.places_budget()
     }
 
-    /// The numbers of the places so far lose their meaning.
+    /// Puts the runs and places so far aside. Later runs must not use the numbers of those places.
     pub fn start_new_part(&mut self, resources: &Resources) -> Result<()> {
         let finished = std::mem::replace(self, Self::new(resources));
         let mut places = resources.scratch.spool();
@@ -68,19 +71,19 @@ impl RunSorter {
         }
         drop(finished.places);
         let runs = SortedRuns { values: finished.values.finish()?, bytes: finished.bytes };
-        self.parked = finished.parked;
-        self.parked.push(ParkedPart { places, runs });
+        self.spilled = finished.spilled;
+        self.spilled.push(SpilledPart { places, runs });
         Ok(())
     }
 
     /// Visits the parts in the order in which they were filled. Only one has its places in memory at a time.
     pub fn for_each_part(mut self, resources: &Resources, mut visit: impl FnMut(Part) -> Result<()>) -> Result<()> {
-        if self.parked.is_empty() {
+        if self.spilled.is_empty() {
             let runs = SortedRuns { values: self.values.finish()?, bytes: self.bytes };
             return visit(Part { places: self.places, runs });
         }
         self.start_new_part(resources)?;
-        for part in self.parked {
+        for part in self.spilled {
             visit(Part { places: read_places(part.places)?, runs: part.runs })?;
         }
         Ok(())

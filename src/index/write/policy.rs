@@ -15,16 +15,17 @@ const LARGEST_SHARE: f64 = 0.36;
 const EXPIRING_SHARE: f64 = 1.0 / 3.0;
 /// A segment is worth rewriting when its waste is this share of what the index holds.
 const WASTE_SHARE: f64 = 1.0 / 4.0;
-/// The same in a commit that merges anyway. Rewriting then keeps the other commits, which are most, quick.
+/// The lower share for a commit that merges anyway. It takes on the rewriting, so that most commits stay quick.
 const WASTE_SHARE_BESIDE_MERGE: f64 = 1.0 / 8.0;
 /// A segment that holds no more than this share of the index is cheap to rewrite.
 const CHEAP_SHARE: f64 = 1.0 / 4.0;
 
+/// What the policy knows of a segment.
 #[derive(Clone, Copy, Default)]
 pub(super) struct SegmentShape {
     /// About how many pieces and fixes are neither dead nor expired.
     pub live: f64,
-    /// And how many are.
+    /// About how many are dead or expired.
     pub wasted: f64,
     pub bytes: u64,
     /// Whether half its entities are dead.
@@ -34,9 +35,10 @@ pub(super) struct SegmentShape {
     pub is_full_of_places: bool,
 }
 
+/// What the policy knows of an id table.
 #[derive(Clone, Copy)]
 pub(super) struct IdTableShape {
-    /// Those of its live entities.
+    /// The bytes of its live entities.
     pub bytes: u64,
     pub is_half_dead: bool,
 }
@@ -51,10 +53,18 @@ pub(super) struct Circumstances {
     pub only_expires: bool,
 }
 
+/// The size of a segment or an id table.
+struct FileSize {
+    /// What is live in it, in a unit that the files which are compared have in common.
+    live: f64,
+    bytes: u64,
+}
+
 /// Groups of indexes, each in rising order. Every group becomes one segment.
 pub(super) fn segments_to_merge(segments: &[SegmentShape], circumstances: Circumstances) -> Vec<Vec<usize>> {
     let index_live: f64 = segments.iter().map(|segment| segment.live).sum();
-    let mut groups = if circumstances.only_expires { Vec::new() } else { newest_to_merge(segments, circumstances) };
+    let mut groups =
+        if circumstances.only_expires { Vec::new() } else { newest_to_merge(segments, index_live, circumstances) };
     let much_waste = index_live * if groups.is_empty() { WASTE_SHARE } else { WASTE_SHARE_BESIDE_MERGE };
     for (at, segment) in segments.iter().enumerate() {
         let is_merged = groups.iter().any(|group| group.contains(&at));
@@ -65,29 +75,31 @@ pub(super) fn segments_to_merge(segments: &[SegmentShape], circumstances: Circum
     groups
 }
 
-fn newest_to_merge(segments: &[SegmentShape], circumstances: Circumstances) -> Vec<Vec<usize>> {
+fn newest_to_merge(segments: &[SegmentShape], index_live: f64, circumstances: Circumstances) -> Vec<Vec<usize>> {
     let mergeable: Vec<usize> = (0..segments.len()).filter(|&at| !segments[at].is_full_of_places).collect();
     let (late, on_time): (Vec<usize>, Vec<usize>) = mergeable.iter().partition(|&&at| segments[at].is_late);
-    let live_in = |group: &[usize]| group.iter().map(|&at| segments[at].live).sum::<f64>();
-    let index_live: f64 = segments.iter().map(|segment| segment.live).sum();
-    if !late.is_empty() && !on_time.is_empty() && 3.0 * live_in(&late) >= index_live {
+    let late_live: f64 = late.iter().map(|&at| segments[at].live).sum();
+    // Once late records are a third of the index, they merge with all the others.
+    if !late.is_empty() && !on_time.is_empty() && 3.0 * late_live >= index_live {
         return vec![mergeable];
     }
     let most_live = if circumstances.expires { index_live * EXPIRING_SHARE } else { f64::INFINITY };
     let mut groups = Vec::new();
     for class in [late, on_time] {
-        let sizes: Vec<_> = class.iter().map(|&at| (segments[at].live, segments[at].bytes)).collect();
-        groups
-            .extend(start_of_merge(&sizes, most_live, circumstances.small_bytes).map(|start| class[start..].to_vec()));
+        let sizes: Vec<_> =
+            class.iter().map(|&at| FileSize { live: segments[at].live, bytes: segments[at].bytes }).collect();
+        if let Some(start) = start_of_merge(&sizes, most_live, circumstances.small_bytes) {
+            groups.push(class[start..].to_vec());
+        }
     }
     groups
 }
 
-/// Takes the live size and the bytes of each file, oldest first. Returns the first of the newest files that merge.
-fn start_of_merge(sizes: &[(f64, u64)], most_live: f64, small_bytes: u64) -> Option<usize> {
+/// Takes the size of each file, oldest first. The file at the index returned merges with all that follow it.
+fn start_of_merge(sizes: &[FileSize], most_live: f64, small_bytes: u64) -> Option<usize> {
     let (mut total, mut largest, mut total_bytes) = (0.0, 0.0_f64, 0);
     let mut start = None;
-    for (at, &(live, bytes)) in sizes.iter().enumerate().rev() {
+    for (at, &FileSize { live, bytes }) in sizes.iter().enumerate().rev() {
         total += live;
         largest = largest.max(live);
         total_bytes += bytes;
@@ -111,7 +123,7 @@ pub(super) fn id_tables_to_merge(tables: &[IdTableShape], circumstances: Circums
     if circumstances.only_expires {
         return Vec::new();
     }
-    let sizes: Vec<_> = tables.iter().map(|table| (table.bytes as f64, table.bytes)).collect();
+    let sizes: Vec<_> = tables.iter().map(|table| FileSize { live: table.bytes as f64, bytes: table.bytes }).collect();
     let start = start_of_merge(&sizes, f64::INFINITY, circumstances.small_bytes);
     let older = 0..start.unwrap_or(tables.len());
     let half_dead = older.filter(|&at| tables[at].is_half_dead).map(|at| at..at + 1);
@@ -141,8 +153,11 @@ mod tests {
         segments.push(new);
         let mut rewritten = 0.0;
         for group in segments_to_merge(segments, GROWING) {
-            let live = group.iter().map(|&at| std::mem::take(&mut segments[at].live)).sum();
+            let live = group.iter().map(|&at| segments[at].live).sum();
             let is_late = group.iter().all(|&at| segments[at].is_late);
+            for &at in &group {
+                segments[at].live = 0.0;
+            }
             segments[group[0]] = SegmentShape { is_late, ..segment(live) };
             rewritten += live;
         }
@@ -166,8 +181,10 @@ mod tests {
     #[test]
     fn a_few_late_records_rewrite_nothing_else() {
         let mut segments = vec![segment(900.0), segment(300.0), segment(100.0)];
-        let rewritten: f64 =
-            (0..3).map(|_| commit(&mut segments, SegmentShape { is_late: true, ..segment(1.0) })).sum();
+        let mut rewritten = 0.0;
+        for _ in 0..3 {
+            rewritten += commit(&mut segments, SegmentShape { is_late: true, ..segment(1.0) });
+        }
         assert_eq!((rewritten, segments.len()), (3.0, 4));
     }
 

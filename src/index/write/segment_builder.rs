@@ -15,6 +15,8 @@ use crate::storage::{Merge, Pair, SegmentEntry, names};
 
 /// The bytes of runs that one task takes.
 const TASK_BYTES: usize = 64 << 10;
+/// A round has several tasks for each thread, so that the threads finish it at about the same time.
+const TASKS_PER_THREAD: usize = 8;
 
 pub(super) struct SegmentBuilder<'a> {
     pub draft: &'a Draft,
@@ -25,7 +27,7 @@ pub(super) struct SegmentBuilder<'a> {
 }
 
 impl SegmentBuilder<'_> {
-    /// Takes runs that are keyed by entity number. Writes nothing if they add no cell.
+    /// Takes runs that are keyed by entity number. Writes nothing if they add no cell and no position.
     pub fn build(
         &self,
         runs: SortedRuns,
@@ -58,10 +60,11 @@ impl SegmentBuilder<'_> {
 
     fn sign_all(&self, mut runs: SortedRuns, signer: &Signer<'_>) -> Result<SignedTraces> {
         let budget = signer.plan.budget;
-        let mut traces =
-            SignedTraces::new(&self.resources.scratch, budget / 2, signer.plan.schema.positions().is_some());
+        let has_positions = signer.plan.schema.positions().is_some();
+        let mut traces = SignedTraces::new(&self.resources.scratch, budget / 2, has_positions);
         let mut meter = self.resources.options.meter(Stage::Signing, runs.bytes);
-        let tasks_per_round = (8 * rayon::current_num_threads()).min(budget / (8 * TASK_BYTES)).max(1);
+        let tasks_in_budget = budget / (8 * TASK_BYTES);
+        let tasks_per_round = (TASKS_PER_THREAD * rayon::current_num_threads()).min(tasks_in_budget).max(1);
         let mut unsigned = read_round(&mut runs.values, tasks_per_round)?;
         let mut signed = Vec::<Task>::new();
         while !(unsigned.is_empty() && signed.is_empty()) {
@@ -82,6 +85,7 @@ impl SegmentBuilder<'_> {
     }
 }
 
+/// Reads the tasks that are signed together. The round is measured in bytes, since a large entity makes a large task.
 fn read_round(values: &mut Merge<Pair>, tasks_per_round: usize) -> Result<Vec<Task>> {
     let mut tasks = Vec::new();
     let mut bytes = 0;

@@ -1,4 +1,4 @@
-//! Turns the runs of some entities into their traces and signatures. One task is one thread's work at a time.
+//! Turns the runs of entities into their traces and signatures. The work is cut into tasks, each for one thread.
 
 use super::entity_runs::read_runs;
 use super::held::HeldReader;
@@ -13,13 +13,13 @@ use crate::storage::{Merge, Pair, varint};
 /// Where runs come from, which decides how they become a trace.
 #[derive(Clone, Copy)]
 pub(super) enum RunSource<'a> {
-    /// Records, which may overlap and repeat each other, and the cells that these segments hold.
+    /// Records, which may overlap each other, and may repeat cells that the segments `held_in` have already.
     Records { held_in: &'a [Segment] },
     /// The pieces of segments that are being merged, which count each cell once already.
     Segments,
 }
 
-/// Some entities by rising number.
+/// The runs of some entities by rising number, and then what [`Signer::sign`] has made of them.
 #[derive(Default)]
 pub(super) struct Task {
     /// Each entity's number, and how many values of runs it has.
@@ -33,8 +33,9 @@ pub(super) struct Task {
     routes: Vec<Route>,
     /// For each of those, its trace behind its length.
     traces: Vec<u8>,
-    /// Their tracks, and the fixes of those.
+    /// For each of those, its encoded track.
     tracks: Vec<u8>,
+    /// The fixes of all those tracks.
     fixes: Vec<OrderedFix>,
     totals: TraceTotals,
 }
@@ -89,7 +90,9 @@ impl Signer<'_> {
             RunSource::Segments => None,
         };
         let mut signature = Signature::new(levels, hashes.count());
-        let (mut runs, mut pieces, mut trace) = (Vec::new(), Vec::new(), Vec::new());
+        let mut runs = Vec::new();
+        let mut pieces = Vec::new();
+        let mut trace = Vec::new();
         let mut track = Track::default();
         let mut values = &task.values[..];
         for &(number, value_count) in &task.entities {

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::storage::backend::Lock;
 use crate::storage::{FileRef, MAX_FILE_NUMBER, Manifest, PAGE_BYTES, PageWriter, Store, names};
 
+/// A build in a store that has no index. If it fails, it leaves the store as it found it.
 #[derive(Clone, Copy)]
 struct FirstBuild {
     made_the_folder: bool,
@@ -18,7 +19,7 @@ pub(super) struct Transaction {
     in_use: Option<Vec<String>>,
     /// What to put back if the new manifest cannot be made durable.
     previous: Option<Manifest>,
-    /// Until the commit, if this is the first build in the store.
+    /// Set from the start of a first build until its commit.
     first_build: Option<FirstBuild>,
     next_file_number: u64,
     /// The names of the files that it has made, in order.
@@ -28,9 +29,9 @@ pub(super) struct Transaction {
 }
 
 impl Transaction {
-    /// For a change to an index.
+    /// Starts a change to an index.
     pub fn change(store: Store) -> Result<Self> {
-        // A look before the lock, so that a wrong path is left without a lock file.
+        // The manifest is also loaded before the lock is taken, so that a wrong path is left without a lock file.
         Manifest::load(&store)?;
         let mut transaction = Self::lock(store, false)?;
         let manifest = Manifest::load(&transaction.store)?;
@@ -38,7 +39,7 @@ impl Transaction {
         Ok(transaction)
     }
 
-    /// For a new index. With `replace`, one that is there stays in force until the commit.
+    /// Starts a new index. With `replace`, one that is there stays in force until the commit.
     pub fn create(store: Store, replace: bool) -> Result<Self> {
         files_of_index_to_replace(&store, replace)?;
         let made_the_folder = store.backend.establish().map_err(store.error("create"))?;
@@ -51,7 +52,7 @@ impl Transaction {
             transaction.begin(in_use, previous)?;
         } else {
             transaction.first_build = Some(FirstBuild { made_the_folder });
-            // Also if the folder was there: whoever made it, a killed build perhaps, may not have synced it.
+            // A folder that was there already needs this too: a killed build may have made it and not synced it.
             transaction.store.backend.sync_parent().map_err(transaction.store.error("sync the folder above"))?;
             transaction.begin(Vec::new(), None)?;
         }
@@ -77,13 +78,9 @@ impl Transaction {
         })
     }
 
-    /// Clears what a crash left behind.
+    /// Chooses the next file number, and removes the files that a crash left behind.
     fn begin(&mut self, in_use: Vec<String>, previous: Option<Manifest>) -> Result<()> {
-        let numbers = in_use.iter().filter_map(|name| names::number_of(name));
-        let unused = previous.as_ref().map(|previous| previous.next_file_number);
-        // Only damage makes a number so large, and going on from it could leave none for the next commit.
-        let candidates = numbers.map(|number| number.saturating_add(1)).chain(unused);
-        self.next_file_number = candidates.filter(|&number| number < MAX_FILE_NUMBER / 2).max().unwrap_or(1);
+        self.next_file_number = first_free_number(&in_use, previous.as_ref());
         self.previous = previous;
         let leftovers = self.files_other_than(&in_use)?;
         if !leftovers.is_empty() {
@@ -127,9 +124,9 @@ impl Transaction {
         self.created.len()
     }
 
-    /// Frees the space of all files but the first so many, which the commit may need on a disk that is full.
-    pub fn discard_files_after(&mut self, files: usize) {
-        let discarded = self.created.split_off(files);
+    /// Removes the files that were created after the first `kept`. On a full disk the commit may need their space.
+    pub fn discard_files_after(&mut self, kept: usize) {
+        let discarded = self.created.split_off(kept);
         // What cannot be removed now is removed with the other leftovers.
         let _ = self.remove_all(&discarded);
     }
@@ -143,26 +140,29 @@ impl Transaction {
             return Err(Error::damaged(file, None, "its file numbers are out of range"));
         }
         manifest.stage(&self.store)?;
-        let in_use = self.in_use.take();
+        // Either manifest may be in force during the switch, so no file may be removed until its outcome is known.
+        let previously_in_use = self.in_use.take();
         if let Err(failure) = self.switch() {
             if self.roll_back().is_err() {
                 return Err(Error::InDoubt { location: self.store.backend.location(), cause: failure.into() });
             }
-            self.in_use = in_use;
+            self.in_use = previously_in_use;
             return Err(failure);
         }
         self.in_use = Some(manifest.file_names().collect());
         self.first_build = None;
-        let outcome = self.sweep();
+        let cleanup = self.remove_leftovers();
+        // This keeps `drop` from trying the same removals again.
         self.in_use = None;
-        Ok(outcome.err())
+        Ok(cleanup.err())
     }
 
+    /// Puts the staged manifest in force, durably.
     fn switch(&self) -> Result<()> {
         Manifest::switch(&self.store).and_then(|()| self.sync())
     }
 
-    /// A commit that reports failure should not be seen to have happened.
+    /// Restores the state before a switch that failed, so that a commit which reports failure has changed nothing.
     fn roll_back(&self) -> Result<()> {
         let store = &self.store;
         let remove = |name| match store.backend.remove(name) {
@@ -173,6 +173,7 @@ impl Transaction {
         match (&self.previous, self.first_build) {
             (Some(previous), _) => previous.stage(store).and_then(|()| self.switch()),
             (None, Some(_)) => remove(names::MANIFEST).and_then(|()| self.sync()),
+            // The index that was to be replaced is too damaged to load, so its manifest cannot be written back.
             (None, None) => Err(Error::NoIndex { location: store.backend.location() }),
         }
     }
@@ -180,29 +181,47 @@ impl Transaction {
     /// The index's numbered files that are not in use, and a manifest that was never put in force.
     fn files_other_than(&self, in_use: &[String]) -> Result<Vec<String>> {
         let mut files = self.store.backend.list().map_err(self.store.error("list"))?;
-        files
-            .retain(|name| name == names::NEW_MANIFEST || (names::number_of(name).is_some() && !in_use.contains(name)));
+        files.retain(|name| {
+            let is_numbered = names::number_of(name).is_some();
+            name == names::NEW_MANIFEST || (is_numbered && !in_use.contains(name))
+        });
         Ok(files)
     }
 
     /// Tries each file, and returns the first failure.
     fn remove_all(&self, files: &[String]) -> Result<()> {
-        let store = &self.store;
-        let outcomes: Vec<_> =
-            files.iter().map(|name| store.backend.remove(name).map_err(store.file_error("remove", name))).collect();
-        outcomes.into_iter().collect()
+        let mut outcome = Ok(());
+        for name in files {
+            let removal = self.store.backend.remove(name).map_err(self.store.file_error("remove", name));
+            outcome = outcome.and(removal);
+        }
+        outcome
     }
 
     /// Removes the leftovers durably, since they may hold what was to be erased.
-    fn sweep(&self) -> Result<()> {
+    fn remove_leftovers(&self) -> Result<()> {
         let Some(in_use) = &self.in_use else { return Ok(()) };
         let files = self.files_other_than(in_use)?;
-        if files.is_empty() { Ok(()) } else { self.remove_all(&files).and(self.sync()) }
+        if files.is_empty() {
+            return Ok(());
+        }
+        // The removals that succeed are synced even if another one fails.
+        let removals = self.remove_all(&files);
+        let sync = self.sync();
+        removals.and(sync)
     }
 
     fn sync(&self) -> Result<()> {
         self.store.backend.sync().map_err(self.store.error("sync"))
     }
+}
+
+/// A number that no file in use has, and that the previous manifest has not given out.
+fn first_free_number(in_use: &[String], previous: Option<&Manifest>) -> u64 {
+    let after_files = in_use.iter().filter_map(|name| names::number_of(name)).map(|number| number.saturating_add(1));
+    let candidates = after_files.chain(previous.map(|previous| previous.next_file_number));
+    // Only damage makes a number so large, and going on from it could leave none for the next commit.
+    candidates.filter(|&number| number < MAX_FILE_NUMBER / 2).max().unwrap_or(1)
 }
 
 /// The files of the index that a new one is to replace, or `None` if the store has no index and no foreign file.
@@ -224,7 +243,7 @@ fn files_of_index_to_replace(store: &Store, replace: bool) -> Result<Option<Vec<
 impl Drop for Transaction {
     fn drop(&mut self) {
         // What cannot be removed now is removed by the next writer.
-        let _ = self.sweep();
+        let _ = self.remove_leftovers();
         if let Some(first_build) = self.first_build {
             self.store.backend.abandon(first_build.made_the_folder);
         }

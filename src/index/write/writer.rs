@@ -48,7 +48,7 @@ pub struct Writer {
     intern_buffer: InternBuffer,
     chunk: Chunk,
     resources: Resources,
-    /// After an error that may have lost part of the change, nothing more is accepted.
+    /// Set by an error that may have lost part of the change. Every later spill fails, and so does the commit.
     has_failed: bool,
     /// Last, so that it is dropped after the temporary files.
     transaction: Transaction,
@@ -132,6 +132,7 @@ impl Writer {
     /// Its bytes stay in the store until its segments are merged; see [`compact_on_commit`](Self::compact_on_commit).
     pub fn remove(&mut self, id: &str) -> Result<bool> {
         let was_there = IdLookup::new(&self.committed.id_tables, &self.resources.pool.reader())?.find(id)?.is_some();
+        // The records that were added before the removal have to reach the chunk before it.
         self.make_room()?;
         if let Ok(id) = clean_id(id) {
             self.chunk.remove(id);
@@ -195,6 +196,7 @@ impl Writer {
         if self.intern_buffer.is_full() { self.make_room() } else { Ok(()) }
     }
 
+    /// Moves the waiting records into the chunk, and spills the chunk if it or the places have grown too large.
     fn make_room(&mut self) -> Result<()> {
         let records = &mut self.change.records;
         self.intern_buffer.empty_into(&mut self.chunk, &mut records.places);
