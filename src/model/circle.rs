@@ -83,9 +83,10 @@ impl Radius {
             Surface::Sphere => match self.longitude_reach(y) {
                 None => (with_x(-HALF_TURN_STEPS, HALF_TURN_STEPS), None),
                 Some(reach) => {
-                    let image = x - x.signum() * 2 * HALF_TURN_STEPS;
+                    // The same longitude a whole turn away, beyond the other end of the range.
+                    let turned_x = x - x.signum() * 2 * HALF_TURN_STEPS;
                     let crosses = x.abs() + reach >= HALF_TURN_STEPS;
-                    (with_x(x - reach, x + reach), crosses.then(|| with_x(image - reach, image + reach)))
+                    (with_x(x - reach, x + reach), crosses.then(|| with_x(turned_x - reach, turned_x + reach)))
                 }
             },
         };

@@ -1,6 +1,5 @@
 //! Numbers texts in the order they are first seen, compactly: millions of them may have to fit a memory budget.
 
-use std::cmp::Ordering;
 use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
@@ -50,10 +49,10 @@ impl Dictionary {
         let key =
             if is_short { head_of(text.as_bytes()) | text.len() as u64 } else { self.hasher.hash_one(text) | 0xFF };
         let hash = self.hasher.hash_one((key, scope));
-        let is_it = |bucket: &Bucket| {
+        let is_match = |bucket: &Bucket| {
             (bucket.key, bucket.scope) == (key, scope) && (is_short || self.text(bucket.number) == text)
         };
-        self.table.find(hash, is_it).map(|bucket| bucket.number).ok_or(key)
+        self.table.find(hash, is_match).map(|bucket| bucket.number).ok_or(key)
     }
 
     #[inline(never)]
@@ -81,13 +80,18 @@ impl Dictionary {
 
     /// Every number, by scope and then bytewise by text.
     pub fn sorted(&self) -> Vec<u32> {
-        let key = |number| (self.scope(number), number, head_of(self.text(number).as_bytes()));
+        /// Most comparisons are settled by the head of the text, without a look at the text itself.
+        struct SortKey {
+            scope: u32,
+            head: u64,
+            number: u32,
+        }
+        let key = |number| SortKey { scope: self.scope(number), head: head_of(self.text(number).as_bytes()), number };
         let mut keys: Vec<_> = (0..self.len() as u32).map(key).collect();
-        keys.sort_unstable_by(|a, b| match (a.0, a.2).cmp(&(b.0, b.2)) {
-            Ordering::Equal => self.text(a.1).cmp(self.text(b.1)),
-            order => order,
+        keys.sort_unstable_by(|a, b| {
+            (a.scope, a.head).cmp(&(b.scope, b.head)).then_with(|| self.text(a.number).cmp(self.text(b.number)))
         });
-        keys.iter().map(|key| key.1).collect()
+        keys.iter().map(|key| key.number).collect()
     }
 
     /// The memory in use, and what [`sorted`](Self::sorted) adds to it.
@@ -107,6 +111,7 @@ fn head_of(bytes: &[u8]) -> u64 {
         (_, Some(&front), Some(&back)) => {
             u64::from(u32::from_be_bytes(front)) << 32 | u64::from(u32::from_be_bytes(back)) << (56 - 8 * last)
         }
+        // Of up to three bytes, the first, the middle and the last are all.
         _ => [0, bytes.len() / 2, last].iter().fold(0, |head, &at| head | u64::from(bytes[at]) << (56 - 8 * at)),
     }
 }

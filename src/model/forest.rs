@@ -39,8 +39,10 @@ impl Forest {
     #[inline]
     pub fn ancestry(&self, mut next: UnitId) -> impl Iterator<Item = (UnitId, Unit)> {
         std::iter::from_fn(move || {
-            let unit = *self.units.get(next as usize)?;
-            Some((std::mem::replace(&mut next, unit.parent), unit))
+            // `NO_UNIT` is beyond the last unit, so the walk ends after a root.
+            let (number, unit) = (next, *self.units.get(next as usize)?);
+            next = unit.parent;
+            Some((number, unit))
         })
     }
 

@@ -12,6 +12,32 @@ enum Weights {
     Given(Vec<f64>),
 }
 
+impl Weights {
+    /// One weight for each level. None is negative, and their sum is finite and above zero.
+    fn of_levels(&self, levels: usize) -> Result<Vec<f64>> {
+        let (setting, weights): (_, Vec<f64>) = match self {
+            Self::LevelExponent(u) if !u.is_finite() => {
+                return Err(Error::invalid("level exponent", format!("expected a finite number, got {u}")));
+            }
+            Self::LevelExponent(u) => ("level exponent", (1..=levels).map(|l| libm::pow(l as f64, *u)).collect()),
+            Self::Given(weights) => ("weights", weights.clone()),
+        };
+        if weights.len() != levels {
+            let problem = format!("expected one for each of the index's {levels} levels, got {}", weights.len());
+            return Err(Error::invalid(setting, problem));
+        }
+        if weights.iter().any(|weight| *weight < 0.0) {
+            return Err(Error::invalid(setting, "a weight is negative"));
+        }
+        let total: f64 = weights.iter().sum();
+        if !(total.is_finite() && total > 0.0) {
+            let problem = format!("the weights must add up to a finite number above 0, and add up to {total}");
+            return Err(Error::invalid(setting, problem));
+        }
+        Ok(weights)
+    }
+}
+
 /// How alike two traces are: a similarity at each level, and a weighted mean of those.
 ///
 /// At a level, `a` is the number of cells of the query, `b` that of the other entity, and `o` how many they share.
@@ -112,28 +138,15 @@ impl Measure {
         {
             return Err(Error::invalid("overlap exponent", format!("expected a number from 0 up, got {exponent}")));
         }
-        let (setting, mut weights): (_, Vec<f64>) = match &self.weights {
-            Weights::LevelExponent(u) if !u.is_finite() => {
-                return Err(Error::invalid("level exponent", format!("expected a finite number, got {u}")));
-            }
-            Weights::LevelExponent(u) => ("level exponent", (1..=levels).map(|l| libm::pow(l as f64, *u)).collect()),
-            Weights::Given(weights) => ("weights", weights.clone()),
-        };
+        let mut weights = self.weights.of_levels(levels)?;
         let total: f64 = weights.iter().sum();
-        let problem = if weights.len() != levels {
-            format!("expected one for each of the index's {levels} levels, got {}", weights.len())
-        } else if weights.iter().any(|weight| *weight < 0.0) {
-            "a weight is negative".to_owned()
-        } else if !(total.is_finite() && total > 0.0) {
-            format!("the weights must add up to a finite number above 0, and add up to {total}")
-        } else {
-            // Tiny weights would round their products far more coarsely than the bounds allow for. Scaling by a power
-            // of two changes no other score.
-            let scale = |weight| libm::scalbn(weight, -libm::ilogb(total).min(0));
-            weights.iter_mut().for_each(|weight| *weight = scale(*weight));
-            return Ok(Scorer::new(&self.similarity, weights, scale(total), sizes));
-        };
-        Err(Error::invalid(setting, problem))
+        // Tiny weights would round their products far more coarsely than the bounds allow for. Scaling by a power of
+        // two changes no other score.
+        let scale = |weight| libm::scalbn(weight, -libm::ilogb(total).min(0));
+        for weight in &mut weights {
+            *weight = scale(*weight);
+        }
+        Ok(Scorer::new(&self.similarity, weights, scale(total), sizes))
     }
 }
 

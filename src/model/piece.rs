@@ -20,13 +20,7 @@ pub(crate) struct Run {
 /// Sorts runs by unit and then by time, and joins those of one unit that overlap or touch.
 pub(crate) fn join_runs(runs: &mut Vec<Run>) {
     runs.sort_unstable();
-    runs.dedup_by(|next, kept| {
-        let joins = next.unit == kept.unit && next.span.first <= kept.span.end;
-        if joins {
-            kept.span.end = kept.span.end.max(next.span.end);
-        }
-        joins
-    });
+    runs.dedup_by(|next, kept| next.unit == kept.unit && kept.span.try_join(next.span));
 }
 
 /// A run of slots in one unit, which counts at the levels `shared..depth`.
@@ -88,7 +82,7 @@ pub(crate) fn normalize(runs: &mut [Piece], forest: &Forest, pieces: &mut Vec<Pi
                 }
                 _ => pieces.push(Piece { shared: 0, ..alone }),
             },
-            ref several => sweep(several, forest, pieces),
+            ref several => cut_into_pieces(several, forest, pieces),
         }
     }
 }
@@ -102,11 +96,11 @@ fn merge_within_units(runs: &mut [Piece]) -> &[Piece] {
     runs.sort_unstable_by_key(|run| (run.unit, run.span.first));
     let mut last = 0;
     for next in 1..runs.len() {
-        if runs[next].unit == runs[last].unit && runs[next].span.first <= runs[last].span.end {
-            runs[last].span.end = runs[last].span.end.max(runs[next].span.end);
-        } else {
+        let run = runs[next];
+        let is_joined = run.unit == runs[last].unit && runs[last].span.try_join(run.span);
+        if !is_joined {
             last += 1;
-            runs[last] = runs[next];
+            runs[last] = run;
         }
     }
     runs[..=last].sort_unstable_by_key(|run| (run.span.first, run.unit));
@@ -115,15 +109,19 @@ fn merge_within_units(runs: &mut [Piece]) -> &[Piece] {
 
 /// Cuts each run where the levels it shares change. An arrival or a departure changes them for one other unit at
 /// most, so there are no more than three pieces to a run.
-fn sweep(runs: &[Piece], forest: &Forest, pieces: &mut Vec<Piece>) {
+fn cut_into_pieces(runs: &[Piece], forest: &Forest, pieces: &mut Vec<Piece>) {
     let mut arrivals = runs.iter().peekable();
     let mut departures = BinaryHeap::<Reverse<(Slot, UnitId)>>::new();
+    // For each unit that the entity is in at the moment, the index of its latest piece.
     let mut open_piece = BTreeMap::<UnitId, usize>::new();
     let mut changed = Vec::new();
     loop {
-        let times = [arrivals.peek().map(|run| run.span.first), departures.peek().map(|next| next.0.0)];
-        let Some(now) = times.into_iter().flatten().min() else { return };
-        while let Some(&Reverse((_, unit))) = departures.peek().filter(|next| next.0.0 == now) {
+        let next_arrival = arrivals.peek().map(|run| run.span.first);
+        let next_departure = departures.peek().map(|&Reverse((end, _))| end);
+        let Some(now) = next_arrival.into_iter().chain(next_departure).min() else { return };
+        while let Some(&Reverse((end, unit))) = departures.peek()
+            && end == now
+        {
             departures.pop();
             open_piece.remove(&unit);
             changed.push(unit);

@@ -6,12 +6,12 @@ use super::{Dictionary, Forest, NO_UNIT, Unit, UnitId};
 /// A growing forest of named places. A parent always has a lower number than its children.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Places {
-    /// A name's scope is its parent's number plus one, so that roots sort first.
+    /// A name's scope is its parent's number plus one. [`NO_UNIT`] wraps round to zero, so that roots sort first.
     names: Dictionary,
 }
 
 impl Places {
-    /// The number of the place with this parent, which is [`NO_UNIT`] for a root.
+    /// The number of the place with this parent and name, which is added if it is new. A root's parent is [`NO_UNIT`].
     #[inline(always)]
     pub fn child(&mut self, parent: u32, name: &str) -> u32 {
         self.names.intern(parent.wrapping_add(1), name)
@@ -28,7 +28,7 @@ impl Places {
         (place != NO_UNIT).then_some(place)
     }
 
-    /// The number of the place at the end of a filled path.
+    /// The number of the place with this path, which has no empty name. The places that are new are added.
     #[inline]
     pub fn intern(&mut self, path: &[&str]) -> u32 {
         path.iter().fold(NO_UNIT, |parent, name| self.child(parent, trim(name)))
@@ -88,16 +88,21 @@ impl Places {
         let subtree_sizes = self.subtree_sizes(is_wanted);
         let mut units = vec![Unit::default(); subtree_sizes.iter().filter(|&&size| size > 0).count()];
         let mut unit_of = vec![NO_UNIT; self.len()];
-        let mut family = NO_UNIT;
+        let mut previous_parent = NO_UNIT;
         let mut next = 0;
-        // Families come in the order of their parents' numbers, so a parent is placed before its children.
+        // Siblings come together, in the order of their parents' numbers, so a parent is placed before its children.
         for place in order.into_iter().filter(|&place| subtree_sizes[place as usize] > 0) {
-            let parent = unit_of.get(self.parent(place) as usize).copied().unwrap_or(NO_UNIT);
-            if parent != family {
-                family = parent;
+            let (parent, above) = match self.parent(place) {
+                NO_UNIT => (NO_UNIT, Unit::default()),
+                parent_place => {
+                    let parent = unit_of[parent_place as usize];
+                    (parent, units[parent as usize])
+                }
+            };
+            if parent != previous_parent {
+                previous_parent = parent;
                 next = parent + 1;
             }
-            let above = units.get(parent as usize).copied().unwrap_or_default();
             let end = next + subtree_sizes[place as usize];
             let hash = unit_hash(above.hash, self.name(place).as_bytes());
             units[next as usize] = Unit { parent, end, hash, depth: above.depth + 1 };

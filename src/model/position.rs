@@ -7,6 +7,7 @@ use crate::error::RecordError;
 pub(super) const EARTH_RADIUS: f64 = 6_371_008.8;
 /// Longitudes and latitudes are whole numbers of these steps.
 pub(super) const STEPS_PER_DEGREE: f64 = 1e7;
+/// In the plane, x and y are whole numbers of these steps.
 pub(super) const STEPS_PER_METRE: f64 = 1e3;
 pub(super) const RADIANS_PER_STEP: f64 = std::f64::consts::PI / 180.0 / STEPS_PER_DEGREE;
 pub(super) const HALF_TURN_STEPS: i64 = 180 * STEPS_PER_DEGREE as i64;

@@ -143,12 +143,10 @@ impl Schema {
         &self.note
     }
 
-    /// The other methods below assume that this has passed.
+    /// Checks that every setting is within its limits. The methods below assume that this has passed.
     pub(crate) fn validate(&self) -> Result<()> {
-        let require = |holds: bool, setting, problem: String| match holds {
-            true => Ok(()),
-            false => Err(Error::invalid(setting, problem)),
-        };
+        let require =
+            |holds: bool, setting, problem: String| if holds { Ok(()) } else { Err(Error::invalid(setting, problem)) };
         let levels = self.levels.len();
         require((1..=MAX_LEVELS).contains(&levels), "levels", format!("expected 1 to {MAX_LEVELS}, got {levels}"))?;
         let names_fit = self.levels.iter().all(|name| name.len() <= MAX_TEXT_BYTES);
@@ -176,7 +174,10 @@ impl Schema {
             id: clean_id(record.entity)?,
             path: filled_path(record.place, self.levels.len())?,
             span: self.span(record.start, record.end)?,
-            point: record.position.zip(self.positions).map(|(it, surface)| it.point_on(surface)).transpose()?,
+            point: match (record.position, self.positions) {
+                (Some(position), Some(surface)) => Some(position.point_on(surface)?),
+                _ => None,
+            },
         })
     }
 
@@ -239,7 +240,9 @@ impl Schema {
     /// The first slot that lies wholly at or after `end`.
     #[inline]
     fn slot_after(&self, end: Time) -> Slot {
-        self.slot_of(end.unix_seconds() - i64::from(end.subsec_nanos() == 0)) + 1
+        // This second holds the last instant before `end`.
+        let last_second = end.unix_seconds() - i64::from(end.subsec_nanos() == 0);
+        self.slot_of(last_second) + 1
     }
 }
 

@@ -100,7 +100,7 @@ impl<'a> Scorer<'a> {
         self.weights[level] > 0.0
     }
 
-    /// Whether a slope is a matter of one formula.
+    /// Whether [`slope`](Self::slope) is one formula, and not a loop over the possible overlaps.
     pub fn has_quick_slopes(&self) -> bool {
         !matches!(self.similarity, Similarity::Adm { exponent: ..1.0 } | Similarity::Custom(_))
     }
@@ -110,12 +110,13 @@ impl<'a> Scorer<'a> {
         self.weights[level] / self.total
     }
 
-    /// Only for a measure that needs no more than sizes.
+    /// The score from overlaps and sizes alone. It is exact only for a measure that needs no more than those.
     #[inline]
     pub fn score(&self, overlap: &Counts, sizes: &Counts) -> f64 {
         self.mean(|level| self.similarity_of_sizes(level, overlap[level], sizes[level]))
     }
 
+    /// The exact score under any measure.
     pub fn score_of_terms(&self, terms: &[LevelTerms]) -> f64 {
         self.mean(|level| self.similarity(level, terms[level]))
     }
@@ -196,10 +197,11 @@ impl<'a> Scorer<'a> {
         weight as f64 / FULL_WEIGHT as f64 / self.sizes[level] as f64
     }
 
-    /// The most that so many of the query's cells weigh.
+    /// The greatest weight that this many of the query's cells can have together.
     fn heaviest(&self, level: usize, cells: u64) -> u128 {
         let classes = self.weight_classes.get(level).map_or(&[][..], Vec::as_slice);
-        match classes[..classes.partition_point(|class| class.heavier_cells < cells)].last() {
+        let classes_reached = classes.partition_point(|class| class.heavier_cells < cells);
+        match classes[..classes_reached].last() {
             Some(class) => class.heavier_weight + u128::from(cells - class.heavier_cells) * u128::from(class.weight),
             None => u128::from(cells) * u128::from(FULL_WEIGHT),
         }

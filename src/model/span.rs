@@ -32,6 +32,16 @@ impl Span {
         !self.intersect(other).is_empty()
     }
 
+    /// Lengthens this span over `next` if the two overlap or touch, and says whether they do. `next` starts no earlier.
+    #[inline]
+    pub(super) fn try_join(&mut self, next: Self) -> bool {
+        let joins = next.first <= self.end;
+        if joins {
+            self.end = self.end.max(next.end);
+        }
+        joins
+    }
+
     /// The shortest span that holds both.
     pub fn cover(self, other: Self) -> Self {
         match (self.is_empty(), other.is_empty()) {
@@ -45,13 +55,7 @@ impl Span {
 /// Sorts spans, and joins those that overlap or touch.
 pub(crate) fn join_spans(spans: &mut Vec<Span>) {
     spans.sort_unstable();
-    spans.dedup_by(|next, kept| {
-        let joins = next.first <= kept.end;
-        if joins {
-            kept.end = kept.end.max(next.end);
-        }
-        joins
-    });
+    spans.dedup_by(|next, kept| kept.try_join(*next));
 }
 
 /// What is left of sorted, disjoint spans. The holes may come in any order, and overlap.

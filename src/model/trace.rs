@@ -54,18 +54,14 @@ impl Trace {
     /// Adds a stay, which means what a [`Record`](crate::Record) means. The index that is asked cuts it into slots.
     pub fn add(&mut self, place: &[&str], start: Time, end: Option<Time>) -> Result<(), RecordError> {
         let path = filled_path(place, MAX_LEVELS)?;
-        if end.is_some_and(|end| end < start) {
-            return Err(RecordError::EndBeforeStart);
-        }
+        check_order(start, end)?;
         self.stays.push((self.places.intern(path), start, end));
         Ok(())
     }
 
     /// Adds a position, for questions [by distance](crate::Query::within). Its times mean what a record's do.
     pub fn add_position(&mut self, position: Position, start: Time, end: Option<Time>) -> Result<(), RecordError> {
-        if end.is_some_and(|end| end < start) {
-            return Err(RecordError::EndBeforeStart);
-        }
+        check_order(start, end)?;
         self.track.push(TrackPoint { position, start, end });
         Ok(())
     }
@@ -79,4 +75,8 @@ impl Trace {
     pub fn stays(&self) -> impl ExactSizeIterator<Item = Stay<'_>> {
         self.stays.iter().map(|&(place, start, end)| Stay { place: self.places.path(place), start, end })
     }
+}
+
+fn check_order(start: Time, end: Option<Time>) -> Result<(), RecordError> {
+    if end.is_some_and(|end| end < start) { Err(RecordError::EndBeforeStart) } else { Ok(()) }
 }

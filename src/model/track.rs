@@ -30,13 +30,13 @@ impl Track {
         self.fixes.iter().fold(Span::default(), |slots, fix| slots.cover(fix.span))
     }
 
-    /// Puts fixes and counted slots that came in any order, repeated or overlapping, into their form.
+    /// Sorts and joins fixes and counted slots that came in any order, repeated or overlapping.
     pub fn normalize(&mut self) {
         join_fixes(&mut self.fixes);
         join_spans(&mut self.counted_slots);
     }
 
-    /// Makes it the track of what its fixes add to those that the entity has already.
+    /// Takes out what the entity has already in the fixes `held`, and counts only the slots that those do not cover.
     pub fn keep_only_new(&mut self, held: &mut Vec<Fix>) {
         self.counted_slots.clear();
         self.counted_slots.extend(self.fixes.iter().map(|fix| fix.span));
@@ -62,6 +62,7 @@ impl Track {
 /// Sorts fixes by first slot, and joins those at one point that overlap or touch.
 pub(crate) fn join_fixes(fixes: &mut Vec<Fix>) {
     fixes.sort_unstable();
+    // Where no two fixes overlap in time, those that join are neighbours already.
     if fixes.is_sorted_by(|earlier, later| earlier.span.end <= later.span.first) {
         join_neighbours(fixes);
     } else {
@@ -76,11 +77,5 @@ fn sort_and_join_by_point(fixes: &mut Vec<Fix>) {
 }
 
 fn join_neighbours(fixes: &mut Vec<Fix>) {
-    fixes.dedup_by(|next, kept| {
-        let joins = next.point == kept.point && next.span.first <= kept.span.end;
-        if joins {
-            kept.span.end = kept.span.end.max(next.span.end);
-        }
-        joins
-    });
+    fixes.dedup_by(|next, kept| next.point == kept.point && kept.span.try_join(next.span));
 }
