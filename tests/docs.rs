@@ -27,7 +27,8 @@ struct Page {
 
 impl Page {
     fn parse(name: &str, text: &str) -> Self {
-        let (mut page, mut indent) = (Self { name: name.into(), prose: String::new(), blocks: Vec::new() }, None);
+        let mut page = Self { name: name.into(), prose: String::new(), blocks: Vec::new() };
+        let mut indent = None;
         for line in text.replace("\\\n", " ").lines() {
             match (line.trim_start().strip_prefix("```"), indent) {
                 (Some(language), None) => {

@@ -166,7 +166,8 @@ fn experiments_on_an_index_leave_it_alone_and_say_which_do_not_apply() {
 
     succeed(folder, "experiment all --index visits --out out --sample 30 --hashes 10 --queries 2");
     assert!(files(&folder.join("visits")) == before);
-    let (written, page) = (files(&folder.join("out")), read(folder.join("out/index.html")));
+    let written = files(&folder.join("out"));
+    let page = read(folder.join("out/index.html"));
     for name in NAMES {
         assert_eq!(written.contains_key(&format!("{name}.csv")), !["data", "threshold"].contains(&name), "{name}");
     }

@@ -19,8 +19,8 @@ fn commit(store: &Store, change: impl FnOnce(&mut Writer)) {
     writer.commit().unwrap();
 }
 
-/// Enough bytes that a small commit leaves their segment alone. They are in nobody's way.
-fn ballast() -> Vec<Visit> {
+/// So many entities that a small commit leaves their segment alone. They meet nobody.
+fn bystanders() -> Vec<Visit> {
     (0..4000).map(|n| Visit::new(format!("z{n}"), &["elsewhere"], 1000 + n, 1001 + n)).collect()
 }
 
@@ -44,7 +44,9 @@ fn random_change(writer: &mut Writer, truth: &mut BruteForce, random: &mut Rng) 
         }
         added.add(&visit);
     }
-    added.traces.into_iter().for_each(|(id, cells)| truth.traces.entry(id).or_default().extend(cells));
+    for (id, cells) in added.traces {
+        truth.traces.entry(id).or_default().extend(cells);
+    }
 }
 
 #[test]
@@ -53,7 +55,7 @@ fn random_histories_equal_the_brute_force() {
     for seed in 0..3 {
         let (store, mut random) = (Store::memory(), Rng::with_seed(seed));
         let visits = MIXED.visits(&mut random);
-        let mut index = build_in(&store, MIXED.schema(), &[visits.clone(), ballast()].concat(), &Options::new());
+        let mut index = build_in(&store, MIXED.schema(), &[visits.clone(), bystanders()].concat(), &Options::new());
         let mut truth = BruteForce::of(&visits);
         for _ in 0..12 {
             commit(&store, |writer| {
@@ -69,9 +71,9 @@ fn random_histories_equal_the_brute_force() {
                 }
             });
             if random.bool() {
-                index = Index::open(&store).unwrap()
+                index = Index::open(&store).unwrap();
             } else {
-                _ = index.refresh().unwrap()
+                index.refresh().unwrap();
             }
             truth.check(&index, &Query::top(6), 6, 2);
             let ids: Vec<_> = index.entities().map(Result::unwrap).take_while(|id| !id.starts_with('z')).collect();
@@ -79,7 +81,7 @@ fn random_histories_equal_the_brute_force() {
             assert_eq!(index.entity_count(), 4000 + ids.len() as u64);
             most_segments = most_segments.max(index.info().unwrap().segments);
         }
-        truth.within(10..60).check(&index, &Query::top(6).since(hour(10)).until(hour(60)), 6, 4);
+        truth.during(10..60).check(&index, &Query::top(6).since(hour(10)).until(hour(60)), 6, 4);
         index.verify().unwrap();
     }
     assert!(most_segments > 1, "the histories must span segments");
@@ -109,7 +111,7 @@ fn changes_keep_their_order_when_the_change_outgrows_its_memory() {
 #[test]
 fn a_thousand_small_commits_leave_few_segments() {
     let store = Store::memory();
-    build_in(&store, Schema::new(["place"]), &ballast(), &Options::new());
+    build_in(&store, Schema::new(["place"]), &bystanders(), &Options::new());
     for n in 0..1000 {
         commit(&store, |writer| writer.add(&Record::new(&(n % 10).to_string(), &["x"], hour(n))).unwrap());
     }
@@ -121,8 +123,9 @@ fn a_thousand_small_commits_leave_few_segments() {
 #[test]
 fn after_remove_and_compact_no_byte_of_an_entity_is_left() {
     let folder = tempfile::tempdir().unwrap();
-    let (store, secrets) = (Store::from(folder.path()), ["the witness's own id", "safe house", "W9"]);
-    let visits = [ballast(), vec![Visit::new(secrets[0], &secrets[1..], 0, 5)]].concat();
+    let store = Store::from(folder.path());
+    let secrets = ["the witness's own id", "safe house", "W9"];
+    let visits = [bystanders(), vec![Visit::new(secrets[0], &secrets[1..], 0, 5)]].concat();
     build_in(&store, Schema::new(["town", "door"]), &visits, &Options::new());
     let found = || {
         let files: Vec<_> =
@@ -147,13 +150,16 @@ fn an_index_can_be_emptied_and_filled_again() {
     assert_eq!((index.entity_count(), index.info().unwrap().time_range), (0, None));
     assert!(index.query_trace(&trace_of(std::slice::from_ref(&visit)), &Query::all()).unwrap().matches.is_empty());
     commit(&store, |writer| writer.add(&visit.record()).unwrap());
-    assert!(index.refresh().unwrap() && !index.refresh().unwrap() && index.contains(" ann ").unwrap());
+    assert!(index.refresh().unwrap());
+    assert!(!index.refresh().unwrap());
+    assert!(index.contains(" ann ").unwrap());
 }
 
 #[test]
 fn readers_keep_their_snapshot_beside_a_writer_and_never_fail() {
     let folder = tempfile::tempdir().unwrap();
-    let (store, done) = (Store::from(folder.path()), AtomicBool::new(false));
+    let store = Store::from(folder.path());
+    let done = AtomicBool::new(false);
     let first = build_in(&store, Schema::new(["place"]), &[Visit::new(0, &["x"], 0, 1)], &Options::new().memory(0));
     std::thread::scope(|scope| {
         scope.spawn(|| {

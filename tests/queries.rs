@@ -23,7 +23,8 @@ fn every_strategy_equals_the_brute_force_under_every_measure() {
     ];
     for (seed, hashes) in [(1, 1), (2, 16), (3, 200)] {
         let visits = MIXED.visits(&mut Rng::with_seed(seed));
-        let (index, truth) = (build(MIXED.schema().with_hashes(hashes), &visits), BruteForce::of(&visits));
+        let index = build(MIXED.schema().with_hashes(hashes), &visits);
+        let truth = BruteForce::of(&visits);
         for (id, cells) in truth.traces.iter().step_by(12) {
             for (measure, similarity, weights) in &measures {
                 let ranking = truth.rank(cells, id, *similarity, weights);
@@ -83,7 +84,8 @@ fn overlaps_past_sixteen_bits_are_counted() {
 fn a_query_too_long_for_one_batch_of_steps_is_exact() {
     // Lone sightings keep the blocks one slot wide, so the guest's stay takes 300,000 steps.
     let visits: Vec<_> = (0..600).map(|n| Visit::new(n % 2, &["x"], n * 1000, n * 1000 + 1)).collect();
-    let (index, guest) = (build(Schema::new(["place"]), &visits), trace_of(&[Visit::new("", &["x"], 0, 300_001)]));
+    let index = build(Schema::new(["place"]), &visits);
+    let guest = trace_of(&[Visit::new("", &["x"], 0, 300_001)]);
     for strategy in STRATEGIES {
         let answer = index.query_trace(&guest, &Query::all().strategy(strategy)).unwrap();
         let overlaps: Vec<_> = answer.matches.iter().map(|found| (found.entity.as_str(), found.overlap[0])).collect();
@@ -94,11 +96,12 @@ fn a_query_too_long_for_one_batch_of_steps_is_exact() {
 #[test]
 fn a_window_cuts_both_traces() {
     let visits = MIXED.visits(&mut Rng::with_seed(4));
-    let (index, truth) = (build(MIXED.schema(), &visits), BruteForce::of(&visits));
+    let index = build(MIXED.schema(), &visits);
+    let truth = BruteForce::of(&visits);
     for (from, to) in [(Some(0), Some(1)), (Some(-17), Some(33)), (Some(100), None), (None, Some(0)), (Some(900), None)]
     {
         let query = Query::top(6).since(from.map(hour)).until(to.map(hour));
-        truth.within(from.unwrap_or(-999)..to.unwrap_or(999)).check(&index, &query, 6, 8);
+        truth.during(from.unwrap_or(-999)..to.unwrap_or(999)).check(&index, &query, 6, 8);
     }
     let backwards = Query::top(1).since(hour(2)).until(hour(2));
     assert!(matches!(index.query("e1", &backwards), Err(Error::Invalid { setting: "window", .. })));
@@ -107,7 +110,8 @@ fn a_window_cuts_both_traces() {
 #[test]
 fn a_score_equal_to_the_least_asked_for_is_kept() {
     let visits = MIXED.visits(&mut Rng::with_seed(5));
-    let (index, truth) = (build(MIXED.schema(), &visits), BruteForce::of(&visits));
+    let index = build(MIXED.schema(), &visits);
+    let truth = BruteForce::of(&visits);
     let mut ranking = truth.rank(&truth.traces["e1"], "e1", DICE, &[1.0, 2.0, 3.0]);
     let least = ranking[9].1;
     ranking.retain(|found| found.1 >= least);
@@ -119,8 +123,8 @@ fn places_that_the_index_lacks_count_in_an_outside_trace() {
     let mut random = Rng::with_seed(6);
     let (visits, guest) = (MIXED.visits(&mut random), Shape { visits: 25, places: 5, ..MIXED }.visits(&mut random));
     let cells = guest.iter().flat_map(cells_of).collect();
-    let (index, expected) =
-        (build(MIXED.schema(), &visits), BruteForce::of(&visits).rank(&cells, "", DICE, &[1.0, 2.0, 3.0]));
+    let index = build(MIXED.schema(), &visits);
+    let expected = BruteForce::of(&visits).rank(&cells, "", DICE, &[1.0, 2.0, 3.0]);
     for strategy in STRATEGIES {
         assert_eq!(
             ranking_of(index.query_trace(&trace_of(&guest), &Query::all().strategy(strategy)).unwrap()),
@@ -149,8 +153,11 @@ fn three_indexes_of_disjoint_entities_answer_as_one() {
 #[test]
 fn meetings_are_the_longest_runs_of_the_deepest_shared_cells() {
     let visits = Shape { entities: 8, visits: 150, ..MIXED }.visits(&mut Rng::with_seed(8));
-    let (index, truth) = (build(MIXED.schema(), &visits), BruteForce::of(&visits));
-    for found in index.query("e1", &Query::all()).unwrap().matches {
+    let index = build(MIXED.schema(), &visits);
+    let truth = BruteForce::of(&visits);
+    let matches = index.query("e1", &Query::all()).unwrap().matches;
+    assert!(!matches.is_empty());
+    for found in matches {
         let shared: Cells = truth.traces["e1"].intersection(&truth.traces[&found.entity]).cloned().collect();
         let parents: Cells = shared.iter().map(|(hour, path)| (*hour, path[..path.len() - 1].to_vec())).collect();
         let deepest: Cells = shared.difference(&parents).cloned().collect();
@@ -212,7 +219,8 @@ fn without_postings_the_planner_takes_the_tree_only_where_it_prunes() {
 
 #[test]
 fn stats_count_what_was_read() {
-    let (store, visits) = (Store::memory(), MIXED.visits(&mut Rng::with_seed(11)));
+    let store = Store::memory();
+    let visits = MIXED.visits(&mut Rng::with_seed(11));
     let index = build_in(&store, MIXED.schema(), &visits, &Options::new());
     let [cold, warm] = [0, 1].map(|_| index.query("e1", &Query::top(3).strategy(Strategy::Scan)).unwrap().stats);
     assert_eq!(cold.entities_checked, index.entity_count() - 1);

@@ -1,4 +1,4 @@
-//! Edits anywhere in an index, which is then queried, verified and changed. See `src/faults`.
+//! Edits anywhere in an index, which is then queried, verified and changed. See `src/testing`.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! Edits to the manifest. See `src/faults`.
+//! Edits to the manifest. See `src/testing`.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! Edits to one page of any kind. See `src/faults`.
+//! Edits to one page of any kind. See `src/testing`.
 
 #![no_main]
 

@@ -15,6 +15,7 @@ use crate::{Index, Measure, Options, Query, Schema, Store, Strategy, Writer};
 const DAY: Shape = Shape { entities: 300, visits: 350, levels: 3, places: 2, hours: 18, lengths: &[1, 2, 3, 5, 9] };
 const WEIGHTS: [f64; 3] = [1.0, 2.0, 3.0];
 
+/// Options with small stripes, queues and batches. The seed chooses one of three sets of sizes.
 pub(super) fn shrunk(seed: u64) -> Options {
     // Some budgets hold the whole index, and one holds only a few pages.
     let mut options = Options::new().threads(2).memory(if seed % 3 == 1 { 200 << 10 } else { 64 << 20 });
@@ -62,9 +63,11 @@ fn features_of(index: &Index) -> BTreeSet<&'static str> {
 }
 
 fn change_one_day(writer: &mut Writer, truth: &mut BruteForce, day: i64, random: &mut Rng) {
+    let committed: BTreeSet<String> = truth.traces.keys().cloned().collect();
     for _ in 0..4 {
         let id = format!("e{}", random.usize(..DAY.entities));
-        assert_eq!(writer.remove(&id).unwrap() && truth.traces.contains_key(&id), truth.traces.remove(&id).is_some());
+        assert_eq!(writer.remove(&id).unwrap(), committed.contains(&id), "{id}");
+        truth.traces.remove(&id);
     }
     for visit in visits_of(day, random) {
         writer.add(&visit.record()).unwrap();
@@ -81,7 +84,9 @@ fn change_one_day(writer: &mut Writer, truth: &mut BruteForce, day: i64, random:
 fn every_combination_of_paths_equals_the_brute_force() {
     let mut most_features = BTreeSet::new();
     for seed in 0..3 {
-        let (store, options, mut random) = (Store::memory(), shrunk(seed), Rng::with_seed(seed));
+        let store = Store::memory();
+        let options = shrunk(seed);
+        let mut random = Rng::with_seed(seed);
         let visits = visits_of(0, &mut random);
         let mut index = build_in(&store, DAY.schema().with_hashes(4), &visits, &options);
         let mut truth = BruteForce::of(&visits);
@@ -98,7 +103,7 @@ fn every_combination_of_paths_equals_the_brute_force() {
             assert_every_strategy_gives(&index, id, &some_levels, &truth.rank(cells, id, DICE, &weights), 4);
             let first = random.i64(0..24 * day);
             let end = first + random.i64(1..60);
-            truth.within(first..end).check(&index, &Query::all().since(hour(first)).until(hour(end)), usize::MAX, 2);
+            truth.during(first..end).check(&index, &Query::all().since(hour(first)).until(hour(end)), usize::MAX, 2);
             let features = features_of(&index);
             if features.len() > most_features.len() {
                 most_features = features;
@@ -118,7 +123,9 @@ fn every_combination_of_paths_equals_the_brute_force() {
 #[test]
 fn places_that_outgrow_their_memory_make_more_segments_and_the_same_answers() {
     let shape = Shape { entities: 40, visits: 1500, places: 5, hours: 60, ..DAY };
-    let (store, mut options, mut random) = (Store::memory(), shrunk(0), Rng::with_seed(1));
+    let store = Store::memory();
+    let mut options = shrunk(0);
+    let mut random = Rng::with_seed(1);
     options.tuning.places_budget = Some(2000);
     let mut writer = Writer::create(&store, shape.schema(), &options).unwrap();
     let mut truth = BruteForce::default();
@@ -152,7 +159,7 @@ fn a_window_in_which_everybody_ties_reads_few_traces() {
     let visits: Vec<_> = everybody.collect();
     let index = build_in(&Store::memory(), Schema::new(["town", "venue"]), &visits, &Options::new());
     let day = Query::top(3).since(hour(1)).until(hour(24));
-    let truth = BruteForce::of(&visits).within(1..24);
+    let truth = BruteForce::of(&visits).during(1..24);
     assert_every_strategy_gives(&index, "8", &day, &truth.rank(&truth.traces["8"], "8", DICE, &WEIGHTS[..2]), 3);
     assert!(index.query("8", &day.strategy(Strategy::Postings)).unwrap().stats.entities_checked < 200);
 }
@@ -163,8 +170,8 @@ fn sparse_data_answers_alike_before_and_after_its_table_of_sizes_is_made() {
     let mut visits = shape.visits(&mut Rng::with_seed(1));
     // An overlap that does not fit a byte.
     visits.extend(["e1", "e2"].map(|id| Visit::new(id, &["far", "away"], 500, 800)));
-    let (index, truth) =
-        (build_in(&Store::memory(), shape.schema(), &visits, &Options::new()), BruteForce::of(&visits));
+    let index = build_in(&Store::memory(), shape.schema(), &visits, &Options::new());
+    let truth = BruteForce::of(&visits);
     let cosine = |o: f64, a: f64, b: f64| o / (a * b).sqrt();
     let query = Query::top(3).measure(Measure::cosine()).strategy(Strategy::Postings);
     for (id, cells) in truth.traces.iter().step_by(12).chain(truth.traces.get_key_value("e1")) {
@@ -179,11 +186,11 @@ fn sri_answers_alike_before_and_after_its_table_of_slots_is_made() {
     // With so few hours, many entities are in several places at once, and have fewer slots than cells.
     let shape = Shape { entities: 120, visits: 900, levels: 3, places: 3, hours: 60, lengths: &[1, 1, 2, 9] };
     let visits = shape.visits(&mut Rng::with_seed(2));
-    let (index, whole) =
-        (build_in(&Store::memory(), shape.schema(), &visits, &Options::new()), BruteForce::of(&visits));
+    let index = build_in(&Store::memory(), shape.schema(), &visits, &Options::new());
+    let whole = BruteForce::of(&visits);
     let everywhere = Query::top(3).measure(Measure::sri()).strategy(Strategy::Postings);
     let elsewhere = everywhere.clone().since(hour(9)).not_place(["north"]);
-    for (query, truth) in [(elsewhere, whole.within(9..1000).at(&[], &[&["north"]])), (everywhere, whole)] {
+    for (query, truth) in [(elsewhere, whole.during(9..1000).at_places(&[], &[&["north"]])), (everywhere, whole)] {
         for id in truth.traces.keys().step_by(3) {
             let expected = truth.rank_by(id, "sri", 3);
             assert_eq!(ranking_of(index.query(id, &query).unwrap()), expected[..expected.len().min(3)], "{id}");

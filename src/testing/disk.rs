@@ -10,26 +10,58 @@ use crate::Store;
 use crate::storage::backend::{Backend, Lock, Sink, Source};
 use crate::sync::lock;
 
-/// What becomes of the unsynced range of a file's bytes.
-type Fate = fn(&mut Vec<u8>, Range<usize>);
+/// A subset of the unsynced changes of names has one bit for each change. This one has them all.
+const EVERY_CHANGE: u64 = u64::MAX;
+
+/// What a power cut does to the bytes of a file that were not synced.
+#[derive(Clone, Copy)]
+enum UnsyncedBytes {
+    Kept,
+    Lost,
+    SecondHalfLost,
+    /// The writes were reordered, and only the later ones arrived.
+    FirstHalfZeroed,
+}
 
 #[derive(Clone, Default)]
 struct File {
     bytes: Arc<Vec<u8>>,
+    /// How many of the bytes have been synced.
     synced: usize,
+}
+
+impl File {
+    fn bytes_after_power_cut(&self, unsynced: UnsyncedBytes) -> Arc<Vec<u8>> {
+        let mut bytes = self.bytes.clone();
+        let middle = self.synced.midpoint(bytes.len());
+        match unsynced {
+            _ if self.synced == bytes.len() => {}
+            UnsyncedBytes::Kept => {}
+            UnsyncedBytes::Lost => Arc::make_mut(&mut bytes).truncate(self.synced),
+            UnsyncedBytes::SecondHalfLost => Arc::make_mut(&mut bytes).truncate(middle),
+            UnsyncedBytes::FirstHalfZeroed => Arc::make_mut(&mut bytes)[self.synced..middle].fill(0),
+        }
+        bytes
+    }
 }
 
 /// A creation, a rename or a removal. Each reaches the disk whole or not at all.
 #[derive(Clone)]
 struct NameChange {
+    /// The name that goes.
     from: Option<String>,
+    /// The name that comes, and the index of its file in [`State::files`].
     to: Option<(String, usize)>,
 }
 
 impl NameChange {
     fn apply(&self, names: &mut BTreeMap<String, usize>) {
-        self.from.iter().for_each(|name| _ = names.remove(name));
-        names.extend(self.to.clone());
+        if let Some(name) = &self.from {
+            names.remove(name);
+        }
+        if let Some((name, file)) = &self.to {
+            names.insert(name.clone(), *file);
+        }
     }
 }
 
@@ -38,53 +70,52 @@ impl NameChange {
 pub(super) struct State {
     has_folder: bool,
     is_folder_synced: bool,
+    /// Every file that was ever created, whether or not it still has a name.
     files: Vec<File>,
     synced_names: BTreeMap<String, usize>,
     unsynced: Vec<NameChange>,
 }
 
 impl State {
-    /// The names after those unsynced changes whose bits are set.
-    fn names(&self, chosen: u64) -> BTreeMap<String, usize> {
+    /// The names after this subset of the unsynced changes.
+    fn names(&self, subset: u64) -> BTreeMap<String, usize> {
         let mut names = self.synced_names.clone();
-        let changes = self.unsynced.iter().enumerate().filter(|(at, _)| chosen >> at & 1 == 1);
-        changes.for_each(|(_, change)| change.apply(&mut names));
+        for (at, change) in self.unsynced.iter().enumerate() {
+            if subset & (1 << at) != 0 {
+                change.apply(&mut names);
+            }
+        }
         names
     }
 
     fn find(&self, name: &str) -> io::Result<usize> {
-        self.names(u64::MAX).get(name).copied().ok_or(ErrorKind::NotFound.into())
+        self.names(EVERY_CHANGE).get(name).copied().ok_or(ErrorKind::NotFound.into())
     }
 
-    fn image(&self, chosen: u64, fate: Fate) -> Image {
-        let survivor = |(name, file): (String, usize)| {
-            let File { mut bytes, synced } = self.files[file].clone();
-            let unsynced = synced..bytes.len();
-            if !unsynced.is_empty() {
-                fate(Arc::make_mut(&mut bytes), unsynced);
-            }
-            (name, bytes)
-        };
-        Image(self.names(chosen).into_iter().map(survivor).collect())
+    fn image(&self, subset: u64, unsynced: UnsyncedBytes) -> Image {
+        let names = self.names(subset).into_iter();
+        Image(names.map(|(name, file)| (name, self.files[file].bytes_after_power_cut(unsynced))).collect())
     }
 
     /// What a running program sees.
     pub fn visible(&self) -> Image {
-        self.image(u64::MAX, |_, _| {})
+        self.image(EVERY_CHANGE, UnsyncedBytes::Kept)
     }
 
-    /// What a power cut may leave: some of the unsynced changes of names, with the unsynced bytes kept, dropped,
-    /// torn in the middle, or reordered so that only the later ones arrive.
+    /// All that a power cut may leave: some of the unsynced changes of names, and some of the unsynced bytes.
     pub fn after_power_cut(&self) -> BTreeSet<Image> {
-        let fates: [Fate; 4] = [
-            |_, _| {},
-            |bytes, unsynced| bytes.truncate(unsynced.start),
-            |bytes, unsynced| bytes.truncate(unsynced.start.midpoint(unsynced.end)),
-            |bytes, unsynced| bytes[unsynced.start..unsynced.start.midpoint(unsynced.end)].fill(0),
-        ];
-        let images =
-            subsets(self.unsynced.len()).into_iter().flat_map(|chosen| fates.map(|fate| self.image(chosen, fate)));
-        images.chain((!self.is_folder_synced).then(Image::default)).collect()
+        use UnsyncedBytes::{FirstHalfZeroed, Kept, Lost, SecondHalfLost};
+        let mut images = BTreeSet::new();
+        for subset in subsets(self.unsynced.len()) {
+            for unsynced in [Kept, Lost, SecondHalfLost, FirstHalfZeroed] {
+                images.insert(self.image(subset, unsynced));
+            }
+        }
+        if !self.is_folder_synced {
+            // The whole folder may be lost.
+            images.insert(Image::default());
+        }
+        images
     }
 }
 
@@ -105,6 +136,12 @@ pub(super) struct Faults {
     pub fails_late: bool,
     /// This sync does nothing and reports success, as if it had been deleted from the code.
     pub ignored_sync: Option<usize>,
+}
+
+impl Faults {
+    pub fn failing(failing_calls: Range<usize>) -> Self {
+        Self { failing_calls, ..Self::default() }
+    }
 }
 
 /// What a disk has been through.
@@ -136,10 +173,12 @@ impl Disk {
         lock(&self.log).clone()
     }
 
+    /// Counts a call, and does its work unless the call is to fail.
     fn call<T>(&self, work: impl FnOnce(&mut Log) -> io::Result<T>) -> io::Result<T> {
         let mut log = lock(&self.log);
+        let is_failing = self.faults.failing_calls.contains(&log.calls);
         log.calls += 1;
-        if !self.faults.failing_calls.contains(&(log.calls - 1)) {
+        if !is_failing {
             return work(&mut log);
         }
         if self.faults.fails_late {
@@ -148,8 +187,13 @@ impl Disk {
         Err(ErrorKind::StorageFull.into())
     }
 
+    /// A call that changes the state, and so enters the history.
     fn change<T>(&self, what: String, work: impl FnOnce(&mut State) -> io::Result<T>) -> io::Result<T> {
-        self.call(|log| work(&mut log.now).inspect(|_| log.history.push((what, log.now.clone()))))
+        self.call(|log| {
+            let value = work(&mut log.now)?;
+            log.history.push((what, log.now.clone()));
+            Ok(value)
+        })
     }
 
     fn sync_with(&self, what: &str, work: impl FnOnce(&mut State)) -> io::Result<()> {
@@ -170,7 +214,11 @@ impl Backend for Disk {
     }
 
     fn establish(&self) -> io::Result<bool> {
-        self.change("make the folder".to_owned(), |state| Ok(!std::mem::replace(&mut state.has_folder, true)))
+        self.change("make the folder".to_owned(), |state| {
+            let is_new = !state.has_folder;
+            state.has_folder = true;
+            Ok(is_new)
+        })
     }
 
     fn sync_parent(&self) -> io::Result<()> {
@@ -183,7 +231,7 @@ impl Backend for Disk {
     }
 
     fn list(&self) -> io::Result<Vec<String>> {
-        self.call(|log| Ok(log.now.names(u64::MAX).into_keys().collect()))
+        self.call(|log| Ok(log.now.names(EVERY_CHANGE).into_keys().collect()))
     }
 
     fn open(&self, name: &str, _direct_io: bool) -> io::Result<Box<dyn Source>> {
@@ -196,9 +244,10 @@ impl Backend for Disk {
             if state.find(name).is_ok() {
                 return Err(ErrorKind::AlreadyExists.into());
             }
-            state.unsynced.push(NameChange { from: None, to: Some((name.to_owned(), state.files.len())) });
+            let file = state.files.len();
             state.files.push(File::default());
-            Ok(state.files.len() - 1)
+            state.unsynced.push(NameChange { from: None, to: Some((name.to_owned(), file)) });
+            Ok(file)
         })?;
         Ok(Box::new(NewFile { disk: self.clone(), name: name.to_owned(), file }))
     }
@@ -213,12 +262,17 @@ impl Backend for Disk {
 
     fn remove(&self, name: &str) -> io::Result<()> {
         self.change(format!("remove {name}"), |state| {
-            state.find(name).map(|_| state.unsynced.push(NameChange { from: Some(name.to_owned()), to: None }))
+            state.find(name)?;
+            state.unsynced.push(NameChange { from: Some(name.to_owned()), to: None });
+            Ok(())
         })
     }
 
     fn sync(&self) -> io::Result<()> {
-        self.sync_with("the folder", |state| (state.synced_names, state.unsynced) = (state.names(u64::MAX), Vec::new()))
+        self.sync_with("the folder", |state| {
+            state.synced_names = state.names(EVERY_CHANGE);
+            state.unsynced.clear();
+        })
     }
 }
 

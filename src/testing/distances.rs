@@ -9,44 +9,58 @@ use super::brute_force::{hour, ranking_of};
 use super::combinations::shrunk;
 use crate::{Error, Index, Options, Position, Query, Record, RecordError, Schema, Store, Strategy, Surface, Writer};
 
-type Pair = (f64, f64);
+/// Where the positions of one test lie, and the distance that it asks about.
+#[derive(Clone, Copy, Debug)]
+struct Region {
+    surface: Surface,
+    middle: (f64, f64),
+    /// How far x and y may be from the middle.
+    spread: (f64, f64),
+    distance: f64,
+}
 
-/// A surface, the middle of a crowd, how far it spreads in each direction, and a distance to ask about.
-const CROWDS: [(Surface, Pair, Pair, f64); 5] = [
-    (Surface::Plane, (-3.0, 6_500_000.0), (300.0, 300.0), 90.0),
-    (Surface::Sphere, (180.0, 52.0), (0.004, 0.003), 110.0),
-    (Surface::Sphere, (0.0, 90.0), (180.0, 0.004), 150.0),
-    (Surface::Sphere, (0.0, -88.0), (180.0, 2.0), 70_000.0),
-    (Surface::Sphere, (0.0, 0.0), (180.0, 90.0), 4_000_000.0),
+/// In the plane, across the date line, around a pole, near a pole, and all over the globe.
+const REGIONS: [Region; 5] = [
+    Region { surface: Surface::Plane, middle: (-3.0, 6_500_000.0), spread: (300.0, 300.0), distance: 90.0 },
+    Region { surface: Surface::Sphere, middle: (180.0, 52.0), spread: (0.004, 0.003), distance: 110.0 },
+    Region { surface: Surface::Sphere, middle: (0.0, 90.0), spread: (180.0, 0.004), distance: 150.0 },
+    Region { surface: Surface::Sphere, middle: (0.0, -88.0), spread: (180.0, 2.0), distance: 70_000.0 },
+    Region { surface: Surface::Sphere, middle: (0.0, 0.0), spread: (180.0, 90.0), distance: 4_000_000.0 },
 ];
 
-fn position_in(crowd: usize, random: &mut Rng) -> Position {
-    let (surface, middle, spread, _) = CROWDS[crowd];
-    let (x, y) = (middle.0 + spread.0 * (2.0 * random.f64() - 1.0), middle.1 + spread.1 * (2.0 * random.f64() - 1.0));
+fn position_in(Region { surface, middle, spread, .. }: Region, random: &mut Rng) -> Position {
+    let x = middle.0 + spread.0 * (2.0 * random.f64() - 1.0);
+    let y = middle.1 + spread.1 * (2.0 * random.f64() - 1.0);
     if surface == Surface::Plane { Position::xy(x, y) } else { Position::lon_lat(x, y.clamp(-90.0, 90.0)) }.unwrap()
 }
 
 /// Some positions repeat, so that they join or add nothing, and some records have none.
-fn add_fixes(writer: &mut Writer, truth: &mut Tracks, crowd: usize, count: usize, random: &mut Rng) {
+fn add_fixes(writer: &mut Writer, truth: &mut Tracks, region: Region, count: usize, random: &mut Rng) {
     for _ in 0..count {
-        let (id, first) = (format!("e{}", random.usize(..40)), random.i64(-5..40));
-        let end = first + [1, 1, 1, 2, 3, 20, 300][random.usize(..if first == 0 { 7 } else { 6 })];
+        let id = format!("e{}", random.usize(..40));
+        let first = random.i64(-5..40);
+        let lengths: &[i64] = if first == 0 { &[1, 1, 1, 2, 3, 20, 300] } else { &[1, 1, 1, 2, 3, 20] };
+        let end = first + lengths[random.usize(..lengths.len())];
         let position = match random.u8(..10) {
             0 => None,
-            1..4 => Some(position_in(crowd, &mut Rng::with_seed(random.u64(..3)))),
-            _ => Some(position_in(crowd, random)),
+            1..4 => Some(position_in(region, &mut Rng::with_seed(random.u64(..3)))),
+            _ => Some(position_in(region, random)),
         };
         writer.add(&Record::new(&id, &["everywhere"], hour(first)).until(hour(end)).at(position)).unwrap();
         truth.0.entry(id.clone()).or_default();
-        position.into_iter().for_each(|position| truth.add(&id, position, first..end));
+        if let Some(position) = position {
+            truth.add(&id, position, first..end);
+        }
     }
 }
 
+/// Holds rankings, contacts and explanations against the brute force. Returns how many contacts there were.
 fn check(index: &Index, truth: &Tracks, query: &Query, distance: f64, random: &mut Rng) -> usize {
     let mut contacts_found = 0;
     for measure in MEASURES {
         let id = truth.0.keys().nth(random.usize(..truth.0.len())).unwrap();
-        let (ranking, query) = (truth.rank_by(id, distance, measure), query.clone().measure(measure_named(measure)));
+        let ranking = truth.rank_by(id, distance, measure);
+        let query = query.clone().measure(measure_named(measure));
         for (strategy, k) in [(Strategy::Auto, usize::MAX), (Strategy::Auto, 3), (Strategy::Scan, usize::MAX)] {
             let mut query = query.clone().strategy(strategy);
             query.k = k;
@@ -59,23 +73,27 @@ fn check(index: &Index, truth: &Tracks, query: &Query, distance: f64, random: &m
         let outside = index.query_trace(&index.trace(id).unwrap(), &query.clone().excluding(id)).unwrap();
         assert_eq!(ranking_of(outside), ranking);
 
-        let (rule, together) =
-            (Rule { min_duration: random.usize(..3), max_gap: random.i64(0..3) }, truth.together(id, distance));
+        let rule = Rule { min_duration: random.usize(..3), max_gap: random.i64(0..3) };
+        let together = truth.together(id, distance);
         let contacts: Vec<_> = index.contacts(id, &rule.apply(query.clone())).unwrap().map(Result::unwrap).collect();
-        assert_eq!(contacts.len(), rule.contacts(&together).len());
-        for (found, (first, other, end, _, distances)) in contacts.iter().zip(rule.contacts(&together)) {
-            assert_eq!((found.start, &found.entity, found.end), (hour(first), &other, hour(end)));
-            assert!((found.distance.unwrap() - distances.into_iter().fold(f64::MAX, f64::min)).abs() < 1e-3);
+        let expected = rule.contacts(&together);
+        assert_eq!(contacts.len(), expected.len());
+        for (found, expected) in contacts.iter().zip(expected) {
+            assert_eq!(
+                (found.start, &found.entity, found.end),
+                (hour(expected.first), &expected.entity, hour(expected.end))
+            );
+            let least_distance = expected.each_hour.into_iter().fold(f64::MAX, f64::min);
+            assert!((found.distance.unwrap() - least_distance).abs() < 1e-3);
         }
         contacts_found += contacts.len();
 
-        for (other, score, _) in ranking.iter().take(1) {
+        if let Some((other, score, _)) = ranking.first() {
             let explanation = index.explain(id, other, &query).unwrap();
-            let runs =
-                Rule { min_duration: 0, max_gap: 0 }.contacts(&together).into_iter().filter(|run| run.1 == *other);
-            assert!(
-                explanation.meetings.iter().map(|it| (it.start, it.end)).eq(runs.map(|it| (hour(it.0), hour(it.2))))
-            );
+            let meetings: Vec<_> = explanation.meetings.iter().map(|meeting| (meeting.start, meeting.end)).collect();
+            let mut runs = Rule { min_duration: 0, max_gap: 0 }.contacts(&together);
+            runs.retain(|run| run.entity == *other);
+            assert_eq!(meetings, runs.iter().map(|run| (hour(run.first), hour(run.end))).collect::<Vec<_>>());
             assert_eq!(explanation.score, *score);
         }
     }
@@ -84,8 +102,11 @@ fn check(index: &Index, truth: &Tracks, query: &Query, distance: f64, random: &m
 
 #[test]
 fn positions_follow_every_change_and_equal_the_brute_force() {
-    for (crowd, (surface, _, _, distance)) in CROWDS.into_iter().enumerate() {
-        let (store, options, mut random) = (Store::memory(), shrunk(crowd as u64), Rng::with_seed(crowd as u64));
+    for (seed, region) in (0..).zip(REGIONS) {
+        let Region { surface, distance, .. } = region;
+        let store = Store::memory();
+        let options = shrunk(seed);
+        let mut random = Rng::with_seed(seed);
         let (mut truth, mut contacts) = (Tracks::default(), 0);
         Writer::create(&store, Schema::new(["place"]).with_positions(surface), &options).unwrap().commit().unwrap();
         for (step, count) in [400, 100, 100, 100, 0].into_iter().enumerate() {
@@ -93,10 +114,10 @@ fn positions_follow_every_change_and_equal_the_brute_force() {
             let gone = format!("e{step}");
             writer.remove(&gone).unwrap();
             truth.0.remove(&gone);
-            add_fixes(&mut writer, &mut truth, crowd, count, &mut random);
+            add_fixes(&mut writer, &mut truth, region, count, &mut random);
             if step == 2 {
                 writer.expire_before(hour(4)).unwrap();
-                truth = truth.within(4..1000);
+                truth = truth.during(4..1000);
             }
             if step == 4 {
                 writer.compact_on_commit();
@@ -104,22 +125,20 @@ fn positions_follow_every_change_and_equal_the_brute_force() {
             writer.commit().unwrap();
             let index = Index::open_with(&store, &options).unwrap();
             index.verify().unwrap();
-            let (first, query) = (random.i64(-10..20), Query::all().within(distance));
-            contacts += match step % 2 {
-                0 => check(&index, &truth, &query, distance, &mut random),
-                _ => check(
-                    &index,
-                    &truth.within(first..30),
-                    &query.since(hour(first)).until(hour(30)),
-                    distance,
-                    &mut random,
-                ),
-            };
+            let first = random.i64(-10..20);
+            let query = Query::all().within(distance);
+            if step % 2 == 0 {
+                contacts += check(&index, &truth, &query, distance, &mut random);
+            } else {
+                let window = query.since(hour(first)).until(hour(30));
+                contacts += check(&index, &truth.during(first..30), &window, distance, &mut random);
+            }
         }
-        assert!(contacts > 200, "crowd {crowd} has only {contacts} contacts");
+        assert!(contacts > 200, "{region:?} has only {contacts} contacts");
     }
 }
 
+/// Entities in rows of a hundred, 100 m apart, that all move by a metre an hour.
 fn fleet(entities: i64, hours: i64) -> Index {
     let store = Store::memory();
     let mut writer =

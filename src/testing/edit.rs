@@ -1,5 +1,6 @@
 //! Reads a fuzzer's bytes as choices and edits.
 
+use super::image::bytes_in_use;
 use crate::storage::{PAGE_BYTES, PAYLOAD_BYTES};
 
 /// Any bytes are a valid script. Past its end it reads as zeros.
@@ -25,9 +26,8 @@ impl Script<'_> {
 
     /// Makes one edit to a page. Most pages are mostly padding, so most edits keep to the part in use.
     pub fn edit_page(&mut self, page: &mut [u8]) {
-        let in_use = page[..PAYLOAD_BYTES].iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
         let operation = self.byte();
-        let reach = if operation >= 0xF0 { PAGE_BYTES } else { (in_use + 32).min(PAYLOAD_BYTES) };
+        let reach = if operation >= 0xF0 { PAGE_BYTES } else { (bytes_in_use(page) + 32).min(PAYLOAD_BYTES) };
         self.overwrite(operation, &mut page[..reach]);
     }
 
@@ -37,9 +37,12 @@ impl Script<'_> {
         if operation < 0x80 {
             return self.overwrite(operation, bytes);
         }
+        // Three bits of the operation say how many bytes go, and the low four how many come in their place.
         let at = self.below(bytes.len());
         let removed = at..(at + usize::from(operation >> 4 & 7)).min(bytes.len());
-        bytes.splice(removed, (0..operation & 15).map(|_| self.byte()));
+        let mut inserted = vec![0; usize::from(operation & 15)];
+        inserted.fill_with(|| self.byte());
+        bytes.splice(removed, inserted);
     }
 
     /// The low three bits of `operation` say what is done, and the next three to how many bytes.
@@ -49,24 +52,33 @@ impl Script<'_> {
         let field = at..at + width;
         match operation & 7 {
             0 | 1 => bytes[field].fill_with(|| self.byte()),
-            2 => bytes[field].iter_mut().for_each(|byte| *byte ^= self.byte()),
+            2 => {
+                for byte in &mut bytes[field] {
+                    *byte ^= self.byte();
+                }
+            }
             3 => bytes[field].fill(0),
             4 => bytes[field].fill(0xFF),
-            5 => {
-                let mut number = [0; 16];
-                let width = width.min(number.len());
-                number[..width].copy_from_slice(&bytes[at..at + width]);
-                let sum = i128::from_le_bytes(number).wrapping_add((self.byte() as i8).into());
-                bytes[at..at + width].copy_from_slice(&sum.to_le_bytes()[..width]);
-            }
+            5 => add_to_number(&mut bytes[field], self.byte() as i8),
             6 => {
                 let from = self.below(bytes.len() - width + 1);
                 bytes.copy_within(from..from + width, at);
             }
             _ => {
                 let other = self.below(bytes.len() - width + 1);
-                (0..width).for_each(|offset| bytes.swap(at + offset, other + offset));
+                for offset in 0..width {
+                    bytes.swap(at + offset, other + offset);
+                }
             }
         }
     }
+}
+
+/// Adds to the little-endian number in a field, or in its first 16 bytes if it is longer.
+fn add_to_number(field: &mut [u8], addend: i8) {
+    let mut number = [0; 16];
+    let width = field.len().min(number.len());
+    number[..width].copy_from_slice(&field[..width]);
+    let sum = i128::from_le_bytes(number).wrapping_add(addend.into());
+    field[..width].copy_from_slice(&sum.to_le_bytes()[..width]);
 }

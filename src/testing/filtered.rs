@@ -1,5 +1,7 @@
 //! Every measure, filter and kind of question by cells against the brute force, on indexes with a history.
 
+use std::cmp::Reverse;
+
 use fastrand::Rng;
 
 use super::brute_force::contacts::Rule;
@@ -25,7 +27,9 @@ const PLACES: [(Paths, Paths); 5] = [
 
 /// Three segments that overlap in time, with dead entities and a floor.
 fn index_with_history(seed: u64) -> (Index, BruteForce) {
-    let (store, options, mut random) = (Store::memory(), shrunk(seed), Rng::with_seed(seed));
+    let store = Store::memory();
+    let options = shrunk(seed);
+    let mut random = Rng::with_seed(seed);
     let visits = Shape { visits: 300, ..SHAPE }.visits(&mut random);
     let mut index = build_in(&store, SHAPE.schema().with_postings(seed != 2), &visits, &options);
     let mut truth = BruteForce::of(&visits);
@@ -54,10 +58,10 @@ fn for_each_filter(mut check: impl FnMut(&Index, &Query, &BruteForce, &dyn Fn(&s
         for (kept, dropped) in PLACES {
             let mut query = kept.iter().fold(Query::all(), |query, &path| query.place(path));
             query = dropped.iter().fold(query, |query, &path| query.not_place(path));
-            let mut cut = truth.at(kept, dropped);
+            let mut cut = truth.at_places(kept, dropped);
             if random.bool() {
                 query = query.since(hour(3)).until(hour(31));
-                cut = cut.within(3..31);
+                cut = cut.during(3..31);
             }
             let among: Vec<_> = truth.traces.keys().filter(|_| random.u8(..4) > 0).cloned().collect();
             let is_limited = random.bool();
@@ -102,9 +106,12 @@ fn every_measure_under_every_filter_equals_the_brute_force() {
 #[test]
 fn answers_stay_the_same_once_a_batch_has_made_its_tables_of_sizes() {
     for_each_filter(|index, query, truth, _, _| {
+        if !index.schema().has_postings() {
+            return;
+        }
         let mut query = query.clone();
         query.k = 2;
-        for id in truth.traces.keys().filter(|_| index.schema().has_postings()).step_by(3) {
+        for id in truth.traces.keys().step_by(3) {
             let [postings, scan] =
                 [Strategy::Postings, Strategy::Scan].map(|strategy| query.clone().strategy(strategy));
             assert_eq!(index.query(id, &postings).unwrap().matches, index.query(id, &scan).unwrap().matches);
@@ -122,31 +129,37 @@ fn contacts_chains_and_presence_under_every_filter_equal_the_brute_force() {
         let together =
             |id: &str| truth.together(id, depth).into_iter().filter(|(other, _)| is_eligible(other)).collect();
 
-        let expected = rule.contacts(&together(id)).into_iter().map(|it| (it.0, it.1, it.2, it.3, it.4[0].join("/")));
-        let contacts = index.contacts(id, &query).unwrap().map(Result::unwrap);
-        let found = contacts.map(|it| {
-            (hours(it.start), it.entity, hours(it.end), it.duration.as_secs() as usize / 3600, it.place.join("/"))
-        });
-        let found: Vec<_> = found.collect();
-        assert_eq!(found, expected.collect::<Vec<_>>(), "{id}, {query:?}");
+        let mut expected_contacts = Vec::new();
+        for contact in rule.contacts(&together(id)) {
+            let place = contact.each_hour[0].join("/");
+            expected_contacts.push((contact.first, contact.entity, contact.end, contact.each_hour.len(), place));
+        }
+        let mut contacts = Vec::new();
+        for contact in index.contacts(id, &query).unwrap().map(Result::unwrap) {
+            let length = contact.duration.as_secs() as usize / 3600;
+            contacts.push((hours(contact.start), contact.entity, hours(contact.end), length, contact.place.join("/")));
+        }
+        assert_eq!(contacts, expected_contacts, "{id}, {query:?}");
 
         let (seeds, steps) = ([id, any_id(truth, random)], random.usize(1..6));
         let links = index.chain(seeds, steps, &query).unwrap();
         let links: Vec<_> = links.into_iter().map(|it| (hours(it.time), it.entity, it.depth, it.via)).collect();
         assert_eq!(links, rule.chain(&seeds, steps, together), "{seeds:?} in {steps} steps, {query:?}");
 
-        let mut expected = Vec::new();
+        let mut expected_present = Vec::new();
         for (id, cells) in truth.traces.iter().filter(|(id, cells)| is_eligible(id) && !cells.is_empty()) {
             let mut slots: Vec<i64> = cells.iter().map(|cell| cell.0).collect();
             slots.dedup();
-            expected.push((-(slots.len() as i64), id.clone(), slots[0], slots[slots.len() - 1] + 1));
+            expected_present.push((Reverse(slots.len()), id.clone(), slots[0], slots[slots.len() - 1] + 1));
         }
-        expected.sort();
-        let present = index.who(&query).unwrap().into_iter();
-        let present =
-            present.map(|it| (it.duration.as_secs() as i64 / -3600, it.entity, hours(it.start), hours(it.end)));
-        assert_eq!(present.collect::<Vec<_>>(), expected, "{query:?}");
-        rows = [rows[0] + found.len(), rows[1] + links.len(), rows[2] + expected.len()];
+        expected_present.sort();
+        let mut present = Vec::new();
+        for row in index.who(&query).unwrap() {
+            let length = row.duration.as_secs() as usize / 3600;
+            present.push((Reverse(length), row.entity, hours(row.start), hours(row.end)));
+        }
+        assert_eq!(present, expected_present, "{query:?}");
+        rows = [rows[0] + contacts.len(), rows[1] + links.len(), rows[2] + present.len()];
     });
     assert!(rows.iter().all(|&rows| rows > 100), "empty answers would prove nothing: {rows:?}");
 }
@@ -155,9 +168,12 @@ fn contacts_chains_and_presence_under_every_filter_equal_the_brute_force() {
 fn a_crowd_counted_across_indexes_ranks_as_one_index_does() {
     let visits = SHAPE.visits(&mut Rng::with_seed(1));
     let shard = |remainder| visits.iter().filter(|it| it.entity.len() % 2 == remainder).cloned().collect::<Vec<_>>();
-    let (whole, shards) = (build(SHAPE.schema(), &visits), [0, 1].map(|it| build(SHAPE.schema(), &shard(it))));
-    let (id, query) = (&visits[0].entity, Query::all().measure(Measure::crowd()).not_place(["south", "south"]));
-    let (trace, sent) = (whole.trace(id).unwrap(), query.clone().excluding(id));
+    let whole = build(SHAPE.schema(), &visits);
+    let shards = [0, 1].map(|it| build(SHAPE.schema(), &shard(it)));
+    let id = &visits[0].entity;
+    let query = Query::all().measure(Measure::crowd()).not_place(["south", "south"]);
+    let trace = whole.trace(id).unwrap();
+    let sent = query.clone().excluding(id);
     let counts = shards.iter().map(|shard| Crowd::from_bytes(&shard.crowd(&trace, &sent).unwrap().to_bytes()).unwrap());
     let sent = sent.clone().with_crowd(Crowd::merge(counts).unwrap());
     let merged = Answer::merge(shards.iter().map(|shard| shard.query_trace(&trace, &sent).unwrap()), usize::MAX);

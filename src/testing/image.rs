@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::storage::{Manifest, PAGE_BYTES, Store, names, seal};
+use crate::storage::{Manifest, PAGE_BYTES, PAYLOAD_BYTES, Store, names, seal};
 
-/// Clones share the files that neither has changed.
+/// The bytes of each file, by name. Clones share the files that neither has changed.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Image(pub BTreeMap<String, Arc<Vec<u8>>>);
 
@@ -63,27 +63,37 @@ impl Image {
     }
 
     /// Gives all that differs from `sound` the checksum that a writer would have given it. Says whether some of it had
-    /// that already: a fuzzer watches comparisons, and can learn a checksum from them.
-    pub fn repair(&mut self, sound: &Self) -> bool {
-        let mut was_forged = false;
+    /// that checksum already: a fuzzer watches comparisons, and can learn a checksum from them.
+    pub fn repair_checksums(&mut self, sound: &Self) -> bool {
+        let mut some_were_right = false;
         for (name, file) in sound.manifest().files() {
-            let Some(bytes) = self.changed(&name, sound) else { continue };
+            let Some(bytes) = self.changed_file(&name, sound) else { continue };
             let mut originals = sound.0[&name].chunks(PAGE_BYTES);
             for (number, page) in (0..).zip(bytes.chunks_exact_mut(PAGE_BYTES)) {
                 if originals.next() != Some(page) {
                     let before = page.to_vec();
                     seal(page, file.salt, number);
-                    was_forged |= before == page;
+                    some_were_right |= before == page;
                 }
             }
         }
-        if let Some((body, crc)) = self.changed(names::MANIFEST, sound).and_then(|bytes| bytes.split_last_chunk_mut()) {
-            was_forged |= std::mem::replace(crc, crc32fast::hash(body).to_le_bytes()) == *crc;
+        if let Some(manifest) = self.changed_file(names::MANIFEST, sound)
+            && let Some((body, checksum)) = manifest.split_last_chunk_mut()
+        {
+            let right_checksum = crc32fast::hash(body).to_le_bytes();
+            some_were_right |= *checksum == right_checksum;
+            *checksum = right_checksum;
         }
-        was_forged
+        some_were_right
     }
 
-    fn changed(&mut self, name: &str, sound: &Self) -> Option<&mut Vec<u8>> {
+    /// The file with this name, if it is there and differs from that of `sound`.
+    fn changed_file(&mut self, name: &str, sound: &Self) -> Option<&mut Vec<u8>> {
         self.0.get_mut(name).filter(|bytes| **bytes != sound.0[name]).map(Arc::make_mut)
     }
+}
+
+/// The length of a page's payload without the zeros at its end.
+pub(super) fn bytes_in_use(page: &[u8]) -> usize {
+    page[..PAYLOAD_BYTES].iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)
 }

@@ -14,6 +14,7 @@ use crate::storage::{PAGE_BYTES, PAYLOAD_BYTES, PagedFile, Reader, Section, name
 
 type NamedSections = Vec<(&'static str, Section)>;
 
+/// A page that belongs to no known section has the empty kind.
 pub(super) fn pages_by_kind(index: &Index) -> Result<BTreeMap<String, Vec<PageAddress>>> {
     let mut files = Vec::new();
     for segment in &index.set().segments {
@@ -100,7 +101,8 @@ fn postings_kind(page: &EntryPage<'_>) -> String {
         Some(Tier::Spans) => "spans",
         _ => "long spans",
     };
-    let key_bytes = ((page.key(page.len() - 1) - page.key(0)).max(1).ilog2() / 8 + 1).next_power_of_two();
+    let key_range = page.key(page.len() - 1) - page.key(0);
+    let key_bytes = (key_range.max(1).ilog2() / 8 + 1).next_power_of_two();
     let shared = if page.shared.is_empty() { "" } else { ", shared levels" };
     format!("postings: {times}, {key_bytes}-byte keys{shared}")
 }

@@ -101,7 +101,8 @@ fn the_tree_is_that_of_the_example() {
 
 #[test]
 fn the_search_of_the_example_finds_a_and_never_fetches_b() {
-    let (index, measure) = (paper_index(&EXAMPLE), Measure::dice().weights([0.1, 0.9]));
+    let index = paper_index(&EXAMPLE);
+    let measure = Measure::dice().weights([0.1, 0.9]);
     assert!((bounds(&index, "c", "b", &measure)[1] - 0.1).abs() < 1e-9, "the bound of N22");
     let answer = index.query("c", &Query::top(1).measure(measure).strategy(Strategy::Tree)).unwrap();
     assert_eq!((answer.matches[0].entity.as_str(), answer.matches[0].score), ("a", 0.5));
@@ -152,7 +153,8 @@ fn every_kernel_gives_the_answers_of_a_portable_scan() {
     let answers = |kernel, strategy| {
         let mut options = Options::new();
         options.tuning.kernel = kernel;
-        let (index, query) = (random_index(1, 16, &options), Query::top(4).strategy(strategy));
+        let index = random_index(1, 16, &options);
+        let query = Query::top(4).strategy(strategy);
         (0..30).map(|id| index.query(&id.to_string(), &query).unwrap().matches).collect::<Vec<_>>()
     };
     let expected = answers(Kernel::available().next().unwrap(), Strategy::Scan);

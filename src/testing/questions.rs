@@ -4,6 +4,7 @@ use crate::{Contact, Explanation, Index, Info, Match, Measure, Presence, Query, 
 
 const STRATEGIES: [Strategy; 4] = [Strategy::Postings, Strategy::Scan, Strategy::Tree, Strategy::Auto];
 
+/// The answer to one question.
 #[derive(Debug, PartialEq)]
 pub(super) enum Finding {
     /// The number of a question, and its answer under one strategy.
@@ -19,27 +20,29 @@ pub(super) enum Finding {
 pub(super) struct Questions {
     subjects: [String; 2],
     outside: Trace,
-    /// Too long for the narrow counters.
-    endless: Trace,
-    /// Leaves out whatever reads every entity.
+    /// A trace whose overlaps could exceed what the narrow counters hold.
+    very_long: Trace,
+    /// A large index is not asked the questions that read every entity.
     is_large: bool,
 }
 
 impl Questions {
     pub fn new(index: &Index, subjects: [String; 2], is_large: bool) -> Self {
-        let (mut outside, mut endless) = (index.trace(&subjects[1]).expect("the entity is there"), Trace::new());
+        let mut outside = index.trace(&subjects[1]).expect("the entity is there");
+        let mut very_long = Trace::new();
         outside.add(&["nowhere"], Time::from_unix_seconds(3), None).expect("the stay is valid");
         let [start, end] = [-100, 70_000].map(Time::from_unix_seconds);
-        endless.add(&["south"], start, Some(end)).expect("the stay is valid");
-        Self { subjects, outside, endless, is_large }
+        very_long.add(&["south"], start, Some(end)).expect("the stay is valid");
+        Self { subjects, outside, very_long, is_large }
     }
 
     pub fn ask(&self, index: &Index) -> Vec<Result<Finding>> {
         let [a, b] = &self.subjects;
-        let window = Query::top(3).measure(Measure::cosine()).since(Time::from_unix_seconds(5));
-        let window = window.until(Time::from_unix_seconds(1500));
+        let [since, until] = [5, 1500].map(Time::from_unix_seconds);
+        let window = Query::top(3).measure(Measure::cosine()).since(since).until(until);
+        let strategies: &[Strategy] = if self.is_large { &[Strategy::Postings] } else { &STRATEGIES };
         let mut findings = Vec::new();
-        for &strategy in &STRATEGIES[..if self.is_large { 1 } else { STRATEGIES.len() }] {
+        for &strategy in strategies {
             let answers = [
                 index.query(a, &Query::all().strategy(strategy)),
                 index.query(b, &window.clone().strategy(strategy)),
@@ -47,7 +50,7 @@ impl Questions {
             ];
             findings.extend((0..).zip(answers).map(|(number, answer)| Ok(Finding::Matches(number, answer?.matches))));
         }
-        let answer = index.query_trace(&self.endless, &Query::top(2).strategy(Strategy::Postings));
+        let answer = index.query_trace(&self.very_long, &Query::top(2).strategy(Strategy::Postings));
         findings.push(answer.map(|answer| Finding::Matches(3, answer.matches)));
         findings.push(index.explain(a, b, &Query::all()).map(Finding::Explanation));
         findings.push(index.trace(b).map(|trace| {
@@ -66,8 +69,11 @@ impl Questions {
         let [a, b] = &self.subjects;
         let filtered = Query::top(2).not_place(["north", "hall", "room 3"]).not_place(["west", "pier"]);
         let mut queries = vec![filtered.clone().measure(Measure::sri()), Query::top(2).measure(Measure::crowd())];
-        queries.extend(index.schema().positions().map(|_| Query::all().within(40.0)));
+        if index.schema().positions().is_some() {
+            queries.push(Query::all().within(40.0));
+        }
         let mut findings = vec![index.who(&filtered).map(Finding::Present)];
+        // The numbers go on from those in `ask`.
         for (number, query) in (4..).zip(queries) {
             for strategy in [Strategy::Auto, Strategy::Scan] {
                 let answer = index.query(a, &query.clone().strategy(strategy));

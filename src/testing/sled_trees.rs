@@ -13,6 +13,13 @@ fn holds(tree: &Tree, text: &str) -> bool {
     tree.iter().values().any(|value| contains(&value.unwrap(), text))
 }
 
+fn copy_keys(from: &Tree, to: &Tree) {
+    for pair in from {
+        let (key, value) = pair.unwrap();
+        to.insert(key, value).unwrap();
+    }
+}
+
 #[test]
 fn no_key_of_an_old_segment_outlasts_its_last_reader() {
     let db = temporary();
@@ -54,9 +61,10 @@ fn an_applications_keys_and_the_default_tree_are_left_alone() {
 #[test]
 fn a_crash_after_any_write_leaves_the_old_state_or_the_new_and_the_next_writer_clears_up() {
     let db = temporary();
-    let (tree, model) = (db.open_tree("index").unwrap(), db.open_tree("model").unwrap());
+    let tree = db.open_tree("index").unwrap();
+    let model = db.open_tree("model").unwrap();
     build(&Store::sled(tree.clone()), &["ann", "bob", "zelda"]);
-    tree.iter().flatten().for_each(|(key, value)| _ = model.insert(key, value).unwrap());
+    copy_keys(&tree, &model);
     let (keys_before, mut events) = (tree.len(), tree.watch_prefix([]));
     erase(&Store::sled(tree.clone()), "zelda");
     let (mut answers, mut manifest_writes) = (Vec::new(), 0);
@@ -65,13 +73,14 @@ fn a_crash_after_any_write_leaves_the_old_state_or_the_new_and_the_next_writer_c
             sled::Event::Insert { key, value } => model.insert(key, value).unwrap(),
             sled::Event::Remove { key } => model.remove(key).unwrap(),
         };
-        // The new manifest is named, and then renamed by a batch of two writes, which is recovered whole.
+        // The first of these writes creates the new manifest. The next two rename it, in a batch that sled recovers
+        // whole, so no crash can come between them.
         manifest_writes += u32::from(event.key().starts_with(b"manifest"));
         if manifest_writes == 2 {
             continue;
         }
         let crashed = db.open_tree(answers.len().to_string()).unwrap();
-        model.iter().flatten().for_each(|(key, value)| _ = crashed.insert(key, value).unwrap());
+        copy_keys(&model, &crashed);
         let store = Store::sled(crashed.clone());
         drop(writer(&store));
         let index = Index::open(&store).unwrap();

@@ -19,8 +19,9 @@ pub(super) struct SoundIndex {
     pub findings: Vec<Finding>,
 }
 
-/// Two segments that overlap in time, the first with a floor and dead entities. Its stays are dense, of all lengths, and some overlap. It keeps positions.
-pub(super) static CROWD: LazyLock<SoundIndex> = LazyLock::new(|| {
+/// Two segments that overlap in time, the first with a floor and dead entities. The stays are dense and of all lengths,
+/// and some overlap. The index keeps positions.
+pub(super) static DENSE: LazyLock<SoundIndex> = LazyLock::new(|| {
     let store = build(3, Some(Surface::Sphere), |add| {
         for (entity, slot) in (0..72).flat_map(|entity| (0..16).map(move |slot| (entity, slot))) {
             add(entity, &["north", "hall", &format!("room {}", (entity + slot) % 16)], slot.into(), 1);
@@ -53,6 +54,7 @@ pub(super) static CROWD: LazyLock<SoundIndex> = LazyLock::new(|| {
     SoundIndex::new(Image::of(&store), [1, 101].map(id), false)
 });
 
+/// An index that the first release wrote.
 pub(super) static FORMAT_1: LazyLock<SoundIndex> = LazyLock::new(|| {
     let image = Image::in_format_1("small");
     let index = Index::open(image.store()).expect("the index is sound");
@@ -69,7 +71,9 @@ pub(super) static SPARSE: LazyLock<SoundIndex> = LazyLock::new(|| {
             for sighting in 0..sightings {
                 slot += gap;
                 let place = ["west", ["pier", "quay", "dock"][mix(sighting) as usize % 3]];
-                (0..4).for_each(|member| add((mix(sighting) % 16 + member * 3) % 16, &place, slot, 1));
+                for member in 0..4 {
+                    add((mix(sighting) % 16 + member * 3) % 16, &place, slot, 1);
+                }
             }
         }
     });
@@ -94,7 +98,7 @@ pub(super) static LARGE: LazyLock<SoundIndex> = LazyLock::new(|| {
     SoundIndex::new(Image::of(&store), [1, 60_000].map(id), true)
 });
 
-/// Short ids stand in their rows, and long ones do not.
+/// A few of the ids are too long to be stored in their rows of the id table.
 pub(super) fn id(entity: u32) -> String {
     if entity % 64 == 5 { format!("a long id, number {entity}") } else { format!("e{entity}") }
 }
@@ -108,8 +112,12 @@ pub(super) fn options() -> Options {
 type AddStay<'a> = dyn FnMut(u32, &[&str], i64, i64) + 'a;
 
 fn build(levels: usize, surface: Option<Surface>, fill: impl FnOnce(&mut AddStay<'_>)) -> Store {
-    let schema = Schema::new(["area", "building", "room"].into_iter().take(levels)).with_positions(surface);
-    let (store, schema) = (Store::memory(), schema.with_slot(Duration::from_secs(1)).with_hashes(4).with_note("note"));
+    let schema = Schema::new(["area", "building", "room"].into_iter().take(levels))
+        .with_positions(surface)
+        .with_slot(Duration::from_secs(1))
+        .with_hashes(4)
+        .with_note("note");
+    let store = Store::memory();
     let mut writer = Writer::create(&store, schema, &Options::new().threads(1)).expect("the store is empty");
     add_all(&mut writer, fill);
     writer.commit().expect("memory takes a commit");

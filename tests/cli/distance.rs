@@ -29,7 +29,7 @@ fn a_distance_finds_who_cells_miss() {
     assert_eq!(folder.matches("ix ann"), ["cyd"]);
     assert_eq!(folder.matches("in.csv ann --grid 1000 --within 1km"), ["bob", "cyd"]);
     let says_slot =
-        |flags: &str| folder.call(&format!("query in.csv ann --grid 9 --within 5{flags}")).2.contains("up to 1h");
+        |flags: &str| folder.remarks(&format!("query in.csv ann --grid 9 --within 5{flags}")).contains("up to 1h");
     assert!(says_slot("") && !says_slot(" --slot 1h"));
     let csv = "query,rank,entity,score,overlap_within\nann,1,bob,0.4,1\n";
     assert_eq!(folder.run("query ix ann --within 5m --format csv"), csv);
@@ -46,16 +46,16 @@ fn a_distance_finds_who_cells_miss() {
 #[test]
 fn later_files_and_traces_have_positions_as_the_build_had() {
     let folder = built();
-    folder.text("more.csv", "id,time,x,y\ndee,2024-01-01T12:00Z,1500,20\n");
+    folder.write_text("more.csv", "id,time,x,y\ndee,2024-01-01T12:00Z,1500,20\n");
     assert_eq!(folder.matches("ix --trace more.csv --within 2"), ["bob"]);
     folder.run("add ix more.csv --threads 1");
     assert_eq!(folder.matches("ix dee --within 2"), ["bob"]);
 
-    folder.text("named.csv", "id,time,grid_1000\neve,2024-01-01T12:00Z,x1y0\n");
+    folder.write_text("named.csv", "id,time,grid_1000\neve,2024-01-01T12:00Z,x1y0\n");
     folder.refuses("query ix --trace named.csv --levels grid_1000 --within 2", 2, &["need coordinates"]);
     folder.warns("add ix named.csv --levels grid_1000", &["without coordinates"]);
-    assert!(folder.call("query ix eve --within 9km").2.contains("it has no positions"));
-    folder.text("degrees.csv", "id,time,lat,lon\nfay,2024-01-01T12:00Z,50,1\n");
+    assert!(folder.remarks("query ix eve --within 9km").contains("it has no positions"));
+    folder.write_text("degrees.csv", "id,time,lat,lon\nfay,2024-01-01T12:00Z,50,1\n");
     folder.refuses("add ix degrees.csv --lat lat --lon lon --h3 9", 2, &["--x and --y"]);
 }
 
@@ -72,11 +72,11 @@ fn filled_gaps_and_tables_of_locations_give_positions() {
         10_951.0
     );
 
-    folder.text("visits.csv", "id,time,venue\na,2024-01-01,inn\nb,2024-01-01,pier\n");
-    folder.text("venues.csv", "venue,town,x,y\ninn,Elmby,1000,0\npier,Saltwick,1030,40\n");
+    folder.write_text("visits.csv", "id,time,venue\na,2024-01-01,inn\nb,2024-01-01,pier\n");
+    folder.write_text("venues.csv", "venue,town,x,y\ninn,Elmby,1000,0\npier,Saltwick,1030,40\n");
     let flags = "--hierarchy venues.csv --levels town --x x --y y";
     assert_eq!(folder.json(&format!("contacts visits.csv a {flags} --within 50"))[0]["distance"], 50.0);
-    folder.text("venues.csv", "venue,town,x,y\ninn,Elmby,1000,0\npier,Saltwick,1030,40\ninn,Elmby,1001,0\n");
+    folder.write_text("venues.csv", "venue,town,x,y\ninn,Elmby,1000,0\npier,Saltwick,1030,40\ninn,Elmby,1001,0\n");
     folder.refuses(&format!("build ix visits.csv {flags} --positions"), 1, &["\"inn\"", "line 4", "line 2"]);
 }
 
@@ -90,7 +90,9 @@ fn an_export_with_positions_builds_an_index_that_answers_the_same() {
     ] {
         let mut text = "id,start,end,a,b,room\n".to_owned();
         for _ in 0..300 {
-            let (id, start, room) = (random.u8(..8), 1_700_000_000 + random.u32(..100_000), random.u8(..3));
+            let id = random.u8(..8);
+            let start = 1_700_000_000 + random.u32(..100_000);
+            let room = random.u8(..3);
             let [a, b] = [(); 2].map(|()| 1.0 + 0.006 * random.f64());
             let coordinates =
                 if place_flags.contains("--levels") && random.bool() { ",".into() } else { format!("{a},{b}") };
@@ -98,7 +100,7 @@ fn an_export_with_positions_builds_an_index_that_answers_the_same() {
         }
         let folder = Folder::with_file("in.csv", &text);
         folder.run(&format!("build ix in.csv {place_flags} --positions"));
-        folder.text("out.csv", &folder.run("export ix --positions --raw"));
+        folder.write_text("out.csv", &folder.run("export ix --positions --raw"));
         folder.run(&format!("build copy out.csv {copy_flags} --positions"));
         let within = if place_flags.contains("--grid") { 0.002 } else { 200.0 };
         for question in ["export {}".into(), format!("contacts {{}} --all --within {within} --format csv")] {
@@ -136,17 +138,17 @@ fn what_cannot_be_measured_is_refused() {
     for line in ["query cells ann --within 5", "chain cells ann --within 5", "export cells --positions"] {
         folder.refuses(line, 1, &["--positions"]);
     }
-    assert!(folder.call("contacts cells bob").2.contains("cells have edges"));
+    assert!(folder.remarks("contacts cells bob").contains("cells have edges"));
     folder.refuses("build named in.csv --levels x --positions", 2, &["--positions", "--lat"]);
     folder.refuses("build named in.csv --levels id --x x --y y", 2, &["--positions"]);
     assert!(!folder.path("named").exists());
 
-    folder.text("bad.csv", "id,time,room,x,y\na,2024-01-01,r,2e12,95\n");
+    folder.write_text("bad.csv", "id,time,room,x,y\na,2024-01-01,r,2e12,95\n");
     folder.refuses("build far bad.csv --grid 1000 --positions", 1, &["line 2", "2e12", "out of range"]);
     folder.refuses("build far bad.csv --levels room --lon y --lat x --positions", 1, &["line 2", "latitude"]);
-    folder.text("half.csv", "id,time,room,x,y\na,2024-01-01,r,5,\n");
+    folder.write_text("half.csv", "id,time,room,x,y\na,2024-01-01,r,5,\n");
     folder.refuses("build far half.csv --levels room --x x --y y --positions", 1, &["line 2", "\"y\""]);
-    folder.text("degrees.csv", "id,time,room,x,y\na,2024-01-01,r,8.51,47.3\nb,2024-01-01,r,8.59,47.4\n");
+    folder.write_text("degrees.csv", "id,time,room,x,y\na,2024-01-01,r,8.51,47.3\nb,2024-01-01,r,8.59,47.4\n");
     folder.warns("build far degrees.csv --levels room --x x --y y --positions", &["metres", "--lon"]);
 }
 
@@ -154,9 +156,9 @@ fn what_cannot_be_measured_is_refused() {
 fn names_and_coordinates_beside_them_are_remembered_apart() {
     let folder = Folder::with_file("in.csv", "id,time,a,b,c,lat,lon\nann,2024-01-01,x,y,z,50,1\n");
     folder.run("build ix in.csv --levels a,b,c --lat lat --lon lon --positions");
-    folder.text("other_coordinates.csv", "id,time,a,b,c,n,e\nbob,2024-01-01,x,y,z,50,1\n");
+    folder.write_text("other_coordinates.csv", "id,time,a,b,c,n,e\nbob,2024-01-01,x,y,z,50,1\n");
     folder.run("add ix other_coordinates.csv --lat n --lon e");
-    folder.text("other_names.csv", "id,time,d,e,f,lat,lon\ncyd,2024-01-01,x,y,z,50,1\n");
+    folder.write_text("other_names.csv", "id,time,d,e,f,lat,lon\ncyd,2024-01-01,x,y,z,50,1\n");
     folder.run("add ix other_names.csv --levels d,e,f");
     for question in ["ix ann --level c", "ix ann --within 1"] {
         assert_eq!(folder.matches(question), ["bob", "cyd"], "{question}");

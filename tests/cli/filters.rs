@@ -5,7 +5,7 @@ use super::Folder;
 #[test]
 fn each_measure_has_its_own_score() {
     let folder = Folder::built();
-    folder.write("more.csv", "cyd,2024-01-01T10:30:00Z,,York,inn\n");
+    folder.write_rows("more.csv", "cyd,2024-01-01T10:30:00Z,,York,inn\n");
     folder.run("add ix more.csv");
     // In the towns, ann and cyd are together once and apart once, and bob is there too.
     for (measure, score) in [("jaccard", 1.0 / 3.0), ("sri", 0.5), ("share", 0.5), ("crowd", 0.25)] {
@@ -17,13 +17,13 @@ fn each_measure_has_its_own_score() {
 #[test]
 fn lists_of_ids_choose_who_counts_and_unknown_ones_are_named() {
     let folder = Folder::built();
-    folder.text("some.txt", "\u{feff}cyd\r\n bob \r\n\r\n");
-    folder.text("bob.txt", "bob");
+    folder.write_text("some.txt", "\u{feff}cyd\r\n bob \r\n\r\n");
+    folder.write_text("bob.txt", "bob");
     assert_eq!(folder.matches("ix ann --among some.txt --except bob.txt"), ["cyd"]);
     assert_eq!(folder.json("who ix --place Leeds --among bob.txt").len(), 1);
-    folder.text("typos.txt", "Bob\nBob\nn1\nn2\nn3\nn4\nn5\nn6\n");
+    folder.write_text("typos.txt", "Bob\nBob\nn1\nn2\nn3\nn4\nn5\nn6\n");
     folder.warns("contacts ix ann --except typos.txt", &["--except", "\"Bob\", \"n1\"", "\"n4\" and 2 more"]);
-    folder.text("none.txt", "");
+    folder.write_text("none.txt", "");
     assert_eq!(folder.warns("query ix ann --among none.txt", &["--among lists no id"]), "");
     folder.refuses("query ix ann --among absent.txt", 1, &["absent.txt"]);
     folder.refuses("chain ix --entities-from - --except -", 2, &["only once"]);
@@ -34,7 +34,7 @@ fn places_cut_both_traces_and_slips_get_suggestions() {
     let folder = Folder::built();
     assert_eq!(folder.matches("ix ann --place Leeds~>~library --place York"), ["bob"]);
     assert_eq!(folder.matches("ix ann --not-place Leeds~>~market"), ["bob"]);
-    assert!(folder.call("query ix ann --place York").2.contains("it has no records at those places"));
+    assert!(folder.remarks("query ix ann --place York").contains("it has no records at those places"));
     for (typed, hint) in [
         ("Leeds~>~libary", "\"Leeds > library\"?"),
         ("Leeds>market", "\"Leeds > market\"?"),

@@ -43,7 +43,7 @@ fn an_empty_list_says_why_and_a_batch_goes_on_past_unknown_ids() {
 #[test]
 fn a_long_table_has_one_header_and_every_row() {
     let folder = Folder::built();
-    folder.write("crowd.csv", &(0..50).map(|id| format!("e{id},2024-01-01,,York,inn\n")).collect::<String>());
+    folder.write_rows("crowd.csv", &(0..50).map(|id| format!("e{id},2024-01-01,,York,inn\n")).collect::<String>());
     let table = folder.run("contacts crowd.csv --all --levels town,venue");
     assert_eq!((table.lines().count(), table.matches("duration").count()), (1 + 50 * 49, 1));
 }
@@ -54,7 +54,7 @@ fn a_chain_runs_forward_in_time_for_so_many_steps() {
     let meetings = [("bob", "early", 9), ("bob", "cyd", 13), ("cyd", "dee", 15)];
     let rows =
         meetings.map(|(a, b, hour)| [a, b].map(|id| format!("{id},2024-01-01T{hour:02}:00Z,,York,inn\n")).concat());
-    folder.write("more.csv", &rows.concat());
+    folder.write_rows("more.csv", &rows.concat());
     folder.run("add ix more.csv");
     let two_steps = "entity,time,depth,via\nbob,2024-01-01T11:00:00Z,1,ann\ncyd,2024-01-01T14:00:00Z,2,bob\n";
     assert_eq!(folder.run("chain ix ann --format csv"), two_steps);
@@ -66,7 +66,7 @@ fn a_chain_runs_forward_in_time_for_so_many_steps() {
 #[test]
 fn ids_and_places_stay_text_in_every_list() {
     let folder = Folder::built();
-    folder.write("odd.csv", "=a,2024-01-01,,@x,\"q,\"\"\"\nb\u{1b},2024-01-01,,@x,\"q,\"\"\"\n");
+    folder.write_rows("odd.csv", "=a,2024-01-01,,@x,\"q,\"\"\"\nb\u{1b},2024-01-01,,@x,\"q,\"\"\"\n");
     folder.run("build odd odd.csv --levels town,venue");
     let times = "2024-01-01T00:00:00Z,2024-01-01T01:00:00Z,3600";
     let guarded = folder.warns("contacts odd =a --format csv", &["2 fields", "--raw"]);
@@ -79,7 +79,7 @@ fn ids_and_places_stay_text_in_every_list() {
 #[test]
 fn local_times_follow_the_clocks_of_the_zone() {
     let folder = Folder::built();
-    folder.write("night.csv", "a,2024-10-27T00:00Z,2024-10-27T01:00Z,York,inn\n");
+    folder.write_rows("night.csv", "a,2024-10-27T00:00Z,2024-10-27T01:00Z,York,inn\n");
     folder.run("build paris night.csv --levels town,venue --tz Europe/Paris");
     let times = |flags: &str| {
         let row = &folder.json(&format!("who paris --place York{flags}"))[0];

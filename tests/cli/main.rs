@@ -30,7 +30,7 @@ impl Folder {
     /// With `in.csv`, built as `ix`.
     fn built() -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        folder.write("in.csv", ROWS);
+        folder.write_rows("in.csv", ROWS);
         folder.run("build ix in.csv --levels town,venue");
         folder
     }
@@ -39,17 +39,18 @@ impl Folder {
         self.0.path().join(name)
     }
 
-    fn write(&self, name: &str, rows: &str) {
-        fs::write(self.path(name), format!("{HEADER}{rows}")).unwrap();
+    /// Writes a file with these rows under [`HEADER`].
+    fn write_rows(&self, name: &str, rows: &str) {
+        self.write_text(name, &format!("{HEADER}{rows}"));
     }
 
     fn with_file(name: &str, text: &str) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        folder.text(name, text);
+        folder.write_text(name, text);
         folder
     }
 
-    fn text(&self, name: &str, text: &str) {
+    fn write_text(&self, name: &str, text: &str) {
         fs::write(self.path(name), text).unwrap();
     }
 
@@ -68,6 +69,7 @@ impl Folder {
         (output.status.code().unwrap(), out, error)
     }
 
+    /// The command must succeed. Returns its standard output.
     #[track_caller]
     fn run(&self, line: &str) -> String {
         let (status, out, error) = self.call(line);
@@ -75,13 +77,22 @@ impl Folder {
         out
     }
 
+    /// The command must succeed. Returns its standard error.
+    #[track_caller]
+    fn remarks(&self, line: &str) -> String {
+        let (status, _, error) = self.call(line);
+        assert_eq!(status, 0, "{line}: {error}");
+        error
+    }
+
+    /// The command must end with this status, and have these words in its standard error.
     #[track_caller]
     fn refuses(&self, line: &str, status: i32, words: &[&str]) {
         let (got, _, error) = self.call(line);
         assert!(got == status && words.iter().all(|word| error.contains(word)), "{line}: status {got}, {error}");
     }
 
-    /// Gives standard output.
+    /// The command must succeed, with these words in its warnings. Returns its standard output.
     #[track_caller]
     fn warns(&self, line: &str, words: &[&str]) -> String {
         let (status, out, error) = self.call(line);
@@ -146,7 +157,7 @@ fn windows_thresholds_and_outside_traces_change_the_answer() {
     let folder = Folder::built();
     assert_eq!(folder.matches("ix ann --to 2024-01-01T11:00:00Z"), ["bob"]);
     assert_eq!(folder.matches("ix ann --min-score 1"), ["bob"]);
-    folder.write("guest.csv", "guest,2024-01-01T11:00:00Z,,York,library\n");
+    folder.write_rows("guest.csv", "guest,2024-01-01T11:00:00Z,,York,library\n");
     assert_eq!(folder.matches("ix --trace guest.csv"), ["dee"]);
     assert_eq!(folder.run("query ix --all -k all --min-score 0.5 --format csv").lines().count(), 3);
     folder.run("build tokyo in.csv --levels town,venue --tz Asia/Tokyo");
@@ -191,7 +202,7 @@ fn wrong_usage_has_its_own_status_and_names_the_flag() {
 #[test]
 fn a_failed_build_leaves_nothing_and_spares_what_was_there() {
     let folder = Folder::built();
-    folder.write("bad.csv", &format!("{ROWS}eve,soon,,Leeds,library\n"));
+    folder.write_rows("bad.csv", &format!("{ROWS}eve,soon,,Leeds,library\n"));
     folder.refuses("build new bad.csv --levels town,venue", 1, &["bad.csv", "6", "start", "soon"]);
     assert!(!folder.path("new").exists());
     let before = folder.files("ix");
@@ -201,7 +212,7 @@ fn a_failed_build_leaves_nothing_and_spares_what_was_there() {
     folder.refuses("build no/such/ix in.csv --levels town", 1, &["no/such/ix", "folder above it"]);
     folder.refuses("build ix in.csv --levels town", 1, &["--force"]);
     assert_eq!((folder.files("ix"), folder.matches("ix ann").len()), (before, 2));
-    folder.write("empty.csv", "");
+    folder.write_rows("empty.csv", "");
     folder.refuses("build ix empty.csv --levels town --force", 1, &["no records"]);
 }
 
@@ -209,12 +220,12 @@ fn a_failed_build_leaves_nothing_and_spares_what_was_there() {
 fn force_replaces_an_index_and_never_other_files() {
     let folder = Folder::built();
     fs::create_dir(folder.path("mine")).unwrap();
-    folder.write("mine/thesis.txt", "");
+    folder.write_rows("mine/thesis.txt", "");
     folder.refuses("build mine in.csv --levels town --force", 1, &["mine", "thesis.txt"]);
     folder.refuses("add mine in.csv", 1, &["no index"]);
     folder.refuses("build in.csv in.csv --levels town --force", 1, &["in.csv"]);
     assert_eq!(folder.files("mine"), ["thesis.txt"]);
-    folder.write("ix/notes.txt", "");
+    folder.write_rows("ix/notes.txt", "");
     folder.run("build ix in.csv --levels town --force");
     assert_eq!(
         folder.files("ix"),
@@ -225,7 +236,7 @@ fn force_replaces_an_index_and_never_other_files() {
 #[test]
 fn add_replace_remove_and_compact_change_the_index() {
     let folder = Folder::built();
-    folder.write("more.csv", "dee,2024-01-01T10:00:00Z,,Leeds,library\n");
+    folder.write_rows("more.csv", "dee,2024-01-01T10:00:00Z,,Leeds,library\n");
     folder.run("add ix more.csv");
     let once = folder.run("export ix");
     folder.run("add ix more.csv");
@@ -252,7 +263,7 @@ fn add_replace_remove_and_compact_change_the_index() {
 #[test]
 fn an_export_builds_an_index_with_the_same_answers() {
     let folder = Folder::built();
-    folder.write(
+    folder.write_rows(
         "odd.csv",
         "=1+1,2024-01-01T10:00:00Z,,Leeds,\n\"a,b\",1969-12-31T23:00:00Z,2024-01-01T10:00:01Z,Leeds,\n",
     );

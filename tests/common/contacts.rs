@@ -7,7 +7,16 @@ use super::BruteForce;
 /// For each other entity, the hours together, and in each the first unit shared or the least distance.
 pub type Together<T> = BTreeMap<String, BTreeMap<i64, T>>;
 
-/// In hours.
+/// One entity's contact with another, in the hours `first..end`.
+pub struct Contact<T> {
+    pub entity: String,
+    pub first: i64,
+    pub end: i64,
+    /// What was found in each of the hours together.
+    pub each_hour: Vec<T>,
+}
+
+/// What makes a contact, in hours.
 #[derive(Clone, Copy)]
 pub struct Rule {
     pub min_duration: usize,
@@ -40,17 +49,17 @@ impl Rule {
         runs.filter(|run| run.len() >= self.min_duration).map(<[i64]>::to_vec).collect()
     }
 
-    /// Each contact's start, entity, end, hours together, and what was found in each of those hours.
-    pub fn contacts<T: Clone>(self, together: &Together<T>) -> Vec<(i64, String, i64, usize, Vec<T>)> {
-        let mut rows = Vec::new();
+    /// The contacts by start, and then by id.
+    pub fn contacts<T: Clone>(self, together: &Together<T>) -> Vec<Contact<T>> {
+        let mut contacts = Vec::new();
         for (other, hours) in together {
             for run in self.runs(hours.keys().copied()) {
-                let found = run.iter().map(|hour| hours[hour].clone()).collect();
-                rows.push((run[0], other.clone(), run[run.len() - 1] + 1, run.len(), found));
+                let each_hour = run.iter().map(|hour| hours[hour].clone()).collect();
+                contacts.push(Contact { entity: other.clone(), first: run[0], end: run[run.len() - 1] + 1, each_hour });
             }
         }
-        rows.sort_by_key(|row| (row.0, row.1.clone()));
-        rows
+        contacts.sort_by_key(|contact| (contact.first, contact.entity.clone()));
+        contacts
     }
 
     /// Each link's hour, entity, depth and the entity that it came by.
@@ -60,16 +69,16 @@ impl Rule {
         depth: usize,
         together: impl Fn(&str) -> Together<T>,
     ) -> Vec<(i64, String, usize, String)> {
+        // For each entity that has been reached: the hour, the step and the entity that it came by.
         let mut reached: BTreeMap<_, _> =
             seeds.iter().map(|id| (id.to_string(), (i64::MIN, 0, String::new()))).collect();
-        let mut known = BTreeMap::new();
+        let mut together_with = BTreeMap::new();
         for step in 1..=depth {
             for (source, (since, ..)) in reached.clone() {
-                for (other, hours) in &*known.entry(source.clone()).or_insert_with(|| together(&source)) {
-                    let Some(run) = self.runs(hours.keys().copied().filter(|&hour| hour >= since)).into_iter().next()
-                    else {
-                        continue;
-                    };
+                let others = &*together_with.entry(source.clone()).or_insert_with(|| together(&source));
+                for (other, hours) in others {
+                    let runs = self.runs(hours.keys().copied().filter(|&hour| hour >= since));
+                    let Some(run) = runs.first() else { continue };
                     let time = run[self.min_duration.max(1) - 1] + 1;
                     if reached.get(other).is_none_or(|earlier| time < earlier.0) {
                         reached.insert(other.clone(), (time, step, source.clone()));

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use minsigtree::{Position, Surface};
 
-use super::Ranking;
 use super::contacts::Together;
+use super::{Ranking, sort_best_first};
 
 /// For each entity, its positions in each hour.
 #[derive(Clone, Default)]
@@ -30,7 +30,7 @@ impl Tracks {
         hours.for_each(|hour| track.entry(hour).or_default().push(position));
     }
 
-    pub fn within(&self, hours: std::ops::Range<i64>) -> Self {
+    pub fn during(&self, hours: std::ops::Range<i64>) -> Self {
         let mut cut = self.clone();
         cut.0.values_mut().for_each(|track| track.retain(|hour, _| hours.contains(hour)));
         cut
@@ -55,16 +55,19 @@ impl Tracks {
         let crowd = |hour| together.values().filter(|hours| hours.contains_key(hour)).count() as u64;
         let mut ranking = Ranking::new();
         for (other, hours) in &together {
-            let (o, a, b) = (hours.len() as f64, own.len() as f64, self.0[other].len() as f64);
+            let o = hours.len() as f64;
+            let a = own.len() as f64;
+            let b = self.0[other].len() as f64;
             let score = match measure {
                 "share" => o / a,
                 "sri" => o / own.keys().chain(self.0[other].keys()).collect::<BTreeSet<_>>().len() as f64,
                 "crowd" => hours.keys().map(|hour| (1 << 32) / crowd(hour)).sum::<u64>() as f64 / 4_294_967_296.0 / a,
-                _ => 2.0 * o / (a + b),
+                "dice" => 2.0 * o / (a + b),
+                _ => panic!("no measure is called {measure}"),
             };
             ranking.push((other.clone(), score, vec![hours.len() as u64]));
         }
-        ranking.sort_by(|x, y| y.1.total_cmp(&x.1).then(x.0.cmp(&y.0)));
+        sort_best_first(&mut ranking);
         ranking
     }
 }

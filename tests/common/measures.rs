@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{BruteForce, Cells, Ranking};
+use super::{BruteForce, Cells, Ranking, sort_best_first};
 
 pub const MEASURES: [&str; 4] = ["dice", "share", "sri", "crowd"];
 
@@ -11,13 +11,14 @@ pub fn measure_named(name: &str) -> minsigtree::Measure {
         "share" => minsigtree::Measure::share(),
         "sri" => minsigtree::Measure::sri(),
         "crowd" => minsigtree::Measure::crowd(),
-        _ => minsigtree::Measure::dice(),
+        "dice" => minsigtree::Measure::dice(),
+        _ => panic!("no measure is called {name}"),
     }
 }
 
 impl BruteForce {
     /// The same entities, cut down to their deepest cells under some `kept` path and under no `dropped` one.
-    pub fn at(&self, kept: &[&[&str]], dropped: &[&[&str]]) -> Self {
+    pub fn at_places(&self, kept: &[&[&str]], dropped: &[&[&str]]) -> Self {
         let mut cut = self.clone();
         for cells in cut.traces.values_mut() {
             let parents: Cells = cells.iter().map(|(hour, path)| (*hour, path[..path.len() - 1].to_vec())).collect();
@@ -52,11 +53,11 @@ impl BruteForce {
                     "share" => shared.len() as f64 / a.len() as f64,
                     "sri" => hours(&mut shared.iter().map(|it| it.0)) / hours(&mut a.union(&b).map(|it| it.0)),
                     "crowd" => {
-                        shared.iter().map(|it| (1 << 32) / crowd[it]).sum::<u64>() as f64
-                            / 4_294_967_296.0
-                            / a.len() as f64
+                        let weight: u64 = shared.iter().map(|cell| (1 << 32) / crowd[cell]).sum();
+                        weight as f64 / 4_294_967_296.0 / a.len() as f64
                     }
-                    _ => 2.0 * shared.len() as f64 / (a.len() + b.len()) as f64,
+                    "dice" => 2.0 * shared.len() as f64 / (a.len() + b.len()) as f64,
+                    _ => panic!("no measure is called {measure}"),
                 };
                 sum += (level + 1) as f64 * similarity;
                 overlaps.push(shared.len() as u64);
@@ -65,7 +66,7 @@ impl BruteForce {
                 ranking.push((other.clone(), sum / (levels * (levels + 1) / 2) as f64, overlaps));
             }
         }
-        ranking.sort_by(|x, y| y.1.total_cmp(&x.1).then(x.0.cmp(&y.0)));
+        sort_best_first(&mut ranking);
         ranking
     }
 }

@@ -58,7 +58,8 @@ impl Shape {
         let visit = |_| {
             let depth = if random.bool() { self.levels } else { random.usize(1..=self.levels) };
             let place: Vec<_> = (0..depth).map(|_| NAMES[random.usize(..self.places)]).collect();
-            let (first, number) = (random.i64(-self.hours / 3..self.hours), random.usize(..self.entities));
+            let first = random.i64(-self.hours / 3..self.hours);
+            let number = random.usize(..self.entities);
             let entity =
                 if number % 5 == 0 { format!("an entity with a long id {number}") } else { format!("e{number}") };
             Visit::new(entity, &place, first, first + self.lengths[random.usize(..self.lengths.len())])
@@ -90,7 +91,9 @@ pub fn trace_of(visits: &[Visit]) -> Trace {
 
 /// The cells of all levels: an hour and a path, whose length is the level.
 pub type Cells = BTreeSet<(i64, Vec<&'static str>)>;
+/// A function of `o`, `a` and `b`.
 pub type Similarity = fn(f64, f64, f64) -> f64;
+/// Each match's id, score and overlap at each level.
 pub type Ranking = Vec<(String, f64, Vec<u64>)>;
 
 pub const DICE: Similarity = |o, a, b| 2.0 * o / (a + b);
@@ -118,11 +121,12 @@ impl BruteForce {
 
     /// Forgets the hours before this one, and the entities that have no others.
     pub fn expire(&mut self, floor: i64) {
-        *self = self.within(floor..i64::MAX);
+        *self = self.during(floor..i64::MAX);
         self.traces.retain(|_, cells| !cells.is_empty());
     }
 
-    pub fn within(&self, hours: std::ops::Range<i64>) -> Self {
+    /// The same entities, cut down to their cells in these hours.
+    pub fn during(&self, hours: std::ops::Range<i64>) -> Self {
         let mut cut = self.clone();
         cut.traces.values_mut().for_each(|cells| cells.retain(|cell| hours.contains(&cell.0)));
         cut
@@ -135,16 +139,18 @@ impl BruteForce {
             cells.for_each(|cell| sizes[cell.1.len() - 1] += 1);
             sizes
         }
-        let (a, mut ranking) = (sizes(query.iter(), weights.len()), Ranking::new());
+        let a = sizes(query.iter(), weights.len());
+        let mut ranking = Ranking::new();
         for (id, cells) in self.traces.iter().filter(|(id, _)| *id != without) {
-            let (o, b) = (sizes(query.intersection(cells), weights.len()), sizes(cells.iter(), weights.len()));
+            let o = sizes(query.intersection(cells), weights.len());
+            let b = sizes(cells.iter(), weights.len());
             let levels = (0..weights.len()).filter(|&level| o[level] > 0);
             let sum: f64 = levels.map(|l| weights[l] * similarity(o[l] as f64, a[l] as f64, b[l] as f64)).sum();
             if sum > 0.0 {
                 ranking.push((id.clone(), sum / weights.iter().sum::<f64>(), o));
             }
         }
-        ranking.sort_by(|x, y| y.1.total_cmp(&x.1).then(x.0.cmp(&y.0)));
+        sort_best_first(&mut ranking);
         ranking
     }
 
@@ -155,6 +161,11 @@ impl BruteForce {
             assert_every_strategy_gives(index, id, query, &self.rank(cells, id, DICE, &weights), k);
         }
     }
+}
+
+/// Equal scores go by id.
+fn sort_best_first(ranking: &mut Ranking) {
+    ranking.sort_by(|(id, score, _), (other_id, other_score, _)| other_score.total_cmp(score).then(id.cmp(other_id)));
 }
 
 pub fn ranking_of(answer: Answer) -> Ranking {

@@ -111,7 +111,7 @@ fn control_characters_in_names_are_kept_and_pointed_out() {
         let table = format!("entity,time,place\na,2024-01-01,{name}\n");
         for text in [table, format!(r#"{{"entity":"a","time":"2024-01-01","place":"{in_json}"}}"#)] {
             let read = read(text, &Format::new());
-            assert_eq!(parts(&read, 1), [name]);
+            assert_eq!(read.paths(), [name]);
             mentions(&read.warnings, &["control character"]);
         }
     }

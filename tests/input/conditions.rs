@@ -9,7 +9,7 @@ const SIGNALS: &str = "entity,time,place,kind,signal\n\
     d,2024-01-01,x,,\n";
 
 fn kept(text: &str, conditions: &[&str]) -> String {
-    parts(&read(text, &Format::new().only_where(conditions.iter().copied())), 0).concat()
+    read(text, &Format::new().only_where(conditions.iter().copied())).entities().concat()
 }
 
 #[test]
@@ -46,16 +46,17 @@ fn a_row_that_is_left_out_is_counted_and_not_checked() {
     let text = format!("{SIGNALS},never,,printer,strong\n");
     for conditions in [["signal>-70", "kind=phone"], ["kind=phone", "signal>-70"]] {
         let read = read(&text, &Format::new().only_where(conditions));
-        assert_eq!((parts(&read, 0), read.report.rows_left_out(), &*read.warnings), (vec!["a"], 4, ""));
+        assert_eq!((read.entities(), read.report.rows_left_out(), &*read.warnings), (vec!["a"], 4, ""));
         mentions(&read.notes, &["--where left out 4 rows"]);
     }
 }
 
 #[test]
 fn text_where_a_number_is_compared_is_a_bad_row_unless_it_is_called_missing() {
-    let (text, format) = (format!("{SIGNALS}e,2024-01-01,x,phone,NA\n"), Format::new().only_where(["signal<0"]));
+    let text = format!("{SIGNALS}e,2024-01-01,x,phone,NA\n");
+    let format = Format::new().only_where(["signal<0"]);
     refuses(&text, &format, &["line 6", "\"signal\"", "NA", "--where", "--missing"]);
-    assert_eq!(parts(&read(&text, &format.missing(["NA"])), 0), ["a", "b", "c"]);
+    assert_eq!(read(&text, &format.missing(["NA"])).entities(), ["a", "b", "c"]);
 }
 
 #[test]
@@ -72,9 +73,9 @@ fn a_header_among_the_rows_is_not_left_out_in_silence() {
 #[test]
 fn conditions_are_remembered_and_can_be_replaced_or_set_aside() {
     let format = stored(SIGNALS, &Format::new().only_where(["4=phone"]));
-    assert_eq!(parts(&read("kind,entity,time,place\nphone,e,2024-01-01,x\nfax,f,2024-01-01,x\n", &format), 0), ["e"]);
+    assert_eq!(read("kind,entity,time,place\nphone,e,2024-01-01,x\nfax,f,2024-01-01,x\n", &format).entities(), ["e"]);
     let over = |condition: &str| Format::new().only_where([condition]).over(&format).unwrap();
-    assert_eq!(parts(&read(SIGNALS, &over("kind=Phone")), 0), ["c"]);
+    assert_eq!(read(SIGNALS, &over("kind=Phone")).entities(), ["c"]);
     assert_eq!(read(SIGNALS, &over("")).records.len(), 4);
 }
 

@@ -18,10 +18,10 @@ fn with_place(name: &[u8]) -> Vec<u8> {
 
 #[test]
 fn unicode_is_read_with_or_without_its_mark() {
-    is_clean_twin(format!("\u{feff}{CLEAN}"));
+    reads_as_clean(format!("\u{feff}{CLEAN}"));
     for text in [CLEAN.into(), format!("\u{feff}{CLEAN}")] {
-        is_clean_twin(utf16(&text, u16::to_le_bytes));
-        is_clean_twin(utf16(&text, u16::to_be_bytes));
+        reads_as_clean(utf16(&text, u16::to_le_bytes));
+        reads_as_clean(utf16(&text, u16::to_be_bytes));
     }
 }
 
@@ -66,7 +66,8 @@ fn stray_bytes_in_utf8_matter_only_in_a_column_that_is_used() {
 
 #[test]
 fn a_list_of_ids_is_decoded_and_trimmed() {
-    let (folder, list) = (TempDir::new().unwrap(), "\u{feff} Zoë \r\n\r\na,b\r#7\n\"x\"");
+    let folder = TempDir::new().unwrap();
+    let list = "\u{feff} Zoë \r\n\r\na,b\r#7\n\"x\"";
     for bytes in [list.as_bytes().to_vec(), utf16(list, u16::to_le_bytes), latin1(&list[3..])] {
         let ids: Result<Vec<_>, _> = read_ids(write(&folder, "ids", bytes)).unwrap().collect();
         assert_eq!(ids.unwrap(), ["Zoë", "a,b", "#7", "\"x\""]);

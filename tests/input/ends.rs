@@ -12,10 +12,10 @@ const END: &str = "2024-01-02T00:00:00Z";
 fn an_end_need_be_in_only_one_of_the_files() {
     for format in [Format::new(), Format::new().end(["end"])] {
         let tables = try_files(&[WITHOUT, WITH, WITHOUT], &format).unwrap();
-        assert_eq!(parts(&tables, 3), ["", END, ""]);
+        assert_eq!(tables.ends(), ["", END, ""]);
         mentions(&tables.warnings, &["no column \"end\"", "--no-end"]);
         let json = try_files(&[JSON_WITHOUT, JSON_WITH, JSON_WITHOUT], &format).unwrap();
-        assert_eq!((parts(&json, 3), &*json.warnings), (vec!["", END, ""], ""));
+        assert_eq!((json.ends(), &*json.warnings), (vec!["", END, ""], ""));
     }
 }
 
@@ -29,20 +29,20 @@ fn an_end_that_is_named_must_be_in_some_file() {
 fn a_later_command_may_bring_the_end_or_lack_it() {
     let open = stored(WITHOUT, &Format::new());
     let later = read(WITH, &open);
-    assert_eq!(parts(&later, 3), [END]);
+    assert_eq!(later.ends(), [END]);
     mentions(&later.notes, &["--end end"]);
     let known = stored(WITH, &Format::new());
-    assert_eq!(parts(&read(WITHOUT, &known), 3), [""]);
-    assert_eq!(parts(&read(WITH.replace(",end,", ",finished_at,"), &known), 3), [END]);
+    assert_eq!(read(WITHOUT, &known).ends(), [""]);
+    assert_eq!(read(WITH.replace(",end,", ",finished_at,"), &known).ends(), [END]);
     let refused = read(WITH, &stored(WITHOUT, &Format::new().no_end()));
-    assert_eq!((parts(&refused, 3), &*refused.warnings), (vec![""], ""));
+    assert_eq!((refused.ends(), &*refused.warnings), (vec![""], ""));
 }
 
 #[test]
 fn an_end_that_first_appears_late_in_json_is_read_or_pointed_out() {
     let null = JSON_WITH.replace("\"2024-01-02\"", "null");
     let text = JSON_WITHOUT.repeat(25_000) + &null + JSON_WITH;
-    assert_eq!(parts(&read(&text, &Format::new()), 3)[24_999..], ["", "", END]);
+    assert_eq!(read(&text, &Format::new()).ends()[24_999..], ["", "", END]);
     mentions(&read(&text, &Format::new().time(["time"])).warnings, &["\"end\"", "--end"]);
 }
 
@@ -50,11 +50,11 @@ fn an_end_that_first_appears_late_in_json_is_read_or_pointed_out() {
 fn a_guessed_end_that_holds_no_times_is_not_the_end() {
     for value in ["harbour", "17", "3.5", "true"] {
         let read = read(WITH.replace("2024-01-02", value), &Format::new());
-        assert_eq!((parts(&read, 3), &*read.warnings), (vec![""], ""));
+        assert_eq!((read.ends(), &*read.warnings), (vec![""], ""));
         mentions(&read.notes, &["\"end\" holds no times"]);
     }
     let both = "entity,time,end,end_time,place\nb,2024-01-01,harbour,2024-01-02,x\n";
-    assert_eq!(parts(&read(both, &Format::new()), 3), [END]);
+    assert_eq!(read(both, &Format::new()).ends(), [END]);
     refuses(format!("{WITH}c,2024-01-01,open,x\n"), &Format::new(), &["line 3", "open"]);
     refuses(WITH.replace("2024-01-02", "02/01/24"), &Format::new(), &["--time-format"]);
     let late = WITH.replace("b,", &("a,2024-01-01,open,x\n".repeat(500) + "b,"));
@@ -73,7 +73,7 @@ fn an_end_that_is_not_read_because_the_time_was_named_is_pointed_out() {
 #[test]
 fn an_empty_time_of_day_beside_the_start_s_date_is_no_end() {
     let text = "entity,date,start_time,end_time,place\na,2024-01-01,10:00,,x\nb,2024-01-01,10:00,11:00,x\n";
-    assert_eq!(parts(&read(text, &Format::new()), 3), ["", "2024-01-01T11:00:00Z"]);
+    assert_eq!(read(text, &Format::new()).ends(), ["", "2024-01-01T11:00:00Z"]);
 }
 
 #[test]
@@ -81,7 +81,7 @@ fn a_finer_level_that_one_json_file_leaves_out_is_empty_there() {
     let files =
         [r#"{"entity":"a","time":"2024-01-01","l1":"x"}"#, r#"{"entity":"a","time":"2024-01-01","l1":"x","l2":"y"}"#];
     for format in [Format::new().levels(["l1", "l2"]), Format::new().levels(["l1"]).location("l2")] {
-        assert_eq!(parts(&try_files(&files, &format).unwrap(), 1), ["x/", "x/y"]);
+        assert_eq!(try_files(&files, &format).unwrap().paths(), ["x/", "x/y"]);
         refuses(files[0], &format, &["\"l2\""]);
     }
     mentions(&try_files(&files, &Format::new()).unwrap().warnings, &["1.txt", "\"l2\"", "--levels"]);

@@ -22,7 +22,7 @@ fn every_file_beneath_a_folder_is_read_in_order_of_path_but_for_hidden_ones() {
     let hidden = ["_metadata", ".a.csv.crc", "_temporary/0.csv", "m/.git/HEAD", "index/manifest.minsigtree"];
     let mut files = vec![("z.csv", &*c), ("m/deep/er.csv", &b), ("a.csv", &a)];
     files.extend(hidden.map(|name| (name, "not records")));
-    assert_eq!(parts(&try_folder(&files, &Format::new()).unwrap(), 0), ["a", "b", "c"]);
+    assert_eq!(try_folder(&files, &Format::new()).unwrap().entities(), ["a", "b", "c"]);
 }
 
 #[test]
@@ -44,7 +44,7 @@ fn links_are_followed_unless_they_lead_in_a_circle_or_nowhere() {
         std::os::unix::fs::symlink("nowhere", inside.join(".lock")).unwrap();
         read_paths(&[inside], &Format::new(), 1)
     };
-    assert_eq!(parts(&read_with_link("good", &real).unwrap(), 0), ["a"]);
+    assert_eq!(read_with_link("good", &real).unwrap().entities(), ["a"]);
     mentions(&read_with_link("circle", ".".as_ref()).unwrap_err().to_string(), &["link", "leads back"]);
     mentions(&read_with_link("broken", "gone".as_ref()).unwrap_err().to_string(), &["cannot read", "link"]);
 }
@@ -58,14 +58,14 @@ fn partitions_give_columns_that_the_files_lack() {
         ("user=hidden/l2=caf%C3%A9/0.csv", own),
     ];
     let read = try_folder(&files, &Format::new()).unwrap();
-    assert_eq!((parts(&read, 0), parts(&read, 1)), (vec!["007", "a=b", "own"], vec!["n/hall/A 1+b", "n/", "n/café"]));
+    assert_eq!((read.entities(), read.paths()), (vec!["007", "a=b", "own"], vec!["n/hall/A 1+b", "n/", "n/café"]));
 }
 
 #[test]
 fn a_partition_s_date_is_joined_to_a_time_of_day_and_gives_way_to_a_whole_time() {
     for content in ["id,time,place\na,10:00,x\n", "id,ts,place\na,2024-01-02 10:00,x\n"] {
         let read = try_folder(&[("date=2024-01-02/0.csv", content)], &Format::new()).unwrap();
-        assert_eq!((parts(&read, 2), &*read.warnings), (vec!["2024-01-02T10:00:00Z"], ""));
+        assert_eq!((read.starts(), &*read.warnings), (vec!["2024-01-02T10:00:00Z"], ""));
     }
 }
 
@@ -79,7 +79,7 @@ fn a_pattern_matches_whole_names_at_the_end_of_the_path() {
     ] {
         let files = [(path, NO_ID), ("other/renew_x.txt/README", "no records")];
         let read = try_folder(&files, &Format::new().path_pattern(pattern)).unwrap();
-        assert_eq!(parts(&read, 0), [id]);
+        assert_eq!(read.entities(), [id]);
         mentions(&read.choices, &["leaves out 1 of its files", "README"]);
     }
 }
@@ -96,7 +96,7 @@ fn a_pattern_s_column_goes_before_the_file_s_own_and_has_no_number() {
     let format = Format::new().path_pattern("{entity}.csv");
     for own in ["entity", "user"] {
         let content = format!("{own},time,place\nown,2024-01-01,x\n").repeat(2);
-        assert_eq!(parts(&try_folder(&[("ann.csv", &content)], &format).unwrap(), 0), ["ann", "ann"]);
+        assert_eq!(try_folder(&[("ann.csv", &content)], &format).unwrap().entities(), ["ann", "ann"]);
     }
     let bare = Format::new().path_pattern("{room}/{entity}.csv").header(false);
     let read = try_folder(&[("lab/ann.csv", "2024-01-01,5\n")], &bare.clone().time(["1"])).unwrap();
@@ -110,12 +110,12 @@ fn a_pattern_s_column_goes_before_the_file_s_own_and_has_no_number() {
 #[test]
 fn a_named_file_must_match_and_a_remembered_pattern_can_be_set_aside() {
     let remembered = stored(NO_ID, &Format::new().path_pattern("{entity}.txt"));
-    assert_eq!(parts(&read(NO_ID, &remembered), 0), ["0"]);
+    assert_eq!(read(NO_ID, &remembered).entities(), ["0"]);
     let folder = TempDir::new().unwrap();
     let paths = [write(&folder, "a.csv", with_id("own"))];
     mentions(&read_paths(&paths, &remembered, 1).unwrap_err().to_string(), &["a.csv", "--path-pattern ''"]);
     let set_aside = Format::new().path_pattern("").over(&remembered).unwrap();
-    assert_eq!(parts(&read_paths(&paths, &set_aside, 1).unwrap(), 0), ["own"]);
+    assert_eq!(read_paths(&paths, &set_aside, 1).unwrap().entities(), ["own"]);
     mentions(
         &read_paths(&[folder.path().into()], &remembered, 1).unwrap_err().to_string(),
         &["no file matches", "a.csv"],

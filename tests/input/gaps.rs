@@ -39,7 +39,8 @@ fn random_stays(seed: u64) -> (Vec<(String, Vec<Stay>)>, [String; 2]) {
         let mut stays = Vec::new();
         for _ in 0..random.usize(1..40) {
             let start = random.i64(-100..100) * 10;
-            let (end, x) = ((random.u8(..5) == 0).then(|| start + random.i64(0..50)), random.i64(-500..500));
+            let end = (random.u8(..5) == 0).then(|| start + random.i64(0..50));
+            let x = random.i64(-500..500);
             rows.push(format!("{id},{start},{},{x},0\n", end.map(|end| end.to_string()).unwrap_or_default()));
             stays.push((start, end, x));
         }
@@ -110,7 +111,7 @@ fn fixes_between_locations_of_a_table_have_cells_and_no_location() {
     let format = Format::new().hierarchy(write(&folder, "masts.csv", "mast,x,y\nwest,5,5\neast,405,5\n")).grid([100.0]);
     let files = [format!("entity,time,mast\na,{EPOCH},west\na,{},east\n", EPOCH + 120)];
     let filled = try_filled(&files, &format.interpolate(seconds(120)), 60, 0).unwrap();
-    assert_eq!(parts(&filled, 1), ["x0y0/west", "x2y0", "x4y0/east"]);
+    assert_eq!(filled.paths(), ["x0y0/west", "x2y0", "x4y0/east"]);
 }
 
 #[test]
@@ -132,7 +133,7 @@ fn the_two_ways_exclude_each_other_and_a_later_one_replaces_the_remembered_one()
     let files = [format!("entity,time,x,y\na,{EPOCH},0,0\na,{},2,0\n", EPOCH + 60)];
     let remembered = stored(&files[0], &Format::new().grid([1.0]).until_next(minute));
     let with = |format: Format| try_filled(&files, &format.over(&remembered).unwrap(), 30, 0).unwrap();
-    assert_eq!(parts(&with(Format::new()), 3), ["2024-01-01T00:01:00Z", ""]);
-    assert_eq!(parts(&with(Format::new().until_next(Duration::ZERO)), 3), ["", ""]);
-    assert_eq!(parts(&with(Format::new().interpolate(minute)), 3), ["", "", ""]);
+    assert_eq!(with(Format::new()).ends(), ["2024-01-01T00:01:00Z", ""]);
+    assert_eq!(with(Format::new().until_next(Duration::ZERO)).ends(), ["", ""]);
+    assert_eq!(with(Format::new().interpolate(minute)).ends(), ["", "", ""]);
 }

@@ -8,7 +8,7 @@ fn fine() -> Format {
 
 /// The cell of the point that these tests write in many ways.
 pub(super) fn cell() -> String {
-    parts(&read("entity,time,lat,lon\na,2024-01-01,59.91,10.75\n", &fine()), 1).concat()
+    read("entity,time,lat,lon\na,2024-01-01,59.91,10.75\n", &fine()).paths().concat()
 }
 
 /// Well-known binary with the least significant byte first.
@@ -50,8 +50,8 @@ fn every_spelling_of_a_point_gives_its_cell() {
         &hex(&wkb(3001, &[10.75, 59.91, 12.0, 3.0])),
         &extended(4326),
     ] {
-        assert_eq!(parts(&read(table(point), &fine()), 1), [cell()], "{point}");
-        assert_eq!(parts(&read(table(point), &Format::new().grid([0.01])), 1), ["x1075y5991"], "{point}");
+        assert_eq!(read(table(point), &fine()).paths(), [cell()], "{point}");
+        assert_eq!(read(table(point), &Format::new().grid([0.01])).paths(), ["x1075y5991"], "{point}");
     }
     assert_eq!(read(table(&plain).replace("geom", "WKT"), &Format::new()).levels, ["h3_5", "h3_7", "h3_9"]);
 }
@@ -79,7 +79,7 @@ fn points_in_another_system_are_not_degrees_and_share_no_grid_with_a_third() {
     for point in ["SRID=3857;POINT(10.75 59.91)", &extended(3857)] {
         refuses(table(point), &fine(), &["3857", "--grid"]);
         let grid = Format::new().grid([1.0]);
-        assert_eq!(parts(&read(table(point), &grid), 1), ["x10y59"]);
+        assert_eq!(read(table(point), &grid).paths(), ["x10y59"]);
         refuses(table(point) + "a,2024-01-01,SRID=32633;POINT(1 2)\n", &grid, &["line 3", "32633", "3857"]);
     }
 }
@@ -110,8 +110,8 @@ fn geojson_gives_its_properties_and_its_points() {
         assert_eq!(read(&text, &fine()).records, [format!("a|{}|2024-01-01T00:00:00Z|", cell())], "{text}");
     }
     let lines = format!("{one}\n{one}\n");
-    assert_eq!(parts(&read(&lines, &Format::new().entity("feature.id")), 0), ["9", "9"]);
-    assert_eq!(parts(&read(&lines, &Format::new().entity("properties.id").time(["properties.time"])), 0), ["a", "a"]);
+    assert_eq!(read(&lines, &Format::new().entity("feature.id")).entities(), ["9", "9"]);
+    assert_eq!(read(&lines, &Format::new().entity("properties.id").time(["properties.time"])).entities(), ["a", "a"]);
 }
 
 #[test]
@@ -128,11 +128,12 @@ fn a_feature_without_a_point_is_a_bad_row() {
 #[test]
 fn geojson_in_another_system_is_not_read_as_degrees_wherever_it_says_so() {
     let crs = r#""crs":{"type":"name","properties":{"name":"urn:ogc:def:crs:EPSG::27700"}},"#;
-    let (one, many) = (feature(POINT), vec![feature(POINT); 10_000].join(","));
+    let one = feature(POINT);
+    let many = vec![feature(POINT); 10_000].join(",");
     let in_geometry = feature(&POINT.replacen('{', &format!("{{{crs}"), 1));
     for text in [collection(crs, &one, ""), collection("", &many, crs), collection("", &in_geometry, "")] {
         refuses(&text, &fine(), &["27700", "--grid"]);
-        assert_eq!(parts(&read(&text, &Format::new().grid([1.0])), 1)[0], "x10y59");
+        assert_eq!(read(&text, &Format::new().grid([1.0])).paths()[0], "x10y59");
     }
 }
 

@@ -52,7 +52,7 @@ fn a_track_s_name_and_a_point_s_quality_are_columns() {
     let poor = FIX.replace("<hdop>2", "<hdop>20");
     let text = gpx(&(named("A &amp; Zo&#235;", FIX) + &named("<![CDATA[<b>]]>", &format!("{poor}{FIX}"))));
     let read = read(text, &Format::new().entity("track").only_where(["hdop<5"]));
-    assert_eq!(parts(&read, 0), ["A & Zoë", "<b>"]);
+    assert_eq!(read.entities(), ["A & Zoë", "<b>"]);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use super::*;
 
 #[test]
 fn keys_may_come_in_any_order_or_be_left_out() {
-    is_clean_twin(
+    reads_as_clean(
         r#"{"entity":"ann","start":"2024-01-31T10:00:00Z","end":1706700600,"l1":"north","l2":"caf\u00e9","tags":[1]}
 
         { "l1": "south", "end": null, "start": "2024-02-01T18:05:00Z", "entity": "Zoë" }"#,

@@ -22,8 +22,8 @@ fn records_are_found_in_an_array_at_the_top_or_in_the_only_one_of_an_object() {
         format!("{{\"id\":\"export\",\"timestamp\":1706700600,\"rows\":[\n{ANN}\n,{ZOE}\n]}}"),
         format!("{ANN}\n{ZOE}"),
     ] {
-        is_clean_twin(&text);
-        is_clean_twin(indented(&text));
+        reads_as_clean(&text);
+        reads_as_clean(indented(&text));
     }
 }
 
@@ -31,7 +31,7 @@ fn records_are_found_in_an_array_at_the_top_or_in_the_only_one_of_an_object() {
 fn a_top_object_that_is_a_record_is_not_taken_for_a_wrapper() {
     let record = ZOE.replace(r#"{"a":[]}"#, ANN);
     for text in [indented(&record), record] {
-        assert_eq!(parts(&read(text, &Format::new()), 0), ["Zoë"]);
+        assert_eq!(read(text, &Format::new()).entities(), ["Zoë"]);
     }
 }
 

@@ -17,7 +17,9 @@ fn table(rows: &[(&[u8], &[u8])]) -> Vec<u8> {
 
 /// Builds from a file in GBK, and gives the places of `bob` once the later file is added, and those of it as a trace.
 fn places_after(first: &[u8], later: &[u8]) -> [String; 2] {
-    let (folder, store, options) = (TempDir::new().unwrap(), Store::memory(), Options::new());
+    let folder = TempDir::new().unwrap();
+    let store = Store::memory();
+    let options = Options::new();
     let [first, later] = [("a.csv", first), ("b.csv", later)].map(|(name, content)| [write(&folder, name, content)]);
     Ingest::new(&first, &Format::new().encoding("gbk"), &options).build(&store, |schema| schema).unwrap();
     let outside = Ingest::new(&later, &Format::new(), &options).trace(&Index::open(&store).unwrap()).unwrap();
@@ -48,10 +50,10 @@ fn the_whole_file_decides_however_late_its_telling_name_comes() {
 fn with_no_known_name_it_is_utf8_and_a_doubt_is_said() {
     let format = stored(table(&[(NAME, b"hall")]), &Format::new().encoding("gbk"));
     let doubtful = read(table(&[(b"bob", FLOOR)]), &format);
-    assert_eq!(parts(&doubtful, 1), ["һ¥"]);
+    assert_eq!(doubtful.paths(), ["һ¥"]);
     mentions(&doubtful.warnings, &["GBK", "--encoding"]);
     let plain = read(table(&[(b"bob", "一楼".as_bytes())]), &format);
-    assert_eq!((parts(&plain, 1), &*plain.warnings), (vec!["一楼"], ""));
+    assert_eq!((plain.paths(), &*plain.warnings), (vec!["一楼"], ""));
 }
 
 #[test]
@@ -65,6 +67,6 @@ fn the_encoding_reaches_a_table_of_locations_that_is_not_plainly_utf8() {
     ] {
         let locations = write(&folder, "aps.csv", [b"place,floor\nap1,", bytes].concat());
         let format = Format::new().encoding(encoding).hierarchy(locations).levels(["floor"]);
-        assert_eq!(parts(&read(table(&[(b"ann", b"ap1")]), &format), 1), [format!("{name}/ap1")]);
+        assert_eq!(read(table(&[(b"ann", b"ap1")]), &format).paths(), [format!("{name}/ap1")]);
     }
 }

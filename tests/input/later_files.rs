@@ -100,7 +100,8 @@ fn an_index_without_a_note_is_read_by_the_names_of_its_levels() {
 
 #[test]
 fn a_table_of_locations_is_read_again_and_asked_for_if_it_is_gone() {
-    let (folder, visits) = (TempDir::new().unwrap(), "entity,time,ap\na,2024-01-01,ap1\n");
+    let folder = TempDir::new().unwrap();
+    let visits = "entity,time,ap\na,2024-01-01,ap1\n";
     let table = write(&folder, "aps.csv", "ap,site\nap1,north\n");
     let format = stored(visits, &Format::new().hierarchy(&table).levels(["site"]));
     assert_eq!(read(visits, &format).records, ["a|north/ap1|2024-01-01T00:00:00Z|"]);

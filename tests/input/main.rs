@@ -1,4 +1,4 @@
-//! Reading files: each form gives the records of its clean twin, or a message that names the doubt.
+//! Reading files: each form gives the same records as a clean CSV file, or a message that names the doubt.
 
 #![cfg(feature = "input")]
 #![allow(clippy::unwrap_used)]
@@ -51,6 +51,28 @@ struct Read {
     report: Report,
 }
 
+impl Read {
+    fn entities(&self) -> Vec<&str> {
+        self.field_of_each_record(0)
+    }
+
+    fn paths(&self) -> Vec<&str> {
+        self.field_of_each_record(1)
+    }
+
+    fn starts(&self) -> Vec<&str> {
+        self.field_of_each_record(2)
+    }
+
+    fn ends(&self) -> Vec<&str> {
+        self.field_of_each_record(3)
+    }
+
+    fn field_of_each_record(&self, field: usize) -> Vec<&str> {
+        self.records.iter().map(|record| record.split('|').nth(field).unwrap()).collect()
+    }
+}
+
 fn write(folder: &TempDir, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
     let path = folder.path().join(name);
     std::fs::create_dir_all(path.parent().unwrap()).unwrap();
@@ -58,8 +80,8 @@ fn write(folder: &TempDir, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
     path
 }
 
-/// Every message of these tests passes through here, so that no flag stays in the text for another front end.
-fn holds_its_flags_as_data(message: &Message) {
+/// Python spells flags as keywords, so a message must not have a flag in its plain text. All messages are held to that.
+fn assert_no_flag_in_text(message: &Message) {
     let spelled = message.spell(|name, _| name.replace('-', "_") + "=");
     let has_flag = spelled.split("--").skip(1).any(|after| after.starts_with(|c: char| c.is_ascii_lowercase()));
     assert!(!has_flag, "{spelled}");
@@ -70,15 +92,17 @@ fn read_paths(paths: &[PathBuf], format: &Format, threads: usize) -> Result<Read
 }
 
 fn read_input(input: Input, settings: impl FnOnce(Schema) -> Schema) -> Result<Read, InputError> {
-    input.choice_messages().iter().for_each(holds_its_flags_as_data);
-    let (levels, choices, mut records) = (input.levels(), input.choices().join("\n"), Vec::new());
+    input.choice_messages().iter().for_each(assert_no_flag_in_text);
+    let levels = input.levels();
+    let choices = input.choices().join("\n");
+    let mut records = Vec::new();
     let report = input.read(&settings(Schema::new(&levels)), |record| {
         let end = record.end.map(|end| end.to_string()).unwrap_or_default();
         records.push(format!("{}|{}|{}|{end}", record.entity, record.place.join("/"), record.start));
         Ok(())
     })?;
     assert_eq!(report.records(), records.len() as u64);
-    report.warning_messages().iter().chain(&report.note_messages()).for_each(holds_its_flags_as_data);
+    report.warning_messages().iter().chain(&report.note_messages()).for_each(assert_no_flag_in_text);
     let notes = report.note_messages().iter().map(Message::to_string).collect::<Vec<_>>().join("\n");
     Ok(Read { records, levels, choices, notes, warnings: report.warnings().join("\n"), report })
 }
@@ -101,7 +125,7 @@ fn read(content: impl AsRef<[u8]>, format: &Format) -> Read {
 
 /// The file gives the records of [`CLEAN`] with no settings, and no warning.
 #[track_caller]
-fn is_clean_twin(content: impl AsRef<[u8]>) {
+fn reads_as_clean(content: impl AsRef<[u8]>) {
     let read = read(content, &Format::new());
     assert_eq!(read.records, CLEAN_RECORDS);
     assert_eq!(read.warnings, "");
@@ -117,7 +141,7 @@ fn refuses(content: impl AsRef<[u8]>, format: &Format, words: &[&str]) -> InputE
     let error = try_files(&[content], format).unwrap_err();
     mentions(&error.to_string(), words);
     assert_eq!(error.message().to_string(), error.to_string());
-    holds_its_flags_as_data(&error.message());
+    assert_no_flag_in_text(&error.message());
     error
 }
 
@@ -128,9 +152,4 @@ fn skipping() -> Format {
 /// The format that an index would remember after it was built from this file.
 fn stored(content: impl AsRef<[u8]>, format: &Format) -> Format {
     Format::from_note(&read(content, format).report.format().to_note()).unwrap()
-}
-
-/// One part of each record: 0 is the entity, 1 the path, 2 the start and 3 the end.
-fn parts(read: &Read, part: usize) -> Vec<&str> {
-    read.records.iter().map(|record| record.split('|').nth(part).unwrap()).collect()
 }

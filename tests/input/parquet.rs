@@ -35,7 +35,8 @@ fn file_with(fields: &str, rows: &[&[&str]], [groups, repeats]: [usize; 2], geo:
             let mut texts = rows.iter().map(|row| row[at]).collect::<Vec<_>>().repeat(repeats);
             let levels: Vec<_> = texts.iter().map(|text| i16::from(!text.is_empty())).collect();
             texts.retain(|text| !text.is_empty());
-            let (mut column, levels) = (group.next_column().unwrap().unwrap(), Some(&levels[..]));
+            let mut column = group.next_column().unwrap().unwrap();
+            let levels = Some(&levels[..]);
             let bytes = || texts.iter().map(|text| text.chars().map(|c| c as u8).collect::<Vec<_>>());
             let julian = |day| Int96::from(vec![1_000_000_000, 0, day]);
             match column.untyped() {
@@ -65,7 +66,8 @@ fn file_with(fields: &str, rows: &[&[&str]], [groups, repeats]: [usize; 2], geo:
     writer.into_inner().unwrap()
 }
 
-fn twin(groups: usize, repeats: usize) -> Vec<u8> {
+/// The records of [`CLEAN`] as Parquet.
+fn clean_file(groups: usize, repeats: usize) -> Vec<u8> {
     let fields = "binary entity (STRING); int64 start (TIMESTAMP(MILLIS,true)); int64 end (TIMESTAMP(NANOS,false)); \
         binary l1 (STRING); binary l2 (STRING)";
     let ann = ["ann", "1706695200000", "1706700600000000000", "north", "café"];
@@ -74,15 +76,15 @@ fn twin(groups: usize, repeats: usize) -> Vec<u8> {
 
 #[test]
 fn nulls_keep_their_rows_across_chunks_and_row_groups() {
-    is_clean_twin(twin(1, 1));
-    assert_eq!(read(twin(3, 333), &Format::new()).records, CLEAN_RECORDS.repeat(999));
-    assert!(read(twin(0, 0), &Format::new()).records.is_empty());
+    reads_as_clean(clean_file(1, 1));
+    assert_eq!(read(clean_file(3, 333), &Format::new()).records, CLEAN_RECORDS.repeat(999));
+    assert!(read(clean_file(0, 0), &Format::new()).records.is_empty());
 }
 
 #[cfg(unix)]
 #[test]
 fn parquet_may_come_through_a_pipe() {
-    assert_eq!(streams::through_pipe(twin(1, 1), &Format::new()).records, CLEAN_RECORDS);
+    assert_eq!(streams::through_pipe(clean_file(1, 1), &Format::new()).records, CLEAN_RECORDS);
 }
 
 #[test]
@@ -146,14 +148,18 @@ fn a_typed_date_and_time_of_day_are_joined() {
 
 #[test]
 fn a_file_that_is_cut_short_or_damaged_is_an_error_and_never_loses_rows_in_silence() {
-    let whole = twin(1, 1);
+    let whole = clean_file(1, 1);
     refuses(&whole[..whole.len() - 1], &skipping(), &["0.txt", "cut short"]);
-    let refused = (4..whole.len()).filter(|&at| {
+    let mut refused = 0;
+    for at in 4..whole.len() {
         let mut damaged = whole.clone();
         damaged[at] ^= 0x55;
-        try_files(&[damaged], &Format::new()).inspect(|read| assert_eq!(read.records.len(), 2, "byte {at}")).is_err()
-    });
-    assert!(refused.count() > 100);
+        match try_files(&[damaged], &Format::new()) {
+            Ok(read) => assert_eq!(read.records.len(), 2, "byte {at}"),
+            Err(_) => refused += 1,
+        }
+    }
+    assert!(refused > 100);
 }
 
 fn with_ids(field: &str, ids: &[&str]) -> Vec<u8> {
@@ -165,13 +171,13 @@ fn with_ids(field: &str, ids: &[&str]) -> Vec<u8> {
 #[test]
 fn bytes_are_text_or_hexadecimal_in_a_whole_column_and_in_all_files() {
     for field in ["binary mac", "fixed_len_byte_array(3) mac"] {
-        let ids = |ids: &[&str]| parts(&read(with_ids(field, ids), &Format::new()), 0).join(" ");
+        let ids = |ids: &[&str]| read(with_ids(field, ids), &Format::new()).entities().join(" ");
         assert_eq!(ids(&["ann", "bob"]), "ann bob");
         assert_eq!(ids(&["ab\t", "ab\n"]), "616209 61620a");
         assert_eq!(ids(&["ann", "an\u{ff}"]), "616e6e 616eff");
         let [text, bytes] = [with_ids(field, &["ann"]), with_ids(field, &["\0\0\u{ff}"])];
-        assert_eq!(parts(&try_files(&[&bytes, &text], &Format::new()).unwrap(), 0), ["0000ff", "616e6e"]);
-        assert_eq!(parts(&read(&text, &stored(&bytes, &Format::new())), 0), ["616e6e"]);
+        assert_eq!(try_files(&[&bytes, &text], &Format::new()).unwrap().entities(), ["0000ff", "616e6e"]);
+        assert_eq!(read(&text, &stored(&bytes, &Format::new())).entities(), ["616e6e"]);
         mentions(&try_files(&[text, bytes], &Format::new()).unwrap_err().to_string(), &["1.txt", "mac", "hexadecimal"]);
     }
 }
@@ -194,7 +200,7 @@ fn a_time_of_day_is_joined_to_the_date_in_the_zone_that_its_type_says() {
         let file =
             file(&format!("int32 id; int32 date (DATE); {field}; int32 place"), &[&["1", "19723", value, "5"]], 1, 1);
         let read = read(file, &Format::new().tz("Europe/Paris"));
-        assert_eq!((parts(&read, 2), read.warnings.contains("--tz")), (vec![start], is_doubtful), "{field}");
+        assert_eq!((read.starts(), read.warnings.contains("--tz")), (vec![start], is_doubtful), "{field}");
     }
 }
 
@@ -205,10 +211,10 @@ fn a_float_is_read_as_the_instant_that_it_stores() {
     };
     // The floats of 32 bits around here are the multiples of 128.
     let rounded = timed("float time", "1704067328");
-    assert_eq!(parts(&rounded, 2), ["2024-01-01T00:02:08Z"]);
+    assert_eq!(rounded.starts(), ["2024-01-01T00:02:08Z"]);
     mentions(&rounded.warnings, &["\"time\"", "rounded"]);
     let exact = timed("double time", "1704067200000000256");
-    assert_eq!((parts(&exact, 2), &*exact.warnings), (vec!["2024-01-01T00:00:00.000000256Z"], ""));
+    assert_eq!((exact.starts(), &*exact.warnings), (vec!["2024-01-01T00:00:00.000000256Z"], ""));
 }
 
 #[cfg(feature = "h3")]
@@ -229,9 +235,9 @@ fn geometries_are_read_in_the_system_that_they_declare() {
         described(""),
         described(in_degrees),
     ] {
-        assert_eq!(parts(&read(file, &Format::new().h3([9])), 1), [geometry::cell()]);
+        assert_eq!(read(file, &Format::new().h3([9])).paths(), [geometry::cell()]);
     }
     let projected = described(r#","crs":{"type":"ProjectedCRS","name":"UTM zone 33N"}"#);
     refuses(&projected, &skipping(), &["\"shape\"", "UTM zone 33N", "--grid"]);
-    assert_eq!(parts(&read(projected, &Format::new().grid([1.0])), 1), ["x10y59"]);
+    assert_eq!(read(projected, &Format::new().grid([1.0])).paths(), ["x10y59"]);
 }

@@ -4,7 +4,7 @@ use super::*;
 
 fn in_tokyo(pattern: &str, text: &str) -> Result<String, InputError> {
     let format = Format::new().time_format(pattern).tz("Asia/Tokyo");
-    try_files(&[format!("entity|time|place\na|{text}|x\n")], &format).map(|read| parts(&read, 2).concat())
+    try_files(&[format!("entity|time|place\na|{text}|x\n")], &format).map(|read| read.starts().concat())
 }
 
 #[test]

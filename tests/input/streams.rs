@@ -17,8 +17,8 @@ fn many_rows(count: usize) -> String {
 #[test]
 fn every_member_of_a_gzip_file_is_read() {
     let (front, back) = CLEAN.as_bytes().split_at(50);
-    is_clean_twin([gzip(front), gzip(back)].concat());
-    is_clean_twin(gzip(&gzip(CLEAN.as_bytes())));
+    reads_as_clean([gzip(front), gzip(back)].concat());
+    reads_as_clean(gzip(&gzip(CLEAN.as_bytes())));
 }
 
 #[test]
@@ -36,7 +36,7 @@ fn gzip_that_is_cut_short_or_damaged_is_an_error_even_when_skipping() {
 fn zeros_after_a_gzip_member_are_padding_and_anything_else_is_damage() {
     let (front, back) = CLEAN.as_bytes().split_at(50);
     for zeros in [1, 512, 100_000] {
-        is_clean_twin([gzip(front), vec![0; zeros], gzip(back), vec![0; zeros]].concat());
+        reads_as_clean([gzip(front), vec![0; zeros], gzip(back), vec![0; zeros]].concat());
     }
     refuses([gzip(CLEAN.as_bytes()), vec![0; 9], b"more rows".into()].concat(), &skipping(), &["gzip", "damaged"]);
 }
@@ -61,7 +61,7 @@ fn a_long_zstd_window_must_fit_the_budget() {
 fn every_frame_of_a_zstd_file_is_read_and_a_cut_one_is_an_error() {
     let (front, back) = CLEAN.as_bytes().split_at(50);
     let whole = [front, back].map(|part| zstd::encode_all(part, 1).unwrap()).concat();
-    is_clean_twin(&whole);
+    reads_as_clean(&whole);
     refuses(&whole[..whole.len() - 1], &skipping(), &["zstd", "cut short"]);
 }
 

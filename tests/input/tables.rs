@@ -9,15 +9,15 @@ fn every_usual_separator_and_line_end_is_recognised() {
     for separator in [",", ";", "\t", "|", ", "] {
         for line_end in ["\n", "\r\n", "\r", "\r\r\n"] {
             let text = CLEAN.replace(',', separator).replace('\n', line_end);
-            is_clean_twin(&text);
-            is_clean_twin(text.trim_end_matches(['\r', '\n']));
+            reads_as_clean(&text);
+            reads_as_clean(text.trim_end_matches(['\r', '\n']));
         }
     }
 }
 
 #[test]
 fn a_declared_or_given_separator_overrides_the_guess() {
-    is_clean_twin(format!("sep=^\r\n{}", CLEAN.replace(',', "^")));
+    reads_as_clean(format!("sep=^\r\n{}", CLEAN.replace(',', "^")));
     assert_eq!(read(CLEAN.replace(',', " "), &Format::new().separator(' ')).records, CLEAN_RECORDS);
     refuses(CLEAN.replace(',', "^"), &Format::new(), &["--separator"]);
     refuses(CLEAN, &Format::new().separator(';'), &["--separator"]);
@@ -32,10 +32,10 @@ fn commas_in_a_semicolon_table_do_not_make_it_a_comma_table() {
 
 #[test]
 fn titles_comments_and_empty_rows_are_passed_over() {
-    is_clean_twin(format!("Visits report,,,,\n,,,,\n{CLEAN}"));
-    is_clean_twin(format!("# Exported: today, by \"the lab\n# start, end: UTC\n\n{CLEAN}# end of export\n"));
-    is_clean_twin(format!("# {CLEAN}"));
-    is_clean_twin(CLEAN.replace("café\n", "café\n\n   \n,,,,\n") + "\x1a");
+    reads_as_clean(format!("Visits report,,,,\n,,,,\n{CLEAN}"));
+    reads_as_clean(format!("# Exported: today, by \"the lab\n# start, end: UTC\n\n{CLEAN}# end of export\n"));
+    reads_as_clean(format!("# {CLEAN}"));
+    reads_as_clean(CLEAN.replace("café\n", "café\n\n   \n,,,,\n") + "\x1a");
     let numbered = Format::new().entity("1").time(["2"]).end(["3"]).levels(["4", "5"]);
     let read = read(format!("Visits report\nSource,lab\n{CLEAN}"), &numbered);
     assert_eq!(read.records, CLEAN_RECORDS);
@@ -59,9 +59,9 @@ fn a_first_record_is_not_taken_for_a_header() {
 
 #[test]
 fn trailing_separators_are_ignored() {
-    is_clean_twin(CLEAN.replace('\n', ",\n"));
-    is_clean_twin(CLEAN.replacen('\n', ",\n", 1));
-    is_clean_twin(CLEAN.replace('\n', ",\n").replacen(",\n", "\n", 1));
+    reads_as_clean(CLEAN.replace('\n', ",\n"));
+    reads_as_clean(CLEAN.replacen('\n', ",\n", 1));
+    reads_as_clean(CLEAN.replace('\n', ",\n").replacen(",\n", "\n", 1));
     let shifted = read(format!("{CLEAN}bo,2024-01-01,,Leeds, north,\n"), &Format::new());
     mentions(&shifted.warnings, &["line 4", "more separators"]);
 }
@@ -191,11 +191,11 @@ fn a_line_that_starts_with_a_hash_and_does_not_fit_is_a_comment() {
         "# he said, \"wait",
         "# he said, \"wait\" and left",
     ] {
-        is_clean_twin(CLEAN.replace("Zoë,", &format!("{comment}\n\"Zoë\",")));
-        is_clean_twin(CLEAN.replace("ann,", &format!("{comment}\nann,")));
+        reads_as_clean(CLEAN.replace("Zoë,", &format!("{comment}\n\"Zoë\",")));
+        reads_as_clean(CLEAN.replace("ann,", &format!("{comment}\nann,")));
     }
     // The quote in the first comment would be closed by that in the second.
-    is_clean_twin(CLEAN.replace("Zoë,", "# from,\"here\nZoë,") + "# to here\"\n");
+    reads_as_clean(CLEAN.replace("Zoë,", "# from,\"here\nZoë,") + "# to here\"\n");
     refuses(format!("{CLEAN}#7,soon,,north,hall\n"), &Format::new(), &["line 4", "soon"]);
 }
 
@@ -203,7 +203,7 @@ fn a_line_that_starts_with_a_hash_and_does_not_fit_is_a_comment() {
 fn rows_may_leave_off_unused_columns_if_the_first_one_does() {
     let table = |rows: &str| format!("time,place,entity,battery,note\n{rows}");
     let short = read(table("2024-01-01,x,a\n2024-01-01,x,b,3.1,ok\n2024-01-01,x,c\n"), &Format::new());
-    assert_eq!(parts(&short, 0), ["a", "b", "c"]);
+    assert_eq!(short.entities(), ["a", "b", "c"]);
     mentions(&short.warnings, &["line 2", "shorter than the header"]);
     refuses(table("2024-01-01,x,a\n2024-01-01,x,b,3\n"), &Format::new(), &["line 3", "has 4"]);
     refuses(table("2024-01-01,x,a,3.1,ok\n2024-01-01,x,b\n"), &Format::new(), &["line 3", "has 3"]);

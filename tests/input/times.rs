@@ -8,7 +8,7 @@ fn table(times: &[&str]) -> String {
 
 #[track_caller]
 fn starts(times: &[&str], format: &Format) -> Vec<String> {
-    read(table(times), format).records.iter().map(|record| record.split('|').nth(2).unwrap().into()).collect()
+    read(table(times), format).starts().into_iter().map(String::from).collect()
 }
 
 #[test]

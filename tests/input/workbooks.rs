@@ -31,7 +31,9 @@ fn sheet(lines: &str) -> String {
 
 /// A sheet called `hidden` is that. `texts` is the table of shared texts.
 fn workbook_of(sheets: &[(&str, &str)], counts_from_1904: bool, texts: &str) -> Vec<u8> {
-    let (mut listed, mut links, mut parts) = (String::new(), String::new(), Vec::new());
+    let mut listed = String::new();
+    let mut links = String::new();
+    let mut parts = Vec::new();
     for (number, (name, lines)) in sheets.iter().enumerate() {
         let state = if *name == "hidden" { "hidden" } else { "visible" };
         listed += &format!("<sheet name='{name}' state='{state}' r:id='r{number}'/>");
@@ -68,9 +70,9 @@ fn workbook(lines: &str) -> Vec<u8> {
 
 #[test]
 fn titles_comments_and_empty_rows_and_columns_are_passed_over() {
-    is_clean_twin(workbook(CLEAN));
-    is_clean_twin(workbook(&format!("Door log\n\n{CLEAN}").replace("Zoë", "\n# later\nZoë")));
-    is_clean_twin(workbook(&format!("Door log\n{CLEAN}").replace('\n', "\n,,")));
+    reads_as_clean(workbook(CLEAN));
+    reads_as_clean(workbook(&format!("Door log\n\n{CLEAN}").replace("Zoë", "\n# later\nZoë")));
+    reads_as_clean(workbook(&format!("Door log\n{CLEAN}").replace('\n', "\n,,")));
     refuses(workbook(&format!("Door log\n\n{CLEAN}bo,soon,,x,y")), &Format::new(), &["row 6", "soon"]);
     let numbered = Format::new().header(false).entity("1").time(["2"]).end(["3"]).levels(["4", "5"]);
     assert_eq!(read(workbook(CLEAN.split_once('\n').unwrap().1), &numbered).records, CLEAN_RECORDS);
@@ -95,7 +97,7 @@ fn dates_are_read_in_the_workbook_s_own_system() {
             let book =
                 workbook_of(&[("visits", &format!("entity,place,{columns}\na,x,{cells}"))], counts_from_1904, "");
             let read = read(book, &Format::new().tz("Europe/Paris").time_format(time_format));
-            assert_eq!(parts(&read, 2), ["2024-05-02T09:00:00Z"], "{cells}");
+            assert_eq!(read.starts(), ["2024-05-02T09:00:00Z"], "{cells}");
         }
     }
 }
@@ -103,7 +105,7 @@ fn dates_are_read_in_the_workbook_s_own_system() {
 #[test]
 fn dates_as_text_among_date_cells_are_pointed_out() {
     let read = read(workbook("entity,time,place\na,d45414,x\nb,13/02/24,x"), &Format::new().time_format("%d/%m/%y"));
-    assert_eq!(parts(&read, 2), ["2024-05-02T00:00:00Z", "2024-02-13T00:00:00Z"]);
+    assert_eq!(read.starts(), ["2024-05-02T00:00:00Z", "2024-02-13T00:00:00Z"]);
     mentions(&read.warnings, &["\"time\"", "date cells"]);
 }
 
@@ -114,7 +116,7 @@ fn numbers_as_ids_read_as_they_are_shown() {
         read(workbook(&lines), &Format::new())
     };
     let plain = with_ids(&["n7", "z7", "007", "n123456789012345", "n2.5"]);
-    assert_eq!((parts(&plain, 0), &*plain.warnings), (vec!["7", "007", "007", "123456789012345", "2.5"], ""));
+    assert_eq!((plain.entities(), &*plain.warnings), (vec!["7", "007", "007", "123456789012345", "2.5"], ""));
     mentions(&with_ids(&["n1234567890123450"]).warnings, &["lost digits"]);
 }
 
@@ -124,7 +126,7 @@ fn the_first_visible_sheet_is_read_unless_another_is_named() {
     let first = read(&book, &Format::new());
     assert_eq!(first.records, CLEAN_RECORDS);
     mentions(&first.choices, &["\"March\" is read", "--sheet"]);
-    assert_eq!(parts(&read(&book, &stored(&book, &Format::new().sheet("april"))), 0), ["bob", "Zoë"]);
+    assert_eq!(read(&book, &stored(&book, &Format::new().sheet("april"))).entities(), ["bob", "Zoë"]);
     refuses(&book, &Format::new().sheet("May"), &["\"May\"", "\"April\""]);
     for cover in ["", "Made by,the porter"] {
         let book = workbook_of(&[("Cover", cover), ("March", CLEAN)], false, "");

@@ -73,7 +73,8 @@ fn strips(page: &str) -> Vec<String> {
     let strip = |svg: &str| {
         let mut columns = ".".repeat(number(svg));
         for mark in svg.split("d=\"").nth(1).unwrap().split('"').next().unwrap().split('M').skip(1) {
-            let (left, width) = (number(mark), mark.split('h').skip(1).map(number).sum());
+            let left = number(mark);
+            let width = mark.split('h').skip(1).map(number).sum();
             columns.replace_range(left..left + width, &"#".repeat(width));
         }
         columns
@@ -132,7 +133,8 @@ fn ids_and_names_stay_text_and_the_page_loads_nothing() {
 fn fifty_thousand_meetings_make_a_small_page_that_keeps_the_finest() {
     let mut records = String::from("entity,time,l1,l2\n");
     for at in 0..50_000 {
-        let (time, room) = (1_700_000_000 + 7200 * at, if at == 40_000 { "attic" } else { "" });
+        let time = 1_700_000_000 + 7200 * at;
+        let room = if at == 40_000 { "attic" } else { "" };
         records += &format!("ann,{time},house,{room}\nbob,{time},house,{room}\n");
     }
     let page = Folder::with(&records, &["--hashes", "1"]).page(&["ann", "bob"]);
@@ -147,7 +149,8 @@ fn sixteen_levels_of_the_longest_names_make_a_small_page() {
     let mut records = format!("entity,time,{}\n", (1..=16).map(|l| format!("l{l}")).collect::<Vec<_>>().join(","));
     for at in 0..64 {
         let name = |level| if level <= at % 16 { format!("{}{at}", "é".repeat(500)) } else { String::new() };
-        let (time, path) = (1_700_000_000 + 7200 * at, (0..16).map(name).collect::<Vec<_>>().join(","));
+        let time = 1_700_000_000 + 7200 * at;
+        let path = (0..16).map(name).collect::<Vec<_>>().join(",");
         records += &format!("{a},{time},{path}\n{b},{time},{path}\n");
     }
     let page = Folder::with(&records, &[]).page(&[&a, &b]);

@@ -26,7 +26,8 @@ fn metres_per_unit(page: &str) -> f64 {
 #[test]
 fn the_scale_bar_measures_the_map_in_the_plane_across_the_date_line_and_over_a_pole() {
     // A fiftieth of a degree of a great circle is 2,224 m.
-    let (degrees, plane) = (&["--lon", "a", "--lat", "b"][..], &["--x", "a", "--y", "b", "--grid", "100"][..]);
+    let degrees = &["--lon", "a", "--lat", "b"][..];
+    let plane = &["--x", "a", "--y", "b", "--grid", "100"][..];
     for (one, other, flags) in
         [("0,500", "2224,500", plane), ("179.99,0", "-179.99,0", degrees), ("20,-89.99", "-160,-89.99", degrees)]
     {
@@ -47,7 +48,8 @@ fn meetings_are_marked_and_the_plot_has_gaps_where_one_has_no_position() {
     let folder = Folder::with(records, &["--grid", "50", "--positions"]);
     let page = folder.page(&["ann", "bob", "--within", "20m"]);
     assert_says(&page, &["1 meeting within 20 m , lasting 1h", "within 1 4 3", "2024-01-01 02:00 1h 10 m"]);
-    let (marks, dots_of_ann) = (points(paths(&page, "mark")[0]), points(paths(&page, "dots")[0]));
+    let marks = points(paths(&page, "mark")[0]);
+    let dots_of_ann = points(paths(&page, "dots")[0]);
     assert!(marks.contains(&dots_of_ann[1]) && marks.iter().all(|mark| mark[0] == dots_of_ann[1][0]), "{marks:?}");
     // 1 km is at the top, 10 m at the bottom, and 100 m half way.
     assert_eq!(paths(&page, "apart"), ["M0 0h1V200h1M3 100h1"]);
@@ -62,7 +64,8 @@ fn meetings_are_marked_and_the_plot_has_gaps_where_one_has_no_position() {
 
 #[test]
 fn a_page_of_long_tangled_tracks_stays_small() {
-    let (mut records, mut random) = ("id,time,x,y\n".to_owned(), fastrand::Rng::with_seed(2));
+    let mut records = "id,time,x,y\n".to_owned();
+    let mut random = fastrand::Rng::with_seed(2);
     for step in 0..30_000 {
         let (id, time) = (["ann", "bob"][step % 2], 1_700_000_000 + 600 * step);
         writeln!(records, "{id},{time},{},{}", random.u32(..40_000), random.u32(..30_000)).unwrap();
