@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::io;
 use std::sync::{Arc, Mutex};
 
-use super::{Backend, Flag, Lock, Sink, Source};
+use super::local_lock::LocalLock;
+use super::{Backend, Lock, Sink, Source};
 use crate::sync::lock;
 
 type Files = Arc<Mutex<BTreeMap<String, Arc<[u8]>>>>;
@@ -12,7 +13,7 @@ type Files = Arc<Mutex<BTreeMap<String, Arc<[u8]>>>>;
 #[derive(Default)]
 pub(crate) struct Memory {
     files: Files,
-    writer: Flag,
+    writer_lock: LocalLock,
 }
 
 impl Backend for Memory {
@@ -21,7 +22,7 @@ impl Backend for Memory {
     }
 
     fn lock(&self) -> io::Result<Option<Lock>> {
-        Ok(self.writer.try_lock())
+        Ok(self.writer_lock.try_lock())
     }
 
     fn list(&self) -> io::Result<Vec<String>> {
@@ -67,6 +68,7 @@ impl Source for Arc<[u8]> {
     }
 }
 
+/// A file that gets its name when it is finished.
 struct NewFile {
     files: Files,
     name: String,

@@ -1,6 +1,7 @@
 //! Where an index's files live. The engine needs only files that are written once, and an atomic rename.
 
 mod folder;
+mod local_lock;
 mod many_reads;
 mod memory;
 mod read_at;
@@ -11,8 +12,6 @@ mod sled;
 
 use std::io;
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 #[cfg(feature = "sled")]
 pub(crate) use self::sled::Sled;
@@ -33,7 +32,7 @@ pub(crate) trait Backend: Send + Sync {
         format!("{name} in {}", self.location())
     }
 
-    /// Makes the collection if it is missing, and says whether it was.
+    /// Makes the collection if it is missing, and says whether it was missing.
     fn establish(&self) -> io::Result<bool> {
         Ok(false)
     }
@@ -43,7 +42,8 @@ pub(crate) trait Backend: Send + Sync {
         Ok(())
     }
 
-    /// Undoes [`establish`](Self::establish) and [`lock`](Self::lock) after a first build has failed.
+    /// Undoes [`lock`](Self::lock) after a first build has failed, and also [`establish`](Self::establish) if that
+    /// made the collection.
     fn abandon(&self, _established: bool) {}
 
     /// The writer's lock, or `None` at once if it is taken.
@@ -65,7 +65,7 @@ pub(crate) trait Backend: Send + Sync {
     /// Makes creations, renames and removals durable.
     fn sync(&self) -> io::Result<()>;
 
-    /// Whether [`sync`](Self::sync) does what it says. Where the file system refuses that, it does nothing.
+    /// Whether [`sync`](Self::sync) has any effect. It has none on a file system that refuses to sync a folder.
     #[cfg_attr(not(feature = "input"), allow(dead_code))]
     fn can_sync(&self) -> bool {
         true
@@ -102,23 +102,4 @@ pub(crate) trait Sink: Send {
 
     /// Ends the file and makes its bytes durable.
     fn finish(self: Box<Self>) -> io::Result<()>;
-}
-
-/// The writer's lock of a backend that only one process can reach.
-#[derive(Default)]
-struct Flag(Arc<AtomicBool>);
-
-struct Raised(Arc<AtomicBool>);
-
-impl Flag {
-    fn try_lock(&self) -> Option<Lock> {
-        let was_free = !self.0.swap(true, Ordering::Acquire);
-        was_free.then(|| Box::new(Raised(self.0.clone())) as Lock)
-    }
-}
-
-impl Drop for Raised {
-    fn drop(&mut self) {
-        self.0.store(false, Ordering::Release);
-    }
 }
