@@ -4,7 +4,7 @@ use crate::signature::HashFamily;
 
 /// Past this many waiting nodes and remembered steps, a node's subtree is searched depth first, which needs no memory.
 pub(crate) const MAX_FRONTIER: usize = 1 << 19;
-/// The hits of one stretch of time, unless a single slot has more.
+/// The most hits that are held for one stretch of time, unless a single slot has more.
 pub(crate) const MAX_HITS: usize = 1 << 17;
 
 #[derive(Clone, Copy)]
@@ -12,5 +12,6 @@ pub(crate) struct SearchSettings<'a> {
     pub hashes: &'a dyn HashFamily,
     /// At most [`MAX_FRONTIER`].
     pub max_frontier: usize,
+    /// At most [`MAX_HITS`].
     pub max_hits: usize,
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::steps::{Plan, Step};
 use crate::bits::set_bits;
 use crate::error::Result;
-use crate::model::{EntityNumber, MAX_STRIPE_ENTITIES, Slot, Span};
+use crate::model::{EntityNumber, MAX_STRIPE_ENTITIES, Slot, Span, Striping};
 use crate::search::crowd::CrowdCounter;
 use crate::search::named_cells::NamedCells;
 use crate::search::query_cells::{QueryCells, QueryUnit};
@@ -18,9 +18,32 @@ use crate::vector::{Kernel, vectorized};
 /// The most slots in a block of the tier of masks.
 const BLOCK_SLOTS: usize = 16;
 
-/// A bit for each entity of a stripe that is in no crowd.
-type LeftOut = [u64; MAX_STRIPE_ENTITIES / 64];
+/// A bit for each entity of a stripe, which is set if the entity counts in no crowd.
+struct LeftOut([u64; MAX_STRIPE_ENTITIES / 64]);
 
+impl LeftOut {
+    /// Takes the bits of the stripe's dead entities, and adds those of `excluded` that are in the stripe.
+    fn new(stripe: u32, dead: &[u64], excluded: [Option<EntityNumber>; 2], striping: Striping) -> Self {
+        let mut words = [0; MAX_STRIPE_ENTITIES / 64];
+        for (word, &dead_word) in words.iter_mut().zip(dead) {
+            *word = dead_word;
+        }
+        for number in excluded.into_iter().flatten() {
+            if striping.stripe_of(number) == stripe {
+                let offset = usize::from(striping.offset_of(number));
+                words[offset / 64] |= 1 << (offset % 64);
+            }
+        }
+        Self(words)
+    }
+
+    #[inline(always)]
+    fn contains(&self, offset: u16) -> bool {
+        self.0[usize::from(offset / 64)] >> (offset % 64) & 1 == 1
+    }
+}
+
+/// Adds to `counter`, for each cell of the query, the live entities other than `excluded` that have the cell.
 pub(in crate::search) fn count_crowd(
     searcher: &Searcher<'_>,
     query: &NamedCells,
@@ -43,12 +66,8 @@ pub(in crate::search) fn count_crowd(
         let mut stripes = StripeDirectory::new(view.segment, reader)?;
         for index in 0..view.segment.stripes() {
             let row = stripes.nth(index)?;
-            let mut left_out: LeftOut = [0; _];
-            left_out.iter_mut().zip(dead.words(row.number.get())).for_each(|(word, dead)| *word = *dead);
-            for number in excluded.into_iter().flatten().filter(|&it| set.striping.stripe_of(it) == row.number.get()) {
-                let offset = usize::from(set.striping.offset_of(number));
-                left_out[offset / 64] |= 1 << (offset % 64);
-            }
+            let stripe_number = row.number.get();
+            let left_out = LeftOut::new(stripe_number, dead.words(stripe_number), excluded, set.striping);
             let postings = PostingsReader::new(view.segment, reader, &row)?;
             let mut stripe =
                 StripeCrowd { postings, left_out, cells: &query.cells, slots: view.slots, bitmap: Vec::new() };
@@ -56,10 +75,11 @@ pub(in crate::search) fn count_crowd(
                 for step in steps {
                     let (block_start, _) = view.segment.key_space.split(tier, step.keys.start);
                     let unit = units[step.query_unit as usize];
-                    match tier {
-                        Tier::Masks => vectorized!(Kernel::best(), stripe.add_masks(step, block_start, unit, counter)),
-                        _ => stripe.add_spans(step, block_start, unit, counter),
-                    }?;
+                    if tier == Tier::Masks {
+                        vectorized!(Kernel::best(), stripe.add_masks(step, block_start, unit, counter))?;
+                    } else {
+                        stripe.add_spans(step, block_start, unit, counter)?;
+                    }
                 }
                 Ok(())
             })?;
@@ -68,11 +88,14 @@ pub(in crate::search) fn count_crowd(
     Ok(())
 }
 
+/// Counts the entities of one stripe of one segment.
 struct StripeCrowd<'a> {
     postings: PostingsReader<'a>,
     left_out: LeftOut,
     cells: &'a QueryCells,
+    /// The slots of the segment that count for this query.
     slots: Span,
+    /// A buffer that serves one bitmap after another.
     bitmap: Vec<u8>,
 }
 
@@ -90,7 +113,8 @@ impl StripeCrowd<'_> {
             for slot in set_bits(step.mask.into()) {
                 self.postings.bitmap(first_bitmap + slot as u64, &mut self.bitmap)?;
                 let words = self.bitmap.as_chunks().0.iter().map(|&bytes| u64::from_le_bytes(bytes));
-                counts[slot] = words.zip(&self.left_out).map(|(word, left_out)| (word & !left_out).count_ones()).sum();
+                counts[slot] =
+                    words.zip(&self.left_out.0).map(|(word, left_out)| (word & !left_out).count_ones()).sum();
             }
         } else {
             for number in self.postings.locate(&step.keys)? {
@@ -98,7 +122,7 @@ impl StripeCrowd<'_> {
                 count_masks(&page, page.find(&step.keys, 0..page.len()), step.level, &self.left_out, &mut counts);
             }
         }
-        // The step's slots are cells of the query that follow each other.
+        // The query numbers a unit's cells in order of time, so the step's slots have consecutive numbers.
         let first_slot = block_start + Slot::from(step.mask.trailing_zeros());
         let first_cell = self.cells.cell_numbers(unit, Span { first: first_slot, end: first_slot }).start;
         for (cell, slot) in (first_cell..).zip(set_bits(step.mask.into())) {
@@ -118,7 +142,7 @@ impl StripeCrowd<'_> {
             let page = self.postings.page(number)?;
             for entry in page.find(&step.keys, 0..page.len()).map(|at| page.entry(at)) {
                 let span = entry.span_from(block_start).intersect(self.slots);
-                if entry.shared <= step.level && !is_left_out(&self.left_out, entry.entity) && !span.is_empty() {
+                if entry.shared <= step.level && !self.left_out.contains(entry.entity) && !span.is_empty() {
                     counter.add(self.cells.cell_numbers(unit, span), 1);
                 }
             }
@@ -127,6 +151,7 @@ impl StripeCrowd<'_> {
     }
 }
 
+/// Adds to each slot's count the entries among `found` that count at this level and have the slot in their mask.
 #[inline(always)]
 fn count_masks(
     page: &EntryPage<'_>,
@@ -139,17 +164,16 @@ fn count_masks(
     // A page has too few entries to overflow these.
     let mut on_page = [0_u16; BLOCK_SLOTS];
     for at in found {
-        let counts_here =
-            page.shared.get(at).is_none_or(|&it| it <= level) & !is_left_out(left_out, page.entities[at].get());
-        let mask = page.masks.get(at).map_or(1, |mask| mask.get()) * u16::from(counts_here);
+        // An entry that does not count gets an empty mask. That needs no branch, so the loop can be vectorized.
+        let counts_at_level = page.shared.get(at).is_none_or(|&shared| shared <= level);
+        let is_counted = counts_at_level & !left_out.contains(page.entities[at].get());
+        // Blocks of one slot store no masks.
+        let mask = page.masks.get(at).map_or(1, |mask| mask.get()) * u16::from(is_counted);
         for slot in 0..BLOCK_SLOTS {
             on_page[slot] += u16::from(mask & BITS[slot] != 0);
         }
     }
-    counts.iter_mut().zip(on_page).for_each(|(count, more)| *count = count.wrapping_add(more.into()));
-}
-
-#[inline(always)]
-fn is_left_out(left_out: &LeftOut, offset: u16) -> bool {
-    left_out[usize::from(offset / 64)] >> (offset % 64) & 1 == 1
+    for (count, more) in counts.iter_mut().zip(on_page) {
+        *count = count.wrapping_add(more.into());
+    }
 }
