@@ -37,7 +37,8 @@ impl HeldCells {
         *pieces = left;
     }
 
-    /// Where the piece's coarsest cell is new, all its finer cells are. Elsewhere the piece starts a level lower.
+    /// In slots where the piece's coarsest cell is new, all its finer cells are new too. In the other slots the piece
+    /// is tried again from the next finer level. `path` has the piece's unit and its ancestors, coarsest first.
     fn keep_new_cells(&self, piece: Piece, path: &[UnitId], left: &mut Vec<Piece>) {
         if piece.shared == piece.depth {
             return;

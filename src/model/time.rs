@@ -5,7 +5,7 @@ use std::fmt;
 use jiff::SignedDuration;
 use jiff::civil::DateTime;
 
-const NANOS: i128 = 1_000_000_000;
+const NANOS_PER_SECOND: i128 = 1_000_000_000;
 
 /// An instant, to the nanosecond. Records may lie in the years 0 to 9999.
 ///
@@ -34,8 +34,8 @@ impl Time {
 
     /// The instant that many nanoseconds after 1970-01-01T00:00:00Z.
     pub fn from_unix_nanos(nanos: i128) -> Self {
-        let seconds = nanos.div_euclid(NANOS).clamp(i64::MIN.into(), i64::MAX.into()) as i64;
-        Self { seconds, nanos: nanos.rem_euclid(NANOS) as u32 }
+        let seconds = nanos.div_euclid(NANOS_PER_SECOND).clamp(i64::MIN.into(), i64::MAX.into()) as i64;
+        Self { seconds, nanos: nanos.rem_euclid(NANOS_PER_SECOND) as u32 }
     }
 
     /// `nanos` is below one second.
@@ -63,9 +63,12 @@ impl fmt::Display for Time {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         // Civil arithmetic, because jiff's own instants stop a day short of the end of 9999.
         let epoch = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
-        match self.is_in_range().then(|| epoch.checked_add(SignedDuration::new(self.seconds, self.nanos as i32))) {
-            Some(Ok(civil)) => write!(out, "{civil}Z"),
-            _ => write!(out, "@{}", self.seconds),
+        if self.is_in_range()
+            && let Ok(civil) = epoch.checked_add(SignedDuration::new(self.seconds, self.nanos as i32))
+        {
+            write!(out, "{civil}Z")
+        } else {
+            write!(out, "@{}", self.seconds)
         }
     }
 }

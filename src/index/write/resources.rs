@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::error::Error;
 use crate::index::Options;
 use crate::model::{Places, Schema};
 use crate::signature::HashFamily;
@@ -23,6 +24,7 @@ pub(super) struct Resources {
     /// For reading the index as it is.
     pub pool: Pool,
     pub hashes: Arc<dyn HashFamily>,
+    /// The whole budget, in bytes.
     memory: usize,
     /// The memory that neither places nor sorting may use.
     reserved: usize,
@@ -41,6 +43,7 @@ impl Resources {
         }
     }
 
+    /// The memory that the places of one segment may take.
     pub fn places_budget(&self) -> usize {
         let share = (self.memory / 2 + PLACES_ALLOWANCE).min(MAX_BUFFER_BYTES);
         self.options.tuning.places_budget.unwrap_or(share)
@@ -65,7 +68,7 @@ impl Resources {
 }
 
 /// The error for an entity with more runs than [`Resources::max_runs`].
-pub(super) fn too_many_runs(entity: &str, max_runs: usize) -> crate::Error {
+pub(super) fn too_many_runs(entity: &str, max_runs: usize) -> Error {
     let what = format!("the stays of {entity}, more than {max_runs} of them,");
-    crate::Error::OverBudget { what, allowed: (max_runs * BYTES_PER_RUN) as u64 }
+    Error::OverBudget { what, allowed: (max_runs * BYTES_PER_RUN) as u64 }
 }
