@@ -1,4 +1,5 @@
 //! The mobility model's laws, recovered from nothing but its output.
+
 #![cfg(feature = "experiment")]
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -72,10 +73,14 @@ fn jump_lengths_follow_alpha() {
         let mut lengths = Vec::new();
         for stays in traces(&model.alpha(alpha)).values() {
             let mut known = BTreeSet::from([stays[0].cell()]);
-            for pair in stays.windows(2).filter(|pair| known.insert(pair[1].cell())) {
-                let around = |from: i64, to: i64| (from - to).abs().min(200 - (from - to).abs()) as f64;
+            // The grid wraps around at its edges.
+            let apart = |from: i64, to: i64| (from - to).abs().min(200 - (from - to).abs()) as f64;
+            for pair in stays.windows(2) {
                 let (from, to) = (pair[0].cell(), pair[1].cell());
-                lengths.push(around(from.0, to.0).hypot(around(from.1, to.1)));
+                let is_new = known.insert(to);
+                if is_new {
+                    lengths.push(apart(from.0, to.0).hypot(apart(from.1, to.1)));
+                }
             }
         }
         // A density of r^(-1-α) puts a share of r^-α between r and 2r.
@@ -90,11 +95,15 @@ fn visits_by_rank_follow_zeta_whatever_gamma_is() {
         let model = Mobility::new().entities(8).days(300).levels(1).beta(3.0).zeta(zeta).gamma(gamma);
         let mut by_rank = [0.0; 10];
         for stays in traces(&model).values() {
-            let mut visits = BTreeMap::<_, u32>::new();
-            stays.iter().for_each(|stay| *visits.entry(&stay.path).or_default() += 1);
-            let mut visits: Vec<_> = visits.into_values().collect();
-            visits.sort_unstable();
-            by_rank.iter_mut().zip(visits.iter().rev()).for_each(|(sum, &count)| *sum += f64::from(count));
+            let mut visits_by_place = BTreeMap::<_, u32>::new();
+            for stay in stays {
+                *visits_by_place.entry(&stay.path).or_default() += 1;
+            }
+            let mut counts: Vec<_> = visits_by_place.into_values().collect();
+            counts.sort_unstable();
+            for (sum, &count) in by_rank.iter_mut().zip(counts.iter().rev()) {
+                *sum += f64::from(count);
+            }
         }
         assert_power_law((1..).map(f64::from).zip(by_rank), -zeta, 0.06);
     }

@@ -25,17 +25,19 @@ const LONG_ID: &str = "an id too long to stand in its row";
 fn copy_of(name: &str) -> TempDir {
     let copy = tempfile::tempdir().unwrap();
     for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1").join(name).read_dir().unwrap() {
-        let (path, name) = entry.map(|entry| (entry.path(), entry.file_name().into_string().unwrap())).unwrap();
-        let Some(name) = name.strip_suffix(".gz") else {
-            fs::write(copy.path().join(name), fs::read(path).unwrap()).unwrap();
-            continue;
-        };
-        let mut unpacked = flate2::read::GzDecoder::new(File::open(path).unwrap());
-        std::io::copy(&mut unpacked, &mut File::create(copy.path().join(name)).unwrap()).unwrap();
+        let path = entry.unwrap().path();
+        let file_name = path.file_name().unwrap().to_str().unwrap();
+        if let Some(unpacked_name) = file_name.strip_suffix(".gz") {
+            let mut unpacked = flate2::read::GzDecoder::new(File::open(&path).unwrap());
+            std::io::copy(&mut unpacked, &mut File::create(copy.path().join(unpacked_name)).unwrap()).unwrap();
+        } else {
+            fs::write(copy.path().join(file_name), fs::read(&path).unwrap()).unwrap();
+        }
     }
     copy
 }
 
+/// Asserts how many matches an entity has, and which are its best.
 #[track_caller]
 fn assert_best(index: &Index, id: &str, matches: usize, best: &[(&str, f64, [u64; 3])]) {
     let ranking: Ranking = best.iter().map(|&(id, score, overlap)| (id.into(), score, overlap.into())).collect();
@@ -66,7 +68,9 @@ fn an_index_of_several_segments_answers_and_takes_changes() {
 
     for compact in [false, true] {
         let mut writer = Writer::open(folder.path(), &Options::new()).unwrap();
-        ["p0000", "fay"].iter().for_each(|id| writer.add(&Record::new(id, &["Ely"], Time::default())).unwrap());
+        for id in ["p0000", "fay"] {
+            writer.add(&Record::new(id, &["Ely"], Time::default())).unwrap();
+        }
         if compact {
             writer.compact_on_commit();
         }
@@ -102,7 +106,8 @@ fn an_index_of_two_stripes_answers() {
 #[cfg(feature = "cli")]
 #[test]
 fn the_command_line_still_reads_files_as_the_build_did() {
-    let (folder, file) = (copy_of("small"), tempfile::NamedTempFile::new().unwrap());
+    let folder = copy_of("small");
+    let file = tempfile::NamedTempFile::new().unwrap();
     fs::write(&file, "door,street,town,end,start,entity\n,,Ely,,2024-07-01 12:00,fay\n").unwrap();
     let mut add = std::process::Command::new(env!("CARGO_BIN_EXE_minsigtree"));
     assert!(add.arg("add").args([folder.path(), file.path()]).output().unwrap().status.success());

@@ -50,6 +50,8 @@ fn workbook(rows: &[u8]) -> zip::result::ZipResult<Vec<u8>> {
     Ok(archive.finish()?.into_inner())
 }
 
+/// The low three bits of `choice` pick the columns, the next a time zone, the next a variant of the columns, and the
+/// high three a further setting.
 fn format(choice: u8, file: &Path, first_line: &str) -> Format {
     let numbered = || Format::new().entity("1").time(["2"]);
     let format = match choice % 8 {
@@ -84,7 +86,8 @@ fn read(path: &Path, format: &Format) -> Option<(Vec<String>, Format)> {
     let attempt = || {
         let input = Input::open(&[PathBuf::from(path)], format)?.threads(1);
         input.choices().iter().for_each(|choice| assert_printable(choice));
-        let (schema, mut records) = (Schema::new(input.levels()).with_positions(input.surface()), Vec::new());
+        let schema = Schema::new(input.levels()).with_positions(input.surface());
+        let mut records = Vec::new();
         let report = input.read(&schema, |record| {
             assert!(!record.entity.is_empty() && record.end.is_none_or(|end| end >= record.start));
             records.push(format!("{record:?}"));
@@ -117,6 +120,7 @@ fuzz_target!(|data: &[u8]| {
     if let Some((records, settled)) = read(FOLDER.path(), &format) {
         assert_eq!(lenient.map(|read| read.0).as_ref(), Some(&records));
         let stored = Format::from_note(&settled.to_note()).expect("a note that was just written");
+        // A note does not keep that the records are anonymous.
         let stored = if choice % 8 == 4 { stored.anonymous() } else { stored };
         assert_eq!(read(FOLDER.path(), &stored).map(|read| read.0), Some(records));
     }

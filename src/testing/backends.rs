@@ -47,7 +47,9 @@ on_every_backend!(
 
 fn write(backend: &dyn Backend, name: &str, bytes: &[u8]) {
     let mut sink = backend.create(name).unwrap();
-    bytes.chunks(5000).for_each(|part| sink.append(part).unwrap());
+    for part in bytes.chunks(5000) {
+        sink.append(part).unwrap();
+    }
     sink.finish().unwrap();
 }
 
@@ -99,7 +101,8 @@ pub(super) fn contains(bytes: &[u8], text: &str) -> bool {
 fn any_part_of_a_file_reads_back(store: &Store, other: &Store) {
     let mut random = fastrand::Rng::with_seed(1);
     for length in [0, 1, 4095, 4096, 4097, 70_000] {
-        let (name, bytes): (_, Vec<_>) = (length.to_string(), (0..length).map(|_| random.u8(..)).collect());
+        let name = length.to_string();
+        let bytes: Vec<_> = (0..length).map(|_| random.u8(..)).collect();
         write(&*store.backend, &name, &bytes);
         let source = other.backend.open(&name, false).unwrap();
         assert_eq!(read(&*source), bytes);
@@ -126,13 +129,19 @@ fn a_missing_name_is_not_found_and_a_taken_one_is_refused(store: &Store, other: 
 
 fn an_open_file_outlives_its_name(store: &Store, other: &Store) {
     let backend = &*store.backend;
-    ["a", "b", "c"].iter().for_each(|name| write(backend, name, name.repeat(9000).as_bytes()));
+    for name in ["a", "b", "c"] {
+        write(backend, name, name.repeat(9000).as_bytes());
+    }
     let [a, b, c] = ["a", "b", "c"].map(|name| other.backend.open(name, false).unwrap());
-    drop(other.backend.open("c", false));
-    backend.rename("a", "b").and_then(|()| backend.remove("c")).and_then(|()| backend.sync()).unwrap();
+    // A second reader that lets go must not take the file from the first.
+    drop(other.backend.open("c", false).unwrap());
+    backend.rename("a", "b").unwrap();
+    backend.remove("c").unwrap();
+    backend.sync().unwrap();
     assert_eq!(files(other), ["b"]);
     write(backend, "c", b"new");
-    drop(backend.lock());
+    // A backend may clear up when its lock is taken, and has to spare the open files then.
+    drop(backend.lock().unwrap());
     assert_eq!([a, b, c].map(|source| read(&*source)), [[b'a'; 9000], [b'b'; 9000], [b'c'; 9000]]);
     assert_eq!(read(&*other.backend.open("b", false).unwrap()), [b'a'; 9000]);
     assert_eq!(read(&*other.backend.open("c", false).unwrap()), b"new");
@@ -183,7 +192,9 @@ fn readers_beside_a_writer_always_see_a_whole_commit(store: &Store, other: &Stor
     let is_done = AtomicBool::new(false);
     std::thread::scope(|scope| {
         let commits = scope.spawn(|| {
-            (0..15).for_each(|pair| add(writer(store), &[&format!("{pair} left"), &format!("{pair} right")]));
+            for pair in 0..15 {
+                add(writer(store), &[&format!("{pair} left"), &format!("{pair} right")]);
+            }
             is_done.store(true, Ordering::Release);
         });
         let mut seen = 0;

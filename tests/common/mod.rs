@@ -60,8 +60,11 @@ impl Shape {
             let place: Vec<_> = (0..depth).map(|_| NAMES[random.usize(..self.places)]).collect();
             let first = random.i64(-self.hours / 3..self.hours);
             let number = random.usize(..self.entities);
-            let entity =
-                if number % 5 == 0 { format!("an entity with a long id {number}") } else { format!("e{number}") };
+            let entity = if number.is_multiple_of(5) {
+                format!("an entity with a long id {number}")
+            } else {
+                format!("e{number}")
+            };
             Visit::new(entity, &place, first, first + self.lengths[random.usize(..self.lengths.len())])
         };
         (0..self.visits).map(visit).collect()

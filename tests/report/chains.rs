@@ -11,11 +11,12 @@ fn chain_page(folder: &Folder, args: &[&str]) -> String {
 
 /// Each pair meets alone, in an hour of 1 January 2024 or after.
 fn folder_of(meetings: impl IntoIterator<Item = (String, String, usize)>) -> Folder {
-    let rows = meetings
-        .into_iter()
-        .enumerate()
-        .flat_map(|(room, (a, b, hour))| [a, b].map(|id| format!("{id},{},r{room}\n", 1_704_067_200 + 3600 * hour)));
-    Folder::with(&format!("id,time,room\n{}", rows.collect::<String>()), &[])
+    let mut records = String::from("id,time,room\n");
+    for (room, (a, b, hour)) in meetings.into_iter().enumerate() {
+        let time = 1_704_067_200 + 3600 * hour;
+        records += &format!("{a},{time},r{room}\n{b},{time},r{room}\n");
+    }
+    Folder::with(&records, &[])
 }
 
 #[test]
