@@ -56,6 +56,14 @@ fn a_track_s_name_and_a_point_s_quality_are_columns() {
 }
 
 #[test]
+fn an_element_that_stands_twice_is_not_joined_to_the_first() {
+    let point = FIX.replace("<hdop>2", "<hdop>1</hdop><hdop>2");
+    let text = gpx(&format!("<trk><name>a</name><name>b</name><trkseg>{point}</trkseg></trk>"));
+    let read = read(text, &Format::new().h3([9]).entity("track").only_where(["hdop=2"]));
+    assert_eq!(read.records, [fix_of("b")]);
+}
+
+#[test]
 fn a_track_may_follow_files_whose_columns_have_other_names() {
     let first = "user,date,time,latitude,longitude\na,2024-01-01,10:00,59.91,10.75\n";
     let format = stored(first, &Format::new().h3([9]).time_format("%Y-%m-%d %H:%M"));

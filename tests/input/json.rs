@@ -45,6 +45,13 @@ fn a_line_that_is_no_record_is_a_bad_row() {
 }
 
 #[test]
+fn a_line_with_only_a_record_separator_is_blank() {
+    let good = r#"{"entity":"a","time":"2024-01-01","place":"x"}"#;
+    let read = read(format!("\x1e{good}\n\x1e\n\x1e{good}\n"), &Format::new());
+    assert_eq!(read.records, ["a|x|2024-01-01T00:00:00Z|"; 2]);
+}
+
+#[test]
 fn the_nan_that_python_writes_is_null_outside_texts() {
     let text = r#"{"entity":"a\"NaN\\","time":"2024-01-01","end":NaN,"speed":-Infinity,"place":"Infinity pool"}"#;
     assert_eq!(read(text, &Format::new()).records, [r#"a"NaN\|Infinity pool|2024-01-01T00:00:00Z|"#]);

@@ -108,6 +108,16 @@ fn dates_as_text_among_date_cells_are_pointed_out() {
 }
 
 #[test]
+fn a_date_in_a_title_is_not_among_the_dates_of_its_column() {
+    for (in_title, in_record) in [("d45414", "13/02/2024"), ("02/05/2024", "d45335")] {
+        let book = workbook(&format!("Printed,{in_title}\nentity,time,place\na,{in_record},x"));
+        let read = read(book, &Format::new().time_format("%d/%m/%Y"));
+        assert_eq!(read.records, ["a|x|2024-02-13T00:00:00Z|"]);
+        assert_eq!(read.warnings, "");
+    }
+}
+
+#[test]
 fn numbers_as_ids_read_as_they_are_shown() {
     let with_ids = |ids: &[&str]| {
         let lines = ids.iter().fold("entity,time,place\n".to_owned(), |text, id| text + id + ",d45414,x\n");

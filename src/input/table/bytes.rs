@@ -87,10 +87,12 @@ impl Bytes {
         Ok(Self { seekable, ..Self::peek(path, memory, file)? })
     }
 
+    /// Reads the first bytes of a source, which show its kind.
     fn peek(path: &Path, memory: u64, mut source: impl Read + Send + 'static) -> io::Result<Self> {
         let mut start = Vec::new();
-        let ended = (source.by_ref().take(START_BYTES).read_to_end(&mut start)? as u64) < START_BYTES;
-        // A terminal would wait for a second end of input.
+        source.by_ref().take(START_BYTES).read_to_end(&mut start)?;
+        let ended = (start.len() as u64) < START_BYTES;
+        // A source that has ended is not read again: a terminal would wait for a second end of input.
         let rest: Box<dyn Read + Send> = if ended { Box::new(io::empty()) } else { Box::new(source) };
         Ok(Self { file: file_name(path), path: path.into(), memory, start, rest, seekable: None })
     }
@@ -114,7 +116,8 @@ impl Bytes {
         }
     }
 
-    /// What comes from a pipe or is compressed is copied to a temporary file.
+    /// Makes the content readable again and again. What comes from a pipe or is compressed is copied to a temporary
+    /// file for that.
     pub fn keep(mut self) -> Result<KeptBytes> {
         let (path, memory) = (self.path.clone(), self.memory);
         if let Some(content) = self.seekable.take() {
@@ -138,7 +141,7 @@ impl Bytes {
     }
 
     pub fn is_gpx(&self) -> bool {
-        // The start may be in any encoding. Its letters of ASCII are enough.
+        // The encoding is not known yet. Keeping only the visible bytes of ASCII finds the tag in UTF-16 too.
         let is_letter = |byte: &&u8| byte.is_ascii_graphic();
         let letters: Vec<u8> = self.start.iter().filter(is_letter).copied().collect();
         letters.starts_with(b"<") && memchr::memmem::find(&letters, b"<gpx").is_some()

@@ -7,7 +7,7 @@ use flate2::bufread::GzDecoder;
 const BUFFER_BYTES: usize = 32 << 10;
 
 fn damaged(kind: &str, error: io::Error) -> io::Error {
-    // The first is the system's error. The second is that of another compression around this one.
+    // Neither an error of the system nor the long window of an outer layer of zstd means that this data is damaged.
     if error.raw_os_error().is_some() || error.get_ref().is_some_and(|inner| inner.is::<LongWindow>()) {
         return error;
     }
@@ -15,21 +15,27 @@ fn damaged(kind: &str, error: io::Error) -> io::Error {
 }
 
 /// Reads every member of a gzip file, and passes over the zeros with which tapes and some loggers fill a block.
-pub(super) struct Gzip<R>(Option<GzDecoder<BufReader<R>>>);
+pub(super) struct Gzip<R> {
+    /// The member that is being read. `None` after the last one.
+    member: Option<GzDecoder<BufReader<R>>>,
+}
 
 impl<R: Read> Gzip<R> {
     pub fn new(source: R) -> Self {
-        Self(Some(GzDecoder::new(BufReader::with_capacity(BUFFER_BYTES, source))))
+        Self { member: Some(GzDecoder::new(BufReader::with_capacity(BUFFER_BYTES, source))) }
     }
 
     fn read_members(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(member) = &mut self.0 {
+        while let Some(member) = &mut self.member {
             let read = member.read(buffer)?;
             if read > 0 || buffer.is_empty() {
                 return Ok(read);
             }
-            let has_more = skip_zeros(member.get_mut())?;
-            self.0 = self.0.take().filter(|_| has_more).map(|ended| GzDecoder::new(ended.into_inner()));
+            self.member = if skip_zeros(member.get_mut())? {
+                self.member.take().map(|ended| GzDecoder::new(ended.into_inner()))
+            } else {
+                None
+            };
         }
         Ok(0)
     }
@@ -41,7 +47,7 @@ impl<R: Read> Read for Gzip<R> {
     }
 }
 
-/// Says whether anything follows the zeros.
+/// Consumes zero bytes, and says whether anything follows them.
 fn skip_zeros(source: &mut impl BufRead) -> io::Result<bool> {
     loop {
         let bytes = source.fill_buf()?;
@@ -53,7 +59,7 @@ fn skip_zeros(source: &mut impl BufRead) -> io::Result<bool> {
     }
 }
 
-/// A zstd frame needs a window of more bytes than these.
+/// A zstd frame needs a larger window than is allowed. The number is the limit, in bytes.
 #[derive(Debug, thiserror::Error)]
 #[error("its zstd window is larger than {} MiB", .0 >> 20)]
 pub(super) struct LongWindow(pub u64);

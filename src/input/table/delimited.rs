@@ -17,14 +17,17 @@ struct Delimited {
     splitter: Splitter,
     /// The first rows below the header, until columns are selected.
     sample: Vec<Sampled>,
-    /// A row has at least `least` fields, and none filled past `width`.
-    least: usize,
+    /// A row has at least this many fields.
+    least_width: usize,
+    /// The number of columns. Any field of a row past these must be empty.
     width: usize,
-    /// Or it has as many fields as the first row, where that is shorter than the header and has every column used.
+    /// The number of fields of the first row, if that is shorter than the header and has every column that is used.
+    /// Other rows of this length are then accepted too.
     short_length: Option<usize>,
     /// How many fields most of the first rows have.
-    usual: usize,
+    usual_length: usize,
     flaw: String,
+    /// How many more bytes may be searched twice. Each good row adds its own length.
     allowance: usize,
     /// The first line with more empty fields at its end than is usual.
     first_odd_tail: Option<u64>,
@@ -36,23 +39,25 @@ struct Delimited {
 
 pub(super) fn open(mut text: Text, format: &Format, sought: &dyn Sought) -> Result<Option<Table>> {
     let declared = take_separator_line(&mut text);
-    let set = format.separator.map(|separator| separator as u8);
-    let given = set.filter(|_| !format.inherited.separator).or(declared);
+    // A separator that is only remembered from earlier files is one more candidate, and is not forced on this file.
+    let configured = format.separator.map(|separator| separator as u8);
+    let given = configured.filter(|_| !format.inherited.separator).or(declared);
     let has_header = format.header != Some(false);
-    let Some(mut layout) = Layout::find((text.rest(), text.ended), given, set, has_header.then_some(sought)) else {
+    let Some(mut layout) = Layout::find(text.rest(), text.ended, given, configured, has_header.then_some(sought))
+    else {
         return match text.ended {
             true => Ok(None),
             false => Err(InputError::unreadable(&text.file, "no row ends within the limit of 1 MiB for a row")),
         };
     };
     let top = &layout.rows[layout.first];
-    let top_line = text.line + top.start.1;
+    let top_line = text.line + top.start.lines;
     let mut head = head_of(&text.file, has_header.then_some(top), layout.width, top_line, layout.first > 0);
     head.separator = Some(layout.separator);
-    let (bytes, lines) = if has_header { top.end } else { top.start };
-    text.consume(bytes, lines);
+    let records_start = if has_header { top.end } else { top.start };
+    text.consume(records_start.bytes, records_start.lines);
     let width = head.names.len();
-    let least = if has_header {
+    let least_width = if has_header {
         top.extent()
     } else {
         let regular = layout.rows[layout.first..].iter().filter(|row| row.fields.len() == width);
@@ -63,10 +68,10 @@ pub(super) fn open(mut text: Text, format: &Format, sought: &dyn Sought) -> Resu
     let rows = Delimited {
         text,
         splitter: Splitter::new(layout.separator),
-        least,
+        least_width,
         width,
         short_length: None,
-        usual: most_usual(sample.iter().map(|row| row.fields.len())),
+        usual_length: most_usual(sample.iter().map(|row| row.fields.len())),
         sample,
         flaw: String::new(),
         allowance: SEARCH_ALLOWANCE,
@@ -108,7 +113,7 @@ impl Delimited {
         let count = row.cells.len();
         count == self.width
             || Some(count) == self.short_length
-            || (count >= self.least && row.fields().skip(self.width).all(str::is_empty))
+            || (count >= self.least_width && row.fields().skip(self.width).all(str::is_empty))
     }
 
     /// Notes a row that fits, though its number of fields is not the table's.
@@ -117,7 +122,7 @@ impl Delimited {
         let count = self.splitter.cells.len();
         if Some(count) == self.short_length {
             self.first_short.get_or_insert(line);
-        } else if count > self.width.max(self.usual) {
+        } else if count > self.width.max(self.usual_length) {
             self.first_odd_tail.get_or_insert(line);
         }
     }
@@ -143,7 +148,7 @@ impl Delimited {
         }
     }
 
-    /// Consumes one line of this many bytes, after so many were `searched` for a closing quote.
+    /// Consumes one line of `bytes` bytes. The search for its closing quote had looked at `searched` bytes.
     fn resume_after(&mut self, bytes: usize, searched: usize) -> Result<()> {
         let Some(left) = self.allowance.checked_sub(searched.saturating_sub(bytes)) else {
             let problem = format!("by line {}, too many rows have a quote that is not closed", self.text.line);
@@ -172,7 +177,7 @@ impl Rows for Delimited {
         let first_length = sample.first().filter(|row| !row.broken).map(|row| row.fields.len());
         let has_all = |length: usize| selection.columns.iter().all(|&column| column < length || !head.is_own(column));
         self.short_length =
-            first_length.filter(|&length| !head.is_headerless && length < self.least && has_all(length));
+            first_length.filter(|&length| !head.is_headerless && length < self.least_width && has_all(length));
         Ok(())
     }
 

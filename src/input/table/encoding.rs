@@ -21,6 +21,11 @@ pub(in crate::input) enum Trust {
 }
 
 impl Trust {
+    /// The trust in a value of JSON or XML, where escapes can spell any letter in a file that is all ASCII.
+    pub(super) fn after_unescaping(self) -> Self {
+        if self == Self::Ascii { Self::Sure } else { self }
+    }
+
     /// Why this id or name cannot be used, if it cannot.
     pub fn refusal(self, text: &str) -> Option<Message> {
         let is_unassigned = |c| c == char::REPLACEMENT_CHARACTER || ('\u{80}'..'\u{a0}').contains(&c);
@@ -41,11 +46,21 @@ impl Trust {
 
 /// UTF-16 without a byte-order mark shows in the zero halves of its digits and separators.
 pub(super) fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |half: usize| start.chunks_exact(2).filter(|pair| pair[half] == 0 && pair[1 - half] != 0).count();
-    [(UTF_16LE, 1), (UTF_16BE, 0)].into_iter().find(|&(_, half)| zeros(half) * 4 > start.len()).map(|found| found.0)
+    let has_many_zeros_at = |half: usize| {
+        let zeros = start.chunks_exact(2).filter(|pair| pair[half] == 0 && pair[1 - half] != 0).count();
+        zeros * 4 > start.len()
+    };
+    if has_many_zeros_at(1) {
+        Some(UTF_16LE)
+    } else if has_many_zeros_at(0) {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
 }
 
-/// Decides on bytes that are not all ASCII. `fallback` is the code page of earlier files, if one was given.
+/// Chooses the encoding of bytes that are not all ASCII. `last` says that the file ends with them. `fallback` is the
+/// code page of earlier files, if one was given.
 pub(super) fn detect(bytes: &[u8], last: bool, fallback: Option<&'static Encoding>) -> (&'static Encoding, Trust) {
     if is_mostly_utf8(bytes, last) {
         return (UTF_8, Trust::Sure);
@@ -73,20 +88,24 @@ fn is_mostly_utf8(bytes: &[u8], last: bool) -> bool {
 
 /// Mac and DOS keep their small accented letters at 0x80 to 0x9F, where Windows has capitals and punctuation.
 fn looks_like_mac_or_dos(bytes: &[u8], guess: &'static Encoding) -> bool {
-    // What does follow a small letter in Windows: the ellipsis, closing quotes, dashes, ™, š, œ, ť, ž and ź.
-    const USUAL: [u8; 11] = [0x85, 0x92, 0x93, 0x94, 0x96, 0x97, 0x99, 0x9a, 0x9c, 0x9d, 0x9e];
-    let (mut odd, mut all) = (0, 0);
+    // Only a byte outside ASCII that follows a letter of ASCII is judged.
+    let (mut judged, mut unusual) = (0, 0);
     for window in bytes.windows(3).filter(|w| w[0].is_ascii_alphabetic() && !w[1].is_ascii()) {
-        let (byte, inside_word) = (window[1], window[2].is_ascii_lowercase());
-        let usual = match byte {
-            0x93 | 0x94 | 0x96 | 0x97 | 0x99 => !inside_word,
+        let is_inside_word = window[2].is_ascii_lowercase();
+        let is_usual_in_windows = match window[1] {
+            // Double quotes, dashes and ™.
+            0x93 | 0x94 | 0x96 | 0x97 | 0x99 => !is_inside_word,
+            // The ellipsis, the apostrophe, š, œ, ť and ž.
+            0x85 | 0x92 | 0x9a | 0x9c | 0x9d | 0x9e => true,
+            // This is ź in Central Europe.
             0x9f => guess == encoding_rs::WINDOWS_1250 && window[0].is_ascii_lowercase(),
-            _ => byte >= 0xa0 || USUAL.contains(&byte),
+            byte => byte >= 0xa0,
         };
-        odd += usize::from(!usual);
-        all += 1;
+        judged += 1;
+        unusual += usize::from(!is_usual_in_windows);
     }
-    // In two-byte encodings the second byte of a letter may be an ASCII one, but most letters are next to others.
-    let high = bytes.iter().filter(|byte| !byte.is_ascii()).count();
-    odd * 4 > all && (guess.is_single_byte() || all * 4 > high * 3)
+    // In a two-byte encoding, a letter's second byte may look like a letter of ASCII. But most bytes outside ASCII then
+    // follow another such byte, and so were not judged.
+    let outside_ascii = bytes.iter().filter(|byte| !byte.is_ascii()).count();
+    unusual * 4 > judged && (guess.is_single_byte() || judged * 4 > outside_ascii * 3)
 }

@@ -10,18 +10,17 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::bytes::Bytes;
-use super::encoding::Trust;
+use super::errors::parser_message;
 use super::head::{Head, Roles};
-use super::row::{Cell, MAX_ROW_BYTES, Row};
+use super::row::{Cell, MAX_ROW_BYTES, Row, push_field};
 use super::rows::{Findings, Rows, Selection, Table};
 use super::text::Text;
-use crate::input::error::printable;
 use crate::input::{Format, InputError, Result};
 
 const MAX_NESTING: usize = 128;
+const TOO_LONG: &str = "a tag or a text of the XML is longer than the limit of 1 MiB";
 
-/// After the track's name come the elements of a point that say how good it is. The entity is last, since a pipe has
-/// no name.
+/// The entity is last, so that it can be left off for a pipe, which has no name.
 const COLUMNS: [&str; 11] = ["time", "lat", "lon", "track", "ele", "fix", "sat", "hdop", "vdop", "pdop", "entity"];
 const TIME: usize = 0;
 const LAT: usize = 1;
@@ -30,7 +29,7 @@ const TRACK: usize = 3;
 const ENTITY: usize = 10;
 
 struct Gpx {
-    reader: Reader<Feed>,
+    reader: Reader<XmlSource>,
     buffer: Vec<u8>,
     point: Point,
     /// Whether `point` has been read and not yet given out.
@@ -64,8 +63,9 @@ pub(super) fn open(bytes: Bytes, format: &Format) -> Result<Option<Table>> {
     head.roles = Roles { entity: entity.is_some().then_some(ENTITY), time: Some(TIME), point: Some([LON, LAT]) };
     head.typed_times = vec![TIME];
     head.has_typed_numbers = true;
-    let feed = Feed { text: Text::new(bytes, format)?, piece: Vec::new(), at: 0, line: 1, taken: 0, failure: None };
-    let mut reader = Reader::from_reader(feed);
+    let source =
+        XmlSource { text: Text::new(bytes, format)?, piece: Vec::new(), at: 0, line: 1, event_bytes: 0, failure: None };
+    let mut reader = Reader::from_reader(source);
     reader.config_mut().expand_empty_elements = true;
     let mut point = Point::default();
     point.values[ENTITY] = entity.unwrap_or_default();
@@ -92,14 +92,17 @@ impl Gpx {
     fn read_point(&mut self) -> Result<bool> {
         loop {
             self.buffer.clear();
-            self.reader.get_mut().taken = 0;
+            self.reader.get_mut().event_bytes = 0;
             let event = self.reader.read_event_into(&mut self.buffer);
-            let feed = self.reader.get_mut();
+            let source = self.reader.get_mut();
             let outcome = match event {
                 Ok(Event::Eof) if self.point.open.is_empty() => return Ok(false),
                 Ok(Event::Eof) => Err("the XML is cut short".into()),
-                Ok(Event::Start(tag)) => self.point.enter(&tag, feed.line),
-                Ok(Event::End(_)) if self.point.open.pop() == Some(Element::Point) => return Ok(true),
+                Ok(Event::Start(tag)) => self.point.enter(&tag, source.line),
+                Ok(Event::End(_)) => match self.point.open.pop() {
+                    Some(Element::Point) => return Ok(true),
+                    _ => Ok(()),
+                },
                 Ok(Event::Text(text)) => self.point.append(&text.xml10_content()),
                 Ok(Event::CData(text)) => self.point.append(&text.xml10_content()),
                 Ok(Event::GeneralRef(name)) => {
@@ -110,16 +113,15 @@ impl Gpx {
                 Err(error) => Err(malformed(&error)),
             };
             if let Err(problem) = outcome {
-                let error = InputError::unreadable(&feed.text.file, format!("line {}: {problem}", feed.line));
-                return Err(feed.failure.take().unwrap_or(error));
+                let error = InputError::unreadable(&source.text.file, format!("line {}: {problem}", source.line));
+                return Err(source.failure.take().unwrap_or(error));
             }
         }
     }
 }
 
 fn malformed(error: &impl ToString) -> String {
-    let cause: String = error.to_string().chars().take(200).collect();
-    format!("the XML is cut short or malformed ({})", printable(&cause))
+    format!("the XML is cut short or malformed ({})", parser_message(error))
 }
 
 impl Point {
@@ -143,7 +145,9 @@ impl Point {
         match element {
             Element::Track => self.values[TRACK].clear(),
             Element::Point => self.start(tag, line)?,
-            Element::Value(_) | Element::Other => {}
+            // If an element stands twice, the later one counts.
+            Element::Value(column) => self.values[column].clear(),
+            Element::Other => {}
         }
         self.open.push(element);
         Ok(())
@@ -170,8 +174,6 @@ impl Point {
     }
 }
 
-const TOO_LONG: &str = "a tag or a text of the XML is longer than the limit of 1 MiB";
-
 impl Rows for Gpx {
     fn sample(&self, column: usize) -> Vec<String> {
         let first = self.point.values.get(column).map(|value| value.trim().to_owned());
@@ -188,15 +190,10 @@ impl Rows for Gpx {
         }
         self.text.clear();
         for (cell, value) in self.cells.iter_mut().zip(&self.point.values) {
-            let from = self.text.len() as u32;
-            self.text.push_str(value);
-            *cell = (from, self.text.len() as u32);
+            *cell = push_field(&mut self.text, value);
         }
-        let row = Row::new(&self.text, &self.cells, self.point.line);
-        Ok(Some(match self.reader.get_mut().text.trust {
-            Trust::Ascii => row,
-            trust => Row { trust, ..row },
-        }))
+        let trust = self.reader.get_ref().text.trust.after_unescaping();
+        Ok(Some(Row { trust, ..Row::new(&self.text, &self.cells, self.point.line) }))
     }
 
     fn finish(&mut self, _: &Head) -> Result<Findings> {
@@ -205,20 +202,21 @@ impl Rows for Gpx {
 }
 
 /// Gives the XML reader decoded text. It counts the lines, and stops a tag or a text that would fill the memory.
-struct Feed {
+struct XmlSource {
     text: Text,
+    /// The text that has been handed to the reader, of which it has consumed `at` bytes.
     piece: Vec<u8>,
     at: usize,
     line: u64,
     /// How many bytes the present tag or text has had.
-    taken: usize,
+    event_bytes: usize,
     /// What went wrong here, which the reader can pass on only as an I/O error.
     failure: Option<InputError>,
 }
 
-impl Feed {
+impl XmlSource {
     fn read_piece(&mut self) -> Result<()> {
-        if self.taken > MAX_ROW_BYTES {
+        if self.event_bytes > MAX_ROW_BYTES {
             return Err(InputError::unreadable(&self.text.file, format!("line {}: {TOO_LONG}", self.line)));
         }
         self.text.fill_to(0)?;
@@ -229,7 +227,7 @@ impl Feed {
     }
 }
 
-impl BufRead for Feed {
+impl BufRead for XmlSource {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.at == self.piece.len()
             && let Err(failure) = self.read_piece()
@@ -243,11 +241,11 @@ impl BufRead for Feed {
     fn consume(&mut self, bytes: usize) {
         self.line += memchr::memchr_iter(b'\n', &self.piece[self.at..][..bytes]).count() as u64;
         self.at += bytes;
-        self.taken += bytes;
+        self.event_bytes += bytes;
     }
 }
 
-impl Read for Feed {
+impl Read for XmlSource {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.fill_buf()?.read(buffer)?;
         self.consume(length);

@@ -16,7 +16,7 @@ pub(in crate::input) struct Head {
     pub from_path: Vec<(usize, PathOrigin)>,
     /// The columns that the file itself declares to be times. They are given as ISO 8601.
     pub typed_times: Vec<usize>,
-    /// Whether the file has numbers of its own, which are given with a decimal point.
+    /// Whether the file stores numbers as numbers. Their text then always has a decimal point, and never a comma.
     pub has_typed_numbers: bool,
     /// Whether a number of days counts from 1904, as in some workbooks.
     pub counts_days_from_1904: bool,
@@ -123,6 +123,7 @@ impl Head {
         })
     }
 
+    /// The error for a fault in a row. A problem that casts doubt on the whole file is not one that can be skipped.
     #[cold]
     pub fn refuse(&self, row: &Row<'_>, columns: &[usize], cause: Cause, problem: impl Into<Problem>) -> InputError {
         let Problem { text, doubt } = problem.into();
@@ -130,6 +131,7 @@ impl Head {
         if doubt { InputError::Doubt(row) } else { InputError::BadRow(row) }
     }
 
+    /// The error for a column that cannot be used. It lists the file's columns.
     pub fn column_error(&self, problem: impl Argument) -> InputError {
         let is_there = |column: &usize| *column < self.own_columns || self.path_origin(*column).is_some();
         let names: Vec<_> = (0..self.names.len()).filter(is_there).map(|column| self.names[column].clone()).collect();

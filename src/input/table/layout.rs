@@ -7,16 +7,25 @@ use super::rows::SAMPLE_ROWS;
 use super::split::{Split, Splitter};
 use crate::input::message::message;
 
-/// The likeliest last: a comma also stands in numbers and names, and the others seldom do.
+/// Of separators that fit equally well, the later one wins. A comma also stands in numbers and names, and the others
+/// seldom do.
 const SEPARATORS: [u8; 4] = [b',', b'|', b';', b'\t'];
+/// A sample ends once it has this many fields, however few rows those are.
 pub(super) const SAMPLE_FIELDS: usize = 100_000;
+
+/// How much of a text lies before some point.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Offset {
+    pub bytes: usize,
+    pub lines: u64,
+}
 
 /// One of the first rows.
 pub(super) struct Sampled {
     pub fields: Vec<String>,
-    /// The bytes and lines before the row, and before the next.
-    pub start: (usize, u64),
-    pub end: (usize, u64),
+    pub start: Offset,
+    pub end: Offset,
+    /// Whether a quote is out of place. The row's first line is then its only field.
     pub broken: bool,
 }
 
@@ -46,20 +55,25 @@ pub(super) struct Layout {
 impl Layout {
     /// Tries `given` alone, or else each usual separator and `preferred`. `None` if there are no rows.
     pub fn find(
-        (text, ended): (&str, bool),
+        text: &str,
+        ended: bool,
         given: Option<u8>,
         preferred: Option<u8>,
         header: Option<&dyn Sought>,
     ) -> Option<Self> {
         let candidates = given.map_or_else(|| SEPARATORS.into_iter().chain(preferred).collect(), |given| vec![given]);
         let layouts = candidates.into_iter().filter_map(|separator| Self::with(text, ended, separator, header));
-        layouts.max_by_key(|layout| {
-            let is_counted = |row: &&Sampled| !row.is_comment() || row.fields.len() == layout.width;
-            let body: Vec<_> = layout.rows[layout.first..].iter().filter(is_counted).collect();
-            let regular = body.iter().filter(|row| row.fields.len() == layout.width).count();
-            // In tenths, so that a bad row or two do not hand the choice to another separator.
-            (layout.found, layout.width > 1, (regular * 10).div_ceil(body.len().max(1)), layout.width > 2)
-        })
+        layouts.max_by_key(Self::rank)
+    }
+
+    /// Orders layouts by how likely their separator is the right one.
+    fn rank(&self) -> (usize, bool, usize, bool) {
+        let is_counted = |row: &&Sampled| !row.is_comment() || row.fields.len() == self.width;
+        let body: Vec<_> = self.rows[self.first..].iter().filter(is_counted).collect();
+        let regular = body.iter().filter(|row| row.fields.len() == self.width).count();
+        // The share is coarse, so that a bad row or two do not hand the choice to another separator.
+        let regular_tenths = (regular * 10).div_ceil(body.len().max(1));
+        (self.found, self.width > 1, regular_tenths, self.width > 2)
     }
 
     fn with(text: &str, ended: bool, separator: u8, header: Option<&dyn Sought>) -> Option<Self> {
@@ -110,7 +124,7 @@ pub(super) fn values_of(rows: &[Sampled], column: usize) -> Vec<String> {
     rows.iter().filter_map(|row| row.fields.get(column)).filter(|field| !field.is_empty()).cloned().collect()
 }
 
-/// Of equally usual numbers, the largest.
+/// The number that occurs most often, or the largest of several that do. It is 0 if there is none.
 pub(super) fn most_usual(numbers: impl Iterator<Item = usize>) -> usize {
     let mut numbers: Vec<_> = numbers.collect();
     numbers.sort_unstable();
@@ -119,9 +133,12 @@ pub(super) fn most_usual(numbers: impl Iterator<Item = usize>) -> usize {
 
 /// The first rows that are not blank.
 fn sample(text: &str, ended: bool, separator: u8) -> Vec<Sampled> {
-    let (mut splitter, mut rows, mut end, mut held) = (Splitter::new(separator), Vec::new(), (0, 0), 0);
-    while rows.len() < SAMPLE_ROWS && held < SAMPLE_FIELDS && end.0 < text.len() {
-        let (start, rest) = (end, &text[end.0..]);
+    let mut splitter = Splitter::new(separator);
+    let mut rows = Vec::new();
+    let mut field_count = 0;
+    let mut start = Offset::default();
+    while rows.len() < SAMPLE_ROWS && field_count < SAMPLE_FIELDS && start.bytes < text.len() {
+        let rest = &text[start.bytes..];
         let (fields, bytes, lines, broken): (Vec<String>, _, _, _) = match splitter.split(rest, ended) {
             Split::More | Split::Overlong => break,
             Split::Broken { bytes, .. } => (vec![rest[..bytes].trim().into()], bytes, 1, true),
@@ -131,11 +148,12 @@ fn sample(text: &str, ended: bool, separator: u8) -> Vec<Sampled> {
                 (splitter.cells.iter().map(field).collect(), bytes, lines, false)
             }
         };
-        end = (start.0 + bytes, start.1 + lines);
+        let end = Offset { bytes: start.bytes + bytes, lines: start.lines + lines };
         if fields.iter().any(|field| !field.is_empty()) {
-            held += fields.len();
+            field_count += fields.len();
             rows.push(Sampled { fields, start, end, broken });
         }
+        start = end;
     }
     rows
 }

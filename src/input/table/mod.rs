@@ -8,6 +8,7 @@ mod bytes;
 mod compression;
 mod delimited;
 mod encoding;
+mod errors;
 #[cfg(feature = "gpx")]
 mod gpx;
 mod head;

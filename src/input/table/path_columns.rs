@@ -1,7 +1,7 @@
 //! Gives every row of a file the columns that its path holds.
 
 use super::head::{Head, PathOrigin};
-use super::row::{Cell, Row};
+use super::row::{Cell, Row, push_field};
 use super::rows::{Findings, Rows, Selection, Table};
 use crate::input::Result;
 
@@ -20,13 +20,14 @@ struct WithPathColumns {
     cells: Vec<Cell>,
 }
 
-/// A column of the pattern takes the place of the file's own of that name. One of a partition gives way to it.
+/// Adds the columns to the table. Where the file has a column of the same name, a column from the pattern replaces it,
+/// and a column from a partition is left out.
 pub(in crate::input) fn with_path_columns(table: Table, columns: &[PathColumn]) -> Table {
     let Table { mut head, rows } = table;
     let mut values = Vec::new();
     for PathColumn { name, value, origin } in columns {
-        let namesake = head.names.iter().position(|other| other.to_lowercase() == name.to_lowercase());
-        let column = match (namesake, origin) {
+        let same_name = head.names.iter().position(|other| other.to_lowercase() == name.to_lowercase());
+        let column = match (same_name, origin) {
             (None, _) => head.add_column(name),
             (Some(column), PathOrigin::Pattern) => column,
             (Some(_), PathOrigin::Partition) => continue,
@@ -68,9 +69,7 @@ impl Rows for WithPathColumns {
             if self.cells.len() <= *column {
                 self.cells.resize(column + 1, (0, 0));
             }
-            let from = self.text.len() as u32;
-            self.text.push_str(value);
-            self.cells[*column] = (from, self.text.len() as u32);
+            self.cells[*column] = push_field(&mut self.text, value);
         }
         Ok(Some(Row { text: &self.text, cells: &self.cells, may_have_controls: true, ..row }))
     }

@@ -8,6 +8,14 @@ pub(super) const MAX_ROW_BYTES: usize = 1 << 20;
 /// Where a field lies in its row's text.
 pub(in crate::input) type Cell = (u32, u32);
 
+/// Adds a field to the text of a row, and says where it lies.
+#[inline]
+pub(super) fn push_field(text: &mut String, field: &str) -> Cell {
+    let from = text.len() as u32;
+    text.push_str(field);
+    (from, text.len() as u32)
+}
+
 pub(in crate::input) struct Row<'a> {
     pub text: &'a str,
     pub cells: &'a [Cell],
@@ -20,7 +28,7 @@ pub(in crate::input) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    /// A well-formed row whose text may have any letters, and has them for sure.
+    /// A well-formed row whose encoding is not in doubt. Its text may have any characters, control characters too.
     pub fn new(text: &'a str, cells: &'a [Cell], line: u64) -> Self {
         Self { text, cells, line, trust: Trust::Sure, may_have_controls: true, flaw: None }
     }

@@ -27,7 +27,7 @@ pub(in crate::input) trait Rows: Send {
     /// The next row that is not blank.
     fn next(&mut self) -> Result<Option<Row<'_>>>;
 
-    /// After the last row.
+    /// Says what was found on the way, after the last row.
     fn finish(&mut self, head: &Head) -> Result<Findings>;
 }
 
@@ -47,7 +47,7 @@ pub(in crate::input) struct Selection<'a> {
 #[derive(Clone, Copy)]
 pub(in crate::input) struct LateKey {
     pub column: usize,
-    /// Whether a name and its first value are those of the column.
+    /// Whether a key with this name and this first value is the column that is sought.
     pub fits: fn(&str, &str) -> bool,
 }
 

@@ -52,7 +52,8 @@ impl Splitter {
         Split::Row { bytes: next, lines: 1, quoted: false }
     }
 
-    /// Finds the separators before `stop`, eight bytes at a time: fields are too short for a search each to pay.
+    /// Finds the separators before `stop`, eight bytes at a time. Fields are so short that a call of `memchr` for each
+    /// would be slower.
     #[inline]
     fn split_plain(&mut self, bytes: &[u8], stop: usize) {
         const LOW_BITS: u64 = u64::from_ne_bytes([0x7f; 8]);
@@ -85,7 +86,7 @@ impl Splitter {
         let bytes = text.as_bytes();
         let fits = |length: usize| length <= MAX_ROW_BYTES;
         let broken = |searched, why| match line_end(bytes, 0, ended) {
-            Some((stop, bytes)) if fits(stop) => Split::Broken { bytes, searched, why },
+            Some((stop, next)) if fits(stop) => Split::Broken { bytes: next, searched, why },
             None if fits(bytes.len() - 1) => Split::More,
             _ => Split::Overlong,
         };
@@ -94,7 +95,7 @@ impl Splitter {
         loop {
             let from = self.unquoted.len();
             let opening = self.after_spaces(bytes, at);
-            let mut stop = None;
+            let mut quoted_stop = None;
             if bytes.get(opening) == Some(&b'"') {
                 let closed = self.unquote(text, opening + 1);
                 let after = closed.map(|closed| self.after_spaces(bytes, closed));
@@ -102,7 +103,7 @@ impl Splitter {
                 match after {
                     Some(after) if bytes.get(after).is_none_or(|&byte| self.ends_field(byte)) => {
                         lines += count_line_ends(inside);
-                        stop = Some(after);
+                        quoted_stop = Some(after);
                     }
                     // Programs that write tabs often know no quoting, and then a quote is a letter like any other.
                     Some(_) if self.separator == b'\t' && !inside.iter().any(|&byte| self.ends_field(byte)) => {
@@ -114,7 +115,7 @@ impl Splitter {
                     None => return Split::More,
                 }
             }
-            let stop = stop.unwrap_or_else(|| {
+            let stop = quoted_stop.unwrap_or_else(|| {
                 let stop = at + bytes[at..].iter().take_while(|&&byte| !self.ends_field(byte)).count();
                 self.unquoted.push_str(&text[at..stop]);
                 stop
@@ -125,9 +126,9 @@ impl Splitter {
             self.cells.push((from as u32, self.unquoted.len() as u32));
             if bytes.get(stop) != Some(&self.separator) {
                 let end = line_end(bytes, stop, ended);
-                return end.map_or(Split::More, |(_, bytes)| Split::Row { bytes, lines, quoted: true });
+                return end.map_or(Split::More, |(_, next)| Split::Row { bytes: next, lines, quoted: true });
             }
-            // So that the row can be shown in a message.
+            // The separator is kept so that the row can be shown in a message.
             self.unquoted.push(self.separator.into());
             at = stop + 1;
         }

@@ -6,11 +6,12 @@ use encoding_rs::{Decoder, Encoding, UTF_8};
 
 use super::bytes::{Bytes, read_error};
 use super::encoding::{Trust, detect, unmarked_utf16};
+use super::errors::overlong_row;
 use super::row::MAX_ROW_BYTES;
 use crate::input::{Format, InputError, Result};
 
 const CHUNK_BYTES: u64 = 64 << 10;
-/// So many zero bytes are a fault in a text, and no sign of another kind of file.
+/// Up to this many zero bytes at the start of a file are taken for a fault in a text, and not for binary data.
 const STRAY_ZEROS: usize = 4;
 
 pub(in crate::input) struct Text {
@@ -23,15 +24,17 @@ pub(in crate::input) struct Text {
     /// Whether there has been a control character of ASCII, other than tabs and line ends.
     pub has_controls: bool,
     source: Box<dyn Read + Send>,
+    /// The bytes that have been read and not yet decoded.
     raw: Vec<u8>,
     decoder: Decoder,
     /// The encoding that was named for earlier files.
     fallback: Option<&'static Encoding>,
     window: String,
+    /// How many bytes of `window` have been consumed.
     at: usize,
 }
 
-/// Where the first line stops, and where the next starts. `None` if more text is needed to tell.
+/// Where the line that holds `from` stops, and where the next starts. `None` if more text is needed to tell.
 #[inline]
 pub(super) fn line_end(text: &[u8], from: usize, ended: bool) -> Option<(usize, usize)> {
     let stop = match text.get(from) {
@@ -135,7 +138,8 @@ impl Text {
 
     /// Makes [`rest`](Self::rest) longer than `bytes`, unless the file ends before.
     pub(super) fn fill_to(&mut self, bytes: usize) -> Result<()> {
-        self.window.drain(..std::mem::take(&mut self.at));
+        self.window.drain(..self.at);
+        self.at = 0;
         while !self.ended && self.window.len() <= bytes {
             self.read_chunk()?;
             // Until a byte outside ASCII comes, however late, the encoding need not be chosen.
@@ -196,6 +200,6 @@ impl Text {
     }
 
     pub(super) fn overlong(&self) -> InputError {
-        InputError::unreadable(&self.file, format!("line {} is longer than the limit of 1 MiB for a row", self.line))
+        overlong_row(&self.file, "line", self.line)
     }
 }

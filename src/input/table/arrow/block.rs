@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::values::Values;
+use super::values::ValueWriter;
 use crate::input::table::encoding::Trust;
 use crate::input::table::row::{Cell, Row};
 use crate::input::table::text::has_ascii_control;
@@ -30,13 +30,15 @@ impl Block {
         self.rows.is_empty()
     }
 
-    /// Takes some rows from the start of `rows`.
-    pub fn fill(&mut self, columns: &[Values], rows: &mut Range<usize>) {
+    /// Writes as many of the first of `rows` as fit a block, and removes those from the range.
+    pub fn fill(&mut self, columns: &[ValueWriter], rows: &mut Range<usize>) {
         self.text.clear();
         self.edges.clear();
         self.edges.push(0);
-        (self.values_in_row, self.rows, self.flaw) = (columns.len(), 0..0, None);
-        for row in rows {
+        self.values_in_row = columns.len();
+        self.rows = 0..0;
+        self.flaw = None;
+        for row in rows.clone() {
             for (number, values) in columns.iter().enumerate() {
                 if let Err(what) = values(row, &mut self.text) {
                     self.flaw = Some((number, what));
@@ -48,7 +50,9 @@ impl Block {
                 break;
             }
         }
-        (self.is_ascii, self.has_controls) = (self.text.is_ascii(), has_ascii_control(&self.text));
+        rows.start += self.rows.len();
+        self.is_ascii = self.text.is_ascii();
+        self.has_controls = has_ascii_control(&self.text);
     }
 
     /// The next row, with each value in the cell of its column, and its flaw.

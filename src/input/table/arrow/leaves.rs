@@ -42,7 +42,9 @@ fn add_leaves(field: &Field, name: String, path: Vec<usize>, leaves: &mut Vec<Le
                 add_leaves(part, format!("{name}.{}", part.name().trim()), [&path[..], &[at]].concat(), leaves);
             }
             if extension == POINT {
-                leaves[first..].iter_mut().take(2).for_each(|axis| axis.geometry.clone_from(&geometry));
+                for axis in leaves[first..].iter_mut().take(2) {
+                    axis.geometry.clone_from(&geometry);
+                }
             }
         }
         DataType::FixedSizeList(number, 2..) if extension == POINT => {

@@ -14,11 +14,12 @@ use arrow_schema::DataType;
 use self::block::Block;
 use self::kind::{kind_of, plain_type};
 use self::leaves::{Leaf, declare_geometries, leaves};
-use self::values::Values;
+use self::values::ValueWriter;
+use super::errors::overlong_row;
 use super::head::{Counting, Head};
 use super::row::{Cell, MAX_ROW_BYTES, Row};
 use super::rows::{Findings, Rows, SAMPLE_ROWS, Selection, Table};
-use super::typed::Kind;
+use super::typed::{Kind, unfit_column};
 use crate::input::error::{listed, printable, quoted};
 use crate::input::message::message;
 use crate::input::{Format, InputError, Result};
@@ -34,14 +35,14 @@ pub(in crate::input) struct Batches {
     pub reader: Box<dyn RecordBatchReader + Send>,
 }
 
-struct Frame {
+struct BatchRows {
     batches: Batches,
     names: Vec<String>,
     /// The rows that have been fetched and not yet begun.
     fetched: VecDeque<RecordBatch>,
     wanted: Vec<Wanted>,
-    /// The wanted columns of the slice that is being read.
-    values: Vec<Values>,
+    /// A writer for each wanted column of the slice that is being read.
+    values: Vec<ValueWriter>,
     rows_in_slice: std::ops::Range<usize>,
     is_zone_given: bool,
     findings: Findings,
@@ -51,7 +52,8 @@ struct Frame {
     flaw: String,
 }
 
-/// Its type may differ from batch to batch, as it does among the slices of a pandas column of objects.
+/// A column that is read. Its kind is not kept here, since its type may differ from batch to batch, as it does among
+/// the slices of a pandas column of objects.
 #[derive(Clone, Copy)]
 struct Wanted {
     column: usize,
@@ -68,7 +70,7 @@ impl Batches {
         head.has_typed_numbers = true;
         head.counting = Counting::Rows;
         declare_geometries(&leaves, &mut head);
-        let mut frame = Frame {
+        let mut rows = BatchRows {
             fetched: VecDeque::from([RecordBatch::new_empty(self.reader.schema())]),
             batches: self,
             names: head.names.clone(),
@@ -82,12 +84,16 @@ impl Batches {
             cells: vec![(0, 0); leaves.len()],
             flaw: String::new(),
         };
-        while frame.fetched.iter().map(RecordBatch::num_rows).sum::<usize>() < SAMPLE_ROWS && frame.fetch()? {}
-        Ok(Table { head, rows: Box::new(frame) })
+        while rows.fetched.iter().map(RecordBatch::num_rows).sum::<usize>() < SAMPLE_ROWS {
+            if !rows.fetch()? {
+                break;
+            }
+        }
+        Ok(Table { head, rows: Box::new(rows) })
     }
 }
 
-impl Frame {
+impl BatchRows {
     /// Fetches the next batch that has rows, and says whether there was one.
     fn fetch(&mut self) -> Result<bool> {
         let name = &self.batches.name;
@@ -121,7 +127,7 @@ impl Frame {
         let leaves = leaves(slice.schema_ref().fields());
         for wanted in &self.wanted {
             let leaf = &leaves[wanted.column];
-            let unfit = |what| InputError::column(&self.batches.name, holds(leaf, what), &self.names);
+            let unfit = |what| InputError::column(&self.batches.name, unfit_column(&leaf.name, what), &self.names);
             self.values.push(values::of_leaf(&slice, leaf, wanted.kind(leaf).map_err(unfit)?));
         }
         self.rows_in_slice = 0..slice.num_rows();
@@ -166,11 +172,7 @@ impl Wanted {
     }
 }
 
-fn holds(leaf: &Leaf, what: &str) -> String {
-    format!("the column {} holds {what}", quoted(&leaf.name))
-}
-
-impl Rows for Frame {
+impl Rows for BatchRows {
     fn sample(&self, column: usize) -> Vec<String> {
         let as_text: Option<Vec<String>> = self.first_values(column, false).into_iter().collect();
         let texts = as_text.unwrap_or_else(|| self.first_values(column, true).into_iter().flatten().collect());
@@ -181,7 +183,7 @@ impl Rows for Frame {
         let leaves = leaves(self.batches.reader.schema().fields());
         for column in selection.columns.into_iter().filter(|&column| head.is_own(column)) {
             let leaf = &leaves[column];
-            let kind = kind_of(&leaf.field).map_err(|what| head.column_error(holds(leaf, what)))?;
+            let kind = kind_of(&leaf.field).map_err(|what| head.column_error(unfit_column(&leaf.name, what)))?;
             let is_time = selection.times.contains(&column);
             let is_short_float = matches!(plain_type(leaf.field.data_type()), DataType::Float16 | DataType::Float32);
             if let Some(doubt) = kind.doubt_as_time(is_short_float, self.is_zone_given).filter(|_| is_time) {
@@ -206,8 +208,7 @@ impl Rows for Frame {
         self.row += 1;
         let (mut row, flaw) = self.block.take(self.wanted.iter().map(|it| it.column), &mut self.cells, self.row);
         if row.text.len() > MAX_ROW_BYTES {
-            let problem = format!("row {} is longer than the limit of 1 MiB for a row", self.row);
-            return Err(InputError::unreadable(&self.batches.name, problem));
+            return Err(overlong_row(&self.batches.name, "row", self.row));
         }
         if let Some((number, what)) = flaw {
             self.flaw = format!("column {} has {what}", quoted(&self.names[self.wanted[number].column]));

@@ -19,10 +19,10 @@ const DAY_MILLIS: i64 = 86_400_000;
 const NOT_TEXT: &str = "bytes that are not text, unlike its first rows";
 
 /// Adds a row's value to a text. An error says how the value is not what its column was taken for.
-pub(super) type Values = Box<dyn Fn(usize, &mut String) -> Result<(), &'static str> + Send>;
+pub(super) type ValueWriter = Box<dyn Fn(usize, &mut String) -> Result<(), &'static str> + Send>;
 
-/// `kind` suits the leaf's type.
-pub(super) fn of_leaf(batch: &RecordBatch, leaf: &Leaf, kind: Kind) -> Values {
+/// The writer of one column of a batch. `kind` must be one that the leaf's type can have.
+pub(super) fn of_leaf(batch: &RecordBatch, leaf: &Leaf, kind: Kind) -> ValueWriter {
     let (mut array, mut outer_nulls) = (batch.column(leaf.path[0]), None);
     for &field in &leaf.path[1..] {
         outer_nulls = NullBuffer::union(outer_nulls.as_ref(), array.nulls());
@@ -35,14 +35,14 @@ pub(super) fn of_leaf(batch: &RecordBatch, leaf: &Leaf, kind: Kind) -> Values {
     unless_null(nulls, Box::new(move |row, out| numbers(row * axes + axis, out)))
 }
 
-fn unless_null(nulls: Option<NullBuffer>, values: Values) -> Values {
+fn unless_null(nulls: Option<NullBuffer>, values: ValueWriter) -> ValueWriter {
     match nulls.filter(|nulls| nulls.null_count() > 0) {
         Some(nulls) => Box::new(move |row, out| if nulls.is_null(row) { Ok(()) } else { values(row, out) }),
         None => values,
     }
 }
 
-fn of_array(array: &ArrayRef, kind: Kind) -> Values {
+fn of_array(array: &ArrayRef, kind: Kind) -> ValueWriter {
     let values = match array.data_type() {
         DataType::Dictionary(..) => of_dictionary(array, kind),
         DataType::RunEndEncoded(ends, _) => match ends.data_type() {
@@ -63,7 +63,7 @@ fn of_array(array: &ArrayRef, kind: Kind) -> Values {
     unless_null(array.nulls().cloned(), values)
 }
 
-fn of_numbers(array: &ArrayRef, kind: Kind) -> Values {
+fn of_numbers(array: &ArrayRef, kind: Kind) -> ValueWriter {
     match *array.data_type() {
         DataType::Float16 => each_number::<Float16Type>(array, push_f16),
         DataType::Float32 => each_number::<Float32Type>(array, move |out, number| push_f32(out, number, kind)),
@@ -87,7 +87,7 @@ fn of_numbers(array: &ArrayRef, kind: Kind) -> Values {
 }
 
 /// Times are counts of a unit, which the kind knows.
-fn of_times(array: &ArrayRef, kind: Kind) -> Values {
+fn of_times(array: &ArrayRef, kind: Kind) -> ValueWriter {
     let data = array.to_data();
     let (buffer, offset, length) = (data.buffers()[0].clone(), data.offset(), data.len());
     if matches!(array.data_type(), DataType::Time32(_)) {
@@ -97,7 +97,7 @@ fn of_times(array: &ArrayRef, kind: Kind) -> Values {
     }
 }
 
-fn each<A: Clone + Send + 'static>(array: &A, write: impl Fn(&A, usize, &mut String) + Send + 'static) -> Values {
+fn each<A: Clone + Send + 'static>(array: &A, write: impl Fn(&A, usize, &mut String) + Send + 'static) -> ValueWriter {
     let array = array.clone();
     Box::new(move |row, out| {
         write(&array, row, out);
@@ -108,15 +108,15 @@ fn each<A: Clone + Send + 'static>(array: &A, write: impl Fn(&A, usize, &mut Str
 fn each_number<T: ArrowPrimitiveType>(
     array: &ArrayRef,
     write: impl Fn(&mut String, T::Native) + Send + 'static,
-) -> Values {
+) -> ValueWriter {
     each(array.as_primitive::<T>(), move |numbers, row, out| write(out, numbers.value(row)))
 }
 
-fn of_integers<T: ArrowPrimitiveType<Native: Into<i128>>>(array: &PrimitiveArray<T>, kind: Kind) -> Values {
+fn of_integers<T: ArrowPrimitiveType<Native: Into<i128>>>(array: &PrimitiveArray<T>, kind: Kind) -> ValueWriter {
     each(array, move |numbers, row, out| push_integer(out, numbers.value(row).into(), kind))
 }
 
-fn of_decimals<T: ArrowPrimitiveType<Native: Display>>(array: &ArrayRef, scale: i8) -> Values {
+fn of_decimals<T: ArrowPrimitiveType<Native: Display>>(array: &ArrayRef, scale: i8) -> ValueWriter {
     let digits = usize::from(scale.unsigned_abs());
     each_number::<T>(array, move |out, unscaled| match scale {
         0.. => push_decimal(out, unscaled, digits),
@@ -135,7 +135,7 @@ fn push_double(out: &mut String, number: f64, kind: Kind) {
     }
 }
 
-fn of_bytes<A: Clone + Send + 'static>(array: &A, kind: Kind, value: fn(&A, usize) -> &[u8]) -> Values {
+fn of_bytes<A: Clone + Send + 'static>(array: &A, kind: Kind, value: fn(&A, usize) -> &[u8]) -> ValueWriter {
     if kind != Kind::Bytes {
         return each(array, move |array, row, out| push_hex(out, value(array, row), kind));
     }
@@ -147,7 +147,7 @@ fn of_bytes<A: Clone + Send + 'static>(array: &A, kind: Kind, value: fn(&A, usiz
     })
 }
 
-fn of_dictionary(array: &ArrayRef, kind: Kind) -> Values {
+fn of_dictionary(array: &ArrayRef, kind: Kind) -> ValueWriter {
     let dictionary = array.as_any_dictionary();
     if dictionary.values().is_empty() {
         return Box::new(|_, _| Ok(()));
@@ -156,7 +156,7 @@ fn of_dictionary(array: &ArrayRef, kind: Kind) -> Values {
     Box::new(move |row, out| values(keys[row], out))
 }
 
-fn of_runs<Ends: RunEndIndexType>(array: &ArrayRef, kind: Kind) -> Values {
+fn of_runs<Ends: RunEndIndexType>(array: &ArrayRef, kind: Kind) -> ValueWriter {
     let runs = array.as_run::<Ends>().clone();
     let values = of_array(runs.values(), kind);
     Box::new(move |row, out| values(runs.get_physical_index(row), out))

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::geojson::{self, PROPERTIES};
-use super::object::{scalar, walk};
+use super::object::{for_each_member, scalar};
 use super::records::Records;
 use crate::input::Format;
 use crate::input::table::head::Head;
@@ -18,9 +18,9 @@ pub(super) struct KeyColumns {
     are_features: bool,
     /// The system that the features declare one by one, if it is not longitude and latitude.
     other_system: Option<String>,
-    /// Why the first record that is malformed is so.
+    /// What is wrong with the first malformed record.
     pub first_fault: Option<String>,
-    /// The line on which the last of the first records starts.
+    /// The line on which the last record of the preview starts.
     pub last_line: u64,
 }
 
@@ -38,11 +38,11 @@ impl KeyColumns {
         let mut key = String::new();
         while let Ok(Some(record)) = preview.next() {
             found.last_line = record.line;
-            let walked = walk(preview.source(record), &mut key, &mut |key, value| {
-                found.take(key, value, &mut positions);
+            let outcome = for_each_member(preview.source(record), &mut key, &mut |key, value| {
+                found.add_member(key, value, &mut positions);
                 Ok(())
             });
-            found.first_fault = found.first_fault.take().or(walked.err());
+            found.first_fault = found.first_fault.take().or(outcome.err());
         }
         // Columns that are given as `properties.name` are found by the whole key.
         found.are_features &=
@@ -55,8 +55,8 @@ impl KeyColumns {
         found
     }
 
-    /// `positions` has the position of each key's column.
-    fn take(&mut self, key: &str, value: &str, positions: &mut HashMap<String, usize>) {
+    /// Takes in one member of a record. `positions` has the position of each key's column.
+    fn add_member(&mut self, key: &str, value: &str, positions: &mut HashMap<String, usize>) {
         match key {
             "type" => self.are_features |= value == "\"Feature\"",
             "crs" => self.other_system = self.other_system.take().or_else(|| geojson::other_system(value)),

@@ -12,12 +12,11 @@ use std::borrow::Cow;
 use foldhash::HashSet;
 
 use self::columns::{KeyColumns, MAX_COLUMNS};
-use self::object::{scalar, walk};
+use self::object::{for_each_member, scalar};
 use self::records::{Records, Shape};
 pub(super) use self::shape::shape_of;
-use super::encoding::Trust;
 use super::head::{Counting, Head};
-use super::row::{Cell, Row};
+use super::row::{Cell, Row, push_field};
 use super::rows::{Findings, LateKey, Rows, Selection, Table};
 use super::text::Text;
 use crate::input::error::quoted;
@@ -38,7 +37,7 @@ struct JsonRows {
 struct Fields {
     columns: KeyColumns,
     wanted: Vec<Wanted>,
-    /// The keys that have been met, if the first rows need not have had them all.
+    /// The keys that have been seen so far. `None` if the first rows were the whole file, so that no key can be new.
     known_keys: Option<HashSet<String>>,
     late_key: Option<LateKey>,
     /// The name that `late_key` turned out to have.
@@ -52,7 +51,7 @@ struct Wanted {
     key: String,
     column: usize,
     /// The number of the last record that had the key.
-    met: Option<u64>,
+    last_record: Option<u64>,
 }
 
 pub(super) fn open(text: Text, shape: &Shape, format: &Format) -> Result<Option<Table>> {
@@ -60,6 +59,7 @@ pub(super) fn open(text: Text, shape: &Shape, format: &Format) -> Result<Option<
     let columns = KeyColumns::of(&mut preview, format);
     let mut head = columns.head(&text.file, preview.other_system.as_deref());
     head.open_ended = !text.ended;
+    // Where all the first records stand on one line, a line's number would not help to find a record.
     if *shape != Shape::Lines && columns.last_line <= text.line {
         head.counting = Counting::Rows;
     }
@@ -97,7 +97,7 @@ impl Rows for JsonRows {
         fields.late_key = selection.late_key;
         for column in selection.columns {
             if selection.late_key.is_none_or(|late| late.column != column) {
-                fields.wanted.push(Wanted { key: fields.columns.key(head, column), column, met: None });
+                fields.wanted.push(Wanted { key: fields.columns.key(head, column), column, last_record: None });
             }
         }
         Ok(())
@@ -106,18 +106,17 @@ impl Rows for JsonRows {
     fn next(&mut self) -> Result<Option<Row<'_>>> {
         let Some(found) = self.records.next()? else { return Ok(None) };
         self.count += 1;
-        let (source, record, fields) = (self.records.source(found), self.count, &mut self.fields);
+        let source = self.records.source(found);
+        let record = self.count;
+        let fields = &mut self.fields;
         let line = match self.counting {
             Counting::Lines => found.line,
             Counting::Rows => record,
         };
-        // Escapes can spell any letter in ASCII.
-        let trust = match self.records.trust() {
-            Trust::Ascii => Trust::Sure,
-            trust => trust,
-        };
+        let trust = self.records.trust().after_unescaping();
         fields.clear();
-        let row = match walk(source, &mut self.key, &mut |key, value| fields.take(key, value, record)) {
+        let row = match for_each_member(source, &mut self.key, &mut |key, value| fields.add_member(key, value, record))
+        {
             Ok(()) => Row::new(&fields.values, &fields.cells, line),
             Err(flaw) => {
                 self.flaw = flaw;
@@ -129,7 +128,7 @@ impl Rows for JsonRows {
 
     fn finish(&mut self, head: &Head) -> Result<Findings> {
         let fields = &mut self.fields;
-        let is_late = |wanted: &&Wanted| wanted.column >= head.own_columns && wanted.met.is_some();
+        let is_late = |wanted: &&Wanted| wanted.column >= head.own_columns && wanted.last_record.is_some();
         let read_as_end = |name| message!("{}: later rows have the key {}; it is read as --end", &head.file, name);
         let geometry = head.roles.point.map(|[column, _]| column);
         Ok(Findings {
@@ -152,28 +151,29 @@ impl Fields {
 
     /// Takes one member of the record with this number.
     #[inline]
-    fn take(&mut self, key: &str, value: &str, record: u64) -> Result<(), String> {
+    fn add_member(&mut self, key: &str, value: &str, record: u64) -> Result<(), String> {
         let position = self.wanted.iter().position(|wanted| wanted.key == key);
-        let Some(position) = position.or_else(|| self.consider(key, value)) else { return Ok(()) };
+        let Some(position) = position.or_else(|| self.examine_late_key(key, value)) else { return Ok(()) };
         let wanted = &mut self.wanted[position];
-        if wanted.met.replace(record) == Some(record) {
+        if wanted.last_record == Some(record) {
             return Err(format!("the key {} stands twice", quoted(key)));
         }
+        wanted.last_record = Some(record);
         let text = scalar(value).or_else(|| geojson::geometry_as_text(value).map(Cow::Owned));
-        let from = self.values.len() as u32;
-        self.values += &text.ok_or_else(|| format!("{} is not a text or a number", quoted(key)))?;
-        self.cells[wanted.column] = (from, self.values.len() as u32);
+        let Some(text) = text else { return Err(format!("{} is not a text or a number", quoted(key))) };
+        self.cells[wanted.column] = push_field(&mut self.values, &text);
         Ok(())
     }
 
-    /// Looks at a key that is not wanted so far. If it turns out to be, gives its position among those that are.
-    fn consider(&mut self, key: &str, value: &str) -> Option<usize> {
+    /// Looks at a key that is not among the wanted ones. If it is the one that `late_key` seeks, it joins them, and its
+    /// position is returned. The name of any other new key is noted.
+    fn examine_late_key(&mut self, key: &str, value: &str) -> Option<usize> {
         let known_keys = self.known_keys.as_mut().filter(|known| !known.contains(key))?;
         let text = scalar(value).filter(|text| !text.trim().is_empty())?;
         let name = self.columns.name(key)?;
         if let Some(late) = self.late_key.take_if(|late| (late.fits)(name, text.trim())) {
             self.late_key_name = Some(name.into());
-            self.wanted.push(Wanted { key: key.into(), column: late.column, met: None });
+            self.wanted.push(Wanted { key: key.into(), column: late.column, last_record: None });
             return Some(self.wanted.len() - 1);
         }
         if self.late_names.len() < MAX_COLUMNS {

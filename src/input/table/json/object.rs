@@ -6,7 +6,7 @@ use std::fmt;
 use serde::de::{Deserializer, Error, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::input::error::printable;
+use crate::input::table::errors::parser_message;
 
 /// Keys that lie deeper are no columns.
 const MAX_DEPTH: usize = 8;
@@ -24,11 +24,13 @@ pub(super) fn scalar(value: &str) -> Option<Cow<'_, str>> {
 }
 
 /// Makes null of `NaN` and `Infinity`, which are not JSON but are what Python writes.
-fn without_nan(line: &str) -> Cow<'_, str> {
-    if !line.contains("NaN") && !line.contains("Infinity") {
-        return line.into();
+fn without_nan(record: &str) -> Cow<'_, str> {
+    if !record.contains("NaN") && !record.contains("Infinity") {
+        return record.into();
     }
-    let (mut out, mut rest, mut in_text, mut escaped) = (String::new(), line, false, false);
+    let mut out = String::new();
+    let mut rest = record;
+    let (mut in_text, mut escaped) = (false, false);
     while let Some(letter) = rest.chars().next() {
         let after = ["NaN", "Infinity", "-Infinity"].iter().find_map(|word| rest.strip_prefix(word));
         if let Some(after) = after.filter(|_| !in_text) {
@@ -46,15 +48,15 @@ fn without_nan(line: &str) -> Cow<'_, str> {
 
 type Visit<'a> = dyn FnMut(&str, &str) -> Result<(), String> + 'a;
 
-/// Calls `visit` with each key of an object and its value as written.
-pub(super) fn walk(line: &str, key: &mut String, visit: &mut Visit<'_>) -> Result<(), String> {
+/// Calls `visit` with each key of an object and its value as written. `key` is a buffer for the keys.
+pub(super) fn for_each_member(record: &str, key: &mut String, visit: &mut Visit<'_>) -> Result<(), String> {
     key.clear();
-    let line = without_nan(line);
-    let mut json = serde_json::Deserializer::from_str(&line);
+    let record = without_nan(record);
+    let mut json = serde_json::Deserializer::from_str(&record);
     json.deserialize_map(Object { key, visit, depth: 1 }).and_then(|()| json.end()).map_err(|error| {
-        let message: String = error.to_string().replace(" at line 1 column ", " at byte ").chars().take(200).collect();
+        let message = error.to_string().replace(" at line 1 column ", " at byte ");
         let within = if error.line() > 1 { " of the record" } else { "" };
-        format!("it is not a well-formed JSON record: {}{within}", printable(&message))
+        format!("it is not a well-formed JSON record: {}{within}", parser_message(&message))
     })
 }
 

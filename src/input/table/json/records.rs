@@ -39,7 +39,7 @@ enum Position {
 
 /// A record that has just been consumed.
 #[derive(Clone, Copy)]
-pub(super) struct Found {
+pub(super) struct ConsumedRecord {
     pub line: u64,
     length: usize,
 }
@@ -62,11 +62,11 @@ impl Records {
     }
 
     /// The text of the record that [`next`](Self::next) has just given.
-    pub fn source(&self, found: Found) -> &str {
+    pub fn source(&self, found: ConsumedRecord) -> &str {
         self.scanner.text.consumed(found.length).trim_matches(is_space)
     }
 
-    pub fn next(&mut self) -> Result<Option<Found>> {
+    pub fn next(&mut self) -> Result<Option<ConsumedRecord>> {
         let has_record = match self.shape {
             Shape::Lines => return self.next_line(),
             Shape::Sequence => self.scanner.peek()?.is_some(),
@@ -76,14 +76,15 @@ impl Records {
             return Ok(None);
         }
         let line = self.scanner.text.line;
-        Ok(Some(Found { line, length: self.scanner.take_value()? }))
+        Ok(Some(ConsumedRecord { line, length: self.scanner.take_value()? }))
     }
 
-    fn next_line(&mut self) -> Result<Option<Found>> {
+    fn next_line(&mut self) -> Result<Option<ConsumedRecord>> {
         let text = &mut self.scanner.text;
         while let Some(length) = text.next_line()? {
-            if !is_comment(text.last_line(length)) {
-                return Ok(Some(Found { line: text.line - 1, length }));
+            let line = text.last_line(length).trim_start_matches(is_space);
+            if !line.is_empty() && !is_comment(line) {
+                return Ok(Some(ConsumedRecord { line: text.line - 1, length }));
             }
         }
         Ok(None)
@@ -95,11 +96,13 @@ impl Records {
             self.position = match self.position {
                 Position::AtEnd => return Ok(false),
                 Position::BeforeArray => self.enter_array()?,
-                Position::InArray { is_first } if self.scanner.next_item(b']', is_first)? => {
-                    self.position = Position::InArray { is_first: false };
-                    return Ok(true);
+                Position::InArray { is_first } => {
+                    if self.scanner.next_item(b']', is_first)? {
+                        self.position = Position::InArray { is_first: false };
+                        return Ok(true);
+                    }
+                    self.leave_array()?
                 }
-                Position::InArray { .. } => self.leave_array()?,
             };
         }
     }
@@ -122,10 +125,11 @@ impl Records {
                     return Err(self.scanner.error(format!("the JSON object lacks the array {}", listed(&[wanted]))));
                 }
                 is_first = false;
-                match self.scanner.key()? {
-                    key if key == wanted => break,
-                    key => self.pass_member(key, &wanted)?,
+                let key = self.scanner.key()?;
+                if key == wanted {
+                    break;
                 }
+                self.skip_member(key, &wanted)?;
             }
         }
         self.scanner.expect(b'[')?;
@@ -136,7 +140,7 @@ impl Records {
         if let Some(wanted) = self.array_key() {
             while self.scanner.next_item(b'}', false)? {
                 let key = self.scanner.key()?;
-                self.pass_member(key, &wanted)?;
+                self.skip_member(key, &wanted)?;
             }
         }
         // Files that were joined have one document after another.
@@ -144,7 +148,7 @@ impl Records {
     }
 
     /// Passes over a value of the top object that should hold no records.
-    fn pass_member(&mut self, key: String, wanted: &str) -> Result<()> {
+    fn skip_member(&mut self, key: String, wanted: &str) -> Result<()> {
         if self.scanner.accept(b'[')? {
             let may_hold_records = self.shape != Shape::Features || key == wanted;
             if may_hold_records && self.scanner.peek()? == Some(b'{') {

@@ -1,7 +1,7 @@
 //! Moves through a JSON document of any size, a sign or a value at a time.
 //!
 //! serde_json has no way to stop in the middle of an array and go on later. So the ends of values are found here, by
-//! their brackets and quotes alone, and each record is then parsed by it.
+//! their brackets and quotes alone, and serde_json then parses each record.
 
 use super::object::scalar;
 use crate::input::error::quoted;

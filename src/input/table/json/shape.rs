@@ -1,6 +1,6 @@
 //! Tells from the start of a text whether it is JSON, and where its records stand.
 
-use super::object::walk;
+use super::object::for_each_member;
 use super::records::{Shape, is_comment, several_arrays};
 use super::scanner::{Scanner, is_one_object, is_space};
 use crate::input::table::head::Sought;
@@ -15,7 +15,7 @@ struct TopObject {
     empty_arrays: Vec<String>,
     /// The columns that the other members would make.
     names: Vec<String>,
-    /// Whether it says that it is a GeoJSON collection, or its first feature that it is one.
+    /// Whether its type is `FeatureCollection`, or the type of the first of its `features` is `Feature`.
     is_collection: bool,
 }
 
@@ -24,7 +24,7 @@ pub(in crate::input::table) fn shape_of(text: &Text, sought: &dyn Sought) -> Res
     let all_lines = text.rest().split(['\n', '\r']).map(|line| line.trim_matches(is_space));
     let lines: Vec<_> = all_lines.filter(|line| !line.is_empty() && !is_comment(line)).take(3).collect();
     let mut signs = lines.iter().flat_map(|line| line.bytes()).filter(|byte| !byte.is_ascii_whitespace());
-    // An id or a time may stand in brackets too.
+    // A bracket alone does not show JSON, since an id or a time at the start of a table may stand in brackets too.
     match (signs.next(), signs.next(), signs.next()) {
         (Some(b'{'), Some(b'"' | b'}') | None, _) => shape_of_objects(text, &lines, sought).map(Some),
         (Some(b'['), Some(b'{') | None, _) | (Some(b'['), Some(b']'), None) => Ok(Some(Shape::Array)),
@@ -78,7 +78,7 @@ impl TopObject {
             let length = scanner.take_value()?;
             let value = scanner.text.consumed(length);
             self.is_collection |= key == "type" && value == "\"FeatureCollection\"";
-            let _ = walk(value, &mut String::new(), &mut |inner, _| {
+            let _ = for_each_member(value, &mut String::new(), &mut |inner, _| {
                 self.names.push(format!("{key}.{inner}"));
                 Ok(())
             });
@@ -93,7 +93,7 @@ impl TopObject {
             Some(b'{') if key == "features" => {
                 self.arrays.push(key);
                 let length = scanner.take_value()?;
-                let _ = walk(scanner.text.consumed(length), &mut String::new(), &mut |key, value| {
+                let _ = for_each_member(scanner.text.consumed(length), &mut String::new(), &mut |key, value| {
                     self.is_collection |= key == "type" && value == "\"Feature\"";
                     Ok(())
                 });

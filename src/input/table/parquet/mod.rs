@@ -11,12 +11,13 @@ use parquet::basic::Type;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
 use self::kind::kind_of;
-use self::values::{ParquetFile, Values, guarded};
+use self::values::{ColumnValues, ParquetFile, call_decoder};
 use super::bytes::Bytes;
+use super::errors::overlong_row;
 use super::head::{Counting, Head};
 use super::row::{Cell, MAX_ROW_BYTES, Row};
 use super::rows::{Findings, Rows, SAMPLE_ROWS, Selection, Table};
-use super::typed::Kind;
+use super::typed::{Kind, unfit_column};
 use crate::input::error::quoted;
 use crate::input::message::message;
 use crate::input::{Format, InputError, Result};
@@ -25,7 +26,7 @@ struct Parquet {
     file: ParquetFile,
     /// For each column its kind, or what it holds instead of one plain value a row.
     kinds: Vec<Result<Kind, &'static str>>,
-    wanted: Vec<Values>,
+    wanted: Vec<ColumnValues>,
     is_zone_given: bool,
     findings: Findings,
     row: u64,
@@ -39,7 +40,7 @@ pub(super) fn open(bytes: Bytes, format: &Format) -> Result<Table> {
     let is_named_as_summary = bytes.path.ends_with("_metadata");
     // The table of contents is at the end, so a stream has to be kept somewhere first.
     let content = bytes.keep()?.content;
-    let reader = guarded(&name, || SerializedFileReader::new(content))?;
+    let reader = call_decoder(&name, || SerializedFileReader::new(content))?;
     let mut chunks = reader.metadata().row_groups().iter().flat_map(|group| group.columns());
     if is_named_as_summary && chunks.any(|chunk| chunk.file_path().is_some()) {
         return Err(InputError::unreadable(&name, "it only lists the Parquet files beside it; give their folder"));
@@ -69,7 +70,7 @@ pub(super) fn open(bytes: Bytes, format: &Format) -> Result<Table> {
 impl Parquet {
     /// Whether every value of a column of bytes is text without control characters. `None` if it has no value.
     fn holds_only_text(&self, column: usize) -> Result<Option<bool>> {
-        let mut values = Values::new(column, Kind::Text);
+        let mut values = ColumnValues::new(column, Kind::Text);
         let mut text = String::new();
         let mut has_value = false;
         while let Some(rendered) = values.write_next(&self.file, &mut text)? {
@@ -82,7 +83,8 @@ impl Parquet {
         Ok(has_value.then_some(true))
     }
 
-    /// Reads a column of bytes as text or in hexadecimal: all of it in one way, which is that of earlier files.
+    /// Chooses whether a column of bytes is read as text or in hexadecimal. The choice holds for the whole column, and
+    /// must be the same as in earlier files.
     fn kind_of_bytes(&self, head: &Head, column: usize, are_text: &mut BTreeMap<String, bool>) -> Result<Kind> {
         let name = &head.names[column];
         let earlier = are_text.get(name).copied();
@@ -115,7 +117,7 @@ impl Parquet {
 impl Rows for Parquet {
     fn sample(&self, column: usize) -> Vec<String> {
         let Some(&Ok(kind)) = self.kinds.get(column) else { return Vec::new() };
-        let mut values = Values::new(column, kind);
+        let mut values = ColumnValues::new(column, kind);
         let mut sample = Vec::new();
         for _ in 0..SAMPLE_ROWS {
             let mut text = String::new();
@@ -131,17 +133,18 @@ impl Rows for Parquet {
 
     fn select(&mut self, head: &Head, selection: Selection<'_>) -> Result<()> {
         for column in selection.columns.into_iter().filter(|&column| head.is_own(column)) {
-            let unfit = |what| head.column_error(format!("the column {} holds {what}", quoted(&head.names[column])));
+            let unfit = |what| head.column_error(unfit_column(&head.names[column], what));
             let kind = match self.kinds[column].map_err(unfit)? {
                 Kind::Bytes => self.kind_of_bytes(head, column, selection.bytes_are_text)?,
                 kind if selection.times.contains(&column) => self.kind_of_times(head, column, kind),
                 kind => kind,
             };
-            self.wanted.push(Values::new(column, kind));
+            self.wanted.push(ColumnValues::new(column, kind));
         }
         if self.wanted.is_empty() {
             // All that is read comes from the path. Any column counts the rows.
-            self.wanted.extend(self.kinds.iter().position(Result::is_ok).map(|column| Values::new(column, Kind::Hex)));
+            self.wanted
+                .extend(self.kinds.iter().position(Result::is_ok).map(|column| ColumnValues::new(column, Kind::Hex)));
         }
         Ok(())
     }
@@ -158,8 +161,7 @@ impl Rows for Parquet {
                 self.flaw = format!("column {} has {what}", quoted(&column.path().string()));
             }
             if self.text.len() > MAX_ROW_BYTES {
-                let problem = format!("row {} is longer than the limit of 1 MiB for a row", self.row);
-                return Err(InputError::unreadable(&self.file.name, problem));
+                return Err(overlong_row(&self.file.name, "row", self.row));
             }
             self.cells[values.column] = (from, self.text.len() as u32);
         }

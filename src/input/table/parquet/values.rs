@@ -13,7 +13,7 @@ use crate::input::error::printable;
 use crate::input::table::typed::Kind;
 use crate::input::{InputError, Result};
 
-/// Few, because a chunk keeps every page that its values lie in.
+/// A chunk has few rows, because it keeps in memory every page that its values lie in.
 const CHUNK_ROWS: usize = 256;
 
 pub(super) struct ParquetFile {
@@ -22,7 +22,7 @@ pub(super) struct ParquetFile {
 }
 
 /// Calls into the Parquet decoder, which meets some kinds of damage with a panic.
-pub(super) fn guarded<T>(file: &str, call: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
+pub(super) fn call_decoder<T>(file: &str, call: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
     let problem = match catch_unwind(AssertUnwindSafe(call)) {
         Ok(Ok(value)) => return Ok(value),
         Ok(Err(error)) => printable(&error.to_string()),
@@ -31,7 +31,7 @@ pub(super) fn guarded<T>(file: &str, call: impl FnOnce() -> Result<T, ParquetErr
     Err(InputError::unreadable(file, format!("this Parquet file is cut short, damaged or unsupported ({problem})")))
 }
 
-pub(super) struct Values {
+pub(super) struct ColumnValues {
     pub column: usize,
     kind: Kind,
     next_group: usize,
@@ -40,7 +40,7 @@ pub(super) struct Values {
     chunk: Option<Box<dyn Chunk>>,
 }
 
-impl Values {
+impl ColumnValues {
     pub fn new(column: usize, kind: Kind) -> Self {
         Self { column, kind, next_group: 0, left_in_group: 0, left_in_chunk: 0, chunk: None }
     }
@@ -48,17 +48,17 @@ impl Values {
     /// Appends the next value, of which a null is empty. `None` at the end of the file.
     #[inline]
     pub fn write_next(&mut self, file: &ParquetFile, out: &mut String) -> Result<Option<Rendered>> {
-        if self.left_in_chunk == 0 && !guarded(&file.name, || self.read_chunk(&file.reader))? {
+        if self.left_in_chunk == 0 && !call_decoder(&file.name, || self.read_chunk(&file.reader))? {
             return Ok(None);
         }
         self.left_in_chunk -= 1;
         Ok(self.chunk.as_mut().map(|chunk| chunk.write_next(self.kind, out)))
     }
 
-    /// False at the end of the file.
+    /// Reads the next chunk of rows. False at the end of the file.
     fn read_chunk(&mut self, reader: &SerializedFileReader<File>) -> Result<bool, ParquetError> {
         while self.left_in_group == 0 {
-            // The pages of the last group go before those of the next come.
+            // This frees the pages of the last group before those of the next are read.
             self.chunk = None;
             if self.next_group == reader.num_row_groups() {
                 return Ok(false);
@@ -76,7 +76,9 @@ impl Values {
         }
         self.left_in_chunk = self.left_in_group.min(CHUNK_ROWS);
         self.left_in_group -= self.left_in_chunk;
-        self.chunk.as_mut().map_or(Ok(()), |chunk| chunk.read(self.left_in_chunk))?;
+        if let Some(chunk) = &mut self.chunk {
+            chunk.read(self.left_in_chunk)?;
+        }
         Ok(true)
     }
 }

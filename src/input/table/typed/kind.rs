@@ -1,6 +1,8 @@
 //! What the values of a typed column stand for.
 
-/// The numbers in the times are nanoseconds per unit.
+use crate::input::error::quoted;
+
+/// The number in each kind of time is the length of its unit, in nanoseconds.
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::input::table) enum Kind {
     /// A truth value, a signed integer or a float.
@@ -23,10 +25,12 @@ pub(in crate::input::table) enum Kind {
     Date,
     /// A time of day on the wall, in no zone.
     LocalClock(i128),
+    /// A time of day in UTC.
     #[cfg_attr(not(feature = "parquet"), allow(dead_code))]
     UtcClock(i128),
     /// A date and a time on the wall, in no zone.
     Local(i128),
+    /// A date and a time in UTC.
     Instant(i128),
 }
 
@@ -48,4 +52,9 @@ impl Kind {
             _ => None,
         }
     }
+}
+
+/// Why a column cannot be used: it holds `what`, and not one plain value in each row.
+pub(in crate::input::table) fn unfit_column(name: &str, what: &str) -> String {
+    format!("the column {} holds {what}", quoted(name))
 }

@@ -11,7 +11,7 @@ use jiff::Timestamp;
 use jiff::tz::Offset;
 
 #[cfg(any(feature = "arrow", feature = "parquet"))]
-pub(super) use self::kind::Kind;
+pub(super) use self::kind::{Kind, unfit_column};
 use crate::Time;
 
 pub(super) const DAY_NANOS: i128 = 86_400_000_000_000;
@@ -23,9 +23,10 @@ pub(super) fn push(out: &mut String, value: impl Display) {
 
 /// Writes what [`Time`] displays. Times from 1970 to 2554 take a faster way.
 fn push_instant(out: &mut String, nanos: i128) {
-    let since_1970 = u64::try_from(nanos).ok();
-    let instant = since_1970.and_then(|nanos| Timestamp::from_second((nanos / 1_000_000_000).cast_signed()).ok());
-    let Some((instant, since_1970)) = instant.zip(since_1970) else { return push(out, Time::from_unix_nanos(nanos)) };
+    let Ok(since_1970) = u64::try_from(nanos) else { return push(out, Time::from_unix_nanos(nanos)) };
+    let Ok(instant) = Timestamp::from_second((since_1970 / 1_000_000_000).cast_signed()) else {
+        return push(out, Time::from_unix_nanos(nanos));
+    };
     let civil = Offset::UTC.to_datetime(instant);
     let [century, year] = [civil.year() / 100, civil.year() % 100].map(|part| part as i8);
     let pairs = [century, year, civil.month(), civil.day(), civil.hour(), civil.minute(), civil.second()];
@@ -44,7 +45,7 @@ fn push_instant(out: &mut String, nanos: i128) {
     out.push('Z');
 }
 
-/// A date and a time on the wall, so many nanoseconds after it showed 1970.
+/// Writes a date and a time without a zone. `nanos` counts from the start of 1970 on the local clock.
 pub(super) fn push_local_time(out: &mut String, nanos: i128) {
     push_time_without(out, nanos, "Z");
 }
@@ -66,8 +67,9 @@ pub(super) fn push_time_of_day(out: &mut String, nanos: i128) {
     push(out, format_args!("{:02}:{:02}:{:02}.{fraction:09}", seconds / 3600, seconds / 60 % 60, seconds % 60));
 }
 
-/// A whole number loses its `.0`, since pandas makes floats of a column of integers with a gap. From `exact` on, the type
-/// skips integers, and the exponent makes that show.
+/// Writes nothing for NaN. A whole number loses its `.0`, since pandas makes floats of a column of integers with a gap.
+/// From `exact` on, the type cannot hold every integer. Such a number is written with an exponent, which shows that it
+/// may have lost digits.
 pub(super) fn push_float(out: &mut String, number: impl Display + UpperExp + Into<f64> + Copy, exact: f64) {
     match number.into().abs() {
         size if size.is_nan() => {}

@@ -4,8 +4,8 @@ use std::io::{self, Read, Seek};
 
 use zip::ZipArchive;
 
-use crate::input::error::printable;
 use crate::input::message::message;
+use crate::input::table::errors::parser_message;
 use crate::input::{InputError, Result};
 
 pub(super) const MAX_UNPACKED_BYTES: u64 = 2 << 30;
@@ -13,7 +13,7 @@ pub(super) const MAX_UNPACKED_BYTES: u64 = 2 << 30;
 const LEAST_HELD_BYTES: u64 = 16 << 20;
 
 pub(super) fn damaged(file: &str, cause: &impl ToString) -> InputError {
-    let cause = printable(&cause.to_string().chars().take(200).collect::<String>());
+    let cause = parser_message(cause);
     let problem = format!("this workbook is cut short, damaged or not .xlsx ({cause}); save the sheet as CSV (UTF-8)");
     InputError::unreadable(file, problem)
 }

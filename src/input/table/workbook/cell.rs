@@ -60,5 +60,8 @@ fn push_time(out: &mut String, time: &ExcelDateTime, counts_from_1904: bool) {
 pub(super) fn starts_with_day_and_month(text: &str) -> bool {
     let is_short_number = |part: &str| (1..=2).contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_digit());
     let mut parts = text.trim().splitn(3, ['/', '.', '-']);
-    parts.by_ref().take(2).all(is_short_number) && parts.next().is_some()
+    match (parts.next(), parts.next(), parts.next()) {
+        (Some(first), Some(second), Some(_)) => is_short_number(first) && is_short_number(second),
+        _ => false,
+    }
 }

@@ -5,7 +5,7 @@
 mod archive;
 mod cell;
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::BufReader;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,8 +14,9 @@ use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use self::archive::{MAX_UNPACKED_BYTES, damaged};
 use super::bytes::Bytes;
+use super::errors::overlong_row;
 use super::head::{Counting, Head, Sought};
-use super::layout::{SAMPLE_FIELDS, Sampled, find_first_row, head_of, values_of};
+use super::layout::{Offset, SAMPLE_FIELDS, Sampled, find_first_row, head_of, values_of};
 use super::row::{MAX_ROW_BYTES, Row};
 use super::row_spool::{RowSpool, SpooledRows};
 use super::rows::{Findings, Rows, SAMPLE_ROWS, Selection, Table};
@@ -41,8 +42,10 @@ struct SheetCopy {
     bytes: u64,
     sample: Vec<Sampled>,
     sampled_fields: usize,
-    with_date_cells: BTreeSet<usize>,
-    with_dates_as_text: BTreeSet<usize>,
+    /// For each column that has a date cell, the number of the last row with one.
+    last_date_cells: BTreeMap<usize, u64>,
+    /// The same for dates that are written as text.
+    last_dates_as_text: BTreeMap<usize, u64>,
     /// The present row: its number from 1, its filled cells with their columns, and their length.
     line: u64,
     fields: Vec<(usize, String)>,
@@ -61,7 +64,8 @@ pub(super) fn open(bytes: Bytes, format: &Format, sought: &dyn Sought) -> Result
     // A panic in the parser means damage that it did not expect.
     let copied =
         catch_unwind(AssertUnwindSafe(copy_sheet)).unwrap_or_else(|_| Err(damaged(&file, &"the parser gave up")));
-    let (SheetCopy { spool, mut sample, with_date_cells, with_dates_as_text, .. }, choice, counts_from_1904) = copied?;
+    let (copy, choice, counts_from_1904) = copied?;
+    let SheetCopy { spool, mut sample, last_date_cells, last_dates_as_text, .. } = copy;
 
     let has_header = format.header != Some(false);
     let Some((first, _)) = find_first_row(&sample, has_header.then_some(sought)) else {
@@ -72,20 +76,28 @@ pub(super) fn open(bytes: Bytes, format: &Format, sought: &dyn Sought) -> Result
     };
     let width = sample[first..].iter().map(Sampled::extent).max().unwrap_or(0);
     sample[first].fields.resize(width, String::new());
-    let mut head = head_of(&file, has_header.then_some(&sample[first]), width, sample[first].start.1, first > 0);
+    let top_line = sample[first].start.lines + 1;
+    let mut head = head_of(&file, has_header.then_some(&sample[first]), width, top_line, first > 0);
     head.choices.extend(choice.clone().map(|choice| message!("{}: {}", &file, choice)));
     head.column_hint = choice;
     head.counting = Counting::Rows;
     head.has_typed_numbers = true;
     head.counts_days_from_1904 = counts_from_1904;
-    head.typed_times = with_date_cells.iter().copied().collect();
+
+    // A date in a title says nothing about the column below it.
+    let first_record_line = top_line + u64::from(has_header);
+    let occurs_in_records = |last_lines: &BTreeMap<usize, u64>, column: usize| {
+        last_lines.get(&column).is_some_and(|&line| line >= first_record_line)
+    };
+    head.typed_times = (0..width).filter(|&column| occurs_in_records(&last_date_cells, column)).collect();
+    let mut mixed_dates = head.typed_times.clone();
+    mixed_dates.retain(|&column| occurs_in_records(&last_dates_as_text, column));
 
     let mut rows = spool.into_rows(width)?;
     let above_records = first + usize::from(has_header);
     for _ in 0..above_records {
         rows.next()?;
     }
-    let mixed_dates = with_date_cells.intersection(&with_dates_as_text).copied().collect();
     Ok(Some(Table { head, rows: Box::new(SheetRows { rows, sample: sample.split_off(above_records), mixed_dates }) }))
 }
 
@@ -112,8 +124,8 @@ impl SheetCopy {
             bytes: 0,
             sample: Vec::new(),
             sampled_fields: 0,
-            with_date_cells: BTreeSet::new(),
-            with_dates_as_text: BTreeSet::new(),
+            last_date_cells: BTreeMap::new(),
+            last_dates_as_text: BTreeMap::new(),
             line: 0,
             fields: Vec::new(),
             row_bytes: 0,
@@ -132,9 +144,9 @@ impl SheetCopy {
             }
             let text = cell::as_text(cell.get_value(), cells.styles().get(style), counts_from_1904);
             if matches!(cell.get_value(), DataRef::DateTime(_) | DataRef::DateTimeIso(_)) {
-                copy.with_date_cells.insert(column);
+                copy.last_date_cells.insert(column, line);
             } else if cell::starts_with_day_and_month(&text) {
-                copy.with_dates_as_text.insert(column);
+                copy.last_dates_as_text.insert(column, line);
             }
             copy.push(file, column, text)?;
         }
@@ -146,8 +158,7 @@ impl SheetCopy {
         self.row_bytes += text.len();
         self.bytes += text.len() as u64;
         if self.row_bytes > MAX_ROW_BYTES {
-            let problem = format!("row {} is longer than the limit of 1 MiB for a row", self.line);
-            return Err(InputError::unreadable(file, problem));
+            return Err(overlong_row(file, "row", self.line));
         }
         // A text that is stored once may stand in any number of cells.
         if self.bytes > MAX_UNPACKED_BYTES {
@@ -170,7 +181,9 @@ impl SheetCopy {
                 }
                 // A long text counts as several fields, so that the sample stays small.
                 self.sampled_fields += fields.len() + self.row_bytes / size_of::<String>();
-                self.sample.push(Sampled { fields, start: (0, self.line), end: (0, self.line + 1), broken: false });
+                let start = Offset { bytes: 0, lines: self.line - 1 };
+                let end = Offset { bytes: 0, lines: self.line };
+                self.sample.push(Sampled { fields, start, end, broken: false });
             }
         }
         self.fields.clear();
