@@ -29,7 +29,9 @@ fn new_store(backend: &str) -> Outcome<(Store, TempDir)> {
 fn add_stays(writer: &mut Writer, entity: u32, stays: u32, random: &mut fastrand::Rng) -> Outcome<()> {
     let id = entity.to_string();
     for _ in 0..stays {
-        let (district, venue, hour) = (random.u32(..20).to_string(), random.u32(..100).to_string(), random.i64(0..720));
+        let district = random.u32(..20).to_string();
+        let venue = random.u32(..100).to_string();
+        let hour = random.i64(0..720);
         let [start, end] = [hour, hour + random.i64(1..=3)].map(|hour| Time::from_unix_seconds(hour * 3600));
         writer.add(&Record::new(&id, &[&district, &venue], start).until(end))?;
     }
@@ -55,8 +57,11 @@ fn bytes_under(folder: &Path) -> Outcome<u64> {
 }
 
 fn main() -> Outcome<()> {
-    let criterion = Criterion::default().sample_size(10).warm_up_time(Duration::from_secs(1));
-    let mut criterion = criterion.measurement_time(Duration::from_secs(3)).configure_from_args();
+    let mut criterion = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_secs(1))
+        .measurement_time(Duration::from_secs(3))
+        .configure_from_args();
     for backend in ["folder", "sled"] {
         let mut group = criterion.benchmark_group(backend);
         group.bench_function("build", |bencher| {

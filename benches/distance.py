@@ -6,7 +6,6 @@ growth    the fixes of the race, and then ten times as many: the same vehicles f
 """
 
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -16,7 +15,7 @@ from scipy.spatial import cKDTree  # type: ignore[import-untyped]
 
 import fixes
 from fixes import BUILD_FLAGS, WITHIN_METRES
-from product import MIB, Figures, Product, Run, common_arguments, report, sample
+from product import MIB, Figures, Product, Run, common_arguments, report, sample, timed
 from workloads import EPOCH
 
 BUDGET = 256 * MIB
@@ -75,13 +74,11 @@ def race(product: Product, entities: int, seed: int, folder: Path) -> Figures:
     asked = sample(entities, 1000, seed)
     ours, answers = measure(product, csv, asked)
 
-    started = time.perf_counter()
-    peer = KdTree(csv)
-    pairs = peer.pairs()
-    all_s = time.perf_counter() - started
-    started = time.perf_counter()
-    expected = [peer.most_minutes(entity) for entity in asked]
-    one_ms = 1000 * (time.perf_counter() - started) / len(asked)
+    build_s, peer = timed(lambda: KdTree(csv))
+    join_s, pairs = timed(peer.pairs)
+    all_s = build_s + join_s
+    asked_s, expected = timed(lambda: [peer.most_minutes(entity) for entity in asked])
+    one_ms = 1000 * asked_s / len(asked)
 
     if pairs != ours["pairs"]:
         raise AssertionError(f"the k-d tree finds {pairs} pairs, and minsigtree {ours['pairs']}")

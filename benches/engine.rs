@@ -46,9 +46,12 @@ fn build(folder: &Path) {
     let mut random = fastrand::Rng::with_seed(1);
     let mut writer = Writer::create(folder, Schema::new(["town", "street", "door"]), &Options::new()).unwrap();
     for entity in (0..ENTITIES).map(|entity| entity.to_string()) {
-        let (home, mut hour) = (random.u32(..16_384), 0);
+        let home = random.u32(..16_384);
+        let mut hour = 0;
         while hour < 240 {
-            let (door, end) = (home ^ random.u32(..16_384) >> random.u32(..14), hour + random.i64(1..8));
+            // Mostly only the low bits change, and those are the finer levels.
+            let door = home ^ (random.u32(..16_384) >> random.u32(..14));
+            let end = hour + random.i64(1..8);
             let names = [door >> 8, door >> 4, door].map(|name| name.to_string());
             let [start, until] = [hour, end].map(|hour| Time::from_unix_seconds(3600 * hour));
             writer.add(&Record::new(&entity, &names.each_ref().map(String::as_str), start).until(until)).unwrap();
@@ -59,7 +62,8 @@ fn build(folder: &Path) {
 }
 
 fn signatures(criterion: &mut Criterion, segment: &Segment, pool: &Pool) {
-    let (reader, mut pieces) = (pool.reader(), Vec::new());
+    let reader = pool.reader();
+    let mut pieces = Vec::new();
     let forest = UnitReader::new(segment, &reader).unwrap().load().unwrap();
     SegmentReader::new(segment, &reader).unwrap().load(EntityNumber(0), Span::ALL, &mut pieces).unwrap();
     let mut group = criterion.benchmark_group("signature");
@@ -67,7 +71,8 @@ fn signatures(criterion: &mut Criterion, segment: &Segment, pool: &Pool) {
         let cells: u64 = pieces.iter().map(|piece| piece.span.len()).sum();
         group.throughput(Throughput::Elements(cells * (LEVELS * hashes) as u64));
         for kernel in Kernel::available() {
-            let (family, mut signature) = (SeededHashes::with_kernel(hashes, kernel), Signature::new(LEVELS, hashes));
+            let family = SeededHashes::with_kernel(hashes, kernel);
+            let mut signature = Signature::new(LEVELS, hashes);
             group.bench_function(format!("{hashes} hashes, {kernel:?}"), |bencher| {
                 bencher.iter(|| family.sign(black_box(&pieces), &forest, &mut signature));
             });
@@ -102,7 +107,8 @@ fn decoding(criterion: &mut Criterion, segment: &Segment, pool: &Pool) {
 
 fn pool(criterion: &mut Criterion, segment: &Segment) {
     let file = &segment.file;
-    let (pages, mut random) = (file.reference.pages, fastrand::Rng::with_seed(1));
+    let pages = file.reference.pages;
+    let mut random = fastrand::Rng::with_seed(1);
     let mut group = criterion.benchmark_group("pool");
     for (name, budget) in [("hit", u64::MAX), ("miss, with read and checksum", 16 * PAGE_BYTES as u64)] {
         let pool = Pool::new(budget, 1);
@@ -113,7 +119,8 @@ fn pool(criterion: &mut Criterion, segment: &Segment) {
 }
 
 fn strategies(criterion: &mut Criterion, folder: &Path) {
-    let (index, mut random) = (Index::open(folder).unwrap(), fastrand::Rng::with_seed(1));
+    let index = Index::open(folder).unwrap();
+    let mut random = fastrand::Rng::with_seed(1);
     let mut group = criterion.benchmark_group("top 10");
     for strategy in [Strategy::Auto, Strategy::Postings, Strategy::Tree, Strategy::Scan] {
         let query = Query::top(10).strategy(strategy);
@@ -127,7 +134,8 @@ fn strategies(criterion: &mut Criterion, folder: &Path) {
 fn engine(criterion: &mut Criterion) {
     let folder = tempfile::tempdir().unwrap();
     build(folder.path());
-    let (store, warm) = (Store::from(folder.path()), Pool::new(u64::MAX, 1));
+    let store = Store::from(folder.path());
+    let warm = Pool::new(u64::MAX, 1);
     let manifest = Manifest::load(&store).unwrap();
     let segment = SegmentSet::open(&store, &manifest, false, None).unwrap().segments.remove(0);
     signatures(criterion, &segment, &warm);

@@ -6,7 +6,6 @@ time over the binary's. The two take turns, and the best of three counts.
 
 import statistics
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -14,16 +13,13 @@ import pyarrow.csv
 
 import minsigtree
 import workloads
-from product import Figures, Product, common_arguments, report, sample
+from product import LEVELS, Figures, Product, common_arguments, report, sample, timed
 
-LEVELS = ["l1", "l2", "l3", "l4"]
 TRIES = 3
 
 
 def seconds(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
+    return timed(work)[0]
 
 
 def in_turns(python: Callable[[], object], binary: Callable[[], object]) -> tuple[float, float]:

@@ -5,15 +5,17 @@ import json
 import subprocess
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 Figures = dict[str, float | str]
 MIB = 1 << 20
+LEVELS = ["l1", "l2", "l3", "l4"]
+Result = TypeVar("Result")
 
 
 def common_arguments(description: str | None) -> argparse.ArgumentParser:
@@ -29,7 +31,15 @@ def report(name: str, figures: Figures) -> None:
     print(json.dumps({"bench": name} | rounded), flush=True)
 
 
+def timed(work: Callable[[], Result]) -> tuple[float, Result]:
+    """The seconds that some work takes, and its result."""
+    started = time.perf_counter()
+    result = work()
+    return time.perf_counter() - started, result
+
+
 def sample(entities: int, count: int, seed: int) -> list[int]:
+    """Up to `count` different numbers below `entities`, in random order."""
     return [int(n) for n in np.random.default_rng(seed).choice(entities, min(count, entities), replace=False)]
 
 

@@ -13,9 +13,8 @@ import numpy as np
 
 import workloads
 from product import MIB, Figures, Product, common_arguments, report, sample
-from workloads import EPOCH, HOUR, Records
+from workloads import DAY, EPOCH, Records
 
-DAY = 24 * HOUR
 CHAIN_BUDGET_MIB = 256
 
 
@@ -26,10 +25,11 @@ def place_of(records: Records, row: int, levels: int) -> str:
 def ratios(product: Product, records: Records, entities: int, seed: int, folder: Path) -> Figures:
     among = folder / "among.txt"
     among.write_text("".join(f"e{entity}\n" for entity in sample(entities, entities // 10, seed + 1)))
-    busiest_venue = int(np.argmax(records.places[-1] == np.bincount(records.places[-1]).argmax()))
-    city, district, venue = (place_of(records, busiest_venue, levels) for levels in (1, 2, 4))
+    # The first record at the busiest venue.
+    busy_row = int(np.argmax(records.places[-1] == np.bincount(records.places[-1]).argmax()))
+    city, district, venue = (place_of(records, busy_row, levels) for levels in (1, 2, 4))
     # Those who never come to a place would answer at once, so everybody who is asked about has been in the district.
-    visitors = np.unique(records.entity[records.places[1] == records.places[1][busiest_venue]])
+    visitors = np.unique(records.entity[records.places[1] == records.places[1][busy_row]])
     locals_asked = [int(visitors[at]) for at in sample(visitors.size, 1000, seed)]
     anybody = sample(entities, 2000, seed)
     variants: list[tuple[str, list[int], list[object]]] = [

@@ -16,9 +16,8 @@ import numpy as np
 
 import workloads
 from product import MIB, Figures, Product, common_arguments, report, sample
-from workloads import HOUR, Records
+from workloads import DAY, HOUR, Records
 
-DAY = 24 * HOUR
 KEPT_DAYS = 30
 
 

@@ -11,10 +11,8 @@ import statistics
 import subprocess
 import tempfile
 import threading
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TypeVar
 
 import pyarrow
 from distributed import Client, LocalCluster
@@ -22,18 +20,10 @@ from distributed import Client, LocalCluster
 import minsigtree
 import minsigtree.dask
 from minsigtree._shards import asking, manifest
-from product import Figures, common_arguments, report, sample
+from product import LEVELS, Figures, common_arguments, report, sample, timed
 
-LEVELS = ["l1", "l2", "l3", "l4"]
 FILES = 8
 BUDGET = "256MiB"
-Result = TypeVar("Result")
-
-
-def timed(work: Callable[[], Result]) -> tuple[float, Result]:
-    started = time.perf_counter()
-    result = work()
-    return time.perf_counter() - started, result
 
 
 def generate(binary: Path, entities: int, seed: int, folder: Path) -> int:

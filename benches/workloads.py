@@ -19,6 +19,7 @@ Ints = NDArray[np.int64]
 NAMES = ("model", "commute", "checkins")
 EPOCH = 1_704_067_200
 HOUR = 3600
+DAY = 24 * HOUR
 # Four cities of 16 districts of 16 streets of 64 venues.
 VENUES, PER_CITY, PER_DISTRICT, PER_STREET = 65_536, 16_384, 1_024, 64
 
@@ -54,6 +55,7 @@ def commute(entities: int, seed: int, days: int = 30) -> Records:
     who = np.arange(entities)
 
     def near(venue: Ints, size: int) -> Ints:
+        """A random venue in the same street, district or city, as `size` says."""
         return venue // size * size + random.integers(0, size, venue.size)
 
     # Two or three share a home.
@@ -126,7 +128,7 @@ def _crowd(size: int) -> Records:
 
 
 def _places(size: int) -> Records:
-    """No two records have one place."""
+    """Every record has a place of its own."""
     step = np.arange(size)
     hour = np.random.default_rng(1).integers(0, 720, size)
     return at_venues(step % (size // 10), hour, hour + 1, step)
@@ -145,7 +147,7 @@ def _deep(size: int) -> Records:
     random = np.random.default_rng(1)
     hour, venue = random.integers(0, 720, size), random.integers(0, VENUES, size)
     return Records(
-        np.arange(size) % (size // 10), hour * HOUR, (hour + 2) * HOUR, [venue >> 14 - 2 * n for n in range(8)]
+        np.arange(size) % (size // 10), hour * HOUR, (hour + 2) * HOUR, [venue >> (14 - 2 * n) for n in range(8)]
     )
 
 

@@ -13,7 +13,7 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-use super::traces::{Cell, Member, Traces};
+use super::traces::{Cell, EntityTrace, Traces};
 use crate::error::Result;
 use crate::model::{Counts, Measure};
 
@@ -36,7 +36,7 @@ struct Level {
 }
 
 /// An answer, as positions among the traces with their scores.
-pub(super) struct Found {
+pub(super) struct BaselineAnswer {
     pub best: Vec<(usize, f64)>,
     pub entities_checked: u64,
 }
@@ -48,25 +48,13 @@ impl<'a> Baseline<'a> {
     }
 
     /// Checks entities in the order of their upper bounds, until none can enter the answer.
-    pub fn search(&self, query: usize, k: usize, measure: &Measure) -> Result<Found> {
-        let members = &self.traces.members;
-        let scorer = measure.scorer(self.levels.len(), members[query].sizes)?;
-        let mut possible = vec![Counts::default(); members.len()];
+    pub fn search(&self, query: usize, k: usize, measure: &Measure) -> Result<BaselineAnswer> {
+        let entities = &self.traces.entities;
+        let scorer = measure.scorer(self.levels.len(), entities[query].sizes)?;
+        let mut possible = vec![Counts::default(); entities.len()];
         for (number, level) in self.levels.iter().enumerate() {
-            let (mut cells_by_bit, mut mask) = (vec![0; level.words * 64], vec![0_u64; level.words]);
-            for cell in members[query].cells(number) {
-                let bit = level.bits[position(&level.cells, cell) as usize] as usize;
-                cells_by_bit[bit] += 1;
-                mask[bit / 64] |= 1 << (bit % 64);
-            }
-            for (possible, bitmap) in possible.iter_mut().zip(level.bitmaps.chunks_exact(level.words)) {
-                for ((word, mask), cells) in bitmap.iter().zip(&mask).zip(cells_by_bit.chunks_exact(64)) {
-                    let mut common = word & mask;
-                    while common != 0 {
-                        possible[number] += cells[common.trailing_zeros() as usize];
-                        common &= common - 1;
-                    }
-                }
+            for (counts, shared) in possible.iter_mut().zip(level.possible_overlaps(entities[query].cells(number))) {
+                counts[number] = shared;
             }
         }
         let bounds = possible.iter().map(|possible| scorer.upper_bound(possible, &Counts::default()));
@@ -74,15 +62,18 @@ impl<'a> Baseline<'a> {
             bounds.enumerate().filter(|&(other, bound)| other != query && bound > 0.0).collect();
         candidates.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
 
-        let mut found = Found { best: Vec::new(), entities_checked: 0 };
+        let mut found = BaselineAnswer { best: Vec::new(), entities_checked: 0 };
         for (other, bound) in candidates {
             if found.best.len() == k && found.best.last().is_none_or(|&(_, last)| last > bound) {
                 break;
             }
             found.entities_checked += 1;
-            let score = scorer.score(&members[query].overlap(&members[other]), &members[other].sizes);
+            let score = scorer.score(&entities[query].overlap(&entities[other]), &entities[other].sizes);
             if score > 0.0 {
-                let rank = found.best.partition_point(|&(rival, its)| its > score || (its == score && rival < other));
+                let goes_before = |&(earlier, earlier_score): &(usize, f64)| {
+                    earlier_score > score || (earlier_score == score && earlier < other)
+                };
+                let rank = found.best.partition_point(goes_before);
                 found.best.insert(rank, (other, score));
                 found.best.truncate(k);
             }
@@ -93,18 +84,18 @@ impl<'a> Baseline<'a> {
 
 impl Level {
     fn build(traces: &Traces, level: usize, bit_count: usize) -> Self {
-        let mut cells: Vec<_> = traces.members.iter().flat_map(|member| member.cells(level)).collect();
+        let mut cells: Vec<_> = traces.entities.iter().flat_map(|trace| trace.cells(level)).collect();
         cells.par_sort_unstable();
         let support: Vec<_> = cells.chunk_by(|a, b| a == b).map(<[_]>::len).collect();
         cells.dedup();
         cells.shrink_to_fit();
 
-        let in_time_order = |member: &Member| {
-            let mut items: Vec<_> = member.cells(level).map(|cell| (cell.1, position(&cells, cell))).collect();
+        let in_time_order = |trace: &EntityTrace| {
+            let mut items: Vec<_> = trace.cells(level).map(|cell| (cell.1, position(&cells, cell))).collect();
             items.sort_unstable();
             items.iter().map(|&(_, item)| item).collect::<Vec<_>>()
         };
-        let transactions: Vec<_> = traces.members.par_iter().map(in_time_order).collect();
+        let transactions: Vec<_> = traces.entities.par_iter().map(in_time_order).collect();
         let bits = assign_bits(&frequent_pairs(&transactions, &support), support, bit_count);
 
         let words = bit_count.div_ceil(64);
@@ -116,13 +107,35 @@ impl Level {
         }
         Self { cells, bits, bitmaps, words }
     }
+
+    /// For each entity, how many of the query's cells lie in clusters that the entity is in.
+    fn possible_overlaps(&self, query_cells: impl Iterator<Item = Cell>) -> impl Iterator<Item = u64> {
+        let mut cells_by_bit = vec![0; self.words * 64];
+        let mut query_bitmap = vec![0_u64; self.words];
+        for cell in query_cells {
+            let bit = self.bits[position(&self.cells, cell) as usize] as usize;
+            cells_by_bit[bit] += 1;
+            query_bitmap[bit / 64] |= 1 << (bit % 64);
+        }
+        self.bitmaps.chunks_exact(self.words).map(move |bitmap| {
+            let mut overlap = 0;
+            for ((word, query_word), cells) in bitmap.iter().zip(&query_bitmap).zip(cells_by_bit.chunks_exact(64)) {
+                let mut common = word & query_word;
+                while common != 0 {
+                    overlap += cells[common.trailing_zeros() as usize];
+                    common &= common - 1;
+                }
+            }
+            overlap
+        })
+    }
 }
 
 fn position(cells: &[Cell], cell: Cell) -> u32 {
     cells.partition_point(|&other| other < cell) as u32
 }
 
-/// The most frequent first. As in Apriori, only frequent items are paired.
+/// The frequent pairs, the most frequent first. As in Apriori, only frequent items are paired.
 fn frequent_pairs(transactions: &[Vec<u32>], support: &[usize]) -> Vec<(u32, u32)> {
     let mut pairs = Vec::new();
     for items in transactions {
@@ -144,20 +157,16 @@ fn assign_bits(pairs: &[(u32, u32)], mut weights: Vec<usize>, bit_count: usize) 
     let share = total.div_ceil(bit_count);
     // A forest in which every item points to an earlier one of its cluster, or to itself.
     let mut earlier: Vec<_> = (0..weights.len()).collect();
-    for &pair in pairs {
-        let [a, b] = [pair.0 as usize, pair.1 as usize].map(|mut item| {
-            while earlier[item] != item {
-                earlier[item] = earlier[earlier[item]];
-                item = earlier[item];
-            }
-            item
-        });
+    for &(one, other) in pairs {
+        let a = first_of_cluster(&mut earlier, one as usize);
+        let b = first_of_cluster(&mut earlier, other as usize);
         if a != b && weights[a] + weights[b] <= share {
             earlier[a.max(b)] = a.min(b);
             weights[a.min(b)] += weights[a.max(b)];
         }
     }
-    let (mut bits, mut packed) = (Vec::with_capacity(earlier.len()), 0);
+    let mut bits = Vec::with_capacity(earlier.len());
+    let mut packed = 0;
     for (item, &parent) in earlier.iter().enumerate() {
         if parent == item {
             bits.push((packed / share) as u32);
@@ -169,9 +178,18 @@ fn assign_bits(pairs: &[(u32, u32)], mut weights: Vec<usize>, bit_count: usize) 
     bits
 }
 
+/// Follows `earlier` to the first item of a cluster, and halves the path on the way.
+fn first_of_cluster(earlier: &mut [usize], mut item: usize) -> usize {
+    while earlier[item] != item {
+        earlier[item] = earlier[earlier[item]];
+        item = earlier[item];
+    }
+    item
+}
+
 #[cfg(test)]
 mod tests {
-    use super::super::traces::tests::{Sets, tangled};
+    use super::super::traces::tests::{Sets, random_traces};
     use super::*;
 
     fn dice(a: &Sets, b: &Sets) -> f64 {
@@ -183,7 +201,7 @@ mod tests {
     fn answers_are_exact_and_more_bits_check_fewer_entities() {
         let mut checked = [0; 3];
         for seed in 0..4 {
-            let (traces, sets) = tangled(seed);
+            let (traces, sets) = random_traces(seed);
             let baselines = [1, 10, 200].map(|bits| Baseline::build(&traces, bits));
             for query in 0..sets.len() {
                 let scores = sets.iter().map(|other| dice(&sets[query], other)).enumerate();

@@ -4,8 +4,8 @@
 //! table, a plot and a page.
 
 mod baseline;
+mod context;
 mod kendall;
-mod lab;
 mod mobility;
 mod prediction;
 mod pruned_sets;

@@ -32,13 +32,16 @@ pub(super) fn cells_needed(cells: u64, score: f64) -> u64 {
 
 /// The chance that at most `spare` of `cells` are ruled out.
 fn at_most(spare: u64, cells: u64, log_survival: f64) -> f64 {
-    let (all, loss) = (cells as f64, -expm1(log_survival));
-    let (log_loss, log_orders) = (log(loss), lgamma(all + 1.0));
+    let all = cells as f64;
+    let loss = -expm1(log_survival);
+    let log_loss = log(loss);
+    let log_orders = lgamma(all + 1.0);
     let mut sum = 0.0;
     for lost in (0..=spare).map(|lost| lost as f64) {
         let log_ways = log_orders - lgamma(lost + 1.0) - lgamma(all - lost + 1.0);
         let term = exp(log_ways + lost * log_loss + (all - lost) * log_survival);
         sum += term;
+        // Past the mean, the terms only shrink.
         if lost > all * loss && term < sum * f64::EPSILON {
             break;
         }

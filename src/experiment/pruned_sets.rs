@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::traces::Traces;
+use super::traces::{EntityTrace, Traces};
 use crate::model::Counts;
 use crate::signature::{HashFamily, SeededHashes, Signature};
 
@@ -40,9 +40,9 @@ struct Nodes {
 impl<'a> Signatures<'a> {
     pub fn new(traces: &'a Traces, hashes: usize) -> Self {
         let family = SeededHashes::new(hashes);
-        let signatures = traces.members.par_iter().map(|member| {
+        let signatures = traces.entities.par_iter().map(|trace| {
             let mut signature = Signature::new(traces.levels, hashes);
-            family.sign(&member.pieces, &traces.forest, &mut signature);
+            family.sign(&trace.pieces, &traces.forest, &mut signature);
             signature
         });
         Self { traces, signatures: signatures.collect(), family }
@@ -59,7 +59,8 @@ impl<'a> Signatures<'a> {
             left.par_iter_mut().zip(queries).for_each(|(left, &query)| {
                 let [partial, full] = self.survivors(&nodes, level, query);
                 for (entity, &node) in nodes.node_of.iter().enumerate() {
-                    (left.partial[entity][level], left.full[entity][level]) = (partial[node], full[node]);
+                    left.partial[entity][level] = partial[node];
+                    left.full[entity][level] = full[node];
                 }
             });
         }
@@ -68,7 +69,9 @@ impl<'a> Signatures<'a> {
 
     /// One round of the paper's Algorithm 1.
     fn split(&self, parents: &Nodes, level: usize, hashes: usize) -> Nodes {
-        let (mut numbers, mut paths, mut node_of) = (HashMap::new(), Vec::new(), Vec::new());
+        let mut numbers = HashMap::new();
+        let mut paths = Vec::new();
+        let mut node_of = Vec::new();
         for (signature, &parent) in self.signatures.iter().zip(&parents.node_of) {
             let values = signature.values(level).take(hashes).enumerate();
             let routing_index = values.min_by_key(|&(_, value)| Reverse(value)).map_or(0, |(index, _)| index);
@@ -84,7 +87,8 @@ impl<'a> Signatures<'a> {
             }
         }
         for (node, path) in paths.iter_mut().enumerate() {
-            path[level].1 = values[path[level].0][node];
+            let (routing_index, value) = &mut path[level];
+            *value = values[*routing_index][node];
         }
         Nodes { node_of, paths, values }
     }
@@ -92,54 +96,77 @@ impl<'a> Signatures<'a> {
     /// For each node, the number of the query's cells at its level that survive its partial and its full pruned set.
     /// A node's signature is nowhere below its ancestors', so its full set holds theirs.
     fn survivors(&self, nodes: &Nodes, level: usize, query: usize) -> [Vec<u64>; 2] {
-        let member = &self.traces.members[query];
-        // The keys of the cells, then of their parents, and so on.
-        let mut keys = vec![Vec::new(); level + 1];
-        for (unit, slot) in member.cells(level) {
-            for (keys, (_, unit)) in keys.iter_mut().zip(self.traces.forest.ancestry(unit)) {
-                keys.push(self.family.cell_key(unit.hash, slot));
-            }
-        }
+        let trace = &self.traces.entities[query];
+        let keys = self.keys_with_ancestors(trace, level);
+        // For each function, the nodes whose path has it as a routing index, with the value that is stored there.
         let mut routed_at = vec![Vec::new(); nodes.values.len()];
         for (node, path) in nodes.paths.iter().enumerate() {
-            path.iter().for_each(|&(index, value)| routed_at[index].push((node, value)));
+            for &(routing_index, value) in path {
+                routed_at[routing_index].push((node, value));
+            }
         }
 
+        // Each node's pruned set has a bit for each cell of the query.
         let words = keys[0].len().div_ceil(64).max(1);
-        let [mut partial, mut full] = [(); 2].map(|()| vec![0_u64; words * nodes.paths.len()]);
-        let (mut draws, mut hashes) = (Vec::new(), Vec::new());
-        for (index, (values, routed)) in nodes.values.iter().zip(routed_at).enumerate() {
-            hashes.clear();
-            hashes.extend((0..keys[0].len() as u32).map(|cell| (0, cell)));
-            for keys in &keys {
-                self.family.draw_all(index, keys, &mut draws);
-                hashes.iter_mut().zip(&draws).for_each(|((hash, _), &draw)| *hash = draw.max(*hash));
-            }
+        let mut partial = vec![0_u64; words * nodes.paths.len()];
+        let mut full = partial.clone();
+        for (function, (values, routed)) in nodes.values.iter().zip(routed_at).enumerate() {
             let largest = values.iter().copied().max().unwrap_or(0);
-            hashes.retain(|&(hash, _)| hash < largest);
-            hashes.sort_unstable();
-            let rule_out = |sets: &mut [u64], (node, value): (usize, u32)| {
+            let hashes = self.hashes_below(largest, function, &keys);
+            let rule_out = |sets: &mut [u64], node: usize, value: u32| {
                 for &(_, cell) in hashes.iter().take_while(|&&(hash, _)| hash < value) {
-                    sets[node * words + cell as usize / 64] |= 1 << (cell % 64);
+                    sets[node * words + cell / 64] |= 1 << (cell % 64);
                 }
             };
-            routed.into_iter().for_each(|node| rule_out(&mut partial, node));
-            values.iter().copied().enumerate().for_each(|node| rule_out(&mut full, node));
+            for (node, value) in routed {
+                rule_out(&mut partial, node, value);
+            }
+            for (node, &value) in values.iter().enumerate() {
+                rule_out(&mut full, node, value);
+            }
         }
-        let left = |set: &[u64]| member.sizes[level] - set.iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
+        let left = |set: &[u64]| trace.sizes[level] - set.iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
         [partial, full].map(|sets| sets.chunks_exact(words).map(left).collect())
+    }
+
+    /// The keys of a trace's cells at a level, then the keys of their parents, and so on.
+    fn keys_with_ancestors(&self, trace: &EntityTrace, level: usize) -> Vec<Vec<u32>> {
+        let mut keys = vec![Vec::new(); level + 1];
+        for (unit, slot) in trace.cells(level) {
+            for (generation, (_, ancestor)) in keys.iter_mut().zip(self.traces.forest.ancestry(unit)) {
+                generation.push(self.family.cell_key(ancestor.hash, slot));
+            }
+        }
+        keys
+    }
+
+    /// The hashes under one function that are below `limit`, in order, each with the number of its cell. A cell's hash
+    /// is the largest of its own draw and those of its ancestors.
+    fn hashes_below(&self, limit: u32, function: usize, keys: &[Vec<u32>]) -> Vec<(u32, usize)> {
+        let mut hashes: Vec<_> = (0..keys[0].len()).map(|cell| (0, cell)).collect();
+        let mut draws = Vec::new();
+        for generation in keys {
+            self.family.draw_all(function, generation, &mut draws);
+            for ((hash, _), &draw) in hashes.iter_mut().zip(&draws) {
+                *hash = draw.max(*hash);
+            }
+        }
+        hashes.retain(|&(hash, _)| hash < limit);
+        hashes.sort_unstable();
+        hashes
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::traces::tests::tangled;
+    use super::super::traces::tests::random_traces;
     use super::*;
 
     #[test]
     fn no_shared_cell_is_ruled_out_and_enough_functions_rule_out_nearly_all_others() {
-        let (traces, sets) = tangled(2);
-        let (signatures, queries) = (Signatures::new(&traces, 300), Vec::from_iter(0..sets.len()));
+        let (traces, sets) = random_traces(2);
+        let signatures = Signatures::new(&traces, 300);
+        let queries = Vec::from_iter(0..sets.len());
         for hashes in [1, 7, 300] {
             let (mut unshared, mut missed_by_full, mut missed_by_partial) = (0, 0, 0);
             for (query, left) in sets.iter().zip(signatures.cells_left(hashes, &queries)) {

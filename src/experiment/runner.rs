@@ -4,8 +4,8 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::lab::Lab;
-use super::mobility::require;
+use super::context::Context;
+use super::mobility::require_within;
 use super::report::write_omission;
 use super::{Experiment, Mobility};
 use crate::error::{Error, Result};
@@ -45,8 +45,8 @@ pub struct Runner {
 impl Runner {
     /// Experiments on this model's traces. Its seed also picks the queries.
     pub fn new(model: Mobility) -> Self {
-        let (options, progress) = (Options::new(), Arc::new(|_, _: &str| {}));
-        Self { model, index: None, sample: 2000, queries: 20, hashes: 2000, options, progress }
+        let progress = Arc::new(|_, _: &str| {});
+        Self { model, index: None, sample: 2000, queries: 20, hashes: 2000, options: Options::new(), progress }
     }
 
     /// Takes the traces from an index, which is only read. Experiments that need other settings rebuild a sample of it.
@@ -75,17 +75,18 @@ impl Runner {
         Self { options, ..self }
     }
 
-    /// Has a few words reported as each step begins. An experiment's first are its title, or why it is left out.
+    /// Calls `report` with a few words as each step begins. The first call for an experiment gives its title, or says
+    /// why it is left out.
     pub fn progress(self, report: impl Fn(Experiment, &str) + Send + Sync + 'static) -> Self {
         Self { progress: Arc::new(report), ..self }
     }
 
-    /// Runs one experiment. The folder's page keeps what it shows of others.
+    /// Runs one experiment. The folder's page keeps the sections of other experiments.
     pub fn run(&self, experiment: Experiment, folder: impl AsRef<Path>) -> Result<()> {
-        match self.can_run(experiment) {
-            true => self.run_each(&[experiment], folder.as_ref()),
-            false => Err(Error::invalid("index", format!("`{}` {NEEDS_THE_MODEL}", experiment.name()))),
+        if !self.can_run(experiment) {
+            return Err(Error::invalid("index", format!("`{}` {NEEDS_THE_MODEL}", experiment.name())));
         }
+        self.run_each(&[experiment], folder.as_ref())
     }
 
     /// Runs all experiments. With an index, those that vary the model are left out, and the page says so.
@@ -100,20 +101,20 @@ impl Runner {
     fn run_each(&self, experiments: &[Experiment], folder: &Path) -> Result<()> {
         self.model.validate()?;
         self.model.schema().with_hashes(self.hashes).validate()?;
-        require("entities", self.model.entities, 2..=u32::MAX.into())?;
-        require("sample", self.sample, 2..=MAX_SAMPLE)?;
-        require("queries", self.queries, 1..=MAX_QUERIES)?;
+        require_within("entities", self.model.entities, 2..=u32::MAX.into())?;
+        require_within("sample", self.sample, 2..=MAX_SAMPLE)?;
+        require_within("queries", self.queries, 1..=MAX_QUERIES)?;
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.options.thread_count()).build();
         threads.map_err(|error| Error::invalid("threads", error.to_string()))?.install(|| {
-            let mut lab = Lab::new(self, folder)?;
+            let mut context = Context::new(self, folder)?;
             for &experiment in experiments {
                 let (name, title) = (experiment.name(), experiment.title());
-                lab.current = experiment;
+                context.current = experiment;
                 if self.can_run(experiment) {
-                    lab.step(title);
-                    experiment.run(&lab)?.write(folder, name, title)?;
+                    context.report_step(title);
+                    experiment.run(&context)?.write(folder, name, title)?;
                 } else {
-                    lab.step(format_args!("left out: it {NEEDS_THE_MODEL}"));
+                    context.report_step(format_args!("left out: it {NEEDS_THE_MODEL}"));
                     write_omission(folder, name, title, &format!("Left out: it {NEEDS_THE_MODEL}."))?;
                 }
             }

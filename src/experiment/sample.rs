@@ -7,13 +7,14 @@ use crate::Index;
 use crate::error::{Error, Result};
 use crate::model::{Places, Record, Schema, Span};
 
-/// Whatever takes records.
-pub(super) type Take<'a> = &'a mut dyn FnMut(&Record) -> Result<()>;
+/// Takes records one by one.
+pub(super) type RecordSink<'a> = &'a mut dyn FnMut(&Record) -> Result<()>;
 
 /// Memory follows the number of cells, so a sample may have this many for each entity that is asked for.
 const CELLS_PER_ENTITY: u64 = 2000;
 const LEAST_CELL_BUDGET: u64 = 10_000_000;
-/// Enough for the model's longest trace. Pruned sets take a bit for each cell of the query and each leaf.
+/// The most cells of one trace, since pruned sets take a bit for each cell of the query and each leaf. It is enough for
+/// the longest trace of the model.
 const LONGEST_TRACE: u64 = 250_000;
 
 pub(super) struct Sample {
@@ -32,7 +33,8 @@ impl Sample {
         let mut sample = Self::new(model.schema(), count);
         let fitting = count.min(sample.cells_left / u64::from(model.hours));
         sample.left_out = count - fitting;
-        model.records_of(0..fitting, |record| sample.add(record)).map(|()| sample)
+        model.records_of(0..fitting, |record| sample.add(record))?;
+        Ok(sample)
     }
 
     /// These entities of an index, as far as they fit.
@@ -61,13 +63,13 @@ impl Sample {
         Self { schema, places: Places::default(), entities: Vec::new(), cells_left, left_out: 0 }
     }
 
-    /// An entity's records come together.
+    /// The records of one entity must be added one after another.
     fn add(&mut self, record: &Record) -> Result<()> {
-        let record = self.schema.check(record)?;
-        let stay = (self.places.intern(record.path), record.span);
+        let checked = self.schema.check(record)?;
+        let stay = (self.places.intern(checked.path), checked.span);
         match self.entities.last_mut() {
-            Some((id, stays)) if id == record.id => stays.push(stay),
-            _ => self.entities.push((record.id.to_owned(), vec![stay])),
+            Some((id, stays)) if id == checked.id => stays.push(stay),
+            _ => self.entities.push((checked.id.to_owned(), vec![stay])),
         }
         Ok(())
     }
@@ -89,12 +91,12 @@ impl Sample {
     }
 
     /// Hands over all records of some entities.
-    pub fn feed(&self, entities: Range<usize>, take: Take) -> Result<()> {
+    pub fn feed(&self, entities: Range<usize>, take: RecordSink) -> Result<()> {
         entities.into_iter().try_for_each(|entity| self.feed_first(entity, usize::MAX, take))
     }
 
     /// Hands over an entity's first `count` records.
-    pub fn feed_first(&self, entity: usize, count: usize, take: Take) -> Result<()> {
+    pub fn feed_first(&self, entity: usize, count: usize, take: RecordSink) -> Result<()> {
         self.stays(entity).iter().take(count).try_for_each(|&(place, span)| {
             let (start, end) = (self.schema.start_of(span.first), self.schema.start_of(span.end));
             take(&Record::new(self.id(entity), &self.places.path(place), start).until(end))
@@ -104,8 +106,9 @@ impl Sample {
 
 #[cfg(test)]
 impl Sample {
-    pub fn of(schema: Schema, source: impl FnOnce(Take) -> Result<()>) -> Result<Self> {
+    pub fn of(schema: Schema, source: impl FnOnce(RecordSink) -> Result<()>) -> Result<Self> {
         let mut sample = Self::new(schema, 0);
-        source(&mut |record| sample.add(record)).map(|()| sample)
+        source(&mut |record| sample.add(record))?;
+        Ok(sample)
     }
 }

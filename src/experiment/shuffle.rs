@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::segment::Segment;
 use crate::storage::{PAGE_BYTES, PAYLOAD_BYTES, PackedReader, Reader, Section, names, seal};
 
-/// Rewrites the files in place, so the index must be one that nothing else is using. It answers as before.
+/// Rewrites the files in place, so the index must be one that nothing else is using. Its answers stay the same.
 pub(super) fn shuffle_traces(folder: &Path) -> Result<()> {
     let index = Index::open(folder)?;
     for segment in &index.set().segments {
@@ -40,7 +40,8 @@ fn shuffle_in(file: &mut [u8], segment: &Segment, reader: &Reader<'_>) -> Result
         shuffled.extend_from_slice(trace);
     }
 
-    let (mut row, mut rows) = (Vec::new(), Vec::new());
+    let mut row = Vec::new();
+    let mut rows = Vec::new();
     for location in &locations {
         tables.locations.widths.pack(location, &mut row);
         rows.extend_from_slice(&row);

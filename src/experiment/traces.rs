@@ -8,7 +8,7 @@ use crate::model::{Counts, Forest, Piece, Slot, Span, UnitId, normalize};
 pub(super) type Cell = (UnitId, Slot);
 
 /// One entity's trace.
-pub(super) struct Member {
+pub(super) struct EntityTrace {
     pub id: String,
     pub pieces: Vec<Piece>,
     pub sizes: Counts,
@@ -16,13 +16,15 @@ pub(super) struct Member {
     runs: Vec<Vec<(UnitId, Span)>>,
 }
 
-impl Member {
+impl EntityTrace {
     fn new(id: String, pieces: Vec<Piece>, forest: &Forest, levels: usize) -> Self {
-        let (mut runs, mut sizes) = (vec![Vec::new(); levels], Counts::default());
+        let mut runs = vec![Vec::new(); levels];
+        let mut sizes = Counts::default();
         for piece in &pieces {
             for (number, unit) in forest.ancestry(piece.unit).take_while(|(_, unit)| unit.depth > piece.shared) {
-                runs[usize::from(unit.depth) - 1].push((number, piece.span));
-                sizes[usize::from(unit.depth) - 1] += piece.span.len();
+                let level = usize::from(unit.depth) - 1;
+                runs[level].push((number, piece.span));
+                sizes[level] += piece.span.len();
             }
         }
         runs.iter_mut().for_each(|runs| runs.sort_unstable());
@@ -38,16 +40,26 @@ impl Member {
     pub fn overlap(&self, other: &Self) -> Counts {
         let mut overlap = Counts::default();
         for (shared, (ours, theirs)) in overlap.iter_mut().zip(self.runs.iter().zip(&other.runs)) {
-            let (mut ours, mut theirs) = (ours.as_slice(), theirs.as_slice());
-            while let ([a, our_rest @ ..], [b, their_rest @ ..]) = (ours, theirs) {
-                if a.0 == b.0 {
-                    *shared += a.1.intersect(b.1).len();
-                }
-                if (a.0, a.1.end) <= (b.0, b.1.end) { ours = our_rest } else { theirs = their_rest }
-            }
+            *shared = shared_cells(ours, theirs);
         }
         overlap
     }
+}
+
+/// How many cells lie in both lists of runs. Each list is disjoint, and sorted by unit and then by time.
+fn shared_cells(mut ours: &[(UnitId, Span)], mut theirs: &[(UnitId, Span)]) -> u64 {
+    let mut shared = 0;
+    while let (Some(&(our_unit, our_span)), Some(&(their_unit, their_span))) = (ours.first(), theirs.first()) {
+        if our_unit == their_unit {
+            shared += our_span.intersect(their_span).len();
+        }
+        if (our_unit, our_span.end) <= (their_unit, their_span.end) {
+            ours = &ours[1..];
+        } else {
+            theirs = &theirs[1..];
+        }
+    }
+    shared
 }
 
 /// Some entities' traces over one forest of places.
@@ -55,25 +67,26 @@ pub(super) struct Traces {
     pub levels: usize,
     pub forest: Forest,
     /// Sorted by id, so that positions break ties as ids do.
-    pub members: Vec<Member>,
+    pub entities: Vec<EntityTrace>,
 }
 
 impl Traces {
     pub fn new(sample: &Sample) -> Self {
-        let (levels, (forest, unit_of)) = (sample.schema.levels().len(), sample.places().in_preorder());
-        let member = |entity| {
+        let levels = sample.schema.levels().len();
+        let (forest, unit_of) = sample.places().in_preorder();
+        let trace = |entity| {
             let run = |&(place, span): &(u32, Span)| Piece::run(&forest, unit_of[place as usize], span);
             let mut pieces = Vec::new();
             normalize(&mut sample.stays(entity).iter().map(run).collect::<Vec<_>>(), &forest, &mut pieces);
-            Member::new(sample.id(entity).to_owned(), pieces, &forest, levels)
+            EntityTrace::new(sample.id(entity).to_owned(), pieces, &forest, levels)
         };
-        let mut members: Vec<_> = (0..sample.len()).map(member).collect();
-        members.sort_unstable_by(|a, b| a.id.cmp(&b.id));
-        Self { levels, forest, members }
+        let mut entities: Vec<_> = (0..sample.len()).map(trace).collect();
+        entities.sort_unstable_by(|a, b| a.id.cmp(&b.id));
+        Self { levels, forest, entities }
     }
 
     pub fn position(&self, id: &str) -> Result<usize> {
-        let found = self.members.binary_search_by(|member| member.id.as_str().cmp(id));
+        let found = self.entities.binary_search_by(|trace| trace.id.as_str().cmp(id));
         found.map_err(|_| Error::UnknownEntity { id: id.to_owned() })
     }
 }
@@ -89,7 +102,7 @@ pub(super) mod tests {
     pub type Sets = [BTreeSet<(Vec<&'static str>, i64)>; 3];
 
     /// Forty entities with short paths, overlapping stays and many ties.
-    pub fn tangled(seed: u64) -> (Traces, Vec<Sets>) {
+    pub fn random_traces(seed: u64) -> (Traces, Vec<Sets>) {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut sets = vec![Sets::default(); 40];
         let sample = Sample::of(Schema::new(["a", "b", "c"]), |take| {
@@ -112,10 +125,10 @@ pub(super) mod tests {
 
     #[test]
     fn overlaps_are_those_of_the_sets_of_cells() {
-        let (traces, sets) = tangled(1);
-        for (a, sets_a) in traces.members.iter().zip(&sets) {
+        let (traces, sets) = random_traces(1);
+        for (a, sets_a) in traces.entities.iter().zip(&sets) {
             assert_eq!(a.sizes[..3], sets_a.each_ref().map(|set| set.len() as u64));
-            for (b, sets_b) in traces.members.iter().zip(&sets) {
+            for (b, sets_b) in traces.entities.iter().zip(&sets) {
                 assert_eq!(a.overlap(b)[..3], [0, 1, 2].map(|l| sets_a[l].intersection(&sets_b[l]).count() as u64));
             }
         }

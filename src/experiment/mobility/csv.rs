@@ -8,7 +8,8 @@ use std::thread;
 use super::walk::{Walker, World};
 use super::{Mobility, id_of, time_of};
 
-/// A batch holds the entities of this many hours in all, so at most this many rows, or else one entity.
+/// The periods of a batch's entities add up to at most this many hours, which bounds its rows. A batch has at least one
+/// entity, however long the period is.
 const BATCH_HOURS: u64 = 1 << 16;
 
 /// An ISO 8601 time and the comma after it.

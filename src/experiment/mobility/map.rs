@@ -14,8 +14,9 @@ const OFF_THE_MAP: Location = Location::MAX;
 /// A square grid whose opposite edges are joined.
 pub(crate) struct Map {
     side: u32,
+    /// The column and the row of each location.
     cells: Vec<(u32, u32)>,
-    /// Row by row. Where the number of locations is no square, the end of the curve is left empty.
+    /// The location of each cell, row by row. Where the number of locations is no square, the end of the curve is left empty.
     grid: Vec<Location>,
     /// The names of each location's path, joined by commas.
     paths: String,
@@ -32,12 +33,13 @@ impl Map {
             grid[(y * side + x) as usize] = location as Location;
         }
 
-        let (mut paths, mut path_starts) = (String::new(), vec![0]);
+        let mut paths = String::new();
+        let mut path_starts = vec![0];
         let tree_start = |tree: u32| (u64::from(tree) * u64::from(model.locations) / u64::from(model.trees)) as usize;
         for tree in 0..model.trees {
-            let cells = &cells[tree_start(tree)..tree_start(tree + 1)];
-            let levels = unit_ends(cells.len(), model);
-            for (offset, (x, y)) in cells.iter().enumerate() {
+            let tree_cells = &cells[tree_start(tree)..tree_start(tree + 1)];
+            let levels = unit_ends(tree_cells.len(), model);
+            for (offset, (x, y)) in tree_cells.iter().enumerate() {
                 for (level, ends) in levels[..levels.len() - 1].iter().enumerate() {
                     let unit = ends.partition_point(|&end| end <= offset) + 1;
                     paths += &if level == 0 { format!("t{}u{unit},", tree + 1) } else { format!("u{unit},") };
@@ -87,7 +89,7 @@ fn unit_ends(locations: usize, model: &Mobility) -> Vec<Vec<usize>> {
     for level in (1..model.levels).rev() {
         let share = libm::pow(level as f64 / model.levels as f64, model.width_exponent);
         let width = ((locations as f64 * share).round() as usize).max(1);
-        let parents = group(&levels[0], &ideal_sizes(locations, width, model.size_exponent));
+        let parents = parent_ends(&levels[0], &ideal_sizes(locations, width, model.size_exponent));
         levels.insert(0, parents);
     }
     levels
@@ -110,7 +112,7 @@ fn ideal_sizes(locations: usize, width: usize, exponent: f64) -> Vec<f64> {
 }
 
 /// Gives each parent at least one child, and ends it at the child's end that is nearest to its ideal one.
-fn group(child_ends: &[usize], sizes: &[f64]) -> Vec<usize> {
+fn parent_ends(child_ends: &[usize], sizes: &[f64]) -> Vec<usize> {
     let (mut ideal_end, mut first_free) = (0.0, 0);
     let mut ends = Vec::with_capacity(sizes.len());
     for (parent, size) in sizes.iter().enumerate() {

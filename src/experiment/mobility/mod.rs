@@ -209,7 +209,8 @@ impl Mobility {
 
     pub(super) fn records_of(&self, entities: Range<u64>, mut take: impl FnMut(&Record) -> Result<()>) -> Result<()> {
         let world = self.world()?;
-        let (mut walker, mut place) = (world.walker(), Vec::new());
+        let mut walker = world.walker();
+        let mut place = Vec::new();
         for entity in entities {
             let id = id_of(entity);
             for stay in walker.stays(entity) {
@@ -240,26 +241,28 @@ impl Mobility {
         if !(1..=MAX_DAYS * 24).contains(&self.hours) {
             return Err(Error::invalid("days", format!("expected 1 to {MAX_DAYS}")));
         }
-        require("levels", self.levels, 1..=MAX_LEVELS)?;
-        require("locations", self.locations, 1..=MAX_LOCATIONS)?;
-        require("trees", self.trees, 1..=self.locations)?;
-        require("alpha", self.alpha, 0.0..=MAX_EXPONENT)?;
-        require("beta", self.beta, 0.0..=MAX_EXPONENT)?;
-        require("gamma", self.gamma, 0.0..=MAX_EXPONENT)?;
-        require("zeta", self.zeta, 0.0..=MAX_EXPONENT)?;
-        require("rho", self.rho, 0.0..=1.0)?;
-        require("width exponent", self.width_exponent, 0.0..=MAX_EXPONENT)?;
-        require("size exponent", self.size_exponent, 0.0..=MAX_EXPONENT)?;
-        self.plantings.iter().try_for_each(|planting| require("closeness", planting.closeness, 0.0..=1.0))?;
-        match (self.planted(), self.entities) {
-            (planted, entities) if planted > entities => {
-                Err(Error::invalid("groups", format!("they take {planted} entities, and there are only {entities}")))
-            }
-            _ => Ok(()),
+        require_within("levels", self.levels, 1..=MAX_LEVELS)?;
+        require_within("locations", self.locations, 1..=MAX_LOCATIONS)?;
+        require_within("trees", self.trees, 1..=self.locations)?;
+        require_within("alpha", self.alpha, 0.0..=MAX_EXPONENT)?;
+        require_within("beta", self.beta, 0.0..=MAX_EXPONENT)?;
+        require_within("gamma", self.gamma, 0.0..=MAX_EXPONENT)?;
+        require_within("zeta", self.zeta, 0.0..=MAX_EXPONENT)?;
+        require_within("rho", self.rho, 0.0..=1.0)?;
+        require_within("width exponent", self.width_exponent, 0.0..=MAX_EXPONENT)?;
+        require_within("size exponent", self.size_exponent, 0.0..=MAX_EXPONENT)?;
+        self.plantings.iter().try_for_each(|planting| require_within("closeness", planting.closeness, 0.0..=1.0))?;
+        let (planted, entities) = (self.planted(), self.entities);
+        if planted > entities {
+            return Err(Error::invalid(
+                "groups",
+                format!("they take {planted} entities, and there are only {entities}"),
+            ));
         }
+        Ok(())
     }
 
-    /// A generator that shares no stretch of its sequence with that of another `stream`, but by chance.
+    /// The generator of one `stream`. The seeds are scrambled, so that neighbouring streams are unrelated.
     pub(super) fn random(&self, stream: u64) -> Rng {
         let scramble = |value| Rng::with_seed(value).u64(..);
         Rng::with_seed(scramble(scramble(self.seed) ^ stream))
@@ -269,7 +272,7 @@ impl Mobility {
         self.plantings.iter().map(Planting::entities).fold(0, u64::saturating_add)
     }
 
-    /// Whom an entity follows, and how closely.
+    /// The leader of a companion, and how closely it is followed. `None` for any other entity.
     fn leader_of(&self, entity: u64) -> Option<(u64, f64)> {
         let mut offset = entity;
         for planting in &self.plantings {
@@ -291,13 +294,14 @@ fn time_of(hour: u32) -> Time {
     Time::from_unix_seconds(PERIOD_START + i64::from(hour) * 3600)
 }
 
-pub(super) fn require<T: PartialOrd + Display>(
+/// Fails, and names the setting, unless its value lies in the range.
+pub(super) fn require_within<T: PartialOrd + Display>(
     setting: &'static str,
     value: T,
     range: RangeInclusive<T>,
 ) -> Result<()> {
-    match range.contains(&value) {
-        true => Ok(()),
-        false => Err(Error::invalid(setting, format!("expected {} to {}, got {value}", range.start(), range.end()))),
+    if range.contains(&value) {
+        return Ok(());
     }
+    Err(Error::invalid(setting, format!("expected {} to {}, got {value}", range.start(), range.end())))
 }

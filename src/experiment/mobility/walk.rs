@@ -7,7 +7,7 @@ use fastrand::Rng;
 use super::Mobility;
 use super::map::{Location, Map};
 
-/// An explorer that lands on known ground this often in a row is hemmed in, and returns instead.
+/// After this many jumps that find no new location, an entity returns to a known one instead.
 const JUMP_ATTEMPTS: usize = 32;
 
 /// The hours `start..end` of the period, spent in one location.
@@ -59,9 +59,11 @@ impl<'a> World<'a> {
         let at_least = |hours: u32| if hours > model.hours { 0.0 } else { power(hours, -model.beta) };
 
         // About 2πr cells lie at distance r, so a weight of r^(-2-α) each makes lengths follow r^(-1-α).
-        let (side, reach) = (map.side(), map.side().div_ceil(2).pow(2));
+        let side = map.side();
+        let squared_reach = side.div_ceil(2).pow(2);
         let offsets = (0..side).flat_map(|x| (0..side).map(move |y| (x, y)));
-        let jump_offsets: Vec<_> = offsets.filter(|&to| (1..=reach).contains(&map.squared_length(to))).collect();
+        let jump_offsets: Vec<_> =
+            offsets.filter(|&to| (1..=squared_reach).contains(&map.squared_length(to))).collect();
         let jump_weights = jump_offsets.iter().map(|&to| power(map.squared_length(to), -1.0 - model.alpha / 2.0));
 
         let known = 1..=model.hours.min(model.locations);
@@ -97,10 +99,11 @@ impl Walker<'_> {
         let own = self.walk(&mut random);
         let Some((leader, closeness)) = model.leader_of(entity) else { return own };
 
-        let led = self.walk(&mut model.random(leader));
+        let leader_stays = self.walk(&mut model.random(leader));
         let apart = ((1.0 - closeness) * f64::from(model.hours)).round() as u32;
         let leaves = random.u32(0..=model.hours - apart);
-        let parts = [(&led, 0, leaves), (&own, leaves, leaves + apart), (&led, leaves + apart, model.hours)];
+        let parts =
+            [(&leader_stays, 0, leaves), (&own, leaves, leaves + apart), (&leader_stays, leaves + apart, model.hours)];
         let cut = parts.into_iter().flat_map(|(stays, from, to)| {
             stays.iter().map(move |stay| Stay { start: stay.start.max(from), end: stay.end.min(to), ..*stay })
         });
@@ -108,12 +111,14 @@ impl Walker<'_> {
     }
 
     fn walk(&mut self, random: &mut Rng) -> Vec<Stay> {
-        let (world, hours) = (self.world, self.world.model.hours);
+        let world = self.world;
+        let hours = world.model.hours;
         for (location, _) in self.ranking.drain(..) {
             self.is_known[location as usize] = false;
         }
         let mut stays = Vec::with_capacity(128);
-        let (mut location, mut start) = (self.discover(random.u32(..world.map.locations())), 0);
+        let mut location = self.discover(random.u32(..world.map.locations()));
+        let mut start = 0;
         loop {
             let end = hours.min(start + 1 + world.stay_lengths.draw(hours as usize, random) as u32);
             stays.push(Stay { location, start, end });

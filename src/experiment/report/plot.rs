@@ -1,17 +1,16 @@
 //! Line charts in a grid, as SVG. Text is left to the viewer's sans-serif font.
 
 use std::io;
-use std::ops::Range;
 
 use plotters::coord::Shift;
-use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, ValueFormatter};
-use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 
-use super::Value;
+use super::Axis;
 
-const PANEL: (u32, u32) = (400, 330);
-const LEGEND_LINE: i32 = 16;
+const PANEL_WIDTH: u32 = 400;
+const PANEL_HEIGHT: u32 = 330;
+const LEGEND_WIDTH: usize = PANEL_WIDTH as usize - 70;
+const LEGEND_LINE_HEIGHT: i32 = 16;
 const FONT: &str = "sans-serif";
 /// Okabe and Ito's colours, which stay apart for colour-blind readers.
 const COLOURS: [RGBColor; 7] = [
@@ -27,103 +26,6 @@ const COLOURS: [RGBColor; 7] = [
 pub(crate) struct Series {
     pub name: String,
     pub points: Vec<(f64, f64)>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Scale {
-    Linear,
-    Whole,
-    FromZero,
-    Share,
-    Log,
-}
-
-/// An axis's label, with its unit, and how values are spread along it.
-#[derive(Clone, Copy)]
-pub(crate) struct Axis(&'static str, Scale);
-
-impl Axis {
-    pub const fn linear(label: &'static str) -> Self {
-        Self(label, Scale::Linear)
-    }
-
-    /// With marks at whole numbers only.
-    pub const fn whole(label: &'static str) -> Self {
-        Self(label, Scale::Whole)
-    }
-
-    pub const fn from_zero(label: &'static str) -> Self {
-        Self(label, Scale::FromZero)
-    }
-
-    /// Always the whole of 0 to 1, so that a flat line looks flat.
-    pub const fn share(label: &'static str) -> Self {
-        Self(label, Scale::Share)
-    }
-
-    /// Points at zero are left out, and a line has a gap there.
-    pub const fn log(label: &'static str) -> Self {
-        Self(label, Scale::Log)
-    }
-
-    fn shows(self, value: f64) -> bool {
-        self.1 != Scale::Log || value > 0.0
-    }
-
-    fn fit(self, values: impl Iterator<Item = f64>) -> Ruler {
-        let bounds = values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
-        let (low, high) = bounds.unwrap_or((1.0, 1.0));
-        let (low, high) = match self.1 {
-            Scale::Linear | Scale::Whole if low < high => (low, high),
-            Scale::Linear | Scale::Whole => (low - 1.0, high + 1.0),
-            Scale::FromZero => (0.0, if high > 0.0 { high } else { 1.0 }),
-            Scale::Share => (0.0, 1.0),
-            // At least one decade, so that there are marks to read.
-            Scale::Log => (low.log10().min(high.log10() - 1.0), high.log10()),
-        };
-        let margin = (high - low) * 0.04;
-        Ruler { scale: self.1, low: low - margin, high: high + margin }
-    }
-}
-
-/// An axis fitted to its values. On a logarithmic one, `low` and `high` are exponents.
-struct Ruler {
-    scale: Scale,
-    low: f64,
-    high: f64,
-}
-
-impl Ranged for Ruler {
-    type FormatOption = NoDefaultFormatting;
-    type ValueType = f64;
-
-    fn map(&self, value: &f64, (first, last): (i32, i32)) -> i32 {
-        let position = if self.scale == Scale::Log { value.log10() } else { *value };
-        first + (f64::from(last - first) * (position - self.low) / (self.high - self.low)).round() as i32
-    }
-
-    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
-        if self.scale != Scale::Log {
-            let mut marks = RangedCoordf64::from(self.range()).key_points(hint);
-            marks.retain(|mark| self.scale != Scale::Whole || (mark - mark.round()).abs() < 1e-6);
-            return marks;
-        }
-        let decades = self.high - self.low;
-        let steps: &[f64] = if decades < 2.5 { &[1.0, 2.0, 5.0] } else { &[1.0] };
-        let exponents = (self.low.floor() as i32..=self.high as i32).step_by(1 + decades as usize / 8);
-        let marks = exponents.flat_map(|exponent| steps.iter().map(move |step| step * 10_f64.powi(exponent)));
-        marks.filter(|mark| self.range().contains(mark)).collect()
-    }
-
-    fn range(&self) -> Range<f64> {
-        if self.scale == Scale::Log { 10_f64.powf(self.low)..10_f64.powf(self.high) } else { self.low..self.high }
-    }
-}
-
-impl ValueFormatter<f64> for Ruler {
-    fn format(value: &f64) -> String {
-        Value::Number((value * 1e9).round() / 1e9).to_string()
-    }
 }
 
 /// One chart.
@@ -145,11 +47,12 @@ impl Panel {
 
     fn legend_columns(&self) -> usize {
         let longest = self.series.iter().map(|series| series.name.chars().count()).max().unwrap_or(0);
-        ((PANEL.0 as usize - 70) / (34 + 6 * longest)).max(1)
+        // An entry takes 34 pixels for its line and its gaps, and about 6 for each letter.
+        (LEGEND_WIDTH / (34 + 6 * longest)).max(1)
     }
 
     fn legend_height(&self) -> u32 {
-        self.series.len().div_ceil(self.legend_columns()) as u32 * LEGEND_LINE as u32
+        self.series.len().div_ceil(self.legend_columns()) as u32 * LEGEND_LINE_HEIGHT as u32
     }
 }
 
@@ -159,7 +62,7 @@ pub(super) fn draw(panels: &[Panel]) -> io::Result<String> {
     let legend = panels.iter().map(Panel::legend_height).max().unwrap_or(0);
     let mut svg = String::new();
     {
-        let size = (PANEL.0 * columns as u32, (PANEL.1 + legend) * rows as u32);
+        let size = (PANEL_WIDTH * columns as u32, (PANEL_HEIGHT + legend) * rows as u32);
         let sheet = SVGBackend::with_string(&mut svg, size).into_drawing_area();
         sheet.fill(&WHITE).map_err(io::Error::other)?;
         for (panel, area) in panels.iter().zip(sheet.split_evenly((rows, columns))) {
@@ -172,7 +75,7 @@ pub(super) fn draw(panels: &[Panel]) -> io::Result<String> {
 
 fn draw_panel(panel: &Panel, area: &DrawingArea<SVGBackend, Shift>) -> Result<(), DrawingAreaErrorKind<io::Error>> {
     // The legend has a strip of its own, where it hides no data.
-    let (plot, legend) = area.split_vertically(PANEL.1 - 10);
+    let (plot, legend) = area.split_vertically(PANEL_HEIGHT - 10);
     let points = || panel.series.iter().flat_map(|series| &series.points).filter(|point| panel.shows(point));
     let mut chart = ChartBuilder::on(&plot)
         .caption(&panel.title, (FONT, 17))
@@ -183,8 +86,8 @@ fn draw_panel(panel: &Panel, area: &DrawingArea<SVGBackend, Shift>) -> Result<()
         .build_cartesian_2d(panel.x.fit(points().map(|point| point.0)), panel.y.fit(points().map(|point| point.1)))?;
     chart
         .configure_mesh()
-        .x_desc(panel.x.0)
-        .y_desc(panel.y.0)
+        .x_desc(panel.x.label)
+        .y_desc(panel.y.label)
         .x_labels(7)
         .y_labels(7)
         .max_light_lines(0)
@@ -204,8 +107,8 @@ fn draw_panel(panel: &Panel, area: &DrawingArea<SVGBackend, Shift>) -> Result<()
             chart.draw_series(stretch.iter().map(|&point| Circle::new(point, radius, colour.filled())))?;
         }
 
-        let x = 64 + (number % columns * (PANEL.0 as usize - 70) / columns) as i32;
-        let y = (number / columns) as i32 * LEGEND_LINE + 6;
+        let x = 64 + (number % columns * LEGEND_WIDTH / columns) as i32;
+        let y = (number / columns) as i32 * LEGEND_LINE_HEIGHT + 6;
         legend.draw(&PathElement::new([(x, y), (x + 18, y)], colour.stroke_width(2)))?;
         legend.draw(&Circle::new((x + 9, y), radius, colour.filled()))?;
         legend.draw(&Text::new(series.name.as_str(), (x + 23, y - 5), (FONT, 14)))?;

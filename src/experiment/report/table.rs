@@ -3,18 +3,26 @@
 use std::fmt;
 
 use super::Series;
+use crate::Strategy;
 
 /// Text is `'static`: no data can reach it, so CSV needs neither quotes nor a guard against formulas.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Value {
     Empty,
     Text(&'static str),
+    Strategy(Strategy),
     Number(f64),
 }
 
 impl From<&'static str> for Value {
     fn from(text: &'static str) -> Self {
         Self::Text(text)
+    }
+}
+
+impl From<Strategy> for Value {
+    fn from(strategy: Strategy) -> Self {
+        Self::Strategy(strategy)
     }
 }
 
@@ -48,6 +56,8 @@ impl fmt::Display for Value {
         match *self {
             Self::Empty => Ok(()),
             Self::Text(text) => out.write_str(text),
+            Self::Strategy(strategy) => write!(out, "{strategy}"),
+            // Adding zero turns -0 into 0.
             Self::Number(number) if number.abs() >= 1e4 || number == 0.0 => write!(out, "{:.0}", number + 0.0),
             Self::Number(number) if number.abs() < 1e-6 => write!(out, "{number:.4e}"),
             Self::Number(number) => write!(out, "{}", format!("{number:.4e}").parse().unwrap_or(number)),
@@ -91,6 +101,11 @@ impl Table {
             _ => None,
         });
         Series { name: name.into(), points: points.collect() }
+    }
+
+    /// One series for each pair of a name and a column `y`.
+    pub fn named_series(&self, x: &str, lines: &[(&str, &str)]) -> Vec<Series> {
+        lines.iter().map(|&(name, y)| self.series(name, x, y)).collect()
     }
 
     /// One series for each value in the column `by`, in the order of their first rows.

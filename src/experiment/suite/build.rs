@@ -2,10 +2,10 @@
 
 use std::time::Instant;
 
-use super::{HASHES, K};
+use super::{HASHES_AXIS, K, mebibytes};
 use crate::Measure;
 use crate::error::Result;
-use crate::experiment::lab::Lab;
+use crate::experiment::context::Context;
 use crate::experiment::report::{Axis, Panel, Report, Table, row};
 use crate::experiment::workload::Workload;
 use crate::storage::PAGE_BYTES;
@@ -15,29 +15,33 @@ const BUDGET: u64 = 4 << 20;
 /// Entity, place, start and end in four bytes each. The paper does not say how its records are stored.
 const RECORD_BYTES: u64 = 16;
 
-pub(super) fn run(lab: &Lab) -> Result<Report> {
+pub(super) fn run(context: &Context) -> Result<Report> {
     let mut table = Table::new(
         "hashes,seconds,tree_mib,trace_mib,postings_mib,index_mib,input_pages,temporary_pages,index_pages,io_pages,io_bound",
     );
-    let (dataset, options) = (lab.dataset()?, lab.settings.options.clone().memory(BUDGET));
-    let (pages, mib) = (|bytes: u64| bytes.div_ceil(PAGE_BYTES as u64), |bytes| bytes as f64 / f64::from(1 << 20));
-    for hashes in lab.hash_counts() {
-        lab.step(format_args!("{hashes} hash functions"));
+    let dataset = context.dataset()?;
+    let options = context.settings.options.clone().memory(BUDGET);
+    let pages = |bytes: u64| bytes.div_ceil(PAGE_BYTES as u64);
+    for hashes in context.hash_counts() {
+        context.report_step(format_args!("{hashes} hash functions"));
         let started = Instant::now();
-        let built = lab.build_sample(&dataset.sample, hashes, &options)?;
+        let built = context.build_sample(&dataset.sample, hashes, &options)?;
         let seconds = started.elapsed().as_secs_f64();
         Workload::new(&built.index, &dataset.queries, Measure::default(), K)?.check(&built.index, K)?;
 
-        let (info, summary) = (built.index.info()?, &built.summary);
+        let info = built.index.info()?;
+        let summary = &built.summary;
         let input = pages(summary.records * RECORD_BYTES);
-        let (temporary, written) = (2 * pages(summary.temporary_bytes), pages(summary.bytes_written));
+        // A temporary page is written once and read once.
+        let temporary = 2 * pages(summary.temporary_bytes);
+        let written = pages(summary.bytes_written);
         table.push(row![
             hashes,
             seconds,
-            mib(info.tree_bytes),
-            mib(info.trace_bytes),
-            mib(info.postings_bytes),
-            mib(info.bytes),
+            mebibytes(info.tree_bytes),
+            mebibytes(info.trace_bytes),
+            mebibytes(info.postings_bytes),
+            mebibytes(info.bytes),
             input,
             temporary,
             written,
@@ -46,13 +50,17 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
         ]);
     }
 
-    let lines = |lines: &[(&str, &str)]| lines.iter().map(|&(name, y)| table.series(name, "hashes", y)).collect();
     let sizes = [("index", "index_mib"), ("postings", "postings_mib"), ("traces", "trace_mib"), ("tree", "tree_mib")];
     let io = [("all", "io_pages"), ("temporary files", "temporary_pages"), ("the paper's bound", "io_bound")];
     let panels = vec![
-        Panel::new("Time", HASHES, Axis::from_zero("time to build (s)"), lines(&[("build", "seconds")])),
-        Panel::new("Size", HASHES, Axis::from_zero("size (MiB)"), lines(&sizes)),
-        Panel::new("I/O", HASHES, Axis::from_zero("pages read and written"), lines(&io)),
+        Panel::new(
+            "Time",
+            HASHES_AXIS,
+            Axis::from_zero("time to build (s)"),
+            vec![table.series("build", "hashes", "seconds")],
+        ),
+        Panel::new("Size", HASHES_AXIS, Axis::from_zero("size (MiB)"), table.named_series("hashes", &sizes)),
+        Panel::new("I/O", HASHES_AXIS, Axis::from_zero("pages read and written"), table.named_series("hashes", &io)),
     ];
     let notes = vec![
         dataset.description,
@@ -72,7 +80,8 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
 fn io_bound(input: u64, buffer: u64) -> u64 {
     let (mut runs, mut passes) = (input.div_ceil(buffer), 1);
     while runs > 1 {
-        (runs, passes) = (runs.div_ceil(buffer), passes + 1);
+        runs = runs.div_ceil(buffer);
+        passes += 1;
     }
     2 * input * passes + input
 }

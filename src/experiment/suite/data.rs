@@ -1,14 +1,14 @@
 //! Pruning against each parameter of the mobility model (the paper's section 6.4).
 
-use super::{KS, PE};
+use super::{KS, LARGEST_K, PRUNING_AXIS};
 use crate::error::Result;
 use crate::experiment::Mobility;
-use crate::experiment::lab::{Draw, Lab};
+use crate::experiment::context::{Context, Stream};
 use crate::experiment::report::{Axis, Panel, Report, Table, row};
 use crate::experiment::workload::{Workload, mean};
 use crate::{Measure, Strategy};
 
-/// The k-th score varies much from one query to the next, and a scan is cheap.
+/// The k-th score is taken from this many times as many queries: it varies much among them, and a scan is cheap.
 const MORE_FOR_SCORES: usize = 25;
 
 struct Parameter {
@@ -38,16 +38,16 @@ const PARAMETERS: [Parameter; 9] = [
     }),
 ];
 
-pub(super) fn run(lab: &Lab) -> Result<Report> {
+pub(super) fn run(context: &Context) -> Result<Report> {
     let mut table = Table::new("parameter,value,k,pe,kth_score");
-    let usual = Mobility { plantings: Vec::new(), ..lab.settings.model.clone() }.entities(lab.sample_size());
+    let usual = Mobility { plantings: Vec::new(), ..context.settings.model.clone() }.entities(context.sample_size());
     // Most parameters pass through the usual model, which is measured once.
-    let usual_costs = measure(lab, &usual)?;
+    let usual_costs = measure(context, &usual)?;
     for parameter in &PARAMETERS {
         for value in parameter.values {
-            lab.step(format_args!("{} = {value}", parameter.name));
+            context.report_step(format_args!("{} = {value}", parameter.name));
             let model = (parameter.set)(usual.clone(), value);
-            let costs = if model == usual { usual_costs.clone() } else { measure(lab, &model)? };
+            let costs = if model == usual { usual_costs.clone() } else { measure(context, &model)? };
             for (k, (pe, kth_score)) in KS.into_iter().zip(costs) {
                 table.push(row![parameter.name, value, k, pe, kth_score]);
             }
@@ -55,31 +55,36 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
     }
 
     let mut panels = Vec::new();
-    for (what, axis, y) in [("Pruning", PE, "pe"), ("The k-th score", Axis::from_zero("k-th score"), "kth_score")] {
+    for (what, axis, y) in
+        [("Pruning", PRUNING_AXIS, "pe"), ("The k-th score", Axis::from_zero("k-th score"), "kth_score")]
+    {
         panels.extend(PARAMETERS.iter().map(|parameter| {
             let series = table.only("parameter", parameter.name).series_by("k", "value", y);
             Panel::new(format!("{what} against {}", parameter.name), parameter.axis, axis, series)
         }));
     }
     let notes = vec![
-        format!("Data: {} entities of {}, with one parameter changed at a time.", usual.entities, lab.origin()),
+        format!("Data: {} entities of {}, with one parameter changed at a time.", usual.entities, context.origin()),
         format!(
             "Means of up to {} queries to the tree, with {} hash functions. The paper explains its trends by how \
              closely entities are associated, so the k-th score is shown too, from {MORE_FOR_SCORES} times as many \
              queries. Density is not among its plots: it is varied by the number of locations, up to the 400 entities \
              per location of the paper's data.",
-            lab.settings.queries, lab.settings.hashes
+            context.settings.queries, context.settings.hashes
         ),
     ];
     Ok(Report { table, panels, notes })
 }
 
 /// The pruning and the k-th score for each k.
-fn measure(lab: &Lab, model: &Mobility) -> Result<Vec<(f64, f64)>> {
-    let built = lab.build_model(model, model.entities)?;
-    let ids = lab.pick(&built.index, MORE_FOR_SCORES * lab.settings.queries, Draw::Queries)?;
-    let scanned = |count: usize| Workload::new(&built.index, &ids[..count.min(ids.len())], Measure::default(), KS[2]);
-    let (few, many) = (scanned(lab.settings.queries)?, scanned(ids.len())?);
+fn measure(context: &Context, model: &Mobility) -> Result<Vec<(f64, f64)>> {
+    let built = context.build_model(model, model.entities)?;
+    let ids = context.choose_ids(&built.index, MORE_FOR_SCORES * context.settings.queries, Stream::Queries)?;
+    let scanned =
+        |count: usize| Workload::new(&built.index, &ids[..count.min(ids.len())], Measure::default(), LARGEST_K);
+    let (few, many) = (scanned(context.settings.queries)?, scanned(ids.len())?);
     let kth_score = |k| mean((0..ids.len()).map(|query| many.kth_score(query, k)));
-    KS.into_iter().map(|k| Ok((few.count(&built.index, k, Strategy::Tree)?.pe, kth_score(k)))).collect()
+    KS.into_iter()
+        .map(|k| Ok((few.count(&built.index, k, Strategy::Tree)?.pruning_effectiveness, kth_score(k))))
+        .collect()
 }

@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::{K, PE};
+use super::{HASHES_LABEL, K, PRUNING_AXIS};
 use crate::error::Result;
-use crate::experiment::lab::{Dataset, Lab};
+use crate::experiment::context::{Context, Dataset};
 use crate::experiment::prediction::{cells_needed, share_checked};
 use crate::experiment::pruned_sets::Signatures;
 use crate::experiment::report::{Axis, Panel, Report, Table, row};
@@ -15,63 +15,73 @@ use crate::{Measure, Strategy};
 
 /// The queries whose pruned sets are in memory at a time.
 const BATCH: usize = 32;
-const HASHES: Axis = Axis::log("hash functions, n_h");
+const LOG_HASHES_AXIS: Axis = Axis::log(HASHES_LABEL);
 
-pub(super) fn run(lab: &Lab) -> Result<Report> {
+pub(super) fn run(context: &Context) -> Result<Report> {
     let mut table =
         Table::new("hashes,data,pe_partial,pe_full,pe_predicted,kth_score,cells,cells_out_partial,cells_out_full");
-    let (mut panels, mut notes) = (Vec::new(), Vec::new());
-    for dataset in lab.datasets()? {
-        measure(lab, &dataset, &mut table)?;
+    let mut panels = Vec::new();
+    let mut notes = Vec::new();
+    for dataset in context.datasets()? {
+        add_rows(context, &dataset, &mut table)?;
         let rows = table.only("data", dataset.name);
-        let lines = |lines: &[(&str, &str)]| lines.iter().map(|&(name, y)| rows.series(name, "hashes", y)).collect();
-        let pruning = lines(&[("partial sets", "pe_partial"), ("full sets", "pe_full"), ("predicted", "pe_predicted")]);
-        let cells =
-            lines(&[("partial sets", "cells_out_partial"), ("full sets", "cells_out_full"), ("all cells", "cells")]);
-        panels.push(Panel::new(format!("Pruning, k = {K}: {}", dataset.name), HASHES, PE, pruning));
+        let pruning = rows.named_series(
+            "hashes",
+            &[("partial sets", "pe_partial"), ("full sets", "pe_full"), ("predicted", "pe_predicted")],
+        );
+        let cells = rows.named_series(
+            "hashes",
+            &[("partial sets", "cells_out_partial"), ("full sets", "cells_out_full"), ("all cells", "cells")],
+        );
+        panels.push(Panel::new(format!("Pruning, k = {K}: {}", dataset.name), LOG_HASHES_AXIS, PRUNING_AXIS, pruning));
         let ruled_out = Axis::log("finest cells of the query");
-        panels.push(Panel::new(format!("Cells that a leaf rules out: {}", dataset.name), HASHES, ruled_out, cells));
+        panels.push(Panel::new(
+            format!("Cells that a leaf rules out: {}", dataset.name),
+            LOG_HASHES_AXIS,
+            ruled_out,
+            cells,
+        ));
         notes.push(dataset.description);
     }
     notes.push(format!(
         "Means of up to {} queries. Partial pruned sets are the engine's, where a node keeps one hash value. Full ones \
          come from the same tree in memory, where a node keeps all n_h. The prediction is that of the paper's section \
          5.3, given each query's size and its measured k-th score; it counts the cells that one node rules out.",
-        lab.settings.queries
+        context.settings.queries
     ));
     Ok(Report { table, panels, notes })
 }
 
-fn measure(lab: &Lab, dataset: &Dataset, table: &mut Table) -> Result<()> {
-    lab.step(format_args!("signatures ({})", dataset.name));
-    let (traces, measure) = (Traces::new(&dataset.sample), Measure::default());
-    let signatures = Signatures::new(&traces, lab.settings.hashes);
+fn add_rows(context: &Context, dataset: &Dataset, table: &mut Table) -> Result<()> {
+    context.report_step(format_args!("signatures ({})", dataset.name));
+    let traces = Traces::new(&dataset.sample);
+    let measure = Measure::default();
+    let signatures = Signatures::new(&traces, context.settings.hashes);
     let queries = dataset.queries.iter().map(|id| traces.position(id)).collect::<Result<Vec<_>>>()?;
-    let sizes = |query: usize| traces.members[queries[query]].sizes;
+    let sizes = |query: usize| traces.entities[queries[query]].sizes;
     let finest = |query: usize| sizes(query).iter().rposition(|&size| size > 0).unwrap_or(0);
     let cells = |query: usize| sizes(query)[finest(query)];
 
-    for hashes in lab.hash_counts() {
-        lab.step(format_args!("{hashes} hash functions ({})", dataset.name));
-        let built = lab.build_sample(&dataset.sample, hashes, &lab.settings.options)?;
+    for hashes in context.hash_counts() {
+        context.report_step(format_args!("{hashes} hash functions ({})", dataset.name));
+        let built = context.build_sample(&dataset.sample, hashes, &context.settings.options)?;
         let workload = Workload::new(&built.index, &dataset.queries, measure.clone(), K)?;
         let partial = workload.count(&built.index, K, Strategy::Tree)?;
 
-        let (mut full, mut out_partial, mut out_full) = (Vec::new(), Vec::new(), Vec::new());
+        let mut full = Vec::new();
+        let mut out_partial = Vec::new();
+        let mut out_full = Vec::new();
         for (query, left) in queries.chunks(BATCH).flat_map(|batch| signatures.cells_left(hashes, batch)).enumerate() {
             let scorer = measure.scorer(traces.levels, sizes(query))?;
             let bound = |entity: usize| scorer.upper_bound(&left.full[entity], &Counts::default());
-            for found in workload.truth(query, K) {
-                workload.require(
-                    bound(traces.position(&found.entity)?) >= found.score,
-                    "full pruned sets",
-                    query,
-                    K,
-                )?;
+            for found in workload.expected(query, K) {
+                if bound(traces.position(&found.entity)?) < found.score {
+                    return Err(workload.disagreement("full pruned sets", query, K));
+                }
             }
-            let others = || (0..traces.members.len()).filter(|&entity| entity != queries[query]);
+            let others = || (0..traces.entities.len()).filter(|&entity| entity != queries[query]);
             let checked = others().map(bound).filter(|&bound| bound > 0.0 && bound >= workload.kth_score(query, K));
-            full.push(workload.pe(query, K, checked.count() as u64));
+            full.push(workload.pruning_effectiveness(query, K, checked.count() as u64));
             let ruled_out =
                 |left: &[Counts]| mean(others().map(|other| (cells(query) - left[other][finest(query)]) as f64));
             out_partial.push(ruled_out(&left.partial));
@@ -84,7 +94,7 @@ fn measure(lab: &Lab, dataset: &Dataset, table: &mut Table) -> Result<()> {
         table.push(row![
             hashes,
             dataset.name,
-            partial.pe,
+            partial.pruning_effectiveness,
             mean(full),
             mean(predicted),
             partial.kth_score,

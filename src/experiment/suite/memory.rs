@@ -1,8 +1,8 @@
 //! Query time and pages read against the memory budget (the paper's section 6.6).
 
-use super::{K, KS, strategy_name};
+use super::{K, KS, LARGEST_K, TIME_AXIS, mebibytes};
 use crate::error::{Error, Result};
-use crate::experiment::lab::{Draw, Lab};
+use crate::experiment::context::{Context, Stream};
 use crate::experiment::report::{Axis, Panel, Report, Table, row};
 use crate::experiment::shuffle::shuffle_traces;
 use crate::experiment::workload::Workload;
@@ -17,40 +17,47 @@ const FEW_HASHES: usize = 4;
 const LAYOUTS: [(&str, &str, bool); 2] =
     [("leaf order", "sample_leaf_order", false), ("shuffled", "sample_shuffled", true)];
 
-const BUDGET: Axis = Axis::log("memory budget (share of the index)");
-const TIME: Axis = Axis::log("time per query (ms)");
-const PAGES: Axis = Axis::log("pages read per query");
+const BUDGET_AXIS: Axis = Axis::log("memory budget (share of the index)");
+const PAGES_AXIS: Axis = Axis::log("pages read per query");
 
-pub(super) fn run(lab: &Lab) -> Result<Report> {
+pub(super) fn run(context: &Context) -> Result<Report> {
     let mut table = Table::new("budget_share,strategy,k,ms,pages_read,layout,hashes,budget_bytes,io");
-    let (index, store) = lab.whole()?;
+    let (index, store) = context.whole_index()?;
     let mut strategies = vec![Strategy::Tree, Strategy::Scan];
     strategies.extend(index.schema().has_postings().then_some(Strategy::Postings));
     strategies.push(Strategy::Auto);
-    let whole = Sweep::new(lab, index, store)?;
+    let whole = Sweep::new(context, index, store)?;
     for strategy in strategies {
-        KS.into_iter().try_for_each(|k| whole.run("whole", strategy, k, &mut table))?;
+        for k in KS {
+            whole.run("whole", strategy, k, &mut table)?;
+        }
     }
 
-    let dataset = lab.dataset()?;
-    let own_hashes = index.schema().hashes();
-    for hashes in [own_hashes].into_iter().chain((own_hashes != FEW_HASHES).then_some(FEW_HASHES)) {
+    let dataset = context.dataset()?;
+    let mut hash_counts = vec![index.schema().hashes(), FEW_HASHES];
+    hash_counts.dedup();
+    for hashes in hash_counts {
         for (_, layout, is_shuffled) in LAYOUTS {
-            let built = lab.build_sample(&dataset.sample, hashes, &lab.settings.options)?;
+            let built = context.build_sample(&dataset.sample, hashes, &context.settings.options)?;
             if is_shuffled {
                 shuffle_traces(built.folder.path())?;
             }
-            Sweep::new(lab, &built.index, built.folder.path().into())?.run(layout, Strategy::Tree, K, &mut table)?;
+            Sweep::new(context, &built.index, built.folder.path().into())?.run(
+                layout,
+                Strategy::Tree,
+                K,
+                &mut table,
+            )?;
         }
     }
 
     let info = index.info()?;
     let percent = |bytes| 100.0 * bytes as f64 / info.bytes as f64;
     let notes = vec![
-        lab.describe_whole()?,
+        context.describe_whole_index()?,
         format!(
             "The index has {:.1} MiB in pages of {} KiB: {:.0}% traces, {:.0}% tree and {:.0}% postings. {}",
-            info.bytes as f64 / f64::from(1 << 20),
+            mebibytes(info.bytes),
             PAGE_BYTES >> 10,
             percent(info.trace_bytes),
             percent(info.tree_bytes),
@@ -63,7 +70,7 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
         format!(
             "Each point is the mean of {} queries on a new pool, after up to {WARM_UP_QUERIES} others have warmed it. \
              The plots leave out points at which no page was read.",
-            whole.workload.truths.len()
+            whole.workload.ids.len()
         ),
         format!("The last two plots compare two layouts of the traces of a sample. {}", dataset.description),
     ];
@@ -72,7 +79,7 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
 
 /// One index, asked under one budget after another.
 struct Sweep<'a> {
-    lab: &'a Lab<'a>,
+    context: &'a Context<'a>,
     store: Store,
     bytes: u64,
     direct_io: bool,
@@ -81,37 +88,40 @@ struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    fn new(lab: &'a Lab<'a>, index: &Index, store: Store) -> Result<Self> {
+    fn new(context: &'a Context<'a>, index: &Index, store: Store) -> Result<Self> {
         let direct_io = match Index::open_with(&store, &Options::new().direct_io(true)) {
+            // A store that is not on disk opens with any options.
             Ok(_) => store.backend.scratch_folder().is_some(),
             Err(Error::Io { .. }) => false,
             Err(error) => return Err(error),
         };
         // Under a small budget a query can take seconds.
-        let ids = lab.pick(index, lab.settings.queries.div_ceil(4), Draw::Queries)?;
-        let mut warm_up = lab.pick(index, WARM_UP_QUERIES, Draw::WarmUp)?;
+        let ids = context.choose_ids(index, context.settings.queries.div_ceil(4), Stream::Queries)?;
+        let mut warm_up = context.choose_ids(index, WARM_UP_QUERIES, Stream::WarmUp)?;
         warm_up.retain(|id| !ids.contains(id));
-        let workload = Workload::new(index, &ids, Measure::default(), KS[2])?;
-        Ok(Self { lab, store, bytes: index.info()?.bytes, direct_io, workload, warm_up })
+        let workload = Workload::new(index, &ids, Measure::default(), LARGEST_K)?;
+        Ok(Self { context, store, bytes: index.info()?.bytes, direct_io, workload, warm_up })
     }
 
     fn run(&self, layout: &'static str, strategy: Strategy, k: usize, table: &mut Table) -> Result<()> {
         for share in BUDGET_SHARES {
-            self.lab.step(format_args!("{strategy}, k = {k}, {}% of the index ({layout})", share * 100.0));
+            self.context.report_step(format_args!("{strategy}, k = {k}, {}% of the index ({layout})", share * 100.0));
             let budget = (share * self.bytes as f64).ceil() as u64;
             let index = Index::open_with(&self.store, &Options::new().memory(budget).direct_io(self.direct_io))?;
             // The pool is warm when it is full, or when it has seen every trace.
             let (mut bytes_read, mut checked) = (0, 0);
             for id in &self.warm_up {
                 let stats = index.query(id, &Query::top(k).strategy(strategy))?.stats;
-                (bytes_read, checked) = (bytes_read + stats.bytes_read, checked + stats.entities_checked);
+                bytes_read += stats.bytes_read;
+                checked += stats.entities_checked;
                 if bytes_read >= budget || checked >= 2 * index.entity_count() {
                     break;
                 }
             }
             let cost = self.workload.time(&index, k, strategy)?;
-            let (hashes, io) = (index.schema().hashes(), if self.direct_io { "direct" } else { "cached" });
-            table.push(row![share, strategy_name(strategy), k, cost.ms, cost.pages_read, layout, hashes, budget, io]);
+            let hashes = index.schema().hashes();
+            let io = if self.direct_io { "direct" } else { "cached" };
+            table.push(row![share, strategy, k, cost.ms, cost.pages_read, layout, hashes, budget, io]);
         }
         Ok(())
     }
@@ -119,7 +129,8 @@ impl<'a> Sweep<'a> {
 
 fn panels(table: &Table, direct_io: bool) -> Vec<Panel> {
     let whole = table.only("layout", "whole");
-    let (at_k, tree) = (whole.only("k", K), whole.only("strategy", "tree"));
+    let by_strategy = |y| whole.only("k", K).series_by("strategy", "budget_share", y);
+    let time_by_k = |strategy: Strategy| whole.only("strategy", strategy).series_by("k", "budget_share", "ms");
     let layouts = |y| {
         let lines = |hashes| {
             let rows = table.only("hashes", hashes);
@@ -131,16 +142,11 @@ fn panels(table: &Table, direct_io: bool) -> Vec<Panel> {
     };
     let io = if direct_io { "direct I/O" } else { "cached I/O" };
     vec![
-        Panel::new(format!("Time, k = {K}, {io}"), BUDGET, TIME, at_k.series_by("strategy", "budget_share", "ms")),
-        Panel::new(format!("Pages, k = {K}"), BUDGET, PAGES, at_k.series_by("strategy", "budget_share", "pages_read")),
-        Panel::new("The tree's time by k", BUDGET, TIME, tree.series_by("k", "budget_share", "ms")),
-        Panel::new(
-            "auto's time by k",
-            BUDGET,
-            TIME,
-            whole.only("strategy", "auto").series_by("k", "budget_share", "ms"),
-        ),
-        Panel::new("The tree's time by layout (sample)", BUDGET, TIME, layouts("ms")),
-        Panel::new("The tree's pages by layout (sample)", BUDGET, PAGES, layouts("pages_read")),
+        Panel::new(format!("Time, k = {K}, {io}"), BUDGET_AXIS, TIME_AXIS, by_strategy("ms")),
+        Panel::new(format!("Pages, k = {K}"), BUDGET_AXIS, PAGES_AXIS, by_strategy("pages_read")),
+        Panel::new("The tree's time by k", BUDGET_AXIS, TIME_AXIS, time_by_k(Strategy::Tree)),
+        Panel::new("auto's time by k", BUDGET_AXIS, TIME_AXIS, time_by_k(Strategy::Auto)),
+        Panel::new("The tree's time by layout (sample)", BUDGET_AXIS, TIME_AXIS, layouts("ms")),
+        Panel::new("The tree's pages by layout (sample)", BUDGET_AXIS, PAGES_AXIS, layouts("pages_read")),
     ]
 }

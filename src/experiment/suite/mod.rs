@@ -11,19 +11,29 @@ mod similarity;
 mod threshold;
 mod update;
 
-use super::lab::Lab;
+use super::context::Context;
 use super::report::{Axis, Report};
 use crate::error::Result;
 
 /// The result sizes that the paper reports.
-const KS: [usize; 3] = [1, 10, 50];
+const KS: [usize; 3] = [1, 10, LARGEST_K];
+const LARGEST_K: usize = 50;
 /// The result size where an experiment varies something else.
 const K: usize = 10;
 
-const PE: Axis = Axis::share("PE (share of entities checked)");
-const HASHES: Axis = Axis::from_zero("hash functions, n_h");
+const PRUNING_LABEL: &str = "PE (share of entities checked)";
+const HASHES_LABEL: &str = "hash functions, n_h";
+const PRUNING_AXIS: Axis = Axis::share(PRUNING_LABEL);
+const HASHES_AXIS: Axis = Axis::from_zero(HASHES_LABEL);
+const K_AXIS: Axis = Axis::log("k, size of the answer");
+const TIME_AXIS: Axis = Axis::log("time per query (ms)");
+const V_AXIS: Axis = Axis::linear("v, exponent of the overlap");
 
-type Procedure = fn(&Lab) -> Result<Report>;
+fn mebibytes(bytes: u64) -> f64 {
+    bytes as f64 / f64::from(1 << 20)
+}
+
+type Procedure = fn(&Context) -> Result<Report>;
 
 /// One of the paper's experiments. Pruning is measured as the paper defines it: the share of the entities that a query
 /// checks beyond those in its answer.
@@ -69,16 +79,19 @@ impl Experiment {
 
     /// The name of its files, in lower case.
     pub fn name(self) -> &'static str {
-        self.entry().0
+        let (name, _, _) = self.entry();
+        name
     }
 
     /// What it shows, in a few words.
     pub fn title(self) -> &'static str {
-        self.entry().1
+        let (_, title, _) = self.entry();
+        title
     }
 
-    pub(super) fn run(self, lab: &Lab) -> Result<Report> {
-        self.entry().2(lab)
+    pub(super) fn run(self, context: &Context) -> Result<Report> {
+        let (_, _, procedure) = self.entry();
+        procedure(context)
     }
 
     fn entry(self) -> (&'static str, &'static str, Procedure) {
@@ -94,14 +107,5 @@ impl Experiment {
             Self::Distribution => ("distribution", "meetings, scores and the model's own curves", distribution::run),
             Self::Similarity => ("similarity", "the paper's measure against Dice, Jaccard and cosine", similarity::run),
         }
-    }
-}
-
-fn strategy_name(strategy: crate::Strategy) -> &'static str {
-    match strategy {
-        crate::Strategy::Auto => "auto",
-        crate::Strategy::Tree => "tree",
-        crate::Strategy::Postings => "postings",
-        crate::Strategy::Scan => "scan",
     }
 }

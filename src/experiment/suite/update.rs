@@ -4,9 +4,9 @@ use std::path::Path;
 use std::time::Instant;
 use std::{fs, io};
 
-use super::{HASHES, K};
+use super::{HASHES_AXIS, K};
 use crate::error::{Error, Result};
-use crate::experiment::lab::Lab;
+use crate::experiment::context::Context;
 use crate::experiment::report::{Axis, Panel, Report, Table, row};
 use crate::experiment::workload::Workload;
 use crate::{Index, Measure, Writer};
@@ -15,26 +15,29 @@ const EXISTING_SHARES: [f64; 3] = [1.0, 0.7, 0.4];
 /// The fastest counts, since a sync can take as long as a small update.
 const REPEATS: usize = 5;
 
-pub(super) fn run(lab: &Lab) -> Result<Report> {
+pub(super) fn run(context: &Context) -> Result<Report> {
     let mut table = Table::new("hashes,existing_share,ms,entities_updated,bytes_written");
-    let (dataset, options) = (lab.dataset()?, &lab.settings.options);
-    let (sample, updated) = (&dataset.sample, dataset.sample.len().div_ceil(10));
+    let dataset = context.dataset()?;
+    let options = &context.settings.options;
+    let sample = &dataset.sample;
+    let updated = sample.len().div_ceil(10);
     // Every update must end with these traces.
     let workload =
-        Workload::new(&lab.build_sample(sample, 1, options)?.index, &dataset.queries, Measure::default(), K)?;
+        Workload::new(&context.build_sample(sample, 1, options)?.index, &dataset.queries, Measure::default(), K)?;
 
-    for hashes in lab.hash_counts() {
+    for hashes in context.hash_counts() {
         for share in EXISTING_SHARES {
-            lab.step(format_args!("{hashes} hash functions, {}% there already", share * 100.0));
-            let before = lab.build(sample.schema.clone().with_hashes(hashes), options, |take| {
+            context.report_step(format_args!("{hashes} hash functions, {}% there already", share * 100.0));
+            let before = context.build(sample.schema.clone().with_hashes(hashes), options, |take| {
                 for entity in 0..(share * updated as f64).round() as usize {
                     sample.feed_first(entity, sample.stays(entity).len().div_ceil(2), take)?;
                 }
                 sample.feed(updated..sample.len(), take)
             })?;
-            let (mut ms, mut bytes_written) = (f64::INFINITY, 0);
+            let mut ms = f64::INFINITY;
+            let mut bytes_written = 0;
             for repeat in 0..REPEATS {
-                let folder = lab.folder()?;
+                let folder = context.new_folder()?;
                 copy_files(before.folder.path(), folder.path())
                     .map_err(|cause| Error::io("copy an index to", folder.path().display().to_string(), cause))?;
                 let started = Instant::now();
@@ -53,7 +56,7 @@ pub(super) fn run(lab: &Lab) -> Result<Report> {
     let line = |share| table.only("existing_share", share).series(format!("{}% there", share * 100.0), "hashes", "ms");
     let time = Axis::from_zero("time to update (ms)");
     let panels =
-        vec![Panel::new(format!("Updating {updated} entities"), HASHES, time, EXISTING_SHARES.map(line).into())];
+        vec![Panel::new(format!("Updating {updated} entities"), HASHES_AXIS, time, EXISTING_SHARES.map(line).into())];
     let notes = vec![
         dataset.description,
         format!(

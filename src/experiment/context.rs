@@ -1,6 +1,7 @@
 //! What all experiments share: the data, temporary indexes of it, the choice of queries, and progress.
 
 use std::cell::OnceCell;
+use std::collections::HashMap;
 use std::fmt::Display;
 use std::fs;
 use std::path::Path;
@@ -8,36 +9,38 @@ use std::path::Path;
 use tempfile::TempDir;
 
 use super::mobility::id_of;
-use super::sample::{Sample, Take};
+use super::sample::{RecordSink, Sample};
 use super::{Experiment, Mobility, Runner};
 use crate::error::{Error, Result};
 use crate::{Index, Options, Schema, Store, Summary, Writer};
 
 /// How many companions a planted leader has, and so the k at which they fill its answer.
 pub(super) const COMPANIONS: usize = 10;
-/// A companion of the short data set is with its leader for this share of the day.
+/// In the data set “companions”, a companion is with its leader for this share of the day.
 const CLOSENESS: f64 = 0.8;
 
 /// The streams of random numbers that are not an entity's.
 #[derive(Clone, Copy)]
-pub(super) enum Draw {
+pub(super) enum Stream {
     Queries = 1,
     WarmUp,
     Sample,
     Meetings,
 }
 
-pub(super) struct Lab<'a> {
+pub(super) struct Context<'a> {
     pub settings: &'a Runner,
     pub current: Experiment,
+    /// The index that the settings name. Without one, the traces come from the model.
     given: Option<Index>,
-    generated: OnceCell<Built>,
-    /// Last, so that it is removed after the index in it is closed.
+    /// The index of the whole model, which is built when it is first needed.
+    generated: OnceCell<TemporaryIndex>,
+    /// This field is last, so that the folder is removed after the index in it is closed.
     scratch: TempDir,
 }
 
 /// An index that is removed when this is dropped.
-pub(super) struct Built {
+pub(super) struct TemporaryIndex {
     pub index: Index,
     pub summary: Summary,
     pub folder: TempDir,
@@ -51,19 +54,21 @@ pub(super) struct Dataset {
     pub queries: Vec<String>,
 }
 
-impl<'a> Lab<'a> {
+impl<'a> Context<'a> {
     pub fn new(settings: &'a Runner, folder: &Path) -> Result<Self> {
         let given = settings.index.as_ref().map(|store| Index::open_with(store, &settings.options)).transpose()?;
         if given.as_ref().is_some_and(|index| index.entity_count() < 2) {
             return Err(Error::invalid("index", "it has fewer than two entities"));
         }
-        // Beside the output, because the system's folder may be held in memory, where no read is direct.
-        let scratch = fs::create_dir_all(folder).and_then(|()| TempDir::with_prefix_in("indexes-", folder));
-        let scratch = scratch.map_err(|cause| Error::io("write to", folder.display().to_string(), cause))?;
+        // Temporary indexes lie beside the output. The system's folder may be in memory, which has no direct I/O.
+        let scratch = fs::create_dir_all(folder)
+            .and_then(|()| TempDir::with_prefix_in("indexes-", folder))
+            .map_err(|cause| Error::io("write to", folder.display().to_string(), cause))?;
         Ok(Self { settings, current: Experiment::Memory, given, generated: OnceCell::new(), scratch })
     }
 
-    pub fn step(&self, what: impl Display) {
+    /// Tells the listener which step begins.
+    pub fn report_step(&self, what: impl Display) {
         (self.settings.progress)(self.current, &what.to_string());
     }
 
@@ -73,7 +78,7 @@ impl<'a> Lab<'a> {
     }
 
     /// The index of all the entities, and where it lies.
-    pub fn whole(&self) -> Result<(&Index, Store)> {
+    pub fn whole_index(&self) -> Result<(&Index, Store)> {
         if let Some((index, store)) = self.given.as_ref().zip(self.settings.index.clone()) {
             return Ok((index, store));
         }
@@ -81,7 +86,7 @@ impl<'a> Lab<'a> {
             Some(built) => built,
             None => {
                 let model = &self.settings.model;
-                self.step(format_args!("indexing {} entities", model.entities));
+                self.report_step(format_args!("indexing {} entities", model.entities));
                 let built = self.build_model(model, model.entities)?;
                 self.generated.get_or_init(|| built)
             }
@@ -90,12 +95,13 @@ impl<'a> Lab<'a> {
     }
 
     /// A sentence on the index of all the entities.
-    pub fn describe_whole(&self) -> Result<String> {
-        let (index, _) = self.whole()?;
+    pub fn describe_whole_index(&self) -> Result<String> {
+        let (index, _) = self.whole_index()?;
         let (entities, hashes) = (index.entity_count(), index.schema().hashes());
         Ok(format!("Data: {entities} entities of {}, with {hashes} hash functions.", self.origin()))
     }
 
+    /// Where the traces come from, as part of a sentence.
     pub fn origin(&self) -> String {
         match self.model() {
             Some(model) => format!("the mobility model ({})", model.describe()),
@@ -111,7 +117,8 @@ impl<'a> Lab<'a> {
     pub fn dataset(&self) -> Result<Dataset> {
         let (name, sample) = match &self.given {
             Some(index) => {
-                ("index", Sample::copy(index, &self.pick(index, self.sample_size() as usize, Draw::Sample)?)?)
+                let ids = self.choose_ids(index, self.sample_size() as usize, Stream::Sample)?;
+                ("index", Sample::copy(index, &ids)?)
             }
             None => ("model", Sample::generate(&self.settings.model, self.sample_size())?),
         };
@@ -120,8 +127,8 @@ impl<'a> Lab<'a> {
         if sample.left_out > 0 {
             description += &format!(" Another {} were drawn, but their traces did not fit in memory.", sample.left_out);
         }
-        let queries = self.choose(sample.len(), self.settings.queries, Draw::Queries);
-        let queries = queries.into_iter().map(|entity| sample.id(entity).to_owned()).collect();
+        let asked = self.choose_numbers(sample.len(), self.settings.queries, Stream::Queries);
+        let queries = asked.into_iter().map(|entity| sample.id(entity).to_owned()).collect();
         Ok(Dataset { name, description, sample, queries })
     }
 
@@ -145,31 +152,33 @@ impl<'a> Lab<'a> {
     /// The model at the sample's size, with `groups` groups for each closeness. Also returns the leaders of each.
     pub fn with_companions(&self, hours: u32, groups: usize, closeness: &[f64]) -> (Mobility, Vec<Vec<String>>) {
         let mut model = Mobility { hours, plantings: Vec::new(), ..self.settings.model.clone() };
-        let mut numbers = (0..).step_by(COMPANIONS + 1);
+        let mut planted = 0;
         let mut leaders = Vec::new();
         for &closeness in closeness {
             model = model.plant(groups as u64, COMPANIONS as u64, closeness);
-            leaders.push(numbers.by_ref().take(groups).map(id_of).collect());
+            let first = planted;
+            planted += (groups * (COMPANIONS + 1)) as u64;
+            leaders.push((first..planted).step_by(COMPANIONS + 1).map(id_of).collect());
         }
-        (model.entities(self.sample_size().max(numbers.next().unwrap_or(0))), leaders)
+        (model.entities(self.sample_size().max(planted)), leaders)
     }
 
     /// Up to `count` different numbers below `all`, in random order.
-    pub fn choose(&self, all: usize, count: usize, draw: Draw) -> Vec<usize> {
-        let mut random = self.settings.model.random(u64::MAX - draw as u64);
+    pub fn choose_numbers(&self, all: usize, count: usize, stream: Stream) -> Vec<usize> {
+        let mut random = self.settings.model.random(u64::MAX - stream as u64);
         let mut chosen = random.choose_multiple(0..all, count.min(all));
         random.shuffle(&mut chosen);
         chosen
     }
 
     /// Up to `count` of an index's entities, in random order.
-    pub fn pick(&self, index: &Index, count: usize, draw: Draw) -> Result<Vec<String>> {
-        let mut wanted: Vec<_> = self.choose(index.entity_count() as usize, count, draw).into_iter().zip(0..).collect();
-        wanted.sort_unstable();
-        let (mut ids, mut wanted) = (vec![String::new(); wanted.len()], wanted.into_iter().peekable());
-        for (rank, id) in index.entities().enumerate() {
-            let id = id?;
-            if let Some((_, turn)) = wanted.next_if(|&(next, _)| next == rank) {
+    pub fn choose_ids(&self, index: &Index, count: usize, stream: Stream) -> Result<Vec<String>> {
+        let ranks = self.choose_numbers(index.entity_count() as usize, count, stream);
+        let turn_of_rank: HashMap<usize, usize> = ranks.into_iter().zip(0..).collect();
+        let mut ids = vec![String::new(); turn_of_rank.len()];
+        for (rank, entity) in index.entities().enumerate() {
+            let id = entity?;
+            if let Some(&turn) = turn_of_rank.get(&rank) {
                 ids[turn] = id;
             }
         }
@@ -182,26 +191,33 @@ impl<'a> Lab<'a> {
         fewer.chain([self.settings.hashes]).collect()
     }
 
-    pub fn folder(&self) -> Result<TempDir> {
+    /// A new, empty folder for an index.
+    pub fn new_folder(&self) -> Result<TempDir> {
         let scratch = self.scratch.path();
         TempDir::new_in(scratch).map_err(|cause| Error::io("write to", scratch.display().to_string(), cause))
     }
 
-    pub fn build(&self, schema: Schema, options: &Options, source: impl FnOnce(Take) -> Result<()>) -> Result<Built> {
-        let folder = self.folder()?;
+    /// Builds an index under `options`, and opens it under those of the settings.
+    pub fn build(
+        &self,
+        schema: Schema,
+        options: &Options,
+        source: impl FnOnce(RecordSink) -> Result<()>,
+    ) -> Result<TemporaryIndex> {
+        let folder = self.new_folder()?;
         let mut writer = Writer::create(folder.path(), schema, options)?;
         source(&mut |record| writer.add(record))?;
         let summary = writer.commit()?;
-        Ok(Built { index: Index::open_with(folder.path(), &self.settings.options)?, summary, folder })
+        Ok(TemporaryIndex { index: Index::open_with(folder.path(), &self.settings.options)?, summary, folder })
     }
 
     /// Indexes the model's first entities.
-    pub fn build_model(&self, model: &Mobility, entities: u64) -> Result<Built> {
+    pub fn build_model(&self, model: &Mobility, entities: u64) -> Result<TemporaryIndex> {
         let schema = model.schema().with_hashes(self.settings.hashes);
         self.build(schema, &self.settings.options, |take| model.records_of(0..entities, take))
     }
 
-    pub fn build_sample(&self, sample: &Sample, hashes: usize, options: &Options) -> Result<Built> {
+    pub fn build_sample(&self, sample: &Sample, hashes: usize, options: &Options) -> Result<TemporaryIndex> {
         self.build(sample.schema.clone().with_hashes(hashes), options, |take| sample.feed(0..sample.len(), take))
     }
 }
