@@ -48,7 +48,7 @@ fn places_cut_both_traces_and_slips_get_suggestions() {
 #[test]
 fn a_place_is_not_split_if_the_whole_text_names_a_coarsest_unit() {
     let folder = Folder::built();
-    folder.write("more.csv", "eve,2024-01-01T10:00:00Z,,Leeds > market,inn\n");
+    folder.write_rows("more.csv", "eve,2024-01-01T10:00:00Z,,Leeds > market,inn\n");
     let present =
         || -> Vec<_> { folder.json("who ix --place Leeds~>~market").iter().map(|row| row["entity"].clone()).collect() };
     assert_eq!(present(), ["cyd"]);

@@ -175,7 +175,7 @@ fn windows_thresholds_and_outside_traces_change_the_answer() {
 fn a_time_before_1970_can_be_given_as_a_negative_number() {
     let folder = Folder::built();
     // The records are at -200,000,000 s and two hours later.
-    folder.write("old.csv", "ann,1963-08-31T04:26:40Z,,Leeds,inn\nbob,1963-08-31T06:26:40Z,,Leeds,inn\n");
+    folder.write_rows("old.csv", "ann,1963-08-31T04:26:40Z,,Leeds,inn\nbob,1963-08-31T06:26:40Z,,Leeds,inn\n");
     folder.run("build old old.csv --levels town,venue --origin -200000000");
     assert_eq!(
         folder.run("who old --place Leeds --from -200000000 --to -199996400 --format csv"),
