@@ -96,11 +96,12 @@ fn decoding(criterion: &mut Criterion, segment: &Segment, pool: &Pool) {
     let stripe = StripeDirectory::new(segment, &reader).unwrap().nth(0).unwrap();
     let mut postings = PostingsReader::new(segment, &reader, &stripe).unwrap();
     let page = postings.page(0).unwrap();
-    let keys = page.key(page.len() / 3)..page.key(page.len() / 2);
+    let rows = page.keys.all_rows().len();
+    let keys = page.keys.key(rows / 3)..page.keys.key(rows / 2);
     group.throughput(Throughput::Elements(1)).bench_function("find keys on a page of postings", |bencher| {
         bencher.iter(|| {
             let page = postings.page(black_box(0)).unwrap();
-            page.find(black_box(&keys), 0..page.len())
+            page.find(black_box(&keys))
         });
     });
 }

@@ -6,10 +6,12 @@
 use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
+use zerocopy::IntoBytes;
 
 use crate::model::Counts;
 use crate::storage::{Loan, LruPool};
 use crate::sync::lock;
+use crate::vector::prefetch;
 
 /// Sizes fall into this many classes: one for each up to 7, and then four for each doubling.
 pub(super) const SIZE_CLASSES: usize = 64;
@@ -26,9 +28,9 @@ pub(super) fn least_size_of_class(class: u8) -> u64 {
 }
 
 pub(super) struct SizeTable {
-    /// Level by level, a size for each offset. No entity has fewer cells, and [`u16::MAX`] stands for any number more.
-    pub least_sizes: Vec<Vec<u16>>,
-    /// The class of each of those, which is small enough to stay in cache.
+    /// Entity by entity, a size for each level. No entity has fewer cells, and [`u16::MAX`] stands for any number more.
+    least_sizes: Vec<u16>,
+    /// Level by level, the class of each entity's size, which is small enough to stay in cache.
     pub classes: Vec<Vec<u8>>,
     /// Whether the sizes below [`u16::MAX`] are exact.
     pub is_exact: bool,
@@ -38,9 +40,11 @@ pub(super) struct SizeTable {
 
 impl SizeTable {
     pub fn new(sizes: Vec<Vec<u64>>, is_exact: bool, present: Option<Vec<u64>>) -> Self {
-        let narrow = |level: Vec<u64>| level.into_iter().map(|size| size.try_into().unwrap_or(u16::MAX)).collect();
-        let least_sizes: Vec<Vec<u16>> = sizes.into_iter().map(narrow).collect();
-        let classes = least_sizes.iter().map(|level| level.iter().copied().map(size_class).collect()).collect();
+        let narrow = |size: u64| size.try_into().unwrap_or(u16::MAX);
+        let entities = sizes.first().map_or(0, Vec::len);
+        let least_sizes =
+            (0..entities).flat_map(|offset| sizes.iter().map(move |level| narrow(level[offset]))).collect();
+        let classes = sizes.iter().map(|level| level.iter().map(|&size| size_class(narrow(size))).collect()).collect();
         Self { least_sizes, classes, is_exact, present }
     }
 
@@ -48,15 +52,24 @@ impl SizeTable {
     #[inline]
     pub fn sizes(&self, offset: usize) -> (Counts, bool) {
         let (mut sizes, mut is_exact) = (Counts::default(), self.is_exact);
-        for (size, level) in sizes.iter_mut().zip(&self.least_sizes) {
-            *size = level[offset].into();
-            is_exact &= level[offset] < u16::MAX;
+        let levels = self.classes.len();
+        for (size, &least) in sizes.iter_mut().zip(&self.least_sizes[offset * levels..][..levels]) {
+            *size = least.into();
+            is_exact &= least < u16::MAX;
         }
         (sizes, is_exact)
     }
 
+    /// Asks for an entity's sizes and their classes.
+    #[inline]
+    pub fn prefetch(&self, offset: usize) {
+        let first_size = offset * self.classes.len();
+        prefetch(self.least_sizes.get(first_size..=first_size).unwrap_or_default().as_bytes());
+        self.classes.iter().for_each(|classes| prefetch(classes.get(offset..=offset).unwrap_or_default()));
+    }
+
     fn bytes(&self) -> usize {
-        self.least_sizes.iter().map(|level| size_of_val(&level[..]) + level.len()).sum()
+        size_of_val(&self.least_sizes[..]) + self.classes.iter().map(Vec::len).sum::<usize>()
     }
 }
 

@@ -78,23 +78,33 @@ impl<'a> Cursor<'a> {
     }
 
     /// If the reader is cold, has the pages of some rows read now and together, and not one by one when they are used.
-    /// It takes no more than one fetch does, which is what a small pool can hold.
+    /// It takes no more than one fetch does, which is what a small pool can hold. A warm reader has the processor
+    /// fetch those rows that are resident.
     #[inline]
     pub fn read_ahead(&self, rows: impl IntoIterator<Item = u64>) -> Result<()> {
         if !self.reader.is_cold() {
+            rows.into_iter().for_each(|row| self.prefetch_row(row));
             return Ok(());
         }
         let page_of = |row| self.first_page + row / self.rows_per_page;
         let mut pages: Vec<u64> = rows.into_iter().filter(|&row| row < self.rows).map(page_of).collect();
         pages.sort_unstable();
         pages.dedup();
-        let mut wanted: Vec<_> = pages.into_iter().take(self.rows_per_fetch()).map(|page| (page, None)).collect();
+        let mut wanted: Vec<_> = pages.into_iter().take(self.pages_per_fetch()).map(|page| (page, None)).collect();
         self.reader.fetch_all(self.file, &mut wanted)
+    }
+
+    #[inline]
+    fn prefetch_row(&self, row: u64) {
+        let Some(resident) = self.file.resident.get().filter(|_| row < self.rows) else { return };
+        if let Some(page) = resident.get(self.first_page + row / self.rows_per_page) {
+            prefetch(&page[(row % self.rows_per_page) as usize * self.row_bytes..][..1]);
+        }
     }
 
     /// The same for all rows, if one fetch can take them.
     pub fn read_all_ahead(&self) -> Result<()> {
-        if self.rows.div_ceil(self.rows_per_page) > self.rows_per_fetch() as u64 {
+        if self.rows.div_ceil(self.rows_per_page) > self.pages_per_fetch() as u64 {
             return Ok(());
         }
         self.read_ahead((0..self.rows).step_by(self.rows_per_page as usize))
@@ -132,25 +142,29 @@ impl<'a> Cursor<'a> {
         parse(&page[bytes_to(row)..bytes_to(self.held.end)]).ok_or_else(|| self.damaged(problem))
     }
 
-    /// The most rows that [`view_all`](Self::view_all) takes.
-    pub fn rows_per_fetch(&self) -> usize {
+    /// The most pages that [`view_all`](Self::view_all) takes.
+    pub fn pages_per_fetch(&self) -> usize {
         self.reader.pages_per_fetch()
     }
 
-    /// Fetches the pages of some rows together, and makes a view of each. If `parse` finds none, that is damage.
-    /// Each row is a whole page.
+    /// The pages that some rows lie on, counted from the section's first.
+    pub fn pages_of(&self, first: u64, count: u64) -> Result<Range<u64>> {
+        Ok(first / self.rows_per_page..self.end_of(first, count)?.div_ceil(self.rows_per_page))
+    }
+
+    /// Fetches some of the section's pages together, and makes a view of each. If `parse` finds none, that is damage.
     #[inline(always)]
     pub fn view_all<'s, T>(
         &'s mut self,
-        rows: &[u64],
+        pages: &[u64],
         parse: impl Fn(&'s [u8]) -> Option<T>,
         problem: &str,
     ) -> Result<Vec<T>> {
         self.ready.clear();
-        self.ready.reserve(rows.len());
-        for &row in rows {
-            self.end_of(row, 1)?;
-            self.ready.push((self.first_page + row, None));
+        self.ready.reserve(pages.len());
+        for &page in pages {
+            self.end_of(page.saturating_mul(self.rows_per_page), 1)?;
+            self.ready.push((self.first_page + page, None));
         }
         self.reader.fetch_all(self.file, &mut self.ready)?;
         let view = |(number, page): &'s (u64, Option<PageRef<'a>>)| {

@@ -87,6 +87,25 @@ impl<'a> KeyCursor<'a> {
         self.search_page(0, page, key)
     }
 
+    /// For each of some keys in ascending order, how many stored keys are below it. The searches on one page do not wait
+    /// for each other.
+    #[inline]
+    pub fn count_below_each(&mut self, mut keys: &[u64]) -> Result<Vec<u64>> {
+        let mut counts = Vec::with_capacity(keys.len());
+        while let Some(&first) = keys.first()
+            && let Some(page) = self.page_for(0, first)?
+        {
+            let first_row = page * KEYS_PER_PAGE as u64;
+            let stored = <[U64]>::ref_from_bytes(self.layers[0].rest_of_page(first_row)?).unwrap_or_default();
+            let last_stored = stored.last().map_or(0, |last| last.get());
+            let on_page;
+            (on_page, keys) = keys.split_at(keys.partition_point(|&key| key <= last_stored).max(1));
+            counts.extend(on_page.iter().map(|&key| first_row + stored.partition_point(|it| it.get() < key) as u64));
+        }
+        counts.resize(counts.len() + keys.len(), self.len());
+        Ok(counts)
+    }
+
     /// If the reader is cold, has the pages that a search for these keys needs read together.
     pub fn read_ahead(&mut self, keys: impl Iterator<Item = u64> + Clone) -> Result<()> {
         if !self.layers[0].is_cold() {
@@ -165,8 +184,11 @@ mod tests {
             let file = PagedFile::open(&store, "file", writer.finish().unwrap(), false).unwrap();
             let reader = pool.reader();
             let mut cursor = KeyCursor::new(&reader, &file, section).unwrap();
-            for key in (0..800).chain((count * 3 / 2).saturating_sub(20)..count * 3 / 2 + 5) {
+            let mut sought: Vec<_> = (0..800).chain((count * 3 / 2).saturating_sub(20)..count * 3 / 2 + 5).collect();
+            sought.sort_unstable();
+            for (&key, below) in sought.iter().zip(cursor.count_below_each(&sought).unwrap()) {
                 let row = key.div_ceil(3) * 2;
+                assert_eq!(below, row.min(count));
                 assert_eq!(cursor.first_from(key).unwrap(), (row < count).then_some((row, key.div_ceil(3) * 3)));
             }
             cursor.verify().unwrap();

@@ -1,35 +1,51 @@
 //! The pages of a file for which the pool has room in full.
 //!
 //! None of them would ever be evicted, so they need no order of use, no lock and no count of references: finding one is
-//! a look in an array. They are still read only when they are needed.
+//! a look in an array of addresses. They are still read only when they are needed.
 
-use std::sync::OnceLock;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicPtr, Ordering};
 
 use bytes::Bytes;
+use zerocopy::FromZeros;
 
 use super::PAGE_BYTES;
 use super::loan::Loan;
+use crate::sync::lock;
 
 pub(super) struct ResidentPages {
-    pages: Box<[OnceLock<Bytes>]>,
+    /// Null, or where the page lies in one of the `reads`.
+    addresses: Box<[AtomicPtr<u8>]>,
+    /// Nothing is ever taken out of this.
+    reads: Mutex<Vec<Bytes>>,
     _loan: Loan,
 }
 
 impl ResidentPages {
-    /// What a page costs: its bytes, and its place in the array.
-    pub const CHARGE: u64 = (PAGE_BYTES + size_of::<OnceLock<Bytes>>()) as u64;
+    /// What a page costs at most: its bytes, its address, and a read of its own.
+    pub const CHARGE: u64 = (PAGE_BYTES + size_of::<AtomicPtr<u8>>() + size_of::<Bytes>()) as u64;
 
-    pub fn new(pages: u64, loan: Loan) -> Self {
-        Self { pages: (0..pages).map(|_| OnceLock::new()).collect(), _loan: loan }
+    /// `None` if the system has no memory for the addresses.
+    pub fn new(pages: u64, loan: Loan) -> Option<Self> {
+        // The system gives zeroed memory without touching it, so a single query pays only for the part that it uses.
+        let addresses = FromZeros::new_box_zeroed_with_elems(pages.try_into().ok()?).ok()?;
+        Some(Self { addresses, reads: Mutex::default(), _loan: loan })
     }
 
     #[inline(always)]
+    #[allow(unsafe_code)]
     pub fn get(&self, number: u64) -> Option<&[u8]> {
-        self.pages[number as usize].get().map(|page| &page[..])
+        let address = self.addresses[number as usize].load(Ordering::Acquire);
+        // SAFETY: `insert` stores only addresses of whole pages in `reads`. Those bytes neither change nor move, and
+        // they last as long as `self`.
+        unsafe { address.cast::<[u8; PAGE_BYTES]>().as_ref() }.map(|page| &page[..])
     }
 
-    /// If another thread has read the page meanwhile, its copy stays.
-    pub fn insert(&self, number: u64, page: Bytes) -> &[u8] {
-        self.pages[number as usize].get_or_init(|| page)
+    /// Takes pages that were read together, and their numbers.
+    pub fn insert(&self, numbers: impl IntoIterator<Item = u64>, pages: Bytes) {
+        lock(&self.reads).push(pages.clone());
+        for (number, page) in numbers.into_iter().zip(pages.chunks_exact(PAGE_BYTES)) {
+            self.addresses[number as usize].store(page.as_ptr().cast_mut(), Ordering::Release);
+        }
     }
 }

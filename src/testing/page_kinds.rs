@@ -95,14 +95,15 @@ fn id_sections(table: &IdTable) -> Result<NamedSections> {
 
 /// Tells pages of postings apart by their tier and their columns.
 fn postings_kind(page: &EntryPage<'_>) -> String {
-    let times = match Tier::of_key(page.key(0)) {
+    let times = match Tier::of_key(page.keys.key(0)) {
         Some(Tier::Masks) if page.masks.is_empty() => "single slots",
         Some(Tier::Masks) => "masks",
         Some(Tier::Spans) => "spans",
         _ => "long spans",
     };
-    let key_range = page.key(page.len() - 1) - page.key(0);
+    let key_range = page.keys.key(page.keys.all_rows().end - 1) - page.keys.key(0);
     let key_bytes = (key_range.max(1).ilog2() / 8 + 1).next_power_of_two();
     let shared = if page.shared.is_empty() { "" } else { ", shared levels" };
-    format!("postings: {times}, {key_bytes}-byte keys{shared}")
+    let runs = if page.keys.has_runs() { ", in runs" } else { "" };
+    format!("postings: {times}, {key_bytes}-byte keys{shared}{runs}")
 }

@@ -67,11 +67,11 @@ pub(super) static FORMAT_1: LazyLock<SoundIndex> = LazyLock::new(|| {
 pub(super) static SPARSE: LazyLock<SoundIndex> = LazyLock::new(|| {
     let store = build(2, None, |add| {
         let mut slot = -5000;
-        for (sightings, gap) in [(270, 16), (120, 1 << 14), (20, 1 << 30)] {
+        for (sightings, gap) in [(560, 16), (480, 1 << 14), (20, 1 << 30)] {
             for sighting in 0..sightings {
                 slot += gap;
                 let place = ["west", ["pier", "quay", "dock"][mix(sighting) as usize % 3]];
-                for member in 0..4 {
+                for member in 0..2 {
                     add((mix(sighting) % 16 + member * 3) % 16, &place, slot, 1);
                 }
             }
@@ -90,7 +90,7 @@ pub(super) static LARGE: LazyLock<SoundIndex> = LazyLock::new(|| {
     let store = build(1, None, |add| {
         let names: Vec<_> = (0..500).map(|place| place.to_string()).collect();
         for entity in 0..MAX_STRIPE_ENTITIES as u32 + 40 {
-            for draw in (0..4).map(|sighting| mix(entity / 2 * 4 + sighting)) {
+            for draw in (0..5).map(|sighting| mix(entity / 2 * 5 + sighting)) {
                 add(entity, &[&names[draw as usize % names.len()]], i64::from(draw) * 32, 1);
             }
         }

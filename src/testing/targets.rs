@@ -120,7 +120,7 @@ mod tests {
         let expected = "units|names|buckets|ids|long ids|rank keys|id footer|traces|locations|members|rows|\
             stripes|tree|last keys|dense keys|tracks|positions|boxes|\
             dense groups|bitmaps|tombstones|footer|: single slots|: masks|: spans|: long spans|1-byte keys|2-byte keys|\
-            4-byte keys|8-byte keys|shared levels";
+            4-byte keys|8-byte keys|shared levels|in runs";
         for part in expected.split('|') {
             assert!(kinds.iter().any(|kind| kind.contains(part)), "no {part} among {kinds:?}");
         }

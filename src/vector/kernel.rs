@@ -32,6 +32,11 @@ impl Kernel {
         Self::available().last().unwrap_or(Self(InstructionSet::Portable))
     }
 
+    #[inline(always)]
+    pub(super) fn instruction_set(self) -> InstructionSet {
+        self.0
+    }
+
     /// Runs `work` compiled for this instruction set. Call it through [`vectorized`].
     #[inline(always)]
     #[allow(unsafe_code)]

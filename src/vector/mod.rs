@@ -2,6 +2,12 @@
 
 mod kernel;
 mod prefetch;
+mod sieve;
+#[cfg(target_arch = "x86_64")]
+mod sieve_x86;
+mod window;
 
 pub(crate) use kernel::{Kernel, vectorized};
 pub(crate) use prefetch::prefetch;
+pub(crate) use sieve::{Columns, Hit, SPARE_HITS, Sieve};
+pub(crate) use window::{Key, WINDOW};

@@ -3,23 +3,27 @@
 use std::ops::Range;
 
 use super::counter::{Counter, Counters};
+use super::hits::Hits;
 use super::planes::Planes;
 use super::slot_ranks::SlotRanks;
 use super::steps::Step;
-use super::touched::Touched;
 use crate::bits::set_bits;
 use crate::error::Result;
 use crate::model::{MAX_LEVELS, Slot, Span};
 use crate::search::subject::SegmentView;
 use crate::segment::postings::{EntryPage, PostingsReader, Tier};
+use crate::vector::{Kernel, Sieve, prefetch};
 
 /// The visits by which one stage of reading a page runs ahead of the next.
 const LEAD: usize = 3;
+/// The headers of so many pages are asked for in a row. Finding where a page lies in memory holds up the processor, but
+/// it can do that for several at once.
+const HEADERS_TOGETHER: usize = 16;
 
 /// What the steps of one tier have to read.
 struct Reads<'s> {
-    /// The number of a bitmap, and the level that it counts at.
-    bitmaps: Vec<(u64, u8)>,
+    /// The level that a bitmap counts at, and its number.
+    bitmaps: Vec<(u8, u64)>,
     /// The number of a page, and a step with the steps inside it. The inner steps' entries are among the outer one's,
     /// so one visit to a page serves the whole family.
     pages: Vec<(u64, &'s [Step])>,
@@ -28,43 +32,110 @@ struct Reads<'s> {
 /// One family of steps on one page.
 struct Visit<'v> {
     family: &'v [Step],
-    page: &'v EntryPage<'v>,
-    /// The page's entries of the family's first step, once they are found.
-    entries: Range<usize>,
+    page: EntryPage<'v>,
+    /// Rows of the page's keys that hold all of the family's, once they are found.
+    rows: Range<usize>,
 }
 
-#[inline(always)]
-pub(super) fn count<C: Counter>(
-    view: &SegmentView<'_>,
-    postings: &mut PostingsReader<'_>,
-    tier: Tier,
-    steps: &[Step],
-    counters: &mut [Counters<C>],
-    planes: &mut [Planes],
-    touched: &mut Touched,
-) -> Result<()> {
-    // Everything is located before anything is read, so that many pages can be fetched at once.
-    let reads = locate(postings, steps)?;
-    for &(number, _) in &reads.bitmaps {
-        touched.give_up();
-        postings.expect_bitmap(number);
-    }
-    for (number, level) in reads.bitmaps {
-        let planes = &mut planes[usize::from(level)];
-        postings.bitmap(number, planes.incoming())?;
-        planes.add_incoming();
-    }
-    for fetch in reads.pages.chunks(postings.pages_per_fetch()) {
-        let mut numbers: Vec<u64> = fetch.iter().map(|&(number, _)| number).collect();
-        numbers.dedup();
-        let pages = postings.pages(&numbers)?;
-        let mut visits = Vec::with_capacity(fetch.len());
-        for (on_one_page, page) in fetch.chunk_by(|a, b| a.0 == b.0).zip(&pages) {
-            visits.extend(on_one_page.iter().map(|&(_, family)| Visit { family, page, entries: 0..0 }));
+/// Where the cells of one stripe are counted. The slices have an item for each level.
+pub(super) struct Tally<'t, C> {
+    pub kernel: Kernel,
+    pub counters: &'t mut [Counters<C>],
+    pub planes: &'t mut [Planes],
+    pub hits: &'t mut Hits,
+}
+
+impl<C: Counter> Tally<'_, C> {
+    #[inline(always)]
+    pub fn add(
+        &mut self,
+        view: &SegmentView<'_>,
+        postings: &mut PostingsReader<'_>,
+        tier: Tier,
+        steps: &[Step],
+    ) -> Result<()> {
+        // Everything is located before anything is read, so that many pages can be fetched at once.
+        let reads = locate(postings, steps)?;
+        for of_level in reads.bitmaps.chunk_by(|a, b| a.0 == b.0) {
+            let planes = &mut self.planes[usize::from(of_level[0].0)];
+            let numbers: Vec<u64> = of_level.iter().map(|&(_, number)| number).collect();
+            postings.for_each_batch(
+                &numbers,
+                #[inline(always)]
+                |batch| planes.add(batch),
+            )?;
+            self.hits.stop_keeping();
         }
-        add_visits(view, tier, &mut visits, counters, touched);
+        for fetch in reads.pages.chunks(postings.pages_per_fetch()) {
+            let mut numbers: Vec<u64> = fetch.iter().map(|&(number, _)| number).collect();
+            numbers.dedup();
+            let mut visits = Vec::with_capacity(fetch.len());
+            for (on_one_page, payload) in fetch.chunk_by(|a, b| a.0 == b.0).zip(postings.payloads(&numbers)?) {
+                visits.extend(on_one_page.iter().map(|&(_, family)| (payload, family)));
+            }
+            if let Err(at) = self.add_visits(view, tier, &visits) {
+                return Err(postings.malformed(fetch[at].0));
+            }
+        }
+        Ok(())
     }
-    Ok(())
+
+    /// Brings the counters of these levels up to date.
+    #[inline(always)]
+    pub fn finish(self, levels: &[usize]) {
+        for &level in levels {
+            self.hits.count(level, &mut self.counters[level]);
+            if !self.planes[level].is_empty() {
+                self.planes[level].drain_into(&mut self.counters[level]);
+            }
+        }
+    }
+
+    /// Works in four stages, each some visits ahead of the next, so that memory arrives while other entries are counted.
+    /// It fails with the index of a visit whose page is malformed.
+    #[inline(always)]
+    fn add_visits(&mut self, view: &SegmentView<'_>, tier: Tier, planned: &[(&[u8], &[Step])]) -> Result<(), usize> {
+        let mut visits = Vec::with_capacity(planned.len());
+        for turn in 0..planned.len() + 3 * LEAD {
+            let [at_header, at_keys, at_rows, at_entries] = [0, 1, 2, 3].map(|stage| turn.wrapping_sub(stage * LEAD));
+            if at_header % HEADERS_TOGETHER == 0 {
+                planned.iter().skip(at_header).take(HEADERS_TOGETHER).for_each(|(payload, _)| prefetch(&payload[..1]));
+            }
+            if let Some(&(payload, family)) = planned.get(at_keys) {
+                let page = EntryPage::parse(payload).ok_or(at_keys)?;
+                page.keys.prefetch_for_rough_search();
+                visits.push(Visit { family, page, rows: 0..0 });
+            }
+            if let Some(visit) = visits.get_mut(at_rows) {
+                visit.rows = visit.page.keys.find_roughly(&visit.family[0].keys);
+                visit.page.prefetch_rows(visit.rows.clone());
+            }
+            if let Some(visit) = visits.get(at_entries) {
+                self.add_family(view, tier, visit);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn add_family(&mut self, view: &SegmentView<'_>, tier: Tier, visit: &Visit<'_>) {
+        let page = &visit.page;
+        // For each nesting, the start and end of the rows of the step above it.
+        let mut rows_above = [(visit.rows.start as u16, visit.rows.end as u16); MAX_LEVELS + 1];
+        for step in visit.family {
+            let (start, end) = rows_above[usize::from(step.nesting)];
+            let rows = page.keys.find(&step.keys, start.into()..end.into());
+            rows_above[usize::from(step.nesting) + 1] = (rows.start as u16, rows.end as u16);
+            let (found, counters) = (page.keys.entries_of(rows), &mut self.counters[usize::from(step.level)]);
+            if tier == Tier::Masks {
+                let sieve = Sieve { mask: step.mask, level: step.level };
+                self.hits.add(self.kernel, sieve, page.columns(found), counters);
+            } else if !found.is_empty() {
+                self.hits.add_counted(step.level.into(), &page.entities[found.clone()], counters);
+                add_spans(view, tier, page, found, step, counters);
+            }
+        }
+    }
 }
 
 #[inline(always)]
@@ -72,88 +143,22 @@ fn locate<'s>(postings: &mut PostingsReader<'_>, mut steps: &'s [Step]) -> Resul
     let mut reads = Reads { bitmaps: Vec::new(), pages: Vec::with_capacity(steps.len()) };
     postings.read_keys_ahead(steps.iter().map(|step| step.keys.start))?;
     let has_bitmaps = postings.has_bitmaps();
+    let mut families = Vec::with_capacity(steps.len());
     while let Some((top, rest)) = steps.split_first() {
         if has_bitmaps && let Some(first_bitmap) = postings.first_bitmap(top.keys.start)? {
-            reads.bitmaps.extend(set_bits(top.mask.into()).map(|slot| (first_bitmap + slot as u64, top.level)));
+            reads.bitmaps.extend(set_bits(top.mask.into()).map(|slot| (top.level, first_bitmap + slot as u64)));
             steps = rest;
         } else {
             let inner_steps = rest.iter().take_while(|step| step.keys.start < top.keys.end).count();
-            let family = &steps[..=inner_steps];
-            reads.pages.extend(postings.locate(&top.keys)?.map(|number| (number, family)));
+            families.push(&steps[..=inner_steps]);
             steps = &rest[inner_steps..];
         }
     }
+    for (&family, pages) in families.iter().zip(postings.locate_each(families.iter().map(|it| it[0].keys.clone()))?) {
+        reads.pages.extend(pages.map(|number| (number, family)));
+    }
     reads.bitmaps.sort_unstable();
     Ok(reads)
-}
-
-/// Works in three stages, each some visits ahead of the next, so that memory arrives while other entries are counted.
-#[inline(always)]
-fn add_visits<C: Counter>(
-    view: &SegmentView<'_>,
-    tier: Tier,
-    visits: &mut [Visit<'_>],
-    counters: &mut [Counters<C>],
-    touched: &mut Touched,
-) {
-    for turn in 0..visits.len() + 2 * LEAD {
-        if let Some(visit) = visits.get(turn) {
-            visit.page.prefetch_keys();
-        }
-        if turn >= LEAD
-            && let Some(visit) = visits.get_mut(turn - LEAD)
-        {
-            visit.entries = visit.page.find(&visit.family[0].keys, 0..visit.page.len());
-            visit.page.prefetch_entries(&visit.entries);
-        }
-        if turn >= 2 * LEAD {
-            add_family(view, tier, &visits[turn - 2 * LEAD], counters, touched);
-        }
-    }
-}
-
-#[inline(always)]
-fn add_family<C: Counter>(
-    view: &SegmentView<'_>,
-    tier: Tier,
-    visit: &Visit<'_>,
-    counters: &mut [Counters<C>],
-    touched: &mut Touched,
-) {
-    let page = visit.page;
-    // For each nesting, the start and end of the entries of the step above it.
-    let mut entries_above = [(visit.entries.start as u16, visit.entries.end as u16); MAX_LEVELS + 1];
-    for (at, step) in visit.family.iter().enumerate() {
-        let level = usize::from(step.level);
-        let (start, end) = entries_above[usize::from(step.nesting)];
-        let within = usize::from(start)..usize::from(end);
-        let found = if at == 0 { within } else { page.find(&step.keys, within) };
-        entries_above[usize::from(step.nesting) + 1] = (found.start as u16, found.end as u16);
-        touched.add(level, &page.entities[found.clone()]);
-        match tier {
-            _ if found.is_empty() => {}
-            Tier::Masks => add_masks(page, found, step, &mut counters[level]),
-            _ => add_spans(view, tier, page, found, step, &mut counters[level]),
-        }
-    }
-}
-
-/// Adds nothing where the masks miss, which is cheaper than to ask whether they do.
-#[inline(always)]
-fn add_masks<C: Counter>(page: &EntryPage<'_>, found: Range<usize>, step: &Step, counters: &mut Counters<C>) {
-    let entities = page.entities[found.clone()].iter().map(|entity| entity.get());
-    let (own_mask, level) = (u32::from(step.mask), step.level);
-    let cells = |mask: u16| (u32::from(mask) & own_mask).count_ones() as u8;
-    let counts = |shared: u8| u8::from(shared <= level);
-    match (page.masks.get(found.clone()), page.shared.get(found)) {
-        (None, None) => counters.add_each(entities.map(|entity| (entity, cells(1)))),
-        (None, Some(shared)) => counters.add_each(entities.zip(shared.iter().map(|&it| cells(1) * counts(it)))),
-        (Some(masks), None) => counters.add_each(entities.zip(masks.iter().map(|mask| cells(mask.get())))),
-        (Some(masks), Some(shared)) => {
-            let counted = masks.iter().zip(shared).map(|(mask, &shared)| cells(mask.get()) * counts(shared));
-            counters.add_each(entities.zip(counted));
-        }
-    }
 }
 
 #[inline(always)]

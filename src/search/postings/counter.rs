@@ -1,6 +1,7 @@
 //! The counters that hold each entity's overlap.
 
 use crate::model::MAX_STRIPE_ENTITIES;
+use crate::vector::Hit;
 
 /// The entities whose bounds are computed together, one for each bit of a word.
 pub(super) const GROUP: usize = 64;
@@ -38,12 +39,16 @@ impl Counter for u64 {
     }
 }
 
+/// Aligned, so that a group is one line of the cache.
+#[repr(align(64))]
+struct LowBytes([u8; MAX_STRIPE_ENTITIES]);
+
 /// One level's overlaps with the entities of a stripe. Any entity that a page can name is in bounds.
 ///
 /// Entries add to entities at random, which is quick only while the counters stay in the processor's cache. So they add
 /// to a byte for each entity, and the little that does not fit there goes to a second array.
 pub(super) struct Counters<C> {
-    low: Box<[u8; MAX_STRIPE_ENTITIES]>,
+    low: Box<LowBytes>,
     rest: Vec<[C; GROUP]>,
     /// For each group, whether `rest` may be other than zero.
     has_rest: Box<[bool; GROUPS]>,
@@ -51,50 +56,70 @@ pub(super) struct Counters<C> {
 
 impl<C: Counter> Counters<C> {
     pub fn new() -> Self {
-        Self { low: Box::new([0; _]), rest: Vec::new(), has_rest: Box::new([false; _]) }
+        Self { low: Box::new(LowBytes([0; _])), rest: Vec::new(), has_rest: Box::new([false; _]) }
     }
 
-    /// Adds to each entity its cells, which are few.
+    /// Adds a cell for each bit of each hit.
     #[inline(always)]
-    pub fn add_each(&mut self, additions: impl Iterator<Item = (u16, u8)>) {
+    pub fn add_hits(&mut self, hits: &[Hit]) {
         let Self { low, rest, has_rest } = self;
-        let low = &mut **low;
-        for (offset, cells) in additions {
-            let (sum, has_wrapped) = low[usize::from(offset)].overflowing_add(cells);
-            low[usize::from(offset)] = sum;
+        let low = &mut low.0;
+        for hit in hits {
+            let offset = usize::from(hit.entity());
+            let (sum, has_wrapped) = low[offset].overflowing_add(hit.bit_count());
+            low[offset] = sum;
             if has_wrapped {
-                add_to_rest(rest, has_rest, offset.into(), 1 << u8::BITS);
+                add_to_rest(rest, has_rest, offset, 1 << u8::BITS);
             }
         }
     }
 
     #[inline(always)]
     pub fn add(&mut self, offset: u16, cells: u64) {
-        let sum = u64::from(self.low[usize::from(offset)]).wrapping_add(cells);
-        self.low[usize::from(offset)] = sum as u8;
+        let sum = u64::from(self.low.0[usize::from(offset)]).wrapping_add(cells);
+        self.low.0[usize::from(offset)] = sum as u8;
         if sum > u8::MAX.into() {
             add_to_rest(&mut self.rest, &mut self.has_rest, offset.into(), sum >> u8::BITS << u8::BITS);
         }
     }
 
-    /// Counters to add to in order, for so many entities, a multiple of [`GROUP`].
-    pub fn for_adding_in_order(&mut self, entities: usize) -> &mut [C] {
-        self.rest.resize(GROUPS, [C::default(); GROUP]);
-        self.has_rest[..entities / GROUP].fill(true);
-        self.rest[..entities / GROUP].as_flattened_mut()
+    /// Adds one byte of a number to each counter of a group. Byte 0 is the lowest.
+    #[inline(always)]
+    pub fn add_to_group(&mut self, group: usize, values: &[u8; GROUP], byte: usize) {
+        if byte > 0 {
+            return self.add_to_rest_of_group(group, values, byte);
+        }
+        let low = &mut self.low.0.as_chunks_mut::<GROUP>().0[group];
+        let mut carries = [0; GROUP];
+        for lane in 0..GROUP {
+            low[lane] = low[lane].wrapping_add(values[lane]);
+            carries[lane] = u8::from(low[lane] < values[lane]);
+        }
+        self.add_to_rest_of_group(group, &carries, 1);
+    }
+
+    #[inline(always)]
+    fn add_to_rest_of_group(&mut self, group: usize, values: &[u8; GROUP], byte: usize) {
+        if values.iter().fold(0, |any, value| any | value) != 0 {
+            self.rest.resize(GROUPS, [C::default(); GROUP]);
+            self.has_rest[group] = true;
+            for (counter, &value) in self.rest[group].iter_mut().zip(values) {
+                counter.add(u64::from(value) << (8 * byte));
+            }
+        }
     }
 
     #[inline(always)]
     pub fn get(&self, offset: u16) -> u64 {
         let offset = usize::from(offset);
         let rest = if self.has_rest[offset / GROUP] { self.rest[offset / GROUP][offset % GROUP].into() } else { 0 };
-        rest.wrapping_add(self.low[offset].into())
+        rest.wrapping_add(self.low.0[offset].into())
     }
 
     #[inline(always)]
     pub fn clear(&mut self, offset: u16) {
         let offset = usize::from(offset);
-        self.low[offset] = 0;
+        self.low.0[offset] = 0;
         if self.has_rest[offset / GROUP] {
             self.rest[offset / GROUP][offset % GROUP] = C::default();
         }
@@ -103,7 +128,7 @@ impl<C: Counter> Counters<C> {
     /// Adds the overlaps of one group, times a slope.
     #[inline(always)]
     pub fn add_to_bounds(&self, group: usize, slope: f32, bounds: &mut [f32; GROUP]) {
-        let low = &self.low.as_chunks::<GROUP>().0[group];
+        let low = &self.low.0.as_chunks::<GROUP>().0[group];
         if self.has_rest[group] {
             let mut overlaps = self.rest[group];
             for lane in 0..GROUP {
@@ -117,9 +142,21 @@ impl<C: Counter> Counters<C> {
         }
     }
 
+    /// Whether all overlaps of a group fit a byte.
+    #[inline(always)]
+    pub fn are_bytes(&self, group: usize) -> bool {
+        !self.has_rest[group]
+    }
+
+    /// The lowest byte of each overlap.
+    #[inline(always)]
+    pub fn low_bytes(&self) -> &[u8] {
+        &self.low.0
+    }
+
     #[inline(always)]
     pub fn clear_group(&mut self, group: usize) {
-        self.low.as_chunks_mut::<GROUP>().0[group] = [0; GROUP];
+        self.low.0.as_chunks_mut::<GROUP>().0[group] = [0; GROUP];
         if std::mem::take(&mut self.has_rest[group]) {
             self.rest[group] = [C::default(); GROUP];
         }

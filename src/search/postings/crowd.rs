@@ -119,7 +119,7 @@ impl StripeCrowd<'_> {
         } else {
             for number in self.postings.locate(&step.keys)? {
                 let page = self.postings.page(number)?;
-                count_masks(&page, page.find(&step.keys, 0..page.len()), step.level, &self.left_out, &mut counts);
+                count_masks(&page, page.find(&step.keys), step.level, &self.left_out, &mut counts);
             }
         }
         // The query numbers a unit's cells in order of time, so the step's slots have consecutive numbers.
@@ -140,7 +140,7 @@ impl StripeCrowd<'_> {
     ) -> Result<()> {
         for number in self.postings.locate(&step.keys)? {
             let page = self.postings.page(number)?;
-            for entry in page.find(&step.keys, 0..page.len()).map(|at| page.entry(at)) {
+            for entry in page.entries(page.rows_with(&step.keys)) {
                 let span = entry.span_from(block_start).intersect(self.slots);
                 if entry.shared <= step.level && !self.left_out.contains(entry.entity) && !span.is_empty() {
                     counter.add(self.cells.cell_numbers(unit, span), 1);

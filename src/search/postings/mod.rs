@@ -5,6 +5,7 @@
 mod count;
 mod counter;
 mod crowd;
+mod hits;
 mod planes;
 mod select;
 mod size_table;
@@ -12,16 +13,16 @@ mod slopes;
 mod slot_ranks;
 mod steps;
 mod stripe;
-mod touched;
 
+use self::count::Tally;
 use self::counter::{Counter, Counters, GROUP};
 pub(super) use self::crowd::count_crowd;
+use self::hits::Hits;
 use self::planes::Planes;
 use self::select::Selection;
 use self::slopes::Slopes;
 use self::steps::Plan;
 use self::stripe::StripeScorer;
-use self::touched::Touched;
 use super::compare::complete_overlaps;
 use super::context::Context;
 use super::team::Team;
@@ -38,26 +39,26 @@ pub(crate) struct Workspace {
     narrow: Vec<Counters<u16>>,
     wide: Vec<Counters<u64>>,
     planes: Vec<Planes>,
-    touched: Touched,
+    hits: Hits,
 }
 
 impl Workspace {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, narrow: Vec::new(), wide: Vec::new(), planes: Vec::new(), touched: Touched::default() }
+        Self { kernel, narrow: Vec::new(), wide: Vec::new(), planes: Vec::new(), hits: Hits::default() }
     }
 }
 
 pub(super) fn search(context: &mut Context<'_>, workspace: &mut Workspace) -> Result<()> {
-    let Workspace { kernel, narrow, wide, planes, touched } = workspace;
+    let Workspace { kernel, narrow, wide, planes, hits } = workspace;
     planes.resize_with(context.levels, Planes::default);
     let refines = context.refiner.is_some();
     let counts_all = !refines && context.best.k() > MAX_K_FROM_TRACES;
     let levels: Vec<usize> = (0..context.levels).filter(|&level| counts_all || context.scorer.counts(level)).collect();
     // No overlap exceeds the query's own size.
     if context.subject.sizes.iter().all(|&size| size <= u16::MAX.into()) {
-        search_with(context, *kernel, &levels, narrow, planes, touched)?;
+        search_with(context, *kernel, &levels, narrow, planes, hits)?;
     } else {
-        search_with(context, *kernel, &levels, wide, planes, touched)?;
+        search_with(context, *kernel, &levels, wide, planes, hits)?;
     }
     if levels.len() < context.levels && !refines { complete_overlaps(context) } else { Ok(()) }
 }
@@ -69,7 +70,7 @@ fn search_with<C: Counter>(
     levels: &[usize],
     counters: &mut Vec<Counters<C>>,
     planes: &mut [Planes],
-    touched: &mut Touched,
+    hits: &mut Hits,
 ) -> Result<()> {
     counters.resize_with(context.levels, Counters::new);
     let (views, searched) = (context.views, context.views_with_cells());
@@ -80,29 +81,25 @@ fn search_with<C: Counter>(
         let mut stripe = StripeScorer::new(context, number)?;
         let entities = stripe.extent.next_multiple_of(GROUP);
         planes.iter_mut().for_each(|level| level.start(entities));
-        touched.start(context.levels, entities);
+        hits.start(context.levels, entities);
+        let mut tally = Tally { kernel, counters, planes, hits };
         for (&view, plan) in searched.iter().zip(&mut plans) {
             let Some(row) = &stripe.rows[view] else { continue };
             let mut postings = PostingsReader::new(views[view].segment, context.reader, row)?;
             plan.for_each_stretch(|tier, steps| {
-                vectorized!(kernel, count::count(&views[view], &mut postings, tier, steps, counters, planes, touched))
+                vectorized!(kernel, tally.add(&views[view], &mut postings, tier, steps))
             })?;
         }
+        vectorized!(kernel, tally.finish(levels));
         share_threshold(context);
         if stripe.table().is_some() {
             slopes.work_out_classes();
         }
         let mut selection = Selection { context, stripe: &mut stripe, slopes: &mut slopes, counters, levels };
-        match touched.by_level() {
-            Some(by_level) => selection.visit(by_level)?,
-            None => {
-                for (level_planes, level_counters) in planes.iter_mut().zip(&mut *selection.counters) {
-                    if !level_planes.is_empty() {
-                        vectorized!(kernel, level_planes.drain_into(level_counters.for_adding_in_order(entities)));
-                    }
-                }
-                vectorized!(kernel, selection.sweep(entities))?;
-            }
+        if hits.are_all_kept() {
+            selection.visit(hits)?;
+        } else {
+            vectorized!(kernel, selection.sweep(entities))?;
         }
         stripe.finish(context)?;
         share_threshold(context);

@@ -66,3 +66,18 @@ impl<'a> Slopes<'a> {
         }
     }
 }
+
+/// Slopes rounded up to whole numbers of a unit. They are so small that a sum of them times bytes fits 16 bits.
+pub(super) struct WholeSlopes {
+    pub in_units: [u16; MAX_LEVELS],
+    pub unit: f32,
+}
+
+impl WholeSlopes {
+    pub fn above(slopes: &[f32; MAX_LEVELS]) -> Self {
+        // Rounding adds up to one unit for each level.
+        let units = u16::MAX / u16::from(u8::MAX) - 1 - MAX_LEVELS as u16;
+        let unit = slopes.iter().sum::<f32>() / f32::from(units);
+        Self { in_units: slopes.map(|slope| (slope / unit).ceil() as u16), unit }
+    }
+}

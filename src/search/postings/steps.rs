@@ -86,6 +86,7 @@ fn stretches(cells: &QueryCells, shift: u8, max_steps: u64) -> Vec<Span> {
 fn make_steps(view: &SegmentView<'_>, levels: &[usize], tier: Tier, stretch: Span, steps: &mut Vec<Step>) {
     let key_space = view.segment.key_space;
     steps.clear();
+    let mut blocks = Vec::with_capacity(2 * view.cells.units.len());
     for (query_unit, unit) in (0..).zip(&view.cells.units) {
         let Some(nesting) = levels.iter().position(|&level| level == usize::from(unit.level)) else { continue };
         for span in view.cells.spans(unit, stretch) {
@@ -94,25 +95,39 @@ fn make_steps(view: &SegmentView<'_>, levels: &[usize], tier: Tier, stretch: Spa
                 let mask = if tier == Tier::Masks { mask_of(slots) } else { 0 };
                 match steps.last_mut() {
                     Some(last) if last.keys.start == keys.start => last.mask |= mask,
-                    _ => steps.push(Step { keys, query_unit, mask, level: unit.level, nesting: nesting as u8 }),
+                    _ => {
+                        steps.push(Step { keys, query_unit, mask, level: unit.level, nesting: nesting as u8 });
+                        blocks.push(block);
+                    }
                 }
             }
         }
     }
-    sort_steps(steps);
+    sort_steps(steps, &blocks);
 }
 
-/// Sorting numbers that hold a key's low bits and an index is several times quicker than sorting the steps themselves.
-fn sort_steps(steps: &mut Vec<Step>) {
-    let least_key = steps.iter().map(|step| step.keys.start).min().unwrap_or(0);
-    let index_bits = usize::BITS - steps.len().leading_zeros();
-    if steps.iter().any(|step| (step.keys.start - least_key).leading_zeros() < index_bits) {
-        return steps.sort_unstable_by_key(|step| step.keys.start);
+/// The steps are in order of unit, so a stable sort by their blocks puts them in order of key. It is a radix sort: the
+/// blocks of most queries differ in one byte or two.
+fn sort_steps(steps: &mut Vec<Step>, blocks: &[i64]) {
+    let (Some(first), Some(last)) = (blocks.iter().min(), blocks.iter().max()) else { return };
+    let bits = u64::BITS - last.abs_diff(*first).leading_zeros();
+    let mut order: Vec<u32> = (0..steps.len() as u32).collect();
+    let mut next_order = order.clone();
+    for shift in (0..bits).step_by(8) {
+        let digit = |step: u32| usize::from((blocks[step as usize].abs_diff(*first) >> shift) as u8);
+        let mut places = [0_u32; 256];
+        order.iter().for_each(|&step| places[digit(step)] += 1);
+        let mut total = 0;
+        for place in &mut places {
+            total += std::mem::replace(place, total);
+        }
+        for &step in &order {
+            next_order[places[digit(step)] as usize] = step;
+            places[digit(step)] += 1;
+        }
+        std::mem::swap(&mut order, &mut next_order);
     }
-    let mut order: Vec<u64> =
-        (0..).zip(&*steps).map(|(at, step)| (step.keys.start - least_key) << index_bits | at).collect();
-    order.sort_unstable();
-    *steps = order.into_iter().map(|packed| steps[(packed % (1 << index_bits)) as usize].clone()).collect();
+    *steps = order.into_iter().map(|step| steps[step as usize].clone()).collect();
 }
 
 #[cfg(test)]

@@ -56,7 +56,7 @@ impl<'a> BoxTree<'a> {
 
     /// The most pages that [`pages`](Self::pages) takes.
     pub fn pages_per_fetch(&self) -> usize {
-        self.pages.rows_per_fetch()
+        self.pages.pages_per_fetch()
     }
 
     /// One or more pages, fetched together.

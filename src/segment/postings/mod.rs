@@ -5,13 +5,18 @@
 
 mod dense;
 pub(super) mod key;
+mod key_column;
 mod page;
 mod reader;
 mod sweep;
+mod tiles;
 mod writer;
 
 pub(crate) use key::{BlockCensus, KeySpace, Tier, mask_of};
 pub(crate) use page::{Entry, EntryPage};
 pub(crate) use reader::PostingsReader;
 pub(crate) use sweep::{SweptEntry, sweep};
+#[cfg(test)]
+pub(crate) use tiles::for_each_batch;
+pub(crate) use tiles::{BITMAPS_PER_BATCH, Batch, TILE_BYTES};
 pub(super) use writer::PostingsWriter;

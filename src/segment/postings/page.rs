@@ -8,9 +8,10 @@ use zerocopy::little_endian::{U16, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use super::Tier;
+use super::key_column::KeyColumn;
 use crate::model::{Slot, Span};
 use crate::storage::PAYLOAD_BYTES;
-use crate::vector::prefetch;
+use crate::vector::{Columns, prefetch};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Entry {
@@ -44,22 +45,37 @@ struct Header {
     times_bytes: u8,
     /// 1, or 0 where no entry shares a level.
     shared_bytes: u8,
-    reserved: [u8; 3],
+    /// The number of different keys, if each is stored once; otherwise 0.
+    runs: U16,
+    reserved: u8,
 }
 
 impl Header {
-    fn column_bytes(self) -> [usize; 4] {
-        [self.key_bytes, 2, self.times_bytes, self.shared_bytes].map(usize::from)
+    /// What the keys take, with the starts of their runs.
+    fn bytes_of_keys(self) -> usize {
+        let key_bytes = usize::from(self.key_bytes);
+        match usize::from(self.runs.get()) {
+            0 => usize::from(self.count.get()) * key_bytes,
+            runs => runs * key_bytes + (runs + 1) * size_of::<U16>(),
+        }
     }
 
     fn fits(self) -> bool {
-        size_of::<Self>() + usize::from(self.count.get()) * self.column_bytes().iter().sum::<usize>() <= PAYLOAD_BYTES
+        let entry_bytes = size_of::<U16>() + usize::from(self.times_bytes + self.shared_bytes);
+        size_of::<Self>() + self.bytes_of_keys() + usize::from(self.count.get()) * entry_bytes <= PAYLOAD_BYTES
+    }
+
+    /// With each key stored once, or one for each entry, whichever is shorter.
+    fn with_shortest_keys(self) -> Self {
+        let without_runs = Self { runs: U16::ZERO, ..self };
+        if self.bytes_of_keys() < without_runs.bytes_of_keys() { self } else { without_runs }
     }
 }
 
 /// Fills one page with entries that arrive in order.
 #[derive(Default)]
 pub(super) struct PageBuilder {
+    /// As it would be with each key stored once.
     header: Header,
     entries: Vec<Entry>,
 }
@@ -74,6 +90,7 @@ impl PageBuilder {
         }
         let tier = Tier::of_key(entry.key);
         header.count += 1;
+        header.runs += u16::from(self.entries.last().is_none_or(|last| last.key != entry.key));
         header.key_bytes = match entry.key - header.first_key.get() {
             ..0x100 => 1,
             0x100..0x1_0000 => 2,
@@ -83,7 +100,7 @@ impl PageBuilder {
         let times_bytes = if tier != Some(Tier::Masks) { 4 } else { 2 * u8::from(entry.times != 1) };
         header.times_bytes = header.times_bytes.max(times_bytes);
         header.shared_bytes |= u8::from(entry.shared != 0);
-        let belongs = header.fits() && tier == Tier::of_key(header.first_key.get());
+        let belongs = header.with_shortest_keys().fits() && tier == Tier::of_key(header.first_key.get());
         if belongs {
             self.header = header;
             self.entries.push(entry);
@@ -94,17 +111,30 @@ impl PageBuilder {
     /// Lays out the page and starts the next. Returns its last key, or `None` if it has no entries.
     pub fn take(&mut self, page: &mut Vec<u8>) -> Option<u64> {
         let last_key = self.entries.last()?.key;
-        let (first_key, [key_bytes, entity_bytes, times_bytes, shared_bytes]) =
-            (self.header.first_key.get(), self.header.column_bytes());
+        let header = self.header.with_shortest_keys();
         page.clear();
-        page.extend_from_slice(self.header.as_bytes());
-        put_column(page, key_bytes, self.entries.iter().map(|entry| entry.key - first_key));
-        put_column(page, entity_bytes, self.entries.iter().map(|entry| entry.entity.into()));
-        put_column(page, times_bytes, self.entries.iter().map(|entry| entry.times.into()));
-        put_column(page, shared_bytes, self.entries.iter().map(|entry| entry.shared.into()));
+        page.extend_from_slice(header.as_bytes());
+        self.put_keys(header, page);
+        put_column(page, size_of::<U16>(), self.entries.iter().map(|entry| entry.entity.into()));
+        put_column(page, header.times_bytes.into(), self.entries.iter().map(|entry| entry.times.into()));
+        put_column(page, header.shared_bytes.into(), self.entries.iter().map(|entry| entry.shared.into()));
         page.resize(PAYLOAD_BYTES, 0);
         self.entries.clear();
         Some(last_key)
+    }
+
+    fn put_keys(&self, header: Header, page: &mut Vec<u8>) {
+        let distance = |entry: &Entry| entry.key - header.first_key.get();
+        if header.runs == 0 {
+            return put_column(page, header.key_bytes.into(), self.entries.iter().map(distance));
+        }
+        let runs = || self.entries.chunk_by(|a, b| a.key == b.key);
+        put_column(page, header.key_bytes.into(), runs().map(|run| distance(&run[0])));
+        let ends = runs().scan(0, |end, run| {
+            *end += run.len() as u64;
+            Some(*end)
+        });
+        put_column(page, size_of::<U16>(), std::iter::once(0).chain(ends));
     }
 }
 
@@ -118,18 +148,9 @@ fn put_column(page: &mut Vec<u8>, width: usize, values: impl Iterator<Item = u64
     }
 }
 
-#[derive(Clone, Copy)]
-enum Keys<'a> {
-    One(&'a [u8]),
-    Two(&'a [U16]),
-    Four(&'a [U32]),
-    Eight(&'a [U64]),
-}
-
 /// A view of a page's columns. One that the page leaves out is empty.
 pub(crate) struct EntryPage<'a> {
-    first_key: u64,
-    keys: Keys<'a>,
+    pub keys: KeyColumn<'a>,
     pub entities: &'a [U16],
     pub masks: &'a [U16],
     spans: &'a [U32],
@@ -138,84 +159,72 @@ pub(crate) struct EntryPage<'a> {
 
 impl<'a> EntryPage<'a> {
     /// `None` means damage.
-    #[inline]
+    #[inline(always)]
     pub fn parse(payload: &'a [u8]) -> Option<Self> {
         let (header, mut rest) = Header::read_from_prefix(payload).ok()?;
-        let count = usize::from(header.count.get());
-        let [keys, entities, times, shared] = header.column_bytes().map(|width| rest.split_off(..count * width));
-        let keys = match header.key_bytes {
-            1 => Keys::One(keys?),
-            2 => Keys::Two(FromBytes::ref_from_bytes(keys?).ok()?),
-            4 => Keys::Four(FromBytes::ref_from_bytes(keys?).ok()?),
-            8 => Keys::Eight(FromBytes::ref_from_bytes(keys?).ok()?),
+        let (first_key, count) = (header.first_key.get(), usize::from(header.count.get()));
+        let keys = KeyColumn::parse(&mut rest, first_key, header.key_bytes.into(), count, header.runs.get().into())?;
+        let entities = FromBytes::ref_from_bytes(rest.split_off(..count * size_of::<U16>())?).ok()?;
+        let times = rest.split_off(..count * usize::from(header.times_bytes))?;
+        let shared = rest.split_off(..count * usize::from(header.shared_bytes))?;
+        let (masks, spans) = match (Tier::of_key(first_key)?, header.times_bytes) {
+            (Tier::Masks, 0 | 2) => (FromBytes::ref_from_bytes(times).ok()?, &[][..]),
+            (Tier::Spans | Tier::LongSpans, 4) => (&[][..], FromBytes::ref_from_bytes(times).ok()?),
             _ => return None,
         };
-        let (masks, spans) = match (Tier::of_key(header.first_key.get())?, header.times_bytes) {
-            (Tier::Masks, 0 | 2) => (FromBytes::ref_from_bytes(times?).ok()?, &[][..]),
-            (Tier::Spans | Tier::LongSpans, 4) => (&[][..], FromBytes::ref_from_bytes(times?).ok()?),
-            _ => return None,
-        };
-        let (entities, shared) = (FromBytes::ref_from_bytes(entities?).ok()?, shared?);
-        let first_key = header.first_key.get();
-        (count > 0 && header.shared_bytes <= 1).then_some(Self { first_key, keys, entities, masks, spans, shared })
+        (count > 0 && header.shared_bytes <= 1).then_some(Self { keys, entities, masks, spans, shared })
     }
 
-    pub fn len(&self) -> usize {
-        self.entities.len()
-    }
-
-    /// Asks for what [`find`](Self::find) will read.
+    /// The entries with these keys.
     #[inline(always)]
-    pub fn prefetch_keys(&self) {
-        prefetch(match self.keys {
-            Keys::One(keys) => keys,
-            Keys::Two(keys) => keys.as_bytes(),
-            Keys::Four(keys) => keys.as_bytes(),
-            Keys::Eight(keys) => keys.as_bytes(),
-        });
+    pub fn find(&self, keys: &Range<u64>) -> Range<usize> {
+        self.keys.entries_of(self.rows_with(keys))
     }
 
-    /// Asks for the entities and masks of some entries.
+    /// The rows of the key column with these keys.
     #[inline(always)]
-    pub fn prefetch_entries(&self, entries: &Range<usize>) {
-        for column in [self.entities, self.masks] {
-            prefetch(column.get(entries.clone()).unwrap_or_default().as_bytes());
-        }
+    pub fn rows_with(&self, keys: &Range<u64>) -> Range<usize> {
+        self.keys.find(keys, self.keys.all_rows())
     }
 
-    /// The entries with these keys, among those `within`.
+    /// The entries of some rows of the key column.
     #[inline(always)]
-    pub fn find(&self, keys: &Range<u64>, within: Range<usize>) -> Range<usize> {
-        let distances = [keys.start, keys.end].map(|key| key.saturating_sub(self.first_key));
-        let start = within.start;
-        let [first, end] = match self.keys {
-            Keys::One(keys) => count_below(&keys[within], distances),
-            Keys::Two(keys) => count_below(&keys[within], distances),
-            Keys::Four(keys) => count_below(&keys[within], distances),
-            Keys::Eight(keys) => count_below(&keys[within], distances),
-        };
-        start + first..start + end.max(first)
-    }
-
-    #[inline]
-    pub fn key(&self, at: usize) -> u64 {
-        self.first_key.saturating_add(match self.keys {
-            Keys::One(keys) => keys[at].into(),
-            Keys::Two(keys) => keys[at].get().into(),
-            Keys::Four(keys) => keys[at].get().into(),
-            Keys::Eight(keys) => keys[at].get(),
+    pub fn entries(&self, rows: Range<usize>) -> impl Iterator<Item = Entry> {
+        rows.flat_map(move |row| {
+            let key = self.keys.key(row);
+            self.keys.entries_of(row..row + 1).map(move |at| self.entry(key, at))
         })
     }
 
-    #[inline]
-    pub fn entry(&self, at: usize) -> Entry {
+    #[inline(always)]
+    fn entry(&self, key: u64, at: usize) -> Entry {
         let mask = self.masks.get(at).map_or(1, |mask| mask.get().into());
         Entry {
-            key: self.key(at),
+            key,
             entity: self.entities[at].get(),
             shared: self.shared.get(at).copied().unwrap_or(0),
             times: self.spans.get(at).map_or(mask, |span| span.get()),
         }
+    }
+
+    /// Some entries of the tier of masks.
+    #[inline(always)]
+    pub fn columns(&self, entries: Range<usize>) -> Columns<'a> {
+        Columns {
+            entities: &self.entities[entries.clone()],
+            masks: self.masks.get(entries.clone()).unwrap_or_default(),
+            shared: self.shared.get(entries).unwrap_or_default(),
+        }
+    }
+
+    /// Asks for some rows of the key column, and for their entries in the tier of masks.
+    #[inline(always)]
+    pub fn prefetch_rows(&self, rows: Range<usize>) {
+        self.keys.prefetch_rows(rows.clone());
+        let columns = self.columns(self.keys.entries_of(rows));
+        prefetch(columns.entities.as_bytes());
+        prefetch(columns.masks.as_bytes());
+        prefetch(columns.shared);
     }
 
     /// The slots that an entry of a tier of spans counts at a level. There are none if another entry counts them.
@@ -228,20 +237,6 @@ impl<'a> EntryPage<'a> {
     }
 }
 
-/// Two binary searches in step, without branches, so that each runs in the other's shadow.
-#[inline(always)]
-fn count_below<K: Copy + Into<u64>>(keys: &[K], limits: [u64; 2]) -> [usize; 2] {
-    let (mut counts, mut size) = ([0; 2], keys.len());
-    while size > 0 {
-        let half = size.div_ceil(2);
-        for (count, limit) in counts.iter_mut().zip(limits) {
-            *count = std::hint::select_unpredictable(keys[*count + half - 1].into() < limit, *count + half, *count);
-        }
-        size -= half;
-    }
-    counts
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -250,10 +245,11 @@ mod tests {
     fn entries_read_back_under_every_choice_of_columns() {
         let mut random = fastrand::Rng::with_seed(1);
         for (tier, most_times) in [(0, 1), (0, 0xFFFF), (1, u32::MAX), (2, u32::MAX)] {
-            for (step, most_shared) in [(0, 0), (1, 15), (200, 0), (1 << 20, 3), (1 << 40, 0)] {
+            let steps = [(0, 0), (1, 15), (200, 0), (1 << 20, 3), (1 << 40, 0)];
+            for ((step, most_shared), run_length) in steps.into_iter().flat_map(|step| [(step, 1), (step, 9)]) {
                 let (mut builder, mut entries, mut key) = (PageBuilder::default(), Vec::new(), tier << 62);
                 loop {
-                    key += random.u64(..=step);
+                    key += random.u64(..=step) * u64::from(random.u8(..run_length) == 0);
                     let (shared, times) = (random.u8(..=most_shared), random.u32(1..=most_times));
                     let entry = Entry { key, entity: random.u16(..), shared, times };
                     if !builder.try_push(entry) {
@@ -264,10 +260,18 @@ mod tests {
                 let mut bytes = Vec::new();
                 assert_eq!(builder.take(&mut bytes), entries.last().map(|entry| entry.key));
                 let page = EntryPage::parse(&bytes).unwrap();
-                assert_eq!((0..page.len()).map(|at| page.entry(at)).collect::<Vec<_>>(), entries);
-                let keys = entries[40].key..entries[200].key + 1;
-                let expected: Vec<_> = (0..entries.len()).filter(|&at| keys.contains(&entries[at].key)).collect();
-                assert_eq!(page.find(&keys, 0..page.len()).collect::<Vec<_>>(), expected);
+                assert!(page.keys.has_runs() || run_length == 1);
+                assert!(!page.keys.has_runs() || run_length > 1 || step <= 1);
+                assert!(page.keys.has_sound_runs());
+                assert_eq!(page.entries(page.keys.all_rows()).collect::<Vec<_>>(), entries);
+                for _ in 0..20 {
+                    let [a, b] = [0, 1].map(|_| entries[random.usize(..entries.len())].key + random.u64(..2));
+                    let keys = a.min(b)..a.max(b);
+                    let expected: Vec<_> = (0..entries.len()).filter(|&at| keys.contains(&entries[at].key)).collect();
+                    assert_eq!(page.find(&keys).collect::<Vec<_>>(), expected);
+                    let rows = page.keys.find(&keys, page.keys.find_roughly(&keys));
+                    assert_eq!(page.keys.entries_of(rows).collect::<Vec<_>>(), expected);
+                }
             }
         }
     }

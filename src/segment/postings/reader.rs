@@ -5,7 +5,7 @@ use std::ops::Range;
 use zerocopy::little_endian::U32;
 
 use super::dense::{bitmap_bytes, set_bits};
-use super::{Entry, EntryPage, KeySpace, Tier};
+use super::{BITMAPS_PER_BATCH, Batch, Entry, EntryPage, KeySpace, Tier, tiles};
 use crate::error::{Error, Result};
 use crate::model::Forest;
 use crate::segment::Segment;
@@ -59,6 +59,15 @@ impl<'a> PostingsReader<'a> {
         Ok(first..end)
     }
 
+    /// The same for several ranges, which are in ascending order and do not overlap.
+    #[inline]
+    pub fn locate_each(&mut self, ranges: impl Iterator<Item = Range<u64>>) -> Result<Vec<Range<u64>>> {
+        let keys: Vec<u64> = ranges.flat_map(|keys| [keys.start, keys.end]).collect();
+        let pages = self.last_keys.count_below_each(&keys)?;
+        let all_pages = self.last_keys.len();
+        Ok(pages.as_chunks().0.iter().map(|&[first, last]| first..all_pages.min(last + 1)).collect())
+    }
+
     pub fn page(&mut self, number: u64) -> Result<EntryPage<'_>> {
         self.pages.parse(number, EntryPage::parse, MALFORMED)
     }
@@ -68,14 +77,19 @@ impl<'a> PostingsReader<'a> {
         self.pages.expect(pages);
     }
 
-    /// The most pages that [`pages`](Self::pages) takes.
+    /// The most pages that [`payloads`](Self::payloads) takes.
     pub fn pages_per_fetch(&self) -> usize {
-        self.pages.rows_per_fetch()
+        self.pages.pages_per_fetch()
     }
 
-    /// One or more pages, fetched together. Neighbours come from disk in one read.
-    pub fn pages(&mut self, numbers: &[u64]) -> Result<Vec<EntryPage<'_>>> {
-        self.pages.view_all(numbers, EntryPage::parse, MALFORMED)
+    /// One or more pages for [`EntryPage::parse`], fetched together. Neighbours come from disk in one read.
+    pub fn payloads(&mut self, numbers: &[u64]) -> Result<Vec<&[u8]>> {
+        self.pages.view_all(numbers, Some, "")
+    }
+
+    /// The error for a page that cannot be parsed.
+    pub fn malformed(&mut self, page: u64) -> Error {
+        self.damaged(page, MALFORMED)
     }
 
     /// The number of the first bitmap of the block and unit with this key, if it is crowded enough to have bitmaps.
@@ -88,10 +102,28 @@ impl<'a> PostingsReader<'a> {
         Ok(Some(u64::from(self.dense_groups.get::<U32>(row)?.get()) << self.key_space.shift(Tier::Masks)))
     }
 
-    /// Announces a bitmap, in ascending order.
-    pub fn expect_bitmap(&mut self, number: u64) {
-        let bytes = bitmap_bytes(self.entities) as u64;
-        self.bitmaps.expect(number * bytes..(number + 1) * bytes);
+    /// Hands over the tiles of some bitmaps, a batch at a time. The numbers are in ascending order.
+    #[inline(always)]
+    pub fn for_each_batch(&mut self, numbers: &[u64], mut visit: impl FnMut(&Batch<'_>)) -> Result<()> {
+        let bytes = bitmap_bytes(self.entities);
+        let pages_per_batch = BITMAPS_PER_BATCH * (bytes.div_ceil(PAYLOAD_BYTES) + 1);
+        let batches_per_fetch = (self.bitmaps.pages_per_fetch() / pages_per_batch).max(1);
+        for numbers in numbers.chunks(batches_per_fetch * BITMAPS_PER_BATCH) {
+            let mut pages = Vec::new();
+            let mut places = Vec::with_capacity(numbers.len());
+            for number in numbers {
+                let start = number * bytes as u64;
+                let own_pages = self.bitmaps.pages_of(start, bytes as u64)?;
+                pages.pop_if(|last| *last == own_pages.start);
+                let first = pages.len();
+                pages.extend(own_pages);
+                places.push((first..pages.len(), (start % PAYLOAD_BYTES as u64) as usize));
+            }
+            let payloads = self.bitmaps.view_all(&pages, Some, "")?;
+            let bitmaps: Vec<_> = places.into_iter().map(|(pages, start)| (&payloads[pages], start)).collect();
+            tiles::for_each_batch(&bitmaps, bytes, &mut visit);
+        }
+        Ok(())
     }
 
     /// Replaces the contents of `bitmap`.
@@ -114,15 +146,15 @@ impl<'a> PostingsReader<'a> {
         for number in 0..self.pages.rows().max(self.last_keys.len()) {
             let last_key = self.last_keys.get(number)?;
             let is_sound = EntryPage::parse(self.pages.rest_of_page(number)?).is_some_and(|page| {
-                let Some(tier) = Tier::of_key(page.key(0)) else { return false };
-                for entry in (0..page.len()).map(|at| page.entry(at)) {
+                let Some(tier) = Tier::of_key(page.keys.key(0)) else { return false };
+                for entry in page.entries(page.keys.all_rows()) {
                     let is_in_place = previous <= entry.key && Tier::of_key(entry.key) == Some(tier);
                     if !(is_in_place && usize::from(entry.entity) < self.entities && check(tier, entry)) {
                         return false;
                     }
                     previous = entry.key;
                 }
-                previous == last_key
+                previous == last_key && page.keys.has_sound_runs()
             });
             if !is_sound {
                 return Err(self.pages.damaged("a page of postings is malformed or out of order"));
@@ -145,7 +177,7 @@ impl<'a> PostingsReader<'a> {
             let keys = key..key + u64::from(unit.end - id);
             for number in self.locate(&keys)? {
                 let page = self.page(number)?;
-                for entry in page.find(&keys, 0..page.len()).map(|at| page.entry(at)) {
+                for entry in page.entries(page.rows_with(&keys)) {
                     let mask = if entry.shared < unit.depth { entry.times as u16 } else { 0 };
                     set_bits(&mut expected, bytes, entry.entity, mask);
                 }

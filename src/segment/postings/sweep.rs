@@ -71,9 +71,9 @@ pub(crate) fn sweep(
             let mut next_key = None;
             for number in pages {
                 let page = postings.page(number)?;
-                let found = page.find(&keys, 0..page.len());
-                next_key = (found.end < page.len()).then(|| page.key(found.end));
-                for entry in found.map(|at| page.entry(at)).filter(|entry| keys.contains(&entry.key)) {
+                let rows = page.rows_with(&keys);
+                next_key = page.keys.all_rows().contains(&rows.end).then(|| page.keys.key(rows.end));
+                for entry in page.entries(rows).filter(|entry| keys.contains(&entry.key)) {
                     let swept = SweptEntry {
                         unit: units.start + (entry.key - keys.start) as UnitId,
                         offset: entry.entity,

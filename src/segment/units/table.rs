@@ -78,10 +78,10 @@ impl<'a> UnitTable<'a> {
         Ok((parent, unit + subtree as UnitId))
     }
 
-    /// If the reader is cold, has the rows of some units and of their ancestors read a level at a time.
+    /// Asks for the rows of some units. A cold reader has those of their ancestors read too, a level at a time.
     pub fn read_ahead(&mut self, units: impl Iterator<Item = UnitId>, levels: usize) -> Result<()> {
         if !self.rows.cursor().is_cold() {
-            return Ok(());
+            return self.rows.cursor().read_ahead(units.map(u64::from));
         }
         let mut generation: Vec<UnitId> = units.collect();
         for _ in 0..levels {

@@ -127,7 +127,9 @@ impl LruPool {
                 .lend(self.in_shard_pages(file.reference.pages.saturating_mul(ResidentPages::CHARGE)), limit)
         });
         for (file, loan) in new_files().zip(loans.collect::<Option<Vec<_>>>().unwrap_or_default()) {
-            file.resident.get_or_init(|| ResidentPages::new(file.reference.pages, loan));
+            if let Some(pages) = ResidentPages::new(file.reference.pages, loan) {
+                file.resident.get_or_init(|| pages);
+            }
         }
         self.evict_down_to_capacity();
     }

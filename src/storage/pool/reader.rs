@@ -12,7 +12,6 @@ use crate::storage::page::Page;
 use crate::storage::resident::ResidentPages;
 use crate::storage::{PAGE_BYTES, PagedFile};
 use crate::sync::lock;
-use crate::vector::prefetch;
 
 const FETCHES_PER_INTERRUPT_CHECK: u8 = 64;
 
@@ -97,7 +96,8 @@ impl Reader<'_> {
         }
         let mut memory = lock(&self.pool.arena).take(1);
         self.read_one(file, number, &mut memory)?;
-        Ok(PageRef::Resident(resident.insert(number, memory.freeze())))
+        resident.insert([number], memory.freeze());
+        Ok(PageRef::Resident(resident.get(number).unwrap_or_default()))
     }
 
     fn fetch_pooled(&self, file: &PagedFile, number: u64) -> Result<PageRef<'static>> {
@@ -122,7 +122,7 @@ impl Reader<'_> {
         match file.resident.get() {
             Some(resident) => {
                 for (number, page) in &mut *wanted {
-                    *page = resident.get(*number).inspect(|page| prefetch(&page[..1])).map(PageRef::Resident);
+                    *page = resident.get(*number).map(PageRef::Resident);
                 }
             }
             None => wanted.chunks_mut(PAGES_PER_LOOKUP).for_each(|some| self.pool.find_all(file.id, some)),
@@ -147,9 +147,9 @@ impl Reader<'_> {
             let mut memory = lock(&self.pool.arena).take(missing.len());
             let fitting = missing.split_off_mut(..memory.len() / PAGE_BYTES).unwrap_or_default();
             self.read_together(file, fitting, &mut memory)?;
-            let mut pages = memory.freeze();
+            resident.insert(fitting.iter().map(|wanted| wanted.0), memory.freeze());
             for (number, page) in fitting.iter_mut().map(|wanted| &mut **wanted) {
-                *page = Some(PageRef::Resident(resident.insert(*number, pages.split_to(PAGE_BYTES))));
+                *page = resident.get(*number).map(PageRef::Resident);
             }
         }
         Ok(())
