@@ -124,7 +124,7 @@ impl ShardQuestion {
         self.call(py, |shard, _| {
             let is_past =
                 |id: &minsigtree::Result<String>| id.as_deref().is_ok_and(|id| end.is_some_and(|end| id >= end));
-            let ids = shard.entities_from(first)?.take_while(|id| !is_past(id));
+            let ids = shard.entities_starting_at(first)?.take_while(|id| !is_past(id));
             Self::encoded(shard, ids.map(|id| Ok((0, id?))), needs_positions)
         })
     }

@@ -64,7 +64,7 @@ impl Cursor {
             self.unfinished = None;
         }
         let Some(first) = self.next_id.take() else { return rows.finish() };
-        let ids = index.entities_from(&first)?.map(|id| id.map_err(Stop::from));
+        let ids = index.entities_starting_at(&first)?.map(|id| id.map_err(Stop::from));
         let outcome = asking.ask_each(*kind, &index, ids, |id, mut found| {
             self.entities_done += 1;
             watch.set_progress("asking", self.entities_done, Some(index.entity_count()));

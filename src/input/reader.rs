@@ -1,6 +1,6 @@
 //! Opens files, settles their columns on the first one, and reads them in turn.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::{fmt, mem};
 
@@ -18,6 +18,7 @@ use super::table::file_name;
 use super::target::Target;
 use super::time::OrderOfFiles;
 use super::{Format, InputError, Report, Result, files, handover};
+use crate::input::table::is_standard_input;
 use crate::{Options, Record, Schema, Store, Surface};
 
 /// Files of records, ready to be read once.
@@ -175,7 +176,7 @@ pub(super) fn load_hierarchy(reading: &mut Reading, chosen: &mut Chosen, memory:
     }
     reading.hierarchy = Some(Arc::new(Hierarchy::load(&path, memory, format, chosen, tally, degrees)?));
     // A later command may be run from another folder.
-    if path != Path::new("-") {
+    if !is_standard_input(&path) {
         format.place.hierarchy = Some(std::path::absolute(&path).unwrap_or(path));
     }
     Ok(())

@@ -25,6 +25,8 @@ pub(crate) use forest::{Forest, NO_UNIT, Unit, UnitId};
 pub use measure::Measure;
 pub(crate) use piece::{Piece, Run, add_sizes, join_pieces, join_runs, normalize};
 pub(crate) use places::{Places, mix, unit_hash};
+#[cfg(feature = "report")]
+pub(crate) use position::EARTH_RADIUS;
 pub(crate) use position::{Fix, Point};
 pub use position::{Position, Surface};
 pub use record::Record;

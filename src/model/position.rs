@@ -4,7 +4,7 @@ use super::Span;
 use crate::error::RecordError;
 
 /// The radius of the sphere on which distances between longitudes and latitudes are measured, in metres.
-pub(super) const EARTH_RADIUS: f64 = 6_371_008.8;
+pub(crate) const EARTH_RADIUS: f64 = 6_371_008.8;
 /// Longitudes and latitudes are whole numbers of these steps.
 pub(super) const STEPS_PER_DEGREE: f64 = 1e7;
 /// In the plane, x and y are whole numbers of these steps.

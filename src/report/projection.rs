@@ -1,9 +1,7 @@
 //! Lays positions out flat, in metres east and north.
 
+use crate::model::EARTH_RADIUS;
 use crate::{Position, Surface};
-
-/// The same sphere as that of distances, to within what a map can show.
-const EARTH_RADIUS: f64 = 6_371_009.0;
 
 type Vector = [f64; 3];
 

@@ -193,8 +193,8 @@ impl Query {
     }
 
     /// Makes an unknown [`place`](Self::place) no error, for a query that goes to several indexes.
-    #[must_use]
-    pub fn allow_unknown_places(mut self) -> Self {
+    #[cfg(any(test, feature = "shards"))]
+    pub(crate) fn allow_unknown_places(mut self) -> Self {
         self.filters_mut().allows_unknown_places = true;
         self
     }

@@ -191,8 +191,6 @@ fn unknown_places_and_levels_are_named_and_get_suggestions() {
     assert_eq!(index.who(&misspelt.allow_unknown_places()).unwrap(), []);
     assert_eq!(index.similar_places(&["leeds", "library"]).unwrap(), [["Leeds", "library"]]);
     assert_eq!(index.similar_places(&["Leeds", "libary"]).unwrap(), [["Leeds", "library"]]);
-    assert_eq!(index.parse_place("Leeds > library").unwrap(), ["Leeds", "library"]);
-    assert_eq!(index.parse_place("A > B").unwrap(), ["A > B"]);
     let error = index.query("ann", &Query::all().level("Venu")).unwrap_err().to_string();
     assert!(error.ends_with("did you mean \"venue\"?"), "{error}");
 }

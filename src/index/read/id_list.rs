@@ -15,7 +15,7 @@ impl Index {
     }
 
     /// The ids from `first` on, in bytewise order. The index need not hold `first`.
-    pub fn entities_from(&self, first: &str) -> Result<impl Iterator<Item = Result<String>> + Send + use<'_>> {
+    pub fn entities_starting_at(&self, first: &str) -> Result<impl Iterator<Item = Result<String>> + Send + use<'_>> {
         let reader = self.pool.reader();
         let mut rest = Vec::new();
         for table in &self.set().id_tables {

@@ -7,12 +7,12 @@ use crate::search::closest_texts;
 use crate::segment::UnitReader;
 
 /// What stands between the names of a path that is written as one text.
-#[cfg(any(test, feature = "input"))]
+#[cfg(feature = "input")]
 const SEPARATOR: &str = " > ";
 /// How many units under one parent are compared with a mistyped name, in each segment.
 const MAX_SIBLINGS: usize = 100_000;
 
-#[cfg(any(test, feature = "input"))]
+#[cfg(feature = "input")]
 pub(crate) fn split_place(text: &str) -> Vec<String> {
     text.split(SEPARATOR).map(|name| trim(name).to_owned()).collect()
 }
@@ -23,16 +23,6 @@ impl Index {
     pub fn has_place(&self, path: &[impl AsRef<str>]) -> Result<bool> {
         let names: Vec<&str> = path.iter().map(|name| trim(name.as_ref())).collect();
         self.set().has_place(&self.pool.reader(), &names)
-    }
-
-    /// The path that a text such as `Leeds > library` stands for. It is split at ` > `, unless the whole text is the
-    /// name of a unit of the coarsest level.
-    #[cfg(test)]
-    pub(crate) fn parse_place(&self, text: &str) -> Result<Vec<String>> {
-        if self.has_place(&[text])? {
-            return Ok(vec![trim(text).to_owned()]);
-        }
-        Ok(split_place(text))
     }
 
     /// Up to three paths to suggest for an unknown one, closest first. They mend the first name that is not known.

@@ -14,6 +14,7 @@ use super::message::message;
 use super::report::Tally;
 use super::table::{PathColumn, PathOrigin, file_name};
 use super::{Format, InputError, Result};
+use crate::input::table::is_standard_input;
 use crate::storage::names;
 
 /// What Hive and Spark call the partition of the rows that have no value.
@@ -45,7 +46,7 @@ fn holds_an_index(folder: &Path) -> bool {
 
 /// Every path is looked at now, so that a slip in the last one does not show only after the others have been read.
 pub(super) fn list(paths: &[PathBuf], format: &Format, tally: &mut Tally) -> Result<Vec<ListedFile>> {
-    let from_stdin = paths.iter().chain(&format.place.hierarchy).filter(|path| *path == Path::new("-"));
+    let from_stdin = paths.iter().chain(&format.place.hierarchy).filter(|path| is_standard_input(path));
     if from_stdin.count() > 1 {
         return Err(InputError::unreadable("standard input", "it is given twice, and can be read only once"));
     }
@@ -68,7 +69,7 @@ pub(super) fn list(paths: &[PathBuf], format: &Format, tally: &mut Tally) -> Res
 }
 
 pub(super) fn is_folder(path: &Path) -> Result<bool> {
-    if path == Path::new("-") {
+    if is_standard_input(path) {
         return Ok(false);
     }
     Ok(fs::metadata(path).map_err(|cause| InputError::io(&file_name(path), cause))?.is_dir())

@@ -6,6 +6,7 @@ use std::path::{Component, Path};
 use crate::input::error::{listed, quoted};
 use crate::input::message::message;
 use crate::input::report::{Once, Tally};
+use crate::input::table::is_standard_input;
 use crate::input::table::{PathColumn, PathOrigin, file_name};
 use crate::input::{Format, InputError, Result};
 
@@ -107,7 +108,7 @@ impl PathPattern {
 /// The names in a path as it is given, without `.` and what `..` takes back.
 fn names_in(path: &Path) -> Vec<String> {
     let mut names = Vec::new();
-    if path == Path::new("-") {
+    if is_standard_input(path) {
         return names;
     }
     for component in path.components() {

@@ -1,6 +1,6 @@
 //! What is settled before the parts of a change are read: their columns, and the schema.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -11,6 +11,7 @@ use crate::input::format::Inherited;
 use crate::input::origin::Origin;
 use crate::input::report::Tally;
 use crate::input::table::file_name;
+use crate::input::table::is_standard_input;
 use crate::input::target::{Target, count_known_in};
 use crate::input::{Format, Ingest, Input, InputError, Result};
 use crate::{Schema, Store, Surface, Time};
@@ -136,7 +137,7 @@ impl SentSchema {
 /// The paths, or `None` for a data frame. A pipe is refused, since the first file is opened more than once.
 fn paths_without_pipes<'a>(origin: &Origin<'a>) -> Result<Option<&'a [PathBuf]>> {
     let &Origin::Paths(paths) = origin else { return Ok(None) };
-    let is_stream = |path: &&PathBuf| *path == Path::new("-") || (path.exists() && !path.is_file() && !path.is_dir());
+    let is_stream = |path: &&PathBuf| is_standard_input(path) || (path.exists() && !path.is_file() && !path.is_dir());
     match paths.iter().find(is_stream) {
         Some(path) => Err(InputError::unreadable(&file_name(path), "workers cannot share a pipe; save it as a file")),
         None => Ok(Some(paths)),

@@ -37,9 +37,13 @@ pub(in crate::input) struct KeptBytes {
     memory: u64,
 }
 
+pub(in crate::input) fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
 /// What to call the file in a message.
 pub(in crate::input) fn file_name(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { printable(&path.to_string_lossy()) }
+    if is_standard_input(path) { "standard input".into() } else { printable(&path.to_string_lossy()) }
 }
 
 /// The error for a failure to read [`Bytes`].
@@ -64,7 +68,7 @@ impl Bytes {
     }
 
     fn uncompressed(path: &Path, memory: u64) -> io::Result<Self> {
-        let mut bytes = if path == Path::new("-") {
+        let mut bytes = if is_standard_input(path) {
             Self::peek(path, memory, io::stdin())?
         } else {
             Self::of_file(path, memory, File::open(path)?)?

@@ -15,6 +15,7 @@ use super::head::{Head, Roles};
 use super::row::{Cell, MAX_ROW_BYTES, Row, push_field};
 use super::rows::{Findings, Rows, Selection, Table};
 use super::text::Text;
+use crate::input::table::is_standard_input;
 use crate::input::{Format, InputError, Result};
 
 const MAX_NESTING: usize = 128;
@@ -77,7 +78,7 @@ pub(super) fn open(bytes: Bytes, format: &Format) -> Result<Option<Table>> {
 
 fn name_without_extension(path: &Path) -> Option<String> {
     // The shell gives a pipe as a number in one of these folders.
-    if path == Path::new("-") || ["/dev/fd", "/dev/stdin", "/proc"].iter().any(|folder| path.starts_with(folder)) {
+    if is_standard_input(path) || ["/dev/fd", "/dev/stdin", "/proc"].iter().any(|folder| path.starts_with(folder)) {
         return None;
     }
     let mut name = Path::new(path.file_name()?);

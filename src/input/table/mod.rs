@@ -29,7 +29,7 @@ mod workbook;
 
 #[cfg(feature = "arrow")]
 pub(super) use arrow::{Batches, FRAME_NAME};
-pub(super) use bytes::{Bytes, KeptBytes, file_name};
+pub(super) use bytes::{Bytes, KeptBytes, file_name, is_standard_input};
 pub(super) use encoding::Trust;
 pub(super) use head::{Head, PathOrigin, Sought};
 pub(super) use path_columns::{PathColumn, with_path_columns};
