@@ -88,7 +88,8 @@ impl QueryCells {
     #[inline]
     pub fn spans(&self, unit: &QueryUnit, within: Span) -> impl Iterator<Item = Span> {
         let runs = self.runs_of(unit);
-        let start = runs.partition_point(|run| run.span.end <= within.first);
+        let is_before = |run: &CountedRun| run.span.end <= within.first;
+        let start = if within.first <= self.slots.first { 0 } else { runs.partition_point(is_before) };
         let spans = runs[start..].iter().map(move |run| run.span.intersect(within));
         spans.take_while(|span| !span.is_empty())
     }

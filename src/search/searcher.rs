@@ -81,8 +81,14 @@ impl<'a> Searcher<'a> {
     pub fn useful_threads(&self) -> usize {
         let shares_work =
             self.checked.radius.is_none() && matches!(self.query.strategy, Strategy::Auto | Strategy::Postings);
-        let stripes = self.set.entity_count() / u64::from(self.set.striping.length());
-        if shares_work && self.uses_postings() { (stripes / STRIPES_PER_THREAD).max(1) as usize } else { 1 }
+        let (entities, stripe_length) = (self.set.entity_count(), u64::from(self.set.striping.length()));
+        // A thread that waits for the disk takes so long over one stripe that any other is worth a thread of its own.
+        let threads = if self.reader.is_cold() {
+            entities.div_ceil(stripe_length)
+        } else {
+            entities / stripe_length / STRIPES_PER_THREAD
+        };
+        if shares_work && self.uses_postings() { threads.max(1) as usize } else { 1 }
     }
 
     /// Whether entities are found through the index, and not by reading everybody's traces.

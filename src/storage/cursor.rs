@@ -166,7 +166,7 @@ impl<'a> Cursor<'a> {
             self.end_of(page.saturating_mul(self.rows_per_page), 1)?;
             self.ready.push((self.first_page + page, None));
         }
-        self.reader.fetch_all(self.file, &mut self.ready)?;
+        self.reader.fetch_all_once(self.file, &mut self.ready)?;
         let view = |(number, page): &'s (u64, Option<PageRef<'a>>)| {
             page.as_ref()
                 .and_then(|page| parse(&page[..PAYLOAD_BYTES]))

@@ -14,6 +14,8 @@ use crate::vector::prefetch;
 
 const KEY_BYTES: usize = size_of::<U64>();
 const KEYS_PER_PAGE: usize = PAYLOAD_BYTES / KEY_BYTES;
+/// So many searches wait longer for their lines of a page than it takes to ask for them all.
+const SEARCHES_TO_READ_WHOLE_PAGE: usize = 4;
 
 pub(crate) fn write_keys(file: &mut PageWriter, keys: &[U64]) -> Result<Section> {
     let mut writer = KeyWriter::new(file);
@@ -100,6 +102,9 @@ impl<'a> KeyCursor<'a> {
             let last_stored = stored.last().map_or(0, |last| last.get());
             let on_page;
             (on_page, keys) = keys.split_at(keys.partition_point(|&key| key <= last_stored).max(1));
+            if on_page.len() >= SEARCHES_TO_READ_WHOLE_PAGE {
+                prefetch(stored.as_bytes());
+            }
             counts.extend(on_page.iter().map(|&key| first_row + stored.partition_point(|it| it.get() < key) as u64));
         }
         counts.resize(counts.len() + keys.len(), self.len());

@@ -55,6 +55,11 @@ impl PagedFile {
         self.check(number, page).map(|()| has_waited)
     }
 
+    /// Whether the operating system keeps what is read.
+    pub(super) fn is_cached(&self) -> bool {
+        self.source.is_cached()
+    }
+
     /// Reads runs of pages, each given by its first page and its length, one after another into an aligned buffer.
     pub(super) fn read_runs(&self, runs: &[(u64, usize)], mut buffer: &mut [u8]) -> Result<()> {
         let mut reads = Vec::with_capacity(runs.len());

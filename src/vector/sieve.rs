@@ -7,7 +7,7 @@ use zerocopy::little_endian::U16;
 use super::kernel::{InstructionSet, Kernel};
 
 /// A kernel may write so many hits past the last one that it keeps.
-pub(crate) const SPARE_HITS: usize = 16;
+pub(crate) const SPARE_HITS: usize = 32;
 
 /// Some entries, column by column. `masks` and `shared` are as long as `entities`, or empty.
 #[derive(Clone, Copy)]
@@ -53,7 +53,7 @@ impl Sieve {
     /// entries and [`SPARE_HITS`] more.
     #[inline(always)]
     #[allow(unsafe_code)]
-    pub fn keep(self, kernel: Kernel, columns: Columns<'_>, hits: &mut [Hit]) -> usize {
+    pub fn keep(self, kernel: Kernel, columns: &Columns<'_>, hits: &mut [Hit]) -> usize {
         match kernel.instruction_set() {
             InstructionSet::Portable => self.keep_one_by_one(columns, 0, hits),
             // SAFETY: there is such a kernel only if the processor has every feature that the function enables.
@@ -67,7 +67,7 @@ impl Sieve {
 
     /// The same for the entries from `first` on.
     #[inline(always)]
-    pub(super) fn keep_one_by_one(self, columns: Columns<'_>, first: usize, hits: &mut [Hit]) -> usize {
+    pub(super) fn keep_one_by_one(self, columns: &Columns<'_>, first: usize, hits: &mut [Hit]) -> usize {
         let mut kept = 0;
         for (at, entity) in columns.entities.iter().enumerate().skip(first) {
             let bits = columns.masks.get(at).map_or(1, |mask| mask.get()) & self.mask;
@@ -97,7 +97,7 @@ mod tests {
                 let expected: Vec<_> = passing.map(|at| Hit::new(entities[at].get(), bits(at))).collect();
                 for kernel in Kernel::available() {
                     let mut hits = vec![Hit::default(); length + SPARE_HITS];
-                    let kept = sieve.keep(kernel, Columns { entities: &entities, masks, shared }, &mut hits);
+                    let kept = sieve.keep(kernel, &Columns { entities: &entities, masks, shared }, &mut hits);
                     assert_eq!(hits[..kept], expected, "{kernel:?}");
                 }
             }

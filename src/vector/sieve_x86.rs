@@ -18,9 +18,20 @@ static LANES_OF_SET: [[u8; 8]; 256] = {
     table
 };
 
+/// The lanes of two vectors of 32, taken in turn.
+const INTERLEAVED: [u16; 64] = {
+    let mut lanes = [0; 64];
+    let mut at = 0;
+    while at < 64 {
+        lanes[at as usize] = at / 2 + at % 2 * 32;
+        at += 1;
+    }
+    lanes
+};
+
 #[inline]
 #[target_feature(enable = "avx2,popcnt,bmi2")]
-pub(super) fn keep_with_avx2(sieve: Sieve, columns: Columns<'_>, hits: &mut [Hit]) -> usize {
+pub(super) fn keep_with_avx2(sieve: Sieve, columns: &Columns<'_>, hits: &mut [Hit]) -> usize {
     const LANES: usize = 8;
     let (entities, _) = columns.entities.as_chunks::<LANES>();
     let (masks, _) = columns.masks.as_chunks::<LANES>();
@@ -48,31 +59,35 @@ pub(super) fn keep_with_avx2(sieve: Sieve, columns: Columns<'_>, hits: &mut [Hit
 #[inline]
 #[allow(unsafe_code)]
 #[target_feature(enable = "avx2,popcnt,bmi2,avx512f,avx512bw,avx512dq,avx512vl")]
-pub(super) fn keep_with_avx512(sieve: Sieve, columns: Columns<'_>, hits: &mut [Hit]) -> usize {
+pub(super) fn keep_with_avx512(sieve: Sieve, columns: &Columns<'_>, hits: &mut [Hit]) -> usize {
     const LANES: usize = 16;
     let count = columns.entities.len();
     let (masks, shared) = (columns.masks.get(..count), columns.shared.get(..count));
-    let (wanted, level) = (_mm512_set1_epi32(sieve.mask.into()), _mm_set1_epi8(sieve.level.cast_signed()));
+    let (wanted, level) = (_mm512_set1_epi16(sieve.mask.cast_signed()), _mm256_set1_epi8(sieve.level.cast_signed()));
+    let [first_half, second_half]: [__m512i; 2] = transmute!(INTERLEAVED);
     let (mut first, mut kept) = (0, 0);
     while first < count {
-        let lanes = _bzhi_u32(u32::MAX, (count - first).min(LANES) as u32) as u16;
+        let lanes = _bzhi_u32(u32::MAX, (count - first).min(2 * LANES) as u32);
         // SAFETY: each of the columns has `count` rows, and a masked load touches only its lanes, which lie within them.
         let (entities, masks, shared) = unsafe {
             (
-                _mm256_maskz_loadu_epi16(lanes, columns.entities.as_ptr().add(first).cast()),
-                masks.map(|masks| _mm256_maskz_loadu_epi16(lanes, masks.as_ptr().add(first).cast())),
-                shared.map(|shared| _mm_maskz_loadu_epi8(lanes, shared.as_ptr().add(first).cast())),
+                _mm512_maskz_loadu_epi16(lanes, columns.entities.as_ptr().add(first).cast()),
+                masks.map(|masks| _mm512_maskz_loadu_epi16(lanes, masks.as_ptr().add(first).cast())),
+                shared.map(|shared| _mm256_maskz_loadu_epi8(lanes, shared.as_ptr().add(first).cast())),
             )
         };
-        let masks = masks.map_or(_mm512_set1_epi32(1), |masks| _mm512_cvtepu16_epi32(masks));
-        let bits = _mm512_and_si512(masks, wanted);
-        let counting = shared.map_or(lanes, |shared| _mm_mask_cmple_epu8_mask(lanes, shared, level));
-        let passing = _mm512_mask_test_epi32_mask(counting, bits, bits);
-        let all = _mm512_or_si512(_mm512_slli_epi32::<16>(bits), _mm512_cvtepu16_epi32(entities));
-        let packed: [Hit; LANES] = transmute!(_mm512_mask_compress_epi32(all, passing, all));
-        hits[kept..kept + LANES].copy_from_slice(&packed);
-        kept += passing.count_ones() as usize;
-        first += LANES;
+        let bits = _mm512_and_si512(masks.unwrap_or(_mm512_set1_epi16(1)), wanted);
+        let counting = shared.map_or(lanes, |shared| _mm256_mask_cmple_epu8_mask(lanes, shared, level));
+        let passing = _mm512_mask_test_epi16_mask(counting, bits, bits);
+        let (room, mut filled) = (&mut hits[kept..][..2 * LANES], 0);
+        for (half, passing) in [(first_half, passing as u16), (second_half, (passing >> LANES) as u16)] {
+            let all = _mm512_permutex2var_epi16(entities, half, bits);
+            let packed: [Hit; LANES] = transmute!(_mm512_mask_compress_epi32(all, passing, all));
+            room[filled..filled + LANES].copy_from_slice(&packed);
+            filled += passing.count_ones() as usize;
+        }
+        kept += filled;
+        first += 2 * LANES;
     }
     kept
 }

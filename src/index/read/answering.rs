@@ -1,4 +1,4 @@
-//! Runs a search for the top k, on several threads if the index is large, and fills in what it has cost.
+//! Runs a search for the top k, on several threads if the index is large or the disk is cold, and fills in what it has cost.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
@@ -64,8 +64,12 @@ impl Index {
         query: &Query,
     ) -> Result<Answer> {
         let team = Team::default();
+        let is_cold = reader.is_cold();
         let help = |member| {
             let reader = self.pool.reader();
+            if is_cold {
+                reader.assume_cold();
+            }
             self.search(&self.searcher(&reader, query)?.in_team(&team, member), asked, &reader)
         };
         std::thread::scope(|scope| {

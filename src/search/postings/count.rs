@@ -12,13 +12,16 @@ use crate::error::Result;
 use crate::model::{MAX_LEVELS, Slot, Span};
 use crate::search::subject::SegmentView;
 use crate::segment::postings::{EntryPage, PostingsReader, Tier};
-use crate::vector::{Kernel, Sieve, prefetch};
+use crate::vector::{Columns, Kernel, Sieve, prefetch};
 
 /// The visits by which one stage of reading a page runs ahead of the next.
 const LEAD: usize = 3;
 /// The headers of so many pages are asked for in a row. Finding where a page lies in memory holds up the processor, but
 /// it can do that for several at once.
-const HEADERS_TOGETHER: usize = 16;
+const HEADERS_TOGETHER: usize = 8;
+const VISITS_UNDER_WAY: usize = (2 * LEAD + 1).next_power_of_two();
+/// So many lists of entries are found before any is sieved, which spares the sieve the wait for their lengths.
+const LISTS_SIEVED_TOGETHER: usize = 16;
 
 /// What the steps of one tier have to read.
 struct Reads<'s> {
@@ -91,34 +94,48 @@ impl<C: Counter> Tally<'_, C> {
         }
     }
 
-    /// Works in four stages, each some visits ahead of the next, so that memory arrives while other entries are counted.
+    /// Works in stages, each some visits ahead of the next, so that memory arrives while other entries are counted.
     /// It fails with the index of a visit whose page is malformed.
     #[inline(always)]
     fn add_visits(&mut self, view: &SegmentView<'_>, tier: Tier, planned: &[(&[u8], &[Step])]) -> Result<(), usize> {
-        let mut visits = Vec::with_capacity(planned.len());
-        for turn in 0..planned.len() + 3 * LEAD {
-            let [at_header, at_keys, at_rows, at_entries] = [0, 1, 2, 3].map(|stage| turn.wrapping_sub(stage * LEAD));
-            if at_header % HEADERS_TOGETHER == 0 {
-                planned.iter().skip(at_header).take(HEADERS_TOGETHER).for_each(|(payload, _)| prefetch(&payload[..1]));
+        let mut visits: [Option<Visit<'_>>; VISITS_UNDER_WAY] = Default::default();
+        let mut to_sieve = Vec::with_capacity(2 * LISTS_SIEVED_TOGETHER);
+        let mut headers = planned.chunks(HEADERS_TOGETHER);
+        prefetch_headers(headers.next());
+        for turn in 0..planned.len() + 2 * LEAD {
+            if turn % HEADERS_TOGETHER == 0 {
+                prefetch_headers(headers.next());
             }
-            if let Some(&(payload, family)) = planned.get(at_keys) {
-                let page = EntryPage::parse(payload).ok_or(at_keys)?;
+            visits[turn % VISITS_UNDER_WAY] = None;
+            if let Some(&(payload, family)) = planned.get(turn) {
+                let page = EntryPage::parse(payload).ok_or(turn)?;
                 page.keys.prefetch_for_rough_search();
-                visits.push(Visit { family, page, rows: 0..0 });
+                visits[turn % VISITS_UNDER_WAY] = Some(Visit { family, page, rows: 0..0 });
             }
-            if let Some(visit) = visits.get_mut(at_rows) {
+            if let Some(visit) = &mut visits[turn.wrapping_sub(LEAD) % VISITS_UNDER_WAY] {
                 visit.rows = visit.page.keys.find_roughly(&visit.family[0].keys);
                 visit.page.prefetch_rows(visit.rows.clone());
             }
-            if let Some(visit) = visits.get(at_entries) {
-                self.add_family(view, tier, visit);
+            if let Some(visit) = &visits[turn.wrapping_sub(2 * LEAD) % VISITS_UNDER_WAY] {
+                self.add_family(view, tier, visit, &mut to_sieve);
+            }
+            if to_sieve.len() >= LISTS_SIEVED_TOGETHER {
+                self.sieve(&mut to_sieve);
             }
         }
+        self.sieve(&mut to_sieve);
         Ok(())
     }
 
+    /// Finds each step's entries. Spans are counted at once, and masks are left in `to_sieve`.
     #[inline(always)]
-    fn add_family(&mut self, view: &SegmentView<'_>, tier: Tier, visit: &Visit<'_>) {
+    fn add_family<'p>(
+        &mut self,
+        view: &SegmentView<'_>,
+        tier: Tier,
+        visit: &Visit<'p>,
+        to_sieve: &mut Vec<(Sieve, Columns<'p>)>,
+    ) {
         let page = &visit.page;
         // For each nesting, the start and end of the rows of the step above it.
         let mut rows_above = [(visit.rows.start as u16, visit.rows.end as u16); MAX_LEVELS + 1];
@@ -126,15 +143,30 @@ impl<C: Counter> Tally<'_, C> {
             let (start, end) = rows_above[usize::from(step.nesting)];
             let rows = page.keys.find(&step.keys, start.into()..end.into());
             rows_above[usize::from(step.nesting) + 1] = (rows.start as u16, rows.end as u16);
-            let (found, counters) = (page.keys.entries_of(rows), &mut self.counters[usize::from(step.level)]);
+            let found = page.keys.entries_of(rows);
             if tier == Tier::Masks {
-                let sieve = Sieve { mask: step.mask, level: step.level };
-                self.hits.add(self.kernel, sieve, page.columns(found), counters);
+                to_sieve.push((Sieve { mask: step.mask, level: step.level }, page.columns(found)));
             } else if !found.is_empty() {
+                let counters = &mut self.counters[usize::from(step.level)];
                 self.hits.add_counted(step.level.into(), &page.entities[found.clone()], counters);
                 add_spans(view, tier, page, found, step, counters);
             }
         }
+    }
+
+    #[inline(always)]
+    fn sieve(&mut self, lists: &mut Vec<(Sieve, Columns<'_>)>) {
+        for (sieve, columns) in &*lists {
+            self.hits.add(self.kernel, *sieve, columns, &mut self.counters[usize::from(sieve.level)]);
+        }
+        lists.clear();
+    }
+}
+
+#[inline(always)]
+fn prefetch_headers(planned: Option<&[(&[u8], &[Step])]>) {
+    for (payload, _) in planned.unwrap_or_default() {
+        prefetch(&payload[..1]);
     }
 }
 

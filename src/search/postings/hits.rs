@@ -51,7 +51,7 @@ impl Hits {
 
     /// Takes the entries that pass the sieve. `counters` are those of the sieve's level.
     #[inline(always)]
-    pub fn add<C: Counter>(&mut self, kernel: Kernel, sieve: Sieve, columns: Columns<'_>, counters: &mut Counters<C>) {
+    pub fn add<C: Counter>(&mut self, kernel: Kernel, sieve: Sieve, columns: &Columns<'_>, counters: &mut Counters<C>) {
         let hits = &mut self.by_level[usize::from(sieve.level)];
         hits.len += sieve.keep(kernel, columns, hits.room_for(columns.entities.len() + SPARE_HITS));
         if hits.len - hits.counted >= HITS_PER_COUNT {

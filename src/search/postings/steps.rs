@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::model::Span;
+use crate::model::{MAX_LEVELS, Span};
 use crate::search::query_cells::QueryCells;
 use crate::search::subject::SegmentView;
 use crate::segment::postings::{Tier, mask_of};
@@ -86,9 +86,11 @@ fn stretches(cells: &QueryCells, shift: u8, max_steps: u64) -> Vec<Span> {
 fn make_steps(view: &SegmentView<'_>, levels: &[usize], tier: Tier, stretch: Span, steps: &mut Vec<Step>) {
     let key_space = view.segment.key_space;
     steps.clear();
+    steps.reserve(2 * view.cells.units.len());
     let mut blocks = Vec::with_capacity(2 * view.cells.units.len());
+    let nestings: [_; MAX_LEVELS] = std::array::from_fn(|level| levels.iter().position(|&counted| counted == level));
     for (query_unit, unit) in (0..).zip(&view.cells.units) {
-        let Some(nesting) = levels.iter().position(|&level| level == usize::from(unit.level)) else { continue };
+        let Some(nesting) = nestings[usize::from(unit.level)] else { continue };
         for span in view.cells.spans(unit, stretch) {
             for (block, slots) in key_space.cut(tier, span) {
                 let keys = key_space.keys(tier, block, &unit.subtree);

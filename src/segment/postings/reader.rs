@@ -9,10 +9,12 @@ use super::{BITMAPS_PER_BATCH, Batch, Entry, EntryPage, KeySpace, Tier, tiles};
 use crate::error::{Error, Result};
 use crate::model::Forest;
 use crate::segment::Segment;
-use crate::segment::footer::StripeRow;
-use crate::storage::{Cursor, KeyCursor, PAYLOAD_BYTES, Reader};
+use crate::segment::footer::{PostingSections, StripeRow};
+use crate::storage::{Cursor, KeyCursor, PAYLOAD_BYTES, Reader, Section};
 
 const MALFORMED: &str = "a page of postings is malformed";
+/// Reading so many pages in a row costs a cold disk no more than finding out, layer by layer, which of them are needed.
+const PAGES_OF_SMALL_DIRECTORY: u64 = 48;
 
 pub(crate) struct PostingsReader<'a> {
     key_space: KeySpace,
@@ -22,6 +24,8 @@ pub(crate) struct PostingsReader<'a> {
     dense_keys: KeyCursor<'a>,
     dense_groups: Cursor<'a>,
     bitmaps: Cursor<'a>,
+    /// The pages of the last keys, the dense keys and their groups, if they are few and the disk is cold.
+    small_directory: Option<Cursor<'a>>,
 }
 
 impl<'a> PostingsReader<'a> {
@@ -35,11 +39,17 @@ impl<'a> PostingsReader<'a> {
             dense_keys: KeyCursor::new(reader, &segment.file, sections.dense_keys)?,
             dense_groups: segment.cursor::<U32>(reader, sections.dense_groups)?,
             bitmaps: segment.cursor::<u8>(reader, sections.bitmaps)?,
+            small_directory: small_directory(sections)
+                .filter(|_| reader.is_cold())
+                .and_then(|pages| Cursor::new(reader, &segment.file, pages, PAYLOAD_BYTES).ok()),
         })
     }
 
     /// Says which keys will be located, so that a cold disk gets asked together for the pages that takes.
     pub fn read_keys_ahead(&mut self, keys: impl Iterator<Item = u64> + Clone) -> Result<()> {
+        if let Some(directory) = self.small_directory.take() {
+            directory.read_all_ahead()?;
+        }
         self.dense_keys.read_ahead(keys.clone())?;
         self.last_keys.read_ahead(keys)
     }
@@ -201,4 +211,11 @@ impl<'a> PostingsReader<'a> {
     pub(in crate::segment) fn damaged(&mut self, page: u64, problem: &str) -> Error {
         self.pages.rest_of_page(page).map(drop).err().unwrap_or_else(|| self.pages.damaged(problem))
     }
+}
+
+/// Writers put these sections in a row. The result is only read ahead, so nothing depends on that.
+fn small_directory(sections: PostingSections) -> Option<Section> {
+    let (first, groups) = (sections.last_keys.first_page(), sections.dense_groups);
+    let pages = groups.first_page().checked_add(groups.pages(size_of::<U32>()))?.checked_sub(first)?;
+    (pages <= PAGES_OF_SMALL_DIRECTORY).then(|| Section::new(first, pages))
 }

@@ -141,6 +141,10 @@ impl Source for OpenFile {
         })
     }
 
+    fn is_cached(&self) -> bool {
+        !self.direct_io
+    }
+
     fn reads_together(&self) -> bool {
         true
     }

@@ -84,6 +84,11 @@ pub(crate) trait Source: Send + Sync {
     /// Fills the buffer. Under direct I/O, offset and length are multiples of the page size.
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()>;
 
+    /// Whether the operating system keeps what is read, so that reading it again is cheap.
+    fn is_cached(&self) -> bool {
+        false
+    }
+
     /// Whether [`read_many`](Self::read_many) can be quicker than one read after another.
     fn reads_together(&self) -> bool {
         false

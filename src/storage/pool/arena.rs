@@ -1,17 +1,17 @@
 //! Memory for resident pages, in large blocks.
 //!
-//! A query touches pages all over the index, and translating their addresses costs about as much as reading them. Huge
-//! pages of the operating system take most of that away, and they need large, aligned blocks.
+//! The blocks are aligned so that a system which gives huge pages unasked can do so. They are not asked for: in a virtual
+//! machine that hands free memory back to its host, touching new huge pages costs a batch more than they save.
 
 use bytes::{Buf, BytesMut};
 
 use crate::storage::PAGE_BYTES;
 
 const HUGE_PAGE_BYTES: usize = 2 << 20;
-/// The blocks before this much is taken have ordinary pages, so that a single query does not pay for huge ones.
-const ORDINARY_BYTES: usize = 8 << 20;
-const ORDINARY_BLOCK_BYTES: usize = 1 << 20;
-const HUGE_BLOCK_BYTES: usize = 8 << 20;
+/// The blocks before this much is taken are small, so that a single query pays only for the memory that it uses.
+const SMALL_BLOCKS_BYTES: usize = 8 << 20;
+const SMALL_BLOCK_BYTES: usize = 1 << 20;
+const LARGE_BLOCK_BYTES: usize = 4 << 20;
 
 #[derive(Default)]
 pub(super) struct Arena {
@@ -25,8 +25,8 @@ impl Arena {
     pub fn take(&mut self, pages: usize) -> BytesMut {
         if self.free.is_empty() {
             self.free = match self.taken {
-                ..ORDINARY_BYTES => aligned_block(ORDINARY_BLOCK_BYTES, PAGE_BYTES),
-                _ => with_huge_pages(aligned_block(HUGE_BLOCK_BYTES, HUGE_PAGE_BYTES)),
+                ..SMALL_BLOCKS_BYTES => aligned_block(SMALL_BLOCK_BYTES, PAGE_BYTES),
+                _ => populated(aligned_block(LARGE_BLOCK_BYTES, HUGE_PAGE_BYTES)),
             };
         }
         let bytes = (pages * PAGE_BYTES).min(self.free.len());
@@ -43,15 +43,16 @@ fn aligned_block(bytes: usize, alignment: usize) -> BytesMut {
     block
 }
 
+/// Has the system map the whole block in one call, which is quicker than a fault for each page.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
-fn with_huge_pages(mut block: BytesMut) -> BytesMut {
+fn populated(mut block: BytesMut) -> BytesMut {
     // SAFETY: the range is the block's own, and this advice changes none of its bytes. If it fails, nothing is lost.
-    unsafe { libc::madvise(block.as_mut_ptr().cast(), block.len(), libc::MADV_HUGEPAGE) };
+    unsafe { libc::madvise(block.as_mut_ptr().cast(), block.len(), libc::MADV_POPULATE_WRITE) };
     block
 }
 
 #[cfg(not(target_os = "linux"))]
-fn with_huge_pages(block: BytesMut) -> BytesMut {
+fn populated(block: BytesMut) -> BytesMut {
     block
 }

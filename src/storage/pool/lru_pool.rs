@@ -1,6 +1,6 @@
 //! The pages in memory, least recently used first out, under a budget in bytes.
 
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use foldhash::fast::FixedState;
 use lru::LruCache;
@@ -31,6 +31,8 @@ const THREAD_CACHE_SHARE: u64 = 8;
 /// Tables take at most one part in this many of the budget.
 const TABLE_SHARE: usize = 4;
 const UNRESERVED_SHARE: usize = 16;
+/// Of a file so many times its size, the pool would seldom still hold a page when it is next needed.
+const DWARFING_FACTOR: u64 = 4;
 const SPINS: usize = 400;
 
 /// On its own cache lines, so that threads in different shards do not slow each other.
@@ -61,8 +63,8 @@ pub(crate) struct LruPool {
     lent_to_files: Lent,
     lent_to_tables: Lent,
     pub(super) arena: Mutex<Arena>,
-    /// The buffers for reading several pages at once that no reader is using.
-    pub(super) staging: Mutex<Vec<Vec<u8>>>,
+    /// The buffers for reading several pages at once that no reader is filling. Cursors may still hold their pages.
+    pub(super) staging: Mutex<Vec<Arc<Vec<u8>>>>,
     pub(super) pages_per_fetch: usize,
     /// There are none for one thread, or under a small budget.
     pub(super) has_thread_caches: bool,
@@ -132,6 +134,19 @@ impl LruPool {
             }
         }
         self.evict_down_to_capacity();
+    }
+
+    /// Whether a file's many pages of entries are better read again than kept, at the cost of a copy and of other pages.
+    pub(super) fn lets_pass(&self, file: &PagedFile) -> bool {
+        let pool_pages = (self.shard_pages as u64).saturating_mul(self.shards.len() as u64);
+        file.is_cached() && file.reference.pages / DWARFING_FACTOR > pool_pages
+    }
+
+    /// A buffer that nobody else holds.
+    pub(super) fn take_staging(&self) -> Arc<Vec<u8>> {
+        let mut buffers = lock(&self.staging);
+        let free = buffers.iter().rposition(|buffer| Arc::strong_count(buffer) == 1);
+        free.map(|at| buffers.swap_remove(at)).unwrap_or_default()
     }
 
     /// Gives up some of the budget for a table, for as long as the loan lives, unless too much is lent already.

@@ -22,12 +22,15 @@ mod tests {
 
     /// Page n is filled with the byte n.
     fn numbered_file(pages: u64) -> PagedFile {
-        let store = Store::memory();
-        let mut writer = PageWriter::create(&store, "file", 1).unwrap();
+        numbered_file_in(&Store::memory(), pages)
+    }
+
+    fn numbered_file_in(store: &Store, pages: u64) -> PagedFile {
+        let mut writer = PageWriter::create(store, "file", 1).unwrap();
         for number in 0..pages {
             writer.section(1, &[number as u8; PAYLOAD_BYTES]).unwrap();
         }
-        PagedFile::open(&store, "file", writer.finish().unwrap(), false).unwrap()
+        PagedFile::open(store, "file", writer.finish().unwrap(), false).unwrap()
     }
 
     #[test]
@@ -72,6 +75,17 @@ mod tests {
         assert_eq!(reader.pages_read(), 200);
         (0..200).for_each(|number| _ = reader.fetch(&other, number).unwrap());
         assert!(pool.bytes() <= 105 * CHARGE, "the resident file's memory is not used twice");
+    }
+
+    #[test]
+    fn pages_of_a_file_that_dwarfs_the_pool_pass_it_by_and_outlast_later_fetches() {
+        let folder = tempfile::tempdir().unwrap();
+        let (file, pool) = (numbered_file_in(&Store::from(folder.path()), 100), Pool::new(20 * CHARGE, 1));
+        let reader = pool.reader();
+        let mut fetches = [[3, 4], [9, 70]].map(|numbers| numbers.map(|number| (number, None)));
+        fetches.iter_mut().for_each(|wanted| reader.fetch_all_once(&file, wanted).unwrap());
+        assert!(fetches.as_flattened().iter().all(|(number, page)| page.as_ref().unwrap()[7] == *number as u8));
+        assert_eq!(pool.bytes(), 0);
     }
 
     #[test]

@@ -14,6 +14,8 @@ use crate::storage::{PAGE_BYTES, PagedFile};
 use crate::sync::lock;
 
 const FETCHES_PER_INTERRUPT_CHECK: u8 = 64;
+/// One slow read may only mean that the thread was interrupted.
+const SLOW_READS_WHEN_COLD: u32 = 2;
 
 /// The number of a page, and the page once it is found.
 type Wanted<'f> = (u64, Option<PageRef<'f>>);
@@ -67,11 +69,15 @@ impl Reader<'_> {
         self.hits.get()
     }
 
-    /// Whether this job has been waiting for a disk, so that it pays to ask for pages ahead. One slow read may only mean
-    /// that the thread was interrupted.
+    /// Whether this job has been waiting for a disk, so that it pays to ask for pages ahead.
     #[inline]
     pub fn is_cold(&self) -> bool {
-        self.slow_reads.get() >= 2
+        self.slow_reads.get() >= SLOW_READS_WHEN_COLD
+    }
+
+    /// For a job that helps one which is cold.
+    pub fn assume_cold(&self) {
+        self.slow_reads.set(SLOW_READS_WHEN_COLD);
     }
 
     /// The most pages that [`fetch_all`](Self::fetch_all) takes.
@@ -118,6 +124,15 @@ impl Reader<'_> {
 
     /// Fills in the page for each number. The missing ones are asked of the disk together, and neighbours in one read.
     pub(in crate::storage) fn fetch_all<'f>(&self, file: &'f PagedFile, wanted: &mut [Wanted<'f>]) -> Result<()> {
+        self.fetch_many(file, wanted, true)
+    }
+
+    /// The same for pages that this job reads once. Those of a file far larger than the pool are not kept.
+    pub(in crate::storage) fn fetch_all_once<'f>(&self, file: &'f PagedFile, wanted: &mut [Wanted<'f>]) -> Result<()> {
+        self.fetch_many(file, wanted, !self.pool.lets_pass(file))
+    }
+
+    fn fetch_many<'f>(&self, file: &'f PagedFile, wanted: &mut [Wanted<'f>], keeps_pages: bool) -> Result<()> {
         self.count_fetch()?;
         match file.resident.get() {
             Some(resident) => {
@@ -133,7 +148,7 @@ impl Reader<'_> {
         match file.resident.get() {
             _ if missing.is_empty() => Ok(()),
             Some(resident) => self.read_resident(file, resident, &mut missing),
-            None => self.read_pooled(file, &mut missing),
+            None => self.read_pooled(file, &mut missing, keeps_pages),
         }
     }
 
@@ -155,18 +170,21 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn read_pooled(&self, file: &PagedFile, missing: &mut [&mut Wanted<'_>]) -> Result<()> {
-        let mut staging = lock(&self.pool.staging).pop().unwrap_or_default();
-        staging.resize(staging.len().max((missing.len() + 1) * PAGE_BYTES), 0);
-        let start = staging.as_ptr().addr().wrapping_neg() % PAGE_BYTES;
-        let aligned = &mut staging[start..][..missing.len() * PAGE_BYTES];
-        self.read_together(file, missing, aligned)?;
-        for (wanted, bytes) in missing.iter_mut().zip(aligned.chunks(PAGE_BYTES)) {
+    fn read_pooled(&self, file: &PagedFile, missing: &mut [&mut Wanted<'_>], keeps_pages: bool) -> Result<()> {
+        let mut staging = self.pool.take_staging();
+        let buffer = Arc::make_mut(&mut staging);
+        buffer.resize(buffer.len().max((missing.len() + 1) * PAGE_BYTES), 0);
+        let aligned_start = buffer.as_ptr().addr().wrapping_neg() % PAGE_BYTES;
+        self.read_together(file, missing, &mut buffer[aligned_start..][..missing.len() * PAGE_BYTES])?;
+        for (wanted, start) in missing.iter_mut().zip((aligned_start..).step_by(PAGE_BYTES)) {
             let copy = |page: &mut [u8]| {
-                page.copy_from_slice(bytes);
+                page.copy_from_slice(&staging[start..][..PAGE_BYTES]);
                 Ok(())
             };
-            wanted.1 = Some(PageRef::Pooled(self.admit(file, wanted.0, copy)?));
+            wanted.1 = Some(match keeps_pages {
+                true => PageRef::Pooled(self.admit(file, wanted.0, copy)?),
+                false => PageRef::Passing(staging.clone(), start),
+            });
         }
         lock(&self.pool.staging).push(staging);
         Ok(())
