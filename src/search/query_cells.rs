@@ -8,6 +8,8 @@ use crate::segment::UnitReader;
 
 /// The parent of a query unit at level 0.
 pub(super) const NO_PARENT: u32 = u32::MAX;
+/// It is quicker to go through so many runs than to search them.
+const FEW_RUNS: usize = 8;
 
 /// A unit in which the query has cells.
 pub(super) struct QueryUnit {
@@ -98,6 +100,12 @@ impl QueryCells {
     #[inline]
     pub fn overlap(&self, unit: &QueryUnit, span: Span) -> u64 {
         let runs = self.runs_of(unit);
+        if runs.len() <= FEW_RUNS {
+            return runs
+                .iter()
+                .map(|run| (run.span.end.min(span.end) - run.span.first.max(span.first)).max(0) as u64)
+                .sum();
+        }
         cells_before(runs, span.end).saturating_sub(cells_before(runs, span.first))
     }
 

@@ -24,10 +24,16 @@ impl UnitOwners {
     /// Takes the query's units with their subtrees in the segment, which are empty for those that it lacks.
     pub fn new<'u>(units: impl Iterator<Item = (&'u QueryUnit, &'u Range<UnitId>)>) -> Self {
         let mut changes = Vec::new();
+        // The ends wait for the units inside, so that subtrees in preorder leave the sort nothing to do.
+        let mut ends = Vec::new();
         for (at, (unit, subtree)) in (0..).zip(units).filter(|(_, (_, subtree))| !subtree.is_empty()) {
+            while let Some(end) = ends.pop_if(|(end, _, _)| *end <= subtree.start) {
+                changes.push(end);
+            }
             changes.push((subtree.start, Edge::Start, at));
-            changes.push((subtree.end, Edge::End { level: Reverse(unit.level) }, unit.parent));
+            ends.push((subtree.end, Edge::End { level: Reverse(unit.level) }, unit.parent));
         }
+        changes.extend(ends.into_iter().rev());
         changes.sort_unstable();
         let owners_from_unit = changes.into_iter().map(|(unit, _, owner)| (unit, owner));
         let (edges, owners) = std::iter::once((0, NO_PARENT)).chain(owners_from_unit).unzip();

@@ -15,10 +15,10 @@ use crate::segment::postings::{EntryPage, PostingsReader, Tier};
 use crate::vector::{Columns, Kernel, Sieve, prefetch};
 
 /// The visits by which one stage of reading a page runs ahead of the next.
-const LEAD: usize = 3;
+const LEAD: usize = 6;
 /// The headers of so many pages are asked for in a row. Finding where a page lies in memory holds up the processor, but
 /// it can do that for several at once.
-const HEADERS_TOGETHER: usize = 8;
+const HEADERS_TOGETHER: usize = 16;
 const VISITS_UNDER_WAY: usize = (2 * LEAD + 1).next_power_of_two();
 /// So many lists of entries are found before any is sieved, which spares the sieve the wait for their lengths.
 const LISTS_SIEVED_TOGETHER: usize = 16;
