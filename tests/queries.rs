@@ -245,3 +245,11 @@ fn close_ids_are_suggested() {
         assert_eq!(index.similar_ids(typed).unwrap(), expected, "{typed}");
     }
 }
+
+#[test]
+fn the_trial_of_the_tree_does_not_enter_a_leaf_that_it_cannot_afford() {
+    // Stays of this length have no signature, so all of these entities are in one leaf.
+    let visits: Vec<_> = (0..12_000).map(|entity| Visit::new(entity, &["harbour"], entity, entity + 300)).collect();
+    let index = build(Schema::new(["port"]).with_postings(false), &visits);
+    assert_eq!(index.query("5", &Query::top(1)).unwrap().stats.strategy, Strategy::Scan);
+}

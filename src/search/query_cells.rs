@@ -101,10 +101,7 @@ impl QueryCells {
     pub fn overlap(&self, unit: &QueryUnit, span: Span) -> u64 {
         let runs = self.runs_of(unit);
         if runs.len() <= FEW_RUNS {
-            return runs
-                .iter()
-                .map(|run| (run.span.end.min(span.end) - run.span.first.max(span.first)).max(0) as u64)
-                .sum();
+            return runs.iter().map(|run| run.span.intersect(span).len()).sum();
         }
         cells_before(runs, span.end).saturating_sub(cells_before(runs, span.first))
     }

@@ -141,13 +141,15 @@ impl<'a> TreeSearch<'a> {
     }
 
     /// Searches on until the answer is certain, and returns true; or until `may_go_on`, which is given the numbers of
-    /// nodes and entities visited so far, says to pause.
+    /// nodes and entities that the next step would bring it to, says to pause.
     pub fn run(&mut self, context: &mut Context<'_>, may_go_on: impl Fn(u64, u64) -> bool) -> Result<bool> {
         let mut children = Vec::new();
         // An equal bound may hide an equal score with an earlier id, so only a lower one ends the search.
         let matters = |node: &WaitingNode, context: &Context<'_>| node.upper_bound() >= context.best.threshold();
-        while self.frontier.peek().is_some_and(|node| matters(node, context)) {
-            if !may_go_on(self.nodes_visited, self.entities_visited) {
+        while let Some(next) = self.frontier.peek().filter(|node| matters(node, context)) {
+            // One leaf can hold half of all entities, so a node counts before it is visited.
+            let (nodes, entities) = self.visited_after(next);
+            if !may_go_on(nodes, entities) {
                 return Ok(false);
             }
             let goes_depth_first = self.frontier.len() + self.steps.len() >= self.max_frontier;
@@ -169,15 +171,21 @@ impl<'a> TreeSearch<'a> {
         Ok(true)
     }
 
+    /// How many nodes and entities will have been visited, with the children of this node.
+    fn visited_after(&self, node: &WaitingNode) -> (u64, u64) {
+        let children = node.children().len() as u64;
+        if node.depth() == self.segment.levels {
+            (self.nodes_visited, self.entities_visited + children)
+        } else {
+            (self.nodes_visited + children, self.entities_visited)
+        }
+    }
+
     fn visit(&mut self, node: &WaitingNode, context: &mut Context<'_>, children: &mut Vec<WaitingNode>) -> Result<()> {
         let level = node.depth();
         let mut rows = node.children();
         let is_leaf = level == self.segment.levels;
-        if is_leaf {
-            self.entities_visited += rows.len() as u64;
-        } else {
-            self.nodes_visited += rows.len() as u64;
-        }
+        (self.nodes_visited, self.entities_visited) = self.visited_after(node);
         if self.nodes_visited > self.segment.nodes() || self.entities_visited > self.segment.entities().into() {
             return Err(self.segment.damaged("nodes of the tree share children"));
         }
