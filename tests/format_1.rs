@@ -12,38 +12,11 @@
 
 mod common;
 
-use std::fs::{self, File};
-use std::path::Path;
 use std::time::Duration;
 
-use common::{Ranking, assert_every_strategy_gives};
+use common::assert_every_strategy_gives;
+use common::frozen::{LONG_ID, assert_best, copy_of};
 use minsigtree::{Index, Options, Query, Record, Time, Writer};
-use tempfile::TempDir;
-
-const LONG_ID: &str = "an id too long to stand in its row";
-
-fn copy_of(name: &str) -> TempDir {
-    let copy = tempfile::tempdir().unwrap();
-    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1").join(name).read_dir().unwrap() {
-        let path = entry.unwrap().path();
-        let file_name = path.file_name().unwrap().to_str().unwrap();
-        if let Some(unpacked_name) = file_name.strip_suffix(".gz") {
-            let mut unpacked = flate2::read::GzDecoder::new(File::open(&path).unwrap());
-            std::io::copy(&mut unpacked, &mut File::create(copy.path().join(unpacked_name)).unwrap()).unwrap();
-        } else {
-            fs::write(copy.path().join(file_name), fs::read(&path).unwrap()).unwrap();
-        }
-    }
-    copy
-}
-
-/// Asserts how many matches an entity has, and which are its best.
-#[track_caller]
-fn assert_best(index: &Index, id: &str, matches: usize, best: &[(&str, f64, [u64; 3])]) {
-    let ranking: Ranking = best.iter().map(|&(id, score, overlap)| (id.into(), score, overlap.into())).collect();
-    assert_every_strategy_gives(index, id, &Query::top(best.len()), &ranking, best.len());
-    assert_eq!(index.query(id, &Query::all()).unwrap().matches.len(), matches, "{id}");
-}
 
 fn assert_small_answers(index: &Index) {
     let bob = ("bob", 0.264_021_228_968_829_74, [1054, 1004, 4]);
@@ -58,7 +31,7 @@ fn assert_small_answers(index: &Index) {
 
 #[test]
 fn an_index_of_several_segments_answers_and_takes_changes() {
-    let folder = copy_of("small");
+    let folder = copy_of("format-1/small");
     let mut index = Index::open(folder.path()).unwrap();
     let info = index.info().unwrap();
     assert_eq!((info.format_version, info.entities, info.segments, info.dead_traces), (1, 2717, 3, 2));
@@ -84,7 +57,7 @@ fn an_index_of_several_segments_answers_and_takes_changes() {
 
 #[test]
 fn an_index_without_postings_answers() {
-    let folder = copy_of("bare");
+    let folder = copy_of("format-1/bare");
     let index = Index::open(folder.path()).unwrap();
     let schema = index.schema();
     assert_eq!((schema.slot().as_secs(), schema.origin().unix_seconds(), schema.hashes()), (5400, -1800, 40));
@@ -95,7 +68,7 @@ fn an_index_without_postings_answers() {
 
 #[test]
 fn an_index_of_two_stripes_answers() {
-    let folder = copy_of("large");
+    let folder = copy_of("format-1/large");
     let index = Index::open(folder.path()).unwrap();
     assert_eq!(index.entity_count(), 66_171);
     assert_best(&index, "7", 95, &[("10507", 0.5, [1, 1, 0]), ("11207", 0.5, [1, 1, 0])]);
@@ -106,9 +79,9 @@ fn an_index_of_two_stripes_answers() {
 #[cfg(feature = "cli")]
 #[test]
 fn the_command_line_still_reads_files_as_the_build_did() {
-    let folder = copy_of("small");
+    let folder = copy_of("format-1/small");
     let file = tempfile::NamedTempFile::new().unwrap();
-    fs::write(&file, "door,street,town,end,start,entity\n,,Ely,,2024-07-01 12:00,fay\n").unwrap();
+    std::fs::write(&file, "door,street,town,end,start,entity\n,,Ely,,2024-07-01 12:00,fay\n").unwrap();
     let mut add = std::process::Command::new(env!("CARGO_BIN_EXE_minsigtree"));
     assert!(add.arg("add").args([folder.path(), file.path()]).output().unwrap().status.success());
     let trace = Index::open(folder.path()).unwrap().trace("fay").unwrap();

@@ -5,6 +5,7 @@
 
 pub mod contacts;
 pub mod distance;
+pub mod frozen;
 pub mod measures;
 
 use std::collections::{BTreeMap, BTreeSet};
