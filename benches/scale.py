@@ -38,9 +38,9 @@ def warm(product: Product, asked: list[int]) -> Figures:
 
 
 def alone(product: Product, entity: int, threads: int, *flags: str) -> dict[str, float]:
-    stats: dict[str, float] = product.query([entity], "--stats", *flags, memory=BUDGET, threads=threads).answers()[0][
-        "stats"
-    ]
+    """The id is an argument: a list from a file is taken for a batch, in which each query has one thread."""
+    common = ["--stats", "--format", "json", "--memory", f"{BUDGET}B", "--threads", threads]
+    stats: dict[str, float] = product.run("query", f"e{entity}", *common, *flags).answers()[0]["stats"]
     return stats
 
 
