@@ -70,7 +70,7 @@ impl<'a> KeyColumn<'a> {
         0..self.rows
     }
 
-    #[cfg(test)]
+    #[cfg(any(test, fuzzing))]
     pub fn has_runs(&self) -> bool {
         !self.run_starts.is_empty()
     }
