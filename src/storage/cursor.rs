@@ -142,7 +142,7 @@ impl<'a> Cursor<'a> {
         parse(&page[bytes_to(row)..bytes_to(self.held.end)]).ok_or_else(|| self.damaged(problem))
     }
 
-    /// The most pages that [`view_all`](Self::view_all) takes.
+    /// The most pages that [`payloads`](Self::payloads) takes.
     pub fn pages_per_fetch(&self) -> usize {
         self.reader.pages_per_fetch()
     }
@@ -152,14 +152,9 @@ impl<'a> Cursor<'a> {
         Ok(first / self.rows_per_page..self.end_of(first, count)?.div_ceil(self.rows_per_page))
     }
 
-    /// Fetches some of the section's pages together, and makes a view of each. If `parse` finds none, that is damage.
+    /// Fetches some of the section's pages together.
     #[inline(always)]
-    pub fn view_all<'s, T>(
-        &'s mut self,
-        pages: &[u64],
-        parse: impl Fn(&'s [u8]) -> Option<T>,
-        problem: &str,
-    ) -> Result<Vec<T>> {
+    pub fn payloads(&mut self, pages: &[u64]) -> Result<Vec<&[u8]>> {
         self.ready.clear();
         self.ready.reserve(pages.len());
         for &page in pages {
@@ -167,16 +162,9 @@ impl<'a> Cursor<'a> {
             self.ready.push((self.first_page + page, None));
         }
         self.reader.fetch_all_once(self.file, &mut self.ready)?;
-        let view = |(number, page): &'s (u64, Option<PageRef<'a>>)| {
-            page.as_ref()
-                .and_then(|page| parse(&page[..PAYLOAD_BYTES]))
-                .ok_or_else(|| self.file.damaged(Some(*number), problem))
-        };
-        let mut views = Vec::with_capacity(self.ready.len());
-        for page in &self.ready {
-            views.push(view(page)?);
-        }
-        Ok(views)
+        let mut payloads = Vec::with_capacity(self.ready.len());
+        payloads.extend(self.ready.iter().flat_map(|(_, page)| page).map(|page| &page[..PAYLOAD_BYTES]));
+        Ok(payloads)
     }
 
     /// Hands over the bytes of some rows, a page at a time.

@@ -32,7 +32,17 @@ struct Reads<'s> {
     pages: Vec<(u64, &'s [Step])>,
 }
 
-/// One family of steps on one page.
+/// One family of steps on one page that is fetched and not yet looked at.
+struct PlannedVisit<'v> {
+    family: &'v [Step],
+    payload: &'v [u8],
+    page_number: u64,
+}
+
+/// The number of a page that cannot be parsed.
+struct MalformedPage(u64);
+
+/// A planned visit once its page is parsed.
 struct Visit<'v> {
     family: &'v [Step],
     page: EntryPage<'v>,
@@ -74,10 +84,14 @@ impl<C: Counter> Tally<'_, C> {
             numbers.dedup();
             let mut visits = Vec::with_capacity(fetch.len());
             for (on_one_page, payload) in fetch.chunk_by(|a, b| a.0 == b.0).zip(postings.payloads(&numbers)?) {
-                visits.extend(on_one_page.iter().map(|&(_, family)| (payload, family)));
+                visits.extend(on_one_page.iter().map(|&(page_number, family)| PlannedVisit {
+                    family,
+                    payload,
+                    page_number,
+                }));
             }
-            if let Err(at) = self.add_visits(view, tier, &visits) {
-                return Err(postings.malformed(fetch[at].0));
+            if let Err(MalformedPage(number)) = self.add_visits(view, tier, &visits) {
+                return Err(postings.malformed(number));
             }
         }
         Ok(())
@@ -95,9 +109,13 @@ impl<C: Counter> Tally<'_, C> {
     }
 
     /// Works in stages, each some visits ahead of the next, so that memory arrives while other entries are counted.
-    /// It fails with the index of a visit whose page is malformed.
     #[inline(always)]
-    fn add_visits(&mut self, view: &SegmentView<'_>, tier: Tier, planned: &[(&[u8], &[Step])]) -> Result<(), usize> {
+    fn add_visits(
+        &mut self,
+        view: &SegmentView<'_>,
+        tier: Tier,
+        planned: &[PlannedVisit<'_>],
+    ) -> Result<(), MalformedPage> {
         let mut visits: [Option<Visit<'_>>; VISITS_UNDER_WAY] = Default::default();
         let mut to_sieve = Vec::with_capacity(2 * LISTS_SIEVED_TOGETHER);
         let mut headers = planned.chunks(HEADERS_TOGETHER);
@@ -107,8 +125,8 @@ impl<C: Counter> Tally<'_, C> {
                 prefetch_headers(headers.next());
             }
             visits[turn % VISITS_UNDER_WAY] = None;
-            if let Some(&(payload, family)) = planned.get(turn) {
-                let page = EntryPage::parse(payload).ok_or(turn)?;
+            if let Some(&PlannedVisit { family, payload, page_number }) = planned.get(turn) {
+                let page = EntryPage::parse(payload).ok_or(MalformedPage(page_number))?;
                 page.keys.prefetch_for_rough_search();
                 visits[turn % VISITS_UNDER_WAY] = Some(Visit { family, page, rows: 0..0 });
             }
@@ -164,9 +182,9 @@ impl<C: Counter> Tally<'_, C> {
 }
 
 #[inline(always)]
-fn prefetch_headers(planned: Option<&[(&[u8], &[Step])]>) {
-    for (payload, _) in planned.unwrap_or_default() {
-        prefetch(&payload[..1]);
+fn prefetch_headers(planned: Option<&[PlannedVisit<'_>]>) {
+    for visit in planned.unwrap_or_default() {
+        prefetch(&visit.payload[..1]);
     }
 }
 

@@ -20,6 +20,9 @@ const GROUPS_AHEAD: usize = 4;
 /// The sizes of so many of a level's hits are asked for together. The first hits are the likeliest to be scored.
 const SIZES_AHEAD: usize = 24;
 
+/// The bits of the highest bound in a group, and the group's number.
+type BoundedGroup = (u32, usize);
+
 pub(super) struct Selection<'s, 'a, C> {
     pub context: &'s mut Context<'a>,
     pub stripe: &'s mut StripeScorer,
@@ -34,7 +37,15 @@ impl<C: Counter> Selection<'_, '_, C> {
     #[inline(always)]
     pub fn sweep(&mut self, entities: usize) -> Result<()> {
         let slopes = self.slopes.for_sizes(&self.stripe.least_sizes);
-        let whole_slopes = WholeSlopes::above(&slopes);
+        let groups = self.clear_hopeless_groups(&slopes, entities);
+        self.take_most_promising(&slopes, &groups)?;
+        self.take_the_rest(&slopes, groups)
+    }
+
+    /// Returns the other groups.
+    #[inline(always)]
+    fn clear_hopeless_groups(&mut self, slopes: &[f32; MAX_LEVELS], entities: usize) -> Vec<BoundedGroup> {
+        let whole_slopes = WholeSlopes::above(slopes);
         let first_cutoff = self.cutoff();
         let mut groups = Vec::with_capacity(entities / GROUP);
         for first_group in (0..entities / GROUP).step_by(GROUPS_PER_PASS) {
@@ -44,7 +55,7 @@ impl<C: Counter> Selection<'_, '_, C> {
                 let highest = if fits_bytes && self.stripe.candidates[group] == u64::MAX {
                     (f32::from(highest_of(rough_bounds)) * whole_slopes.unit).to_bits()
                 } else {
-                    highest_of(&self.bounds(&slopes, group))
+                    highest_of(&self.bounds(slopes, group))
                 };
                 if highest >= first_cutoff {
                     groups.push((highest, group));
@@ -53,14 +64,25 @@ impl<C: Counter> Selection<'_, '_, C> {
                 }
             }
         }
-        // The most promising go first, so that the pass over the rest starts with a threshold near the final one.
-        for (_, group) in most_promising(&groups, self.context.best.vacancies()) {
-            let bounds = self.bounds(&slopes, group);
+        groups
+    }
+
+    /// Takes the best entity of the best groups, so that the rest are met with a threshold near the final one.
+    #[inline(always)]
+    fn take_most_promising(&mut self, slopes: &[f32; MAX_LEVELS], groups: &[BoundedGroup]) -> Result<()> {
+        for (_, group) in most_promising(groups, self.context.best.vacancies()) {
+            let bounds = self.bounds(slopes, group);
             let highest = highest_of(&bounds);
             if let Some(lane) = bounds.iter().position(|&bound| bound == highest) {
                 self.take((group * GROUP + lane) as u16, self.levels)?;
             }
         }
+        Ok(())
+    }
+
+    /// Takes every entity of these groups that reaches the cutoff, and clears them.
+    #[inline(always)]
+    fn take_the_rest(&mut self, slopes: &[f32; MAX_LEVELS], mut groups: Vec<BoundedGroup>) -> Result<()> {
         let cutoff = self.cutoff();
         for (_, group) in groups.extract_if(.., |&mut (highest, _)| highest < cutoff) {
             self.clear(group);
@@ -72,7 +94,7 @@ impl<C: Counter> Selection<'_, '_, C> {
             let cutoff = self.cutoff();
             if highest >= cutoff {
                 let mut lanes = 0_u64;
-                for (lane, &bound) in self.bounds(&slopes, group).iter().enumerate() {
+                for (lane, &bound) in self.bounds(slopes, group).iter().enumerate() {
                     lanes |= u64::from(bound >= cutoff) << lane;
                 }
                 for lane in set_bits(lanes) {
@@ -234,7 +256,7 @@ fn as_f32(overlap: u64) -> f32 {
 }
 
 /// A few groups for each vacancy in the answer, best first; none if there are too few groups to fill it.
-fn most_promising(groups: &[(u32, usize)], vacancies: usize) -> Vec<(u32, usize)> {
+fn most_promising(groups: &[BoundedGroup], vacancies: usize) -> Vec<BoundedGroup> {
     if vacancies == 0 || vacancies > groups.len() {
         return Vec::new();
     }

@@ -12,7 +12,6 @@ use crate::segment::Segment;
 use crate::storage::{Cursor, PAYLOAD_BYTES, Reader, Section};
 
 pub(crate) const FAN_OUT: u64 = 8;
-const MALFORMED: &str = "a page of positions is malformed";
 
 pub(crate) struct BoxTree<'a> {
     segment: &'a Segment,
@@ -61,16 +60,24 @@ impl<'a> BoxTree<'a> {
 
     /// One or more pages, fetched together.
     pub fn pages(&mut self, numbers: &[u64]) -> Result<Vec<PositionPage<'_>>> {
-        self.pages.view_all(numbers, PositionPage::parse, MALFORMED)
+        let segment = self.segment;
+        let payloads = self.pages.payloads(numbers)?.into_iter().zip(numbers);
+        payloads
+            .map(|(payload, &number)| PositionPage::parse(payload).ok_or_else(|| malformed(segment, number)))
+            .collect()
     }
 
-    #[cold]
     pub fn damaged_page(&self, number: u64) -> Error {
-        self.segment.file.damaged(Some(self.segment.footer.positions.pages.first_page() + number), MALFORMED)
+        malformed(self.segment, number)
     }
 
     /// An error that names the page of the box last read in a layer.
     pub fn damaged_box(&self, layer: usize, problem: &str) -> Error {
         self.layers[layer].damaged(problem)
     }
+}
+
+#[cold]
+fn malformed(segment: &Segment, page: u64) -> Error {
+    segment.file.damaged(Some(segment.footer.positions.pages.first_page() + page), "a page of positions is malformed")
 }

@@ -39,9 +39,7 @@ impl<'a> PostingsReader<'a> {
             dense_keys: KeyCursor::new(reader, &segment.file, sections.dense_keys)?,
             dense_groups: segment.cursor::<U32>(reader, sections.dense_groups)?,
             bitmaps: segment.cursor::<u8>(reader, sections.bitmaps)?,
-            small_directory: small_directory(sections)
-                .filter(|_| reader.is_cold())
-                .and_then(|pages| Cursor::new(reader, &segment.file, pages, PAYLOAD_BYTES).ok()),
+            small_directory: if reader.is_cold() { small_directory(segment, reader, sections) } else { None },
         })
     }
 
@@ -62,11 +60,11 @@ impl<'a> PostingsReader<'a> {
     #[inline]
     pub fn locate(&mut self, keys: &Range<u64>) -> Result<Range<u64>> {
         let Some((first, last_key)) = self.last_keys.first_from(keys.start)? else { return Ok(0..0) };
-        let end = match last_key < keys.end {
-            true => self.last_keys.first_from(keys.end)?.map_or(self.last_keys.len(), |(last, _)| last + 1),
-            false => first + 1,
+        let last = match last_key < keys.end {
+            true => self.last_keys.first_from(keys.end)?.map_or(self.last_keys.len(), |(last, _)| last),
+            false => first,
         };
-        Ok(first..end)
+        Ok(self.pages_from_to(first, last))
     }
 
     /// The same for several ranges, which are in ascending order and do not overlap.
@@ -74,8 +72,13 @@ impl<'a> PostingsReader<'a> {
     pub fn locate_each(&mut self, ranges: impl Iterator<Item = Range<u64>>) -> Result<Vec<Range<u64>>> {
         let keys: Vec<u64> = ranges.flat_map(|keys| [keys.start, keys.end]).collect();
         let pages = self.last_keys.count_below_each(&keys)?;
-        let all_pages = self.last_keys.len();
-        Ok(pages.as_chunks().0.iter().map(|&[first, last]| first..all_pages.min(last + 1)).collect())
+        Ok(pages.as_chunks().0.iter().map(|&[first, last]| self.pages_from_to(first, last)).collect())
+    }
+
+    /// `last` is the page that reaches the end of some keys, or the number of pages if none does.
+    #[inline]
+    fn pages_from_to(&self, first: u64, last: u64) -> Range<u64> {
+        first..self.last_keys.len().min(last + 1)
     }
 
     pub fn page(&mut self, number: u64) -> Result<EntryPage<'_>> {
@@ -94,7 +97,7 @@ impl<'a> PostingsReader<'a> {
 
     /// One or more pages for [`EntryPage::parse`], fetched together. Neighbours come from disk in one read.
     pub fn payloads(&mut self, numbers: &[u64]) -> Result<Vec<&[u8]>> {
-        self.pages.view_all(numbers, Some, "")
+        self.pages.payloads(numbers)
     }
 
     /// The error for a page that cannot be parsed.
@@ -129,7 +132,7 @@ impl<'a> PostingsReader<'a> {
                 pages.extend(own_pages);
                 places.push((first..pages.len(), (start % PAYLOAD_BYTES as u64) as usize));
             }
-            let payloads = self.bitmaps.view_all(&pages, Some, "")?;
+            let payloads = self.bitmaps.payloads(&pages)?;
             let bitmaps: Vec<_> = places.into_iter().map(|(pages, start)| (&payloads[pages], start)).collect();
             tiles::for_each_batch(&bitmaps, bytes, &mut visit);
         }
@@ -214,8 +217,11 @@ impl<'a> PostingsReader<'a> {
 }
 
 /// Writers put these sections in a row. The result is only read ahead, so nothing depends on that.
-fn small_directory(sections: PostingSections) -> Option<Section> {
+fn small_directory<'a>(segment: &'a Segment, reader: &'a Reader<'a>, sections: PostingSections) -> Option<Cursor<'a>> {
     let (first, groups) = (sections.last_keys.first_page(), sections.dense_groups);
     let pages = groups.first_page().checked_add(groups.pages(size_of::<U32>()))?.checked_sub(first)?;
-    (pages <= PAGES_OF_SMALL_DIRECTORY).then(|| Section::new(first, pages))
+    if pages > PAGES_OF_SMALL_DIRECTORY {
+        return None;
+    }
+    Cursor::new(reader, &segment.file, Section::new(first, pages), PAYLOAD_BYTES).ok()
 }
