@@ -69,6 +69,10 @@ impl Radius {
         Self { surface, metres, reach, angle, sine: libm::sin(angle.min(FRAC_PI_2)), sure_haversine }
     }
 
+    pub fn metres(&self) -> f64 {
+        self.metres
+    }
+
     /// Boxes that together hold all that is within the distance of a fix: one, or two across the date line.
     pub fn boxes(&self, fix: Fix) -> impl Iterator<Item = Bounds> + use<> {
         let Point { x, y } = fix.point;

@@ -17,6 +17,8 @@ pub(super) struct NamedCells {
     pub cells: QueryCells,
     /// The place of each of those units.
     pub unit_places: Vec<u32>,
+    /// A checksum of whatever else decides who shares these cells: in a query by distance, the radius and the fixes.
+    pub checksum_of_reach: u32,
 }
 
 impl NamedCells {
@@ -29,7 +31,7 @@ impl NamedCells {
             place_of[unit as usize] = place;
         }
         let unit_places = cells.units.iter().map(|unit| place_of[unit.subtree.start as usize]).collect();
-        Ok(Self { places, runs, cells, unit_places })
+        Ok(Self { places, runs, cells, unit_places, checksum_of_reach: 0 })
     }
 
     /// The names of one of the query's units, coarsest first.

@@ -41,7 +41,8 @@ impl<'a> NearQuery<'a> {
         let fixes = searcher.fixes(asked, searcher.checked.window)?;
         let mut places = Places::default();
         let unit = places.intern(&[LEVEL_NAME]);
-        let slots = NamedCells::new(places, fixes.iter().map(|fix| Run { unit, span: fix.span }).collect())?;
+        let mut slots = NamedCells::new(places, fixes.iter().map(|fix| Run { unit, span: fix.span }).collect())?;
+        slots.checksum_of_reach = checksum_of_reach(radius, &fixes);
         Ok(Self { searcher, radius, fixes, slots, excluded: searcher.excluded(Some(asked))? })
     }
 
@@ -186,4 +187,12 @@ impl<'a> TermsReader<'a> {
         }
         tally.slots_of_either()
     }
+}
+
+fn checksum_of_reach(radius: Radius, fixes: &[Fix]) -> u32 {
+    let mut bytes = radius.metres().to_le_bytes().to_vec();
+    for fix in fixes {
+        bytes.extend([fix.span.first, fix.point.x, fix.point.y].map(i64::to_le_bytes).as_flattened());
+    }
+    crc32fast::hash(&bytes)
 }

@@ -152,6 +152,23 @@ fn fleet(entities: i64, hours: i64) -> Index {
 }
 
 #[test]
+fn the_counts_of_a_crowd_serve_only_their_own_distance_and_positions() {
+    let index = fleet(5, 2);
+    let [trace, other_trace] = ["1", "2"].map(|id| index.trace(id).unwrap());
+    let query = Query::all().measure(crate::Measure::crowd()).within(100.0);
+    let with_counts = query.clone().with_crowd(index.crowd(&trace, &query).unwrap());
+    assert_eq!(
+        index.query_trace(&trace, &with_counts).unwrap().matches,
+        index.query_trace(&trace, &query).unwrap().matches
+    );
+    for refused in
+        [index.query_trace(&other_trace, &with_counts), index.query_trace(&trace, &with_counts.within(200.0))]
+    {
+        assert!(matches!(refused, Err(Error::Invalid { setting: "crowd", .. })));
+    }
+}
+
+#[test]
 fn a_query_reads_the_positions_that_are_near_and_not_the_others() {
     let index = fleet(5000, 10);
     let answer = index.query("2550", &Query::all().within(100.0)).unwrap();

@@ -97,12 +97,12 @@ impl Crowd {
     }
 
     fn of_other_cells() -> Error {
-        Error::invalid("crowd", "the counts are of another trace, window or place")
+        Error::invalid("crowd", "the counts are of another trace, window, place or distance")
     }
 }
 
 fn fingerprint(query: &NamedCells) -> u32 {
-    let mut bytes = Vec::new();
+    let mut bytes = query.checksum_of_reach.to_le_bytes().to_vec();
     for (unit, &place) in query.cells.units.iter().zip(&query.unit_places) {
         bytes.push(unit.level);
         varint::put_bytes(&mut bytes, query.places.name(place).as_bytes());
