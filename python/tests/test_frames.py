@@ -283,6 +283,14 @@ def test_duckdbs_own_types_are_their_text(kind, text):
     assert (row["entity"], row["place.room"]) == (text, text)
 
 
+@pytest.mark.parametrize("kind", ["timestamp", "timestamptz", "date"])
+def test_an_infinite_end_is_called_so_and_can_be_missing(kind):
+    relation = duckdb.sql(f"""select 'ann' as id, '2024-07-01' as start, 'infinity'::{kind} as "end", 'lab' as room""")
+    with pytest.raises(minsigtree.InvalidValueError, match='"infinity"'):
+        exported(relation, end="end")
+    assert exported(relation, end="end", missing="infinity") == exported(relation.select("id, start, room"))
+
+
 def test_a_time_of_day_from_duckdb_keeps_its_offset():
     relation = duckdb.sql("select 'ann' as id, date '2024-07-01' as day, timetz '14:00:00+02' as clock, 'lab' as room")
     assert exported(relation, entity="id", time=["day", "clock"])[0]["start"] == NOON

@@ -19,6 +19,7 @@ pub(super) enum Once {
     TimelessEnd,
     TwoSystems,
     UnreadEnd,
+    UnreadTimeOfDay,
     /// A later file has a better column for this flag.
     UnreadColumn(&'static str),
 }

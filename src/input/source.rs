@@ -7,7 +7,7 @@ use super::message::message;
 use super::names::{Finder, Optional};
 use super::place::Above;
 use super::reading::Reading;
-use super::recognise::{End, warn_of_late_columns, warn_of_unread_columns};
+use super::recognise::{End, warn_of_late_columns, warn_of_unread_columns, warn_of_unread_time_of_day};
 use super::sighting::Emit;
 use super::table::{Row, RowSpool, Rows, Selection, Table};
 use super::time::{self, Order, TimeReader};
@@ -28,11 +28,12 @@ impl Source {
     /// The format has every column filled in. `is_last` says that no file follows.
     pub fn new(mut table: Table, reading: &mut Reading, is_last: bool) -> Result<Self> {
         let end = End::of(&mut table, &mut reading.format, &mut reading.tally)?;
-        let Table { mut head, mut rows } = table;
         let format = &reading.format;
-        let mut finder = Finder::following(&mut head, format);
+        let mut finder = Finder::following(&mut table.head, format);
         let at = find_columns(&mut finder, &end, reading)?;
         let Finder { mut used, mut optional, .. } = finder;
+        warn_of_unread_time_of_day(&table, &at.start, &mut reading.tally);
+        let Table { head, mut rows } = table;
         if head.header_line.is_some() && at.start.iter().all(|&column| time::looks_like_time(&head.names[column])) {
             return Err(head.column_error("its header looks like a record; if it is one, give --no-header"));
         }

@@ -115,6 +115,13 @@ fn geojson_gives_its_properties_and_its_points() {
 }
 
 #[test]
+fn a_geometry_is_found_though_the_first_record_lacks_it() {
+    let record = |geometry| format!(r#"{{"id":"a","time":"2024-01-01","loc":{geometry}}}"#);
+    let lines = format!("{}\n{}\n", record("null"), record(POINT));
+    assert_eq!(read(&lines, &skipping()).records, read(record(POINT), &skipping()).records);
+}
+
+#[test]
 fn a_feature_without_a_point_is_a_bad_row() {
     for (geometry, word) in
         [("null", "missing"), (r#"{"type":"LineString","coordinates":[[1,2],[3,4]]}"#, "LineString")]

@@ -29,6 +29,17 @@ fn a_guessed_entity_that_never_repeats_in_twenty_rows_is_pointed_out() {
 }
 
 #[test]
+fn dates_that_are_read_without_their_time_of_day_are_pointed_out() {
+    let with_date = |date: &str| format!("id,Scan Date,Scan Time,room\nann,{date},17:42,lab\n");
+    let date_only = Format::new().time(["Scan Date"]);
+    for date in ["2024-03-06", "26/03/2024", "2024-03-06 00:00:00"] {
+        mentions(&read(with_date(date), &date_only).warnings, &["midnight", "--time \"Scan Date,Scan Time\""]);
+    }
+    assert_eq!(read(with_date("2024-03-06 17:42"), &date_only).warnings, "");
+    assert_eq!(read(with_date("2024-03-06"), &Format::new().time(["Scan Date", "Scan Time"])).warnings, "");
+}
+
+#[test]
 fn a_device_beside_another_id_may_be_the_receiver() {
     let table = |first: &str, second: &str| format!("{first},{second},time,place\n1,2,2024-01-01,x\n");
     for (device, other) in [("deviceID", "motusTagID"), ("device", "tag"), ("device_id", "client_mac_address")] {

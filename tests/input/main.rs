@@ -80,7 +80,7 @@ fn write(folder: &TempDir, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
     path
 }
 
-/// Python spells flags as keywords, so a message must not have a flag in its plain text. All messages are held to that.
+/// Python spells flags as keywords, so a message must not have a flag in its plain text. Every reading checks that.
 fn assert_no_flag_in_text(message: &Message) {
     let spelled = message.spell(|name, _| name.replace('-', "_") + "=");
     let has_flag = spelled.split("--").skip(1).any(|after| after.starts_with(|c: char| c.is_ascii_lowercase()));
@@ -88,7 +88,8 @@ fn assert_no_flag_in_text(message: &Message) {
 }
 
 fn read_paths(paths: &[PathBuf], format: &Format, threads: usize) -> Result<Read, InputError> {
-    read_input(Input::open(paths, format)?.threads(threads), |schema| schema)
+    let outcome = Input::open(paths, format).and_then(|input| read_input(input.threads(threads), |schema| schema));
+    outcome.inspect_err(|error| assert_no_flag_in_text(&error.message()))
 }
 
 fn read_input(input: Input, settings: impl FnOnce(Schema) -> Schema) -> Result<Read, InputError> {
@@ -141,7 +142,6 @@ fn refuses(content: impl AsRef<[u8]>, format: &Format, words: &[&str]) -> InputE
     let error = try_files(&[content], format).unwrap_err();
     mentions(&error.to_string(), words);
     assert_eq!(error.message().to_string(), error.to_string());
-    assert_no_flag_in_text(&error.message());
     error
 }
 

@@ -127,6 +127,7 @@ fn numbers_as_ids_read_as_they_are_shown() {
     };
     let plain = with_ids(&["n7", "z7", "007", "n123456789012345", "n2.5"]);
     assert_eq!((plain.entities(), &*plain.warnings), (vec!["7", "007", "007", "123456789012345", "2.5"], ""));
+    assert_eq!(with_ids(&["n999999999999999"]).entities(), ["999999999999999"]);
     mentions(&with_ids(&["n1234567890123450"]).warnings, &["lost digits"]);
 }
 

@@ -1,13 +1,16 @@
 //! Warnings about guesses that look wrong. The command goes on.
 
 use super::end::unread_end;
-use super::known::{END, ENTITY, START, candidates, is_known, level_number, words};
+use super::known::{
+    END, ENTITY, START, candidates, first_with_digit, is_known, level_number, time_of_day_beside, words,
+};
 use crate::input::Format;
 use crate::input::error::{printable, quoted};
 use crate::input::message::{Message, message};
-use crate::input::names::folded;
+use crate::input::names::{folded, label};
 use crate::input::report::{Once, Tally};
-use crate::input::table::Head;
+use crate::input::table::{Head, Table};
+use crate::input::time::is_date_alone;
 
 /// With fewer rows than these, it is no surprise if no id repeats.
 const ROWS_THAT_SHOULD_REPEAT: u64 = 20;
@@ -54,6 +57,23 @@ pub(in crate::input) fn warn_of_unread_columns(head: &Head, used: &[usize], form
         }
     }
     warn_of_finer_level(head, &head.names, format, tally);
+}
+
+/// Warns if the start is read from a column of dates, while its time of day stands unread in another.
+pub(in crate::input) fn warn_of_unread_time_of_day(table: &Table, start: &[usize], tally: &mut Tally) {
+    let &[date] = start else { return };
+    let Some(time) = time_of_day_beside(table, date) else { return };
+    if first_with_digit(table, date).is_some_and(|value| is_date_alone(&value)) {
+        let head = &table.head;
+        tally.warn_once(Once::UnreadTimeOfDay, || {
+            message!(
+                "{}: column {} holds only dates, so every record starts at midnight; for the time of day too, give {}",
+                &head.file,
+                quoted(&head.names[date]),
+                Message::setting("--time", printable(&[date, time].map(|column| label(head, column)).join(",")))
+            )
+        });
+    }
 }
 
 /// Warns of keys that only later rows have, and that would have been chosen.

@@ -80,10 +80,25 @@ pub(super) fn with_date(table: &Table, column: usize) -> Vec<String> {
     let date = [own_date.as_str(), "date"]
         .into_iter()
         .find_map(|wanted| (0..head.names.len()).find(|&at| at != column && folded(&head.names[at]) == wanted));
-    let has_digit = |value: &&String| value.contains(|letter: char| letter.is_ascii_digit());
-    let date =
-        date.filter(|_| table.rows.sample(column).iter().find(has_digit).is_some_and(|value| is_time_of_day(value)));
+    let date = date.filter(|_| holds_time_of_day(table, column));
     date.into_iter().chain([column]).map(|at| label(head, at)).collect()
+}
+
+/// The column of the time of day that goes with one of dates, as `scan time` does with `scan date`.
+pub(super) fn time_of_day_beside(table: &Table, date: usize) -> Option<usize> {
+    let names = &table.head.names;
+    let own_time = folded(&names[date]).replace("date", "time");
+    let is_named_so =
+        |column: &usize| *column != date && [own_time.as_str(), "time"].contains(&&*folded(&names[*column]));
+    (0..table.head.own_columns).filter(is_named_so).find(|&column| holds_time_of_day(table, column))
+}
+
+fn holds_time_of_day(table: &Table, column: usize) -> bool {
+    first_with_digit(table, column).is_some_and(|value| is_time_of_day(&value))
+}
+
+pub(super) fn first_with_digit(table: &Table, column: usize) -> Option<String> {
+    table.rows.sample(column).into_iter().find(|value| value.contains(|letter: char| letter.is_ascii_digit()))
 }
 
 /// The level that a name such as `l2` or `level2` stands for, from 1.

@@ -7,6 +7,8 @@ mod header;
 mod known;
 
 pub(super) use self::choose::Chosen;
-pub(super) use self::doubts::{entity_never_repeats, warn_of_late_columns, warn_of_unread_columns};
+pub(super) use self::doubts::{
+    entity_never_repeats, warn_of_late_columns, warn_of_unread_columns, warn_of_unread_time_of_day,
+};
 pub(super) use self::end::{End, is_time};
 pub(super) use self::header::HeaderNames;

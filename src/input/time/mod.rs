@@ -29,10 +29,20 @@ pub(super) fn is_time_of_day(text: &str) -> bool {
     written::parse(&format!("2000-01-01 {text}")).is_ok() && text.contains(':')
 }
 
-/// Joins a date and a time of day. Spreadsheets and data frames often write the date with a midnight of its own.
-pub(super) fn join(date: &str, time_of_day: &str, out: &mut String) {
+/// Whether a field holds a date and no time of day.
+pub(super) fn is_date_alone(text: &str) -> bool {
+    written::parse(&format!("{} 12:00", without_midnight(text))).is_ok()
+}
+
+/// Spreadsheets and data frames often write a date with a midnight of its own.
+fn without_midnight(date: &str) -> &str {
     let midnights = ["T00:00:00.000", "T00:00:00", " 00:00:00.000", " 00:00:00", " 00:00", " 0:00"];
-    let date = midnights.iter().find_map(|midnight| date.strip_suffix(midnight)).unwrap_or(date);
+    midnights.iter().find_map(|midnight| date.strip_suffix(midnight)).unwrap_or(date)
+}
+
+/// Joins a date and a time of day.
+pub(super) fn join(date: &str, time_of_day: &str, out: &mut String) {
+    let date = without_midnight(date);
     // The second column may be the whole time already.
     let time_of_day =
         time_of_day.strip_prefix(date).and_then(|rest| rest.strip_prefix([' ', 'T'])).unwrap_or(time_of_day);

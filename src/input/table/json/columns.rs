@@ -62,16 +62,18 @@ impl KeyColumns {
             "crs" => self.other_system = self.other_system.take().or_else(|| geojson::other_system(value)),
             _ => {}
         }
-        let is_object = value.starts_with('{');
+        let is_geometry = geojson::geometry_as_text(value).is_some();
         if !positions.contains_key(key) {
-            let is_geometry = is_object && geojson::geometry_as_text(value).is_some();
-            if (is_object && !is_geometry) || positions.len() == MAX_COLUMNS {
+            if (value.starts_with('{') && !is_geometry) || positions.len() == MAX_COLUMNS {
                 return;
             }
             positions.insert(key.into(), self.columns.len());
             self.columns.push(Column { key: key.into(), is_geometry, sample: Vec::new() });
         }
-        let sample = &mut self.columns[positions[key]].sample;
+        let column = &mut self.columns[positions[key]];
+        // A column of geometries may be null in the first records.
+        column.is_geometry |= is_geometry;
+        let sample = &mut column.sample;
         if let Some(text) = scalar(value).filter(|text| !text.trim().is_empty() && sample.len() < SAMPLE_ROWS) {
             sample.push(text.trim().into());
         }

@@ -8,6 +8,7 @@ use super::{Kind, push, push_date, push_float, push_instant, push_local_time, pu
 
 pub fn push_integer(out: &mut String, number: i128, kind: Kind) {
     match kind {
+        _ if is_infinite(number, kind) => out.push_str(if number < 0 { "-infinity" } else { "infinity" }),
         Kind::Instant(unit) => push_instant(out, number * unit),
         Kind::Local(unit) => push_local_time(out, number * unit),
         Kind::Date => push_date(out, number),
@@ -21,6 +22,15 @@ pub fn push_integer(out: &mut String, number: i128, kind: Kind) {
             Ok(small) => out.push_str(itoa::Buffer::new().format(small)),
             Err(_) => push(out, number),
         },
+    }
+}
+
+/// DuckDB and PostgreSQL store an infinite time as the extreme of its type. In nanoseconds that is a real date.
+fn is_infinite(number: i128, kind: Kind) -> bool {
+    match kind {
+        Kind::Instant(unit) | Kind::Local(unit) => unit > 1 && number.abs() >= i64::MAX.into(),
+        Kind::Date => number.abs() >= i32::MAX.into(),
+        _ => false,
     }
 }
 

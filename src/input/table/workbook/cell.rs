@@ -5,7 +5,7 @@ use calamine::{DataRef, ExcelDateTime, Style};
 use crate::input::table::typed::{DAY_NANOS, push, push_date, push_float, push_local_time, push_time_of_day};
 
 /// A spreadsheet keeps fifteen digits of a number, and makes zeros of the others.
-const LARGEST_EXACT_NUMBER: f64 = 999_999_999_999_999.0;
+const FIRST_INEXACT_NUMBER: f64 = 1e15;
 const DAY_MILLIS: f64 = 86_400_000.0;
 /// The first day of the year 10000, in the date system of 1900.
 const DAYS_IN_CALENDAR: f64 = 2_958_466.0;
@@ -28,11 +28,11 @@ pub(super) fn as_text(value: &DataRef<'_>, style: Option<&Style>, counts_from_19
 /// A format such as `000` shows 7 as 007, which is the id that its owner sees, and that a CSV file would have.
 fn push_number(out: &mut String, number: f64, style: Option<&Style>) {
     let code = style.and_then(|style| style.number_format.as_ref()).map_or("", |format| &format.format_code);
-    let is_whole = number.fract() == 0.0 && (0.0..=LARGEST_EXACT_NUMBER).contains(&number);
+    let is_whole = number.fract() == 0.0 && (0.0..FIRST_INEXACT_NUMBER).contains(&number);
     if is_whole && (1..=32).contains(&code.len()) && code.bytes().all(|sign| sign == b'0') {
         push(out, format_args!("{:01$}", number as u64, code.len()));
     } else {
-        push_float(out, number, LARGEST_EXACT_NUMBER);
+        push_float(out, number, FIRST_INEXACT_NUMBER);
     }
 }
 
