@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta, timezone, tzinfo
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
@@ -20,6 +20,22 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 _ROWS_AT_A_TIME = 4096
 _MOST_ROWS_SHOWN = 20
 _LAST_ROWS_SHOWN = 5
+
+_ToTime = Callable[[int, tzinfo | None], object]
+
+
+def _datetime(microseconds: int, zone: tzinfo | None) -> datetime:
+    try:
+        return (_EPOCH + timedelta(microseconds=microseconds)).astimezone(zone)
+    except OverflowError:
+        raise InvalidValueError("a time lies outside the years that a datetime holds; use to_polars()") from None
+
+
+def _time_to_show(microseconds: int, zone: tzinfo | None) -> object:
+    try:
+        return _datetime(microseconds, zone)
+    except InvalidValueError:
+        return "before the year 1" if microseconds < 0 else "after the year 9999"
 
 
 class Table:
@@ -120,23 +136,21 @@ class Table:
         count = len(self)
         last = _LAST_ROWS_SHOWN if count > _MOST_ROWS_SHOWN else 0
         are_numbers = [kind in ("integer", "float") for _, kind, _ in self._columns.columns()]
-        first_rows = self._rows(0, _MOST_ROWS_SHOWN - last)
-        last_rows = self._rows(count - last, count)
+        first_rows = self._rows(0, _MOST_ROWS_SHOWN - last, _time_to_show)
+        last_rows = self._rows(count - last, count, _time_to_show)
         return Excerpt(self.columns, are_numbers, first_rows, last_rows, count)
 
-    def _rows(self, start: int, stop: int) -> list[tuple[Any, ...]]:
-        return list(zip(*(self._values(column, start, stop) for column in range(len(self.columns))), strict=True))
+    def _rows(self, start: int, stop: int, to_time: _ToTime = _datetime) -> list[tuple[Any, ...]]:
+        columns = (self._values(column, start, stop, to_time) for column in range(len(self.columns)))
+        return list(zip(*columns, strict=True))
 
-    def _values(self, column: int, start: int, stop: int) -> list[Any]:
+    def _values(self, column: int, start: int, stop: int, to_time: _ToTime = _datetime) -> list[Any]:
         values = self._columns.values(column, start, stop)
         _, _, zone_name = self._columns.columns()[column]
         if zone_name is None:
             return values
         zone = _zone(zone_name)
-        try:
-            return [(_EPOCH + timedelta(microseconds=value)).astimezone(zone) for value in values]
-        except OverflowError:
-            raise InvalidValueError("a time lies outside the years that a datetime holds; use to_polars()") from None
+        return [to_time(value, zone) for value in values]
 
     def _to_pandas_without_pyarrow(self) -> pandas.DataFrame:
         import pandas

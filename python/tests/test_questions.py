@@ -97,6 +97,13 @@ def test_a_table_shows_text_as_text():
     assert pickle.loads(pickle.dumps(table)).to_pylist() == table.to_polars().to_dicts()
 
 
+def test_a_table_shows_a_time_that_no_datetime_holds():
+    table = minsigtree.build(pandas.DataFrame({"user": ["ann"], "time": "0000-06-01", "room": "lab"})).who("lab")
+    assert "before the year 1" in repr(table) and "before the year 1" in table._repr_html_()
+    with pytest.raises(minsigtree.InvalidValueError, match="to_polars"):
+        table.to_pylist()
+
+
 @pytest.mark.parametrize(
     ("call", "kind", "words"),
     [
