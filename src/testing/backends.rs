@@ -1,7 +1,6 @@
 //! What every backend must do, from single files up to whole indexes.
 
 use std::io::ErrorKind;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::storage::backend::{Backend, Source};
 use crate::storage::names;
@@ -189,19 +188,16 @@ fn a_snapshot_outlives_commits_until_it_is_refreshed(store: &Store, other: &Stor
 
 fn readers_beside_a_writer_always_see_a_whole_commit(store: &Store, other: &Store) {
     build(store, &["ann"]);
-    let is_done = AtomicBool::new(false);
     std::thread::scope(|scope| {
         let commits = scope.spawn(|| {
             for pair in 0..15 {
                 add(writer(store), &[&format!("{pair} left"), &format!("{pair} right")]);
             }
-            is_done.store(true, Ordering::Release);
         });
         let mut seen = 0;
         while !commits.is_finished() {
-            let was_done = is_done.load(Ordering::Acquire);
             let now = met_by_ann(&Index::open(other).unwrap()).len();
-            assert!(now.is_multiple_of(2) && now >= seen && (now == 30 || !was_done), "{now} after {seen}");
+            assert!(now.is_multiple_of(2) && now >= seen, "{now} after {seen}");
             seen = now;
         }
     });

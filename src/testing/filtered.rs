@@ -104,7 +104,8 @@ fn every_measure_under_every_filter_equals_the_brute_force() {
 }
 
 #[test]
-fn answers_stay_the_same_once_a_batch_has_made_its_tables_of_sizes() {
+fn answers_stay_the_same_once_queries_have_made_their_tables_of_sizes() {
+    let mut tables_made = 0;
     for_each_filter(|index, query, truth, _, _| {
         if !index.schema().has_postings() {
             return;
@@ -116,7 +117,9 @@ fn answers_stay_the_same_once_a_batch_has_made_its_tables_of_sizes() {
                 [Strategy::Postings, Strategy::Scan].map(|strategy| query.clone().strategy(strategy));
             assert_eq!(index.query(id, &postings).unwrap().matches, index.query(id, &scan).unwrap().matches);
         }
+        tables_made += usize::from(index.searcher(&index.pool.reader(), &query).unwrap().has_size_table(0));
     });
+    assert!(tables_made > 0, "no query made a table of sizes");
 }
 
 #[test]

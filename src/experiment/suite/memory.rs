@@ -39,15 +39,12 @@ pub(super) fn run(context: &Context) -> Result<Report> {
     for hashes in hash_counts {
         for (_, layout, is_shuffled) in LAYOUTS {
             let built = context.build_sample(&dataset.sample, hashes, &context.settings.options)?;
+            // The expected answers are taken before the shuffle, after which `built.index` must not be read.
+            let sweep = Sweep::new(context, &built.index, built.folder.path().into())?;
             if is_shuffled {
                 shuffle_traces(built.folder.path())?;
             }
-            Sweep::new(context, &built.index, built.folder.path().into())?.run(
-                layout,
-                Strategy::Tree,
-                K,
-                &mut table,
-            )?;
+            sweep.run(layout, Strategy::Tree, K, &mut table)?;
         }
     }
 

@@ -11,7 +11,7 @@ use crate::model::Striping;
 /// Segments merge when the largest is no more than this share of them all: a third, with room for uneven days.
 const LARGEST_SHARE: f64 = 0.36;
 /// Where old slots expire, a merge makes no segment larger than this share of the index. The oldest segment is then
-/// dropped whole before much of it is waste.
+/// dropped whole before much of it is waste. Very small segments, and a large share of late records, merge regardless.
 const EXPIRING_SHARE: f64 = 1.0 / 3.0;
 /// A segment is worth rewriting when its waste is this share of what the index holds.
 const WASTE_SHARE: f64 = 1.0 / 4.0;
