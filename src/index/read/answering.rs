@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use super::Index;
+use super::helper_thread::spawn_beside;
 use crate::error::Result;
 use crate::search::{Answer, Asked, Query, Searcher, Team, Workspace};
 use crate::storage::{PAGE_BYTES, Reader};
@@ -74,8 +75,8 @@ impl Index {
         };
         std::thread::scope(|scope| {
             // The search gets done with however many threads the system grants.
-            let spawn = |member| std::thread::Builder::new().spawn_scoped(scope, move || help(member));
-            let helpers: Vec<_> = (1..threads).flat_map(spawn).collect();
+            let spawn = |member| spawn_beside(scope, move || help(member));
+            let helpers: Vec<_> = (1..threads).filter_map(spawn).collect();
             let mut answers = vec![self.search(&searcher.in_team(&team, 0), asked, reader)?];
             for helper in helpers {
                 answers.push(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);

@@ -3,6 +3,7 @@
 mod answering;
 mod batch;
 mod chain;
+mod helper_thread;
 mod id_list;
 mod in_order;
 mod index;

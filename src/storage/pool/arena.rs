@@ -9,7 +9,7 @@ use crate::storage::PAGE_BYTES;
 
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 /// The blocks before this much is taken are small, so that a single query pays only for the memory that it uses.
-const SMALL_BLOCKS_BYTES: usize = 8 << 20;
+const SMALL_BLOCKS_BYTES: usize = 16 << 20;
 const SMALL_BLOCK_BYTES: usize = 1 << 20;
 const LARGE_BLOCK_BYTES: usize = 4 << 20;
 

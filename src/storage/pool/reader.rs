@@ -16,6 +16,8 @@ use crate::sync::lock;
 const FETCHES_PER_INTERRUPT_CHECK: u8 = 64;
 /// One slow read may only mean that the thread was interrupted.
 const SLOW_READS_WHEN_COLD: u32 = 2;
+/// These stay under the size from which glibc maps a block on its own.
+const PAGES_PER_HEAP_GROWTH: usize = 30;
 
 /// The number of a page, and the page once it is found.
 type Wanted<'f> = (u64, Option<PageRef<'f>>);
@@ -31,6 +33,7 @@ pub(crate) struct Reader<'a> {
     slow_reads: Cell<u32>,
     /// The last page evicted, whose memory the next read uses again.
     spare: Cell<Option<Page>>,
+    pages_allocated: Cell<usize>,
 }
 
 impl<'a> Reader<'a> {
@@ -44,6 +47,7 @@ impl<'a> Reader<'a> {
             hits: Cell::new(0),
             slow_reads: Cell::new(0),
             spare: Cell::new(None),
+            pages_allocated: Cell::new(0),
         }
     }
 }
@@ -205,10 +209,20 @@ impl Reader<'_> {
     }
 
     fn admit(&self, file: &PagedFile, number: u64, fill: impl FnOnce(&mut [u8]) -> Result<()>) -> Result<Page> {
-        let mut page = self.spare.take().unwrap_or_else(|| Arc::new([0; PAGE_BYTES]));
+        let mut page = self.spare.take().unwrap_or_else(|| self.new_page());
         // Copies the spare page only if a cursor still holds it.
         fill(Arc::make_mut(&mut page).as_mut_slice())?;
         self.spare.set(self.pool.insert((file.id, number), page.clone()));
         Ok(page)
+    }
+
+    /// glibc grows a second thread's heap by no more than is asked for, in a system call that holds up the other
+    /// threads' page faults. A large block that is freed at once leaves room for many pages.
+    fn new_page(&self) -> Page {
+        self.pages_allocated.update(|pages| pages + 1);
+        if self.pages_allocated.get().is_multiple_of(PAGES_PER_HEAP_GROWTH) {
+            drop(std::hint::black_box(Vec::<u8>::with_capacity(PAGES_PER_HEAP_GROWTH * PAGE_BYTES)));
+        }
+        Arc::new([0; PAGE_BYTES])
     }
 }
