@@ -150,6 +150,15 @@ fn all_experiments_write_their_tables_and_plots() {
 }
 
 #[test]
+fn the_tree_of_an_experiment_rules_out_entities_with_long_stays() {
+    let folder = tempfile::tempdir().unwrap();
+    succeed(folder.path(), "experiment threshold --out out --entities 150 --queries 2 --hashes 100");
+    let table = rows(folder.path().join("out/threshold.csv"));
+    let twins = table.iter().find(|row| row.is("cells", "720") && row.is("hours_apart", "0")).unwrap();
+    assert!(twins.number("pe") < 0.1, "{}", twins.number("pe"));
+}
+
+#[test]
 fn experiments_on_an_index_leave_it_alone_and_say_which_do_not_apply() {
     let temporary = tempfile::tempdir().unwrap();
     let folder = temporary.path();

@@ -12,6 +12,8 @@ pub(crate) struct Tuning {
     pub kernel: Kernel,
     /// Stands in for the format's hash family, so that the paper's examples can run with its own table.
     pub hashes: Option<Arc<dyn HashFamily>>,
+    /// Signs every cell of a long stay too, as the paper does. Such an index answers exactly, but does not verify.
+    pub signs_every_cell: bool,
     /// For a new index.
     pub striping: Striping,
     /// The nodes that a search of the tree keeps waiting before it goes depth first.
@@ -29,6 +31,7 @@ impl Default for Tuning {
         Self {
             kernel: Kernel::best(),
             hashes: None,
+            signs_every_cell: false,
             striping: Striping::LARGEST,
             max_frontier: MAX_FRONTIER,
             max_hits: MAX_HITS,

@@ -6,7 +6,7 @@ use crate::model::{Forest, Piece, Slot};
 pub(super) const LANES: usize = 16;
 pub(super) type Block = [u32; LANES];
 
-/// A longer piece is not hashed slot by slot. It has so many cells that its least hash would rule out next to nothing.
+/// A longer piece is not hashed slot by slot. It has so many cells that its least hash would rule out only a small share.
 const MAX_HASHED_SLOTS: u64 = 256;
 
 /// Hash functions over cells.

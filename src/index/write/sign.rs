@@ -109,7 +109,11 @@ impl Signer<'_> {
             if pieces.is_empty() && track.is_empty() {
                 continue;
             }
-            hashes.sign_for_storage(&pieces, forest, &mut signature);
+            if self.resources.options.tuning.signs_every_cell {
+                hashes.sign(&pieces, forest, &mut signature);
+            } else {
+                hashes.sign_for_storage(&pieces, forest, &mut signature);
+            }
             task.totals.count(&pieces, &track);
             let tracks_before = task.tracks.len();
             encode_track(&track, &mut task.tracks);
