@@ -57,6 +57,14 @@ def budget(case: Case) -> Figures:
     }
 
 
+def strategies_in_turns(
+    product: Product, asked: list[int], flags: list[str], strategies: list[str], turns: int
+) -> dict[str, float]:
+    """The best time of each. They take turns, so that a slow spell of the machine meets them all."""
+    rounds = [{how: product.ms(asked, *flags, "--strategy", how, tries=1) for how in strategies} for _ in range(turns)]
+    return {how: min(one_round[how] for one_round in rounds) for how in strategies}
+
+
 def planner(case: Case) -> Figures:
     bare = case.sibling("bare")
     bare.build(case.csv, "--no-postings")
@@ -67,14 +75,10 @@ def planner(case: Case) -> Figures:
         ("k1000", ["-k", "1000"]),
         ("high", ["--min-score", "0.9"]),
     ]:
-        figures |= {
-            f"{name}_{how}_ms": case.product.ms(case.asked[:500], *flags, "--strategy", how)
-            for how in ("auto", "postings")
-        }
-        figures |= {
-            f"{name}_bare_{how}_ms": bare.ms(case.asked[:8], *flags, "--strategy", how, tries=2)
-            for how in ("auto", "tree", "scan")
-        }
+        full_ms = strategies_in_turns(case.product, case.asked[:500], flags, ["auto", "postings"], turns=5)
+        bare_ms = strategies_in_turns(bare, case.asked[:8], flags, ["auto", "tree", "scan"], turns=2)
+        figures |= {f"{name}_{how}_ms": ms for how, ms in full_ms.items()}
+        figures |= {f"{name}_bare_{how}_ms": ms for how, ms in bare_ms.items()}
     return figures
 
 
