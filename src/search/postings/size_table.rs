@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::model::{Needs, UnitId};
+use crate::model::{NO_UNIT, Needs, UnitId};
 use crate::search::context::Context;
 use crate::search::costs;
 use crate::search::size_tables::SizeTable;
@@ -13,6 +13,9 @@ use crate::search::subject::SegmentView;
 use crate::segment::UnitReader;
 use crate::segment::footer::StripeRow;
 use crate::segment::postings::{PostingsReader, SweptEntry, sweep};
+
+/// The depths of up to so many units are remembered.
+const MAX_KNOWN_DEPTHS: UnitId = 1 << 17;
 
 /// How one view adds to the sizes.
 ///
@@ -103,7 +106,7 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
             }
         }
         let mut postings = PostingsReader::new(view.segment, context.reader, row)?;
-        let mut depths = Depths { units: UnitReader::new(view.segment, context.reader)?, last: None };
+        let mut depths = Depths::new(UnitReader::new(view.segment, context.reader)?, view.segment.units());
         for (ranges, sign) in [(&recipe.added_units, 1), (&recipe.subtracted_units, -1), (&recipe.doubtful_units, 0)] {
             for units in ranges {
                 sweep(view.segment, &mut postings, units, view.slots, |entry| {
@@ -121,19 +124,26 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
     Ok(SizeTable::new(sizes, is_exact, keeps_some_places_only(context).then_some(present)))
 }
 
-/// Entries come unit by unit, so the last unit's depth is remembered.
+/// Each block of time has the same units again, so their depths are remembered.
 struct Depths<'a> {
     units: UnitReader<'a>,
-    last: Option<(UnitId, usize)>,
+    /// A unit and its depth, at the low bits of the unit's number. The length is a power of two.
+    known: Vec<(UnitId, u8)>,
 }
 
-impl Depths<'_> {
+impl<'a> Depths<'a> {
+    fn new(units: UnitReader<'a>, unit_count: UnitId) -> Self {
+        let lines = unit_count.min(MAX_KNOWN_DEPTHS).next_power_of_two();
+        Self { units, known: vec![(NO_UNIT, 0); lines as usize] }
+    }
+
     #[inline]
     fn counted_levels(&mut self, entry: SweptEntry) -> Result<Range<usize>> {
-        let (_, depth) = match self.last {
-            Some(last) if last.0 == entry.unit => last,
-            _ => *self.last.insert((entry.unit, self.units.depth(entry.unit)?)),
-        };
-        Ok(entry.shared.into()..depth)
+        let line = entry.unit as usize & (self.known.len() - 1);
+        let (unit, depth) = &mut self.known[line];
+        if *unit != entry.unit {
+            (*unit, *depth) = (entry.unit, self.units.depth(entry.unit)? as u8);
+        }
+        Ok(entry.shared.into()..usize::from(*depth))
     }
 }
