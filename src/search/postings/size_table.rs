@@ -105,6 +105,9 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
                 level[offset] = level[offset].wrapping_add(size);
             }
         }
+        if recipe.swept_units().next().is_none() {
+            continue;
+        }
         let mut postings = PostingsReader::new(view.segment, context.reader, row)?;
         let mut depths = Depths::new(UnitReader::new(view.segment, context.reader)?, view.segment.units());
         for (ranges, sign) in [(&recipe.added_units, 1), (&recipe.subtracted_units, -1), (&recipe.doubtful_units, 0)] {
