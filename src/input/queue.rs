@@ -20,6 +20,7 @@ use crate::{Error, Schema};
 
 /// So many distinct ids and names outside ASCII are enough to judge an encoding by.
 const MAX_TRIAL_NAMES: usize = 1000;
+const NO_TRACK_POINTS: &str = "it has no track points; waypoints and routes are not read";
 
 pub(super) struct FileQueue {
     pub files: VecDeque<ListedFile>,
@@ -29,6 +30,8 @@ pub(super) struct FileQueue {
     memory: u64,
     /// For the index that the records are meant for, if it exists.
     count_known: Option<CountKnown>,
+    /// Names the last file that was passed over for having no records.
+    pub last_empty: Option<InputError>,
 }
 
 impl FileQueue {
@@ -54,6 +57,7 @@ impl FileQueue {
             batches: None,
             memory,
             count_known,
+            last_empty: None,
         }
     }
 
@@ -64,7 +68,9 @@ impl FileQueue {
             return batches.open(&reading.format).map(Some);
         }
         while let Some(file) = self.files.pop_front() {
-            let table = match Encodings::of(Bytes::open(&file.path, self.memory)?, &reading.format)? {
+            let bytes = Bytes::open(&file.path, self.memory)?;
+            let if_empty = if bytes.is_gpx() { NO_TRACK_POINTS } else { "it is empty" };
+            let table = match Encodings::of(bytes, &reading.format)? {
                 Encodings::Settled(bytes, format) => open(&file, bytes, &format)?,
                 Encodings::Both(both) => {
                     let encoding = self.choose_encoding(&file, &both, reading)?;
@@ -74,7 +80,9 @@ impl FileQueue {
             if table.is_some() {
                 return Ok(table);
             }
-            reading.tally.warnings.push(message!("{}: it is empty", file_name(&file.path)));
+            let name = file_name(&file.path);
+            self.last_empty = Some(InputError::unreadable(&name, if_empty));
+            reading.tally.warnings.push(message!("{}: {}", name, if_empty));
         }
         Ok(None)
     }

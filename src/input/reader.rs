@@ -55,14 +55,10 @@ impl Input {
         let mut reading = Reading::new(format.clone(), None);
         reading.interrupt = options.interrupt.clone();
         let mut later = FileQueue::new(origin, &mut reading, options.memory, target.count_known)?;
-        let last_file = later.files.back().map(|file| file_name(&file.path));
         let mut chosen = Chosen::default();
         load_hierarchy(&mut reading, &mut chosen, options.memory)?;
         let Some(mut table) = later.next_table(&mut reading)? else {
-            return Err(match last_file {
-                Some(file) => InputError::unreadable(&file, "it is empty"),
-                None => InputError::invalid("files", "none is given"),
-            });
+            return Err(later.last_empty.unwrap_or_else(|| InputError::invalid("files", "none is given")));
         };
         let location_key = reading.hierarchy.as_ref().map(|hierarchy| hierarchy.key.as_str());
         chosen.settle(&mut reading.format, &table, location_key, &mut reading.tally)?;

@@ -18,6 +18,13 @@ fn a_name_wins_over_a_number_and_may_hold_a_comma() {
 }
 
 #[test]
+fn a_header_without_usual_names_is_asked_for_the_entity_and_the_time_at_once() {
+    refuses("wer,wann,place\n", &Format::new(), &["give --entity and --time with"]);
+    refuses("wer,time,place\n", &Format::new(), &["give --entity with"]);
+    refuses("wer,wann,place\n", &Format::new().time(["wann"]), &["give --entity with"]);
+}
+
+#[test]
 fn an_unknown_or_doubled_column_is_refused_with_the_list() {
     refuses(CLEAN, &Format::new().entity("who"), &["\"who\"", "--entity", "\"l2\""]);
     refuses(CLEAN, &Format::new().entity("6"), &["\"6\"", "\"l2\""]);

@@ -47,6 +47,17 @@ fn only_track_points_are_records_and_the_file_s_name_is_their_entity() {
 }
 
 #[test]
+fn a_file_of_waypoints_is_said_to_have_no_track_points() {
+    let waypoints = gpx("<wpt lat='1' lon='1'><time>2020-01-01T00:00:00Z</time></wpt>");
+    refuses(&waypoints, &Format::new(), &["no track points", "waypoints"]);
+    let folder = tempfile::tempdir().unwrap();
+    let files = [write(&folder, "ann.gpx", track(FIX)), write(&folder, "marks.gpx", waypoints)];
+    let read = read_paths(&files, &Format::new().h3([9]), 1).unwrap();
+    assert_eq!(read.records, [fix_of("ann")]);
+    mentions(&read.warnings, &["marks.gpx: it has no track points"]);
+}
+
+#[test]
 fn a_track_s_name_and_a_point_s_quality_are_columns() {
     let named = |name: &str, points: &str| format!("<trk><name>{name}</name><trkseg>{points}</trkseg></trk>");
     let poor = FIX.replace("<hdop>2", "<hdop>20");

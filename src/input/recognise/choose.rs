@@ -12,7 +12,7 @@ use crate::input::place::Rule;
 use crate::input::report::Tally;
 use crate::input::table::{Head, PathOrigin, Table};
 use crate::input::time::looks_like_time;
-use crate::input::{Format, Result};
+use crate::input::{Format, InputError, Result};
 
 /// Chooses columns, and keeps each choice as the flag that would say the same.
 #[derive(Default)]
@@ -29,7 +29,11 @@ impl Chosen {
     ) -> Result<()> {
         let head = &table.head;
         if format.entity.is_none() && !format.anonymous {
-            let column = require(head, "--entity", &entity_candidates(head))?;
+            let entities = entity_candidates(head);
+            if entities.is_empty() && format.time.is_empty() && candidates(head, START).is_empty() {
+                return Err(no_usual_name(head, "--entity and --time"));
+            }
+            let column = require(head, "--entity", &entities)?;
             format.entity = Some(self.note_column(head, "--entity", column));
             format.guessed.entity = true;
             warn_of_receiver(head, column, tally);
@@ -197,23 +201,22 @@ fn entity_candidates(head: &Head) -> Vec<usize> {
 }
 
 fn require(head: &Head, flag: &'static str, candidates: &[usize]) -> Result<usize> {
-    only(head, flag, candidates)?.ok_or_else(|| {
-        let hint = if head.header_line.is_some() && head.names.iter().any(|name| looks_like_time(name)) {
-            ", and --no-header if the first line is a record"
-        } else if head.own_columns == 1 && head.separator.is_some() {
-            ", and --separator, since none was found"
-        } else if flag == "--entity" {
-            ", or --path-pattern if the id is in the file's path"
-        } else {
-            ""
-        };
-        head.column_error(message!(
-            "no column has a usual name for {}; give {} with a name or a number{}",
-            flag,
-            flag,
-            hint
-        ))
-    })
+    only(head, flag, candidates)?.ok_or_else(|| no_usual_name(head, flag))
+}
+
+/// `flags` is one flag, or several as a message lists them.
+fn no_usual_name(head: &Head, flags: &'static str) -> InputError {
+    let hint = if head.header_line.is_some() && head.names.iter().any(|name| looks_like_time(name)) {
+        ", and --no-header if the first line is a record"
+    } else if head.own_columns == 1 && head.separator.is_some() {
+        ", and --separator, since none was found"
+    } else if flags.contains("--entity") {
+        ", or --path-pattern if the id is in the file's path"
+    } else {
+        ""
+    };
+    let problem = message!("no column has a usual name for {}; give {} with a name or a number{}", flags, flags, hint);
+    head.column_error(problem)
 }
 
 /// Notes the header names of the columns given by number, so that a later file may have them in another order.
