@@ -1,6 +1,6 @@
 //! Finds the texts that a mistyped one may have been meant for.
 
-const MAX_SUGGESTIONS: usize = 3;
+pub(crate) const MAX_SUGGESTIONS: usize = 3;
 
 /// Up to three of the candidates that look like the text, closest first.
 pub(crate) fn closest_texts<E>(

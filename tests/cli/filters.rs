@@ -38,7 +38,8 @@ fn places_cut_both_traces_and_slips_get_suggestions() {
     for (typed, hint) in [
         ("Leeds~>~libary", "\"Leeds > library\"?"),
         ("Leeds>market", "\"Leeds > market\"?"),
-        ("market", "town > venue"),
+        ("market", "did you mean \"Leeds > market\"?"),
+        ("harbour", "town > venue"),
     ] {
         folder.refuses(&format!("who ix --place {typed}"), 1, &["unknown place", hint]);
         folder.warns(&format!("query ix ann --not-place {typed}"), &["--not-place", hint]);

@@ -1,16 +1,19 @@
 //! The places of an index: whether it has one, and those that resemble a mistyped one.
 
+use std::collections::BTreeSet;
+use std::ops::Range;
+
 use super::Index;
 use crate::error::Result;
 use crate::model::{UnitId, trim};
-use crate::search::closest_texts;
-use crate::segment::UnitReader;
+use crate::search::{MAX_SUGGESTIONS, closest_texts};
+use crate::segment::{Segment, UnitReader};
 
 /// What stands between the names of a path that is written as one text.
 #[cfg(feature = "input")]
 const SEPARATOR: &str = " > ";
-/// How many units under one parent are compared with a mistyped name, in each segment.
-const MAX_SIBLINGS: usize = 100_000;
+/// How many units below one parent are compared with a mistyped name, in each segment.
+const MAX_COMPARED_UNITS: usize = 100_000;
 
 #[cfg(feature = "input")]
 pub(crate) fn split_place(text: &str) -> Vec<String> {
@@ -25,7 +28,8 @@ impl Index {
         self.set().has_place(&self.pool.reader(), &names)
     }
 
-    /// Up to three paths to suggest for an unknown one, closest first. They mend the first name that is not known.
+    /// Up to three paths to suggest for an unknown one, closest first. They mend the first name that is not known,
+    /// or else put before it the names of levels that were left out.
     pub fn similar_places(&self, path: &[impl AsRef<str>]) -> Result<Vec<Vec<String>>> {
         let names: Vec<String> = path.iter().map(|name| trim(name.as_ref()).to_owned()).collect();
         let mut known = 0;
@@ -34,16 +38,36 @@ impl Index {
         }
         let Some(unknown) = names.get(known) else { return Ok(Vec::new()) };
         let siblings = self.names_under(&names[..known])?;
-        let mut suggestions = Vec::new();
-        for name in closest_texts(unknown, siblings.into_iter().map(Ok::<_, crate::Error>))? {
-            let mut mended = names.clone();
-            mended[known] = name;
-            if !self.has_place(&mended)? {
-                mended.truncate(known + 1);
+        let similar = closest_texts(unknown, siblings.into_iter().map(Ok::<_, crate::Error>))?;
+        let mut suggestions: Vec<_> = similar.into_iter().map(|name| [&names[..known], &[name]].concat()).collect();
+        if suggestions.is_empty() {
+            suggestions.extend(self.paths_ending_in(unknown, &names[..known])?);
+        }
+        for mended in &mut suggestions {
+            let with_the_rest = [mended, &names[known + 1..]].concat();
+            if self.has_place(&with_the_rest)? {
+                *mended = with_the_rest;
             }
-            suggestions.push(mended);
         }
         Ok(suggestions)
+    }
+
+    /// The first few places of this name, at any depth under a parent.
+    fn paths_ending_in(&self, name: &str, parent_path: &[String]) -> Result<BTreeSet<Vec<String>>> {
+        let reader = self.pool.reader();
+        let mut paths = BTreeSet::new();
+        for segment in &self.set().segments {
+            let mut units = UnitReader::new(segment, &reader)?;
+            for unit in units_under(parent_path, segment, &mut units)?.take(MAX_COMPARED_UNITS) {
+                if units.name(unit)? == name {
+                    paths.insert(path_of(unit, &mut units)?);
+                }
+                if paths.len() == MAX_SUGGESTIONS {
+                    return Ok(paths);
+                }
+            }
+        }
+        Ok(paths)
     }
 
     fn names_under(&self, parent_path: &[String]) -> Result<Vec<String>> {
@@ -51,15 +75,8 @@ impl Index {
         let mut names = Vec::new();
         for segment in &self.set().segments {
             let mut units = UnitReader::new(segment, &reader)?;
-            let along = units.follow_path(parent_path)?;
-            if along.len() < parent_path.len() {
-                continue;
-            }
-            let (mut child, end): (UnitId, UnitId) = match along.last() {
-                Some(&parent) => (parent + 1, units.subtree(parent)?.end),
-                None => (0, segment.units()),
-            };
-            let limit = names.len() + MAX_SIBLINGS;
+            let Range { start: mut child, end } = units_under(parent_path, segment, &mut units)?;
+            let limit = names.len() + MAX_COMPARED_UNITS;
             while child < end && names.len() < limit {
                 names.push(units.name(child)?.to_owned());
                 child = units.subtree(child)?.end;
@@ -67,4 +84,23 @@ impl Index {
         }
         Ok(names)
     }
+}
+
+/// All units below a parent, at any depth. There are none if the segment lacks the parent.
+fn units_under(parent_path: &[String], segment: &Segment, units: &mut UnitReader<'_>) -> Result<Range<UnitId>> {
+    let along = units.follow_path(parent_path)?;
+    Ok(match along.last() {
+        _ if along.len() < parent_path.len() => 0..0,
+        Some(&parent) => parent + 1..units.subtree(parent)?.end,
+        None => 0..segment.units(),
+    })
+}
+
+fn path_of(mut unit: UnitId, units: &mut UnitReader<'_>) -> Result<Vec<String>> {
+    let mut path = Vec::new();
+    for _ in 0..units.depth(unit)? {
+        path.insert(0, units.name(unit)?.to_owned());
+        (unit, _) = units.family(unit)?;
+    }
+    Ok(path)
 }
