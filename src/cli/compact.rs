@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
-use crate::Writer;
 use crate::cli::flags::Resources;
 use crate::cli::ingest;
 use crate::cli::output::{bytes, say};
 use crate::cli::progress::Bar;
+use crate::{Index, Writer};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  minsigtree compact wifi --memory 1GiB")]
@@ -27,6 +27,7 @@ pub fn run(args: Args) -> Result<()> {
     if summary.cleanup_error.is_some() {
         bail!("the index is compacted, but what was removed from it is not yet erased");
     }
-    say(format_args!("compacted; {} in {}", ingest::now_holds(&args.index, &summary), bytes(summary.bytes_written)));
+    let size = Index::open_with(&args.index, &args.resources.options().direct_io(false))?.info()?.bytes;
+    say(format_args!("compacted; {} in {}", ingest::now_holds(&args.index, &summary), bytes(size)));
     Ok(())
 }

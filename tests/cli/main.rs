@@ -270,7 +270,9 @@ fn add_replace_remove_and_compact_change_the_index() {
     folder.refuses("remove ix bob nobody", 1, &["nobody", "nothing was removed"]);
     assert_eq!(folder.matches("ix ann"), ["bob", "dee", "cyd"]);
     folder.run("remove ix bob");
-    folder.run("compact ix");
+    let compacted = folder.remarks("compact ix");
+    let size = compacted.trim_end().rsplit(" in ").next().unwrap();
+    assert!(folder.run("info ix").contains(&format!("size        {size}\n")), "{compacted}");
     folder.run("verify ix");
     assert_eq!(folder.matches("ix ann"), ["dee", "cyd"]);
     let info: Value = serde_json::from_str(&folder.run("info ix --format json")).unwrap();
