@@ -205,7 +205,7 @@ impl<'a> Context<'a> {
         source: impl FnOnce(RecordSink) -> Result<()>,
     ) -> Result<TemporaryIndex> {
         let folder = self.new_folder()?;
-        let mut writer = Writer::create(folder.path(), schema, &signing_every_cell(options))?;
+        let mut writer = Writer::create(folder.path(), schema, options)?;
         source(&mut |record| writer.add(record))?;
         let summary = writer.commit()?;
         Ok(TemporaryIndex { index: Index::open_with(folder.path(), &self.settings.options)?, summary, folder })
@@ -220,11 +220,4 @@ impl<'a> Context<'a> {
     pub fn build_sample(&self, sample: &Sample, hashes: usize, options: &Options) -> Result<TemporaryIndex> {
         self.build(sample.schema.clone().with_hashes(hashes), options, |take| sample.feed(0..sample.len(), take))
     }
-}
-
-/// The experiments measure the paper's tree, which has no shortcut for long stays.
-pub(super) fn signing_every_cell(options: &Options) -> Options {
-    let mut options = options.clone();
-    options.tuning.signs_every_cell = true;
-    options
 }

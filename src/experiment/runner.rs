@@ -46,7 +46,8 @@ impl Runner {
     /// Experiments on this model's traces. Its seed also picks the queries.
     pub fn new(model: Mobility) -> Self {
         let progress = Arc::new(|_, _: &str| {});
-        Self { model, index: None, sample: 2000, queries: 20, hashes: 2000, options: Options::new(), progress }
+        let options = signing_every_cell(Options::new());
+        Self { model, index: None, sample: 2000, queries: 20, hashes: 2000, options, progress }
     }
 
     /// Takes the traces from an index, which is only read. Experiments that need other settings rebuild a sample of it.
@@ -72,7 +73,7 @@ impl Runner {
 
     /// Sets the threads and the memory budget of builds and queries, where the experiment does not set its own.
     pub fn options(self, options: Options) -> Self {
-        Self { options, ..self }
+        Self { options: signing_every_cell(options), ..self }
     }
 
     /// Calls `report` with a few words as each step begins. The first call for an experiment gives its title, or says
@@ -121,6 +122,12 @@ impl Runner {
             Ok(())
         })
     }
+}
+
+/// The experiments measure the paper's tree, which has no shortcut for long stays.
+fn signing_every_cell(mut options: Options) -> Options {
+    options.tuning.signs_every_cell = true;
+    options
 }
 
 impl fmt::Debug for Runner {

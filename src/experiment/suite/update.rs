@@ -6,7 +6,7 @@ use std::{fs, io};
 
 use super::{HASHES_AXIS, K};
 use crate::error::{Error, Result};
-use crate::experiment::context::{Context, signing_every_cell};
+use crate::experiment::context::Context;
 use crate::experiment::report::{Axis, Panel, Report, Table, row};
 use crate::experiment::workload::Workload;
 use crate::{Index, Measure, Writer};
@@ -41,7 +41,7 @@ pub(super) fn run(context: &Context) -> Result<Report> {
                 copy_files(before.folder.path(), folder.path())
                     .map_err(|cause| Error::io("copy an index to", folder.path().display().to_string(), cause))?;
                 let started = Instant::now();
-                let mut writer = Writer::open(folder.path(), &signing_every_cell(options))?;
+                let mut writer = Writer::open(folder.path(), options)?;
                 sample.feed(0..updated, &mut |record| writer.add(record))?;
                 bytes_written = writer.commit()?.bytes_written;
                 ms = ms.min(started.elapsed().as_secs_f64() * 1e3);
