@@ -182,6 +182,27 @@ fn sparse_data_answers_alike_before_and_after_its_table_of_sizes_is_made() {
 }
 
 #[test]
+fn a_window_answers_alike_whether_its_table_of_sizes_adds_its_slots_or_subtracts_the_others() {
+    let shape = Shape { entities: 400, visits: 20_000, levels: 3, places: 3, hours: 600, lengths: &[1, 1, 2, 9, 70] };
+    let visits = shape.visits(&mut Rng::with_seed(3));
+    let index = build_in(&Store::memory(), shape.schema(), &visits, &Options::new());
+    let whole = BruteForce::of(&visits);
+    for window in [300..320, 21..1000, -5..590, 7..601] {
+        let truth = whole.during(window.clone());
+        let query = Query::top(3).since(hour(window.start)).until(hour(window.end)).strategy(Strategy::Postings);
+        for (id, cells) in truth.traces.iter().step_by(16) {
+            let expected = truth.rank(cells, id, DICE, &WEIGHTS);
+            assert_eq!(
+                ranking_of(index.query(id, &query).unwrap()),
+                expected[..expected.len().min(3)],
+                "{id} in {window:?}"
+            );
+        }
+        assert!(index.searcher(&index.pool.reader(), &query).unwrap().has_size_table(0), "{window:?}");
+    }
+}
+
+#[test]
 fn sri_answers_alike_before_and_after_its_table_of_slots_is_made() {
     // With so few hours, many entities are in several places at once, and have fewer slots than cells.
     let shape = Shape { entities: 120, visits: 900, levels: 3, places: 3, hours: 60, lengths: &[1, 1, 2, 9] };

@@ -8,6 +8,7 @@ mod crowd;
 mod hits;
 mod planes;
 mod select;
+mod size_recipe;
 mod size_table;
 mod slopes;
 mod slot_ranks;

@@ -4,12 +4,12 @@
 
 use std::ops::Range;
 
+use super::size_recipe::{Recipe, Sweep, keeps_some_places_only};
 use crate::error::Result;
 use crate::model::{NO_UNIT, Needs, UnitId};
 use crate::search::context::Context;
 use crate::search::costs;
 use crate::search::size_tables::SizeTable;
-use crate::search::subject::SegmentView;
 use crate::segment::UnitReader;
 use crate::segment::footer::StripeRow;
 use crate::segment::postings::{PostingsReader, SweptEntry, sweep};
@@ -17,69 +17,15 @@ use crate::segment::postings::{PostingsReader, SweptEntry, sweep};
 /// The depths of up to so many units are remembered.
 const MAX_KNOWN_DEPTHS: UnitId = 1 << 17;
 
-/// How one view adds to the sizes.
-///
-/// Under a place filter an entry counts if its unit is kept for certain. That can miss a coarse cell which a dropped
-/// piece counted and a kept piece has too, so the sizes are then lower bounds.
-#[derive(Default)]
-struct Recipe {
-    adds_stored_sizes: bool,
-    added_units: Vec<Range<UnitId>>,
-    subtracted_units: Vec<Range<UnitId>>,
-    /// These add nothing, but make an entity present.
-    doubtful_units: Vec<Range<UnitId>>,
-}
-
-impl Recipe {
-    fn of(view: &SegmentView<'_>, context: &Context<'_>) -> Self {
-        let all_units = || std::iter::once(0..view.segment.units()).collect();
-        match context.prepared.kept_units(view.index) {
-            None if view.is_cut() => Self { added_units: all_units(), ..Self::default() },
-            None => Self { adds_stored_sizes: true, ..Self::default() },
-            Some(kept) if view.is_cut() || keeps_some_places_only(context) => {
-                let doubtful = kept.doubtful.iter().filter(|&&unit| kept.contains(unit));
-                let doubtful_units = doubtful.map(|&unit| unit..unit + 1).collect();
-                Self { added_units: kept.certain(), doubtful_units, ..Self::default() }
-            }
-            Some(kept) => {
-                Self { adds_stored_sizes: true, subtracted_units: kept.not_certain(view.segment), ..Self::default() }
-            }
-        }
-    }
-
-    fn swept_units(&self) -> impl Iterator<Item = &Range<UnitId>> {
-        self.added_units.iter().chain(&self.subtracted_units).chain(&self.doubtful_units)
-    }
-}
-
-fn keeps_some_places_only(context: &Context<'_>) -> bool {
-    context.prepared.place_filter().is_some_and(|filter| !filter.kept.is_empty())
-}
-
 /// `rows` has each view's part of the stripe.
 pub(super) fn cost_of_size_table(context: &Context<'_>, rows: &[Option<StripeRow>]) -> Result<f64> {
     let mut cost = 0.0;
     for (view, row) in context.views.iter().zip(rows).filter_map(|(view, row)| Some((view, row.as_ref()?))) {
-        let (recipe, segment) = (Recipe::of(view, context), view.segment);
         if context.scorer.needs() == Needs::Slots {
-            cost +=
-                f64::from(row.extent.get()) * costs::refining(segment.pieces() as f64 / f64::from(segment.entities()));
-            continue;
-        }
-        if recipe.adds_stored_sizes {
-            cost += f64::from(row.extent.get()) * costs::ROW_IN_ORDER;
-        }
-        let mut postings = PostingsReader::new(segment, context.reader, row)?;
-        for tier in segment.tiers() {
-            let shift = segment.key_space.shift(tier);
-            let (first_block, last_block) = (view.slots.first >> shift, (view.slots.end - 1) >> shift);
-            let keys =
-                segment.key_space.key(tier, first_block, 0)..segment.key_space.key(tier, last_block, segment.units());
-            let pages = postings.locate(&keys)?.count() as f64;
-            let lookups = ((last_block - first_block + 1) as f64 * costs::LOOKUP).min(pages * costs::POSTINGS_PAGE);
-            for units in recipe.swept_units() {
-                cost += lookups + pages * costs::POSTINGS_PAGE * units.len() as f64 / f64::from(segment.units().max(1));
-            }
+            let mean_pieces = view.segment.pieces() as f64 / f64::from(view.segment.entities());
+            cost += f64::from(row.extent.get()) * costs::refining(mean_pieces);
+        } else {
+            cost += Recipe::cheapest(view, row, context)?.1;
         }
     }
     Ok(cost)
@@ -98,25 +44,25 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
     let mut present = vec![0_u64; extent / 64];
     for (at, row) in rows.iter().enumerate().filter_map(|(at, row)| Some((at, row.as_ref()?))) {
         let view = &context.views[at];
-        let recipe = Recipe::of(view, context);
+        let (recipe, _) = Recipe::cheapest(view, row, context)?;
         for offset in (0..row.extent.get() as usize).filter(|_| recipe.adds_stored_sizes) {
             let stored = context.segments[at].rows.sizes(context.striping.number(stripe, offset))?;
             for (level, size) in sizes.iter_mut().zip(stored.unwrap_or_default()) {
                 level[offset] = level[offset].wrapping_add(size);
             }
         }
-        if recipe.swept_units().next().is_none() {
+        if recipe.sweeps.is_empty() {
             continue;
         }
         let mut postings = PostingsReader::new(view.segment, context.reader, row)?;
         let mut depths = Depths::new(UnitReader::new(view.segment, context.reader)?, view.segment.units());
-        for (ranges, sign) in [(&recipe.added_units, 1), (&recipe.subtracted_units, -1), (&recipe.doubtful_units, 0)] {
-            for units in ranges {
-                sweep(view.segment, &mut postings, units, view.slots, |entry| {
+        for Sweep { units, slots, effect } in recipe.sweeps {
+            for units in &units {
+                sweep(view.segment, &mut postings, units, slots, |entry| {
                     let offset = usize::from(entry.offset).min(extent - 1);
                     present[offset / 64] |= 1 << (offset % 64);
                     for level in sizes.get_mut(depths.counted_levels(entry)?).unwrap_or_default() {
-                        level[offset] = level[offset].wrapping_add_signed(sign * entry.slot_count() as i64);
+                        level[offset] = level[offset].wrapping_add_signed(effect as i64 * entry.slot_count() as i64);
                     }
                     Ok(true)
                 })?;
