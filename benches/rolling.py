@@ -38,6 +38,12 @@ def add_day(product: Product, csv: Path, expires: bool) -> tuple[float, float]:
     return sum(run.seconds for run in runs), max(run.peak_mib for run in runs)
 
 
+def query_ratio(one: Product, other: Product, asked: list[int]) -> float:
+    """The best time of one over that of the other. They take turns, so that a slow spell of the machine meets both."""
+    turns = [(one.ms(asked, tries=1), other.ms(asked, tries=1)) for _ in range(5)]
+    return min(first for first, _ in turns) / min(second for _, second in turns)
+
+
 def daily_once(binary: Path, entities: int, seed: int, folder: Path, expires: bool) -> Figures:
     grown, alone, fresh = (Product(binary, folder / name) for name in ("grown", "alone", "fresh"))
     files = [records.write(folder / f"{day}.csv") for day, records in enumerate(days(entities, seed, 120))]
@@ -58,7 +64,7 @@ def daily_once(binary: Path, entities: int, seed: int, folder: Path, expires: bo
         "day_median": statistics.median(costs),
         "day_mean": statistics.mean(costs),
         "day_worst": max(costs),
-        "query_over_fresh": grown.ms(asked) / fresh.ms(asked),
+        "query_over_fresh": query_ratio(grown, fresh, asked),
         "size_over_fresh": grown.bytes() / fresh.bytes(),
         "peak_mib": max(peaks),
     }
