@@ -3,7 +3,7 @@
 use std::iter;
 use std::path::Path;
 
-use super::error::quoted;
+use super::messages::error::quoted;
 use super::table::{Bytes, Text};
 use super::{Format, InputError, Result};
 use crate::Options;

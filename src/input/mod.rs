@@ -26,63 +26,32 @@
 //!
 //! The cargo features `arrow`, `h3`, `parquet`, `gpx`, `xlsx` and `zstd` add what they name.
 
-mod columns;
-mod commit_warnings;
-mod condition;
-mod convert;
-mod engine_messages;
-mod error;
-mod files;
-mod format;
-mod gaps;
-mod handover;
 mod ids;
-mod ingest;
-mod message;
-mod names;
-mod note;
-mod number;
-mod optional;
-mod origin;
-#[cfg(feature = "shards")]
-pub(crate) mod parts;
-mod place;
-mod quantity;
+pub(crate) mod messages;
+pub(crate) mod pipeline;
 mod question;
-mod queue;
-mod reader;
-mod reading;
-mod recognise;
-mod report;
-#[cfg(feature = "shards")]
-mod settled;
-mod sighting;
-mod source;
+pub(crate) mod rows;
+pub(crate) mod settings;
 mod suggestions;
-mod system;
-mod table;
-mod target;
-mod time;
-mod two_encodings;
-mod validate;
+pub(crate) mod table;
 
-pub use commit_warnings::commit_warnings;
-pub use error::{BadRow, Cause, InputError};
-pub use files::is_folder_of_records;
-pub use format::Format;
 pub use ids::read_ids;
-pub use ingest::{Event, Ingest};
-pub use message::Message;
-#[cfg(feature = "report")]
-pub(crate) use place::CellNamer;
-pub use quantity::{parse_distance, parse_duration, parse_size};
+pub use messages::commit_warnings::commit_warnings;
+pub use messages::error::{BadRow, Cause, InputError};
+pub use messages::message::Message;
+pub use messages::report::Report;
+pub use pipeline::files::is_folder_of_records;
+pub use pipeline::ingest::{Event, Ingest};
+pub use pipeline::input::Input;
 #[cfg(feature = "shards")]
 pub(crate) use question::Known;
 pub use question::Question;
-pub use reader::Input;
-pub use report::Report;
+#[cfg(feature = "report")]
+pub(crate) use rows::place::CellNamer;
+pub use settings::format::Format;
+pub use settings::quantity::{parse_distance, parse_duration, parse_size};
 #[cfg(feature = "shards")]
 pub(crate) use suggestions::did_you_mean;
 pub use suggestions::suggestion;
 
-type Result<T, E = InputError> = std::result::Result<T, E>;
+pub(crate) type Result<T, E = InputError> = std::result::Result<T, E>;

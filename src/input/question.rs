@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::error::{listed, quoted};
-use super::message::{Message, message};
+use super::messages::error::{listed, quoted};
+use super::messages::message::{Message, message};
 use super::{InputError, Result, suggestions};
 use crate::index::split_place;
 use crate::{Error, Index, Measure, Query, Schema};

@@ -1,6 +1,6 @@
 //! What an unknown id or place may have been meant for.
 
-use super::error::quoted;
+use super::messages::error::quoted;
 use crate::{Error, Index};
 
 /// Words to put after an error about an unknown id or place, such as `did you mean "ann"?`.
@@ -14,7 +14,7 @@ pub fn suggestion(index: &Index, error: &Error) -> Option<String> {
     }
 }
 
-pub(super) fn for_place(index: &Index, path: &[String]) -> String {
+pub(crate) fn for_place(index: &Index, path: &[String]) -> String {
     let text = path.join(" > ");
     let split_otherwise: Vec<_> = text.split(['>', '›', '/', ',']).map(|name| name.trim().to_owned()).collect();
     let similar = match index.has_place(&split_otherwise) {

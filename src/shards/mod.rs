@@ -3,6 +3,7 @@
 //! Each shard is an ordinary index of the entities that [`shard_of`] gives it. This module serves the Python package of
 //! the same version, and may change in any release.
 
+mod parts;
 mod questions;
 mod subjects;
 mod whole;
@@ -11,6 +12,6 @@ pub use questions::{Knowledge, PassedOn, describe_unknown, evidence_page, passes
 pub use subjects::Subject;
 pub use whole::{first_kept, info, sharing_one_pool};
 
-pub use crate::input::parts::{
+pub use parts::{
     Conclusion, Context, Outcome, Part, Plan, Records, conclude, fill_gaps, load, review, route, shard_of,
 };

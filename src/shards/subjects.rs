@@ -1,7 +1,7 @@
 //! The entities or outside traces that a question is about, and the bytes in which they are sent to every shard.
 
-use crate::input::parts::wire::{put_period, take_period};
 use crate::model::{NO_UNIT, Point};
+use crate::shards::parts::wire::{put_period, take_period};
 use crate::storage::varint;
 use crate::{Error, Position, Query, Result, Surface, Time, Trace, TrackPoint};
 

@@ -8,8 +8,8 @@ use encoding_rs::Encoding;
 
 use super::compression::{Gzip, LongWindow};
 use super::encoding::unmarked_utf16;
-use crate::input::error::printable;
-use crate::input::message::message;
+use crate::input::messages::error::printable;
+use crate::input::messages::message::message;
 use crate::input::{InputError, Result};
 
 const START_BYTES: u64 = 4096;
@@ -18,7 +18,7 @@ const COPY_BUFFER_BYTES: usize = 64 << 10;
 const MAX_LAYERS: usize = 2;
 
 /// The uncompressed content of a file.
-pub(in crate::input) struct Bytes {
+pub(crate) struct Bytes {
     pub file: String,
     pub(super) path: PathBuf,
     /// The memory budget, which limits what a reader may hold.
@@ -31,18 +31,18 @@ pub(in crate::input) struct Bytes {
 }
 
 /// The uncompressed content of a file, which can be read more than once and in any order.
-pub(in crate::input) struct KeptBytes {
+pub(crate) struct KeptBytes {
     pub(super) content: File,
     path: PathBuf,
     memory: u64,
 }
 
-pub(in crate::input) fn is_standard_input(path: &Path) -> bool {
+pub(crate) fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
 /// What to call the file in a message.
-pub(in crate::input) fn file_name(path: &Path) -> String {
+pub(crate) fn file_name(path: &Path) -> String {
     if is_standard_input(path) { "standard input".into() } else { printable(&path.to_string_lossy()) }
 }
 

@@ -6,7 +6,7 @@ use super::row::Row;
 use super::rows::{Findings, Rows, Selection, Table};
 use super::split::{Split, Splitter};
 use super::text::{Text, line_end};
-use crate::input::message::message;
+use crate::input::messages::message::message;
 use crate::input::{Format, InputError, Result};
 
 /// After a broken quote, reading goes on from the next line. This bounds how much is searched twice.

@@ -3,11 +3,11 @@
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::input::message::{Message, message};
+use crate::input::messages::message::{Message, message};
 
 /// How far the letters outside ASCII in a decoded text can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::input) enum Trust {
+pub(crate) enum Trust {
     /// There have been none so far.
     Ascii,
     /// The encoding is known, and every byte so far fitted it.

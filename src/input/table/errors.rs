@@ -1,7 +1,7 @@
 //! The wording of errors that several kinds of files share.
 
 use crate::input::InputError;
-use crate::input::error::printable;
+use crate::input::messages::error::printable;
 
 /// A parser's message may quote any amount of the file.
 const MAX_PARSER_MESSAGE_CHARS: usize = 200;

@@ -12,10 +12,10 @@ use quick_xml::{Reader, XmlVersion};
 use super::bytes::Bytes;
 use super::errors::parser_message;
 use super::head::{Head, Roles};
+use super::is_standard_input;
 use super::row::{Cell, MAX_ROW_BYTES, Row, push_field};
 use super::rows::{Findings, Rows, Selection, Table};
 use super::text::Text;
-use crate::input::table::is_standard_input;
 use crate::input::{Format, InputError, Result};
 
 const MAX_NESTING: usize = 128;

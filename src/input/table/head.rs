@@ -1,12 +1,12 @@
 //! What is known of a file before its rows are read.
 
 use super::row::Row;
-use crate::input::error::Problem;
-use crate::input::message::{Argument, Message, message};
+use crate::input::messages::error::Problem;
+use crate::input::messages::message::{Argument, Message, message};
 use crate::input::{BadRow, Cause, InputError};
 
 #[derive(Default)]
-pub(in crate::input) struct Head {
+pub(crate) struct Head {
     pub file: String,
     /// The columns' names, or their numbers where the file has no header.
     pub names: Vec<String>,
@@ -45,7 +45,7 @@ pub(in crate::input) struct Head {
 
 /// The columns whose meaning the kind of file fixes.
 #[derive(Clone, Copy, Default)]
-pub(in crate::input) struct Roles {
+pub(crate) struct Roles {
     pub entity: Option<usize>,
     pub time: Option<usize>,
     /// The columns of x or longitude, and of y or latitude. A column of points is both.
@@ -53,7 +53,7 @@ pub(in crate::input) struct Roles {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(in crate::input) enum PathOrigin {
+pub(crate) enum PathOrigin {
     /// A `{name}` of the pattern.
     Pattern,
     /// A folder called `key=value`.
@@ -61,14 +61,14 @@ pub(in crate::input) enum PathOrigin {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(in crate::input) enum Counting {
+pub(crate) enum Counting {
     #[default]
     Lines,
     Rows,
 }
 
 /// Knows the names of the columns that are wanted.
-pub(in crate::input) trait Sought {
+pub(crate) trait Sought {
     /// How many of the names a row has. That tells a header from the titles above it.
     fn count(&self, row: &[String]) -> usize;
 

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::head::{Head, Sought};
 use super::rows::SAMPLE_ROWS;
 use super::split::{Split, Splitter};
-use crate::input::message::message;
+use crate::input::messages::message::message;
 
 /// Of separators that fit equally well, the later one wins. A comma also stands in numbers and names, and the others
 /// seldom do.

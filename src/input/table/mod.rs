@@ -22,27 +22,28 @@ mod row_spool;
 mod rows;
 mod split;
 mod text;
+pub(crate) mod two_encodings;
 #[cfg(any(feature = "arrow", feature = "parquet", feature = "xlsx"))]
 mod typed;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
 #[cfg(feature = "arrow")]
-pub(super) use arrow::{Batches, FRAME_NAME};
-pub(super) use bytes::{Bytes, KeptBytes, file_name, is_standard_input};
-pub(super) use encoding::Trust;
-pub(super) use head::{Head, PathOrigin, Sought};
-pub(super) use path_columns::{PathColumn, with_path_columns};
-pub(super) use row::{Cell, Row};
-pub(super) use row_spool::RowSpool;
-pub(super) use rows::{LateKey, Rows, Selection, Table};
-pub(super) use text::{Text, has_ascii_control};
+pub(crate) use arrow::{Batches, FRAME_NAME};
+pub(crate) use bytes::{Bytes, KeptBytes, file_name, is_standard_input};
+pub(crate) use encoding::Trust;
+pub(crate) use head::{Head, PathOrigin, Sought};
+pub(crate) use path_columns::{PathColumn, with_path_columns};
+pub(crate) use row::{Cell, Row};
+pub(crate) use row_spool::RowSpool;
+pub(crate) use rows::{LateKey, Rows, Selection, Table};
+pub(crate) use text::{Text, has_ascii_control};
 
 use self::row::MAX_ROW_BYTES;
 use super::{Format, Result};
 
 /// Opens a file of any kind. One that holds nothing at all gives `None`.
-pub(super) fn open(bytes: Bytes, format: &Format, sought: &dyn Sought) -> Result<Option<Table>> {
+pub(crate) fn open(bytes: Bytes, format: &Format, sought: &dyn Sought) -> Result<Option<Table>> {
     if bytes.is_parquet() {
         #[cfg(feature = "parquet")]
         return parquet::open(bytes, format).map(Some);

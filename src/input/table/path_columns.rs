@@ -6,7 +6,7 @@ use super::rows::{Findings, Rows, Selection, Table};
 use crate::input::Result;
 
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(in crate::input) struct PathColumn {
+pub(crate) struct PathColumn {
     pub name: String,
     pub value: String,
     pub origin: PathOrigin,
@@ -22,7 +22,7 @@ struct WithPathColumns {
 
 /// Adds the columns to the table. Where the file has a column of the same name, a column from the pattern replaces it,
 /// and a column from a partition is left out.
-pub(in crate::input) fn with_path_columns(table: Table, columns: &[PathColumn]) -> Table {
+pub(crate) fn with_path_columns(table: Table, columns: &[PathColumn]) -> Table {
     let Table { mut head, rows } = table;
     let mut values = Vec::new();
     for PathColumn { name, value, origin } in columns {

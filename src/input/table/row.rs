@@ -6,7 +6,7 @@ use crate::model::trim;
 pub(super) const MAX_ROW_BYTES: usize = 1 << 20;
 
 /// Where a field lies in its row's text.
-pub(in crate::input) type Cell = (u32, u32);
+pub(crate) type Cell = (u32, u32);
 
 /// Adds a field to the text of a row, and says where it lies.
 #[inline]
@@ -16,7 +16,7 @@ pub(super) fn push_field(text: &mut String, field: &str) -> Cell {
     (from, text.len() as u32)
 }
 
-pub(in crate::input) struct Row<'a> {
+pub(crate) struct Row<'a> {
     pub text: &'a str,
     pub cells: &'a [Cell],
     pub line: u64,

@@ -12,7 +12,7 @@ const IN_MEMORY_BYTES: usize = 1 << 20;
 /// Stands in place of a column's number after a row's last field.
 const END_OF_ROW: u32 = u32::MAX;
 
-pub(in crate::input) struct RowSpool {
+pub(crate) struct RowSpool {
     out: BufWriter<SpooledTempFile>,
     rows: u64,
     /// What the rows are, for a message.
@@ -20,7 +20,7 @@ pub(in crate::input) struct RowSpool {
 }
 
 /// The rows of a [`RowSpool`], in the order in which they were kept.
-pub(in crate::input) struct SpooledRows {
+pub(crate) struct SpooledRows {
     input: BufReader<SpooledTempFile>,
     rows_left: u64,
     what: &'static str,

@@ -5,19 +5,19 @@ use std::collections::BTreeMap;
 use super::head::Head;
 use super::row::Row;
 use crate::input::Result;
-use crate::input::message::Message;
+use crate::input::messages::message::Message;
 
 /// How many rows a sample is taken from, at most.
 pub(super) const SAMPLE_ROWS: usize = 200;
 
 /// An open file.
-pub(in crate::input) struct Table {
+pub(crate) struct Table {
     pub head: Head,
     pub rows: Box<dyn Rows>,
 }
 
 /// The rows of a file. The methods are called in the order in which they stand here.
-pub(in crate::input) trait Rows: Send {
+pub(crate) trait Rows: Send {
     /// The filled values of a column in the first rows.
     fn sample(&self, column: usize) -> Vec<String>;
 
@@ -32,7 +32,7 @@ pub(in crate::input) trait Rows: Send {
 }
 
 /// The columns that will be looked at. One that is not among the file's own is empty, unless a later row has its key.
-pub(in crate::input) struct Selection<'a> {
+pub(crate) struct Selection<'a> {
     pub columns: Vec<usize>,
     /// Those that are read as times.
     #[cfg_attr(not(any(feature = "arrow", feature = "parquet", feature = "xlsx")), allow(dead_code))]
@@ -45,7 +45,7 @@ pub(in crate::input) struct Selection<'a> {
 
 /// A column for a key that the first rows lack, and whose name is not known yet.
 #[derive(Clone, Copy)]
-pub(in crate::input) struct LateKey {
+pub(crate) struct LateKey {
     pub column: usize,
     /// Whether a key with this name and this first value is the column that is sought.
     pub fits: fn(&str, &str) -> bool,
@@ -53,7 +53,7 @@ pub(in crate::input) struct LateKey {
 
 /// What only the whole of a file shows.
 #[derive(Default)]
-pub(in crate::input) struct Findings {
+pub(crate) struct Findings {
     pub warnings: Vec<Message>,
     pub notes: Vec<Message>,
     /// The selected columns that the first rows lacked and a later row had.

@@ -14,7 +14,7 @@ const CHUNK_BYTES: u64 = 64 << 10;
 /// Up to this many zero bytes at the start of a file are taken for a fault in a text, and not for binary data.
 const STRAY_ZEROS: usize = 4;
 
-pub(in crate::input) struct Text {
+pub(crate) struct Text {
     pub file: String,
     pub trust: Trust,
     /// The number of the line at the start of [`rest`](Self::rest).
@@ -50,7 +50,7 @@ pub(super) fn line_end(text: &[u8], from: usize, ended: bool) -> Option<(usize, 
 
 /// Whether a text has a control character of ASCII, other than tabs and line ends.
 #[inline]
-pub(in crate::input) fn has_ascii_control(text: &str) -> bool {
+pub(crate) fn has_ascii_control(text: &str) -> bool {
     let is_control = |byte: u8| ((byte < b' ') & (byte != b'\t') & (byte != b'\n') & (byte != b'\r')) | (byte == 0x7f);
     // With no early exit, this is compiled to vector instructions.
     text.bytes().fold(false, |found, byte| found | is_control(byte))

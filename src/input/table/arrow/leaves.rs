@@ -3,7 +3,7 @@
 use arrow_schema::{DataType, Field, Fields};
 use serde_json::Value;
 
-use crate::input::system;
+use crate::input::rows::place::coordinate_system;
 use crate::input::table::head::Head;
 
 /// Structs inside structs are followed this deep.
@@ -67,7 +67,7 @@ pub(super) fn declare_geometries(leaves: &[Leaf], head: &mut Head) {
         }
         head.geometries.push(column);
         let metadata = geometry.extension_type_metadata().and_then(|text| serde_json::from_str::<Value>(text).ok());
-        let other_system = metadata.and_then(|metadata| system::described_unless_degrees(&metadata["crs"]));
+        let other_system = metadata.and_then(|metadata| coordinate_system::described_unless_degrees(&metadata["crs"]));
         head.other_systems.extend(other_system.map(|name| (column, name)));
     }
 }

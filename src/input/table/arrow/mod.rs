@@ -20,16 +20,16 @@ use super::head::{Counting, Head};
 use super::row::{Cell, MAX_ROW_BYTES, Row};
 use super::rows::{Findings, Rows, SAMPLE_ROWS, Selection, Table};
 use super::typed::{Kind, unfit_column};
-use crate::input::error::{listed, printable, quoted};
-use crate::input::message::message;
+use crate::input::messages::error::{listed, printable, quoted};
+use crate::input::messages::message::message;
 use crate::input::{Format, InputError, Result};
 
-pub(in crate::input) const FRAME_NAME: &str = "the data frame";
+pub(crate) const FRAME_NAME: &str = "the data frame";
 /// A larger batch is taken in slices, which bounds what is kept for each row of a dictionary.
 const SLICE_ROWS: usize = 1 << 16;
 
 /// A stream that has not been opened yet.
-pub(in crate::input) struct Batches {
+pub(crate) struct Batches {
     /// What messages call it.
     pub name: String,
     pub reader: Box<dyn RecordBatchReader + Send>,

@@ -5,7 +5,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::object::scalar;
-use crate::input::system;
+use crate::input::rows::place::coordinate_system;
 
 /// How the keys of a feature's properties begin.
 pub(super) const PROPERTIES: &str = "properties.";
@@ -62,5 +62,5 @@ pub(super) fn other_system(crs: &str) -> Option<String> {
     let properties = &crs["properties"];
     let name = [&crs, &properties["name"], &properties["href"]].into_iter().find_map(Value::as_str).map(String::from);
     let code = Some(&properties["code"]).filter(|code| !code.is_null());
-    system::unless_degrees(&name.or(code.map(|code| code.to_string().replace('"', "")))?)
+    coordinate_system::unless_degrees(&name.or(code.map(|code| code.to_string().replace('"', "")))?)
 }

@@ -19,8 +19,8 @@ use super::head::{Counting, Head};
 use super::row::{Cell, Row, push_field};
 use super::rows::{Findings, LateKey, Rows, Selection, Table};
 use super::text::Text;
-use crate::input::error::quoted;
-use crate::input::message::message;
+use crate::input::messages::error::quoted;
+use crate::input::messages::message::message;
 use crate::input::{Format, InputError, Result};
 
 struct JsonRows {

@@ -3,7 +3,7 @@
 use super::geojson;
 use super::scanner::{Scanner, is_space};
 use crate::input::Result;
-use crate::input::error::listed;
+use crate::input::messages::error::listed;
 use crate::input::table::encoding::Trust;
 use crate::input::table::text::Text;
 

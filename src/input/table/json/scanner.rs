@@ -4,7 +4,7 @@
 //! their brackets and quotes alone, and serde_json then parses each record.
 
 use super::object::scalar;
-use crate::input::error::quoted;
+use crate::input::messages::error::quoted;
 use crate::input::table::row::MAX_ROW_BYTES;
 use crate::input::table::text::Text;
 use crate::input::{InputError, Result};

@@ -4,7 +4,7 @@ use parquet::basic::LogicalType;
 use parquet::file::metadata::FileMetaData;
 use serde_json::Value;
 
-use crate::input::system;
+use crate::input::rows::place::coordinate_system;
 use crate::input::table::head::Head;
 
 /// Puts what the file declares into its head.
@@ -17,7 +17,7 @@ pub(super) fn declare(metadata: &FileMetaData, head: &mut Head) {
         };
         // A long description may stand in the file's metadata, under a key that is given here.
         let described = crs.and_then(|crs| value_of(metadata, crs.strip_prefix("projjson:")?));
-        let other_system = described.or(crs).and_then(system::unless_degrees);
+        let other_system = described.or(crs).and_then(coordinate_system::unless_degrees);
         head.geometries.push(column);
         head.roles.point.get_or_insert([column, column]);
         head.other_systems.extend(other_system.map(|name| (column, name)));
@@ -34,7 +34,7 @@ pub(super) fn declare(metadata: &FileMetaData, head: &mut Head) {
         if head.roles.point.is_none() || geo["primary_column"] == **name {
             head.roles.point = Some(point);
         }
-        if let Some(other) = system::described_unless_degrees(&description["crs"]) {
+        if let Some(other) = coordinate_system::described_unless_degrees(&description["crs"]) {
             head.other_systems.extend(point.map(|column| (column, other.clone())));
         }
     }

@@ -18,8 +18,8 @@ use super::head::{Counting, Head};
 use super::row::{Cell, MAX_ROW_BYTES, Row};
 use super::rows::{Findings, Rows, SAMPLE_ROWS, Selection, Table};
 use super::typed::{Kind, unfit_column};
-use crate::input::error::quoted;
-use crate::input::message::message;
+use crate::input::messages::error::quoted;
+use crate::input::messages::message::message;
 use crate::input::{Format, InputError, Result};
 
 struct Parquet {

@@ -9,7 +9,7 @@ use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
 use super::render::{Render, Rendered};
-use crate::input::error::printable;
+use crate::input::messages::error::printable;
 use crate::input::table::typed::Kind;
 use crate::input::{InputError, Result};
 

@@ -1,6 +1,6 @@
 //! What the values of a typed column stand for.
 
-use crate::input::error::quoted;
+use crate::input::messages::error::quoted;
 
 /// The number in each kind of time is the length of its unit, in nanoseconds.
 #[derive(Clone, Copy, PartialEq)]

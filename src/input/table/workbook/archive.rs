@@ -4,7 +4,7 @@ use std::io::{self, Read, Seek};
 
 use zip::ZipArchive;
 
-use crate::input::message::message;
+use crate::input::messages::message::message;
 use crate::input::table::errors::parser_message;
 use crate::input::{InputError, Result};
 

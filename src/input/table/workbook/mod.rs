@@ -20,8 +20,8 @@ use super::layout::{Offset, SAMPLE_FIELDS, Sampled, find_first_row, head_of, val
 use super::row::{MAX_ROW_BYTES, Row};
 use super::row_spool::{RowSpool, SpooledRows};
 use super::rows::{Findings, Rows, SAMPLE_ROWS, Selection, Table};
-use crate::input::error::{listed, quoted};
-use crate::input::message::{Message, message};
+use crate::input::messages::error::{listed, quoted};
+use crate::input::messages::message::{Message, message};
 use crate::input::{Format, InputError, Result};
 
 /// The columns A to XFD.

@@ -1,0 +1,145 @@
+//! What is settled before the parts of a change are read: their columns, and the schema.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::account::Account;
+use crate::input::messages::report::Tally;
+use crate::input::pipeline::files::{self, ListedFile};
+use crate::input::pipeline::files_or_batches::FilesOrBatches;
+use crate::input::pipeline::target::{Target, count_known_in};
+use crate::input::settings::format::Inherited;
+use crate::input::table::file_name;
+use crate::input::table::is_standard_input;
+use crate::input::{Format, Ingest, Input, InputError, Result};
+use crate::{Schema, Store, Surface, Time};
+
+/// How all the parts of a change are read.
+#[derive(Serialize, Deserialize)]
+pub struct Plan {
+    /// The format with every column filled in, as a note.
+    format: String,
+    /// The part of the format that a note does not keep.
+    inherited: Inherited,
+    schema: SentSchema,
+    /// The folders of the shards, if they exist already.
+    pub(super) existing: Vec<PathBuf>,
+    pub(super) shards: usize,
+    /// Whether the parts are the partitions of one data frame, and not files.
+    pub(super) is_frame: bool,
+    /// What messages call the input as a whole.
+    pub(super) names: Vec<String>,
+    /// What was said and counted while the files were listed and the table of locations was read.
+    pub(super) account: Account,
+}
+
+/// One file of a plan.
+#[derive(Serialize, Deserialize)]
+pub struct Part(pub(super) ListedFile);
+
+/// A schema on its way to another process. This keeps serde out of the public API.
+#[derive(Serialize, Deserialize)]
+struct SentSchema {
+    levels: Vec<String>,
+    slot: Duration,
+    origin_seconds: i64,
+    dwell: Duration,
+    hashes: usize,
+    has_postings: bool,
+    /// If it keeps positions, whether they are on the sphere.
+    is_sphere: Option<bool>,
+}
+
+impl Plan {
+    /// For a new index. Of a data frame, `ingest` needs only the first rows, and then no parts are listed.
+    pub fn of_build(
+        mut ingest: Ingest<'_>,
+        shards: usize,
+        settings: impl FnOnce(Schema) -> Schema,
+    ) -> Result<(Self, Vec<Part>)> {
+        let paths = paths_without_pipes(&ingest.origin)?;
+        let names = ingest.origin.names();
+        let (input, schema) = ingest.open_for_new_index(None, settings)?;
+        Self::new(input, &schema, paths, names, shards)
+    }
+
+    /// The same for records that are added to the shards in these folders, which have this schema.
+    pub fn of_addition(mut ingest: Ingest<'_>, shards: &[PathBuf], schema: &Schema) -> Result<(Self, Vec<Part>)> {
+        let paths = paths_without_pipes(&ingest.origin)?;
+        let names = ingest.origin.names();
+        let count_known = Some(count_known_in(shards.iter().map(Store::from).collect()));
+        let input = ingest.open_for_change(schema, Target { store: None, count_known })?;
+        let (plan, parts) = Self::new(input, schema, paths, names, shards.len())?;
+        Ok((Self { existing: shards.to_vec(), ..plan }, parts))
+    }
+
+    fn new(
+        input: Input,
+        schema: &Schema,
+        paths: Option<&[PathBuf]>,
+        names: Vec<String>,
+        shards: usize,
+    ) -> Result<(Self, Vec<Part>)> {
+        input.check_suits(schema)?;
+        let format = &input.reading.format;
+        let files = files::list(paths.unwrap_or_default(), format, &mut Tally::default())?;
+        let plan = Self {
+            format: format.to_note(),
+            inherited: format.inherited,
+            schema: SentSchema::of(schema),
+            existing: Vec::new(),
+            shards,
+            is_frame: paths.is_none(),
+            names,
+            account: Account::of(input.reading),
+        };
+        Ok((plan, files.into_iter().map(Part).collect()))
+    }
+
+    /// The schema of every shard, without its note.
+    pub fn schema(&self) -> Schema {
+        let sent = &self.schema;
+        Schema::new(&sent.levels)
+            .with_slot(sent.slot)
+            .with_origin(Time::from_unix_seconds(sent.origin_seconds))
+            .with_dwell(sent.dwell)
+            .with_hashes(sent.hashes)
+            .with_postings(sent.has_postings)
+            .with_positions(sent.is_sphere.map(|is_sphere| if is_sphere { Surface::Sphere } else { Surface::Plane }))
+    }
+
+    /// Whether each shard's records have to pass through `fill_gaps`.
+    pub fn fills_gaps(&self) -> Result<bool> {
+        Ok(self.format()?.gap_limits() != (None, None))
+    }
+
+    pub(super) fn format(&self) -> Result<Format> {
+        Ok(Format { inherited: self.inherited, ..Format::from_note(&self.format)? })
+    }
+}
+
+impl SentSchema {
+    fn of(schema: &Schema) -> Self {
+        Self {
+            levels: schema.levels().to_vec(),
+            slot: schema.slot(),
+            origin_seconds: schema.origin().unix_seconds(),
+            dwell: schema.dwell(),
+            hashes: schema.hashes(),
+            has_postings: schema.has_postings(),
+            is_sphere: schema.positions().map(|surface| surface == Surface::Sphere),
+        }
+    }
+}
+
+/// The paths, or `None` for a data frame. A pipe is refused, since the first file is opened more than once.
+fn paths_without_pipes<'a>(origin: &FilesOrBatches<'a>) -> Result<Option<&'a [PathBuf]>> {
+    let &FilesOrBatches::Paths(paths) = origin else { return Ok(None) };
+    let is_stream = |path: &&PathBuf| is_standard_input(path) || (path.exists() && !path.is_file() && !path.is_dir());
+    match paths.iter().find(is_stream) {
+        Some(path) => Err(InputError::unreadable(&file_name(path), "workers cannot share a pipe; save it as a file")),
+        None => Ok(Some(paths)),
+    }
+}
