@@ -4,6 +4,7 @@ Needs `minsigtree[dask]` beside the packages in requirements.txt. The records ar
 eight files. The cluster binds 127.0.0.1 only. A figure that starts with x_ is its time over the one process's.
 """
 
+import collections
 import contextlib
 import functools
 import itertools
@@ -84,15 +85,34 @@ def routed_bytes(path: Path) -> Iterator[list[int]]:
         has_ended.set()
 
 
+class CountedSteps:
+    """Stands in for a cluster. It takes each step at once, and adds up the bytes that each kind of step gives."""
+
+    threads = 1
+    subjects_per_task = sources_per_task = 512
+
+    def __init__(self) -> None:
+        self.bytes_given: collections.Counter[str] = collections.Counter()
+
+    def keep(self, value: bytes) -> bytes:
+        return value
+
+    def submit(self, name: str, step: bytes, _shard: int | None, inputs: list[bytes]) -> bytes:
+        given = asking.rows(step, inputs)
+        self.bytes_given[name] += len(given)
+        return given
+
+    result = keep
+
+
 def bytes_for_a_query(path: Path, ids: list[str]) -> Figures:
     """What goes to each shard, and what comes back from it."""
-    state = manifest.read(path)
-    question = asking.Question(state, {}, {"k": ["10"]})
-    homes = minsigtree._native.shards_of(ids, state.shards)
-    own = [(turn, id) for turn, (id, home) in enumerate(zip(ids, homes, strict=True)) if home == 0]
-    subjects = asking.subjects(question, 0, asking.Entities(own), False)
-    rows = pyarrow.table(asking.rows(question, 0, "matches", [subjects], []))
-    return {"bytes_to_a_shard": len(subjects) / len(own), "bytes_from_a_shard": rows.nbytes / len(own)}
+    steps, state = CountedSteps(), manifest.read(path)
+    minsigtree._native.Sharded(steps, state, {}).run(("query", ids, {}), None).rest()
+    return {
+        "bytes_to_a_shard": steps.bytes_given["subjects"] / len(ids),
+        "bytes_from_a_shard": steps.bytes_given["rows"] / len(ids) / state.shards,
+    }
 
 
 def on_cluster(

@@ -27,13 +27,13 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `input` | the `input` module: records from text tables, JSON and GeoJSON, plain or gzipped |
+//! | `input` | the `input` module: records from text tables, JSON and GeoJSON, plain or gzipped; and the `request` and `table` modules |
 //! | `h3` | to `input`: places from latitude and longitude |
-//! | `parquet`, `gpx`, `xlsx`, `zstd` | to `input`: files of those kinds |
-//! | `arrow` | to `input`: Arrow record batches |
+//! | `parquet`, `gpx`, `xlsx`, `zstd` | to `input`: files of those kinds; to `table`: Parquet |
+//! | `arrow` | to `input` and `table`: Arrow record batches |
 //! | `report` | the `report` module: the pages of evidence and of chains, and results as CSV and JSON |
 //! | `experiment` | the `experiment` module: the paper's mobility model and experiments |
-//! | `cli` (default) | the `cli` module and the binary, and all of the above but `arrow` |
+//! | `cli` (default) | the `cli` module and the binary, and all of the above |
 //! | `sled` | an index inside a tree of a sled database |
 //! | `shards` | the steps behind the Python package's sharded indexes, which are not part of the public API |
 
@@ -55,6 +55,10 @@ mod limits;
 mod model;
 #[cfg(feature = "report")]
 pub mod report;
+// Parts of it serve only the shell or the shards.
+#[cfg(feature = "input")]
+#[cfg_attr(not(all(feature = "cli", feature = "shards")), allow(dead_code))]
+pub mod request;
 mod search;
 mod segment;
 #[cfg(feature = "shards")]
@@ -63,16 +67,19 @@ pub mod shards;
 mod signature;
 mod storage;
 mod sync;
+#[cfg(any(feature = "input", feature = "report"))]
+#[cfg_attr(not(all(feature = "cli", feature = "shards")), allow(dead_code))]
+pub mod table;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod testing;
 mod vector;
 
 pub use error::{Error, Result};
-pub use index::{Index, Info, Link, Options, Progress, Stage, Summary, Writer};
+pub use index::{Index, Info, Options, Progress, Stage, Summary, Writer};
 pub use model::{Measure, Position, Record, RecordError, Schema, Stay, Surface, Time, Trace, TrackPoint};
 pub use search::{
-    Answer, Contact, Contacts, Crowd, Explanation, LevelScore, Match, Meeting, Presence, Query, Stats, Strategy,
+    Answer, Contact, Contacts, Crowd, Explanation, LevelScore, Link, Match, Meeting, Presence, Query, Stats, Strategy,
 };
 pub use storage::Store;
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import threading
 import weakref
@@ -14,11 +15,9 @@ from minsigtree._base import BaseIndex
 from minsigtree._errors import Error
 from minsigtree._explanation import Explanation
 from minsigtree._records import native_records, trace_name
-from minsigtree._settings import Settings
-from minsigtree._stream import Stream
-from minsigtree._table import Table
+from minsigtree._settings import Question, Settings
 from minsigtree._temporary import temporary_folder_at
-from minsigtree._types import Kind, Records
+from minsigtree._types import Records
 
 _open_indexes: weakref.WeakSet[Index] = weakref.WeakSet()
 
@@ -82,36 +81,19 @@ class Index(BaseIndex):
         return self._engine().info()
 
     def _contains(self, id: str) -> bool:
-        return self._engine().contains([id])[0]
+        return self._engine().contains(id)
 
-    def _ask(self, kind: Kind, ids: list[str], settings: Settings) -> Table:
-        return Table(self._engine().ask(kind, ids, settings))
+    def _starter(self, question: Question) -> Callable[[], _native.Run]:
+        # Every pass is on the snapshot of this moment.
+        return functools.partial(self._engine().run, question)
 
-    def _ask_trace(self, kind: Kind, trace: Records, settings: Settings) -> Table:
-        records = native_records(trace)
-        return Table(self._engine().ask_trace(kind, records, trace_name(trace), self._resources | settings))
+    def _run_with_trace(self, question: Question, trace: Records) -> _native.Run:
+        command, ids, settings = question
+        with_resources = (command, ids, self._resources | settings)
+        return self._engine().run_with_trace(with_resources, native_records(trace), trace_name(trace))
 
-    def _join(self, kind: Kind, settings: Settings) -> Table:
-        return Table(self._engine().ask(kind, None, settings))
-
-    def _stream(self, kind: Kind, settings: Settings) -> Stream:
-        stream = self._engine().stream(kind, settings)
-
-        def tables() -> Iterator[Table]:
-            one_pass = stream.restarted()
-            while len(table := one_pass.next_table()):
-                yield Table(table)
-
-        return Stream(tables, stream.capsule)
-
-    def _chain(self, ids: list[str], settings: Settings) -> Table:
-        return Table(self._engine().chain(ids, settings))
-
-    def _who(self, settings: Settings) -> Table:
-        return Table(self._engine().who(settings))
-
-    def _explain(self, a: str, b: str, settings: Settings) -> Explanation:
-        return Explanation(self._engine().explain([a, b], None if self._temporary else self._path, settings))
+    def _explain(self, question: Question) -> Explanation:
+        return Explanation(self._engine().explain(question, None if self._temporary else self._path))
 
     def _add(self, records: Records, settings: Settings) -> None:
         with self._change():

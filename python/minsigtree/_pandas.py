@@ -26,7 +26,7 @@ def streams_of(frame: Any) -> Iterator[ArrowStream]:
         if has_pyarrow:
             yield _arrow_table(columns)
         else:
-            yield _native.Table.of_texts([(name, _texts(values)) for name, values in columns])
+            yield _native.Frame.of_texts([(name, _texts(values)) for name, values in columns])
 
 
 def _columns(frame: Any) -> list[tuple[str, Any]]:

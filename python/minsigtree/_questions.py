@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Callable
 
+from minsigtree import _native
 from minsigtree._explanation import Explanation
 from minsigtree._ids import id_text, id_texts
 from minsigtree._joins import Joins, JoinsBy
-from minsigtree._settings import Settings, settings_of
+from minsigtree._settings import Question, Settings, settings_of
 from minsigtree._stream import Stream
-from minsigtree._subjects import check_subjects
 from minsigtree._table import Table
 from minsigtree._types import (
     Column,
@@ -19,7 +20,6 @@ from minsigtree._types import (
     Duration,
     Id,
     Ids,
-    Kind,
     Measure,
     Numbers,
     PathLike,
@@ -51,6 +51,7 @@ class Questions(Joins[Table]):
         among: Ids | None = None,
         exclude: Ids | None = None,
         strategy: Strategy | None = None,
+        skip_unknown: bool | None = None,
         threads: int | None = None,
         trace: Records | None = None,
         entity: Column | None = None,
@@ -98,6 +99,7 @@ class Questions(Joins[Table]):
             place, not_place: Count only, or leave out, what lies at or under a path such as "Leeds > library".
             among, exclude: Count only, or leave out, these entities.
             strategy: How to search. The answer is the same.
+            skip_unknown: Answer the ids that the index holds, and warn of the others.
             threads: In place of those that the index was opened with.
             trace: In place of ids, records that make one trace. They are read as at the build, and the keywords
                 after this one apply on top of that; see `minsigtree.build`.
@@ -109,7 +111,7 @@ class Questions(Joins[Table]):
         query  rank  entity   score  overlap_room
         bob       1  cyd     1.0000             1
         """
-        return self._ask_about("matches", ids, trace, settings_of(locals()))
+        return self._ask_about("query", ids, trace, settings_of(locals()))
 
     def contacts(
         self,
@@ -126,6 +128,7 @@ class Questions(Joins[Table]):
         among: Ids | None = None,
         exclude: Ids | None = None,
         local_times: bool | None = None,
+        skip_unknown: bool | None = None,
         threads: int | None = None,
         trace: Records | None = None,
         entity: Column | None = None,
@@ -194,6 +197,7 @@ class Questions(Joins[Table]):
         among: Ids | None = None,
         exclude: Ids | None = None,
         local_times: bool | None = None,
+        skip_unknown: bool | None = None,
         threads: int | None = None,
         tz: Zone | None = None,
     ) -> Table:
@@ -209,7 +213,7 @@ class Questions(Joins[Table]):
         bob     2024-03-04T11:00:00Z      1  ann
         cyd     2024-03-04T14:00:00Z      2  bob
         """
-        return self._chain(id_texts(ids), settings_of(locals()))
+        return self._table(("chain", id_texts(ids), settings_of(locals())))
 
     def who(
         self,
@@ -234,7 +238,7 @@ class Questions(Joins[Table]):
         """
         if place is None:
             raise TypeError('place=: say where, such as "Leeds > library"')
-        return self._who(settings_of(locals()))
+        return self._table(("who", [], settings_of(locals())))
 
     def explain(
         self,
@@ -259,19 +263,28 @@ class Questions(Joins[Table]):
         >>> index.explain("bob", "cyd").score
         0.4
         """
-        return self._explain(id_text(a), id_text(b), settings_of(locals()))
+        return self._explain(("explain", [id_text(a), id_text(b)], settings_of(locals())))
 
-    def export(self, ids: Ids | None = None, *, positions: bool = False) -> Table:
+    def export(
+        self,
+        ids: Ids | None = None,
+        *,
+        positions: bool = False,
+        since: When | None = None,
+        until: When | None = None,
+        local_times: bool | None = None,
+        skip_unknown: bool | None = None,
+        tz: Zone | None = None,
+    ) -> Table:
         """The stays of these entities or of all, as records on the edges of slots.
 
-        With `positions` they have their coordinates.
+        With `positions` they have their coordinates. The other keywords are those of `contacts`.
 
         >>> index.export("ann")
         entity  start                 end                   room
         ann     2024-03-04T09:00:00Z  2024-03-04T12:00:00Z  lab
         """
-        settings = settings_of(locals())
-        return self._join("export", settings) if ids is None else self._ask("export", id_texts(ids), settings)
+        return self._table(("export", None if ids is None else id_texts(ids), settings_of(locals())))
 
     def in_batches(self) -> Joins[Stream]:
         """Gives `query_all`, `contacts_all` and `export` a result that is computed as it is read.
@@ -279,26 +292,26 @@ class Questions(Joins[Table]):
         >>> sum(len(table) for table in index.in_batches().contacts_all())
         4
         """
-        return JoinsBy(self._stream)
+        return JoinsBy(lambda question: Stream(self._starter(question)))
 
-    def _ask_about(self, kind: Kind, ids: Ids | None, trace: Records | None, settings: Settings) -> Table:
-        check_subjects(ids, trace, settings)
-        return self._ask(kind, id_texts(ids), settings) if trace is None else self._ask_trace(kind, trace, settings)
+    def _ask_about(self, command: str, ids: Ids | None, trace: Records | None, settings: Settings) -> Table:
+        if (ids is None) == (trace is None):
+            raise TypeError("give either the ids to ask about, or records as trace=")
+        if trace is None:
+            return self._table((command, id_texts(ids), settings))
+        return Table(self._run_with_trace((command, [], settings), trace).rest())
 
-    @abstractmethod
-    def _ask(self, kind: Kind, ids: list[str], settings: Settings) -> Table: ...
+    def _table(self, question: Question) -> Table:
+        return Table(self._starter(question)().rest())
 
-    @abstractmethod
-    def _ask_trace(self, kind: Kind, trace: Records, settings: Settings) -> Table: ...
-
-    @abstractmethod
-    def _stream(self, kind: Kind, settings: Settings) -> Stream: ...
-
-    @abstractmethod
-    def _chain(self, ids: list[str], settings: Settings) -> Table: ...
+    _join = _table
 
     @abstractmethod
-    def _who(self, settings: Settings) -> Table: ...
+    def _starter(self, question: Question) -> Callable[[], _native.Run]:
+        """A function that begins to answer the question, each time anew."""
 
     @abstractmethod
-    def _explain(self, a: str, b: str, settings: Settings) -> Explanation: ...
+    def _run_with_trace(self, question: Question, trace: Records) -> _native.Run: ...
+
+    @abstractmethod
+    def _explain(self, question: Question) -> Explanation: ...

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime, timedelta, timezone, tzinfo
 from typing import Any
 
+from minsigtree import _native
 from minsigtree._errors import InvalidValueError
 from minsigtree._ids import id_texts
 from minsigtree._paths import local_path
@@ -14,11 +15,14 @@ from minsigtree._values import checked_text, described, is_numpy
 
 # The texts of each keyword that was given.
 Settings = dict[str, list[str]]
+# A command, the ids to ask about or `None` for every entity, and the settings.
+Question = tuple[str, list[str] | None, Settings]
 
 
 def settings_of(arguments: Mapping[str, Any]) -> Settings:
     """Takes a method's `locals()`, and keeps the keywords that have a value."""
-    settings = {}
+    # For a count, `None` is no limit, and not the default.
+    settings = {keyword: ["all"] for keyword in ("k", "depth") if keyword in arguments}
     for keyword, value in arguments.items():
         if value is not None and keyword in CONVERTERS:
             try:
@@ -65,7 +69,7 @@ def _separated(value: Any) -> list[str]:
     return _plain(value).split(",") if isinstance(value, str) else _several(value)
 
 
-def _missing(value: Any) -> list[str]:
+def _separated_in_any_order(value: Any) -> list[str]:
     """As `_separated`, but a set will do, since the order does not count."""
     return _separated(value) if isinstance(value, str) else _several(value)
 
@@ -120,22 +124,18 @@ def _path(value: Any) -> list[str]:
     return [checked_text(local_path(value))]
 
 
-def _all(converter: Callable[[Any], list[str]], keywords: str) -> dict[str, Callable[[Any], list[str]]]:
-    return dict.fromkeys(keywords.split(), converter)
-
-
-CONVERTERS = {
-    **_all(_one, "entity lat lon x y location time_format path_pattern skip_lines sheet separator encoding decimal"),
-    **_all(_one, "k min_score strategy measure overlap_exponent level_exponent level within depth"),
-    **_all(_one, "hashes memory threads"),
-    **_all(_separated, "time end levels h3 grid weights"),
-    **_all(_several, "where not_place"),
-    **_all(_switch, "no_end no_header skip_bad_rows positions no_postings force replace direct_io local_times"),
-    **_all(_duration, "slot dwell until_next interpolate min_duration max_gap keep"),
-    **_all(_time, "origin since until before"),
-    **_all(id_texts, "among exclude"),
-    "hierarchy": _path,
-    "missing": _missing,
-    "place": _places,
-    "tz": _zone,
+# By the kind of value that a setting takes. Any other kind is one text or number.
+_CONVERTERS_BY_KIND: dict[str, Callable[[Any], list[str]]] = {
+    "Switch": _switch,
+    "Duration": _duration,
+    "Time": _time,
+    "Zone": _zone,
+    "Tuple": _separated,
+    "List": _separated,
+    "Set": _separated_in_any_order,
+    "Repeated": _several,
+    "Ids": id_texts,
+    "File": _path,
 }
+CONVERTERS = {keyword: _CONVERTERS_BY_KIND.get(kind, _one) for keyword, kind in _native.keywords().items()}
+CONVERTERS["place"] = _places

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from minsigtree import _native
 from minsigtree._display import Excerpt
 from minsigtree._errors import InvalidValueError
+from minsigtree._files import Writable
 
 if TYPE_CHECKING:
     import pandas
@@ -38,7 +39,7 @@ def _time_to_show(microseconds: int, zone: tzinfo | None) -> object:
         return "before the year 1" if microseconds < 0 else "after the year 9999"
 
 
-class Table:
+class Table(Writable):
     """Rows with the columns of the command's CSV. Any library that takes Arrow data takes it without a copy.
 
     A number gives a row, and a name gives a column. A loop gives each row as a dictionary.
@@ -131,6 +132,9 @@ class Table:
 
     def _repr_html_(self) -> str:
         return self._excerpt().as_html()
+
+    def _batches(self) -> tuple[_native.Table, Iterator[_native.Table]]:
+        return self._columns, iter([self._columns])
 
     def _excerpt(self) -> Excerpt:
         count = len(self)

@@ -40,5 +40,3 @@ Count = int | Literal["all"]
 
 Measure = Literal["adm", "dice", "jaccard", "cosine", "share", "sri", "crowd"]
 Strategy = Literal["auto", "tree", "postings", "scan"]
-# What is asked about each entity.
-Kind = Literal["matches", "contacts", "export"]

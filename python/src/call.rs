@@ -47,7 +47,7 @@ pub fn on_another_thread<T: Send>(
                 watch.request(Request::Return);
                 outcome
             });
-            let worker = worker.map_err(|error| Failure::Internal(format!("cannot start a thread: {error}")))?;
+            let worker = worker.map_err(|error| Failure::internal(format!("cannot start a thread: {error}")))?;
             loop {
                 match requests.recv_timeout(POLL_INTERVAL) {
                     Ok(Request::Return) => break,

@@ -1,140 +1,109 @@
 //! Turns failures into the package's exceptions, which `_errors.py` defines.
 
 use std::any::Any;
-use std::io;
+use std::fmt::Display;
 
-use arrow_schema::ArrowError;
-use minsigtree::input::{InputError, Message, suggestion};
-use minsigtree::{Error, Index};
+use minsigtree::input::InputError;
+use minsigtree::request::settings::spelled_as_keywords;
+use minsigtree::request::{self, FailureKind};
 use pyo3::prelude::*;
-
-use crate::keywords::spelled;
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
-pub enum Failure {
-    Input(Box<InputError>),
-    /// With words to put after its message.
-    Advised(Box<Error>, String),
-    /// A wrong value, with the whole message.
-    Value(String),
-    /// A fault of this package.
-    Internal(String),
-    Python(PyErr),
-}
+/// The library's failure, which may carry an exception of Python's.
+pub struct Failure(pub request::Failure);
 
 impl Failure {
-    pub fn of_keyword(keyword: &str, problem: impl std::fmt::Display) -> Self {
-        Self::Value(format!("{keyword}=: {problem}"))
+    /// A wrong value, with the whole message.
+    pub fn of_value(text: String) -> Self {
+        Self(request::Failure::of_text(FailureKind::Unsuitable, text))
+    }
+
+    /// A fault of this package.
+    pub fn internal(text: impl Display) -> Self {
+        Self(request::Failure::of_text(FailureKind::Other, format!("a fault in minsigtree itself: {text}")))
     }
 
     pub fn of_panic(payload: &(dyn Any + Send)) -> Self {
         let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref().copied());
-        Self::Internal(text.unwrap_or("a panic").into())
+        Self::internal(text.unwrap_or("a panic"))
     }
 
-    /// The message, with settings spelled as keywords. It takes the GIL only for an error that came from Python.
+    /// The message, with settings spelled as keywords.
     pub fn text(&self) -> String {
-        match self {
-            Self::Input(error) => spelled(&error.message()),
-            Self::Advised(error, advice) => format!("{}; {advice}", spelled(&Message::from(&**error))),
-            Self::Value(text) => text.clone(),
-            Self::Internal(text) => format!("a fault in minsigtree itself: {text}"),
-            Self::Python(error) => error.to_string(),
-        }
+        spelled_as_keywords(self.0.message())
     }
+}
 
-    /// Adds the ids or the places that an unknown one may have been meant for.
-    pub fn with_suggestions(self, index: &Index) -> Self {
-        let Self::Input(error) = self else { return self };
-        let InputError::Engine(cause) = *error else { return Self::Input(error) };
-        match suggestion(index, &cause) {
-            Some(advice) => Self::Advised(cause.into(), advice),
-            None => cause.into(),
-        }
+impl From<request::Failure> for Failure {
+    fn from(failure: request::Failure) -> Self {
+        Self(failure)
     }
 }
 
 impl From<InputError> for Failure {
     fn from(error: InputError) -> Self {
-        Self::Input(error.into())
+        Self(error.into())
     }
 }
 
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        InputError::from(error).into()
+impl From<minsigtree::Error> for Failure {
+    fn from(error: minsigtree::Error) -> Self {
+        Self(error.into())
     }
 }
 
 impl From<PyErr> for Failure {
     fn from(error: PyErr) -> Self {
-        Self::Python(error)
+        Self(request::Failure::foreign(error))
     }
 }
 
-impl From<ArrowError> for Failure {
-    fn from(error: ArrowError) -> Self {
-        Self::Internal(error.to_string())
+impl From<arrow_schema::ArrowError> for Failure {
+    fn from(error: arrow_schema::ArrowError) -> Self {
+        Self::internal(error)
     }
 }
 
 impl From<serde_json::Error> for Failure {
     fn from(error: serde_json::Error) -> Self {
-        Self::Value(format!("a step cannot be passed between processes: {error}"))
+        Self::of_value(format!("a step cannot be passed between processes: {error}"))
     }
 }
 
 impl From<Failure> for PyErr {
     fn from(failure: Failure) -> Self {
-        Python::attach(|py| exception(py, failure).unwrap_or_else(|error| error))
+        Python::attach(|py| exception(py, &failure).unwrap_or_else(|error| error))
     }
 }
 
-fn exception(py: Python<'_>, failure: Failure) -> PyResult<PyErr> {
-    let class = match &failure {
-        Failure::Python(error) => return Ok(error.clone_ref(py)),
-        Failure::Value(_) => "InvalidValueError",
-        Failure::Internal(_) => "Error",
-        Failure::Advised(error, _) => engine_class(error),
-        Failure::Input(error) => input_class(error),
-    };
-    let exception = py.import("minsigtree._errors")?.call_method1(class, (failure.text(),))?;
-    if let Failure::Input(error) = failure
-        && let InputError::BadRow(row) | InputError::Doubt(row) = *error
-    {
-        exception.setattr("file", row.file)?;
+fn exception(py: Python<'_>, failure: &Failure) -> PyResult<PyErr> {
+    let cause = failure.0.cause();
+    if let Some(error) = cause.and_then(|cause| cause.downcast_ref::<PyErr>()) {
+        return Ok(error.clone_ref(py));
+    }
+    let exception = py.import("minsigtree._errors")?.call_method1(class_of(failure.0.kind()), (failure.text(),))?;
+    if let Some(InputError::BadRow(row) | InputError::Doubt(row)) = cause.and_then(|cause| cause.downcast_ref()) {
+        exception.setattr("file", &row.file)?;
         exception.setattr("line", row.line)?;
-        exception.setattr("column", row.column)?;
-        exception.setattr("value", row.value)?;
+        exception.setattr("column", &row.column)?;
+        exception.setattr("value", &row.value)?;
     }
     Ok(PyErr::from_value(exception))
 }
 
-fn input_class(error: &InputError) -> &'static str {
-    match error {
-        InputError::Engine(error) => engine_class(error),
-        InputError::BadRow(_) | InputError::Doubt(_) => "BadRowError",
-        InputError::Io { cause, .. } => io_class(cause),
-        _ => "InvalidValueError",
-    }
-}
-
-fn engine_class(error: &Error) -> &'static str {
-    match error {
-        Error::Record(_) | Error::Invalid { .. } | Error::NoPositions => "InvalidValueError",
-        Error::UnknownEntity { .. } => "UnknownEntityError",
-        Error::UnknownPlace { .. } => "UnknownPlaceError",
-        Error::NoIndex { .. } => "NotFoundError",
-        Error::AlreadyExists { .. } | Error::Occupied { .. } => "ExistsError",
-        Error::Locked { .. } => "LockedError",
-        Error::Damaged { .. } => "DamagedError",
-        Error::Io { cause, .. } => io_class(cause),
-        Error::InDoubt { .. } => "FileError",
+fn class_of(kind: FailureKind) -> &'static str {
+    match kind {
+        FailureKind::WrongSetting | FailureKind::Unsuitable => "InvalidValueError",
+        FailureKind::BadRow => "BadRowError",
+        FailureKind::UnknownEntity => "UnknownEntityError",
+        FailureKind::UnknownPlace => "UnknownPlaceError",
+        FailureKind::NotFound => "NotFoundError",
+        FailureKind::Exists => "ExistsError",
+        FailureKind::Locked => "LockedError",
+        FailureKind::Damaged => "DamagedError",
+        FailureKind::UnfinishedChange => "UnfinishedChangeError",
+        FailureKind::File => "FileError",
         _ => "Error",
     }
-}
-
-fn io_class(cause: &io::Error) -> &'static str {
-    if cause.kind() == io::ErrorKind::NotFound { "NotFoundError" } else { "FileError" }
 }

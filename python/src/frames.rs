@@ -7,7 +7,7 @@ use std::ffi::CStr;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 
-use arrow_array::ffi_stream::RecordBatchStreamReader;
+use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyTypeError};
@@ -17,7 +17,14 @@ use pyo3::types::{PyCapsule, PyIterator};
 use crate::failure::{Failure, Result};
 use crate::watch::{Request, Watch};
 
-pub const STREAM_CAPSULE: &CStr = c"arrow_array_stream";
+const STREAM_CAPSULE: &CStr = c"arrow_array_stream";
+
+pub fn stream_capsule(
+    py: Python<'_>,
+    reader: impl RecordBatchReader + Send + 'static,
+) -> PyResult<Bound<'_, PyCapsule>> {
+    PyCapsule::new_with_value(py, FFI_ArrowArrayStream::new(Box::new(reader)), STREAM_CAPSULE)
+}
 
 /// Opens anything that has `__arrow_c_stream__`.
 pub fn open_stream(source: &Bound<'_, PyAny>) -> Result<RecordBatchStreamReader> {
@@ -39,7 +46,7 @@ pub fn unreadable(error: ArrowError) -> Failure {
     if text.contains("Unable to interpret C data struct as a Schema") {
         return PyTypeError::new_err("expected a data frame, got a single column").into();
     }
-    Failure::Value(format!("cannot read the data frame: {}", text.replace(char::is_control, " ")))
+    Failure::of_value(format!("cannot read the data frame: {}", text.replace(char::is_control, " ")))
 }
 
 /// Fetches batches on the calling thread, and sends them to the thread that reads their rows.
@@ -81,7 +88,7 @@ impl FrameServer {
 impl FrameClient {
     pub fn open(self, watch: &Arc<Watch>) -> Result<FrameReader> {
         watch.request(Request::NextBatch);
-        let first = self.0.recv().ok().flatten().ok_or_else(|| Failure::Value("no data frame is given".into()))?;
+        let first = self.0.recv().ok().flatten().ok_or_else(|| Failure::of_value("no data frame is given".into()))?;
         watch.request(Request::NextBatch);
         Ok(FrameReader { schema: first.schema(), batches: Some(self.0), watch: Arc::clone(watch) })
     }

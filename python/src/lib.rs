@@ -1,19 +1,17 @@
 //! `minsigtree._native`, the private module under the Python package. `_native.pyi` gives its types.
 
-mod asking;
 mod call;
 mod changes;
-mod explanation;
 mod failure;
 mod frames;
+mod held_frame;
 mod index;
 mod keywords;
 mod records;
-mod rows;
-mod settings;
+mod run;
 mod shard_changes;
-mod shard_questions;
-mod stream;
+mod shard_folder;
+mod sharded;
 mod table;
 mod watch;
 
@@ -30,26 +28,29 @@ mod _native {
     #[pymodule_export]
     use crate::changes::{add, build, compact, expire, remove};
     #[pymodule_export]
-    use crate::index::{Index, Pool};
+    use crate::held_frame::Frame;
+    #[pymodule_export]
+    use crate::index::Index;
+    #[pymodule_export]
+    use crate::keywords::{check_keywords, keywords};
+    #[pymodule_export]
+    use crate::run::Run;
     #[pymodule_export]
     use crate::shard_changes::{
-        change_shard, conclude, doubt_about_ids, fill_gaps, plan_addition, plan_build, review, route, shards_of,
-        trimmed,
+        build_shard, change_shard, conclude, doubt_about_ids, fill_gaps, plan_addition, plan_build, review, route,
     };
     #[pymodule_export]
-    use crate::shard_questions::{ShardQuestion, describe_unknown, info_of_shards, merge_crowds, merge_knowledge};
+    use crate::shard_folder::{
+        State, abandon, abandon_result, begin, close_shards, finish, finish_result, is_overtaken, overtaken_error,
+        prepare_build, prepare_change, prepare_result, publish, read_manifest, work_folder,
+    };
     #[pymodule_export]
-    use crate::stream::Stream;
+    use crate::sharded::{Sharded, info_of_shards, take_step, trace_for_shards};
     #[pymodule_export]
-    use crate::table::Table;
+    use crate::table::{Table, write_tables};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
-
-    #[pyfunction]
-    fn check_resources(settings: crate::settings::Settings) -> PyResult<()> {
-        Ok(settings.options().map(drop)?)
-    }
 
     /// Runs the command line, and gives its exit status.
     #[pyfunction]

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use minsigtree::input::{Format, Ingest};
+use minsigtree::request::settings::Settings;
 use pyo3::prelude::*;
 use pyo3::types::PyIterator;
 
 use crate::call::on_another_thread;
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::frames;
-use crate::settings::Settings;
 
 #[derive(FromPyObject)]
 pub enum Records {
@@ -26,7 +26,7 @@ impl Records {
         settings: &Settings,
         work: impl FnOnce(Ingest<'_>, &Format) -> Result<T> + Send,
     ) -> PyResult<T> {
-        let (format, options) = (settings.format()?, settings.options()?);
+        let (format, options) = (settings.format().map_err(Failure::from)?, settings.options().map_err(Failure::from)?);
         let (paths, server, client) = match self {
             Self::Frame(streams) => {
                 let (server, client) = frames::connect(streams);

@@ -2,20 +2,21 @@
 
 use std::path::PathBuf;
 
-use minsigtree::shards::{self, Outcome, Part, Plan};
-use minsigtree::{Time, Writer};
+use minsigtree::request::settings::building::POSITIONS;
+use minsigtree::shards::writing::{self, Committed};
+use minsigtree::shards::{self, Outcome, Part, Plan, opened};
 use pyo3::prelude::*;
 use pyo3::types::PyIterator;
 use serde::de::DeserializeOwned;
 use serde_json::{from_str, to_string};
 
 use crate::call::{on_another_thread, on_this_thread};
-use crate::changes::commit;
 use crate::failure::Result;
 use crate::frames;
-use crate::index::Index;
+use crate::keywords::Keywords;
 use crate::records::Records;
-use crate::settings::Settings;
+use crate::shard_folder::State;
+use crate::watch::Watch;
 
 /// The plan and each of its files as JSON, and whether it fills the gaps between records.
 type Planned = (String, Vec<String>, bool);
@@ -24,37 +25,25 @@ fn encode_plan((plan, parts): (Plan, Vec<Part>)) -> Result<Planned> {
     Ok((to_string(&plan)?, parts.iter().map(to_string).collect::<Result<_, _>>()?, plan.fills_gaps()?))
 }
 
-pub fn decode_each<T: DeserializeOwned>(texts: &[String]) -> Result<Vec<T>> {
+fn decode_each<T: DeserializeOwned>(texts: &[String]) -> Result<Vec<T>> {
     Ok(texts.iter().map(|text| from_str(text)).collect::<Result<_, _>>()?)
 }
 
-/// The ids as an index holds them. Python's `strip` would not do, since it takes other characters for white space.
 #[pyfunction]
-pub fn trimmed(ids: Vec<String>) -> Vec<String> {
-    ids.iter().map(|id| id.trim().into()).collect()
-}
-
-#[pyfunction]
-pub fn shards_of(ids: Vec<String>, shards: usize) -> Vec<usize> {
-    ids.iter().map(|id| shards::shard_of(id, shards)).collect()
-}
-
-#[pyfunction]
-pub fn plan_build(py: Python<'_>, records: Records, shards: usize, settings: Settings) -> PyResult<Planned> {
+pub fn plan_build(py: Python<'_>, records: Records, shards: usize, keywords: Keywords) -> PyResult<Planned> {
+    let settings = keywords.checked()?;
     records.ingest(py, &settings, |ingest, format| {
-        encode_plan(Plan::of_build(ingest.positions(settings.is_on("positions")), shards, settings.schema(format)?)?)
+        encode_plan(Plan::of_build(ingest.positions(settings.has(&POSITIONS)), shards, settings.schema(format)?)?)
     })
 }
 
 #[pyfunction]
-pub fn plan_addition(
-    py: Python<'_>,
-    records: Records,
-    any_shard: &Index,
-    folders: Vec<PathBuf>,
-    settings: Settings,
-) -> PyResult<Planned> {
-    records.ingest(py, &settings, |ingest, _| encode_plan(Plan::of_addition(ingest, &folders, any_shard.0.schema())?))
+pub fn plan_addition(py: Python<'_>, records: Records, state: &State, keywords: Keywords) -> PyResult<Planned> {
+    let settings = keywords.checked()?;
+    records.ingest(py, &settings, |ingest, _| {
+        let folders: Vec<_> = (0..state.0.manifest.shards).map(|shard| state.0.folder_of(shard)).collect();
+        encode_plan(Plan::of_addition(ingest, &folders, opened::open_alone(&state.0, 0)?.schema())?)
+    })
 }
 
 #[derive(FromPyObject)]
@@ -73,8 +62,9 @@ pub fn route(
     part: PartRecords,
     context: Option<&str>,
     target: PathBuf,
-    settings: Settings,
+    keywords: Keywords,
 ) -> PyResult<String> {
+    let settings = keywords.checked()?;
     let (file, partition, server) = match part {
         PartRecords::File(part) => (part, None, None),
         PartRecords::Partition(number, streams) => {
@@ -111,8 +101,9 @@ pub fn fill_gaps(
     files: Vec<PathBuf>,
     shard: usize,
     target: PathBuf,
-    settings: Settings,
+    keywords: Keywords,
 ) -> PyResult<u64> {
+    let settings = keywords.checked()?;
     on_this_thread(py, |watch| {
         Ok(shards::fill_gaps(&from_str(plan)?, &files, shard, &target, &watch.over(settings.options()?))?)
     })
@@ -139,48 +130,33 @@ pub fn doubt_about_ids(py: Python<'_>, plan: &str, records: u64, entities: u64) 
     })
 }
 
-/// What one commit does to one shard.
-#[derive(FromPyObject)]
-pub struct ShardChange {
-    /// If the shard is new, the plan of the build.
-    plan: Option<String>,
-    files: Vec<PathBuf>,
-    replaces: bool,
-    removes: Vec<String>,
-    /// In seconds since 1970.
-    expires_before: Option<i64>,
-    compacts: bool,
+/// Gives the number of the shard's entities.
+#[pyfunction]
+pub fn build_shard(
+    py: Python<'_>,
+    state: &State,
+    shard: usize,
+    plan: &str,
+    files: Vec<String>,
+    note: &str,
+    resources: Keywords,
+) -> PyResult<u64> {
+    on_another_thread(py, None, |watch| {
+        let options = watch.over(resources.checked()?.options()?);
+        Ok(reported(writing::build_shard(&state.0, shard, &from_str(plan)?, &files, note, &options)?, watch).0)
+    })
 }
 
-/// Commits the change and the note together, and says whether the old bytes are erased.
+/// Gives the number of the shard's entities, and whether the old bytes are erased.
 #[pyfunction]
-pub fn change_shard(
-    py: Python<'_>,
-    folder: PathBuf,
-    shard: usize,
-    change: ShardChange,
-    note: &str,
-    settings: Settings,
-) -> PyResult<bool> {
+pub fn change_shard(py: Python<'_>, state: &State, shard: usize, resources: Keywords) -> PyResult<(u64, bool)> {
     on_another_thread(py, None, |watch| {
-        let options = watch.over(settings.options()?);
-        let mut writer = match &change.plan {
-            Some(plan) => Writer::recreate(&folder, from_str::<Plan>(plan)?.schema(), &options)?,
-            None => Writer::open(&folder, &options)?,
-        };
-        let schema = writer.schema().clone();
-        let take = if change.replaces { Writer::replace } else { Writer::add };
-        shards::load(&change.files, shard, &schema, |record| take(&mut writer, record))?;
-        for id in &change.removes {
-            writer.remove(id)?;
-        }
-        if let Some(seconds) = change.expires_before {
-            writer.expire_before(Time::from_unix_seconds(seconds))?;
-        }
-        if change.compacts {
-            writer.compact_on_commit();
-        }
-        writer.set_note(note)?;
-        Ok(commit(writer, &folder, watch)?.cleanup_error.is_none())
+        let options = watch.over(resources.checked()?.options()?);
+        Ok(reported(writing::change_shard(&state.0, shard, &options)?, watch))
     })
+}
+
+fn reported(committed: Committed, watch: &Watch) -> (u64, bool) {
+    committed.warnings.iter().for_each(|warning| watch.warn(warning));
+    (committed.entities, !committed.has_old_bytes)
 }

@@ -1,70 +1,49 @@
 //! A result in memory.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use arrow_array::cast::AsArray;
-use arrow_array::ffi_stream::FFI_ArrowArrayStream;
-use arrow_array::types::{Float64Type, Int64Type, TimestampMicrosecondType};
-use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator, RecordBatchReader, StringArray};
-use arrow_ipc::reader::StreamReader;
-use arrow_ipc::writer::StreamWriter;
-use arrow_schema::{DataType, SchemaRef};
+use arrow_array::RecordBatchIterator;
+use minsigtree::report::Explained;
+use minsigtree::request::{self, FailureKind};
+use minsigtree::shards::wire;
+use minsigtree::table::{self, Field, Kind, TableFile, TableFormat};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::PyCapsule;
+use pyo3::types::{PyCapsule, PyIterator};
 
 use crate::call::guarded;
 use crate::failure::{Failure, Result};
-use crate::frames::{STREAM_CAPSULE, open_stream, unreadable};
+use crate::frames::stream_capsule;
 
 #[pyclass(frozen, module = "minsigtree._native")]
 pub struct Table {
-    pub schema: SchemaRef,
-    pub batches: Vec<RecordBatch>,
+    /// There is at least one.
+    batches: Vec<Arc<table::Table>>,
 }
 
-pub fn stream_capsule(
-    py: Python<'_>,
-    reader: impl RecordBatchReader + Send + 'static,
-) -> PyResult<Bound<'_, PyCapsule>> {
-    PyCapsule::new_with_value(py, FFI_ArrowArrayStream::new(Box::new(reader)), STREAM_CAPSULE)
+impl From<table::Table> for Table {
+    fn from(batch: table::Table) -> Self {
+        Self { batches: vec![batch.into()] }
+    }
 }
 
 impl Table {
-    fn read_all(reader: impl RecordBatchReader) -> Result<Self> {
-        let schema = reader.schema();
-        Ok(Self { schema, batches: reader.collect::<Result<_, _>>().map_err(unreadable)? })
+    pub fn push(&mut self, batch: table::Table) {
+        self.batches.push(batch.into());
     }
 }
 
 #[pymethods]
 impl Table {
-    /// Reads all of anything that has `__arrow_c_stream__`.
-    #[staticmethod]
-    fn of_stream(py: Python<'_>, source: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let reader = guarded(|| open_stream(source))?;
-        Ok(py.detach(|| guarded(|| Self::read_all(reader)))?)
-    }
-
-    #[staticmethod]
-    fn of_texts(columns: Vec<(String, Vec<Option<String>>)>) -> PyResult<Self> {
-        let arrays = columns.into_iter().map(|(name, texts)| (name, Arc::new(StringArray::from(texts)) as ArrayRef));
-        let batch = guarded(|| RecordBatch::try_from_iter(arrays).map_err(unreadable))?;
-        Ok(Self { schema: batch.schema(), batches: vec![batch] })
-    }
-
     /// Takes what `__getnewargs__` gives, for pickling.
     #[new]
     fn new(bytes: &[u8]) -> PyResult<Self> {
-        Ok(guarded(|| Self::read_all(StreamReader::try_new(bytes, None)?))?)
+        Ok(guarded(|| Ok(Self { batches: wire::decode(bytes)? }))?)
     }
 
     fn __getnewargs__(&self) -> PyResult<(Vec<u8>,)> {
-        Ok(guarded(|| {
-            let mut writer = StreamWriter::try_new(Vec::new(), &self.schema)?;
-            self.batches.iter().try_for_each(|batch| writer.write(batch))?;
-            Ok((writer.into_inner()?,))
-        })?)
+        Ok(guarded(|| Ok((wire::encode(&self.batches)?,)))?)
     }
 
     #[pyo3(signature = (requested_schema = None))]
@@ -75,21 +54,23 @@ impl Table {
     ) -> PyResult<Bound<'py, PyCapsule>> {
         // The interface lets a producer keep its own schema.
         drop(requested_schema);
-        stream_capsule(py, RecordBatchIterator::new(self.batches.clone().into_iter().map(Ok), self.schema.clone()))
+        let batches = self.batches.clone().into_iter().filter(|batch| !batch.is_empty());
+        let reader = RecordBatchIterator::new(batches.map(|batch| batch.to_arrow()), self.batches[0].arrow_schema());
+        stream_capsule(py, reader)
     }
 
     fn __len__(&self) -> usize {
-        self.batches.iter().map(RecordBatch::num_rows).sum()
+        self.batches.iter().map(|batch| batch.len()).sum()
     }
 
     /// Each column's name and kind, and its zone if it holds times.
-    fn columns(&self) -> Vec<(&str, &'static str, Option<&str>)> {
-        let fields = self.schema.fields().iter();
-        let described = fields.map(|field| match field.data_type() {
-            DataType::Timestamp(_, zone) => (field.name().as_str(), "time", zone.as_deref()),
-            DataType::Int64 => (field.name().as_str(), "integer", None),
-            DataType::Float64 => (field.name().as_str(), "float", None),
-            _ => (field.name().as_str(), "text", None),
+    fn columns(&self) -> Vec<(&str, &'static str, Option<String>)> {
+        let like = &self.batches[0];
+        let described = like.columns().iter().map(|column| match column.kind() {
+            Kind::Time => (column.name(), "time", Some(like.zone().standard_name())),
+            Kind::Text | Kind::Path => (column.name(), "text", None),
+            Kind::Count | Kind::Duration => (column.name(), "integer", None),
+            _ => (column.name(), "float", None),
         });
         described.collect()
     }
@@ -100,26 +81,63 @@ impl Table {
             let mut values = Vec::new();
             let mut rows_before = 0;
             for batch in &self.batches {
-                let [from, to] = [start, stop].map(|row| row.saturating_sub(rows_before).min(batch.num_rows()));
-                if from < to {
-                    values.append(&mut objects(py, &batch.column(column).slice(from, to - from))?);
+                let [from, to] = [start, stop].map(|row| row.saturating_sub(rows_before).min(batch.len()));
+                for row in from..to {
+                    values.push(object(py, batch.field(row, column))?);
                 }
-                rows_before += batch.num_rows();
+                rows_before += batch.len();
             }
             Ok(values)
         })?)
     }
 }
 
-fn objects(py: Python<'_>, array: &ArrayRef) -> Result<Vec<Py<PyAny>>> {
-    let objects: PyResult<_> = match array.data_type() {
-        DataType::Utf8 => array.as_string::<i32>().iter().map(|it| it.into_py_any(py)).collect(),
-        DataType::Int64 => array.as_primitive::<Int64Type>().iter().map(|it| it.into_py_any(py)).collect(),
-        DataType::Float64 => array.as_primitive::<Float64Type>().iter().map(|it| it.into_py_any(py)).collect(),
-        DataType::Timestamp(..) => {
-            array.as_primitive::<TimestampMicrosecondType>().iter().map(|it| it.into_py_any(py)).collect()
-        }
-        other => return Err(Failure::Internal(format!("a result has a column of {other}"))),
+fn object(py: Python<'_>, field: Field<'_>) -> Result<Py<PyAny>> {
+    Ok(match field {
+        Field::Text(text) => text.into_py_any(py),
+        Field::Path(names) => names.join(" > ").into_py_any(py),
+        Field::Time(time) => (time.unix_seconds() * 1_000_000 + i64::from(time.subsec_nanos() / 1000)).into_py_any(py),
+        Field::Duration(duration) => duration.as_secs().into_py_any(py),
+        Field::Count(count) => count.into_py_any(py),
+        Field::Metres(number) | Field::Number(number) | Field::Coordinate(number) => number.into_py_any(py),
+        Field::Empty => Ok(py.None()),
+        other => return Err(Failure::internal(format!("a result holds {other:?}"))),
+    }?)
+}
+
+/// Writes some tables with the columns of `like` to one file, and says how many fields got a leading `'`.
+#[pyfunction]
+pub fn write_tables(
+    py: Python<'_>,
+    path: PathBuf,
+    format: &str,
+    like: &Table,
+    tables: Bound<'_, PyIterator>,
+) -> PyResult<u64> {
+    let format = match format {
+        "parquet" => TableFormat::Parquet,
+        "raw_csv" => TableFormat::RawCsv,
+        _ => TableFormat::Csv,
     };
-    Ok(objects?)
+    let cannot_write = |error: std::io::Error| {
+        Failure(request::Failure::of_text(FailureKind::File, format!("cannot write {}: {error}", path.display())))
+    };
+    let mut file = TableFile::create(&path, format, &like.batches[0]).map_err(cannot_write)?;
+    for table in tables {
+        for batch in &table?.cast_into::<Table>()?.get().batches {
+            py.detach(|| guarded(|| file.write(batch).map_err(cannot_write)))?;
+            py.check_signals()?;
+        }
+    }
+    Ok(py.detach(|| guarded(|| file.finish().map_err(cannot_write)))?)
+}
+
+/// The score, the levels, the meetings, and the page.
+#[derive(IntoPyObject)]
+pub struct Evidence(f64, Table, Table, String);
+
+impl From<Explained> for Evidence {
+    fn from(Explained { score, levels, meetings, page }: Explained) -> Self {
+        Self(score, levels.into(), meetings.into(), page)
+    }
 }

@@ -11,9 +11,8 @@ use std::time::{Duration, Instant};
 
 use minsigtree::Options;
 use minsigtree::input::{Event, Message};
+use minsigtree::request::settings::spelled_as_keywords;
 use pyo3::prelude::*;
-
-use crate::keywords::spelled;
 
 pub const POLL_INTERVAL: Duration = Duration::from_millis(50);
 const REPORTING: &str = "minsigtree._reporting";
@@ -66,14 +65,14 @@ impl Watch {
         })
     }
 
-    pub fn set_progress(&self, what: &'static str, done: u64, total: Option<u64>) {
+    fn set_progress(&self, what: &'static str, done: u64, total: Option<u64>) {
         *lock(&self.progress) = Some((what, done, total));
     }
 
     pub fn hear(&self, event: Event<'_>) {
         match event {
             Event::Warning(warning) => self.warn(warning),
-            Event::Choice(choice) => self.report("note", spelled(choice)),
+            Event::Choice(choice) => self.report("note", spelled_as_keywords(choice)),
             Event::Progress(records) => self.set_progress("reading records", records, None),
             _ => {}
         }
@@ -81,7 +80,7 @@ impl Watch {
 
     /// It waits for the warning to be given, so that a filter which makes an error of it stops the work in time.
     pub fn warn(&self, warning: &Message) {
-        self.report("warn", spelled(warning));
+        self.report("warn", spelled_as_keywords(warning));
     }
 
     pub fn report(&self, function: &'static str, text: String) {

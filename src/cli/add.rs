@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::cli::flags::Resources;
+use crate::cli::flags::Flags;
 use crate::cli::ingest;
-use crate::cli::input_flags::InputFlags;
 use crate::cli::output::{count, say};
+use crate::request::settings::building::REPLACE;
+use crate::request::settings::{Group, reading, resources};
 
 const EXAMPLES: &str = "\
 The files are read as those of the build were; flags given here apply on top of that, this once. \
@@ -25,23 +26,22 @@ pub struct Args {
     /// Files of records, or folders of them; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// Each entity in the files loses its earlier records
-    #[arg(long)]
-    replace: bool,
-    #[command(flatten)]
-    input: InputFlags,
-    #[command(flatten)]
-    resources: Resources,
 }
 
-pub fn run(args: Args) -> Result<()> {
-    let summary = ingest::run(&args.files, &args.input.format()?, args.resources.options(), |ingest| {
-        if args.replace { ingest.replace_in(&args.index) } else { ingest.add_to(&args.index) }
+pub fn settings() -> Vec<Group> {
+    static OWN: Group = &[&REPLACE];
+    [&[OWN], reading::ALL, resources::ALL].concat()
+}
+
+pub fn run(args: Args, flags: &Flags) -> Result<()> {
+    let replaces = flags.settings.has(&REPLACE);
+    let summary = ingest::run(&args.files, &flags.format()?, flags.options()?, |ingest| {
+        if replaces { ingest.replace_in(&args.index) } else { ingest.add_to(&args.index) }
     })?;
     say(format_args!(
         "added {}{}; {}",
         count(summary.records, "record", "records"),
-        if args.replace { " in place of their entities' earlier ones" } else { "" },
+        if replaces { " in place of their entities' earlier ones" } else { "" },
         ingest::now_holds(&args.index, &summary)
     ));
     Ok(())

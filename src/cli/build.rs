@@ -6,11 +6,12 @@ use std::time::Instant;
 use anyhow::Result;
 
 use crate::Index;
-use crate::cli::flags::{Resources, SchemaFlags};
+use crate::cli::flags::Flags;
 use crate::cli::help::CELL_EDGES;
-use crate::cli::input_flags::InputFlags;
 use crate::cli::output::{count, say};
 use crate::cli::{info, ingest};
+use crate::request::settings::building::{FORCE, INDEX, POSITIONS};
+use crate::request::settings::{Group, reading, resources};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,30 +28,26 @@ pub struct Args {
     /// Text tables, JSON, GeoJSON, GPX, Parquet or workbooks, or folders of them; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// Replace the index in that folder. Other files are never replaced
-    #[arg(long)]
-    force: bool,
-    #[command(flatten)]
-    input: InputFlags,
-    #[command(flatten)]
-    schema: SchemaFlags,
-    #[command(flatten)]
-    resources: Resources,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn settings() -> Vec<Group> {
+    static OWN: Group = &[&FORCE];
+    [&[OWN], reading::ALL, &[INDEX], resources::ALL].concat()
+}
+
+pub fn run(args: Args, flags: &Flags) -> Result<()> {
     let started = Instant::now();
-    let format = args.input.format()?;
-    let settings = args.schema.settings(&format)?;
-    let summary = ingest::run(&args.files, &format, args.resources.options(), |ingest| {
-        let ingest = ingest.positions(args.schema.positions);
-        if args.force { ingest.rebuild(&args.index, settings) } else { ingest.build(&args.index, settings) }
+    let format = flags.format()?;
+    let schema = flags.settings.schema(&format)?;
+    let summary = ingest::run(&args.files, &format, flags.options()?, |ingest| {
+        let ingest = ingest.positions(flags.settings.has(&POSITIONS));
+        if flags.settings.has(&FORCE) { ingest.rebuild(&args.index, schema) } else { ingest.build(&args.index, schema) }
     })?;
     let records = count(summary.records, "record", "records");
     let seconds = started.elapsed().as_secs_f64();
     say(format_args!("built {} from {records} in {seconds:.1} s", args.index.display()));
     // Counting the units of several segments reads many pages, so the memory budget applies here too.
-    let index = Index::open_with(&args.index, &args.resources.options().direct_io(false))?;
+    let index = Index::open_with(&args.index, &flags.options()?.direct_io(false))?;
     for line in info::overview(&index, &index.info()?).lines() {
         say(format_args!("  {line}"));
     }

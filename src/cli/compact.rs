@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
-use crate::cli::flags::Resources;
+use crate::cli::flags::Flags;
 use crate::cli::ingest;
 use crate::cli::output::{bytes, say};
 use crate::cli::progress::Bar;
@@ -15,19 +15,17 @@ use crate::{Index, Writer};
 pub struct Args {
     /// The index's folder
     index: PathBuf,
-    #[command(flatten)]
-    resources: Resources,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(args: Args, flags: &Flags) -> Result<()> {
     let bar = Bar::counting("segments");
-    let mut writer = Writer::open(&args.index, &bar.watch(args.resources.options()))?;
+    let mut writer = Writer::open(&args.index, &bar.watch(flags.options()?))?;
     writer.compact_on_commit();
     let summary = ingest::commit(writer, &args.index, bar)?;
     if summary.cleanup_error.is_some() {
         bail!("the index is compacted, but what was removed from it is not yet erased");
     }
-    let size = Index::open_with(&args.index, &args.resources.options().direct_io(false))?.info()?.bytes;
+    let size = Index::open_with(&args.index, &flags.options()?.direct_io(false))?.info()?.bytes;
     say(format_args!("compacted; {} in {}", ingest::now_holds(&args.index, &summary), bytes(size)));
     Ok(())
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
-use crate::cli::flags::Resources;
+use crate::cli::flags::Flags;
 use crate::cli::model_flags::{ModelFlags, name_the_flag};
 use crate::cli::output::{duration, say};
 use crate::experiment::{Experiment, Runner};
@@ -48,8 +48,6 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 2000)]
     hashes: usize,
     #[command(flatten)]
-    resources: Resources,
-    #[command(flatten)]
     model: ModelFlags,
 }
 
@@ -73,7 +71,7 @@ fn names() -> PossibleValuesParser {
     PossibleValuesParser::new(each.chain([PossibleValue::new("all").help("all of these")]))
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(args: Args, flags: &Flags) -> Result<()> {
     let started = Instant::now();
     let steps = Arc::new(Steps::new());
     let listener = Arc::clone(&steps);
@@ -81,7 +79,7 @@ pub fn run(args: Args) -> Result<()> {
         .sample(args.sample)
         .queries(args.queries)
         .hashes(args.hashes)
-        .options(args.resources.options())
+        .options(flags.options()?)
         .progress(move |experiment, step| listener.show(experiment, step));
     if let Some(index) = &args.index {
         runner = runner.index(index);

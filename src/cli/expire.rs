@@ -1,15 +1,14 @@
 //! `minsigtree expire`
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::cli::flags::{self, Resources};
+use crate::cli::flags::Flags;
 use crate::cli::ingest;
 use crate::cli::output::{count, say};
 use crate::cli::progress::Bar;
-use crate::input::Format;
+use crate::request::settings::building::KEEP;
 use crate::{Index, Writer};
 
 const EXAMPLES: &str = "\
@@ -22,28 +21,20 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[command(group(clap::ArgGroup::new("edge").required(true).args(["before", "keep"])))]
+#[command(group(clap::ArgGroup::new("edge").required(true).args(["--before", "--keep"])))]
 pub struct Args {
     /// The index's folder
     index: PathBuf,
-    /// Forget the slots before the one that holds this time; without an offset, it is in the zone of the build
-    #[arg(long, value_name = "TIME", allow_hyphen_values = true)]
-    before: Option<String>,
-    /// Keep this much time, counted back from the end of the index's last slot
-    #[arg(long, value_name = "DURATION", value_parser = flags::duration)]
-    keep: Option<Duration>,
-    #[command(flatten)]
-    resources: Resources,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(args: Args, flags: &Flags) -> Result<()> {
     let bar = Bar::counting("segments");
-    let mut writer = Writer::open(&args.index, &bar.watch(args.resources.options()))?;
+    let mut writer = Writer::open(&args.index, &bar.watch(flags.options()?))?;
     let entities_before = Index::open(&args.index)?.entity_count();
-    if let Some(before) = flags::time("--before", args.before.as_deref(), &Format::from_schema(writer.schema())?)? {
+    if let Some(before) = flags.settings.expiry_time(writer.schema())? {
         writer.expire_before(before)?;
     }
-    if let Some(keep) = args.keep {
+    if let Some(keep) = flags.settings.get(&KEEP)? {
         writer.expire_all_but_last(keep);
     }
     let summary = ingest::commit(writer, &args.index, bar)?;

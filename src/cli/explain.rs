@@ -5,16 +5,18 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Result;
-use serde_json::json;
 
-use crate::cli::failure::with_suggestions;
+use crate::cli::flags::Flags;
 use crate::cli::help::{CELL_EDGES, RECORDS_FLAGS};
 use crate::cli::html_file::Destination;
-use crate::cli::output::{self, Align, Table, TableOrJson, count, distance, duration, escape};
-use crate::cli::question_flags::{CutFlags, MeasureFlags, TogetherFlags};
-use crate::cli::source::{Opened, Request, SourceFlags};
-use crate::report::{Page, Zone};
-use crate::{Explanation, LevelScore, Meeting, Query};
+use crate::cli::output::{self, Align, Aligned, TableOrJson, count, distance, duration, escape};
+use crate::cli::progress::Bar;
+use crate::cli::source::{Opened, Wanted, refuse_second_stdin};
+use crate::report::Explained;
+use crate::request::Ask;
+use crate::request::asks::explain::{explanation, write_json};
+use crate::table::Zone;
+use crate::{Explanation, Meeting};
 
 const ABOUT: &str = "\
 A meeting is a longest run of slots in which both were in a unit, and shared no unit below it. \
@@ -45,36 +47,21 @@ pub struct Args {
     /// Write a self-contained web page with timelines, for a report; - is standard output
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
-    /// Print times in the zone of --tz, or else of the build, with their offsets
-    #[arg(long)]
-    local_times: bool,
-    #[command(flatten)]
-    measure: MeasureFlags,
-    #[command(flatten)]
-    together: TogetherFlags,
-    #[command(flatten)]
-    cut: CutFlags,
-    #[command(flatten)]
-    source_flags: SourceFlags,
 }
 
-pub fn run(args: Args) -> Result<()> {
-    args.source_flags.refuse_second_stdin([&args.source])?;
+pub fn run(args: Args, flags: Flags) -> Result<()> {
+    refuse_second_stdin(&flags, [&args.source])?;
     let destination = Destination::of_flag(args.html.as_deref(), &args.source, args.format.is_some())?;
     if let Some(destination) = &destination {
-        destination.refuse_inputs(args.source_flags.hierarchy())?;
+        destination.refuse_inputs(flags.files())?;
     }
-    let mut question = args.cut.question();
-    args.measure.fill(&mut question);
-    args.together.fill(&mut question);
-    let request = Request::new(&args.source, &question, &args.cut, Query::default());
-    let opened = args.source_flags.open(Request { local_times: args.local_times, ..request })?;
-    let Opened { index, query, zone, .. } = &opened;
     let ids = [args.a.trim(), args.b.trim()];
-    let explanation = index.explain(ids[0], ids[1], query).map_err(|error| with_suggestions(index, error))?;
+    let opened = Wanted::new(&args.source, Ask::Explain, ids.map(String::from).into(), &Bar::hidden()).open(flags)?;
+    let Opened { index, asking, .. } = &opened;
+    let (explanation, zone) = (explanation(asking, index, ids)?, &asking.layout.zone);
+
     if let Some(destination) = destination {
-        let measure = question.describe_measure()?;
-        let page = Page::new(index, ids, query, &explanation)?.source(&args.source).measure(measure).zone(zone.clone());
+        let Explained { page, .. } = Explained::of_entities(asking, index, Some(&args.source), ids, &explanation)?;
         let meetings = count(explanation.meetings.len() as u64, "meeting", "meetings");
         destination.write(&page, format_args!("score {}, {meetings}", output::score(explanation.score)))?;
     }
@@ -90,7 +77,7 @@ pub fn run(args: Args) -> Result<()> {
 fn write_tables(out: &mut impl Write, ids: [&str; 2], explanation: &Explanation, zone: &Zone) -> io::Result<()> {
     let [a, b] = ids.map(escape);
     writeln!(out, "{a} and {b} score {}\n", output::score(explanation.score))?;
-    let mut levels = Table::new([Align::Left].into_iter().chain([Align::Right; 6]));
+    let mut levels = Aligned::new([Align::Left].into_iter().chain([Align::Right; 6]));
     levels.row(["level", "shared", &a, &b, "similarity", "weight", "adds"].map(String::from));
     for level in &explanation.levels {
         let counts = [level.overlap, level.size_a, level.size_b].map(|count| count.to_string());
@@ -104,36 +91,11 @@ fn write_tables(out: &mut impl Write, ids: [&str; 2], explanation: &Explanation,
     }
     let is_by_distance = explanation.meetings.iter().any(|meeting| meeting.distance.is_some());
     let (last_column, align) = if is_by_distance { ("distance", Align::Right) } else { ("place", Align::Left) };
-    let mut meetings = Table::new([Align::Left, Align::Left, Align::Right, align]);
+    let mut meetings = Aligned::new([Align::Left, Align::Left, Align::Right, align]);
     meetings.row(["start", "end", "length", last_column].map(String::from));
     for Meeting { path, start, end, distance: metres } in &explanation.meetings {
         let length = duration(Duration::from_secs(end.unix_seconds().abs_diff(start.unix_seconds())));
         meetings.row([zone.show(*start), zone.show(*end), length, metres.map_or_else(|| path.join(" > "), distance)]);
     }
     meetings.write(out)
-}
-
-fn write_json(out: &mut impl Write, explanation: &Explanation, zone: &Zone) -> io::Result<()> {
-    let level = |level: &LevelScore| {
-        json!({
-            "name": level.name,
-            "overlap": level.overlap,
-            "size_a": level.size_a,
-            "size_b": level.size_b,
-            "similarity": level.similarity,
-            "weight": level.weight,
-        })
-    };
-    let levels: Vec<_> = explanation.levels.iter().map(level).collect();
-    write!(out, r#"{{"score":{},"levels":{},"meetings":["#, json!(explanation.score), json!(levels))?;
-    for (at, meeting) in explanation.meetings.iter().enumerate() {
-        let comma = if at == 0 { "" } else { "," };
-        let [start, end] = [meeting.start, meeting.end].map(|time| zone.show(time));
-        write!(out, r#"{comma}{{"path":{},"start":"{start}","end":"{end}""#, json!(meeting.path[..]))?;
-        if let Some(metres) = meeting.distance {
-            write!(out, r#","distance":{}"#, json!(metres))?;
-        }
-        write!(out, "}}")?;
-    }
-    writeln!(out, "]}}")
 }

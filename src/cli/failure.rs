@@ -3,7 +3,8 @@
 use std::{fmt, io};
 
 use crate::cli::output::say;
-use crate::input::{InputError, Message, suggestion};
+use crate::input::{InputError, Message};
+use crate::request::{Failure, FailureKind};
 use crate::{Error, Index};
 
 pub const DONE: u8 = 0;
@@ -37,7 +38,11 @@ pub fn report(error: anyhow::Error) -> u8 {
             message = message.replacen(&cause.to_string(), &with_advice.to_string(), 1);
             with_advice.starts_with_setting()
         }
-        None => error.is::<Usage>() || matches!(error.downcast_ref::<InputError>(), Some(InputError::Invalid { .. })),
+        None => {
+            error.is::<Usage>()
+                || matches!(error.downcast_ref::<InputError>(), Some(InputError::Invalid { .. }))
+                || error.downcast_ref::<Failure>().is_some_and(|failure| failure.kind() == FailureKind::WrongSetting)
+        }
     };
     say(format_args!("error: {message}"));
     if is_usage { WRONG_USAGE } else { FAILED }
@@ -52,8 +57,5 @@ fn engine_error(error: &anyhow::Error) -> Option<&Error> {
 
 /// Adds the ids or the places that an unknown one may have been meant for.
 pub fn with_suggestions(index: &Index, error: Error) -> anyhow::Error {
-    match suggestion(index, &error) {
-        Some(advice) => anyhow::anyhow!("{error}; {advice}"),
-        None => error.into(),
-    }
+    Failure::from(error).with_suggestions(index).into()
 }

@@ -1,132 +1,135 @@
-//! Flags that several commands share, and the parsers of their values.
+//! Makes flags of the library's table of settings, and settings of the flags that were given.
 
-use std::path::Path;
-use std::time::Duration;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{Arg, ArgAction, ArgMatches, Command};
 
-use crate::cli::failure::Usage;
-use crate::input::{Format, InputError, parse_duration, parse_size, read_ids};
-use crate::{Index, Options, Schema};
+use crate::Options;
+use crate::input::{Format, InputError, read_ids};
+use crate::request::settings::reading::HIERARCHY;
+use crate::request::settings::{About, Group, Settings, Takes};
+use crate::request::subjects::MoreIds;
 
-const RESOURCES: &str = "Resources";
-const INDEX: &str = "Index";
-
-#[derive(clap::Args)]
-pub struct MemoryFlags {
-    /// The memory budget, such as 512KiB, 256MiB or 4GiB
-    #[arg(long, value_name = "SIZE", value_parser = size, default_value = "256MiB", help_heading = RESOURCES)]
-    memory: u64,
-    /// Read pages straight from the disk, without the operating system's cache
-    #[arg(long, help_heading = RESOURCES)]
-    direct_io: bool,
+pub fn with_flags(command: Command, groups: &[Group]) -> Command {
+    // The headings of the command's own flags must not carry over.
+    command.next_help_heading(None).args(each_setting(groups).flat_map(flags_of))
 }
 
-impl MemoryFlags {
-    pub fn options(&self) -> Options {
-        Options::new().memory(self.memory).direct_io(self.direct_io)
+fn each_setting(groups: &[Group]) -> impl Iterator<Item = &'static About> {
+    groups.iter().flat_map(|group| group.iter()).map(|setting| setting.about())
+}
+
+fn flags_of(about: &'static About) -> impl Iterator<Item = Arg> {
+    let opposite = about.opposite.map(|(flag, help)| {
+        let switch = Arg::new(flag).long(without_dashes(flag)).help(help).action(ArgAction::SetTrue);
+        switch.help_heading(about.heading).hide_short_help(true).conflicts_with(about.flag)
+    });
+    std::iter::once(flag_of(about)).chain(opposite)
+}
+
+fn flag_of(about: &'static About) -> Arg {
+    let flag = Arg::new(about.flag).help(about.help).help_heading(about.heading);
+    let flag = if about.flag == "--k" { flag.short('k') } else { flag.long(without_dashes(about.flag)) };
+    let flag = flag.aliases(about.alias.map(without_dashes));
+    if about.takes == Takes::Switch {
+        return flag.action(ArgAction::SetTrue);
+    }
+    let flag = flag.value_name(about.value_name).allow_negative_numbers(true).allow_hyphen_values(about.allows_hyphen);
+    match about.takes {
+        Takes::Choice(choices) => {
+            let choice = |&(name, help): &(&'static str, &'static str)| match help {
+                "" => PossibleValue::new(name),
+                help => PossibleValue::new(name).help(help),
+            };
+            flag.value_parser(PossibleValuesParser::new(choices.iter().map(choice)))
+        }
+        Takes::Tuple => flag.value_delimiter(','),
+        Takes::List | Takes::Set => flag.value_delimiter(',').action(ArgAction::Append),
+        Takes::Repeated => flag.action(ArgAction::Append),
+        Takes::Ids | Takes::File => flag.value_parser(clap::value_parser!(PathBuf)),
+        _ => flag,
+    }
+}
+
+fn without_dashes(flag: &'static str) -> &'static str {
+    flag.trim_start_matches('-')
+}
+
+/// The flags of one command that come from the table of settings.
+pub struct Flags {
+    /// A list of ids is in them only once its file has been [read](Self::read_lists_of_ids).
+    pub settings: Settings,
+    files: Vec<(&'static About, PathBuf)>,
+}
+
+impl Flags {
+    /// Fails for a wrong value, and for flags that do not go together.
+    pub fn given(matches: &ArgMatches, groups: &[Group]) -> Result<Self> {
+        let mut flags = Self { settings: Settings::default(), files: Vec::new() };
+        for about in each_setting(groups) {
+            flags.take(about, matches);
+        }
+        flags.settings.check(groups)?;
+        Ok(flags)
     }
 
-    pub fn open(&self, index: &Path) -> Result<Index> {
-        Ok(Index::open_with(index, &self.options())?)
-    }
-}
-
-#[derive(clap::Args)]
-pub struct Resources {
-    #[command(flatten)]
-    memory: MemoryFlags,
-    /// How many threads to use [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256), help_heading = RESOURCES)]
-    threads: Option<u16>,
-}
-
-impl Resources {
-    pub fn options(&self) -> Options {
-        let options = self.memory.options();
-        match self.threads {
-            Some(threads) => options.threads(threads.into()),
-            None => options,
+    fn take(&mut self, about: &'static About, matches: &ArgMatches) {
+        match about.takes {
+            Takes::Switch if matches.get_flag(about.flag) => self.settings.set(about.keyword, [true]),
+            Takes::Switch if about.opposite.is_some_and(|(flag, _)| matches.get_flag(flag)) => {
+                self.settings.set(about.keyword, [false]);
+            }
+            Takes::Switch => {}
+            Takes::Ids | Takes::File => {
+                let Some(path) = matches.get_one::<PathBuf>(about.flag) else { return };
+                self.files.push((about, path.clone()));
+                if about.takes == Takes::File {
+                    self.settings.set(about.keyword, [path.display()]);
+                }
+            }
+            _ => {
+                let Some(texts) = matches.get_many::<String>(about.flag) else { return };
+                self.settings.set(about.keyword, texts);
+            }
         }
     }
-}
 
-#[derive(clap::Args, Default, PartialEq)]
-pub struct SchemaFlags {
-    /// The length of a time slot, in s, m, h or d [default: 1h]
-    #[arg(long, value_name = "DURATION", value_parser = duration, help_heading = INDEX)]
-    slot: Option<Duration>,
-    /// When slot 0 starts [default: 1970-01-01T00:00:00Z]
-    #[arg(long, value_name = "TIME", allow_negative_numbers = true, help_heading = INDEX)]
-    origin: Option<String>,
-    /// How long a record without an end lasts [default: its one slot]
-    #[arg(long, value_name = "DURATION", value_parser = duration, help_heading = INDEX)]
-    dwell: Option<Duration>,
-    /// Keep the coordinates too, so that --within can ask by the true distance
-    #[arg(long, help_heading = INDEX)]
-    pub positions: bool,
-    /// Hash functions in a signature, 1 to 4096; only the tree strategy uses them [default: 16]
-    #[arg(long, value_name = "N", help_heading = INDEX)]
-    hashes: Option<usize>,
-    /// Keep no postings: a smaller index, and much slower queries
-    #[arg(long, help_heading = INDEX)]
-    no_postings: bool,
-}
-
-impl SchemaFlags {
-    pub fn has_slot(&self) -> bool {
-        self.slot.is_some()
+    /// The files that the flags name.
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.files.iter().map(|(_, path)| path)
     }
 
-    /// A function that gives a new schema these settings. The origin is read in the format's zone.
-    pub fn settings(&self, format: &Format) -> Result<impl FnOnce(Schema) -> Schema> {
-        let origin = time("--origin", self.origin.as_deref(), format)?;
-        Ok(move |defaults: Schema| {
-            defaults
-                .clone()
-                .with_origin(origin.unwrap_or(defaults.origin()))
-                .with_slot(self.slot.unwrap_or(defaults.slot()))
-                .with_dwell(self.dwell.unwrap_or(defaults.dwell()))
-                .with_hashes(self.hashes.unwrap_or(defaults.hashes()))
-                .with_postings(!self.no_postings)
+    pub fn read_lists_of_ids(&mut self) -> Result<()> {
+        for (about, path) in self.files.iter().filter(|(about, _)| about.takes == Takes::Ids) {
+            self.settings.set(about.keyword, read_ids(path)?.collect::<Result<Vec<_>, _>>()?);
+        }
+        Ok(())
+    }
+
+    pub fn format(&self) -> Result<Format> {
+        let format = self.settings.format()?;
+        // Settings are text, and a path need not be.
+        Ok(match self.files.iter().find(|(about, _)| about.keyword == HIERARCHY.about.keyword) {
+            Some((_, path)) => format.hierarchy(path),
+            None => format,
         })
     }
-}
 
-/// Reads the value of a flag that is a time. This waits until the format is known, since that has the zone.
-pub fn time(flag: &str, text: Option<&str>, format: &Format) -> Result<Option<crate::Time>> {
-    text.map(|text| format.parse_time(text)).transpose().map_err(|error| match error {
-        InputError::Invalid { setting: "time", problem, .. } => Usage(format!("{flag}: {problem}")).into(),
-        error => error.into(),
-    })
+    pub fn options(&self) -> Result<Options> {
+        Ok(self.settings.options()?)
+    }
 }
 
 /// The ids that are given as arguments, and then those in the file of `--entities-from`.
-pub fn given_ids<'a>(
-    arguments: &'a [String],
-    file: Option<&'a Path>,
-) -> Result<impl Iterator<Item = Result<String>> + Send + 'a> {
-    let in_file = file.map(read_ids).transpose()?.into_iter().flatten();
-    Ok(arguments.iter().cloned().map(Ok).chain(in_file.map(|id| Ok(id?))))
+pub fn given_ids(
+    arguments: &[String],
+    file: Option<&Path>,
+) -> Result<impl Iterator<Item = Result<String, InputError>>> {
+    Ok(arguments.iter().cloned().map(Ok).chain(ids_in(file)?.into_iter().flatten()))
 }
 
-pub fn number_or_all(text: &str) -> Result<usize, &'static str> {
-    let number = if text == "all" { Some(usize::MAX) } else { text.parse().ok().filter(|&number| number > 0) };
-    number.ok_or("expected a number from 1 up, or `all`")
-}
-
-fn size(text: &str) -> Result<u64, String> {
-    parse_size(text).map_err(value_problem)
-}
-
-pub fn duration(text: &str) -> Result<Duration, String> {
-    parse_duration(text).map_err(value_problem)
-}
-
-/// What is wrong with a flag's value. The parser of arguments adds the flag's name.
-pub fn value_problem(error: InputError) -> String {
-    match error {
-        InputError::Invalid { problem, .. } => problem,
-        error => error.to_string(),
-    }
+pub fn ids_in(file: Option<&Path>) -> Result<Option<MoreIds>> {
+    Ok(file.map(|file| read_ids(file.to_owned())).transpose()?.map(|ids| Box::new(ids) as _))
 }

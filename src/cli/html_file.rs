@@ -10,6 +10,7 @@ use anyhow::{Context, Result, bail};
 use crate::cli::failure::Usage;
 use crate::cli::output::say;
 use crate::input::is_folder_of_records;
+use crate::table::file::Draft;
 
 pub enum Destination {
     StandardOutput,
@@ -93,16 +94,7 @@ fn resolve_new(path: &Path) -> io::Result<PathBuf> {
 }
 
 fn replace(path: &Path, page: &[u8]) -> io::Result<()> {
-    // Made as any new file is, because a temporary file's own permissions would hide the page from colleagues.
-    let folder = path.parent().unwrap_or(path);
-    let mut draft = tempfile::Builder::new().prefix(".page-").make_in(folder, |path| File::create_new(path))?;
-    if let Ok(old) = fs::metadata(path) {
-        if old.permissions().readonly() {
-            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
-        }
-        draft.as_file().set_permissions(old.permissions())?;
-    }
-    draft.as_file_mut().write_all(page)?;
-    draft.as_file().sync_all()?;
-    draft.persist(path).map(drop).map_err(|failure| failure.error)
+    let mut draft = Draft::of(path)?;
+    draft.file.write_all(page)?;
+    draft.put_in_place()
 }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::cli::flags::MemoryFlags;
-use crate::cli::output::{self, Align, Table, TableOrJson, bytes, count, duration, grouped};
+use crate::cli::flags::Flags;
+use crate::cli::output::{self, Align, Aligned, TableOrJson, bytes, count, duration, grouped};
 use crate::report::info_json;
 use crate::{Index, Info, Surface};
 
@@ -18,12 +18,10 @@ pub struct Args {
     /// How to print it
     #[arg(long, value_enum, default_value_t = TableOrJson::Table)]
     format: TableOrJson,
-    #[command(flatten)]
-    memory: MemoryFlags,
 }
 
-pub fn run(args: Args) -> Result<()> {
-    let index = args.memory.open(&args.index)?;
+pub fn run(args: Args, flags: &Flags) -> Result<()> {
+    let index = Index::open_with(&args.index, &flags.options()?)?;
     let info = index.info()?;
     let mut out = output::stdout();
     match args.format {
@@ -34,11 +32,11 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 /// The first rows of `info`, which `build` prints too.
-pub fn overview(index: &Index, info: &Info) -> Table {
+pub fn overview(index: &Index, info: &Info) -> Aligned {
     let levels = index.schema().levels().iter().zip(&info.units);
     let units: Vec<_> = levels.map(|(name, &units)| format!("{} {name}", grouped(units))).collect();
     let time = info.time_range.as_ref().map_or("none".into(), |range| format!("{} to {}", range.start, range.end));
-    let mut table = Table::new([Align::Left; 2]);
+    let mut table = Aligned::new([Align::Left; 2]);
     table.row(["entities".into(), grouped(info.entities)]);
     table.row(["units".into(), units.join(" > ")]);
     table.row(["time".into(), format!("{time}, in slots of {}", duration(index.schema().slot()))]);
@@ -50,7 +48,7 @@ pub fn overview(index: &Index, info: &Info) -> Table {
     table
 }
 
-fn details(index: &Index, info: &Info) -> Table {
+fn details(index: &Index, info: &Info) -> Aligned {
     let schema = index.schema();
     let mut table = overview(index, info);
     let postings = if schema.has_postings() { bytes(info.postings_bytes) } else { "none".into() };

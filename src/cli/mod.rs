@@ -1,6 +1,7 @@
 //! The command line. The `minsigtree` binary only calls [`run`], and another program can do the same.
 
 mod add;
+mod answering;
 mod build;
 mod chain;
 mod compact;
@@ -16,25 +17,26 @@ mod help;
 mod html_file;
 mod info;
 mod ingest;
-mod input_flags;
 mod model_flags;
 mod output;
 mod panic_hook;
 mod progress;
 mod query;
-mod question_flags;
 mod remove;
 mod source;
 mod subjects;
 mod verify;
 mod who;
-mod why_empty;
 
 use std::ffi::OsString;
 use std::io::Write;
 
 use anyhow::Result;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use self::flags::Flags;
+use crate::request::Ask;
+use crate::request::settings::{Group, building, resources};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -80,7 +82,7 @@ enum Command {
     Verify(verify::Args),
     /// Describe an index
     Info(info::Args),
-    /// Write an index's traces as CSV
+    /// Write an index's traces as records
     Export(export::Args),
     /// Write synthetic records from the paper's mobility model
     Generate(generate::Args),
@@ -106,8 +108,8 @@ enum Command {
 /// ```
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     panic_hook::install();
-    let status = match Cli::try_parse_from(arguments.into_iter().map(Into::<OsString>::into)) {
-        Ok(cli) => run_command(cli.command).map_or_else(failure::report, |()| failure::DONE),
+    let status = match interface().try_get_matches_from(arguments.into_iter().map(Into::<OsString>::into)) {
+        Ok(matches) => run_command(&matches).map_or_else(failure::report, |()| failure::DONE),
         // The help and the version come this way too.
         Err(message) => {
             let _ = message.print();
@@ -119,23 +121,45 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     status
 }
 
-fn run_command(command: Command) -> Result<()> {
+/// All the commands, each with its own flags and those from the table of settings.
+fn interface() -> clap::Command {
+    Cli::command().mut_subcommands(|command| {
+        let settings = settings_of(command.get_name());
+        flags::with_flags(command, &settings)
+    })
+}
+
+fn settings_of(command: &str) -> Vec<Group> {
     match command {
-        Command::Build(args) => build::run(args),
-        Command::Query(args) => query::run(args),
-        Command::Explain(args) => explain::run(args),
-        Command::Contacts(args) => contacts::run(args),
-        Command::Chain(args) => chain::run(args),
-        Command::Who(args) => who::run(args),
-        Command::Add(args) => add::run(args),
-        Command::Remove(args) => remove::run(args),
-        Command::Expire(args) => expire::run(args),
-        Command::Compact(args) => compact::run(args),
-        Command::Verify(args) => verify::run(args),
-        Command::Info(args) => info::run(args),
-        Command::Export(args) => export::run(args),
+        "build" => build::settings(),
+        "add" => add::settings(),
+        "export" => export::settings(),
+        "expire" => [&[building::EXPIRY], resources::ALL].concat(),
+        "remove" | "compact" | "experiment" => resources::ALL.into(),
+        "verify" | "info" => vec![resources::PAGES],
+        _ => Ask::of_command(command).map(source::settings_of).unwrap_or_default(),
+    }
+}
+
+fn run_command(matches: &ArgMatches) -> Result<()> {
+    let (name, own_matches) = matches.subcommand().unwrap_or(("", matches));
+    let flags = Flags::given(own_matches, &settings_of(name))?;
+    match Cli::from_arg_matches(matches)?.command {
+        Command::Build(args) => build::run(args, &flags),
+        Command::Query(args) => query::run(args, flags),
+        Command::Explain(args) => explain::run(args, flags),
+        Command::Contacts(args) => contacts::run(args, flags),
+        Command::Chain(args) => chain::run(args, flags),
+        Command::Who(args) => who::run(args, flags),
+        Command::Add(args) => add::run(args, &flags),
+        Command::Remove(args) => remove::run(args, &flags),
+        Command::Expire(args) => expire::run(args, &flags),
+        Command::Compact(args) => compact::run(args, &flags),
+        Command::Verify(args) => verify::run(args, &flags),
+        Command::Info(args) => info::run(args, &flags),
+        Command::Export(args) => export::run(args, flags),
         Command::Generate(args) => generate::run(args),
-        Command::Experiment(args) => experiment::run(args),
+        Command::Experiment(args) => experiment::run(args, &flags),
         Command::Completions { shell } => completions(shell),
     }
 }
@@ -143,6 +167,6 @@ fn run_command(command: Command) -> Result<()> {
 fn completions(shell: clap_complete::Shell) -> Result<()> {
     // Through a buffer, because the generator panics on a closed pipe.
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "minsigtree", &mut script);
+    clap_complete::generate(shell, &mut interface(), "minsigtree", &mut script);
     Ok(std::io::stdout().write_all(&script)?)
 }

@@ -14,11 +14,6 @@ impl Bar {
         Self(ProgressBar::no_length().with_style(style("{spinner} {human_pos} {msg} ({elapsed})")).with_message(what))
     }
 
-    /// Shows how much is done of a known number.
-    pub fn over(total: u64, what: &'static str) -> Self {
-        Self(ProgressBar::new(total).with_style(style(PERCENT_TEMPLATE)).with_message(what))
-    }
-
     pub fn hidden() -> Self {
         Self(ProgressBar::hidden())
     }

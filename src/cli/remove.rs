@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use crate::cli::failure::with_suggestions;
-use crate::cli::flags::{Resources, given_ids};
+use crate::cli::flags::{Flags, given_ids};
 use crate::cli::ingest;
 use crate::cli::output::{count, say};
 use crate::cli::progress::Bar;
@@ -31,14 +31,12 @@ pub struct Args {
     /// A file of more ids, one a line; - is standard input
     #[arg(long, value_name = "FILE")]
     entities_from: Option<PathBuf>,
-    #[command(flatten)]
-    resources: Resources,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(args: Args, flags: &Flags) -> Result<()> {
     let bar = Bar::counting("ids read");
-    let mut writer = Writer::open(&args.index, &bar.watch(args.resources.options()))?;
-    let index = Index::open_with(&args.index, &args.resources.options().memory(READER_MEMORY))?;
+    let mut writer = Writer::open(&args.index, &bar.watch(flags.options()?))?;
+    let index = Index::open_with(&args.index, &flags.options()?.memory(READER_MEMORY))?;
     for id in given_ids(&args.entities, args.entities_from.as_deref())? {
         let id = id?;
         if !writer.remove(&id)? {

@@ -4,53 +4,43 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 
-use crate::cli::failure::{Usage, with_suggestions};
-use crate::cli::flags::{Resources, SchemaFlags};
+use crate::cli::failure::Usage;
+use crate::cli::flags::Flags;
 use crate::cli::ingest;
-use crate::cli::input_flags::InputFlags;
 use crate::cli::output::{duration, say, warn};
 use crate::cli::progress::Bar;
-use crate::cli::question_flags::CutFlags;
-use crate::input::{Format, InputError, Question, is_folder_of_records};
-use crate::report::Zone;
-use crate::{Index, Query, Trace};
+use crate::input::is_folder_of_records;
+use crate::request::asking::Asking;
+use crate::request::settings::building::{INDEX, POSITIONS, SLOT};
+use crate::request::settings::questions::{LOCAL_TIMES, WITHIN};
+use crate::request::settings::reading::{self, TIME_FORMAT, TZ};
+use crate::request::settings::{Group, Settings, resources};
+use crate::request::subjects::Subjects;
+use crate::request::{Ask, Request};
+use crate::{Index, Trace};
 
-#[derive(clap::Args)]
-pub struct SourceFlags {
-    #[command(flatten)]
-    resources: Resources,
-    #[command(flatten)]
-    input: InputFlags,
-    #[command(flatten)]
-    schema: SchemaFlags,
+/// The settings of a command that takes an index or records.
+pub fn settings_of(ask: Ask) -> Vec<Group> {
+    [ask.settings(), resources::ALL, reading::ALL, &[INDEX]].concat()
 }
 
-/// What a command wants of its source.
-pub struct Request<'a> {
+/// What a command wants to ask, and of which source.
+pub struct Wanted<'a> {
     pub source: &'a Path,
-    pub question: &'a Question,
-    pub cut: &'a CutFlags,
-    /// Has the settings that only this command takes. Those of `question` and `cut` are added to it.
-    pub query: Query,
-    /// Whether a file of records is read beside the source.
-    pub has_trace: bool,
-    pub local_times: bool,
+    pub ask: Ask,
+    pub ids: Vec<String>,
+    pub is_about_everyone: bool,
+    /// A file of records that make one more subject.
+    pub trace: Option<&'a Path>,
     /// For the progress of the question itself.
-    pub bar: Option<&'a Bar>,
+    pub bar: &'a Bar,
 }
 
-impl<'a> Request<'a> {
-    pub fn new(source: &'a Path, question: &'a Question, cut: &'a CutFlags, query: Query) -> Self {
-        Self { source, question, cut, query, has_trace: false, local_times: false, bar: None }
-    }
-}
-
-/// An index, and a query that suits it.
+/// An index, and a request that suits it.
 pub struct Opened {
     pub index: Index,
-    pub query: Query,
-    /// The zone in which times are printed.
-    pub zone: Zone,
+    pub asking: Asking,
+    pub subjects: Subjects,
     /// The temporary folder that holds the index, if that could not be removed yet.
     _folder: Option<tempfile::TempDir>,
 }
@@ -60,66 +50,51 @@ fn is_index(source: &Path) -> bool {
     source.is_dir() && !is_folder_of_records(source)
 }
 
-impl SourceFlags {
-    pub fn open(&self, request: Request<'_>) -> Result<Opened> {
-        request.question.validate()?;
-        self.refuse_unused_input_flags(&request)?;
-        let (index, folder) = self.open_index(&request)?;
-        let format = self.input.over(&Format::from_schema(index.schema())?)?;
-        let zone = if request.local_times { Zone::of(&format)? } else { Zone::default() };
-        let query = request.cut.window(request.query, &format)?;
-        let query = request.question.apply(query, &index, warn).map_err(|error| match error {
-            InputError::Engine(error) => with_suggestions(&index, error),
-            error => error.into(),
-        })?;
-        Ok(Opened { index, query, zone, _folder: folder })
+/// Refuses `-` for more than one file. `files` are those that the command reads, beside those of its flags.
+pub fn refuse_second_stdin<'a>(flags: &'a Flags, files: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    if files.into_iter().chain(flags.files()).filter(|path| path.as_os_str() == "-").count() > 1 {
+        bail!(Usage("standard input can be read only once".into()));
+    }
+    Ok(())
+}
+
+impl<'a> Wanted<'a> {
+    pub fn new(source: &'a Path, ask: Ask, ids: Vec<String>, bar: &'a Bar) -> Self {
+        Self { source, ask, ids, is_about_everyone: false, trace: None, bar }
     }
 
-    /// Makes one trace of all the records in a file.
-    pub fn read_trace(&self, file: &Path, index: &Index, question: &Question) -> Result<Trace> {
-        ingest::run(&[file.into()], &self.input.format()?, self.resources.options(), |ingest| {
-            ingest.positions(question.within.is_some()).trace(index)
-        })
-    }
-
-    pub fn hierarchy(&self) -> Option<&PathBuf> {
-        self.input.hierarchy()
-    }
-
-    /// Refuses `-` for more than one file. `files` are those that the command reads, beside the one of `--hierarchy`.
-    pub fn refuse_second_stdin<'a>(&'a self, files: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
-        if files.into_iter().chain(self.hierarchy()).filter(|path| path.as_os_str() == "-").count() > 1 {
-            bail!(Usage("standard input can be read only once".into()));
-        }
-        Ok(())
-    }
-
-    fn open_index(&self, request: &Request<'_>) -> Result<(Index, Option<tempfile::TempDir>)> {
-        let source = request.source;
-        let options = match request.bar {
-            Some(bar) => bar.watch(self.resources.options()),
-            None => self.resources.options(),
+    pub fn open(mut self, mut flags: Flags) -> Result<Opened> {
+        flags.read_lists_of_ids()?;
+        let request = Request::with_settings(self.ask, flags.settings.clone()).about(std::mem::take(&mut self.ids));
+        let request = if self.is_about_everyone { request.about_everyone() } else { request };
+        request.check()?;
+        let (index, folder) = if is_index(self.source) || self.ask == Ask::Export {
+            self.refuse_unused_flags(&flags.settings)?;
+            (Index::open_with(self.source, &self.bar.watch(flags.options()?))?, None)
+        } else {
+            self.index_records(&flags)?
         };
-        if is_index(source) {
-            if self.schema != SchemaFlags::default() {
-                let flags = "--slot, --origin, --dwell, --positions, --hashes and --no-postings";
-                bail!(Usage(format!("{flags} are fixed when an index is built")));
-            }
-            return Ok((Index::open_with(source, &options)?, None));
+        let (asking, mut subjects) = request.prepare(&index, &mut warn)?;
+        if let Some(file) = self.trace {
+            subjects.trace = Some((file.to_string_lossy().into_owned(), read_trace(file, &index, &flags)?));
         }
+        Ok(Opened { index, asking, subjects, _folder: folder })
+    }
+
+    fn index_records(&self, flags: &Flags) -> Result<(Index, Option<tempfile::TempDir>)> {
+        let (source, settings) = (self.source, &flags.settings);
         if source.as_os_str() != "-" && matches!(source.try_exists(), Ok(false)) {
             bail!("there is no index or file at {}", source.display());
         }
         let folder =
             tempfile::Builder::new().prefix("minsigtree-").tempdir().context("cannot make a temporary folder")?;
-        let format = self.input.format()?;
-        let settings = self.schema.settings(&format)?;
-        let needs_positions = self.schema.positions || request.question.within.is_some();
-        ingest::run(&[source.into()], &format, self.resources.options(), |ingest| {
-            ingest.positions(needs_positions).build(folder.path(), settings)
+        let format = flags.format()?;
+        let schema = settings.schema(&format)?;
+        ingest::run(&[source.into()], &format, flags.options()?, |ingest| {
+            ingest.positions(settings.has(&POSITIONS) || settings.needs_positions()).build(folder.path(), schema)
         })?;
-        let index = Index::open_with(folder.path(), &options)?;
-        if request.question.within.is_some() && !self.schema.has_slot() {
+        let index = Index::open_with(folder.path(), &self.bar.watch(flags.options()?))?;
+        if settings.has(&WITHIN) && !settings.has(&SLOT) {
             let slot = duration(index.schema().slot());
             say(format_args!("comparing positions that are up to {slot} apart in time; --slot shortens that"));
         }
@@ -132,30 +107,34 @@ impl SourceFlags {
         Ok((index, Some(folder)))
     }
 
-    /// Refuses input flags that would do nothing, so that nobody thinks that `--levels town` narrowed the question.
-    ///
-    /// With an index and no other file to read, they can only say how times are written.
-    fn refuse_unused_input_flags(&self, request: &Request<'_>) -> Result<()> {
-        if request.has_trace || !is_index(request.source) {
+    /// Refuses flags that would do nothing with an index, so that nobody thinks that `--levels town` narrowed the
+    /// question. With no file to read, they can only say how times are written.
+    fn refuse_unused_flags(&self, settings: &Settings) -> Result<()> {
+        // An export's `--positions` is its own flag.
+        if self.ask != Ask::Export && settings.given_in(&[INDEX]).next().is_some() {
+            let flags = "--slot, --origin, --dwell, --positions, --hashes and --no-postings";
+            bail!(Usage(format!("{flags} are fixed when an index is built")));
+        }
+        if self.trace.is_some() {
             return Ok(());
         }
-        let has_window = request.cut.has_window();
-        let mut unused = self.input.clone();
-        if has_window || request.local_times {
-            unused = unused.without_zone();
-        }
-        if has_window {
-            unused = unused.without_time_format();
-        }
-        if unused.is_empty() {
-            return Ok(());
-        }
-        let advice = if unused.without_zone().without_time_format().is_empty() {
+        let has_times = settings.has_times(self.ask.settings());
+        let is_zone_unused = settings.has(&TZ) && !has_times && !settings.has(&LOCAL_TIMES);
+        let advice = if settings.given_in(reading::FOR_RECORDS_ONLY).next().is_some() {
+            "--level or --weights chooses among its levels"
+        } else if is_zone_unused || (settings.has(&TIME_FORMAT) && !has_times) {
             "--tz goes with --from, --to or --local-times, and --time-format with --from or --to"
         } else {
-            "--level or --weights chooses among its levels"
+            return Ok(());
         };
-        let source = request.source.display();
+        let source = self.source.display();
         bail!(Usage(format!("{source} is an index, so there is no file for the input flags to describe; {advice}")))
     }
+}
+
+/// Makes one trace of all the records in a file.
+fn read_trace(file: &Path, index: &Index, flags: &Flags) -> Result<Trace> {
+    ingest::run(&[file.into()], &flags.format()?, flags.options()?, |ingest| {
+        ingest.positions(flags.settings.needs_positions()).trace(index)
+    })
 }

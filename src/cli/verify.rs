@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use crate::Index;
-use crate::cli::flags::MemoryFlags;
+use crate::cli::flags::Flags;
 use crate::cli::output::{count, say};
 use crate::cli::progress::Bar;
 
@@ -20,13 +20,11 @@ Example:
 pub struct Args {
     /// The index's folder
     index: PathBuf,
-    #[command(flatten)]
-    memory: MemoryFlags,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(args: Args, flags: &Flags) -> Result<()> {
     let bar = Bar::counting("pages");
-    let index = Index::open_with(&args.index, &bar.watch(args.memory.options()))?;
+    let index = Index::open_with(&args.index, &bar.watch(flags.options()?))?;
     index.verify()?;
     drop(bar);
     say(format_args!("{} is sound: {}", args.index.display(), count(index.entity_count(), "entity", "entities")));

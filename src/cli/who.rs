@@ -2,16 +2,15 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
-use crate::Query;
-use crate::cli::failure::Usage;
+use crate::cli::answering;
+use crate::cli::flags::Flags;
 use crate::cli::help::RECORDS_FLAGS;
-use crate::cli::output::{RowFlags, RowPrinter, say};
-use crate::cli::question_flags::{AmongFlags, CutFlags};
-use crate::cli::source::{Request, SourceFlags};
-use crate::cli::why_empty;
-use crate::report::{Field, Listing};
+use crate::cli::output::FormatFlags;
+use crate::cli::progress::Bar;
+use crate::cli::source::{Wanted, refuse_second_stdin};
+use crate::request::Ask;
 
 const ABOUT: &str = "\
 It needs --place. Each row gives the start of an entity's first slot there, the end of its last, and the length \
@@ -29,31 +28,14 @@ pub struct Args {
     #[arg(value_name = "INDEX|FILE")]
     source: PathBuf,
     #[command(flatten)]
-    rows: RowFlags,
-    #[command(flatten)]
-    cut: CutFlags,
-    #[command(flatten)]
-    among: AmongFlags,
-    #[command(flatten)]
-    source_flags: SourceFlags,
+    output: FormatFlags,
 }
 
-pub fn run(args: Args) -> Result<()> {
-    let mut question = args.cut.question();
-    if question.places.is_empty() {
-        bail!(Usage("say where with --place, such as --place 'Leeds > library'".into()));
-    }
-    args.source_flags.refuse_second_stdin(args.among.files().chain([&args.source]))?;
-    args.among.fill(&mut question)?;
-    let request = Request::new(&args.source, &question, &args.cut, Query::all());
-    let opened = args.source_flags.open(Request { local_times: args.rows.local_times, ..request })?;
-    let present = opened.index.who(&opened.query)?;
-    if present.is_empty() {
-        say(format_args!("{} has a record{}", why_empty::nobody(&question), why_empty::scope(&question, &args.cut)));
-    }
-    let mut printer = RowPrinter::new(&args.rows, Listing::Who, &opened.zone);
-    for presence in &present {
-        printer.print(&Field::of_presence(presence))?;
-    }
-    Ok(printer.finish()?)
+pub fn run(args: Args, flags: Flags) -> Result<()> {
+    args.output.check()?;
+    refuse_second_stdin(&flags, [&args.source])?;
+    let bar = Bar::hidden();
+    let mut opened = Wanted::new(&args.source, Ask::Who, Vec::new(), &bar).open(flags)?;
+    let printer = args.output.printer(&opened.asking.no_rows(), false)?;
+    answering::print(&mut opened, false, &bar, printer)
 }

@@ -11,7 +11,7 @@ pub use options::Options;
 pub use progress::{Progress, Stage};
 #[cfg(feature = "shards")]
 pub(crate) use read::distinct_units;
+pub use read::{Index, Info};
 #[cfg(feature = "input")]
-pub(crate) use read::split_place;
-pub use read::{Index, Info, Link};
+pub(crate) use read::{run_in_order, split_place};
 pub use write::{Summary, Writer};

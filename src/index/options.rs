@@ -103,7 +103,7 @@ impl Options {
         self.tuning.hashes.clone().unwrap_or_else(of_the_format)
     }
 
-    pub(super) fn meter(&self, stage: Stage, total: u64) -> Meter<'_> {
+    pub(crate) fn meter(&self, stage: Stage, total: u64) -> Meter<'_> {
         Meter::new(self.progress.as_deref(), stage, total)
     }
 }

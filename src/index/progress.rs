@@ -17,6 +17,8 @@ pub enum Stage {
     Verifying,
     /// Taking one step of a chain. Each step starts again from nothing done.
     Following,
+    /// Answering for one subject after another.
+    Asking,
 }
 
 impl Stage {
@@ -28,6 +30,7 @@ impl Stage {
             Self::Writing => "writing the index",
             Self::Verifying => "verifying",
             Self::Following => "following contacts",
+            Self::Asking => "asking",
         }
     }
 }
@@ -45,14 +48,14 @@ pub struct Progress {
 }
 
 /// Reports a stage's progress in steps of a thousandth.
-pub(super) struct Meter<'a> {
+pub(crate) struct Meter<'a> {
     report: Option<&'a Listener>,
     progress: Progress,
     next_report: u64,
 }
 
 impl<'a> Meter<'a> {
-    pub fn new(report: Option<&'a Listener>, stage: Stage, total: u64) -> Self {
+    pub(super) fn new(report: Option<&'a Listener>, stage: Stage, total: u64) -> Self {
         Self { report, progress: Progress { stage, done: 0, total }, next_report: 0 }
     }
 

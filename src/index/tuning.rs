@@ -14,6 +14,8 @@ pub(crate) struct Tuning {
     pub hashes: Option<Arc<dyn HashFamily>>,
     /// Signs every cell of a long stay too, as the paper does. Such an index answers exactly, but does not verify.
     pub signs_every_cell: bool,
+    /// Has questions read ahead as they do from a cold disk.
+    pub is_disk_cold: bool,
     /// For a new index.
     pub striping: Striping,
     /// The nodes that a search of the tree keeps waiting before it goes depth first.
@@ -32,6 +34,7 @@ impl Default for Tuning {
             kernel: Kernel::best(),
             hashes: None,
             signs_every_cell: false,
+            is_disk_cold: false,
             striping: Striping::LARGEST,
             max_frontier: MAX_FRONTIER,
             max_hits: MAX_HITS,

@@ -29,10 +29,8 @@
 mod ids;
 pub(crate) mod messages;
 pub(crate) mod pipeline;
-mod question;
 pub(crate) mod rows;
 pub(crate) mod settings;
-mod suggestions;
 pub(crate) mod table;
 
 pub use ids::read_ids;
@@ -43,15 +41,12 @@ pub use messages::report::Report;
 pub use pipeline::files::is_folder_of_records;
 pub use pipeline::ingest::{Event, Ingest};
 pub use pipeline::input::Input;
-#[cfg(feature = "shards")]
-pub(crate) use question::Known;
-pub use question::Question;
-#[cfg(feature = "report")]
 pub(crate) use rows::place::CellNamer;
 pub use settings::format::Format;
 pub use settings::quantity::{parse_distance, parse_duration, parse_size};
-#[cfg(feature = "shards")]
-pub(crate) use suggestions::did_you_mean;
-pub use suggestions::suggestion;
+
+// These two belong to requests, and were released under this path.
+pub use crate::request::question::Question;
+pub use crate::request::suggestions::suggestion;
 
 pub(crate) type Result<T, E = InputError> = std::result::Result<T, E>;

@@ -43,7 +43,7 @@ impl Places {
     }
 
     pub fn parent(&self, place: u32) -> u32 {
-        self.names.scope(place).wrapping_sub(1)
+        self.names.scope(place).checked_sub(1).unwrap_or(NO_UNIT)
     }
 
     /// The place and its ancestors, finest first.

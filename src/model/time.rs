@@ -53,6 +53,12 @@ impl Time {
         self.nanos
     }
 
+    /// Seconds since 1970-01-01T00:00:00Z, rounded up.
+    #[cfg(any(feature = "input", feature = "report"))]
+    pub(crate) fn second_after(self) -> i64 {
+        self.seconds + i64::from(self.nanos > 0)
+    }
+
     pub(crate) fn is_in_range(self) -> bool {
         (Self::MIN.seconds..=Self::MAX.seconds).contains(&self.seconds)
     }

@@ -75,6 +75,13 @@ impl Trace {
     pub fn stays(&self) -> impl ExactSizeIterator<Item = Stay<'_>> {
         self.stays.iter().map(|&(place, start, end)| Stay { place: self.places.path(place), start, end })
     }
+
+    /// Sorts the stays by start and then by place, and the positions by start and then by coordinates.
+    pub(crate) fn sort(&mut self) {
+        let Self { places, stays, track } = self;
+        stays.sort_by(|a, b| a.1.cmp(&b.1).then_with(|| places.path(a.0).cmp(&places.path(b.0))));
+        track.sort_by_key(|point| (point.start, point.end, point.position.point));
+    }
 }
 
 fn check_order(start: Time, end: Option<Time>) -> Result<(), RecordError> {

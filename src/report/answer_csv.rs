@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::column_names::answer_columns;
-use super::csv_writer::CsvWriter;
 use crate::Answer;
+use crate::table::csv::CsvWriter;
+use crate::table::matches::{self, answer_columns};
 
 /// Writes answers as CSV: `query`, `rank`, `entity`, `score`, and the overlap at each level.
 ///
@@ -33,19 +33,8 @@ impl<W: Write> AnswerCsv<W> {
 
     /// Writes a row for each match.
     pub fn write(&mut self, query: &str, answer: &Answer) -> io::Result<()> {
-        let csv = &mut self.0;
-        csv.begin()?;
-        for (rank, found) in (1_u64..).zip(&answer.matches) {
-            csv.text(query);
-            csv.integer(rank);
-            csv.text(&found.entity);
-            csv.float(found.score);
-            for &overlap in &found.overlap {
-                csv.integer(overlap);
-            }
-            csv.end_row()?;
-        }
-        Ok(())
+        self.0.begin()?;
+        matches::rows(query, answer).try_for_each(|row| self.0.write_row(row))
     }
 
     /// Flushes, and says how many fields got a leading `'`, which a user should be warned of.

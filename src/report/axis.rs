@@ -3,7 +3,7 @@
 use jiff::civil::{Date, DateTime};
 
 use super::period::Period;
-use super::zone::{EPOCH, Zone, civil};
+use crate::table::zone::{EPOCH, Zone, civil};
 
 const MAX_TICKS: i64 = 8;
 const HOUR: i64 = 3600;

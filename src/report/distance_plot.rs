@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 use super::chart::chart;
 use super::evidence::Evidence;
 use super::html::seconds;
-use super::text::distance;
+use crate::table::text::distance;
 
 /// The plot's height in its own units.
 const HEIGHT: f64 = 200.0;

@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter, Write};
 use std::time::Duration;
 
 use super::Zone;
-use super::text::{duration, escape};
 use crate::Time;
+use crate::table::text::{duration, escape};
 
 /// A longer name loses its middle: ids and paths tend to differ at their ends.
 const MAX_NAME_CHARS: usize = 48;

@@ -8,9 +8,9 @@ use super::html::label;
 use super::map_shapes::{self, HEIGHT, Pixel, WIDTH};
 use super::period::{Period, length, meeting_period, overlap};
 use super::projection::{Projection, bounding_box};
-use super::text::distance;
 use super::tracks::Tracks;
 use crate::Position;
+use crate::table::text::distance;
 
 /// Kept free around the tracks, and below them for the scale bar.
 const MARGIN: f64 = 16.0;

@@ -7,38 +7,38 @@ mod approaches;
 mod axis;
 mod chain;
 mod chart;
-mod column_names;
-mod csv_writer;
 mod distance_plot;
 mod evidence;
 mod export_csv;
-mod export_rows;
 mod html;
 mod info;
 mod map;
 mod map_shapes;
+#[cfg(feature = "input")]
+mod of_request;
 mod page;
 mod period;
 mod projection;
 mod row_writer;
-mod rows;
 mod sections;
 mod settings;
 mod stays;
 mod strip;
-pub(crate) mod text;
-mod time_texts;
 mod timeline;
 mod tracks;
-mod zone;
 
 pub use answer_csv::AnswerCsv;
 pub use chain::ChainPage;
-pub use column_names::{answer_columns, export_columns};
 pub use export_csv::ExportCsv;
-pub use export_rows::ExportRow;
 pub use info::info_json;
+// It serves the Python package of the same version, and may change in any release.
+#[cfg(feature = "input")]
+#[doc(hidden)]
+pub use of_request::Explained;
 pub use page::Page;
 pub use row_writer::RowWriter;
-pub use rows::{Field, Listing};
-pub use zone::Zone;
+
+pub use crate::table::export::{ExportRow, export_columns};
+pub use crate::table::listings::Listing;
+pub use crate::table::matches::answer_columns;
+pub use crate::table::{Field, Zone};

@@ -9,7 +9,7 @@ use crate::{Meeting, Time};
 pub type Period = Range<i64>;
 
 pub fn period_of(start: Time, end: Option<Time>) -> Period {
-    start.unix_seconds()..second_after(end.unwrap_or(start))
+    start.unix_seconds()..end.unwrap_or(start).second_after()
 }
 
 pub fn meeting_period(meeting: &Meeting) -> Period {
@@ -18,11 +18,6 @@ pub fn meeting_period(meeting: &Meeting) -> Period {
 
 pub fn length(period: &Period) -> u64 {
     period.end.abs_diff(period.start)
-}
-
-/// Rounds up to a whole second.
-pub fn second_after(time: Time) -> i64 {
-    time.unix_seconds() + i64::from(time.subsec_nanos() > 0)
 }
 
 /// The time that two periods share, which is empty if they do not overlap.

@@ -1,10 +1,10 @@
 //! Writes the rows of a list as CSV or as JSON Lines.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 
-use super::csv_writer::{BUFFER_BYTES, CsvWriter};
-use super::time_texts::TimeTexts;
 use super::{Field, Listing, Zone};
+use crate::table::csv::CsvWriter;
+use crate::table::json::JsonWriter;
 
 /// Writes contacts, a chain or who was there, a row at a time. It has a buffer of its own.
 ///
@@ -23,25 +23,24 @@ use super::{Field, Listing, Zone};
 pub struct RowWriter<W: Write> {
     sink: Sink<W>,
     listing: Listing,
-    times: TimeTexts,
 }
 
 #[derive(Debug)]
 enum Sink<W: Write> {
     Csv(Box<CsvWriter<W>>),
-    Json(BufWriter<W>),
+    Json(JsonWriter<W>),
 }
 
 impl<W: Write> RowWriter<W> {
     /// With a header, and a path's names joined by ` > `. Nothing is written before the first row.
     pub fn csv(out: W, listing: Listing) -> Self {
         let csv = CsvWriter::new(out, listing.columns().iter().map(|&name| name.into()).collect());
-        Self { sink: Sink::Csv(Box::new(csv)), listing, times: TimeTexts::default() }
+        Self { sink: Sink::Csv(Box::new(csv)), listing }
     }
 
     /// With one object a line.
     pub fn json(out: W, listing: Listing) -> Self {
-        Self { sink: Sink::Json(BufWriter::with_capacity(BUFFER_BYTES, out)), listing, times: TimeTexts::default() }
+        Self { sink: Sink::Json(JsonWriter::new(out, &listing.typed_columns())), listing }
     }
 
     /// Says whether to write a formula in CSV as it is, with no `'` before it.
@@ -56,7 +55,11 @@ impl<W: Write> RowWriter<W> {
     /// Sets the zone of the times.
     #[must_use]
     pub fn zone(self, zone: Zone) -> Self {
-        Self { times: TimeTexts::new(zone), ..self }
+        let sink = match self.sink {
+            Sink::Csv(csv) => Sink::Csv(Box::new(csv.zone(zone))),
+            Sink::Json(json) => Sink::Json(json.zone(zone)),
+        };
+        Self { sink, ..self }
     }
 
     /// Writes a row. It fails, and writes nothing, unless the row has one field for each of the listing's columns.
@@ -67,8 +70,8 @@ impl<W: Write> RowWriter<W> {
             return Err(io::Error::new(io::ErrorKind::InvalidInput, problem));
         }
         match &mut self.sink {
-            Sink::Csv(csv) => write_csv(csv, row, &mut self.times),
-            Sink::Json(out) => write_json(out, columns, row, &mut self.times),
+            Sink::Csv(csv) => csv.write_row(row.iter().copied()),
+            Sink::Json(json) => json.write_row(row.iter().copied()),
         }
     }
 
@@ -87,38 +90,6 @@ impl<W: Write> RowWriter<W> {
             Sink::Json(mut out) => out.flush().map(|()| 0),
         }
     }
-}
-
-fn write_csv(csv: &mut CsvWriter<impl Write>, row: &[Field<'_>], times: &mut TimeTexts) -> io::Result<()> {
-    csv.begin()?;
-    for field in row {
-        match *field {
-            Field::Text(text) => csv.text(text),
-            Field::Path(names) => csv.text(&names.join(" > ")),
-            Field::Time(time) => csv.plain(times.get(time)),
-            Field::Duration(duration) => csv.integer(duration.as_secs()),
-            Field::Count(count) => csv.integer(count),
-            Field::Metres(metres) => csv.float(metres),
-        }
-    }
-    csv.end_row()
-}
-
-fn write_json(out: &mut impl Write, columns: &[&str], row: &[Field<'_>], times: &mut TimeTexts) -> io::Result<()> {
-    for (at, (column, field)) in columns.iter().zip(row).enumerate() {
-        out.write_all(if at == 0 { b"{\"" } else { b",\"" })?;
-        out.write_all(column.as_bytes())?;
-        out.write_all(b"\":")?;
-        match *field {
-            Field::Text(text) => serde_json::to_writer(&mut *out, text),
-            Field::Path(names) => serde_json::to_writer(&mut *out, names),
-            Field::Time(time) => serde_json::to_writer(&mut *out, times.get(time)),
-            Field::Duration(duration) => serde_json::to_writer(&mut *out, &duration.as_secs()),
-            Field::Count(count) => serde_json::to_writer(&mut *out, &count),
-            Field::Metres(metres) => serde_json::to_writer(&mut *out, &metres),
-        }?;
-    }
-    out.write_all(b"}\n")
 }
 
 #[cfg(test)]

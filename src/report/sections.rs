@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 use super::evidence::{Evidence, level_of};
 use super::html::{self, Text, label, name, seconds, shade, whole};
 use super::period::{length, meeting_period};
-use super::text::{count, distance, grouped, score};
+use crate::table::text::{count, distance, grouped, score};
 
 pub fn summary(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
     let [a, b] = evidence.ids.map(name);

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::Zone;
 use super::html::{self, Text, name, seconds, whole};
-use super::period::{Period, second_after};
-use super::text::{count, grouped};
+use super::period::Period;
 use crate::model::Span;
+use crate::table::text::{count, grouped};
 use crate::{Query, Schema, Surface};
 
 /// The most places of a filter that are named.
@@ -27,8 +27,8 @@ pub struct Settings<'a> {
 impl<'a> Settings<'a> {
     pub fn new(schema: &'a Schema, entities: u64, query: &Query) -> crate::Result<Self> {
         let slots = query.window(schema)?;
-        let from = (slots.first != Span::ALL.first).then(|| second_after(schema.start_of(slots.first)));
-        let to = (slots.end != Span::ALL.end).then(|| second_after(schema.start_of(slots.end)));
+        let from = (slots.first != Span::ALL.first).then(|| schema.start_of(slots.first).second_after());
+        let to = (slots.end != Span::ALL.end).then(|| schema.start_of(slots.end).second_after());
         Ok(Self { schema, query: query.clone(), zone: Zone::default(), source: None, entities, edges: [from, to] })
     }
 

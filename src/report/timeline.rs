@@ -9,7 +9,7 @@ use super::evidence::Evidence;
 use super::html::{self, label, seconds, shade};
 use super::period::meeting_period;
 use super::strip::{Scale, Strip};
-use super::text::{count, grouped};
+use crate::table::text::{count, grouped};
 
 pub fn overview(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
     let Some(extent) = evidence.extent() else { return Ok(()) };

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use foldhash::HashMap;
 
-use super::together::Hit;
+use super::together::{Detail, Hit};
 use crate::model::{EntityNumber, Schema, Slot, Span};
 
 /// What counts as one contact, in slots.
@@ -13,51 +13,46 @@ pub(super) struct ContactRule {
     /// The fewest slots together that a contact has. It is at least one.
     pub min_slots: u64,
     max_gap: u64,
-    /// Whether a contact's detail is the least of all its hits, and not only of those in its first slot.
-    takes_least_of_all: bool,
 }
 
 /// A contact that later hits may still lengthen.
 #[derive(Clone, Copy)]
-pub(super) struct ContactRun {
+pub(super) struct ContactRun<D> {
     pub span: Span,
     /// Its slots together, gaps left out.
     pub slots: u64,
-    /// As in a [`Hit`].
-    pub detail: u64,
+    pub detail: D,
 }
 
 /// The latest contact of each entity, in the form that [`ContactRule::add`] takes.
-pub(super) type OpenRuns = HashMap<EntityNumber, Option<ContactRun>>;
+pub(super) type OpenRuns<D> = HashMap<EntityNumber, Option<ContactRun<D>>>;
 
 /// Sorts the contacts by entity number, so that the pages which lead to their ids are read in order.
-pub(super) fn sorted_by_entity(open: OpenRuns) -> Vec<(EntityNumber, ContactRun)> {
+pub(super) fn sorted_by_entity<D>(open: OpenRuns<D>) -> Vec<(EntityNumber, ContactRun<D>)> {
     let mut runs: Vec<_> = open.into_iter().filter_map(|(number, run)| Some((number, run?))).collect();
     runs.sort_unstable_by_key(|&(number, _)| number);
     runs
 }
 
 impl ContactRule {
-    pub fn new(min_duration: Duration, max_gap: Duration, schema: &Schema, is_by_distance: bool) -> Self {
+    pub fn new(min_duration: Duration, max_gap: Duration, schema: &Schema) -> Self {
         let slot = schema.slot().as_nanos();
         let capped = |slots: u128| slots.try_into().unwrap_or(u64::MAX);
         Self {
             min_slots: capped(min_duration.as_nanos().div_ceil(slot)).max(1),
             max_gap: capped(max_gap.as_nanos() / slot),
-            takes_least_of_all: is_by_distance,
         }
     }
 
     /// Takes one entity's hits in order of first slot. Returns the contact that this hit is too late for, if any.
     #[inline]
-    pub fn add(self, open: &mut Option<ContactRun>, hit: &Hit) -> Option<ContactRun> {
-        let gap_to = |run: &ContactRun| Span { first: run.span.end, end: hit.span.first }.len();
+    pub fn add<D: Detail>(self, open: &mut Option<ContactRun<D>>, hit: &Hit<D>) -> Option<ContactRun<D>> {
+        let gap_to = |run: &ContactRun<D>| Span { first: run.span.end, end: hit.span.first }.len();
         let Some(run) = open.as_mut().filter(|run| gap_to(run) <= self.max_gap) else {
             return open.replace(ContactRun { span: hit.span, slots: hit.span.len(), detail: hit.detail });
         };
-        if self.takes_least_of_all || hit.span.first == run.span.first {
-            run.detail = run.detail.min(hit.detail);
-        }
+        let is_in_first_slot = hit.span.first == run.span.first;
+        run.detail = if is_in_first_slot { run.detail.min(hit.detail) } else { run.detail.with_later(hit.detail) };
         run.slots += Span { first: hit.span.first.max(run.span.end), ..hit.span }.len();
         run.span.end = run.span.end.max(hit.span.end);
         None
@@ -65,7 +60,7 @@ impl ContactRule {
 
     /// The end of the slot by which a contact became long enough, if it has. This has to be asked after each hit, since
     /// it takes the slots beyond the least duration to have no gap between them.
-    pub fn long_enough_at(self, run: ContactRun) -> Option<Slot> {
+    pub fn long_enough_at<D>(self, run: ContactRun<D>) -> Option<Slot> {
         run.slots.checked_sub(self.min_slots).map(|surplus| run.span.end - surplus as Slot)
     }
 }

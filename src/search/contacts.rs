@@ -10,9 +10,11 @@ use zerocopy::{FromBytes, IntoBytes};
 use super::contact_runs::{ContactRule, ContactRun, OpenRuns, sorted_by_entity};
 use super::named_cells::NamedCells;
 use super::searcher::{Asked, Searcher};
-use super::together::{ByCells, ByDistance, Hit, for_each_eligible_entity};
+use super::together::{
+    Apart, AtUnit, ByCells, ByDistance, Detail, HitSource, Nearness, NoDetail, for_each_eligible_entity,
+};
 use crate::error::{Error, Result};
-use crate::model::{EntityNumber, Schema, Slot, Span, Time};
+use crate::model::{EntityNumber, Radius, Schema, Slot, Span, Time};
 use crate::storage::{Merge, Pair, PairSorter, Scratch};
 
 /// The memory for sorting one entity's contacts. Any more are sorted in parts, which are then merged.
@@ -43,10 +45,17 @@ pub struct Contacts {
     sorted: Merge<Pair>,
     left: u64,
     schema: Schema,
-    /// The cells whose units the details name. `None` in a question by distance, where the details are distances.
-    query: Option<NamedCells>,
-    /// The paths of the query's units so far, which contacts at one unit share.
-    paths: HashMap<u64, Arc<[String]>>,
+    details: Details,
+}
+
+/// What the details of some contacts are.
+enum Details {
+    Distances,
+    /// Units of the query, with their paths so far, which the contacts at one unit share.
+    Units {
+        query: Box<NamedCells>,
+        paths: HashMap<usize, Arc<[String]>>,
+    },
 }
 
 impl Contacts {
@@ -55,9 +64,12 @@ impl Contacts {
         let (start, id) = pair.key().split_first_chunk().ok_or_else(Error::temporary_file)?;
         let [length, slots, detail] = <[u64; 3]>::read_from_bytes(pair.value()).map_err(|_| Error::temporary_file())?;
         let first = Slot::from_be_bytes(*start) + Span::ALL.first;
-        let (place, distance) = match &self.query {
-            Some(query) => (self.paths.entry(detail).or_insert_with(|| query.path(detail as usize)).clone(), None),
-            None => (Arc::default(), Some(f64::from_bits(detail))),
+        let (place, distance) = match &mut self.details {
+            Details::Distances => (Arc::default(), Some(f64::from_bits(detail))),
+            Details::Units { query, paths } => {
+                let unit = detail as usize;
+                (paths.entry(unit).or_insert_with(|| query.path(unit)).clone(), None)
+            }
         };
         let contact = Contact {
             entity: String::from_utf8(id.to_vec()).map_err(|_| Error::temporary_file())?,
@@ -92,14 +104,53 @@ impl fmt::Debug for Contacts {
     }
 }
 
+/// A detail as it waits in the temporary file.
+trait StoredDetail: Detail {
+    fn to_word(self) -> u64;
+}
+
+impl StoredDetail for AtUnit {
+    fn to_word(self) -> u64 {
+        self.0 as u64
+    }
+}
+
+impl StoredDetail for Apart {
+    fn to_word(self) -> u64 {
+        self.metres().to_bits()
+    }
+}
+
 impl Searcher<'_> {
     pub fn contacts(&self, asked: Asked<'_>) -> Result<Contacts> {
+        let window = self.checked.window;
+        let (sorted, left, details) = match self.checked.radius {
+            Some(radius) => {
+                let (sorted, count) = self.sorted_contacts(asked, &mut self.near::<Apart>(asked, window, radius)?)?;
+                (sorted, count, Details::Distances)
+            }
+            None => {
+                let query = self.named_cells(asked, window)?;
+                let mut source = ByCells::at_level(self, &query, self.checked.contact_level)?;
+                let (sorted, count) = self.sorted_contacts(asked, &mut source)?;
+                (sorted, count, Details::Units { query: query.into(), paths: HashMap::default() })
+            }
+        };
+        Ok(Contacts { sorted, left, schema: self.schema.clone(), details })
+    }
+
+    /// In the form of [`Contacts::sorted`], and their number.
+    fn sorted_contacts<D: StoredDetail>(
+        &self,
+        asked: Asked<'_>,
+        source: &mut dyn HitSource<Detail = D>,
+    ) -> Result<(Merge<Pair>, u64)> {
         let rule = self.contact_rule();
         let mut ids = self.ids()?;
         let mut sorter = PairSorter::new(&Scratch::in_system_folder(), SORTING_BYTES);
         let mut count = 0;
         let mut key = Vec::new();
-        let mut store_contact = |number, run: ContactRun| {
+        let mut store_contact = |number, run: ContactRun<D>| {
             if run.slots < rule.min_slots {
                 return Ok(());
             }
@@ -108,10 +159,11 @@ impl Searcher<'_> {
             key.extend((run.span.first - Span::ALL.first).to_be_bytes());
             key.extend_from_slice(ids.id(entity.table, entity.rank)?.as_bytes());
             count += 1;
-            sorter.push(&key, [run.span.len(), run.slots, run.detail].as_bytes())
+            sorter.push(&key, [run.span.len(), run.slots, run.detail.to_word()].as_bytes())
         };
+
         let mut open = OpenRuns::default();
-        let query = self.for_each_entity_together(asked, self.checked.window, true, |hits| {
+        for_each_eligible_entity(self, source, self.excluded(Some(asked))?, |hits| {
             let run = open.entry(hits[0].number).or_default();
             for hit in hits {
                 if let Some(ended) = rule.add(run, hit) {
@@ -123,17 +175,29 @@ impl Searcher<'_> {
         for (number, run) in sorted_by_entity(open) {
             store_contact(number, run)?;
         }
-        let sorted = sorter.finish()?;
-        Ok(Contacts { sorted, left: count, schema: self.schema.clone(), query, paths: HashMap::default() })
+        Ok((sorter.finish()?, count))
     }
 
     /// Whom an entity that was reached at a slot passes on to, and the end of the slot by which it does.
-    pub fn passes_on(&self, source: Asked<'_>, reached: Slot) -> Result<Vec<(EntityNumber, Slot)>> {
-        let rule = self.contact_rule();
+    pub fn passes_on(&self, asked: Asked<'_>, reached: Slot) -> Result<Vec<(EntityNumber, Slot)>> {
         let window = self.checked.window.intersect(Span { first: reached, ..Span::ALL });
+        if let Some(radius) = self.checked.radius {
+            return self.first_long_contacts(asked, &mut self.near::<NoDetail>(asked, window, radius)?);
+        }
+        let query = self.named_cells(asked, window)?;
+        self.first_long_contacts(asked, &mut ByCells::at_level(self, &query, self.checked.contact_level)?)
+    }
+
+    /// For each entity, the end of the slot by which its first contact has lasted long enough.
+    fn first_long_contacts<D: Detail>(
+        &self,
+        asked: Asked<'_>,
+        source: &mut dyn HitSource<Detail = D>,
+    ) -> Result<Vec<(EntityNumber, Slot)>> {
+        let rule = self.contact_rule();
         let mut open = OpenRuns::default();
         let mut passed = HashMap::<EntityNumber, Slot>::default();
-        self.for_each_entity_together(source, window, false, |hits| {
+        for_each_eligible_entity(self, source, self.excluded(Some(asked))?, |hits| {
             let number = hits[0].number;
             if passed.contains_key(&number) {
                 return Ok(());
@@ -153,29 +217,10 @@ impl Searcher<'_> {
     }
 
     fn contact_rule(&self) -> ContactRule {
-        ContactRule::new(self.query.min_duration, self.query.max_gap, self.schema, self.checked.radius.is_some())
+        ContactRule::new(self.query.min_duration, self.query.max_gap, self.schema)
     }
 
-    /// Hands over the hits of the entities that pass the filters, and returns the cells whose units their details name.
-    ///
-    /// A question by distance has no such cells. Its details are distances with `reports_distances`, and else zero.
-    fn for_each_entity_together(
-        &self,
-        asked: Asked<'_>,
-        window: Span,
-        reports_distances: bool,
-        visit: impl FnMut(&[Hit]) -> Result<()>,
-    ) -> Result<Option<NamedCells>> {
-        let excluded = self.excluded(Some(asked))?;
-        if let Some(radius) = self.checked.radius {
-            let candidates = self.candidates_by_distance();
-            let mut source = ByDistance::new(self, &self.fixes(asked, window)?, radius, candidates, reports_distances);
-            for_each_eligible_entity(self, &mut source, excluded, visit)?;
-            return Ok(None);
-        }
-        let query = self.named_cells(asked, window)?;
-        let mut source = ByCells::at_level(self, &query, self.checked.contact_level)?;
-        for_each_eligible_entity(self, &mut source, excluded, visit)?;
-        Ok(Some(query))
+    fn near<D: Nearness>(&self, asked: Asked<'_>, window: Span, radius: Radius) -> Result<ByDistance<'_, D>> {
+        Ok(ByDistance::new(self, &self.fixes(asked, window)?, radius, self.candidates_by_distance()))
     }
 }

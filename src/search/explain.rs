@@ -11,7 +11,7 @@ use super::near::{LEVEL_NAME, NearQuery, SlotsTogether, TermsReader};
 use super::query_cells::QueryUnit;
 use super::refine::Refiner;
 use super::searcher::{Asked, Searcher};
-use super::together::{ByDistance, Candidates, for_each_entity};
+use super::together::{Apart, ByDistance, Candidates, for_each_entity};
 use crate::error::Result;
 use crate::model::{EntityNumber, LevelTerms, Radius, Scorer, Span, Time, subtract_spans};
 
@@ -71,7 +71,7 @@ impl Searcher<'_> {
         let a = self.named_cells(asked, self.checked.window)?;
         let b = self.named_cells(Asked::Entity(other), self.checked.window)?;
         let (scorer, crowd) = self.scorer_for(&a, self.excluded(Some(asked))?)?;
-        let mut refiner = Refiner::new(self, &a, crowd.as_ref())?;
+        let mut refiner = Refiner::new(self, &a, crowd.as_deref())?;
         Ok(explanation(&scorer, self.schema.levels(), &a, refiner.terms(other)?, self.meetings(&a, &b)))
     }
 
@@ -79,8 +79,8 @@ impl Searcher<'_> {
         let query = NearQuery::new(self, asked, radius)?;
         let crowd = query.crowd_weights()?;
         let other_fixes = self.fixes(Asked::Entity(other), self.checked.window)?;
-        let mut source = ByDistance::new(self, &query.fixes, radius, Candidates::One(other, &other_fixes), true);
-        let rule = ContactRule::new(Duration::ZERO, Duration::ZERO, self.schema, true);
+        let mut source = ByDistance::<Apart>::new(self, &query.fixes, radius, Candidates::One(other, &other_fixes));
+        let rule = ContactRule::new(Duration::ZERO, Duration::ZERO, self.schema);
         let mut together = SlotsTogether::default();
         let mut runs = Vec::new();
         let mut open = None;
@@ -92,7 +92,7 @@ impl Searcher<'_> {
             Ok(())
         })?;
         runs.extend(open);
-        let meetings = runs.iter().map(|run| self.meeting(Arc::default(), run.span, Some(f64::from_bits(run.detail))));
+        let meetings = runs.iter().map(|run| self.meeting(Arc::default(), run.span, Some(run.detail.metres())));
         let terms = TermsReader::new(&query)?.terms(other, together)?;
         let scorer = self.checked.measure.scorer(1, query.slots.cells.sizes)?;
         Ok(explanation(&scorer, &[LEVEL_NAME.to_owned()], &query.slots, &[terms], meetings.collect()))

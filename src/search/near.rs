@@ -6,9 +6,9 @@ use super::best::Best;
 use super::crowd::{Crowd, CrowdCounter, CrowdWeights};
 use super::named_cells::NamedCells;
 use super::searcher::{Asked, Searcher};
-use super::slot_tally::SlotTally;
+use super::slot_counter::SlotCounter;
 use super::subject::empty_views;
-use super::together::{ByDistance, Candidates, Hit, for_each_eligible_entity};
+use super::together::{ByDistance, Candidates, Hit, NoDetail, for_each_eligible_entity};
 use super::{Answer, Stats, Strategy};
 use crate::error::Result;
 use crate::model::{Counts, EntityNumber, Fix, LevelTerms, Needs, Places, Radius, Run, Slot, Span, Track, join_spans};
@@ -97,7 +97,7 @@ impl<'a> NearQuery<'a> {
     }
 
     /// Takes one entity's hits in order of first slot.
-    pub fn add_hits(&self, together: &mut SlotsTogether, hits: &[Hit], crowd: Option<&CrowdWeights>) {
+    pub fn add_hits<D>(&self, together: &mut SlotsTogether, hits: &[Hit<D>], crowd: Option<&CrowdWeights>) {
         let cells = &self.slots.cells;
         for hit in hits {
             let new = Span { first: hit.span.first.max(together.counted_to), ..hit.span };
@@ -109,8 +109,8 @@ impl<'a> NearQuery<'a> {
         }
     }
 
-    fn source(&self) -> ByDistance<'a> {
-        ByDistance::new(self.searcher, &self.fixes, self.radius, self.searcher.candidates_by_distance(), false)
+    fn source(&self) -> ByDistance<'a, NoDetail> {
+        ByDistance::new(self.searcher, &self.fixes, self.radius, self.searcher.candidates_by_distance())
     }
 }
 
@@ -138,7 +138,7 @@ struct SegmentSource<'a> {
 pub(super) struct TermsReader<'a> {
     sources: Vec<SegmentSource<'a>>,
     /// Present if the measure counts the slots that either entity has.
-    slot_tally: Option<SlotTally>,
+    slot_counter: Option<SlotCounter>,
     track: Track,
     tracks_read: u64,
 }
@@ -152,8 +152,8 @@ impl<'a> TermsReader<'a> {
             let stored = SegmentReader::new(view.segment, reader)?;
             sources.push(SegmentSource { stored, slots: view.slots, reads_track: needs_slots || view.is_cut() });
         }
-        let slot_tally = needs_slots.then(|| SlotTally::new(query.slots.cells.slots_at(0)));
-        Ok(Self { sources, slot_tally, track: Track::default(), tracks_read: 0 })
+        let slot_counter = needs_slots.then(|| SlotCounter::new(query.slots.cells.slots_at(0)));
+        Ok(Self { sources, slot_counter, track: Track::default(), tracks_read: 0 })
     }
 
     pub fn terms(&mut self, number: EntityNumber, together: SlotsTogether) -> Result<LevelTerms> {
@@ -178,14 +178,14 @@ impl<'a> TermsReader<'a> {
 
     /// The slots that the query or the loaded track has. Zero if the measure does not count them.
     fn slots_of_either(&mut self) -> u64 {
-        let Some(tally) = &mut self.slot_tally else { return 0 };
+        let Some(counter) = &mut self.slot_counter else { return 0 };
         // The spans come from several segments, so they have to be put in order.
         join_spans(&mut self.track.counted_slots);
-        tally.restart();
+        counter.restart();
         for &span in &self.track.counted_slots {
-            tally.add(span, true);
+            counter.add(span, true);
         }
-        tally.slots_of_either()
+        counter.slots_of_either()
     }
 }
 

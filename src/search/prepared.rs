@@ -2,20 +2,16 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::Query;
 use super::filters::{Eligible, Filters, KeptUnits, NumberSet, PlaceFilter};
 use super::size_tables::SizeTables;
 use crate::error::{Error, Result};
-use crate::model::{Needs, Span};
+use crate::model::Needs;
 use crate::segment::{IdLookup, RowReader, SegmentSet};
 use crate::storage::Reader;
 use crate::sync::lock;
 
-const MAX_PREPARED: usize = 4;
-
 pub(super) struct Prepared {
-    window: Span,
-    filters: Option<Arc<Filters>>,
+    places: PlaceFilter,
     pub eligible: Eligible,
     /// For each segment, if the query cuts traces by place.
     kept_units: Vec<KeptUnits>,
@@ -26,9 +22,7 @@ pub(super) struct Prepared {
 }
 
 impl Prepared {
-    fn new(query: &Query, window: Span, set: &SegmentSet, reader: &Reader<'_>) -> Result<Self> {
-        let no_filters = Filters::default();
-        let filters = query.filters.as_deref().unwrap_or(&no_filters);
+    pub fn new(filters: &Filters, set: &SegmentSet, reader: &Reader<'_>) -> Result<Self> {
         for path in filters.places.kept.iter().filter(|_| !filters.allows_unknown_places) {
             if !set.has_place(reader, path)? {
                 return Err(Error::UnknownPlace { path: path.clone() });
@@ -36,8 +30,7 @@ impl Prepared {
         }
         let segments = set.segments.iter().filter(|_| !filters.places.is_empty());
         Ok(Self {
-            window,
-            filters: query.filters.clone(),
+            places: filters.places.clone(),
             eligible: Eligible::new(filters.among.as_deref(), &filters.except, set, reader)?,
             kept_units: segments.map(|it| KeptUnits::new(&filters.places, it, reader)).collect::<Result<_>>()?,
             size_tables: SizeTables::default(),
@@ -51,7 +44,7 @@ impl Prepared {
     }
 
     pub fn place_filter(&self) -> Option<&PlaceFilter> {
-        self.filters.as_deref().map(|filters| &filters.places).filter(|places| !places.is_empty())
+        Some(&self.places).filter(|places| !places.is_empty())
     }
 
     /// The place filter in the n-th segment of the set.
@@ -78,37 +71,5 @@ impl Prepared {
             }
         }
         Ok(known.insert(Arc::new(dead)).clone())
-    }
-
-    fn serves(&self, query: &Query, window: Span) -> bool {
-        self.window == window && self.filters.as_ref().map(Arc::as_ptr) == query.filters.as_ref().map(Arc::as_ptr)
-    }
-}
-
-/// What was prepared for the latest queries on one snapshot.
-#[derive(Default)]
-pub(crate) struct PreparedCache {
-    latest_last: Mutex<Vec<Arc<Prepared>>>,
-}
-
-impl PreparedCache {
-    pub(super) fn get(
-        &self,
-        query: &Query,
-        window: Span,
-        set: &SegmentSet,
-        reader: &Reader<'_>,
-    ) -> Result<Arc<Prepared>> {
-        // The lock is held while preparing, so that the threads of a batch do not all do it.
-        let mut cached = lock(&self.latest_last);
-        let prepared = match cached.iter().rposition(|prepared| prepared.serves(query, window)) {
-            Some(at) => cached.remove(at),
-            None => Arc::new(Prepared::new(query, window, set, reader)?),
-        };
-        if cached.len() == MAX_PREPARED {
-            cached.remove(0);
-        }
-        cached.push(prepared.clone());
-        Ok(prepared)
     }
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::query_cells::QueryCells;
 use crate::error::Result;
-use crate::model::{Counts, MAX_LEVELS, Slot, Span, unit_hash};
+use crate::model::{Counts, Slot, Span, unit_hash};
 use crate::segment::UnitReader;
 use crate::signature::{HashFamily, Route};
 
@@ -128,8 +128,7 @@ impl<'a> Pruner<'a> {
         for &(_, cell) in below {
             if self.ruled_out_in[cell as usize] != self.round {
                 for inside in subtree(&self.levels_in_preorder, cell as usize) {
-                    // The remainder changes no level, and saves a bounds check.
-                    left[usize::from(self.levels_in_preorder[inside]) % MAX_LEVELS] -= 1;
+                    left[usize::from(self.levels_in_preorder[inside])] -= 1;
                     if REMEMBER {
                         self.ruled_out_in[inside] = self.round;
                     }

@@ -7,7 +7,7 @@ use super::named_cells::NamedCells;
 use super::query_cells::NO_PARENT;
 use super::searcher::Searcher;
 use super::subject::empty_views;
-use super::tally::Tally;
+use super::terms::TermsAdder;
 use super::unit_owners::UnitOwners;
 use crate::error::Result;
 use crate::model::{Counts, EntityNumber, LevelTerms, Needs, Piece, Places, Run, Span, join_runs};
@@ -34,7 +34,7 @@ pub(super) struct Refiner<'a> {
     query_units_by_place: Vec<Option<u32>>,
     /// The entity's pieces, each with the index of its source.
     pieces: Vec<(Piece, usize)>,
-    tally: Tally<'a>,
+    adder: TermsAdder<'a>,
 }
 
 impl<'a> Refiner<'a> {
@@ -58,14 +58,14 @@ impl<'a> Refiner<'a> {
             places: None,
             query_units_by_place: query.query_units_by_place(),
             pieces: Vec::new(),
-            tally: Tally::new(&query.cells, crowd, searcher.set.levels, counts_slots),
+            adder: TermsAdder::new(&query.cells, crowd, searcher.set.levels, counts_slots),
         })
     }
 
     /// The entity's terms at each level.
     pub fn terms(&mut self, number: EntityNumber) -> Result<&[LevelTerms]> {
         self.load(number)?;
-        self.tally.restart();
+        self.adder.restart();
         let pieces = std::mem::take(&mut self.pieces);
         let mut rest = &pieces[..];
         while !rest.is_empty() {
@@ -78,13 +78,13 @@ impl<'a> Refiner<'a> {
             rest = &rest[count..];
         }
         self.pieces = pieces;
-        Ok(self.tally.finish())
+        Ok(self.adder.finish())
     }
 
     /// At each level, the slots in which the entity has a cell. Only for a measure that counts slots.
     pub fn own_slots(&mut self, number: EntityNumber) -> Result<Counts> {
         self.terms(number)?;
-        Ok(self.tally.own_slots())
+        Ok(self.adder.own_slots())
     }
 
     /// How many pieces the last entity had.
@@ -114,14 +114,14 @@ impl<'a> Refiner<'a> {
         if source.kept.is_some_and(|kept| !kept.contains(piece.unit)) {
             return;
         }
-        let overlaps_query = self.tally.overlaps_query(piece.span);
-        self.tally.add_own(piece.shared.into()..piece.depth.into(), piece.span, overlaps_query);
+        let overlaps_query = self.adder.overlaps_query(piece.span);
+        self.adder.add_own(piece.shared.into()..piece.depth.into(), piece.span, overlaps_query);
         if !overlaps_query {
             return;
         }
         let mut owner = source.owners.owner(piece.unit);
         while owner != NO_PARENT && self.query.cells.units[owner as usize].level >= piece.shared {
-            self.tally.add_shared(owner, piece.span);
+            self.adder.add_shared(owner, piece.span);
             owner = self.query.cells.units[owner as usize].parent;
         }
     }
@@ -148,10 +148,10 @@ impl<'a> Refiner<'a> {
         cells.sort_unstable_by_key(|run| run.span.first);
         for Run { unit: place, span } in cells {
             let depth = places.depth(place);
-            let overlaps_query = self.tally.overlaps_query(span);
-            self.tally.add_own(depth - 1..depth, span, overlaps_query);
+            let overlaps_query = self.adder.overlaps_query(span);
+            self.adder.add_own(depth - 1..depth, span, overlaps_query);
             if let Some(&Some(query_unit)) = self.query_units_by_place.get(place as usize) {
-                self.tally.add_shared(query_unit, span);
+                self.adder.add_shared(query_unit, span);
             }
         }
         Ok(())

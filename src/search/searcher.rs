@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::named_cells::NamedCells;
-use super::prepared::{Prepared, PreparedCache};
+use super::prepared::Prepared;
+use super::prepared_cache::PreparedCache;
 use super::query::CheckedQuery;
 use super::settings::SearchSettings;
 use super::team::Team;
@@ -46,7 +47,7 @@ impl<'a> Searcher<'a> {
         settings: SearchSettings<'a>,
     ) -> Result<Self> {
         let checked = query.check(schema)?;
-        let prepared = cache.get(query, checked.window, set, reader)?;
+        let prepared = cache.get(checked.window, query.filters.as_ref(), set, reader)?;
         Ok(Self { set, schema, reader, query, checked, prepared, settings, team: None })
     }
 
@@ -57,7 +58,13 @@ impl<'a> Searcher<'a> {
 
     #[cfg(test)]
     pub fn has_size_table(&self, stripe: u32) -> bool {
-        self.prepared.tables_for(self.checked.measure.needs()).get(stripe).0.is_some()
+        let sizes = self.prepared.tables_for(self.checked.measure.needs()).get(stripe);
+        matches!(sizes, super::size_tables::StripeSizes::InTable(_))
+    }
+
+    #[cfg(test)]
+    pub fn prepared_for_test(&self) -> Arc<dyn std::any::Any> {
+        self.prepared.clone()
     }
 
     pub fn ids(&self) -> Result<IdLookup<'a>> {

@@ -60,6 +60,13 @@ impl SizeTable {
         (sizes, is_exact)
     }
 
+    /// The class of an entity's size at a level. It is 0 for an entity that the table lacks.
+    #[inline(always)]
+    pub fn class(&self, level: usize, offset: u16) -> usize {
+        let class = self.classes[level].get(usize::from(offset)).map_or(0, |&class| usize::from(class));
+        class.min(SIZE_CLASSES - 1)
+    }
+
     /// Asks for an entity's sizes and their classes.
     #[inline]
     pub fn prefetch(&self, offset: usize) {
@@ -73,11 +80,21 @@ impl SizeTable {
     }
 }
 
-#[derive(Default)]
-struct StripeState {
-    /// What single fetches have cost so far.
-    spent: f64,
-    table: Option<(Arc<SizeTable>, Loan)>,
+enum StripeState {
+    /// With what single fetches have cost so far.
+    Fetched(f64),
+    InTable(Arc<SizeTable>, #[expect(dead_code, reason = "it is held for its drop")] Loan),
+    /// The pool could not spare the memory for its table, so a table has to pay within one query.
+    Refused,
+}
+
+/// How a query finds the sizes of a stripe's entities.
+pub(super) enum StripeSizes {
+    InTable(Arc<SizeTable>),
+    /// One by one. Earlier queries have spent so much on that.
+    Fetched {
+        spent: f64,
+    },
 }
 
 #[derive(Default)]
@@ -86,24 +103,24 @@ pub(super) struct SizeTables {
 }
 
 impl SizeTables {
-    /// A stripe's table if it has one, and what single fetches have cost.
-    pub fn get(&self, stripe: u32) -> (Option<Arc<SizeTable>>, f64) {
+    pub fn get(&self, stripe: u32) -> StripeSizes {
         match lock(&self.stripes).get(&stripe) {
-            Some(state) => (state.table.as_ref().map(|(table, _)| table.clone()), state.spent),
-            None => (None, 0.0),
+            Some(StripeState::InTable(table, _)) => StripeSizes::InTable(table.clone()),
+            Some(&StripeState::Fetched(spent)) => StripeSizes::Fetched { spent },
+            Some(StripeState::Refused) | None => StripeSizes::Fetched { spent: 0.0 },
         }
     }
 
     pub fn add_cost(&self, stripe: u32, cost: f64) {
-        lock(&self.stripes).entry(stripe).or_default().spent += cost;
+        if let StripeState::Fetched(spent) = lock(&self.stripes).entry(stripe).or_insert(StripeState::Fetched(0.0)) {
+            *spent += cost;
+        }
     }
 
-    /// Keeps a table for later queries, if the pool can spare its memory. If not, later queries count their own costs.
+    /// Keeps a table for later queries, if the pool can spare its memory.
     pub fn keep(&self, stripe: u32, table: &Arc<SizeTable>, pool: &LruPool) {
-        let state = match pool.lend(table.bytes()) {
-            Some(loan) => StripeState { spent: 0.0, table: Some((table.clone(), loan)) },
-            None => StripeState { spent: f64::NEG_INFINITY, table: None },
-        };
+        let loan = pool.lend(table.bytes());
+        let state = loan.map_or(StripeState::Refused, |loan| StripeState::InTable(table.clone(), loan));
         lock(&self.stripes).insert(stripe, state);
     }
 }

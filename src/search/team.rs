@@ -1,18 +1,33 @@
 //! Lets several threads search for one answer. Each takes whole stripes, and their answers are merged.
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+
+use super::crowd::CrowdWeights;
+use crate::error::Result;
+use crate::sync::lock;
 
 #[derive(Default)]
 pub(crate) struct Team {
     stripes_taken: AtomicUsize,
     /// The bits of the highest threshold that any member has reached. They order as the thresholds do.
     threshold: AtomicU64,
+    crowd_weights: Mutex<Option<Arc<CrowdWeights>>>,
 }
 
 impl Team {
     /// The index of a stripe that no other member gets.
     pub(super) fn take_stripe(&self) -> usize {
         self.stripes_taken.fetch_add(1, Ordering::Relaxed)
+    }
+
+    /// The first member to ask counts the crowd, and the others wait for it.
+    pub(super) fn crowd_weights(&self, count: impl FnOnce() -> Result<CrowdWeights>) -> Result<Arc<CrowdWeights>> {
+        let mut counted = lock(&self.crowd_weights);
+        match &*counted {
+            Some(weights) => Ok(weights.clone()),
+            None => Ok(counted.insert(count()?.into()).clone()),
+        }
     }
 
     /// Tells the others of a threshold, and returns the highest of all.

@@ -1,5 +1,7 @@
 //! The k entities that score highest.
 
+use std::sync::Arc;
+
 use super::context::Context;
 use super::crowd::{Crowd, CrowdWeights};
 use super::named_cells::NamedCells;
@@ -30,7 +32,7 @@ impl Searcher<'_> {
         let named = self.named_cells(asked, window)?;
         let subject = Subject::named(self.set, self.reader, &named, window)?;
         let (scorer, crowd) = self.scorer_for(&named, excluded)?;
-        let refiner = refines.then(|| Refiner::new(self, &named, crowd.as_ref())).transpose()?;
+        let refiner = refines.then(|| Refiner::new(self, &named, crowd.as_deref())).transpose()?;
         self.search(Context::new(self, &subject, &scorer, refiner, excluded)?, workspace)
     }
 
@@ -47,7 +49,7 @@ impl Searcher<'_> {
         &self,
         query: &NamedCells,
         excluded: [Option<EntityNumber>; 2],
-    ) -> Result<(Scorer<'_>, Option<CrowdWeights>)> {
+    ) -> Result<(Scorer<'_>, Option<Arc<CrowdWeights>>)> {
         let levels = self.set.levels;
         let mut scorer = self.checked.measure.scorer(levels, query.cells.sizes)?;
         let mut crowd = None;
@@ -58,7 +60,11 @@ impl Searcher<'_> {
                 }
             }
             Needs::CrowdWeights => {
-                let weights = crowd.insert(self.crowd_weights(query, || self.crowd_of_cells(query, excluded))?);
+                let count = || self.crowd_weights(query, || self.crowd_of_cells(query, excluded));
+                let weights = crowd.insert(match self.team {
+                    Some((team, _)) => team.crowd_weights(count)?,
+                    None => count()?.into(),
+                });
                 scorer.weight_classes = weights.classes(&query.cells, levels);
             }
             Needs::Nothing | Needs::Sizes => {}

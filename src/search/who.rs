@@ -27,7 +27,7 @@ impl Searcher<'_> {
         if self.checked.radius.is_some() {
             return Err(Error::invalid("within", "who was there is asked by places, not by a distance"));
         }
-        let across_any_gap = ContactRule::new(Duration::ZERO, Duration::MAX, self.schema, false);
+        let across_any_gap = ContactRule::new(Duration::ZERO, Duration::MAX, self.schema);
         let mut runs = OpenRuns::default();
         for_each_eligible_entity(self, &mut ByCells::anywhere(self)?, self.excluded(None)?, |hits| {
             let run = runs.entry(hits[0].number).or_default();

@@ -1,17 +1,34 @@
-//! The steps that a sharded index takes in one process. What runs them, and where, is up to the caller.
+//! An index in shards: its manifest, its changes and its questions, as steps that each run in one process. What runs
+//! them, and where, is up to the caller. Every step may run twice, or be killed, without harm.
 //!
-//! Each shard is an ordinary index of the entities that [`shard_of`] gives it. This module serves the Python package of
-//! the same version, and may change in any release.
+//! Each shard is an ordinary index of the entities that a hash of their ids gives it. This module serves the Python
+//! package of the same version, and may change in any release.
 
+#![allow(missing_docs, reason = "it is no part of the public API")]
+
+mod chain;
+mod cluster;
+mod coordinator;
+mod files;
+pub mod folder;
+pub mod manifest;
+mod on_shards;
+pub mod opened;
 mod parts;
-mod questions;
+pub mod result_folder;
+mod steps;
 mod subjects;
+#[cfg(test)]
+mod tests;
 mod whole;
+pub mod wire;
+pub mod writing;
 
-pub use questions::{Knowledge, PassedOn, describe_unknown, evidence_page, passes_on};
-pub use subjects::Subject;
-pub use whole::{first_kept, info, sharing_one_pool};
+pub use cluster::{Cluster, Sizes, Task};
+pub use coordinator::Sharded;
+pub use parts::{Conclusion, Context, Outcome, Part, Plan, Records, conclude, fill_gaps, review, route, shard_of};
+pub use steps::take_step;
+pub use subjects::outside_subject;
+pub use whole::info_json;
 
-pub use parts::{
-    Conclusion, Context, Outcome, Part, Plan, Records, conclude, fill_gaps, load, review, route, shard_of,
-};
+use crate::request::Result;

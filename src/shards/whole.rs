@@ -1,28 +1,38 @@
-//! What is shared by all the shards, or computed over all of them: the buffer pool, the time of expiry, the figures.
+//! What is computed over all the shards: the time of expiry, and the figures.
 
-use std::time::Duration;
-
+use super::manifest::State;
+use super::{Result, opened};
 use crate::index::distinct_units;
-use crate::storage::Pool;
-use crate::{Index, Info, Options, Result, Time};
+use crate::request::settings::Settings;
+use crate::request::settings::building::KEEP;
+use crate::{Index, Info, Options, Query};
 
-/// Options under which all the indexes that are opened have one buffer pool, and so one budget between them.
-pub fn sharing_one_pool(mut options: Options) -> Options {
-    options.shared_pool = Some(Pool::shared(options.memory, options.thread_count()));
-    options
-}
-
-/// The start of the first slot that [`expire_all_but_last`](crate::Writer::expire_all_but_last) keeps in this shard.
+/// The second before which the settings would have this shard expire if it were alone.
 ///
-/// The latest of these times is the one to expire all shards by. An empty shard has none.
-pub fn first_kept(shard: &Index, keep: Duration) -> Result<Option<Time>> {
+/// The latest of these is the one to expire all shards by. An empty shard has no last slot to count back from.
+pub(super) fn expiry(shard: &Index, settings: &Settings) -> Result<Option<i64>> {
     let schema = shard.schema();
-    let end = shard.set().end_of_live_slots(&shard.pool.reader())?;
-    Ok(end.map(|end| schema.start_of(schema.slot_before(end, keep))))
+    let before = settings.expiry_time(schema)?;
+    // A time out of range must be refused here, before any shard has changed.
+    shard.check(&Query::all().since(before))?;
+    let mut first_kept = None;
+    if let Some(keep) = settings.get(&KEEP)? {
+        let end = shard.set().end_of_live_slots(&shard.pool.reader())?;
+        first_kept = end.map(|end| schema.start_of(schema.slot_before(end, keep)));
+    }
+    Ok(before.max(first_kept).map(|time| time.unix_seconds()))
 }
 
-/// The figures of some shards as one index. They must [share one pool](sharing_one_pool).
-pub fn info(first: &Index, others: &[Index]) -> Result<Info> {
+/// The settings and the figures of all shards as one index. This one process opens them all.
+pub fn info_json(state: &State, resources: &Settings, options: &Options) -> Result<String> {
+    state.require_whole()?;
+    let open = |number| Ok(opened::shard(state, number, resources)?.with_options(options));
+    let (first, others) = (open(0)?, (1..state.manifest.shards).map(open).collect::<Result<Vec<_>>>()?);
+    Ok(crate::report::info_json(first.schema(), &info(&first, &others)?))
+}
+
+/// The shards must share one pool.
+fn info(first: &Index, others: &[Index]) -> Result<Info> {
     let mut all = first.info()?;
     for shard in others {
         let more = shard.info()?;

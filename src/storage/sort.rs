@@ -1,4 +1,4 @@
-//! External sorts: fill a buffer of a given size, write it as a sorted run, merge the runs.
+//! External sorts: fill a buffer of a given size, write it as a sorted file, merge the files.
 
 use std::cmp::Ordering;
 use std::io::{self, Read};
@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use byteorder::{LittleEndian, ReadBytesExt};
 use rayon::slice::ParallelSliceMut;
 
-use super::runs::{Item, Merge, Runs};
+use super::sorted_files::{Item, Merge, SortedFiles};
 use super::{Scratch, Spool};
 use crate::error::Result;
 
@@ -88,12 +88,12 @@ pub(crate) struct PairSorter {
     bytes: Vec<u8>,
     pairs: Vec<Buffered>,
     budget: usize,
-    runs: Runs<Pair>,
+    files: SortedFiles<Pair>,
 }
 
 impl PairSorter {
     pub fn new(scratch: &Scratch, budget: usize) -> Self {
-        Self { bytes: Vec::new(), pairs: Vec::new(), budget, runs: Runs::new(scratch) }
+        Self { bytes: Vec::new(), pairs: Vec::new(), budget, files: SortedFiles::new(scratch) }
     }
 
     pub fn push(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
@@ -105,9 +105,9 @@ impl PairSorter {
     }
 
     /// Adds pairs that are already in order. `next` fills in a value and returns its key. Where keys are equal, the
-    /// pairs of such runs come back in the order they were added.
-    pub fn push_run<'a>(&mut self, mut next: impl FnMut(&mut Vec<u8>) -> Option<&'a [u8]>) -> Result<()> {
-        self.runs.add(|spool| {
+    /// pairs of such files come back in the order they were added.
+    pub fn push_sorted<'a>(&mut self, mut next: impl FnMut(&mut Vec<u8>) -> Option<&'a [u8]>) -> Result<()> {
+        self.files.add(|spool| {
             let (mut value, mut pairs) = (Vec::new(), 0);
             while let Some(key) = next(&mut value) {
                 write_pair(spool, key, &value)?;
@@ -119,10 +119,10 @@ impl PairSorter {
     }
 
     fn spill(&mut self) -> Result<()> {
-        let Self { bytes, pairs, runs, .. } = self;
+        let Self { bytes, pairs, files, .. } = self;
         let key = |pair: &Buffered| &bytes[pair.start..pair.key_end];
         pairs.sort_unstable_by(|a, b| a.prefix.cmp(&b.prefix).then_with(|| key(a).cmp(key(b))));
-        runs.add(|spool| {
+        files.add(|spool| {
             pairs.iter().try_for_each(|pair| write_pair(spool, key(pair), &bytes[pair.key_end..pair.end]))?;
             Ok(pairs.len() as u64)
         })?;
@@ -134,7 +134,7 @@ impl PairSorter {
     /// Frees the buffer, so that whatever reads the merge has the memory.
     pub fn finish(mut self) -> Result<Merge<Pair>> {
         self.spill()?;
-        self.runs.merge()
+        self.files.merge()
     }
 }
 
@@ -157,12 +157,12 @@ pub(crate) type NumberSorter = FixedSorter<u128>;
 pub(crate) struct FixedSorter<T> {
     items: Vec<T>,
     capacity: usize,
-    runs: Runs<T>,
+    files: SortedFiles<T>,
 }
 
 impl<T: Item + Copy + Send> FixedSorter<T> {
     pub fn new(scratch: &Scratch, budget: usize) -> Self {
-        Self { items: Vec::new(), capacity: budget / size_of::<T>(), runs: Runs::new(scratch) }
+        Self { items: Vec::new(), capacity: budget / size_of::<T>(), files: SortedFiles::new(scratch) }
     }
 
     #[inline]
@@ -173,7 +173,7 @@ impl<T: Item + Copy + Send> FixedSorter<T> {
 
     fn spill(&mut self) -> Result<()> {
         self.items.par_sort_unstable();
-        self.runs.add(|spool| {
+        self.files.add(|spool| {
             self.items.iter().try_for_each(|item| item.write(spool))?;
             Ok(self.items.len() as u64)
         })?;
@@ -184,17 +184,17 @@ impl<T: Item + Copy + Send> FixedSorter<T> {
     /// Frees the buffer, and gives the items in order for as long as they are asked for.
     pub fn finish(mut self) -> Result<Merge<T>> {
         self.spill()?;
-        self.runs.merge()
+        self.files.merge()
     }
 
     /// Hands over every item in order, and leaves the sorter ready for more.
     pub fn drain(&mut self, mut visit: impl FnMut(T) -> Result<()>) -> Result<()> {
-        if self.runs.is_empty() {
+        if self.files.is_empty() {
             self.items.par_sort_unstable();
             return self.items.drain(..).try_for_each(visit);
         }
         self.spill()?;
-        let mut merge = self.runs.merge()?;
+        let mut merge = self.files.merge()?;
         while let Some(&item) = merge.peek() {
             visit(item)?;
             merge.advance()?;
@@ -228,22 +228,22 @@ mod tests {
     }
 
     #[test]
-    fn pairs_sort_bytewise_and_runs_keep_their_order() {
+    fn pairs_sort_bytewise_and_sorted_files_keep_their_order() {
         let mut sorter = PairSorter::new(&Scratch::new(&Store::memory()), 100);
         let keys: [&[u8]; 4] = [b"long-key-a", b"long-key-b", b"x", b"x\0"];
-        for run in 0..200 {
+        for file in 0..200 {
             let mut keys = keys.into_iter();
             let next = |value: &mut Vec<u8>| {
-                value.push(run);
+                value.push(file);
                 keys.next()
             };
-            sorter.push_run(next).unwrap();
+            sorter.push_sorted(next).unwrap();
         }
         sorter.push(b"y", &[1]).unwrap();
         sorter.push(b"", &[2]).unwrap();
         let mut merge = sorter.finish().unwrap();
-        let runs = keys.into_iter().flat_map(|key| (0..200).map(move |run| (key, run)));
-        for (key, value) in [(&b""[..], 2)].into_iter().chain(runs).chain([(&b"y"[..], 1)]) {
+        let files = keys.into_iter().flat_map(|key| (0..200).map(move |file| (key, file)));
+        for (key, value) in [(&b""[..], 2)].into_iter().chain(files).chain([(&b"y"[..], 1)]) {
             assert_eq!(merge.peek().map(|pair| (pair.key(), pair.value())), Some((key, &[value][..])));
             merge.advance().unwrap();
         }

@@ -100,6 +100,32 @@ fn check(index: &Index, truth: &Tracks, query: &Query, distance: f64, random: &m
     contacts_found
 }
 
+/// Holds rankings, contacts and chains among some entities against the brute force. Returns how many links there were.
+fn check_among(index: &Index, truth: &Tracks, query: &Query, distance: f64, random: &mut Rng) -> usize {
+    let ids: Vec<&str> = truth.0.keys().map(String::as_str).collect();
+    let among: Vec<&str> = ids.iter().copied().filter(|_| random.u8(..4) > 0).collect();
+    let is_eligible = |id: &str| among.contains(&id) && id != "e9";
+    let rule = Rule { min_duration: random.usize(..3), max_gap: random.i64(0..3) };
+    let query = rule.apply(query.clone().among(among.iter().copied()).except(["e9"]));
+    let together = |id: &str| truth.together(id, distance).into_iter().filter(|(it, _)| is_eligible(it)).collect();
+    let seeds = [(); 2].map(|()| ids[random.usize(..ids.len())]);
+
+    for measure in MEASURES {
+        let mut ranking = truth.rank_by(seeds[0], distance, measure);
+        ranking.retain(|(other, ..)| is_eligible(other));
+        assert_eq!(ranking_of(index.query(seeds[0], &query.clone().measure(measure_named(measure))).unwrap()), ranking);
+    }
+    let contacts = index.contacts(seeds[0], &query).unwrap().map(Result::unwrap);
+    let expected = rule.contacts(&together(seeds[0])).into_iter().map(|contact| (hour(contact.first), contact.entity));
+    assert!(contacts.map(|contact| (contact.start, contact.entity)).eq(expected), "{seeds:?}, {query:?}");
+
+    let steps = random.usize(1..5);
+    let links = index.chain(seeds, steps, &query).unwrap().into_iter();
+    let links: Vec<_> = links.map(|it| (it.time.unix_seconds() / 3600, it.entity, it.depth, it.via)).collect();
+    assert_eq!(links, rule.chain(&seeds, steps, together), "{seeds:?} in {steps} steps, {query:?}");
+    links.len()
+}
+
 #[test]
 fn positions_follow_every_change_and_equal_the_brute_force() {
     for (seed, region) in (0..).zip(REGIONS) {
@@ -107,7 +133,7 @@ fn positions_follow_every_change_and_equal_the_brute_force() {
         let store = Store::memory();
         let options = shrunk(seed);
         let mut random = Rng::with_seed(seed);
-        let (mut truth, mut contacts) = (Tracks::default(), 0);
+        let (mut truth, mut contacts, mut links) = (Tracks::default(), 0, 0);
         Writer::create(&store, Schema::new(["place"]).with_positions(surface), &options).unwrap().commit().unwrap();
         for (step, count) in [400, 100, 100, 100, 0].into_iter().enumerate() {
             let mut writer = Writer::open(&store, &options).unwrap();
@@ -129,11 +155,14 @@ fn positions_follow_every_change_and_equal_the_brute_force() {
             let query = Query::all().within(distance);
             if step % 2 == 0 {
                 contacts += check(&index, &truth, &query, distance, &mut random);
+                links += check_among(&index, &truth, &query, distance, &mut Rng::with_seed(step as u64));
             } else {
                 let window = query.since(hour(first)).until(hour(30));
                 contacts += check(&index, &truth.during(first..30), &window, distance, &mut random);
+                links += check_among(&index, &truth.during(first..30), &window, distance, &mut Rng::with_seed(seed));
             }
         }
+        assert!(links > 50, "{region:?} has only {links} links");
         assert!(contacts > 200, "{region:?} has only {contacts} contacts");
     }
 }

@@ -35,5 +35,7 @@ mod sound_index;
 #[cfg(test)]
 mod structure;
 mod targets;
+#[cfg(test)]
+mod threads;
 
 pub use targets::{index, manifest, pages};

@@ -9,5 +9,5 @@ mod window;
 
 pub(crate) use kernel::{Kernel, vectorized};
 pub(crate) use prefetch::prefetch;
-pub(crate) use sieve::{Columns, Hit, SPARE_HITS, Sieve};
+pub(crate) use sieve::{Columns, SPARE_ENTRIES, Sieve, Sieved};
 pub(crate) use window::{Key, WINDOW};

@@ -6,8 +6,8 @@ use zerocopy::little_endian::U16;
 
 use super::kernel::{InstructionSet, Kernel};
 
-/// A kernel may write so many hits past the last one that it keeps.
-pub(crate) const SPARE_HITS: usize = 32;
+/// A kernel may write so many entries past the last one that it keeps.
+pub(crate) const SPARE_ENTRIES: usize = 32;
 
 /// Some entries, column by column. `masks` and `shared` are as long as `entities`, or empty.
 #[derive(Clone, Copy)]
@@ -29,9 +29,9 @@ pub(crate) struct Sieve {
 /// An entity in the low half, and in the high half the bits that its mask has in common with the sieve's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, zerocopy::FromBytes, zerocopy::IntoBytes)]
 #[repr(transparent)]
-pub(crate) struct Hit(u32);
+pub(crate) struct Sieved(u32);
 
-impl Hit {
+impl Sieved {
     #[inline(always)]
     pub fn new(entity: u16, bits: u16) -> Self {
         Self(u32::from(bits) << u16::BITS | u32::from(entity))
@@ -49,30 +49,30 @@ impl Hit {
 }
 
 impl Sieve {
-    /// Puts the entries that pass at the start of `hits`, in order, and returns their number. `hits` has room for all
-    /// entries and [`SPARE_HITS`] more.
+    /// Puts the entries that pass at the start of `sieved`, in order, and returns their number. `sieved` has room for all
+    /// entries and [`SPARE_ENTRIES`] more.
     #[inline(always)]
     #[allow(unsafe_code)]
-    pub fn keep(self, kernel: Kernel, columns: &Columns<'_>, hits: &mut [Hit]) -> usize {
+    pub fn keep(self, kernel: Kernel, columns: &Columns<'_>, sieved: &mut [Sieved]) -> usize {
         match kernel.instruction_set() {
-            InstructionSet::Portable => self.keep_one_by_one(columns, 0, hits),
+            InstructionSet::Portable => self.keep_one_by_one(columns, 0, sieved),
             // SAFETY: there is such a kernel only if the processor has every feature that the function enables.
             #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx2 => unsafe { super::sieve_x86::keep_with_avx2(self, columns, hits) },
+            InstructionSet::Avx2 => unsafe { super::sieve_x86::keep_with_avx2(self, columns, sieved) },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512 => unsafe { super::sieve_x86::keep_with_avx512(self, columns, hits) },
+            InstructionSet::Avx512 => unsafe { super::sieve_x86::keep_with_avx512(self, columns, sieved) },
         }
     }
 
     /// The same for the entries from `first` on.
     #[inline(always)]
-    pub(super) fn keep_one_by_one(self, columns: &Columns<'_>, first: usize, hits: &mut [Hit]) -> usize {
+    pub(super) fn keep_one_by_one(self, columns: &Columns<'_>, first: usize, sieved: &mut [Sieved]) -> usize {
         let mut kept = 0;
         for (at, entity) in columns.entities.iter().enumerate().skip(first) {
             let bits = columns.masks.get(at).map_or(1, |mask| mask.get()) & self.mask;
             let counts_at_level = columns.shared.get(at).is_none_or(|&shared| shared <= self.level);
-            hits[kept] = Hit::new(entity.get(), bits);
+            sieved[kept] = Sieved::new(entity.get(), bits);
             kept += usize::from((bits != 0) & counts_at_level);
         }
         kept
@@ -94,11 +94,11 @@ mod tests {
             for (masks, shared) in [(&[][..], &[][..]), (&masks, &[]), (&[], &shared), (&masks, &shared)] {
                 let bits = |at: usize| sieve.mask & masks.get(at).map_or(1, |mask| mask.get());
                 let passing = (0..length).filter(|&at| bits(at) != 0 && shared.get(at).is_none_or(|&it| it <= 1));
-                let expected: Vec<_> = passing.map(|at| Hit::new(entities[at].get(), bits(at))).collect();
+                let expected: Vec<_> = passing.map(|at| Sieved::new(entities[at].get(), bits(at))).collect();
                 for kernel in Kernel::available() {
-                    let mut hits = vec![Hit::default(); length + SPARE_HITS];
-                    let kept = sieve.keep(kernel, &Columns { entities: &entities, masks, shared }, &mut hits);
-                    assert_eq!(hits[..kept], expected, "{kernel:?}");
+                    let mut sieved = vec![Sieved::default(); length + SPARE_ENTRIES];
+                    let kept = sieve.keep(kernel, &Columns { entities: &entities, masks, shared }, &mut sieved);
+                    assert_eq!(sieved[..kept], expected, "{kernel:?}");
                 }
             }
         }

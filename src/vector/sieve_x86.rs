@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use zerocopy::transmute;
 
-use super::sieve::{Columns, Hit, Sieve};
+use super::sieve::{Columns, Sieve, Sieved};
 
 /// For each set of eight lanes, as bits, the numbers of its lanes.
 static LANES_OF_SET: [[u8; 8]; 256] = {
@@ -31,7 +31,7 @@ const INTERLEAVED: [u16; 64] = {
 
 #[inline]
 #[target_feature(enable = "avx2,popcnt,bmi2")]
-pub(super) fn keep_with_avx2(sieve: Sieve, columns: &Columns<'_>, hits: &mut [Hit]) -> usize {
+pub(super) fn keep_with_avx2(sieve: Sieve, columns: &Columns<'_>, sieved: &mut [Sieved]) -> usize {
     const LANES: usize = 8;
     let (entities, _) = columns.entities.as_chunks::<LANES>();
     let (masks, _) = columns.masks.as_chunks::<LANES>();
@@ -49,17 +49,17 @@ pub(super) fn keep_with_avx2(sieve: Sieve, columns: &Columns<'_>, hits: &mut [Hi
         let passing = !_mm256_movemask_ps(_mm256_castsi256_ps(failing)) as u8;
         let all = _mm256_or_si256(_mm256_slli_epi32::<16>(bits), _mm256_cvtepu16_epi32(transmute!(entities)));
         let packed = _mm256_permutevar8x32_epi32(all, widen_bytes(LANES_OF_SET[usize::from(passing)]));
-        let packed: [Hit; LANES] = transmute!(packed);
-        hits[kept..kept + LANES].copy_from_slice(&packed);
+        let packed: [Sieved; LANES] = transmute!(packed);
+        sieved[kept..kept + LANES].copy_from_slice(&packed);
         kept += passing.count_ones() as usize;
     }
-    kept + sieve.keep_one_by_one(columns, entities.len() * LANES, &mut hits[kept..])
+    kept + sieve.keep_one_by_one(columns, entities.len() * LANES, &mut sieved[kept..])
 }
 
 #[inline]
 #[allow(unsafe_code)]
 #[target_feature(enable = "avx2,popcnt,bmi2,avx512f,avx512bw,avx512dq,avx512vl")]
-pub(super) fn keep_with_avx512(sieve: Sieve, columns: &Columns<'_>, hits: &mut [Hit]) -> usize {
+pub(super) fn keep_with_avx512(sieve: Sieve, columns: &Columns<'_>, sieved: &mut [Sieved]) -> usize {
     const LANES: usize = 16;
     let count = columns.entities.len();
     let (masks, shared) = (columns.masks.get(..count), columns.shared.get(..count));
@@ -79,10 +79,10 @@ pub(super) fn keep_with_avx512(sieve: Sieve, columns: &Columns<'_>, hits: &mut [
         let bits = _mm512_and_si512(masks.unwrap_or(_mm512_set1_epi16(1)), wanted);
         let counting = shared.map_or(lanes, |shared| _mm256_mask_cmple_epu8_mask(lanes, shared, level));
         let passing = _mm512_mask_test_epi16_mask(counting, bits, bits);
-        let (room, mut filled) = (&mut hits[kept..][..2 * LANES], 0);
+        let (room, mut filled) = (&mut sieved[kept..][..2 * LANES], 0);
         for (half, passing) in [(first_half, passing as u16), (second_half, (passing >> LANES) as u16)] {
             let all = _mm512_permutex2var_epi16(entities, half, bits);
-            let packed: [Hit; LANES] = transmute!(_mm512_mask_compress_epi32(all, passing, all));
+            let packed: [Sieved; LANES] = transmute!(_mm512_mask_compress_epi32(all, passing, all));
             room[filled..filled + LANES].copy_from_slice(&packed);
             filled += passing.count_ones() as usize;
         }

@@ -6,6 +6,7 @@
 mod distance;
 mod filters;
 mod lists;
+mod tables;
 
 use std::fs;
 use std::io::Write;

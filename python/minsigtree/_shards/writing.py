@@ -9,12 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from minsigtree import _native
-from minsigtree._errors import DamagedError, NotFoundError
+from minsigtree._native import build_shard as build_shard
+from minsigtree._native import change_shard as change_shard
 from minsigtree._records import streams_of
 from minsigtree._settings import Settings
-from minsigtree._shards import opened
-from minsigtree._shards.folder import locked
-from minsigtree._shards.manifest import State, work_folder
+from minsigtree._shards.manifest import State
 from minsigtree._types import ArrowStream
 
 # A plan and each of its files as JSON, and whether it fills the gaps between records.
@@ -25,7 +24,7 @@ class HeldFrame:
     """A data frame of any library, in a form that can be pickled."""
 
     def __init__(self, frame: Any) -> None:
-        self.tables = [_native.Table.of_stream(stream) for stream in streams_of(frame)]
+        self.tables = [_native.Frame.of_stream(stream) for stream in streams_of(frame)]
 
     def __len__(self) -> int:
         return sum(map(len, self.tables))
@@ -49,18 +48,6 @@ class Routed:
     outcome: str
 
 
-@dataclass(frozen=True)
-class _Commit:
-    """What one commit does to one shard. The extension module reads these fields by name."""
-
-    files: list[str]
-    plan: str | None = None
-    replaces: bool = False
-    removes: tuple[str, ...] = ()
-    expires_before: int | None = None
-    compacts: bool = False
-
-
 def _streams(partitions: list[Any]) -> Iterator[ArrowStream]:
     for partition in partitions:
         yield from partition.tables if isinstance(partition, HeldFrame) else streams_of(partition)
@@ -76,9 +63,7 @@ def plan_build(paths: list[str] | None, first_partitions: list[Any], shards: int
 
 
 def plan_addition(paths: list[str] | None, first_partitions: list[Any], state: State, settings: Settings) -> Planned:
-    records = records_of(paths, first_partitions)
-    folders = [state.folder_of(shard) for shard in range(state.shards)]
-    return _native.plan_addition(records, opened.open_alone(state, 0), folders, settings)
+    return _native.plan_addition(records_of(paths, first_partitions), state, settings)
 
 
 def route(job: Job, number: int, part: Any, context: str | None) -> Routed:
@@ -93,49 +78,6 @@ def fill_gaps(job: Job, files: list[str], shard: int) -> tuple[str, int]:
     file = _new_name()
     routed = [job.folder / name for name in files]
     return file, _native.fill_gaps(job.plan, routed, shard, job.folder / file, job.resources)
-
-
-def build_shard(job: Job, state: State, shard: int, files: list[str], note: str) -> int:
-    """Builds a shard, unless an earlier run of this step has. Gives the number of its entities."""
-    opened.forget(state.path)
-    with locked(_lock_file_of(state, shard)):
-        try:
-            return len(_native.Index(state.folder_of(shard), job.resources))
-        except NotFoundError:
-            commit = _Commit([str(job.folder / name) for name in files], plan=job.plan)
-        _native.change_shard(state.folder_of(shard), shard, commit, opened.marked(note, state, shard, 0), job.resources)
-        return len(opened.open_alone(state, shard))
-
-
-def change_shard(state: State, shard: int, resources: Settings) -> tuple[int, bool]:
-    """Has a shard take the pending change, unless it has it. Gives its entities, and whether old bytes are erased."""
-    opened.forget(state.path)
-    change = state.pending
-    is_erased = True
-    with locked(_lock_file_of(state, shard)):
-        index = opened.open_alone(state, shard)
-        taken, note = opened.changes_taken(state, shard, index), index.note()
-        # While a reader has the old files open, the commit may be unable to erase them.
-        del index
-        if taken < state.changes:
-            raise DamagedError(f"shard {shard} at {state.folder_of(shard)} is older than the other shards")
-        if change is not None and taken == state.changes:
-            homes = _native.shards_of(change.removes, state.shards)
-            commit = _Commit(
-                files=[str(work_folder(state.path, change.token) / name) for name in change.files],
-                replaces=change.replaces,
-                removes=tuple(id for id, home in zip(change.removes, homes, strict=True) if home == shard),
-                expires_before=change.expires_before,
-                compacts=change.compacts,
-            )
-            note = opened.marked(note, state, shard, taken + 1)
-            is_erased = _native.change_shard(state.folder_of(shard), shard, commit, note, resources)
-        return len(opened.open_alone(state, shard)), is_erased
-
-
-def _lock_file_of(state: State, shard: int) -> Path:
-    """A second run of a step waits at this lock for the first, and then finds its work done."""
-    return state.folder_of(shard).with_suffix(".lock")
 
 
 def _new_name() -> str:

@@ -5,7 +5,6 @@ It needs `pip install "minsigtree[dask]"`, on the workers too, and a folder that
 
 try:
     import distributed as _distributed  # noqa: F401
-    import pyarrow as _pyarrow  # noqa: F401
 except ImportError as error:
     raise ImportError('minsigtree.dask needs more packages: pip install "minsigtree[dask]"') from error
 

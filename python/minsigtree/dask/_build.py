@@ -116,9 +116,9 @@ def open(
     3
     """
     settings = settings_of(locals())
-    _native.check_resources(settings)
+    _native.check_keywords(settings)
     client = client_or_current(client)
     state = Cluster(client).call(manifest.read, absolute(path))
-    if state.pending is not None:
-        warn(state.describe_pending())
+    if pending := state.describe_pending():
+        warn(pending)
     return ShardedIndex(state, settings, client)

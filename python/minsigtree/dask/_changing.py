@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from minsigtree import _native
 from minsigtree._errors import DamagedError, FileError, UnfinishedChangeError
 from minsigtree._reporting import replay
 from minsigtree._settings import Settings, is_on, resources_in
-from minsigtree._shards import folder, manifest, opened, writing
+from minsigtree._shards import folder, manifest, writing
 from minsigtree._shards.manifest import Change, State, work_folder
 from minsigtree.dask import _reading
 from minsigtree.dask._cluster import Cluster, new_token
@@ -30,16 +29,13 @@ def build(cluster: Cluster, records: Any, path: Path, shards: int, settings: Set
             return cluster.call(writing.plan_build, source.paths, first_partitions, shards, settings)
 
         routed = _reading.route(cluster, source, plan, work_folder(path, token), shards, settings)
-        empty = State(path, build=token, shards=shards, changes=0, last=token, entities=0)
-        building = [
-            cluster.submit_reporting(writing.build_shard, routed.job, empty, shard, routed.files, routed.note)
-            for shard in range(shards)
-        ]
+        empty = State.of_build(path, token, shards)
+        contents = (routed.job.plan, routed.files, routed.note, routed.job.resources)
+        building = [cluster.submit_reporting(writing.build_shard, empty, shard, *contents) for shard in range(shards)]
         entities, reports = cluster.results_with_reports(building, "building shards")
         replay(reports)
         _native.doubt_about_ids(routed.job.plan, routed.count, sum(entities))
-        state = dataclasses.replace(empty, entities=sum(entities))
-        cluster.call(folder.publish, state, replaces)
+        state = cluster.call(folder.publish, empty, sum(entities), replaces)
     close_shards(cluster, path)
     return state
 
@@ -67,7 +63,7 @@ def _writing(cluster: Cluster, path: Path, token: str, is_new_folder: bool) -> I
             yield
         except (FileError, DamagedError, UnfinishedChangeError) as error:
             if cluster.call(folder.is_overtaken, path, token):
-                raise folder.overtaken_error(path) from error
+                raise _native.overtaken_error(path) from error
             raise
 
 
@@ -89,15 +85,15 @@ def complete(cluster: Cluster, pending: State, settings: Settings) -> bool:
     return all(is_erased for _, is_erased in outcomes)
 
 
-def whole_state(cluster: Cluster, path: Path, settings: Settings) -> tuple[State, Change | None]:
-    """The state to start a change from, and the unfinished change that had to be completed for it."""
+def whole_state(cluster: Cluster, path: Path, settings: Settings) -> tuple[State, list[str]]:
+    """The state to start a change from, and the ids that an unfinished change had to remove for it."""
     state = cluster.call(manifest.read, path)
-    if state.pending is None:
-        return state, None
+    if state.describe_pending() is None:
+        return state, []
     complete(cluster, state, settings)
-    return cluster.call(manifest.read, path).require_whole(), state.pending
+    return cluster.call(manifest.read, path), state.pending_removals()
 
 
 def close_shards(cluster: Cluster, path: Path) -> None:
     # A worker that cannot be reached notices the change at its next question.
-    cluster.client.run(opened.forget, path, on_error="ignore")
+    cluster.client.run(_native.close_shards, path, on_error="ignore")

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import collections
 import contextlib
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from distributed import Client, fire_and_forget
@@ -37,9 +36,9 @@ def new_token() -> str:
     return uuid.uuid4().hex
 
 
-def key_of(step: Callable[..., Any]) -> str:
+def key_of(name: str) -> str:
     """The dashboard groups tasks by what comes before the token."""
-    return f"{KEY_PREFIX}{step.__name__}-{new_token()}"
+    return f"{KEY_PREFIX}{name}-{new_token()}"
 
 
 class Cluster:
@@ -51,9 +50,11 @@ class Cluster:
         self._workers = sorted(threads)
         self.threads = max(sum(threads.values()), 1)
 
-    def submit(self, step: Callable[..., Any], *arguments: Any, shard: int | None = None) -> Task:
+    def submit(
+        self, step: Callable[..., Any], *arguments: Any, shard: int | None = None, name: str | None = None
+    ) -> Task:
         """A shard's steps go to the same worker, whose memory holds its pages, unless that one is busy or gone."""
-        return self._submit(quietly, step, arguments, shard)
+        return self._submit(quietly, step, arguments, shard, name)
 
     def submit_reporting(self, step: Callable[..., Any], *arguments: Any, shard: int | None = None) -> Task:
         """As `submit`, but the result comes with its warnings and notes; see `results_with_reports`."""
@@ -73,33 +74,22 @@ class Cluster:
 
     def results(self, tasks: list[Task], what: str) -> list[Any]:
         """Waits for all the tasks. Of several failures, the first in order is raised."""
-        return list(self.in_order(tasks, what, len(tasks), ahead=len(tasks)))
+        results: list[Any] = []
+        with contextlib.closing(Progress()) as progress:
+            try:
+                for task in tasks:
+                    results.append(result_of(task))
+                    progress.show(what, len(results), len(tasks))
+            finally:
+                if len(results) < len(tasks) and self.client.status == "running":
+                    self.client.cancel(tasks[len(results) :])
+        return results
 
     def results_with_reports(self, tasks: list[Task], what: str) -> tuple[list[Any], list[Report]]:
         """Also gives the warnings and notes of the steps, each once, for the caller to replay."""
         outcomes = self.results(tasks, what)
         said = dict.fromkeys(report for _, reports in outcomes for report in reports)
         return [result for result, _ in outcomes], list(said)
-
-    def in_order(self, tasks: Iterable[Task], what: str, total: int, ahead: int) -> Iterator[Any]:
-        """Gives each result in turn. At most `ahead` later tasks are taken meanwhile, which bounds the memory."""
-        waiting: collections.deque[Task] = collections.deque()
-        done = 0
-        with contextlib.closing(Progress()) as progress:
-            try:
-                for task in tasks:
-                    waiting.append(task)
-                    if len(waiting) > ahead:
-                        yield result_of(waiting.popleft())
-                        done += 1
-                        progress.show(what, done, total)
-                while waiting:
-                    yield result_of(waiting.popleft())
-                    done += 1
-                    progress.show(what, done, total)
-            finally:
-                if waiting and self.client.status == "running":
-                    self.client.cancel(list(waiting))
 
     @contextlib.contextmanager
     def on_failure(self, cleaning: Callable[..., None], *arguments: Any) -> Iterator[None]:
@@ -114,8 +104,13 @@ class Cluster:
             raise
 
     def _submit(
-        self, runner: Callable[..., Any], step: Callable[..., Any], arguments: tuple[Any, ...], shard: int | None
+        self,
+        runner: Callable[..., Any],
+        step: Callable[..., Any],
+        arguments: tuple[Any, ...],
+        shard: int | None,
+        name: str | None = None,
     ) -> Task:
         home = None if shard is None or not self._workers else [self._workers[shard % len(self._workers)]]
-        key = key_of(step)
+        key = key_of(name or step.__name__)
         return self.client.submit(runner, step, *arguments, key=key, workers=home, allow_other_workers=home is not None)

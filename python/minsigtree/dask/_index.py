@@ -3,33 +3,28 @@
 from __future__ import annotations
 
 import contextlib
-import itertools
 import json
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
-import pyarrow
 from distributed import Client
 
 from minsigtree import _native
 from minsigtree._base import BaseIndex
-from minsigtree._errors import DamagedError, UnfinishedChangeError
+from minsigtree._errors import UnfinishedChangeError
 from minsigtree._explanation import Explanation
 from minsigtree._joins import Joins, JoinsBy
 from minsigtree._paths import absolute
 from minsigtree._records import trace_name
-from minsigtree._settings import Settings
-from minsigtree._shards import asking, folder, manifest, merging, parquet
+from minsigtree._settings import Question, Settings
+from minsigtree._shards import asking, manifest
 from minsigtree._shards.manifest import Change, State
-from minsigtree._stream import Stream
-from minsigtree._table import Table
-from minsigtree._types import Kind, PathLike, Records
-from minsigtree.dask import _chain, _changing
-from minsigtree.dask._asking import Asker
+from minsigtree._types import PathLike, Records
+from minsigtree.dask import _changing
+from minsigtree.dask._asking import Steps
 from minsigtree.dask._cluster import Cluster, client_or_current, new_token
 from minsigtree.dask._reading import Source, with_absolute_paths
-from minsigtree.dask._tasks import result_of
 
 
 class ShardedIndex(BaseIndex):
@@ -69,16 +64,10 @@ class ShardedIndex(BaseIndex):
         4
         """
         target = absolute(path)
-        return JoinsBy(lambda kind, settings: self._write_parquet(target, kind, settings))
+        return JoinsBy(lambda question: self._write_parquet(target, question))
 
     def verify(self) -> None:
-        asker = self._asker({})
-        entities = sum(asker.cluster.results(asker.on_all(asking.verify), "verifying"))
-        if entities != asker.state.entities:
-            raise DamagedError(
-                f"the shards of {self._path} hold {entities} entities, and should hold {asker.state.entities}; "
-                "one of them has been changed on its own"
-            )
+        self._shards().verify()
 
     def refresh(self) -> bool:
         seen = self._last_seen
@@ -90,7 +79,7 @@ class ShardedIndex(BaseIndex):
         self._is_closed = True
 
     def __len__(self) -> int:
-        return self._state(self._cluster()).require_whole().entities
+        return self._state(self._cluster()).entities()
 
     def __reduce__(self) -> tuple[type[ShardedIndex], tuple[State, Settings, None]]:
         return ShardedIndex, (self._last_seen, self._resources, None)
@@ -109,119 +98,75 @@ class ShardedIndex(BaseIndex):
         state = self._last_seen = cluster.call(manifest.read, self._path)
         return state
 
-    def _asker(self, settings: Settings) -> Asker:
+    def _shards(self) -> _native.Sharded:
+        """The shards in their latest state."""
         cluster = self._cluster()
-        return self._asker_on(cluster, self._state(cluster).require_whole(), settings)
-
-    def _asker_on(self, cluster: Cluster, state: State, settings: Settings) -> Asker:
-        return Asker(cluster, asking.Question(state, self._resources, with_absolute_paths(settings)))
-
-    def _checked_asker(self, settings: Settings) -> Asker:
-        asker = self._asker(settings)
-        asker.check()
-        return asker
+        return _native.Sharded(Steps(cluster), self._state(cluster), self._resources)
 
     def _info(self) -> str:
-        asker = self._asker({})
-        return json.dumps(json.loads(asker.call_on(0, asking.info)) | {"shards": asker.state.shards})
+        cluster = self._cluster()
+        state = self._state(cluster)
+        info = json.loads(cluster.call(asking.info, state, self._resources, shard=0))
+        return json.dumps(info | {"shards": state.shards})
 
     def _contains(self, id: str) -> bool:
-        return not self._asker({}).unknown([id])
+        return self._shards().contains(id)
 
-    def _ask(self, kind: Kind, ids: list[str], settings: Settings) -> Table:
-        asker = self._checked_asker(settings)
-        with asker.naming_unknown(ids):
-            return Table(merging.joined(list(asker.tables(kind, asker.batches_of(ids)))))
+    def _starter(self, question: Question) -> Callable[[], _native.Run]:
+        # The shards keep no older state, so each pass takes the latest.
+        return lambda: self._shards().run(question, None)
 
-    def _ask_trace(self, kind: Kind, trace: Records, settings: Settings) -> Table:
-        asker = self._checked_asker(settings)
-        source = Source(trace)
-        frames = asker.cluster.compute(source.partitions)
-        subject = asker.call_on(0, asking.subject_of_records, source.paths, frames, trace_name(trace))
-        return Table(result_of(asker.rows(kind, [subject])))
+    def _run_with_trace(self, question: Question, trace: Records) -> _native.Run:
+        command, ids, settings = question
+        question = (command, ids, with_absolute_paths(self._resources | settings))
+        cluster, source, shards = self._cluster(), Source(trace), self._shards()
+        records = (source.paths, cluster.compute(source.partitions), trace_name(trace))
+        return shards.run(question, cluster.call(asking.trace, self._last_seen, question, *records))
 
-    def _join(self, kind: Kind, settings: Settings) -> Table:
-        asker = self._checked_asker(settings)
-        return Table(merging.joined(list(asker.tables(kind, asker.batches_of_everyone()))))
+    def _explain(self, question: Question) -> Explanation:
+        return Explanation(self._shards().explain(question))
 
-    def _stream(self, kind: Kind, settings: Settings) -> Stream:
-        no_rows = result_of(self._checked_asker(settings).rows(kind, []))
-
-        def tables() -> Iterator[_native.Table]:
-            # The shards keep no older state, so each pass takes the latest.
-            asker = self._asker(settings)
-            return asker.tables(kind, asker.batches_of_everyone())
-
-        def capsule() -> object:
-            schema = pyarrow.table(no_rows).schema
-            batches = itertools.chain.from_iterable(pyarrow.table(table).to_batches() for table in tables())
-            return pyarrow.RecordBatchReader.from_batches(schema, batches).__arrow_c_stream__()
-
-        return Stream(lambda: (Table(table) for table in tables() if len(table)), capsule)
-
-    def _write_parquet(self, target: Path, kind: Kind, settings: Settings) -> Path:
-        asker = self._checked_asker(settings)
-        cluster = asker.cluster
-        unfinished = cluster.call(parquet.prepare, target, new_token())
-        with cluster.on_failure(parquet.abandon, unfinished):
-            batches, total = asker.batches_of_everyone()
-            parts = (
-                cluster.submit(parquet.write_part, asker.rows(kind, batch), unfinished, number)
-                for number, batch in enumerate(batches)
-            )
-            list(asker.in_order(parts, total))
-            cluster.call(parquet.finish, target, unfinished)
+    def _write_parquet(self, target: Path, question: Question) -> Path:
+        cluster, shards = self._cluster(), self._shards()
+        unfinished = cluster.call(_native.prepare_result, target, new_token())
+        with cluster.on_failure(_native.abandon_result, unfinished):
+            shards.write_parts(question, unfinished)
+            cluster.call(_native.finish_result, target, unfinished)
         return target
 
-    def _chain(self, ids: list[str], settings: Settings) -> Table:
-        return Table(_chain.follow(self._asker(settings), ids))
-
-    def _who(self, settings: Settings) -> Table:
-        asker = self._checked_asker(settings)
-        return Table(asker.cluster.call(merging.who, asker.on_all(asking.who)))
-
-    def _explain(self, a: str, b: str, settings: Settings) -> Explanation:
-        asker = self._checked_asker(settings)
-        with asker.naming_unknown([a, b]):
-            subject = asker.batch_of([a], needs_positions=True)
-            (home,) = _native.shards_of([b], asker.state.shards)
-            return Explanation(asker.call_on(home, asking.explain, subject, asker.crowds(subject), b))
-
     def _add(self, records: Records, settings: Settings) -> None:
-        with self._change(settings) as (cluster, state, _):
+        with self._change(settings) as (cluster, state, _, _):
             _changing.add(cluster, state, records, self._resources | settings)
 
     def _remove(self, ids: list[str], settings: Settings) -> None:
-        with self._change(settings) as (cluster, state, completed):
+        with self._change(settings) as (cluster, state, shards, just_removed):
             # A removal that stopped half way is completed by calling it again, and its ids are gone by then.
-            just_removed = set(completed.removes if completed else [])
-            self._asker_on(cluster, state, {}).require_known([id for id in ids if id not in just_removed])
+            shards.require_known([id for id in ids if id not in just_removed])
             _changing.make(cluster, state, Change(new_token(), "remove", removes=ids), self._resources | settings)
 
     def _expire(self, settings: Settings) -> None:
-        with self._change(settings) as (cluster, state, _):
-            edges = cluster.results(self._asker_on(cluster, state, settings).on_all(asking.expiry), "finding the end")
-            edge = max((edge for edge in edges if edge is not None), default=None)
-            change = Change(new_token(), "expire", expires_before=edge)
+        with self._change(settings) as (cluster, state, shards, _):
+            change = Change(new_token(), "expire", expires_before=shards.expiry(settings))
             _changing.make(cluster, state, change, self._resources | settings)
 
     def _compact(self, settings: Settings) -> bool:
-        with self._change(settings) as (cluster, state, _):
+        with self._change(settings) as (cluster, state, _, _):
             change = Change(new_token(), "compact", compacts=True)
             return _changing.make(cluster, state, change, self._resources | settings)
 
     @contextlib.contextmanager
-    def _change(self, settings: Settings) -> Iterator[tuple[Cluster, State, Change | None]]:
-        """Gives the state to start from, and the unfinished change that had to be completed for it."""
+    def _change(self, settings: Settings) -> Iterator[tuple[Cluster, State, _native.Sharded, set[str]]]:
+        """Gives the state to start from, its shards, and the ids that an unfinished change had to remove for it."""
         # A wrong value must be refused before the change is decided.
-        _native.check_resources(settings)
+        _native.check_keywords(settings)
         with self._change_lock:
             cluster = self._cluster()
             try:
-                state, completed = _changing.whole_state(cluster, self._path, self._resources | settings)
+                state, just_removed = _changing.whole_state(cluster, self._path, self._resources | settings)
+                shards = _native.Sharded(Steps(cluster), state, self._resources)
                 # A missing shard must be found before the change is decided, or the change could never be completed.
-                cluster.results(self._asker_on(cluster, state, {}).on_all(asking.entity_count), "opening shards")
-                yield cluster, state, completed
+                shards.require_every_shard()
+                yield cluster, state, shards, set(just_removed)
             except UnfinishedChangeError as error:
-                raise folder.overtaken_error(self._path) from error
+                raise _native.overtaken_error(self._path) from error
             self._state(cluster)

@@ -77,7 +77,7 @@ def route(
 
     def read(contexts: list[tuple[int, str | None]]) -> list[Routed]:
         tasks = [
-            delayed(quietly)(writing.route, job, number, parts[number], context, dask_key_name=key_of(writing.route))
+            delayed(quietly)(writing.route, job, number, parts[number], context, dask_key_name=key_of("route"))
             for number, context in contexts
         ]
         return cluster.results(cluster.compute(tasks), "reading records")

@@ -1,17 +1,21 @@
 //! What the commands print. Users' text stays text: escaped on a terminal, and guarded in a spreadsheet.
 
-mod answers;
-mod format;
-mod rows;
+mod aligned;
+mod for_reading;
+mod printer;
 mod streams;
-mod table;
 
-pub use self::answers::AnswerWriter;
-pub use self::format::{OutputFormat, TableOrJson};
-pub use self::rows::{RowFlags, RowPrinter};
-pub use self::streams::{say, stdout, warn, warn_of_formulas};
-pub use self::table::{Align, Table};
-pub use crate::report::text::{count, distance, duration, escape, grouped, score};
+pub use self::aligned::{Align, Aligned};
+pub use self::printer::{FormatFlags, OutputFormat, Printer};
+pub use self::streams::{say, stdout, warn};
+pub use crate::table::text::{count, distance, duration, escape, grouped, score};
+
+/// The values of `--format` for commands that print one thing.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum TableOrJson {
+    Table,
+    Json,
+}
 
 pub fn bytes(bytes: u64) -> String {
     indicatif::HumanBytes(bytes).to_string()

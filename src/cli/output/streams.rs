@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, BufWriter, Stdout, Write};
 
-use crate::report::text::{count, escape};
+use crate::table::text::{count, escape};
 
 pub fn stdout() -> BufWriter<Stdout> {
     BufWriter::with_capacity(64 << 10, io::stdout())

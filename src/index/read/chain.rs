@@ -1,37 +1,13 @@
 //! Follows contacts forward in time.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::Index;
 use super::in_order::run_in_order;
 use crate::error::{Error, Result};
 use crate::index::Stage;
-use crate::model::{EntityNumber, Slot, Span, Time};
-use crate::search::{Asked, Query};
-
-/// How a chain reaches an entity.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Link {
-    /// Its id.
-    pub entity: String,
-    /// The earliest at which it can be reached.
-    pub time: Time,
-    /// The fewest steps that reach it by then.
-    pub depth: usize,
-    /// The bytewise least id that passes on to it at that time, taking each at the earliest that it can be reached in
-    /// fewer steps. That may be later than the time of its own link.
-    pub via: String,
-}
-
-/// The earliest way to an entity that has been found so far.
-#[derive(Clone, Copy)]
-struct Reached {
-    /// The first slot in which it can pass on.
-    slot: Slot,
-    depth: usize,
-    via: EntityNumber,
-}
+use crate::model::{EntityNumber, Slot};
+use crate::search::{Asked, ChainRounds, Link, Query};
 
 impl Index {
     /// Who can be reached from these entities in at most `depth` steps, by time and then by id. [`usize::MAX`] is any
@@ -47,63 +23,37 @@ impl Index {
         query: &Query,
     ) -> Result<Vec<Link>> {
         self.check(query)?;
-        let mut reached = HashMap::default();
-        for id in ids {
-            let number = self.number_of(id.as_ref(), &self.pool.reader())?;
-            reached.insert(number, Reached { slot: Span::ALL.first, depth: 0, via: number });
+        let given = ids.into_iter().map(|id| self.number_of(id.as_ref(), &self.pool.reader()));
+        let mut rounds = ChainRounds::new(given.collect::<Result<Vec<_>>>()?, depth);
+        while let Some(sources) = rounds.begin_step() {
+            self.take_step(sources.into_iter().collect(), &mut rounds, query)?;
         }
-        let mut changed: Vec<EntityNumber> = reached.keys().copied().collect();
-        for step in 1..=depth {
-            if changed.is_empty() {
-                break;
-            }
-            changed = self.take_step(step, changed, &mut reached, query)?;
-        }
-        let entities = self.with_ids(reached.keys().copied().collect())?;
-        let ids_by_number: HashMap<_, _> = entities.into_iter().map(|(id, number)| (number, id)).collect();
-        let id_of = |number| ids_by_number.get(&number).cloned().unwrap_or_default();
-        let link = |(number, how): (EntityNumber, Reached)| Link {
-            entity: id_of(number),
-            time: self.schema().start_of(how.slot),
-            depth: how.depth,
-            via: id_of(how.via),
-        };
-        let mut links: Vec<Link> = reached.into_iter().filter(|(_, how)| how.depth > 0).map(link).collect();
-        links.sort_unstable_by(|a, b| (a.time, &a.entity).cmp(&(b.time, &b.entity)));
-        Ok(links)
+        let entities = self.with_ids(rounds.entities().copied().collect())?;
+        let ids: HashMap<_, _> = entities.into_iter().map(|(id, number)| (number, id)).collect();
+        Ok(rounds.into_links(self.schema(), |number| ids.get(number).cloned().unwrap_or_default()))
     }
 
-    /// Follows the contacts of the entities that the last step reached anew or earlier than before. Returns the
-    /// entities that this step reaches anew or earlier.
+    /// Follows the contacts of some entities, each from its slot on.
     fn take_step(
         &self,
-        depth: usize,
-        changed: Vec<EntityNumber>,
-        reached: &mut HashMap<EntityNumber, Reached>,
+        sources: HashMap<EntityNumber, Slot>,
+        rounds: &mut ChainRounds<EntityNumber>,
         query: &Query,
-    ) -> Result<Vec<EntityNumber>> {
-        // They pass on in order of id, so that of several who reach an entity at one time, the least is its `via`.
-        let mut by_id = self.with_ids(changed)?;
+    ) -> Result<()> {
+        let mut by_id = self.with_ids(sources.keys().copied().collect())?;
         by_id.sort_unstable();
-        let sources: Vec<_> = by_id.into_iter().map(|(_, number)| (number, reached[&number].slot)).collect();
-        let mut meter = self.options.meter(Stage::Following, sources.len() as u64);
-        let mut now_changed = HashSet::default();
-        let pass_on = |&(source, slot): &(EntityNumber, Slot)| {
+        let mut meter = self.meter(Stage::Following, by_id.len() as u64);
+        let pass_on = |source: &EntityNumber| {
             let reader = self.pool.reader();
-            self.searcher(&reader, query)?.passes_on(Asked::Entity(source), slot)
+            self.searcher(&reader, query)?.passes_on(Asked::Entity(*source), sources[source])
         };
         let weight = |passed: &Result<Vec<_>>| 1 + passed.as_ref().map_or(0, |passed| passed.len() / 8);
-        run_in_order(self.options.thread_count(), sources.into_iter().map(Ok), pass_on, weight, |(via, _), passed| {
-            for (number, slot) in passed? {
-                if reached.get(&number).is_none_or(|earlier| slot < earlier.slot) {
-                    reached.insert(number, Reached { slot, depth, via });
-                    now_changed.insert(number);
-                }
-            }
+        let in_order = by_id.into_iter().map(|(_, number)| Ok::<_, Error>(number));
+        run_in_order(self.thread_count(), in_order, pass_on, weight, |via, passed| {
+            passed?.into_iter().for_each(|(number, slot)| rounds.offer(&via, number, slot));
             meter.advance(1);
-            Ok::<(), Error>(())
-        })?;
-        Ok(now_changed.into_iter().collect())
+            Ok(())
+        })
     }
 
     /// The live ones among some entities, with their ids.

@@ -80,7 +80,7 @@ impl<T, E, I: Iterator<Item = Result<T, E>>> Items<I, E> {
 
 /// `deliver` is called one outcome at a time, and an error from it ends the work. A failure to get an item ends it
 /// after the outcomes before that item.
-pub(super) fn run_in_order<T: Send, R: Send, E: Send>(
+pub(crate) fn run_in_order<T: Send, R: Send, E: Send>(
     threads: usize,
     items: impl IntoIterator<Item = Result<T, E>, IntoIter: Send>,
     work: impl Fn(&T) -> R + Sync,

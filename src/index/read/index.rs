@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex};
 
 use crate::error::{Error, Result};
+use crate::index::progress::Meter;
 use crate::index::snapshot::Snapshot;
 use crate::index::{Options, Stage};
 use crate::model::{EntityNumber, MAX_RECORD_SLOTS, Position, Run, Schema, Slot, Span, Time, Trace, TrackPoint};
@@ -59,7 +60,8 @@ impl Index {
         let store = store.into();
         let snapshot = Snapshot::open(&store, options.direct_io, None)?;
         let own_pool = || Pool::new(options.memory, options.thread_count());
-        let pool = options.shared_pool.clone().unwrap_or_else(own_pool).interrupted_by(&options.interrupt);
+        let pool = options.shared_pool.clone().unwrap_or_else(own_pool);
+        let pool = pool.interrupted_by(&options.interrupt).taken_for_cold(options.tuning.is_disk_cold);
         make_resident_if_it_fits(&snapshot, &pool);
         let hashes = options.hash_family(&snapshot.manifest.schema);
         Ok(Self {
@@ -120,23 +122,25 @@ impl Index {
     /// An entity's trace, as stays and positions that begin and end on the edges of slots. Indexing the stays gives the
     /// same cells.
     pub fn trace(&self, id: &str) -> Result<Trace> {
+        self.trace_within(id, Span::ALL)
+    }
+
+    pub(crate) fn trace_within(&self, id: &str, window: Span) -> Result<Trace> {
         let (reader, schema) = (self.pool.reader(), self.schema());
         let number = self.number_of(id, &reader)?;
         let mut trace = Trace::new();
-        let runs = NamedTraceReader::new(&self.set().segments, &reader)?.runs(number, Span::ALL, &mut trace.places)?;
+        let runs = NamedTraceReader::new(&self.set().segments, &reader)?.runs(number, window, &mut trace.places)?;
         for Run { unit: place, span } in runs {
             trace.stays.extend(as_records(span, schema).map(|(start, end)| (place, start, Some(end))));
         }
         if let Some(surface) = schema.positions() {
-            for fix in self.set().fixes(&reader, number, Span::ALL)? {
+            for fix in self.set().fixes(&reader, number, window)? {
                 let position = Position { surface, point: fix.point };
                 let times = as_records(fix.span, schema);
                 trace.track.extend(times.map(|(start, end)| TrackPoint { position, start, end: Some(end) }));
             }
-            trace.track.sort_by_key(|point| point.start);
         }
-        let places = &trace.places;
-        trace.stays.sort_by(|a, b| a.1.cmp(&b.1).then_with(|| places.path(a.0).cmp(&places.path(b.0))));
+        trace.sort();
         Ok(trace)
     }
 
@@ -148,13 +152,26 @@ impl Index {
         Manifest::load(&self.store)?;
         let backend = &self.store.backend;
         let traces = self.set().segments.iter().map(|segment| u64::from(segment.entities())).sum();
-        let mut meter = self.options.meter(Stage::Verifying, traces);
+        let mut meter = self.meter(Stage::Verifying, traces);
         let (has_postings, manifest) = (self.schema().has_postings(), backend.describe(names::MANIFEST));
         self.set().verify(&self.pool, &*self.hashes, has_postings, &manifest, &mut || meter.advance(1))?;
         if backend.open(names::LOCK, false).is_ok_and(|lock| lock.len() > 0) {
             return Err(Error::damaged(backend.describe(names::LOCK), None, "it should be empty"));
         }
         Ok(())
+    }
+
+    #[cfg(feature = "input")]
+    pub(crate) fn with_threads(&self, threads: usize) -> Self {
+        Self { options: self.options.clone().threads(threads), ..self.clone() }
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        self.options.thread_count()
+    }
+
+    pub(crate) fn meter(&self, stage: Stage, total: u64) -> Meter<'_> {
+        self.options.meter(stage, total)
     }
 
     pub(crate) fn set(&self) -> &SegmentSet {

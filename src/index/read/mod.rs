@@ -13,7 +13,8 @@ mod known_names;
 mod places;
 mod questions;
 
-pub use chain::Link;
+#[cfg(feature = "input")]
+pub(crate) use in_order::run_in_order;
 pub use index::Index;
 pub use info::Info;
 #[cfg(feature = "shards")]

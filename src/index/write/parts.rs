@@ -48,9 +48,9 @@ impl RunSorter {
         self.values.push(key, value)
     }
 
-    /// As [`PairSorter::push_run`]: values with equal keys come back in the order in which they were added.
+    /// As [`PairSorter::push_sorted`]: values with equal keys come back in the order in which they were added.
     pub fn push_sorted<'a>(&mut self, mut next: impl FnMut(&mut Vec<u8>) -> Option<&'a [u8]>) -> Result<()> {
-        self.values.push_run(|value| {
+        self.values.push_sorted(|value| {
             let key = next(value)?;
             self.bytes += value.len() as u64;
             Some(key)

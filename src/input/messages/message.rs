@@ -77,7 +77,6 @@ impl Message {
     }
 
     /// Whether the message is about the value of one setting, which it begins with.
-    #[cfg(feature = "cli")]
     pub(crate) fn starts_with_setting(&self) -> bool {
         matches!(self.0.first(), Some(Part::Setting { .. }))
     }
@@ -151,6 +150,8 @@ impl fmt::Display for Message {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.iter().try_for_each(|part| match part {
             Part::Text(text) => out.write_str(text),
+            // The one flag that has only a short form.
+            Part::Setting { name, value: None } if name == "k" => out.write_str("-k"),
             Part::Setting { name, value: None } => write!(out, "--{name}"),
             Part::Setting { name, value: Some(value) } => write!(out, "--{name} {}", value.for_shell),
         })

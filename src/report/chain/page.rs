@@ -7,9 +7,8 @@ use std::path::Path;
 use super::{steps, tree};
 use crate::report::Zone;
 use crate::report::html::{Text, document, label, name, seconds, whole};
-use crate::report::period::second_after;
 use crate::report::settings::Settings;
-use crate::report::text::{count, grouped};
+use crate::table::text::{count, grouped};
 use crate::{Index, Link, Query, Result};
 
 /// The most given entities that the heading names, and that the settings name.
@@ -77,7 +76,7 @@ impl<'a> ChainPage<'a> {
         writeln!(out, "<header>\n<div><h1><span class=\"dim\">Chain from</span> {given}</h1>")?;
         let finding = match (self.links.first(), self.links.last()) {
             (Some(first), Some(last)) => {
-                let [first, last] = [first, last].map(|link| self.settings.time(second_after(link.time)));
+                let [first, last] = [first, last].map(|link| self.settings.time(link.time.second_after()));
                 format!("The first is reached at {first}, and the last at {last}.")
             }
             _ => "Nobody is reached.".into(),

@@ -6,10 +6,9 @@ use std::fmt::{self, Formatter};
 use crate::Link;
 use crate::report::chart::chart;
 use crate::report::html::{seconds, shade};
-use crate::report::period::second_after;
 use crate::report::settings::Settings;
 use crate::report::strip::{Scale, Strip};
-use crate::report::text::{count, grouped};
+use crate::table::text::{count, grouped};
 
 /// Entities that are more steps away share the lane and the colour of this step.
 const MAX_STEPS: usize = 8;
@@ -18,7 +17,7 @@ pub fn section(out: &mut Formatter<'_>, links: &[Link], settings: &Settings<'_>)
     let Some(scale) = scale(links, settings) else { return Ok(()) };
     let mut by_step = BTreeMap::<usize, Vec<u64>>::new();
     for link in links {
-        let end = second_after(link.time);
+        let end = link.time.second_after();
         let counts = by_step.entry(link.depth.min(MAX_STEPS)).or_insert_with(|| vec![0; scale.columns()]);
         counts[scale.columns_of(&(end - 1..end)).start] += 1;
     }
@@ -52,8 +51,8 @@ pub fn section(out: &mut Formatter<'_>, links: &[Link], settings: &Settings<'_>)
 /// From the start of the slot in which the first link is made, to the end of the last one's.
 pub fn scale(links: &[Link], settings: &Settings<'_>) -> Option<Scale> {
     let slot = settings.schema.slot().as_secs();
-    let start = second_after(links.first()?.time) - slot as i64;
-    let end = second_after(links.last()?.time);
+    let start = links.first()?.time.second_after() - slot as i64;
+    let end = links.last()?.time.second_after();
     Some(Scale::new(&(start..end), slot))
 }
 

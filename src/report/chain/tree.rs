@@ -7,10 +7,9 @@ use super::steps::{self, StepColours};
 use crate::Link;
 use crate::report::chart::chart;
 use crate::report::html::{MAX_LABEL_CHARS, label};
-use crate::report::period::second_after;
 use crate::report::settings::Settings;
 use crate::report::strip::Scale;
-use crate::report::text::{count, grouped};
+use crate::table::text::{count, grouped};
 
 /// The times are labelled again after so many rows.
 const ROWS_PER_AXIS: usize = 40;
@@ -58,7 +57,7 @@ struct Painter<'a> {
 
 impl Painter<'_> {
     fn row(&self, out: &mut Formatter<'_>, row: &Row<'_>, number: usize) -> fmt::Result {
-        let across = |link: &Link| self.scale.percent(second_after(link.time));
+        let across = |link: &Link| self.scale.percent(link.time.second_after());
         let start = row.reached.map_or(0.0, |(link, _)| across(link));
         let end = row.last_link.map_or(start, across);
         let rows_up = row.reached.map_or(0, |(_, rows_up)| rows_up);
@@ -68,7 +67,7 @@ impl Painter<'_> {
         match row.reached {
             Some((link, _)) => {
                 write!(out, "<i {}></i><p>{} <span class=\"dim\">", self.colours.attribute(link.depth), label(row.id))?;
-                write!(out, "{} from {}", self.settings.time(second_after(link.time)), label(&link.via))?;
+                write!(out, "{} from {}", self.settings.time(link.time.second_after()), label(&link.via))?;
             }
             None => write!(out, "<i class=\"given\"></i><p><b>{}</b> <span class=\"dim\">given", label(row.id))?,
         }

@@ -6,7 +6,7 @@ use crate::model::{EntityNumber, join_spans};
 use crate::search::named_cells::NamedCells;
 use crate::search::postings::count_crowd;
 use crate::search::searcher::Searcher;
-use crate::search::together::{ByCells, Hit, HitSource, for_each_entity};
+use crate::search::together::{ByCells, Detail, Hit, HitSource, for_each_entity};
 
 impl Searcher<'_> {
     /// The weights from the counts that the query brings, or else from those that `count` makes.
@@ -33,19 +33,19 @@ impl Searcher<'_> {
             // A filter can take away the piece that counts a coarse cell and leave another, so cells are joined anew.
             for level in 0..self.set.levels {
                 let mut source = ByCells::at_level(self, query, level)?;
-                self.count_hits(&mut source, query, excluded, |hit| hit.detail as usize, &mut counter)?;
+                self.count_hits(&mut source, query, excluded, |hit| hit.detail.0, &mut counter)?;
             }
         }
         Ok(counter.finish(query))
     }
 
     /// Counts each entity once in each of the query's cells that its hits cover.
-    pub(in crate::search) fn count_hits(
+    pub(in crate::search) fn count_hits<D: Detail>(
         &self,
-        source: &mut dyn HitSource,
+        source: &mut dyn HitSource<Detail = D>,
         query: &NamedCells,
         excluded: [Option<EntityNumber>; 2],
-        query_unit_of: impl Fn(&Hit) -> usize,
+        query_unit_of: impl Fn(&Hit<D>) -> usize,
         counter: &mut CrowdCounter,
     ) -> Result<()> {
         let mut spans = Vec::new();

@@ -12,7 +12,7 @@ use crate::model::{Places, Run, Span, UnitId, join_spans, subtract_spans};
 use crate::segment::{Segment, UnitReader};
 use crate::storage::Reader;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(in crate::search) struct PlaceFilter {
     /// With none, every place is kept.
     pub kept: Vec<Vec<String>>,

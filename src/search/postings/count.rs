@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::counter::{Counter, Counters};
-use super::hits::Hits;
 use super::planes::Planes;
+use super::sieved::SievedEntries;
 use super::slot_ranks::SlotRanks;
 use super::steps::Step;
 use crate::bits::set_bits;
@@ -19,7 +19,6 @@ const LEAD: usize = 6;
 /// The headers of so many pages are asked for in a row. Finding where a page lies in memory holds up the processor, but
 /// it can do that for several at once.
 const HEADERS_TOGETHER: usize = 16;
-const VISITS_UNDER_WAY: usize = (2 * LEAD + 1).next_power_of_two();
 /// So many lists of entries are found before any is sieved, which spares the sieve the wait for their lengths.
 const LISTS_SIEVED_TOGETHER: usize = 16;
 
@@ -51,14 +50,14 @@ struct Visit<'v> {
 }
 
 /// Where the cells of one stripe are counted. The slices have an item for each level.
-pub(super) struct Tally<'t, C> {
+pub(super) struct StripeCounts<'t, C> {
     pub kernel: Kernel,
     pub counters: &'t mut [Counters<C>],
     pub planes: &'t mut [Planes],
-    pub hits: &'t mut Hits,
+    pub sieved: &'t mut SievedEntries,
 }
 
-impl<C: Counter> Tally<'_, C> {
+impl<C: Counter> StripeCounts<'_, C> {
     #[inline(always)]
     pub fn add(
         &mut self,
@@ -77,7 +76,7 @@ impl<C: Counter> Tally<'_, C> {
                 #[inline(always)]
                 |batch| planes.add(batch),
             )?;
-            self.hits.stop_keeping();
+            self.sieved.stop_keeping();
         }
         for fetch in reads.pages.chunks(postings.pages_per_fetch()) {
             let mut numbers: Vec<u64> = fetch.iter().map(|&(number, _)| number).collect();
@@ -101,14 +100,15 @@ impl<C: Counter> Tally<'_, C> {
     #[inline(always)]
     pub fn finish(self, levels: &[usize]) {
         for &level in levels {
-            self.hits.count(level, &mut self.counters[level]);
+            self.sieved.count(level, &mut self.counters[level]);
             if !self.planes[level].is_empty() {
                 self.planes[level].drain_into(&mut self.counters[level]);
             }
         }
     }
 
-    /// Works in stages, each some visits ahead of the next, so that memory arrives while other entries are counted.
+    /// A visit has three stages: parse the page, find its rows, count them. Each stage asks for the memory that the next
+    /// needs, and runs some visits ahead of it, so that this memory arrives while other entries are counted.
     #[inline(always)]
     fn add_visits(
         &mut self,
@@ -116,7 +116,7 @@ impl<C: Counter> Tally<'_, C> {
         tier: Tier,
         planned: &[PlannedVisit<'_>],
     ) -> Result<(), MalformedPage> {
-        let mut visits: [Option<Visit<'_>>; VISITS_UNDER_WAY] = Default::default();
+        let mut visits: Vec<Visit<'_>> = Vec::with_capacity(planned.len());
         let mut to_sieve = Vec::with_capacity(2 * LISTS_SIEVED_TOGETHER);
         let mut headers = planned.chunks(HEADERS_TOGETHER);
         prefetch_headers(headers.next());
@@ -124,17 +124,16 @@ impl<C: Counter> Tally<'_, C> {
             if turn % HEADERS_TOGETHER == 0 {
                 prefetch_headers(headers.next());
             }
-            visits[turn % VISITS_UNDER_WAY] = None;
             if let Some(&PlannedVisit { family, payload, page_number }) = planned.get(turn) {
                 let page = EntryPage::parse(payload).ok_or(MalformedPage(page_number))?;
                 page.keys.prefetch_for_rough_search();
-                visits[turn % VISITS_UNDER_WAY] = Some(Visit { family, page, rows: 0..0 });
+                visits.push(Visit { family, page, rows: 0..0 });
             }
-            if let Some(visit) = &mut visits[turn.wrapping_sub(LEAD) % VISITS_UNDER_WAY] {
+            if let Some(visit) = turn.checked_sub(LEAD).and_then(|at| visits.get_mut(at)) {
                 visit.rows = visit.page.keys.find_roughly(&visit.family[0].keys);
                 visit.page.prefetch_rows(visit.rows.clone());
             }
-            if let Some(visit) = &visits[turn.wrapping_sub(2 * LEAD) % VISITS_UNDER_WAY] {
+            if let Some(visit) = turn.checked_sub(2 * LEAD).and_then(|at| visits.get(at)) {
                 self.add_family(view, tier, visit, &mut to_sieve);
             }
             if to_sieve.len() >= LISTS_SIEVED_TOGETHER {
@@ -166,7 +165,7 @@ impl<C: Counter> Tally<'_, C> {
                 to_sieve.push((Sieve { mask: step.mask, level: step.level }, page.columns(found)));
             } else if !found.is_empty() {
                 let counters = &mut self.counters[usize::from(step.level)];
-                self.hits.add_counted(step.level.into(), &page.entities[found.clone()], counters);
+                self.sieved.add_counted(step.level.into(), &page.entities[found.clone()], counters);
                 add_spans(view, tier, page, found, step, counters);
             }
         }
@@ -175,7 +174,7 @@ impl<C: Counter> Tally<'_, C> {
     #[inline(always)]
     fn sieve(&mut self, lists: &mut Vec<(Sieve, Columns<'_>)>) {
         for (sieve, columns) in &*lists {
-            self.hits.add(self.kernel, *sieve, columns, &mut self.counters[usize::from(sieve.level)]);
+            self.sieved.add(self.kernel, *sieve, columns, &mut self.counters[usize::from(sieve.level)]);
         }
         lists.clear();
     }

@@ -1,7 +1,7 @@
 //! The counters that hold each entity's overlap.
 
 use crate::model::MAX_STRIPE_ENTITIES;
-use crate::vector::Hit;
+use crate::vector::Sieved;
 
 /// The entities whose bounds are computed together, one for each bit of a word.
 pub(super) const GROUP: usize = 64;
@@ -59,14 +59,14 @@ impl<C: Counter> Counters<C> {
         Self { low: Box::new(LowBytes([0; _])), rest: Vec::new(), has_rest: Box::new([false; _]) }
     }
 
-    /// Adds a cell for each bit of each hit.
+    /// Adds a cell for each bit of each entry.
     #[inline(always)]
-    pub fn add_hits(&mut self, hits: &[Hit]) {
+    pub fn add_sieved(&mut self, sieved: &[Sieved]) {
         let Self { low, rest, has_rest } = self;
         let low = &mut low.0;
-        for hit in hits {
-            let offset = usize::from(hit.entity());
-            let (sum, has_wrapped) = low[offset].overflowing_add(hit.bit_count());
+        for entry in sieved {
+            let offset = usize::from(entry.entity());
+            let (sum, has_wrapped) = low[offset].overflowing_add(entry.bit_count());
             low[offset] = sum;
             if has_wrapped {
                 add_to_rest(rest, has_rest, offset, 1 << u8::BITS);

@@ -2,25 +2,28 @@
 //!
 //! An entity has one number in all segments, so all segments add into one stripe's counters, and it is scored once.
 
+mod bound;
 mod count;
 mod counter;
 mod crowd;
-mod hits;
 mod planes;
+mod row_read_ahead;
 mod select;
+mod sieved;
 mod size_recipe;
 mod size_table;
 mod slopes;
 mod slot_ranks;
 mod steps;
 mod stripe;
+mod table_account;
 
-use self::count::Tally;
+use self::count::StripeCounts;
 use self::counter::{Counter, Counters, GROUP};
 pub(super) use self::crowd::count_crowd;
-use self::hits::Hits;
 use self::planes::Planes;
 use self::select::Selection;
+use self::sieved::SievedEntries;
 use self::slopes::Slopes;
 use self::steps::Plan;
 use self::stripe::StripeScorer;
@@ -40,26 +43,26 @@ pub(crate) struct Workspace {
     narrow: Vec<Counters<u16>>,
     wide: Vec<Counters<u64>>,
     planes: Vec<Planes>,
-    hits: Hits,
+    sieved: SievedEntries,
 }
 
 impl Workspace {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, narrow: Vec::new(), wide: Vec::new(), planes: Vec::new(), hits: Hits::default() }
+        Self { kernel, narrow: Vec::new(), wide: Vec::new(), planes: Vec::new(), sieved: SievedEntries::default() }
     }
 }
 
 pub(super) fn search(context: &mut Context<'_>, workspace: &mut Workspace) -> Result<()> {
-    let Workspace { kernel, narrow, wide, planes, hits } = workspace;
+    let Workspace { kernel, narrow, wide, planes, sieved } = workspace;
     planes.resize_with(context.levels, Planes::default);
     let refines = context.refiner.is_some();
     let counts_all = !refines && context.best.k() > MAX_K_FROM_TRACES;
     let levels: Vec<usize> = (0..context.levels).filter(|&level| counts_all || context.scorer.counts(level)).collect();
     // No overlap exceeds the query's own size.
     if context.subject.sizes.iter().all(|&size| size <= u16::MAX.into()) {
-        search_with(context, *kernel, &levels, narrow, planes, hits)?;
+        search_with(context, *kernel, &levels, narrow, planes, sieved)?;
     } else {
-        search_with(context, *kernel, &levels, wide, planes, hits)?;
+        search_with(context, *kernel, &levels, wide, planes, sieved)?;
     }
     if levels.len() < context.levels && !refines { complete_overlaps(context) } else { Ok(()) }
 }
@@ -71,7 +74,7 @@ fn search_with<C: Counter>(
     levels: &[usize],
     counters: &mut Vec<Counters<C>>,
     planes: &mut [Planes],
-    hits: &mut Hits,
+    sieved: &mut SievedEntries,
 ) -> Result<()> {
     counters.resize_with(context.levels, Counters::new);
     let (views, searched) = (context.views, context.views_with_cells());
@@ -82,25 +85,25 @@ fn search_with<C: Counter>(
         let mut stripe = StripeScorer::new(context, number)?;
         let entities = stripe.extent.next_multiple_of(GROUP);
         planes.iter_mut().for_each(|level| level.start(entities));
-        hits.start(context.levels, entities);
-        let mut tally = Tally { kernel, counters, planes, hits };
+        sieved.start(context.levels, entities);
+        let mut counts = StripeCounts { kernel, counters, planes, sieved };
         for (&view, plan) in searched.iter().zip(&mut plans) {
             let Some(row) = &stripe.rows[view] else { continue };
             let mut postings = PostingsReader::new(views[view].segment, context.reader, row)?;
             plan.for_each_stretch(|tier, steps| {
-                vectorized!(kernel, tally.add(&views[view], &mut postings, tier, steps))
+                vectorized!(kernel, counts.add(&views[view], &mut postings, tier, steps))
             })?;
         }
-        vectorized!(kernel, tally.finish(levels));
+        vectorized!(kernel, counts.finish(levels));
         share_threshold(context);
         if stripe.table().is_some() {
             slopes.work_out_classes();
         }
         let mut selection = Selection { context, stripe: &mut stripe, slopes: &mut slopes, counters, levels };
-        if hits.are_all_kept() {
-            selection.visit(hits)?;
+        if sieved.are_all_kept() {
+            selection.among_sieved(sieved)?;
         } else {
-            vectorized!(kernel, selection.sweep(entities))?;
+            vectorized!(kernel, selection.among_all(entities))?;
         }
         stripe.finish(context)?;
         share_threshold(context);

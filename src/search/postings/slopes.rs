@@ -1,5 +1,6 @@
 //! A sum of slopes times overlaps bounds any measure from above. The slopes are lower for entities with more cells.
 
+use super::bound::Bound;
 use crate::model::{Counts, MAX_LEVELS, Scorer};
 use crate::search::size_tables::{SIZE_CLASSES, least_size_of_class};
 
@@ -14,7 +15,7 @@ pub(super) struct Slopes<'a> {
     levels: usize,
     scale: f64,
     /// The threshold last asked about, and its cutoff.
-    last_cutoff: (f64, u32),
+    last_cutoff: (f64, Bound),
     /// For each level and class of size. Empty until they are needed.
     by_class: Vec<[f32; SIZE_CLASSES]>,
 }
@@ -22,7 +23,7 @@ pub(super) struct Slopes<'a> {
 impl<'a> Slopes<'a> {
     pub fn new(scorer: &'a Scorer<'a>, levels: usize) -> Self {
         let scale = (0..levels).map(|level| scorer.slope(level, 0)).fold(1e-200, f64::max);
-        Self { scorer, levels, scale, last_cutoff: (f64::NAN, 0), by_class: Vec::new() }
+        Self { scorer, levels, scale, last_cutoff: (f64::NAN, Bound::default()), by_class: Vec::new() }
     }
 
     /// For entities with at least these sizes.
@@ -42,17 +43,18 @@ impl<'a> Slopes<'a> {
         }
     }
 
-    /// Empty before [`work_out_classes`](Self::work_out_classes).
+    /// `None` before [`work_out_classes`](Self::work_out_classes).
     #[inline(always)]
-    pub fn by_class(&self) -> &[[f32; SIZE_CLASSES]] {
-        &self.by_class
+    pub fn by_class(&self) -> Option<&[[f32; SIZE_CLASSES]]> {
+        Some(&self.by_class[..]).filter(|slopes| !slopes.is_empty())
     }
 
-    /// What a bound must reach. Floats that are not negative order as their bits do, and integers vectorize freely.
+    /// What a bound must reach.
     #[inline(always)]
-    pub fn cutoff(&mut self, threshold: f64) -> u32 {
+    pub fn cutoff(&mut self, threshold: f64) -> Bound {
         if threshold != self.last_cutoff.0 {
-            self.last_cutoff = (threshold, ((threshold / self.scale * (1.0 - MARGIN)) as f32).to_bits().max(1));
+            let cutoff = Bound::of((threshold / self.scale * (1.0 - MARGIN)) as f32);
+            self.last_cutoff = (threshold, cutoff.max(Bound::LEAST_ABOVE_ZERO));
         }
         self.last_cutoff.1
     }

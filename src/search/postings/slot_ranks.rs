@@ -45,7 +45,7 @@ impl SlotRanks {
     #[inline(always)]
     fn rank(&self, slot: Slot) -> u32 {
         let offset = self.offset(slot);
-        let word = offset / WORD_SLOTS % MAX_WORDS;
+        let word = (offset / WORD_SLOTS).min(MAX_WORDS - 1);
         u32::from(self.before[word]) + (self.words[word] & ((1 << (offset % WORD_SLOTS)) - 1)).count_ones()
     }
 

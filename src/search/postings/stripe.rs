@@ -4,22 +4,25 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::counter::GROUP;
-use super::size_table::{cost_of_size_table, make_size_table};
+use super::row_read_ahead::RowReadAhead;
+use super::table_account::TableAccount;
 use crate::error::Result;
 use crate::model::{Counts, Needs, add_counts};
 use crate::search::context::Context;
 use crate::search::costs;
-use crate::search::size_tables::SizeTable;
+use crate::search::size_tables::{SizeTable, StripeSizes};
+use crate::search::subject::SegmentView;
 use crate::segment::footer::StripeRow;
 
-/// From a cold disk, all of a stripe's rows are read together once so many entities have needed theirs.
-const FETCHES_BEFORE_READING_AHEAD: u32 = 2;
-/// That is done for the first so many stripes of a query.
-const COLD_STRIPES: u32 = 4;
-/// What a table of sizes would cost is looked up only once single fetches have cost this much.
-const LEAST_TABLE_COST: f64 = 10_000.0;
 /// So many entities wait for their traces to be read. The most promising go first, and rule out most of the others.
 const MAX_WAITING: usize = 256;
+
+/// An entity whose overlap is only a bound.
+struct Waiting {
+    most_score: f64,
+    offset: usize,
+    most_overlap: Counts,
+}
 
 pub(super) struct StripeScorer {
     number: u32,
@@ -32,108 +35,45 @@ pub(super) struct StripeScorer {
     /// A bit for each entity that may be in the answer, as far as filters tell.
     pub candidates: Vec<u64>,
     table: Option<Arc<SizeTable>>,
-    /// What single fetches of sizes have cost in earlier queries, and in this one.
-    spent_before: f64,
-    spent: f64,
-    /// What a table would cost, at the least. Infinite if one would be of no use.
-    table_cost: f64,
+    /// There is none if the stripe has its table, or if one would be of no use.
+    account: Option<TableAccount>,
+    /// What reading one entity's traces costs, in the views where its stored sizes do not hold.
     trace_cost: f64,
-    fetches: u32,
-    /// The entities that wait to be refined: the bits of each one's bound, its offset, and its overlap.
-    waiting: Vec<(u64, usize, Counts)>,
+    read_ahead: RowReadAhead,
+    waiting: Vec<Waiting>,
 }
 
 impl StripeScorer {
     pub fn new(context: &mut Context<'_>, number: u32) -> Result<Self> {
         let rows = context.segments.iter_mut().map(|segment| segment.rows.stripes.find(number));
         let rows = rows.collect::<Result<Vec<_>>>()?;
-        let parts = || context.views.iter().zip(&rows).filter_map(|(view, row)| Some((view, row.as_ref()?)));
-        let extents = parts().filter(|(view, _)| !view.cells.is_empty()).map(|(_, row)| row.extent.get());
-        let extent = extents.max().unwrap_or(0);
-        let cuts_places = context.prepared.place_filter().is_some();
-        let has_stored_sizes = !cuts_places && context.scorer.needs() != Needs::Slots;
-        let mut least_sizes = Counts::default();
-        for (view, row) in parts() {
-            if has_stored_sizes && !view.is_cut() && row.has_no_gaps() && row.extent.get() >= extent {
-                add_counts(&mut least_sizes, &row.least_sizes.map(|size| size.get()));
-            }
-        }
-        let read_for_sizes = parts().filter(|(view, _)| view.is_cut());
-        let trace_cost = read_for_sizes.map(|(view, _)| costs::one_trace(view.segment)).sum();
-        let (table, spent_before) = context.size_tables().get(number);
-        let has_use_for_table = cuts_places || matches!(context.scorer.needs(), Needs::Sizes | Needs::Slots);
+        let with_cells = parts(context, &rows).filter(|(view, _)| !view.cells.is_empty());
+        let extent = with_cells.map(|(_, row)| row.extent.get()).max().unwrap_or(0);
+        let cut_views = parts(context, &rows).filter(|(view, _)| view.is_cut());
+
         let mut candidates = vec![u64::MAX; (extent as usize).div_ceil(GROUP)];
         context.prepared.eligible.restrict(number, &mut candidates);
         let mut stripe = Self {
             number,
-            rows,
             extent: extent as usize,
-            least_sizes,
+            least_sizes: least_sizes(context, &rows, extent),
             candidates,
             table: None,
-            spent_before: spent_before.max(0.0),
-            spent: 0.0,
-            table_cost: if has_use_for_table { LEAST_TABLE_COST } else { f64::INFINITY },
-            trace_cost,
-            fetches: 0,
+            account: None,
+            trace_cost: cut_views.map(|(view, _)| costs::one_trace(view.segment)).sum(),
+            read_ahead: RowReadAhead::default(),
             waiting: Vec::new(),
+            rows,
         };
-        table.into_iter().for_each(|table| stripe.use_table(table));
+        let cuts_places = context.prepared.place_filter().is_some();
+        let has_use_for_table = cuts_places || matches!(context.scorer.needs(), Needs::Sizes | Needs::Slots);
+        match context.size_tables().get(number) {
+            StripeSizes::InTable(table) => stripe.use_table(table),
+            StripeSizes::Fetched { spent } => {
+                stripe.account = has_use_for_table.then(|| TableAccount::new(number, spent))
+            }
+        }
         Ok(stripe)
-    }
-
-    #[inline]
-    pub fn offer(&mut self, context: &mut Context<'_>, offset: usize, overlap: &Counts) -> Result<()> {
-        let number = context.striping.number(self.number, offset);
-        // Only damaged postings name an entity past the extent.
-        let is_candidate = offset < self.extent && self.candidates[offset / GROUP] >> (offset % GROUP) & 1 == 1;
-        if !is_candidate || context.excluded.contains(&Some(number)) {
-            return Ok(());
-        }
-        let (least_sizes, are_exact) = self.sizes(offset);
-        if are_exact && context.refiner.is_none() {
-            return context.offer(number, context.scorer.score(overlap, &least_sizes), overlap);
-        }
-        let bound = context.scorer.upper_bound(overlap, &least_sizes);
-        if bound < context.best.threshold() {
-            return Ok(());
-        }
-        if context.refiner.is_none() {
-            return self.fetch_and_offer(context, offset, overlap);
-        }
-        self.waiting.push((bound.to_bits(), offset, *overlap));
-        if self.waiting.len() == MAX_WAITING { self.refine_waiting(context) } else { Ok(()) }
-    }
-
-    /// An entity's least sizes, and whether they are exact.
-    #[inline]
-    fn sizes(&self, offset: usize) -> (Counts, bool) {
-        self.table.as_ref().map_or((self.least_sizes, false), |table| table.sizes(offset))
-    }
-
-    fn refine_waiting(&mut self, context: &mut Context<'_>) -> Result<()> {
-        let mut by_bound: BinaryHeap<(u64, usize)> = self.waiting.iter().map(|&(bound, ..)| bound).zip(0..).collect();
-        while let Some((_, at)) = by_bound.pop().filter(|&(bound, _)| f64::from_bits(bound) >= context.best.threshold())
-        {
-            let (_, offset, overlap) = self.waiting[at];
-            self.fetch_and_offer(context, offset, &overlap)?;
-        }
-        self.waiting.clear();
-        Ok(())
-    }
-
-    fn fetch_and_offer(&mut self, context: &mut Context<'_>, offset: usize, overlap: &Counts) -> Result<()> {
-        self.fetches += 1;
-        if self.fetches == FETCHES_BEFORE_READING_AHEAD && context.reader.is_cold() {
-            self.read_rows_ahead(context)?;
-        }
-        self.spent += self.rows.len() as f64 * costs::ROW_AT_RANDOM;
-        if context.offer_overlap(context.striping.number(self.number, offset), overlap)? {
-            context.entities_checked += 1;
-            self.spent +=
-                context.refiner.as_ref().map_or(self.trace_cost, |it| costs::refining(it.pieces_read() as f64));
-        }
-        if self.spent_before + self.spent >= self.table_cost { self.make_table_if_due(context) } else { Ok(()) }
     }
 
     #[inline(always)]
@@ -141,29 +81,67 @@ impl StripeScorer {
         self.table.as_deref()
     }
 
-    /// With many stripes, the threshold soon rules out so much that few rows are needed.
-    fn read_rows_ahead(&self, context: &Context<'_>) -> Result<()> {
-        let parts = context.segments.iter().zip(&self.rows).filter(|_| context.stripes_searched < COLD_STRIPES);
-        parts
-            .filter_map(|(segment, row)| Some((segment, row.as_ref()?)))
-            .try_for_each(|(it, row)| it.rows.read_ahead(row))
+    #[inline]
+    pub fn offer(&mut self, context: &mut Context<'_>, offset: usize, overlap: &Counts) -> Result<()> {
+        let number = context.striping.number(self.number, offset);
+        if !self.is_candidate(offset) || context.excluded.contains(&Some(number)) {
+            return Ok(());
+        }
+        let (least_sizes, are_exact) = self.table().map_or((self.least_sizes, false), |table| table.sizes(offset));
+        if are_exact && context.refiner.is_none() {
+            return context.offer(number, context.scorer.score(overlap, &least_sizes), overlap);
+        }
+        let most_score = context.scorer.upper_bound(overlap, &least_sizes);
+        if most_score < context.best.threshold() {
+            return Ok(());
+        }
+        if context.refiner.is_none() {
+            return self.fetch_and_offer(context, offset, overlap);
+        }
+        self.waiting.push(Waiting { most_score, offset, most_overlap: *overlap });
+        if self.waiting.len() == MAX_WAITING { self.refine_waiting(context) } else { Ok(()) }
     }
 
-    /// Scores those that still wait, and tells later queries what this one has spent.
+    /// Scores those that still wait.
     pub fn finish(mut self, context: &mut Context<'_>) -> Result<()> {
         self.refine_waiting(context)?;
-        if self.table_cost.is_finite() && self.spent > 0.0 {
-            context.size_tables().add_cost(self.number, self.spent);
+        if let Some(account) = self.account {
+            account.close(context);
         }
         Ok(())
     }
 
-    #[cold]
-    fn make_table_if_due(&mut self, context: &mut Context<'_>) -> Result<()> {
-        self.table_cost = cost_of_size_table(context, &self.rows)?;
-        if self.spent_before + self.spent >= self.table_cost {
-            let table = Arc::new(make_size_table(context, self.number, &self.rows)?);
-            context.size_tables().keep(self.number, &table, context.reader.pool());
+    #[inline]
+    fn is_candidate(&self, offset: usize) -> bool {
+        // Only damaged postings name an entity past the extent.
+        offset < self.extent && self.candidates[offset / GROUP] >> (offset % GROUP) & 1 == 1
+    }
+
+    fn refine_waiting(&mut self, context: &mut Context<'_>) -> Result<()> {
+        // Scores are not negative, so their bits order as they do.
+        let mut best_first: BinaryHeap<_> = self.waiting.iter().map(|it| it.most_score.to_bits()).zip(0..).collect();
+        while let Some((_, at)) = best_first.pop() {
+            let Waiting { most_score, offset, most_overlap } = self.waiting[at];
+            if most_score < context.best.threshold() {
+                break;
+            }
+            self.fetch_and_offer(context, offset, &most_overlap)?;
+        }
+        self.waiting.clear();
+        Ok(())
+    }
+
+    fn fetch_and_offer(&mut self, context: &mut Context<'_>, offset: usize, overlap: &Counts) -> Result<()> {
+        self.read_ahead.before_fetch(context, &self.rows)?;
+        let mut cost = self.rows.len() as f64 * costs::ROW_AT_RANDOM;
+        let has_read_trace = context.offer_overlap(context.striping.number(self.number, offset), overlap)?;
+        if has_read_trace {
+            context.entities_checked += 1;
+            cost += context.refiner.as_ref().map_or(self.trace_cost, |it| costs::refining(it.pieces_read() as f64));
+        }
+        if let Some(account) = &mut self.account
+            && let Some(table) = account.spend(cost, context, &self.rows)?
+        {
             self.use_table(table);
         }
         Ok(())
@@ -174,6 +152,28 @@ impl StripeScorer {
             *candidates &= present;
         }
         self.table = Some(table);
-        self.table_cost = f64::INFINITY;
+        self.account = None;
     }
+}
+
+/// The views that have entities in the stripe, each with its part.
+fn parts<'a, 'r>(
+    context: &Context<'a>,
+    rows: &'r [Option<StripeRow>],
+) -> impl Iterator<Item = (&'a SegmentView<'a>, &'r StripeRow)> + use<'a, 'r> {
+    context.views.iter().zip(rows).filter_map(|(view, row)| Some((view, row.as_ref()?)))
+}
+
+/// Adds up the least sizes of the views whose stored sizes hold, and which have every entity below the extent.
+fn least_sizes(context: &Context<'_>, rows: &[Option<StripeRow>], extent: u32) -> Counts {
+    let mut sizes = Counts::default();
+    if context.prepared.place_filter().is_some() || context.scorer.needs() == Needs::Slots {
+        return sizes;
+    }
+    for (view, row) in parts(context, rows) {
+        if !view.is_cut() && row.has_no_gaps() && row.extent.get() >= extent {
+            add_counts(&mut sizes, &row.least_sizes.map(|size| size.get()));
+        }
+    }
+    sizes
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::AtUnit;
 use super::hits::{Hit, HitSource, Hits};
 use crate::error::Result;
 use crate::model::{EntityNumber, Places, Span, UnitId};
@@ -77,7 +78,7 @@ impl<'a> ByCells<'a> {
         of_query.into_iter().flatten().chain(self.query.is_none().then_some(within))
     }
 
-    fn find_in_postings(&self, part: &SegmentRegions<'_>, slots: Span, hits: &mut Hits) -> Result<()> {
+    fn find_in_postings(&self, part: &SegmentRegions<'_>, slots: Span, hits: &mut Hits<AtUnit>) -> Result<()> {
         let (segment, reader) = (part.view.segment, self.searcher.reader);
         let mut stripes = StripeDirectory::new(segment, reader)?;
         for index in 0..segment.stripes() {
@@ -88,7 +89,7 @@ impl<'a> ByCells<'a> {
                     sweep(segment, &mut postings, &region.units, wanted, |entry| {
                         let number = segment.striping.number(stripe.number.get(), entry.offset.into());
                         for span in entry.spans() {
-                            self.add(part, Hit { number, span, detail: region.query_unit as u64 }, entry.unit, hits)?;
+                            self.add(part, Hit { number, span, detail: AtUnit(region.query_unit) }, entry.unit, hits)?;
                         }
                         Ok(!hits.is_full())
                     })?;
@@ -101,7 +102,7 @@ impl<'a> ByCells<'a> {
         Ok(())
     }
 
-    fn find_in_traces(&self, part: &SegmentRegions<'_>, slots: Span, hits: &mut Hits) -> Result<()> {
+    fn find_in_traces(&self, part: &SegmentRegions<'_>, slots: Span, hits: &mut Hits<AtUnit>) -> Result<()> {
         let mut traces = TraceReader::new(part.view.segment, self.searcher.reader)?;
         traces.read_in_order();
         let mut found = Vec::new();
@@ -112,7 +113,7 @@ impl<'a> ByCells<'a> {
                     && piece.span.overlaps(slots)
                 {
                     let spans = self.wanted_spans(region, piece.span.intersect(slots));
-                    found.extend(spans.map(|span| (piece.unit, span, region.query_unit as u64)));
+                    found.extend(spans.map(|span| (piece.unit, span, AtUnit(region.query_unit))));
                 }
             })?;
             for (unit, span, detail) in found.drain(..) {
@@ -126,7 +127,7 @@ impl<'a> ByCells<'a> {
     }
 
     #[inline]
-    fn add(&self, part: &SegmentRegions<'_>, hit: Hit, unit: UnitId, hits: &mut Hits) -> Result<()> {
+    fn add(&self, part: &SegmentRegions<'_>, hit: Hit<AtUnit>, unit: UnitId, hits: &mut Hits<AtUnit>) -> Result<()> {
         if hits.is_excluded(hit.number) {
             return Ok(());
         }
@@ -154,15 +155,13 @@ impl<'a> ByCells<'a> {
 }
 
 impl HitSource for ByCells<'_> {
+    type Detail = AtUnit;
+
     fn slots(&self) -> Span {
         self.segments.iter().fold(Span::default(), |slots, part| slots.cover(part.view.slots))
     }
 
-    fn least_detail_is_enough(&self) -> bool {
-        false
-    }
-
-    fn find(&mut self, stretch: Span, hits: &mut Hits) -> Result<()> {
+    fn find(&mut self, stretch: Span, hits: &mut Hits<AtUnit>) -> Result<()> {
         for part in self.segments.iter().filter(|part| part.view.slots.overlaps(stretch)) {
             let slots = part.view.slots.intersect(stretch);
             if self.searcher.uses_postings() {

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::circles::Circles;
+use super::circles::{Circles, Nearness};
 use super::hits::{HitSource, Hits};
 use crate::error::Result;
 use crate::model::{Bounds, EntityNumber, Fix, Radius, Span, Track};
@@ -23,26 +23,19 @@ pub(in crate::search) enum Candidates<'a> {
     One(EntityNumber, &'a [Fix]),
 }
 
-pub(in crate::search) struct ByDistance<'a> {
+pub(in crate::search) struct ByDistance<'a, D> {
     searcher: &'a Searcher<'a>,
-    circles: Circles,
+    circles: Circles<D>,
     candidates: Candidates<'a>,
     pub tracks_read: u64,
 }
 
-impl<'a> ByDistance<'a> {
-    /// With `reports_distances`, each hit's detail is its distance.
-    pub fn new(
-        searcher: &'a Searcher<'a>,
-        fixes: &[Fix],
-        radius: Radius,
-        candidates: Candidates<'a>,
-        reports_distances: bool,
-    ) -> Self {
-        Self { searcher, circles: Circles::new(fixes, radius, reports_distances), candidates, tracks_read: 0 }
+impl<'a, D: Nearness> ByDistance<'a, D> {
+    pub fn new(searcher: &'a Searcher<'a>, fixes: &[Fix], radius: Radius, candidates: Candidates<'a>) -> Self {
+        Self { searcher, circles: Circles::new(fixes, radius), candidates, tracks_read: 0 }
     }
 
-    fn scan(&mut self, segment: &Segment, slots: Span, hits: &mut Hits) -> Result<()> {
+    fn scan(&mut self, segment: &Segment, slots: Span, hits: &mut Hits<D>) -> Result<()> {
         let mut stored = SegmentReader::new(segment, self.searcher.reader)?;
         let mut track = Track::default();
         for stripe in 0..segment.stripes() {
@@ -60,16 +53,14 @@ impl<'a> ByDistance<'a> {
     }
 }
 
-impl HitSource for ByDistance<'_> {
+impl<D: Nearness> HitSource for ByDistance<'_, D> {
+    type Detail = D;
+
     fn slots(&self) -> Span {
         self.circles.slots()
     }
 
-    fn least_detail_is_enough(&self) -> bool {
-        true
-    }
-
-    fn find(&mut self, stretch: Span, hits: &mut Hits) -> Result<()> {
+    fn find(&mut self, stretch: Span, hits: &mut Hits<D>) -> Result<()> {
         if let Candidates::One(number, fixes) = self.candidates {
             let during: Vec<Fix> = fixes.iter().copied().filter(|fix| fix.span.overlaps(stretch)).collect();
             self.circles.check_track(number, &during, stretch, hits);
@@ -90,9 +81,9 @@ impl HitSource for ByDistance<'_> {
 }
 
 /// One search of one tree.
-struct BoxSearch<'a> {
+struct BoxSearch<'a, D> {
     tree: BoxTree<'a>,
-    circles: &'a Circles,
+    circles: &'a Circles<D>,
     slots: Span,
     /// A stack with a list for each box on the path from the root: the bundles of circles that meet that box.
     bundles: Vec<u32>,
@@ -102,19 +93,19 @@ struct BoxSearch<'a> {
     page_circles: Vec<u32>,
 }
 
-impl<'a> BoxSearch<'a> {
-    fn new(tree: BoxTree<'a>, circles: &'a Circles, slots: Span) -> Self {
+impl<'a, D: Nearness> BoxSearch<'a, D> {
+    fn new(tree: BoxTree<'a>, circles: &'a Circles<D>, slots: Span) -> Self {
         let bundles = circles.bundles_during(slots).collect();
         Self { tree, circles, slots, bundles, pages: Vec::new(), page_parts: Vec::new(), page_circles: Vec::new() }
     }
 
-    fn run(mut self, hits: &mut Hits) -> Result<()> {
+    fn run(mut self, hits: &mut Hits<D>) -> Result<()> {
         self.visit_children(self.tree.top_layer(), 0, 0..self.bundles.len(), hits)?;
         self.check_pages(hits)
     }
 
     /// `bundles` is the part of the stack that lists the bundles which meet the parent.
-    fn visit_children(&mut self, layer: usize, parent: u64, bundles: Range<usize>, hits: &mut Hits) -> Result<()> {
+    fn visit_children(&mut self, layer: usize, parent: u64, bundles: Range<usize>, hits: &mut Hits<D>) -> Result<()> {
         for row in self.tree.children(layer, parent) {
             let stored = self.tree.bounds(layer, row)?;
             let bounds = Bounds { span: stored.span.intersect(self.slots), ..stored };
@@ -140,7 +131,7 @@ impl<'a> BoxSearch<'a> {
         Ok(())
     }
 
-    fn add_page(&mut self, page: u64, bounds: &Bounds, bundles: Range<usize>, hits: &mut Hits) -> Result<()> {
+    fn add_page(&mut self, page: u64, bounds: &Bounds, bundles: Range<usize>, hits: &mut Hits<D>) -> Result<()> {
         let start = self.page_circles.len();
         for &bundle in &self.bundles[bundles] {
             self.circles.add_those_meeting(self.circles.in_bundle_near(bundle, bounds), bounds, &mut self.page_circles);
@@ -152,7 +143,7 @@ impl<'a> BoxSearch<'a> {
         if self.pages.len() == self.tree.pages_per_fetch() { self.check_pages(hits) } else { Ok(()) }
     }
 
-    fn check_pages(&mut self, hits: &mut Hits) -> Result<()> {
+    fn check_pages(&mut self, hits: &mut Hits<D>) -> Result<()> {
         if self.pages.is_empty() {
             return Ok(());
         }

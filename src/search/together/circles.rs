@@ -1,7 +1,9 @@
 //! The query's fixes as circles, and the test of whether another entity's fix lies in one of them.
 
+use std::marker::PhantomData;
 use std::ops::Range;
 
+use super::details::{Apart, Detail, NoDetail};
 use super::hits::{Hit, Hits};
 use crate::model::{Bounds, EntityNumber, Fix, Point, Radius, Span};
 
@@ -10,26 +12,52 @@ use crate::model::{Bounds, EntityNumber, Fix, Point, Radius, Span};
 const BUNDLE: usize = 8;
 
 /// A circle that crosses the date line is listed twice, with a box on either side.
-struct Circle {
+pub(in crate::search) struct Circle {
     bounds: Bounds,
     centre: Point,
     /// From [`Radius::cosine_at`].
     cosine: f64,
 }
 
-pub(super) struct Circles {
+/// A detail that follows from a fix and a circle.
+pub(in crate::search) trait Nearness: Detail {
+    /// Whether a fix that lies in one circle need not be tested in others for the same slots.
+    const IS_ONE_CIRCLE_ENOUGH: bool;
+
+    /// `None` unless the point lies in the circle.
+    fn of(point: Point, circle: &Circle, radius: &Radius) -> Option<Self>;
+}
+
+impl Nearness for NoDetail {
+    const IS_ONE_CIRCLE_ENOUGH: bool = true;
+
+    #[inline]
+    fn of(point: Point, circle: &Circle, radius: &Radius) -> Option<Self> {
+        radius.is_within(circle.centre, circle.cosine, point).then_some(Self)
+    }
+}
+
+impl Nearness for Apart {
+    const IS_ONE_CIRCLE_ENOUGH: bool = false;
+
+    #[inline]
+    fn of(point: Point, circle: &Circle, radius: &Radius) -> Option<Self> {
+        radius.distance_within(circle.centre, point).map(Self::by)
+    }
+}
+
+pub(super) struct Circles<D> {
     radius: Radius,
-    /// Whether hits have their distances, and not only their slots.
-    reports_distances: bool,
+    detail: PhantomData<D>,
     /// Sorted by first slot.
     circles: Vec<Circle>,
     /// The box around each bundle.
     bundles: Vec<Bounds>,
 }
 
-impl Circles {
+impl<D: Nearness> Circles<D> {
     /// Takes fixes sorted by first slot.
-    pub fn new(fixes: &[Fix], radius: Radius, reports_distances: bool) -> Self {
+    pub fn new(fixes: &[Fix], radius: Radius) -> Self {
         let mut circles = Vec::with_capacity(fixes.len());
         for &fix in fixes {
             let cosine = radius.cosine_at(fix.point);
@@ -37,7 +65,7 @@ impl Circles {
         }
         let cover = |bundle: &[Circle]| bundle.iter().map(|circle| circle.bounds).reduce(Bounds::cover);
         let bundles = circles.chunks(BUNDLE).filter_map(cover).collect();
-        Self { radius, reports_distances, circles, bundles }
+        Self { radius, detail: PhantomData, circles, bundles }
     }
 
     pub fn slots(&self) -> Span {
@@ -81,7 +109,7 @@ impl Circles {
 
     /// Adds the hits of one fix, cut to some slots, in some of the circles.
     #[inline(always)]
-    pub fn check(&self, circles: &[u32], number: EntityNumber, fix: Fix, slots: Span, hits: &mut Hits) {
+    pub fn check(&self, circles: &[u32], number: EntityNumber, fix: Fix, slots: Span, hits: &mut Hits<D>) {
         if hits.is_excluded(number) {
             return;
         }
@@ -97,27 +125,19 @@ impl Circles {
 
     /// Adds a hit if the fix lies in the circle. Returns true if other circles can then add nothing for this fix.
     #[inline(never)]
-    fn test_distance(&self, circle: &Circle, number: EntityNumber, fix: Fix, slots: Span, hits: &mut Hits) -> bool {
+    fn test_distance(&self, circle: &Circle, number: EntityNumber, fix: Fix, slots: Span, hits: &mut Hits<D>) -> bool {
         let wanted = fix.span.intersect(slots);
         let span = wanted.intersect(circle.bounds.span);
         if span.is_empty() {
             return false;
         }
-        if self.reports_distances {
-            if let Some(metres) = self.radius.distance_within(circle.centre, fix.point) {
-                hits.push(Hit { number, span, detail: metres.to_bits() });
-            }
-            return false;
-        }
-        let is_within = self.radius.is_within(circle.centre, circle.cosine, fix.point);
-        if is_within {
-            hits.push(Hit { number, span, detail: 0 });
-        }
-        is_within && span == wanted
+        let Some(detail) = D::of(fix.point, circle, &self.radius) else { return false };
+        hits.push(Hit { number, span, detail });
+        D::IS_ONE_CIRCLE_ENOUGH && span == wanted
     }
 
     /// Adds the hits of a whole track, sorted by first slot. A fix is tested in the circles that it overlaps in time.
-    pub fn check_track(&self, number: EntityNumber, fixes: &[Fix], slots: Span, hits: &mut Hits) {
+    pub fn check_track(&self, number: EntityNumber, fixes: &[Fix], slots: Span, hits: &mut Hits<D>) {
         let span_of = |circle: u32| self.circles[circle as usize].bounds.span;
         // The circles that overlap the fix in time, and how many circles start no later than the fix does.
         let mut current = Vec::new();

@@ -1,48 +1,55 @@
 //! Hits, and the loop that collects them in bounded memory.
 
+use super::Detail;
 use crate::error::Result;
 use crate::model::{EntityNumber, Slot, Span};
 use crate::search::searcher::Searcher;
 
 /// Some slots in which an entity is together with the query. One entity's hits may overlap and repeat.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::search) struct Hit {
+pub(in crate::search) struct Hit<D> {
     pub number: EntityNumber,
     pub span: Span,
-    /// The index of the query's unit, or the bits of the distance. Either way, the least is the one to report.
-    pub detail: u64,
+    pub detail: D,
+}
+
+impl<D: Detail> Hit<D> {
+    /// Stands for the other hit too, if that adds nothing but its detail. Says whether it does.
+    #[inline]
+    fn absorb(&mut self, other: &Self) -> bool {
+        let has_same_slots = (self.number, self.span) == (other.number, other.span);
+        let merged = if has_same_slots { self.detail.merge(other.detail) } else { None };
+        merged.inspect(|&detail| self.detail = detail).is_some()
+    }
 }
 
 pub(in crate::search) trait HitSource {
+    type Detail: Detail;
+
     /// No hit lies outside these.
     fn slots(&self) -> Span;
 
-    /// Whether, of the hits of one entity with one span, only that with the least detail matters.
-    fn least_detail_is_enough(&self) -> bool;
-
     /// Finds the hits in a stretch of time, cut to it. It may stop once they are full. It passes over the entities that
     /// [`Hits::is_excluded`] names, and does so before any costly test of them.
-    fn find(&mut self, stretch: Span, hits: &mut Hits) -> Result<()>;
+    fn find(&mut self, stretch: Span, hits: &mut Hits<Self::Detail>) -> Result<()>;
 }
 
 /// The hits of one stretch of time.
-pub(in crate::search) struct Hits {
-    list: Vec<Hit>,
+pub(in crate::search) struct Hits<D> {
+    list: Vec<Hit<D>>,
     /// When the list gets this long, its repeats are dropped. If more than half of it is left, it is full.
     limit: usize,
-    least_detail_is_enough: bool,
     excluded: [Option<EntityNumber>; 2],
     /// Once it is full, hits are lost, and the search starts again with a shorter stretch.
     is_full: bool,
 }
 
-impl Hits {
+impl<D: Detail> Hits<D> {
     #[inline]
-    pub fn push(&mut self, hit: Hit) {
+    pub fn push(&mut self, hit: Hit<D>) {
         debug_assert!(!self.is_excluded(hit.number));
-        if let Some(last) = self.list.last_mut().filter(|last| is_repeat(last, &hit, self.least_detail_is_enough)) {
-            last.detail = last.detail.min(hit.detail);
-        } else if !self.is_full {
+        let is_repeat = self.list.last_mut().is_some_and(|last| last.absorb(&hit));
+        if !is_repeat && !self.is_full {
             self.list.push(hit);
             if self.list.len() >= self.limit {
                 self.drop_repeats();
@@ -64,7 +71,7 @@ impl Hits {
     /// Leaves the hits sorted by entity and then by first slot.
     fn drop_repeats(&mut self) {
         self.list.sort_unstable();
-        self.list.dedup_by(|next, kept| is_repeat(kept, next, self.least_detail_is_enough));
+        self.list.dedup_by(|next, kept| kept.absorb(next));
     }
 
     /// A slot before which a quarter of the hits start, or fewer.
@@ -74,24 +81,17 @@ impl Hits {
     }
 }
 
-#[inline]
-fn is_repeat(a: &Hit, b: &Hit, least_detail_is_enough: bool) -> bool {
-    (a.number, a.span) == (b.number, b.span) && (least_detail_is_enough || a.detail == b.detail)
-}
-
 /// Hands over the hits of each live entity that is not excluded, sorted by first slot. An entity comes once for each
 /// stretch of time in which it has hits, and the stretches come in order.
-pub(in crate::search) fn for_each_entity(
+pub(in crate::search) fn for_each_entity<D: Detail>(
     searcher: &Searcher<'_>,
-    source: &mut dyn HitSource,
+    source: &mut dyn HitSource<Detail = D>,
     excluded: [Option<EntityNumber>; 2],
-    mut visit: impl FnMut(&mut [Hit]) -> Result<()>,
+    mut visit: impl FnMut(&mut [Hit<D>]) -> Result<()>,
 ) -> Result<()> {
     let mut ids = searcher.ids()?;
     let may_be_dead = searcher.set.has_dead_traces();
-    let least_detail_is_enough = source.least_detail_is_enough();
-    let mut hits =
-        Hits { list: Vec::new(), limit: searcher.settings.max_hits, least_detail_is_enough, excluded, is_full: false };
+    let mut hits = Hits { list: Vec::new(), limit: searcher.settings.max_hits, excluded, is_full: false };
     let mut remaining = source.slots();
     let mut stretch_length = remaining.len() as Slot;
     while !remaining.is_empty() {
@@ -123,11 +123,11 @@ pub(in crate::search) fn for_each_entity(
 }
 
 /// As [`for_each_entity`], but only for the entities that pass the query's `among` and `except`.
-pub(in crate::search) fn for_each_eligible_entity(
+pub(in crate::search) fn for_each_eligible_entity<D: Detail>(
     searcher: &Searcher<'_>,
-    source: &mut dyn HitSource,
+    source: &mut dyn HitSource<Detail = D>,
     excluded: [Option<EntityNumber>; 2],
-    mut visit: impl FnMut(&[Hit]) -> Result<()>,
+    mut visit: impl FnMut(&[Hit<D>]) -> Result<()>,
 ) -> Result<()> {
     let eligible = &searcher.prepared.eligible;
     for_each_entity(

@@ -177,8 +177,7 @@ impl Group<'_> {
             y: bounds.low.y.wrapping_add_unsigned(value(row, 2)),
         };
         // Most fixes of a group lie elsewhere. They are passed over without a branch, which could not be predicted.
-        let is_between =
-            |number: i64, low: i64, high: i64| number.wrapping_sub(low).cast_unsigned() <= high.abs_diff(low);
+        let is_between = |number: i64, low: i64, high: i64| (low <= number) & (number <= high);
         // Bit n is set as long as row n may meet the box.
         let mut wanted_rows = 0_u64;
         for row in 0..usize::from(fixes) {

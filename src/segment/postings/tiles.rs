@@ -43,7 +43,7 @@ pub(crate) fn for_each_batch(bitmaps: &[BitmapPlace<'_>], bitmap_bytes: usize, v
         let tiles_per_bitmap = bitmap_bytes.div_ceil(TILE_BYTES);
         let mut batch = Batch { tiles: [[&[0; TILE_BYTES]; MAX_TILES]; BITMAPS_PER_BATCH], tiles_per_bitmap };
         for ((&place, copies), tiles) in bitmaps.iter().zip(&mut copies).zip(&mut batch.tiles) {
-            find_tiles(place, bitmap_bytes, copies, tiles);
+            find_tiles(parts_of(place, bitmap_bytes), copies, tiles);
             tiles[..TILES_AHEAD].iter().for_each(|tile| prefetch(*tile));
         }
         prefetch_edges(later_batches.next().unwrap_or_default(), bitmap_bytes);
@@ -51,31 +51,39 @@ pub(crate) fn for_each_batch(bitmaps: &[BitmapPlace<'_>], bitmap_bytes: usize, v
     }
 }
 
+/// The bytes that a bitmap has on each of its pages.
+#[inline(always)]
+fn parts_of<'p>((pages, start): BitmapPlace<'p>, bitmap_bytes: usize) -> [&'p [u8]; MAX_PAGES] {
+    let mut parts = [&[][..]; MAX_PAGES];
+    let mut bytes_left = bitmap_bytes;
+    for (at, (part, page)) in parts.iter_mut().zip(pages).enumerate() {
+        let rest_of_page = if at == 0 { &page[start..] } else { page };
+        *part = &rest_of_page[..rest_of_page.len().min(bytes_left)];
+        bytes_left -= part.len();
+    }
+    parts
+}
+
 /// A tile that is cut by the end of a page or of the bitmap is put together in one of the `copies`.
 #[inline(always)]
-fn find_tiles<'t>(
-    (pages, mut start): BitmapPlace<'t>,
-    mut bytes_left: usize,
-    copies: &'t mut [Tile; MAX_PAGES],
-    tiles: &mut [&'t Tile; MAX_TILES],
-) {
+fn find_tiles<'t>(parts: [&'t [u8]; MAX_PAGES], copies: &'t mut [Tile; MAX_PAGES], tiles: &mut [&'t Tile; MAX_TILES]) {
     let mut found = 0;
-    for ((at, page), copy) in pages.iter().enumerate().zip(copies) {
-        let (whole, part) = page[start..page.len().min(start + bytes_left)].as_chunks::<TILE_BYTES>();
-        for (place, tile) in tiles[found..].iter_mut().zip(whole) {
+    // The bytes at the start of a part that complete the last tile of the part before.
+    let mut given_away = 0;
+    for (at, copy) in copies.iter_mut().enumerate() {
+        let (whole_tiles, cut_tile) = parts[at][given_away..].as_chunks::<TILE_BYTES>();
+        for (place, tile) in tiles[found..].iter_mut().zip(whole_tiles) {
             *place = tile;
         }
-        found += whole.len();
-        bytes_left -= whole.len() * TILE_BYTES;
-        start = 0;
-        if !part.is_empty() {
-            let length = bytes_left.min(TILE_BYTES);
-            start = length - part.len();
-            copy[..part.len()].copy_from_slice(part);
-            copy[part.len()..length].copy_from_slice(pages.get(at + 1).map_or(&[], |next| &next[..start]));
+        found += whole_tiles.len();
+        given_away = 0;
+        if !cut_tile.is_empty() {
+            let next_part = parts.get(at + 1).copied().unwrap_or_default();
+            given_away = next_part.len().min(TILE_BYTES - cut_tile.len());
+            copy[..cut_tile.len()].copy_from_slice(cut_tile);
+            copy[cut_tile.len()..][..given_away].copy_from_slice(&next_part[..given_away]);
             tiles[found] = copy;
             found += 1;
-            bytes_left -= length;
         }
     }
 }
@@ -83,14 +91,9 @@ fn find_tiles<'t>(
 /// Asks for the start and the end of each bitmap's part of a page, which are read first.
 #[inline(always)]
 fn prefetch_edges(bitmaps: &[BitmapPlace<'_>], bitmap_bytes: usize) {
-    for &(pages, mut start) in bitmaps {
-        let mut left = bitmap_bytes;
-        for page in pages {
-            let part = &page[start..page.len().min(start + left)];
-            for at in [0, part.len().saturating_sub(TILE_BYTES), part.len().saturating_sub(1)] {
-                prefetch(part.get(at..=at).unwrap_or_default());
-            }
-            (start, left) = (0, left - part.len());
+    for part in bitmaps.iter().flat_map(|&place| parts_of(place, bitmap_bytes)) {
+        for at in [0, part.len().saturating_sub(TILE_BYTES), part.len().saturating_sub(1)] {
+            prefetch(part.get(at..=at).unwrap_or_default());
         }
     }
 }

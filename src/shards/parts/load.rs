@@ -30,13 +30,13 @@ pub fn fill_gaps(plan: &Plan, files: &[PathBuf], shard: usize, target: &Path, op
 
 /// Gives `sink` one shard's records from routed files, for an index with this schema.
 pub fn load(
-    files: &[PathBuf],
+    files: impl Iterator<Item = PathBuf>,
     shard: usize,
     schema: &Schema,
     mut sink: impl FnMut(&Record<'_>) -> crate::Result<()>,
 ) -> Result<()> {
     for file in files {
-        read_shard(file, shard, &mut |sighting| Ok(sink(&sighting.record_with_position(schema)?)?))?;
+        read_shard(&file, shard, &mut |sighting| Ok(sink(&sighting.record_with_position(schema)?)?))?;
     }
     Ok(())
 }

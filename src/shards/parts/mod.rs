@@ -8,11 +8,11 @@
 mod account;
 mod load;
 mod outcome;
+mod periods;
 mod plan;
 mod review;
 mod route;
 mod routed;
-pub(crate) mod wire;
 
 pub use load::{fill_gaps, load};
 pub use outcome::{Context, Outcome};

@@ -1,7 +1,6 @@
 //! What is settled before the parts of a change are read: their columns, and the schema.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +13,8 @@ use crate::input::settings::format::Inherited;
 use crate::input::table::file_name;
 use crate::input::table::is_standard_input;
 use crate::input::{Format, Ingest, Input, InputError, Result};
-use crate::{Schema, Store, Surface, Time};
+use crate::shards::wire::SentSchema;
+use crate::{Schema, Store};
 
 /// How all the parts of a change are read.
 #[derive(Serialize, Deserialize)]
@@ -38,19 +38,6 @@ pub struct Plan {
 /// One file of a plan.
 #[derive(Serialize, Deserialize)]
 pub struct Part(pub(super) ListedFile);
-
-/// A schema on its way to another process. This keeps serde out of the public API.
-#[derive(Serialize, Deserialize)]
-struct SentSchema {
-    levels: Vec<String>,
-    slot: Duration,
-    origin_seconds: i64,
-    dwell: Duration,
-    hashes: usize,
-    has_postings: bool,
-    /// If it keeps positions, whether they are on the sphere.
-    is_sphere: Option<bool>,
-}
 
 impl Plan {
     /// For a new index. Of a data frame, `ingest` needs only the first rows, and then no parts are listed.
@@ -100,14 +87,7 @@ impl Plan {
 
     /// The schema of every shard, without its note.
     pub fn schema(&self) -> Schema {
-        let sent = &self.schema;
-        Schema::new(&sent.levels)
-            .with_slot(sent.slot)
-            .with_origin(Time::from_unix_seconds(sent.origin_seconds))
-            .with_dwell(sent.dwell)
-            .with_hashes(sent.hashes)
-            .with_postings(sent.has_postings)
-            .with_positions(sent.is_sphere.map(|is_sphere| if is_sphere { Surface::Sphere } else { Surface::Plane }))
+        self.schema.received()
     }
 
     /// Whether each shard's records have to pass through `fill_gaps`.
@@ -117,20 +97,6 @@ impl Plan {
 
     pub(super) fn format(&self) -> Result<Format> {
         Ok(Format { inherited: self.inherited, ..Format::from_note(&self.format)? })
-    }
-}
-
-impl SentSchema {
-    fn of(schema: &Schema) -> Self {
-        Self {
-            levels: schema.levels().to_vec(),
-            slot: schema.slot(),
-            origin_seconds: schema.origin().unix_seconds(),
-            dwell: schema.dwell(),
-            hashes: schema.hashes(),
-            has_postings: schema.has_postings(),
-            is_sphere: schema.positions().map(|surface| surface == Surface::Sphere),
-        }
     }
 }
 

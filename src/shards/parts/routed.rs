@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use zerocopy::little_endian::U64;
 use zerocopy::{FromBytes, IntoBytes};
 
-use super::wire::{put_period, take_period};
+use super::periods::{put_period, take_period};
 use crate::input::Result;
 use crate::input::rows::sighting::{Emit, Sighting};
 use crate::model::{MAX_LEVELS, trim, unit_hash};

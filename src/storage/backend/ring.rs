@@ -59,3 +59,26 @@ fn read_queue(ring: &mut IoUring, file: &File, reads: &mut [(u64, &mut [u8])], i
     }
     true
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn the_ring_itself_completes_every_read_but_one_past_the_end() {
+        let mut file = tempfile::tempfile().unwrap();
+        let bytes: Vec<u8> = (0..100_000_u32).map(|at| (at % 251) as u8).collect();
+        file.write_all(&bytes).unwrap();
+        let mut buffer = vec![0; 70_000];
+        let mut reads: Vec<_> = (0..).step_by(130).zip(buffer.chunks_mut(100)).collect();
+        reads[300].0 = 99_950;
+
+        let are_rings_allowed = IoUring::new(QUEUE_DEPTH as u32).is_ok();
+        assert_eq!(read_all(&file, &mut reads), are_rings_allowed.then(|| vec![300]));
+        reads.remove(300);
+        let are_filled = reads.iter().all(|(offset, read)| **read == bytes[*offset as usize..][..100]);
+        assert_eq!(are_filled, are_rings_allowed);
+    }
+}

@@ -7,30 +7,21 @@ use lru::LruCache;
 
 use super::PageRef;
 use super::arena::Arena;
+use super::budget::Budget;
 use super::thread_cache::ThreadCache;
 use crate::bits::set_bits;
-use crate::storage::loan::{Lent, Loan};
+use crate::storage::PagedFile;
+use crate::storage::loan::Loan;
 use crate::storage::page::{Page, PageKey};
 use crate::storage::resident::ResidentPages;
-use crate::storage::{PAGE_BYTES, PagedFile};
 use crate::sync::lock;
 use crate::vector::prefetch;
 
 type Pages = LruCache<PageKey, Page, FixedState>;
 
-/// What a page costs: its bytes, its reference counts, its list node and its bucket in the hash table.
-pub(super) const CHARGE: u64 = PAGE_BYTES as u64 + 112;
-/// A shard smaller than this would evict pages that are far from the least recently used of the pool.
-const MIN_SHARD_PAGES: u64 = 128;
 const MAX_PAGES_PER_FETCH: u64 = 256;
 /// How many pages are looked up together, one for each bit of a word.
 pub(super) const PAGES_PER_LOOKUP: usize = 64;
-const MAX_THREAD_CACHE_PAGES: u64 = 4096;
-/// The threads' caches take at most one part in this many of the budget.
-const THREAD_CACHE_SHARE: u64 = 8;
-/// Tables take at most one part in this many of the budget.
-const TABLE_SHARE: usize = 4;
-const UNRESERVED_SHARE: usize = 16;
 /// Of a file so many times its size, the pool would seldom still hold a page when it is next needed.
 const DWARFING_FACTOR: u64 = 4;
 const SPINS: usize = 400;
@@ -56,12 +47,7 @@ impl Shard {
 /// Shared by all threads and all snapshots of an index. No lock is held during a read from disk.
 pub(crate) struct LruPool {
     shards: Vec<Shard>,
-    shard_pages: usize,
-    /// Files become resident only while that leaves one part in this many of the budget.
-    unreserved_share: usize,
-    /// In pages of each shard: the memory that resident files have, and that which tables have.
-    lent_to_files: Lent,
-    lent_to_tables: Lent,
+    budget: Budget,
     pub(super) arena: Mutex<Arena>,
     /// The buffers for reading several pages at once that no reader is filling. Cursors may still hold their pages.
     pub(super) staging: Mutex<Vec<Arc<Vec<u8>>>>,
@@ -73,45 +59,31 @@ pub(crate) struct LruPool {
 }
 
 impl LruPool {
-    /// A pool for about this many threads at a time.
-    pub fn new(budget: u64, threads: usize) -> Self {
-        let cache_pages =
-            1 << (budget / CHARGE / THREAD_CACHE_SHARE / threads as u64).clamp(1, MAX_THREAD_CACHE_PAGES).ilog2();
-        let thread_caches = if threads > 1 && cache_pages >= MIN_SHARD_PAGES { threads as u64 } else { 0 };
-        let pages = budget / CHARGE - thread_caches * cache_pages;
-        let shards = 1 << (pages / MIN_SHARD_PAGES).min(8 * (threads as u64 - 1)).max(1).ilog2();
+    pub(super) fn new(budget: Budget) -> Self {
         let shard = |_| Shard(Mutex::new(LruCache::unbounded_with_hasher(FixedState::default())));
+        let thread_cache = |_| ThreadCache::new(budget.thread_cache_pages);
         Self {
-            shards: (0..shards).map(shard).collect(),
-            shard_pages: usize::try_from(pages / shards).unwrap_or(usize::MAX),
-            unreserved_share: UNRESERVED_SHARE,
-            lent_to_files: Lent::default(),
-            lent_to_tables: Lent::default(),
+            shards: (0..budget.shards).map(shard).collect(),
             arena: Mutex::default(),
             staging: Mutex::default(),
             // One fetch must not push out what it has just read.
-            pages_per_fetch: (pages / 8).clamp(1, MAX_PAGES_PER_FETCH) as usize,
-            has_thread_caches: thread_caches > 0,
-            thread_caches: Mutex::new((0..thread_caches).map(|_| ThreadCache::new(cache_pages as usize)).collect()),
+            pages_per_fetch: (budget.pages() / 8).clamp(1, MAX_PAGES_PER_FETCH) as usize,
+            has_thread_caches: budget.thread_caches > 0,
+            thread_caches: Mutex::new((0..budget.thread_caches).map(thread_cache).collect()),
+            budget,
         }
-    }
-
-    /// Keeps half the budget for the indexes that are opened later.
-    #[cfg(feature = "shards")]
-    pub fn for_several_indexes(self) -> Self {
-        Self { unreserved_share: 2, ..self }
     }
 
     /// How many pages it can hold.
     #[cfg(test)]
     pub fn capacity(&self) -> usize {
-        self.shard_capacity() * self.shards.len()
+        self.budget.pages_of_a_shard() * self.shards.len()
     }
 
     /// What the pages in the pool are charged.
     #[cfg(test)]
     pub fn bytes(&self) -> u64 {
-        self.shards.iter().map(|shard| shard.lock().len() as u64 * CHARGE).sum()
+        self.shards.iter().map(|shard| shard.lock().len() as u64 * super::budget::CHARGE).sum()
     }
 
     #[inline]
@@ -121,13 +93,9 @@ impl LruPool {
 
     /// Reserves room for all pages of these files, for as long as they are open, if there is room for them all.
     pub fn make_resident(&self, files: &[&PagedFile]) {
-        let limit =
-            (self.shard_pages - self.shard_pages / self.unreserved_share).saturating_sub(self.lent_to_tables.total());
         let new_files = || files.iter().filter(|file| file.resident.get().is_none());
-        let loans = new_files().map(|file| {
-            self.lent_to_files
-                .lend(self.in_shard_pages(file.reference.pages.saturating_mul(ResidentPages::CHARGE)), limit)
-        });
+        let bytes_of = |file: &PagedFile| file.reference.pages.saturating_mul(ResidentPages::CHARGE);
+        let loans = new_files().map(|file| self.budget.lend_to_file(bytes_of(file)));
         for (file, loan) in new_files().zip(loans.collect::<Option<Vec<_>>>().unwrap_or_default()) {
             if let Some(pages) = ResidentPages::new(file.reference.pages, loan) {
                 file.resident.get_or_init(|| pages);
@@ -138,8 +106,7 @@ impl LruPool {
 
     /// Whether a file's many pages of entries are better read again than kept, at the cost of a copy and of other pages.
     pub(super) fn lets_pass(&self, file: &PagedFile) -> bool {
-        let pool_pages = (self.shard_pages as u64).saturating_mul(self.shards.len() as u64);
-        file.is_cached() && file.reference.pages / DWARFING_FACTOR > pool_pages
+        file.is_cached() && file.reference.pages / DWARFING_FACTOR > self.budget.pages()
     }
 
     /// A buffer that nobody else holds.
@@ -151,28 +118,18 @@ impl LruPool {
 
     /// Gives up some of the budget for a table, for as long as the loan lives, unless too much is lent already.
     pub fn lend(&self, bytes: usize) -> Option<Loan> {
-        let limit = (self.shard_pages / TABLE_SHARE).min(self.shard_pages.saturating_sub(self.lent_to_files.total()));
-        let loan = self.lent_to_tables.lend(self.in_shard_pages(bytes as u64), limit)?;
+        let loan = self.budget.lend_to_table(bytes as u64)?;
         self.evict_down_to_capacity();
         Some(loan)
-    }
-
-    fn in_shard_pages(&self, bytes: u64) -> usize {
-        bytes.div_ceil(CHARGE * self.shards.len() as u64).try_into().unwrap_or(usize::MAX)
     }
 
     fn evict_down_to_capacity(&self) {
         for shard in &self.shards {
             let mut pages = shard.lock();
-            while pages.len() > self.shard_capacity() {
+            while pages.len() > self.budget.pages_of_a_shard() {
                 pages.pop_lru();
             }
         }
-    }
-
-    #[inline]
-    fn shard_capacity(&self) -> usize {
-        self.shard_pages.saturating_sub(self.lent_to_files.total() + self.lent_to_tables.total())
     }
 
     #[inline]
@@ -184,7 +141,7 @@ impl LruPool {
     pub(super) fn insert(&self, key: PageKey, page: Page) -> Option<Page> {
         let mut pages = self.shards[self.shard_of(key)].lock();
         pages.put(key, page);
-        (pages.len() > self.shard_capacity()).then(|| pages.pop_lru()).flatten().map(|(_, page)| page)
+        (pages.len() > self.budget.pages_of_a_shard()).then(|| pages.pop_lru()).flatten().map(|(_, page)| page)
     }
 
     /// Fills in those of up to [`PAGES_PER_LOOKUP`] pages that are in the pool.

@@ -1,6 +1,7 @@
 //! The buffer pool, and each job's way into it.
 
 mod arena;
+mod budget;
 mod handle;
 mod lru_pool;
 mod page_ref;
@@ -14,7 +15,7 @@ pub(crate) use reader::Reader;
 
 #[cfg(test)]
 mod tests {
-    use super::lru_pool::CHARGE;
+    use super::budget::CHARGE;
     use super::*;
     use crate::storage::PagedFile;
     use crate::storage::{PAYLOAD_BYTES, PageWriter, Store};

@@ -5,7 +5,6 @@ mod cells;
 pub(crate) mod coordinate_system;
 mod degrees;
 mod hierarchy;
-#[cfg(feature = "report")]
 mod namer;
 mod point;
 mod rule;
@@ -17,5 +16,4 @@ pub(crate) use self::degrees::DegreeWatch;
 pub(crate) use self::hierarchy::Hierarchy;
 pub(crate) use self::rule::Rule;
 pub(crate) use self::tiling::Tiling;
-#[cfg(feature = "report")]
 pub(crate) use namer::CellNamer;

@@ -125,7 +125,6 @@ impl Zone {
     }
 }
 
-#[cfg(feature = "report")]
 impl crate::input::Format {
     /// The name and the rules of the zone of times that carry none.
     pub(crate) fn time_zone(&self) -> Result<(&str, TimeZone)> {

@@ -1,0 +1,109 @@
+//! Prints the rows of a question in the format that was asked for.
+
+use std::io::{self, IsTerminal, Stdout};
+
+use anyhow::{Result, bail};
+
+use super::for_reading::ForReading;
+use super::streams::{say, warn_of_formulas};
+use crate::Stats;
+use crate::cli::failure::Usage;
+use crate::request::part::Rows;
+use crate::table::json::JsonWriter;
+use crate::table::{Table, TableFormat, TableWriter};
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum OutputFormat {
+    Table,
+    Csv,
+    Json,
+    Parquet,
+}
+
+#[derive(clap::Args)]
+pub struct FormatFlags {
+    /// How to print the rows; json is one object a line [default: table]
+    #[arg(long, value_enum)]
+    pub format: Option<OutputFormat>,
+    /// In CSV, put no ' before text that a spreadsheet would run as a formula
+    #[arg(long)]
+    raw: bool,
+}
+
+impl FormatFlags {
+    /// To be called before any work is done.
+    pub fn check(&self) -> Result<()> {
+        if self.format == Some(OutputFormat::Parquet) && io::stdout().is_terminal() {
+            bail!(Usage("--format parquet is not for a terminal; send it to a file, as in > rows.parquet".into()));
+        }
+        Ok(())
+    }
+
+    /// For tables like this one. In a batch, a table for reading names each subject.
+    pub fn printer(&self, like: &Table, is_batch: bool) -> Result<Printer> {
+        let file = |format| TableWriter::new(io::stdout(), format, like).map(Sink::File);
+        let sink = match self.format.unwrap_or(OutputFormat::Table) {
+            OutputFormat::Table => Sink::ForReading(ForReading::new(like, is_batch)),
+            OutputFormat::Json if like.layout.is_nested() => {
+                Sink::Answers(JsonWriter::new(io::stdout(), like.columns()).zone(like.zone().clone()))
+            }
+            OutputFormat::Json => file(TableFormat::JsonLines)?,
+            OutputFormat::Csv => file(if self.raw { TableFormat::RawCsv } else { TableFormat::Csv })?,
+            OutputFormat::Parquet => file(TableFormat::Parquet)?,
+        };
+        Ok(Printer { sink, with_stats: false, is_terminal: io::stdout().is_terminal() })
+    }
+}
+
+pub struct Printer {
+    sink: Sink,
+    pub with_stats: bool,
+    is_terminal: bool,
+}
+
+enum Sink {
+    ForReading(ForReading),
+    /// One JSON object for each subject.
+    Answers(JsonWriter<Stdout>),
+    File(TableWriter<Stdout>),
+}
+
+impl Printer {
+    pub fn print(&mut self, rows: &Rows) -> io::Result<()> {
+        let subject = rows.subject.as_deref().unwrap_or_default();
+        let mut stats = rows.stats.filter(|_| self.with_stats);
+        match &mut self.sink {
+            Sink::ForReading(text) => text.write(subject, &rows.table)?,
+            Sink::Answers(json) => json.write_answer(subject, &rows.table, stats.take().as_ref())?,
+            // A command that fails before its first row prints nothing, not even a header.
+            Sink::File(_) if rows.table.is_empty() => {}
+            Sink::File(file) => file.write(&rows.table)?,
+        }
+        if self.is_terminal {
+            self.flush()?;
+        }
+        if let Some(Stats { strategy, entities_checked, pages_read, bytes_read, pool_hits, elapsed, .. }) = stats {
+            say(format_args!(
+                "{subject:?}: strategy {strategy}, {entities_checked} entities checked, {pages_read} pages read \
+                 ({bytes_read} bytes), {pool_hits} pool hits, {elapsed:.1?}"
+            ));
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        match &mut self.sink {
+            Sink::ForReading(text) => text.flush(),
+            Sink::Answers(json) => json.flush(),
+            Sink::File(file) => file.flush(),
+        }
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        match self.sink {
+            Sink::ForReading(text) => text.finish(),
+            Sink::Answers(mut json) => json.flush(),
+            Sink::File(file) => file.finish().map(warn_of_formulas),
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! The best matches of each subject.
+
+use super::{Answering, Definition, Order, RowOf, needs_nothing_more, sorted};
+use crate::input::Message;
+use crate::input::messages::message::message;
+use crate::request::asking::Asking;
+use crate::request::part::{Lack, Parts, Rows};
+use crate::request::settings::Settings;
+use crate::request::settings::questions::{
+    ENTITIES, K, LEVEL, MIN_SCORE, ONCE, PLACES, RANKING, SCORING, SKIP_UNKNOWN, TOGETHER, WEIGHTS, WINDOW, WITHIN,
+};
+use crate::request::subjects::Subject;
+use crate::request::{Result, measures, why_empty};
+use crate::table::{Field, Table, matches};
+use crate::{Index, Query, Schema};
+
+pub static DEFINITION: Definition = Definition {
+    command: "query",
+    settings: &[&[&ONCE, &SKIP_UNKNOWN], RANKING, SCORING, TOGETHER, WINDOW, PLACES, ENTITIES],
+    check: needs_nothing_more,
+    columns: |settings, schema| Ok(matches::columns(&measures::scored_levels(settings, schema))),
+    answering: Answering::EachSubject(answer),
+    merge,
+    noun: "match",
+    why_empty,
+};
+
+fn answer(asking: &Asking, index: &Index, subject: &Subject) -> Result<Parts> {
+    let answer = subject.ask(
+        &asking.query,
+        |id, query| index.query(id, query),
+        |trace, query| index.query_trace(trace, query),
+    )?;
+    let mut table = Table::with_capacity(&asking.layout, answer.matches.len());
+    matches::rows(subject.name(), &answer).for_each(|row| table.push(row));
+    let lack = if answer.sizes.iter().all(|&size| size == 0) { Lack::Records } else { Lack::Others };
+    let lack = table.is_empty().then_some(lack);
+    Ok(Rows { lack, stats: Some(answer.stats), ..Rows::of(table) }.about(subject.name()).into())
+}
+
+fn merge(settings: &Settings, rows: &[RowOf<'_>], merged: &mut Table) -> Result<()> {
+    let k = settings.get(&K)?.unwrap_or(Query::default().k);
+    let rank_column = merged.layout.position("rank");
+    for (rank, (table, row)) in (1..).zip(sorted(rows, merged, "score", Order::Falling)).take(k) {
+        let fields = table.row(row).enumerate();
+        merged.push(fields.map(|(column, field)| if column == rank_column { Field::Count(rank) } else { field }));
+    }
+    Ok(())
+}
+
+fn why_empty(settings: &Settings, schema: &Schema, lack: Lack) -> Message {
+    let scope = why_empty::scope(settings);
+    let least_score = settings.get(&MIN_SCORE).ok().flatten().filter(|&least| least > 0.0);
+    if lack == Lack::Records {
+        message!("it has no {}{}", if settings.has(&WITHIN) { "positions" } else { "records" }, scope)
+    } else if let Some(least) = least_score {
+        message!("no overlap{} reaches --min-score[{}]", scope, least.to_string())
+    } else if settings.has(&WEIGHTS) || settings.has(&LEVEL) {
+        message!("no overlap{} at a level that has weight", scope)
+    } else {
+        message!("no overlap{}: {}", scope, why_empty::nobody_together(settings, schema, Message::default()))
+    }
+}

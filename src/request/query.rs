@@ -1,0 +1,104 @@
+//! Turns settings into the engine's query, with the errors and warnings that they call for.
+
+use std::collections::BTreeSet;
+
+use super::known::Known;
+use super::settings::questions::{
+    AMONG, EXCEPT, FROM, K, LEVEL, MAX_GAP, MIN_DURATION, MIN_SCORE, NOT_PLACE, PLACE, STRATEGY, TO, WINDOW, WITHIN,
+};
+use super::settings::{Settings, set};
+use super::{measures, suggestions};
+use crate::input::messages::error::{listed, quoted};
+use crate::input::messages::message::message;
+use crate::input::{Message, Result};
+use crate::{Error, Index, Query};
+
+/// A warning names so many unknown ids.
+const NAMED_IDS: usize = 5;
+
+/// Gives a query the settings, and checks it against the index. That may be one shard, if `known` speaks for them all.
+pub fn apply(
+    settings: &Settings,
+    mut query: Query,
+    index: &Index,
+    known: &Known,
+    warn: &mut dyn FnMut(Message),
+) -> Result<Query> {
+    query = query.measure(measures::measure(settings)?);
+    query.k = settings.get(&K)?.unwrap_or(query.k);
+    query = set(query, settings.get(&MIN_SCORE)?, Query::min_score);
+    query = set(query, settings.get(&STRATEGY)?, Query::strategy);
+    query = set(query, settings.get(&LEVEL)?, |query, level| query.level(level.trim()));
+    query = set(query, settings.get(&WITHIN)?, Query::within);
+    query = set(query, settings.get(&MIN_DURATION)?, Query::min_duration);
+    query = set(query, settings.get(&MAX_GAP)?, Query::max_gap);
+    if settings.given_in(&[WINDOW]).next().is_some() {
+        let format = settings.format_over(index.schema())?;
+        query = query.since(settings.time(&FROM, &format)?).until(settings.time(&TO, &format)?);
+    }
+    query = with_ids(settings, query, known, warn);
+    query = with_places(settings, query, index, known, warn)?;
+    index.check(&query)?;
+    Ok(query)
+}
+
+fn with_ids(settings: &Settings, mut query: Query, known: &Known, warn: &mut dyn FnMut(Message)) -> Query {
+    let mut warn_of_unknown = |flag: &'static str, ids: &[String], known: &[bool]| {
+        let unknown = ids.iter().zip(known).filter(|(_, is_known)| !**is_known).map(|(id, _)| id);
+        if let Some(unknown) = first_few(unknown) {
+            warn(message!("{}: the index does not know {}", flag, unknown));
+        }
+    };
+    if let Some(ids) = settings.texts(&AMONG) {
+        warn_of_unknown("--among", ids, &known.among);
+        query = query.among(ids);
+    }
+    if let Some(ids) = settings.texts(&EXCEPT).filter(|ids| !ids.is_empty()) {
+        warn_of_unknown("--except", ids, &known.except);
+        query = query.except(ids);
+    }
+    if settings.texts(&AMONG).is_some_and(<[_]>::is_empty) {
+        warn(message!("--among lists no id, so nobody counts"));
+    }
+    query
+}
+
+fn with_places(
+    settings: &Settings,
+    mut query: Query,
+    index: &Index,
+    known: &Known,
+    warn: &mut dyn FnMut(Message),
+) -> Result<Query> {
+    for (text, place) in settings.texts(&PLACE).unwrap_or_default().iter().zip(&known.places) {
+        let path = place.path(text);
+        if !place.is_known() {
+            return Err(Error::UnknownPlace { path }.into());
+        }
+        query = query.place(path);
+    }
+    for (text, place) in settings.texts(&NOT_PLACE).unwrap_or_default().iter().zip(&known.not_places) {
+        let path = place.path(text);
+        if !place.is_known() {
+            let advice = suggestions::for_place(index, &path);
+            warn(message!("--not-place: the index does not know {}; {}", quoted(text), advice));
+        }
+        query = query.not_place(path);
+    }
+    Ok(query)
+}
+
+/// Names the first few of some ids, and counts the others. `None` if there are no ids.
+pub fn first_few<'a>(ids: impl IntoIterator<Item = &'a String>) -> Option<String> {
+    let (mut distinct, mut named) = (BTreeSet::new(), Vec::new());
+    for id in ids {
+        if distinct.insert(id) && named.len() < NAMED_IDS {
+            named.push(id);
+        }
+    }
+    match distinct.len() - named.len() {
+        _ if named.is_empty() => None,
+        0 => Some(listed(&named)),
+        more => Some(format!("{} and {more} more", listed(&named))),
+    }
+}

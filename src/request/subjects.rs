@@ -1,0 +1,79 @@
+//! Whom a run is about.
+
+use super::{Failure, FailureKind, Result};
+use crate::input::InputError;
+use crate::{Index, Query, Trace};
+
+pub enum Subject {
+    /// An entity of the index that is asked.
+    Entity(String),
+    /// An entity of some shard, with its trace.
+    Sent(String, Box<Trace>),
+    /// A trace that belongs to no entity, and what the rows call it.
+    Outside(String, Box<Trace>),
+}
+
+impl Subject {
+    /// An id is shown as the index holds it.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Entity(id) | Self::Sent(id, _) => id.trim(),
+            Self::Outside(name, _) => name,
+        }
+    }
+
+    /// Asks by the subject's id, or else by its trace.
+    pub fn ask<T>(
+        &self,
+        query: &Query,
+        by_id: impl FnOnce(&str, &Query) -> T,
+        by_trace: impl FnOnce(&Trace, &Query) -> T,
+    ) -> T {
+        match self {
+            Self::Entity(id) => by_id(id, query),
+            Self::Sent(id, trace) => by_trace(trace, &query.clone().excluding(id)),
+            Self::Outside(_, trace) => by_trace(trace, query),
+        }
+    }
+}
+
+pub fn about_entities_only() -> Failure {
+    Failure::new(FailureKind::Unsuitable, "this question cannot be asked about a trace")
+}
+
+pub type MoreIds = Box<dyn Iterator<Item = Result<String, InputError>> + Send>;
+
+/// The subjects that have not been asked about yet, in the order of these fields.
+#[derive(Default)]
+pub struct Subjects {
+    pub ids: std::vec::IntoIter<String>,
+    /// They are read as they are needed.
+    pub more_ids: Option<MoreIds>,
+    /// Every entity whose id does not sort before this text.
+    pub everyone_from: Option<String>,
+    pub trace: Option<(String, Trace)>,
+}
+
+impl Subjects {
+    /// How many there are at the most, if that is known.
+    pub fn count(&self, index: &Index) -> Option<u64> {
+        let everyone = if self.everyone_from.is_some() { index.entity_count() } else { 0 };
+        self.more_ids.is_none().then(|| self.ids.len() as u64 + everyone + u64::from(self.trace.is_some()))
+    }
+
+    /// Takes one after another. A later call goes on where this one has left off.
+    pub fn take_each<'a>(&'a mut self, index: &'a Index) -> Result<impl Iterator<Item = Result<Subject>> + Send + 'a> {
+        let Self { ids, more_ids, everyone_from, trace } = self;
+        let more_ids = more_ids.iter_mut().flatten().map(|id| Ok(id?));
+        let everyone = everyone_from.as_deref().map(|first| index.entities_starting_at(first)).transpose()?;
+        let everyone = everyone.into_iter().flatten().map(|id| {
+            let id = id?;
+            // The least text that sorts after the id.
+            *everyone_from = Some(format!("{id}\0"));
+            Ok(id)
+        });
+        let entities = ids.map(Ok).chain(more_ids).chain(everyone).map(|id| id.map(Subject::Entity));
+        let outside = std::iter::from_fn(|| trace.take()).map(|(name, trace)| Ok(Subject::Outside(name, trace.into())));
+        Ok(entities.chain(outside))
+    }
+}

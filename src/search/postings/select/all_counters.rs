@@ -1,0 +1,185 @@
+//! Selects among all entities of a stripe, a group of neighbours at a time.
+
+use super::Selection;
+use crate::bits::set_bits;
+use crate::error::Result;
+use crate::model::MAX_LEVELS;
+use crate::search::postings::bound::Bound;
+use crate::search::postings::counter::{Counter, GROUP};
+use crate::search::postings::slopes::WholeSlopes;
+use crate::vector::prefetch;
+
+/// The rough bounds of so many groups are worked out in one loop.
+const GROUPS_PER_PASS: usize = 16;
+/// The classes of a group's sizes are asked for so many groups early.
+const GROUPS_AHEAD: usize = 4;
+
+/// A group that may hold a match. The greater is the more promising.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Group {
+    highest: Bound,
+    number: usize,
+}
+
+/// For each level, what one cell of overlap adds to a bound.
+type LevelSlopes = [f32; MAX_LEVELS];
+
+impl<C: Counter> Selection<'_, '_, C> {
+    /// The number of entities is a multiple of [`GROUP`].
+    #[inline(always)]
+    pub fn among_all(&mut self, entities: usize) -> Result<()> {
+        let slopes = self.slopes.for_sizes(&self.stripe.least_sizes);
+        let groups = self.clear_hopeless_groups(&slopes, entities / GROUP);
+        self.take_most_promising(&slopes, &groups)?;
+        self.take_the_rest(&slopes, groups)
+    }
+
+    /// Returns the other groups.
+    #[inline(always)]
+    fn clear_hopeless_groups(&mut self, slopes: &LevelSlopes, group_count: usize) -> Vec<Group> {
+        let whole_slopes = WholeSlopes::above(slopes);
+        let cutoff = self.cutoff();
+        let mut groups = Vec::with_capacity(group_count);
+        for first in (0..group_count).step_by(GROUPS_PER_PASS) {
+            let rough_bounds = self.rough_bounds(&whole_slopes, first);
+            for (number, rough_bounds) in (first..group_count).zip(&rough_bounds) {
+                let fits_bytes = self.levels.iter().all(|&level| self.counters[level].are_bytes(number));
+                let highest = if fits_bytes && self.stripe.candidates[number] == u64::MAX {
+                    Bound::of(f32::from(highest_of(rough_bounds)) * whole_slopes.unit)
+                } else {
+                    highest_of(&self.bounds(slopes, number))
+                };
+                if highest >= cutoff {
+                    groups.push(Group { highest, number });
+                } else {
+                    self.clear_group(number);
+                }
+            }
+        }
+        groups
+    }
+
+    /// Takes the best entity of the best groups, so that the rest are met with a threshold near the final one.
+    #[inline(always)]
+    fn take_most_promising(&mut self, slopes: &LevelSlopes, groups: &[Group]) -> Result<()> {
+        for Group { number, .. } in most_promising(groups, self.context.best.vacancies()) {
+            let bounds = self.bounds(slopes, number);
+            let highest = highest_of(&bounds);
+            if let Some(lane) = bounds.iter().position(|&bound| bound == highest) {
+                self.take((number * GROUP + lane) as u16, self.levels)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes every entity of these groups that reaches the cutoff, and clears them.
+    #[inline(always)]
+    fn take_the_rest(&mut self, slopes: &LevelSlopes, mut groups: Vec<Group>) -> Result<()> {
+        let cutoff_so_far = self.cutoff();
+        for hopeless in groups.extract_if(.., |group| group.highest < cutoff_so_far) {
+            self.clear_group(hopeless.number);
+        }
+        for (at, &Group { highest, number }) in groups.iter().enumerate() {
+            if let Some(later) = groups.get(at + GROUPS_AHEAD) {
+                self.prefetch_classes(later.number);
+            }
+            let cutoff = self.cutoff();
+            if highest >= cutoff {
+                for lane in set_bits(lanes_reaching(&self.bounds(slopes, number), cutoff)) {
+                    self.take((number * GROUP + lane) as u16, self.levels)?;
+                }
+            }
+            self.clear_group(number);
+        }
+        Ok(())
+    }
+
+    /// Bounds for some groups in 16 bits, which is quicker than in f32. They hold where all overlaps fit a byte.
+    #[inline(always)]
+    fn rough_bounds(&self, slopes: &WholeSlopes, first_group: usize) -> [[u16; GROUP]; GROUPS_PER_PASS] {
+        let mut sums = [[0_u16; GROUP]; GROUPS_PER_PASS];
+        for &level in self.levels {
+            let slope = slopes.in_units[level];
+            let overlaps = &self.counters[level].low_bytes()[first_group * GROUP..];
+            for (sum, &overlap) in sums.as_flattened_mut().iter_mut().zip(overlaps) {
+                *sum += slope * u16::from(overlap);
+            }
+        }
+        sums
+    }
+
+    /// Those of the entities that are no candidates are zero.
+    #[inline(always)]
+    fn bounds(&self, slopes: &LevelSlopes, group: usize) -> [Bound; GROUP] {
+        let mut sums = [0.0_f32; GROUP];
+        for &level in self.levels {
+            self.counters[level].add_to_bounds(group, slopes[level], &mut sums);
+        }
+        let mut bounds = [Bound::default(); GROUP];
+        for lane in 0..GROUP {
+            bounds[lane] = Bound::of(sums[lane]);
+        }
+        let candidates = self.stripe.candidates[group];
+        if candidates != u64::MAX {
+            // The bits are taken 32 at a time, so that they are as wide as the bounds.
+            let (low, high) = bounds.split_at_mut(32);
+            keep_candidates(low, candidates as u32);
+            keep_candidates(high, (candidates >> 32) as u32);
+        }
+        bounds
+    }
+
+    #[inline(always)]
+    fn prefetch_classes(&self, group: usize) {
+        let Some(table) = self.stripe.table() else { return };
+        for &level in self.levels {
+            prefetch(table.classes[level].chunks(GROUP).nth(group).unwrap_or_default());
+        }
+    }
+
+    #[inline(always)]
+    fn clear_group(&mut self, group: usize) {
+        for &level in self.levels {
+            self.counters[level].clear_group(group);
+        }
+    }
+}
+
+#[inline(always)]
+fn keep_candidates(bounds: &mut [Bound], candidates: u32) {
+    for (lane, bound) in bounds.iter_mut().enumerate() {
+        *bound = bound.if_lowest_bit(candidates >> lane);
+    }
+}
+
+/// A bit for each bound that reaches the cutoff.
+#[inline(always)]
+fn lanes_reaching(bounds: &[Bound; GROUP], cutoff: Bound) -> u64 {
+    let mut lanes = 0;
+    for (lane, &bound) in bounds.iter().enumerate() {
+        lanes |= u64::from(bound >= cutoff) << lane;
+    }
+    lanes
+}
+
+#[inline(always)]
+fn highest_of<T: Copy + Default + Ord>(values: &[T; GROUP]) -> T {
+    let mut highest = T::default();
+    for &value in values {
+        highest = value.max(highest);
+    }
+    highest
+}
+
+/// A few groups for each vacancy in the answer, best first; none if there are too few groups to fill it.
+fn most_promising(groups: &[Group], vacancies: usize) -> Vec<Group> {
+    if vacancies == 0 || vacancies > groups.len() {
+        return Vec::new();
+    }
+    let count = (2 * vacancies + 8).min(groups.len());
+    let mut best = groups.to_vec();
+    best.select_nth_unstable_by(count - 1, |a, b| b.cmp(a));
+    best.truncate(count);
+    best.sort_unstable_by(|a, b| b.cmp(a));
+    best
+}

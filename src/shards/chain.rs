@@ -1,0 +1,71 @@
+//! Follows contacts forward in time, one step through all the shards at a time.
+
+use foldhash::HashMap;
+
+use super::on_shards::InOrder;
+use super::steps::{Merged, ShardStep};
+use super::subjects::SentSubject;
+use super::wire::garbled;
+use super::{Result, Sharded};
+use crate::model::{EntityNumber, Slot};
+use crate::request::asking::Asking;
+use crate::request::asks::chain::{depth, with_links};
+use crate::request::settings::questions::SKIP_UNKNOWN;
+use crate::search::{Asked, ChainRounds};
+use crate::table::Table;
+use crate::{Index, Options, Schema};
+
+/// An entity, the earliest slot from which it can pass on, and the turn of the first subject that reaches it by then.
+type PassedOn = (String, Slot, u64);
+
+/// Adds the chain's links to `table`.
+pub(super) fn follow(
+    sharded: &Sharded,
+    ids: &[String],
+    schema: &Schema,
+    table: Table,
+    options: &Options,
+) -> Result<Merged> {
+    let unknown = sharded.unknown(ids)?;
+    if let Some(id) = unknown.first().filter(|_| !sharded.job.settings.has(&SKIP_UNKNOWN)) {
+        return Err(sharded.unknown_entity(id));
+    }
+    let left_out: foldhash::HashSet<&String> = unknown.iter().collect();
+    let known = ids.iter().filter(|id| !left_out.contains(id)).map(|id| id.trim().to_owned());
+    let mut rounds = ChainRounds::new(known, depth(&sharded.job.settings)?);
+    while let Some(mut sources) = rounds.begin_step() {
+        sources.sort_unstable();
+        let mut batches = InOrder::new(sources.chunks(sharded.cluster.sizes().sources_per_task).collect());
+        while let Some((batch, tasks)) = batches.next(sharded, options, |batch| {
+            let (ids, reached): (Vec<String>, Vec<Slot>) = batch.iter().cloned().unzip();
+            let subjects = sharded.at_homes(&ids, ShardStep::Subjects)?;
+            Ok((batch, sharded.on_all(|| ShardStep::PassOn(reached.clone()), &subjects)?))
+        })? {
+            for (entity, slot, turn) in sharded.results::<Vec<PassedOn>>(&tasks)?.concat() {
+                rounds.offer(&batch.get(turn as usize).ok_or_else(garbled)?.0, entity, slot);
+            }
+        }
+    }
+    Ok(Merged { table: with_links(table, &rounds.into_links(schema, String::clone)), unknown })
+}
+
+/// The entities of one shard that the subjects pass on to. `reached` has the slot of each turn's subject.
+pub(super) fn pass_on(asking: &Asking, shard: &Index, subjects: &[&[u8]], reached: &[Slot]) -> Result<Vec<PassedOn>> {
+    // For each entity, the earliest slot and then the least turn.
+    let mut earliest = HashMap::<EntityNumber, (Slot, u64)>::default();
+    for sent in SentSubject::decode_all(subjects)? {
+        let (subject, &from) = sent.received()?.zip(reached.get(sent.turn as usize)).ok_or_else(garbled)?;
+        let reader = shard.pool.reader();
+        let passed = subject.ask(
+            &asking.query,
+            |_, _| Err(garbled()),
+            |trace, query| Ok(shard.searcher(&reader, query)?.passes_on(Asked::Outside(trace), from)?),
+        )?;
+        for (number, slot) in passed {
+            let best = earliest.entry(number).or_insert((slot, sent.turn));
+            *best = (slot, sent.turn).min(*best);
+        }
+    }
+    let with_ids = shard.with_ids(earliest.keys().copied().collect())?;
+    Ok(with_ids.into_iter().map(|(id, number)| (id, earliest[&number].0, earliest[&number].1)).collect())
+}

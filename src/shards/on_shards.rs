@@ -1,0 +1,218 @@
+//! Runs a request on shards: each subject's trace goes from its own shard to every one, and their rows are merged.
+
+use std::collections::VecDeque;
+use std::path::Path;
+
+use super::steps::{Merged, ShardStep, Step};
+use super::wire::encode;
+use super::{Result, Sharded, Task, chain, shard_of};
+use crate::input::Message;
+use crate::report::Explained;
+use crate::request::asks::{Answering, explain};
+use crate::request::part::{Flow, Part, Rows, Taker};
+use crate::request::run::Source;
+use crate::request::settings::questions::{MEASURE, SKIP_UNKNOWN};
+use crate::request::{Ask, Failure, Request, Run};
+use crate::table::Table;
+use crate::{Options, Schema, Stage};
+
+/// The subjects that travel together.
+enum Batch {
+    Ids(Vec<String>),
+    /// From the first id on, and before the second.
+    Between(String, Option<String>),
+    Outside(Task),
+    Nobody,
+}
+
+impl Sharded {
+    /// `outside` is what [`outside_subject`](super::outside_subject) has made of a trace, which is asked about last.
+    pub fn run(&self, request: Request, outside: Option<Vec<u8>>, warn: &mut dyn FnMut(Message)) -> Result<Run> {
+        let (sharded, checked) = self.checked(&request, warn)?;
+        let skips_unknown = request.settings.has(&SKIP_UNKNOWN);
+        let work = match request.ask {
+            Ask::Chain => Work::Chain(request.ids, checked.schema.received(), Table::new(&checked.layout)),
+            Ask::Explain => Work::Meetings(request),
+            _ => Work::Unplanned(request, outside.map(|bytes| self.cluster.keep(bytes)).transpose()?),
+        };
+        Ok(Run::new(
+            checked.layout,
+            OnShards { sharded, work, found: VecDeque::new(), options: Options::new() },
+            skips_unknown,
+        ))
+    }
+
+    /// Has the workers write the rows into a folder, a file for each batch.
+    pub fn write_parts(
+        &self,
+        request: &Request,
+        folder: &Path,
+        options: &Options,
+        warn: &mut dyn FnMut(Message),
+    ) -> Result<()> {
+        let (sharded, _) = self.checked(request, warn)?;
+        let mut parts = InOrder::new(sharded.batches(request, None)?.into_iter().enumerate().collect());
+        let write = |(number, batch)| sharded.submit(&Step::WritePart(folder.into(), number), &[sharded.rows(batch)?]);
+        while let Some(task) = parts.next(&sharded, options, write)? {
+            self.cluster.result(&task)?;
+        }
+        Ok(())
+    }
+
+    pub fn explain(&self, request: &Request, warn: &mut dyn FnMut(Message)) -> Result<Explained> {
+        let (sharded, _) = self.checked(request, warn)?;
+        let [_, other] = explain::two_ids(&request.ids)?;
+        sharded.require_known(&request.ids)?;
+        let inputs = sharded.with_crowds(sharded.at_homes(&request.ids[..1], ShardStep::Subjects)?)?;
+        self.result(&sharded.on(shard_of(other, self.shards()), ShardStep::Explain(other.into()), &inputs)?)
+    }
+
+    fn batches(&self, request: &Request, outside: Option<Task>) -> Result<Vec<Batch>> {
+        if let Answering::AsWhole(_) = request.ask.definition().answering {
+            return Ok(vec![Batch::Nobody]);
+        }
+        let mut batches: Vec<_> =
+            request.ids.chunks(self.cluster.sizes().subjects_per_task).map(|ids| Batch::Ids(ids.into())).collect();
+        if request.is_about_everyone {
+            let edges = self.edges_of_batches()?;
+            let firsts = std::iter::once(String::new()).chain(edges.iter().cloned());
+            let ends = edges.iter().cloned().map(Some).chain([None]);
+            batches.extend(firsts.zip(ends).map(|(first, end)| Batch::Between(first, end)));
+        }
+        batches.extend(outside.map(Batch::Outside));
+        Ok(batches)
+    }
+
+    /// Ids go to shards by their hash, so those of the largest shard are a fair sample of all.
+    fn edges_of_batches(&self) -> Result<Vec<String>> {
+        let sizes = self.entity_counts()?;
+        let largest = (0..sizes.len()).max_by_key(|&shard| sizes[shard]).unwrap_or(0);
+        let batch = self.cluster.sizes().subjects_per_task as u64;
+        let step = (batch * sizes[largest] / sizes.iter().sum::<u64>().max(1)).max(1);
+        let ids: Vec<String> = self.result(&self.on(largest, ShardStep::EveryNthId(step as usize), &[])?)?;
+        Ok(ids.into_iter().skip(1).collect())
+    }
+
+    /// The task that gives a batch's merged rows.
+    fn rows(&self, batch: Batch) -> Result<Task> {
+        let subjects = match batch {
+            Batch::Ids(ids) => self.at_homes(&ids, ShardStep::Subjects)?,
+            Batch::Between(first, end) => {
+                self.on_all(|| ShardStep::SubjectsBetween(first.clone(), end.clone()), &[])?
+            }
+            Batch::Outside(task) => vec![task],
+            Batch::Nobody => Vec::new(),
+        };
+        let inputs = self.with_crowds(subjects)?;
+        let of_shards = if self.job.ask == Ask::Export {
+            // An export needs only the subjects' own traces, so any one shard can make its rows.
+            vec![self.on(0, ShardStep::Rows, &inputs)?]
+        } else {
+            self.on_all(|| ShardStep::Rows, &inputs)?
+        };
+        self.submit(&Step::MergeRows, &of_shards)
+    }
+
+    /// Puts the subjects' crowds before them. There are none unless the measure needs them.
+    fn with_crowds(&self, subjects: Vec<Task>) -> Result<Vec<Task>> {
+        let crowds = if self.job.settings.get(&MEASURE)? == Some("crowd") {
+            self.submit(&Step::MergeCrowds, &self.on_all(|| ShardStep::Crowds, &subjects)?)?
+        } else {
+            self.cluster.keep(encode(&Vec::<Vec<u8>>::new())?)?
+        };
+        Ok([vec![crowds], subjects].concat())
+    }
+}
+
+/// Starts the work on some items a few ahead of the one that is waited for, which bounds the memory.
+pub(super) struct InOrder<I, T> {
+    unstarted: VecDeque<I>,
+    started: VecDeque<T>,
+    total: usize,
+}
+
+impl<I, T> InOrder<I, T> {
+    pub fn new(items: Vec<I>) -> Self {
+        Self { total: items.len(), unstarted: items.into(), started: VecDeque::new() }
+    }
+
+    /// What `start` has made of the next item.
+    pub fn next(&mut self, sharded: &Sharded, options: &Options, start: impl Fn(I) -> Result<T>) -> Result<Option<T>> {
+        let done = self.total - self.unstarted.len() - self.started.len();
+        options.meter(Stage::Asking, self.total as u64).advance(done as u64);
+        options.interrupt.check()?;
+        let batches_to_fill_the_cluster = sharded.cluster.sizes().threads / sharded.shards() + 1;
+        while self.started.len() <= 4 * batches_to_fill_the_cluster
+            && let Some(item) = self.unstarted.pop_front()
+        {
+            self.started.push_back(start(item)?);
+        }
+        Ok(self.started.pop_front())
+    }
+}
+
+enum Work {
+    /// A request, and the outside trace that it is about.
+    Unplanned(Request, Option<Task>),
+    /// The ids to start from, and a table for the links.
+    Chain(Vec<String>, Schema, Table),
+    Meetings(Request),
+    Batches(InOrder<Batch, Task>),
+    Done,
+}
+
+struct OnShards {
+    sharded: Sharded,
+    work: Work,
+    found: VecDeque<Part>,
+    options: Options,
+}
+
+impl OnShards {
+    /// Takes the work one stage further, and says whether there was any.
+    fn advance(&mut self) -> Result<bool> {
+        let Self { sharded, work, found, options } = self;
+        let Merged { table, unknown } = match std::mem::replace(work, Work::Done) {
+            Work::Done => return Ok(false),
+            Work::Unplanned(request, outside) => {
+                *work = Work::Batches(InOrder::new(sharded.batches(&request, outside)?));
+                return Ok(true);
+            }
+            Work::Chain(ids, schema, table) => chain::follow(sharded, &ids, &schema, table, options)?,
+            Work::Meetings(request) => {
+                Merged { table: sharded.explain(&request, &mut drop)?.meetings, unknown: Vec::new() }
+            }
+            Work::Batches(mut batches) => {
+                let Some(task) = batches.next(sharded, options, |batch| sharded.rows(batch))? else { return Ok(false) };
+                *work = Work::Batches(batches);
+                sharded.result(&task)?
+            }
+        };
+        found.extend(unknown.into_iter().map(Part::Unknown));
+        found.push_back(Part::Rows(Rows::of(table)));
+        Ok(true)
+    }
+}
+
+impl Source for OnShards {
+    fn pour(&mut self, take: &mut Taker<'_>) -> Result<Flow> {
+        loop {
+            while let Some(part) = self.found.pop_front() {
+                if take(part) == Flow::Pause {
+                    return Ok(Flow::Pause);
+                }
+            }
+            if !self.advance()? {
+                return Ok(Flow::GoOn);
+            }
+        }
+    }
+
+    fn unknown_entity(&self, id: &str) -> Failure {
+        self.sharded.unknown_entity(id)
+    }
+
+    fn set_options(&mut self, options: &Options) {
+        self.options = options.clone();
+    }
+}

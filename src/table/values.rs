@@ -1,0 +1,88 @@
+//! The values of one column, laid out as Arrow has them.
+
+use std::time::Duration;
+
+use super::{Field, Kind};
+use crate::Time;
+
+const MICROS_PER_SECOND: i64 = 1_000_000;
+
+#[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "shards", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Values {
+    /// One for each row: a count, seconds, microseconds since 1970, the bits of a float, the end of the row's text in
+    /// `text`, or the number of its path in `paths`.
+    pub words: Vec<i64>,
+    pub text: String,
+    /// Neighbouring rows with one path share it.
+    pub paths: Vec<Vec<String>>,
+    /// For each row up to the last empty one.
+    pub is_empty: Vec<bool>,
+}
+
+impl Values {
+    pub fn with_capacity(rows: usize) -> Self {
+        Self { words: Vec::with_capacity(rows), ..Self::default() }
+    }
+
+    /// Panics unless the field is empty or of this kind.
+    #[inline]
+    pub fn push(&mut self, kind: Kind, field: Field<'_>) {
+        let word = match (kind, field) {
+            (Kind::Text, Field::Text(text)) => {
+                self.text.push_str(text);
+                self.text.len() as i64
+            }
+            (Kind::Path, Field::Path(names)) => {
+                if self.paths.last().is_none_or(|last| last != names) {
+                    self.paths.push(names.to_vec());
+                }
+                self.paths.len() as i64 - 1
+            }
+            (Kind::Time, Field::Time(time)) => micros_of(time),
+            (Kind::Duration, Field::Duration(duration)) => duration.as_secs().cast_signed(),
+            (Kind::Count, Field::Count(count)) => count.cast_signed(),
+            (Kind::Metres, Field::Metres(number))
+            | (Kind::Number, Field::Number(number))
+            | (Kind::Coordinate, Field::Coordinate(number)) => number.to_bits().cast_signed(),
+            (_, Field::Empty) => {
+                self.is_empty.resize(self.words.len(), false);
+                self.is_empty.push(true);
+                self.text.len() as i64
+            }
+            _ => unreachable!("a column of {kind:?} cannot hold {field:?}"),
+        };
+        self.words.push(word);
+    }
+
+    #[inline]
+    pub fn get(&self, kind: Kind, row: usize) -> Field<'_> {
+        if self.is_empty.get(row) == Some(&true) {
+            return Field::Empty;
+        }
+        let word = self.words[row];
+        let float = f64::from_bits(word.cast_unsigned());
+        match kind {
+            Kind::Text => {
+                let start = if row == 0 { 0 } else { self.words[row - 1] };
+                Field::Text(&self.text[start as usize..word as usize])
+            }
+            Kind::Path => Field::Path(&self.paths[word as usize]),
+            Kind::Time => Field::Time(time_of(word)),
+            Kind::Duration => Field::Duration(Duration::from_secs(word.cast_unsigned())),
+            Kind::Count => Field::Count(word.cast_unsigned()),
+            Kind::Metres => Field::Metres(float),
+            Kind::Number => Field::Number(float),
+            Kind::Coordinate => Field::Coordinate(float),
+        }
+    }
+}
+
+fn micros_of(time: Time) -> i64 {
+    time.unix_seconds() * MICROS_PER_SECOND + i64::from(time.subsec_nanos() / 1000)
+}
+
+/// The edges of slots are whole seconds, but for one that is held to the calendar's last instant.
+fn time_of(micros: i64) -> Time {
+    if micros == micros_of(Time::MAX) { Time::MAX } else { Time::from_unix_seconds(micros / MICROS_PER_SECOND) }
+}

@@ -1,0 +1,91 @@
+//! Writes the batches of one result in a format of the caller's choice.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use super::Table;
+use super::csv::CsvWriter;
+use super::json::JsonWriter;
+use super::layout::names_of;
+#[cfg(feature = "parquet")]
+use super::parquet::ParquetWriter;
+
+/// A format in which a table can be written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TableFormat {
+    /// With a header. Text that a spreadsheet would run as a formula gets a leading `'`.
+    Csv,
+    /// The same with all text as it is.
+    RawCsv,
+    /// One object for each row, on a line of its own.
+    JsonLines,
+    /// With the columns' types.
+    #[cfg(feature = "parquet")]
+    Parquet,
+}
+
+/// Writes the batches of one result. It has a buffer of its own.
+pub struct TableWriter<W: Write + Send>(Sink<W>);
+
+enum Sink<W: Write + Send> {
+    Csv(Box<CsvWriter<W>>),
+    Json(JsonWriter<W>),
+    #[cfg(feature = "parquet")]
+    Parquet(Box<ParquetWriter<W>>),
+}
+
+impl<W: Write + Send> TableWriter<W> {
+    /// For tables with the columns of `like`, whose rows are not written.
+    pub fn new(out: W, format: TableFormat, like: &Table) -> io::Result<Self> {
+        let zone = like.zone().clone();
+        Ok(Self(match format {
+            TableFormat::Csv | TableFormat::RawCsv => {
+                let csv = CsvWriter::new(out, names_of(like.columns())).zone(zone);
+                Sink::Csv(csv.raw(format == TableFormat::RawCsv).into())
+            }
+            TableFormat::JsonLines => Sink::Json(JsonWriter::new(out, like.columns()).zone(zone)),
+            #[cfg(feature = "parquet")]
+            TableFormat::Parquet => Sink::Parquet(ParquetWriter::new(out, like)?.into()),
+        }))
+    }
+
+    /// Writes all the rows of a table.
+    pub fn write(&mut self, table: &Table) -> io::Result<()> {
+        match &mut self.0 {
+            Sink::Csv(csv) => {
+                csv.begin()?;
+                (0..table.len()).try_for_each(|row| csv.write_row(table.row(row)))
+            }
+            Sink::Json(json) => (0..table.len()).try_for_each(|row| json.write_row(table.row(row))),
+            #[cfg(feature = "parquet")]
+            Sink::Parquet(parquet) => parquet.write(table),
+        }
+    }
+
+    /// Writes out the lines that wait in the buffer. Parquet goes on waiting for its row group.
+    pub fn flush(&mut self) -> io::Result<()> {
+        match &mut self.0 {
+            Sink::Csv(csv) => csv.flush(),
+            Sink::Json(json) => json.flush(),
+            #[cfg(feature = "parquet")]
+            Sink::Parquet(_) => Ok(()),
+        }
+    }
+
+    /// Ends the output, and says how many fields got a leading `'`, which a user should be warned of.
+    pub fn finish(self) -> io::Result<u64> {
+        match self.0 {
+            Sink::Csv(csv) => csv.finish(),
+            Sink::Json(mut json) => json.flush().map(|()| 0),
+            #[cfg(feature = "parquet")]
+            Sink::Parquet(parquet) => parquet.finish().map(|()| 0),
+        }
+    }
+}
+
+impl<W: Write + Send> fmt::Debug for TableWriter<W> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("TableWriter").finish_non_exhaustive()
+    }
+}
