@@ -76,7 +76,6 @@ impl Zone {
         TimeZoneDatabase::bundled().get(name).ok().filter(|zone| !zone.is_unknown()).map(Self::Named)
     }
 
-    #[cfg(feature = "report")]
     fn into_rules(self) -> Result<TimeZone> {
         match self {
             Self::Named(zone) => Ok(zone),
