@@ -1,5 +1,6 @@
 //! Any bytes as a file of records. The first byte chooses the format. The first line is also read as a time, and in some
-//! formats as a condition or a pattern. Bytes that start with `<row` are put into a workbook as its sheet.
+//! formats as a condition or a pattern. Bytes that start with `<row` are put into a workbook as its sheet, and those
+//! that start with `zip` into an archive, as files with their names on their first lines and a form feed between them.
 //!
 //! Reading must end without a panic and with printable messages, and a file with no bad row must read the same when
 //! bad rows are skipped and when the format has been through an index's note.
@@ -12,8 +13,8 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use libfuzzer_sys::fuzz_target;
-use minsigtree::Schema;
-use minsigtree::input::{Format, Input, InputError, read_ids};
+use minsigtree::input::{Format, Ingest, Input, InputError, read_ids};
+use minsigtree::{Options, Schema};
 use tempfile::TempDir;
 use zip::write::SimpleFileOptions;
 
@@ -25,7 +26,7 @@ const WORKBOOK: [(&str, &str); 5] = [
         "_rels/.rels",
         "<Relationships><Relationship Type='x/relationships/officeDocument' Target='xl/workbook.xml'/></Relationships>",
     ),
-    ("xl/workbook.xml", "<workbook><sheets><sheet name='a' r:id='r'/></sheets></workbook>"),
+    ("xl/workbook.xml", "<workbook><sheets><sheet name='a' r:id='r'/></sheets><calcPr fullCalcOnLoad='1'/></workbook>"),
     (
         "xl/_rels/workbook.xml.rels",
         "<Relationships><Relationship Id='r' Type='x/relationships/worksheet' Target='worksheets/a.xml'/></Relationships>",
@@ -39,15 +40,27 @@ const WORKBOOK: [(&str, &str); 5] = [
 ];
 
 /// The fuzzer would not get past the checksums of an archive by itself.
-fn workbook(rows: &[u8]) -> zip::result::ZipResult<Vec<u8>> {
-    let sheet = [b"<worksheet><sheetData>", rows, b"</sheetData></worksheet>"].concat();
-    let parts = WORKBOOK.map(|(name, content)| (name, content.as_bytes()));
+fn archive<'a>(files: impl Iterator<Item = (&'a str, &'a [u8])>) -> zip::result::ZipResult<Vec<u8>> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, content) in parts.into_iter().chain([("xl/worksheets/a.xml", &sheet[..])]) {
+    for (name, content) in files {
         archive.start_file(name, SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored))?;
         archive.write_all(content)?;
     }
     Ok(archive.finish()?.into_inner())
+}
+
+fn file_of(content: &[u8]) -> Option<Vec<u8>> {
+    if content.starts_with(b"<row") {
+        let sheet = [b"<worksheet><sheetData>", content, b"</sheetData></worksheet>"].concat();
+        let parts = WORKBOOK.into_iter().map(|(name, content)| (name, content.as_bytes()));
+        return archive(parts.chain([("xl/worksheets/a.xml", &sheet[..])])).ok();
+    }
+    let Some(files) = content.strip_prefix(b"zip") else { return Some(content.into()) };
+    let named = files.split(|&byte| byte == b'\x0c').filter_map(|file| {
+        let (name, content) = file.split_at(file.iter().position(|&byte| byte == b'\n')?);
+        Some((str::from_utf8(name).ok()?, &content[1..]))
+    });
+    archive(named).ok()
 }
 
 /// The low three bits of `choice` pick the columns, the next a time zone, the next a variant of the columns, and the
@@ -55,8 +68,10 @@ fn workbook(rows: &[u8]) -> zip::result::ZipResult<Vec<u8>> {
 fn format(choice: u8, file: &Path, first_line: &str) -> Format {
     let numbered = || Format::new().entity("1").time(["2"]);
     let format = match choice % 8 {
-        0 => Format::new(),
+        0 => Format::new().normalize_ids(choice & 16 != 0),
+        1 if choice & 16 != 0 => numbered().duration("3").levels(["4"]).header(false).separator(' '),
         1 => numbered().end(["3"]).levels(["4"]).header(false),
+        2 if choice & 16 != 0 => numbered().entity("1,3").location("4"),
         2 => numbered().time(["2", "3"]).location("4").missing(["NA"]),
         3 if choice & 16 != 0 => numbered().x_y("3", "4").levels(["1"]),
         3 => numbered().x_y("3", "4").grid([100.0, 0.5]),
@@ -68,7 +83,9 @@ fn format(choice: u8, file: &Path, first_line: &str) -> Format {
     let format = if choice & 8 == 0 { format } else { format.tz("America/New_York") };
     let half_a_day = Duration::from_secs(12 * 3600);
     match choice >> 5 {
-        0..=2 => format,
+        0 => format,
+        1 => format.skip_lines(1).only_while(first_line.split('&')).interpolate(half_a_day),
+        2 => format.skip_lines(1).only_where(first_line.split('&')).until_next(half_a_day),
         3 => format.skip_lines(1).only_where(first_line.split('&')),
         4 => format.skip_lines(1).path_pattern(first_line),
         5 => format.until_next(half_a_day),
@@ -104,8 +121,9 @@ fn read(path: &Path, format: &Format) -> Option<(Vec<String>, Format)> {
 fuzz_target!(|data: &[u8]| {
     let Some((&choice, content)) = data.split_first() else { return };
     let partition = FOLDER.path().join("zone=a%20b");
-    let file = &partition.join("zoë_2024-01-01.txt");
-    let bytes = if content.starts_with(b"<row") { workbook(content).expect("an archive") } else { content.into() };
+    // In a folder, only a file of this name is opened as an archive. What it holds decides how it is read.
+    let file = &partition.join("zoë_2024-01-01.zip");
+    let Some(bytes) = file_of(content) else { return };
     std::fs::create_dir_all(&partition).and_then(|()| std::fs::write(file, bytes)).expect("a writable temporary file");
     let first_line = String::from_utf8_lossy(content.split(|&byte| byte == b'\n').next().unwrap_or_default());
     let format = format(choice, file, &first_line);
@@ -118,6 +136,9 @@ fuzz_target!(|data: &[u8]| {
     }
     let lenient = read(FOLDER.path(), &format.clone().skip_bad_rows(true));
     if let Some((records, settled)) = read(FOLDER.path(), &format) {
+        let (paths, options) = ([PathBuf::from(FOLDER.path())], Options::new().threads(1));
+        let inspection = Ingest::new(&paths, &format, &options).inspect(|schema| schema).expect("files that were read");
+        assert_eq!(inspection.error().is_some(), records.is_empty());
         assert_eq!(lenient.map(|read| read.0).as_ref(), Some(&records));
         let stored = Format::from_note(&settled.to_note()).expect("a note that was just written");
         // A note does not keep that the records are anonymous.

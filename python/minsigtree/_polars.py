@@ -8,6 +8,8 @@ from typing import Any
 from minsigtree._texts import text_of
 from minsigtree._types import ArrowStream
 
+_PRIVATE_TYPES = ("Null", "Int128", "UInt128")
+
 
 def streams_of(frame: Any) -> Iterator[ArrowStream]:
     import polars
@@ -24,21 +26,33 @@ def streams_of(frame: Any) -> Iterator[ArrowStream]:
 def _portable(frame: Any) -> ArrowStream:
     import polars
 
-    objects = [name for name, kind in frame.schema.items() if kind == polars.Object]
-    texts = [polars.Series(name, [None if it is None else text_of(it) for it in frame[name]]) for name in objects]
-    typed = frame.with_columns(texts)
-    types = {name: _portable_type(kind) for name, kind in typed.schema.items()}
-    portable: ArrowStream = typed.cast({name: kind for name, kind in types.items() if kind != typed.schema[name]})
+    columns: dict[str, Any] = {}
+    for column in frame.get_columns():
+        for name, values in _plain_columns(column.name, column):
+            # Polars allows no name twice. The engine drops the spaces again, and refuses such a name only if it is used.
+            while name in columns:
+                name += " "
+            columns[name] = values
+    portable: ArrowStream = polars.DataFrame(columns)
     return portable
 
 
-def _portable_type(kind: Any) -> Any:
+def _plain_columns(name: str, values: Any) -> Iterator[tuple[str, Any]]:
+    """A struct becomes its fields, under the names that the engine would give them."""
     import polars
 
-    if isinstance(kind, polars.Struct):
-        return polars.Struct({field.name: _portable_type(field.dtype) for field in kind.fields})
-    if isinstance(kind, polars.List):
-        return polars.List(_portable_type(kind.inner))
-    if isinstance(kind, polars.Array):
-        return polars.Array(_portable_type(kind.inner), kind.size)
-    return polars.String if str(kind) in ("Null", "Int128", "UInt128") else kind
+    kind = values.dtype
+    if hasattr(kind, "ext_name") and not kind.ext_name().startswith(("arrow.", "geoarrow.", "ogc.")):
+        yield from _plain_columns(name, values.ext.storage())
+    elif hasattr(kind, "ext_name"):
+        yield name, values
+    elif isinstance(kind, polars.Struct):
+        for field in values.struct.unnest().get_columns():
+            yield from _plain_columns(f"{name.strip()}.{field.name.strip()}", field)
+    elif kind.is_nested():
+        # The engine refuses a list or a map if it has to read it, so what that holds need not be passed on.
+        yield name, polars.Series(dtype=polars.List(polars.Boolean)).clear(len(values))
+    elif kind == polars.Object:
+        yield name, polars.Series([None if it is None else text_of(it) for it in values], dtype=polars.String)
+    else:
+        yield name, values.cast(polars.String) if str(kind) in _PRIVATE_TYPES else values

@@ -15,8 +15,11 @@ use crate::model::MAX_TEXT_BYTES;
 /// so are blank lines. Nothing else is special: a quote or a comma is part of the id. The first error ends the list.
 pub fn read_ids(path: impl AsRef<Path>) -> Result<impl Iterator<Item = Result<String>>> {
     let bytes = Bytes::open(path.as_ref(), Options::new().memory)?;
-    if bytes.is_workbook() || bytes.is_gpx() {
-        return Err(InputError::unreadable(&bytes.file, "it is a workbook or XML; save the ids as text, one a line"));
+    if bytes.is_zip() || bytes.xml_kind().is_some() {
+        return Err(InputError::unreadable(
+            &bytes.file,
+            "it is a workbook, a zip archive or XML; save the ids as text, one a line",
+        ));
     }
     let mut text = Some(Text::new(bytes, &Format::new())?);
     Ok(iter::from_fn(move || {

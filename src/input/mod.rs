@@ -1,4 +1,4 @@
-//! Reads records from files and folders as people have them: text tables, JSON, GeoJSON, GPX, Parquet and workbooks.
+//! Reads records from files and folders as people have them: text tables, JSON, GPX, KML, Parquet and workbooks.
 //!
 //! A [`Format`] says what is known about the files, and the rest is recognised. Where a file can be read in two ways,
 //! reading fails and names the setting that decides. Messages spell settings as the command line does: `--time-format`
@@ -27,6 +27,7 @@
 //! The cargo features `arrow`, `h3`, `parquet`, `gpx`, `xlsx` and `zstd` add what they name.
 
 mod ids;
+pub(crate) mod inspect;
 pub(crate) mod messages;
 pub(crate) mod pipeline;
 pub(crate) mod rows;
@@ -34,6 +35,7 @@ pub(crate) mod settings;
 pub(crate) mod table;
 
 pub use ids::read_ids;
+pub use inspect::Inspection;
 pub use messages::commit_warnings::commit_warnings;
 pub use messages::error::{BadRow, Cause, InputError};
 pub use messages::message::Message;

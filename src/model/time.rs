@@ -59,6 +59,12 @@ impl Time {
         self.seconds + i64::from(self.nanos > 0)
     }
 
+    /// Nanoseconds since 1970-01-01T00:00:00Z.
+    #[cfg(feature = "input")]
+    pub(crate) fn unix_nanos(self) -> i128 {
+        i128::from(self.seconds) * NANOS_PER_SECOND + i128::from(self.nanos)
+    }
+
     pub(crate) fn is_in_range(self) -> bool {
         (Self::MIN.seconds..=Self::MAX.seconds).contains(&self.seconds)
     }

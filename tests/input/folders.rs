@@ -130,3 +130,33 @@ fn a_malformed_pattern_is_refused_and_one_of_many_stars_ends() {
     let format = Format::new().path_pattern("*a".repeat(30) + "b");
     mentions(&try_folder(&[(&"a".repeat(100), NO_ID)], &format).unwrap_err().to_string(), &["no file matches"]);
 }
+
+#[test]
+fn a_partition_s_key_may_start_with_an_underscore() {
+    let files = [("_room=lab/0.csv", "entity,time\na,2024-01-01\n"), ("_room=lab/_n=1.crc", "no records")];
+    assert_eq!(try_folder(&files, &Format::new()).unwrap().paths(), ["lab"]);
+}
+
+#[test]
+fn a_table_whose_log_says_which_rows_count_is_refused_and_so_is_a_part_of_it() {
+    for (log, data, kind) in [
+        ("_delta_log/0.json", "day=1", "Delta Lake"),
+        (".hoodie/hoodie.properties", "day=1", "Hudi"),
+        ("metadata/v1.metadata.json", "data/day=1", "Iceberg"),
+    ] {
+        let folder = TempDir::new().unwrap();
+        write(&folder, &format!("table/{log}"), "{}");
+        write(&folder, &format!("table/{data}/0.csv"), with_id("a"));
+        for given in ["", "table", &format!("table/{data}")] {
+            let error = read_paths(&[folder.path().join(given)], &Format::new().path_pattern("*.csv"), 1).unwrap_err();
+            mentions(&error.to_string(), &[kind, "deleted", "minsigtree.build"]);
+        }
+    }
+}
+
+#[test]
+fn a_url_is_called_unsupported() {
+    for url in ["https://example.org/a.csv", "s3://bucket/a.parquet"] {
+        mentions(&read_paths(&[url.into()], &Format::new(), 1).unwrap_err().to_string(), &[url, "URL", "unsupported"]);
+    }
+}

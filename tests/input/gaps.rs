@@ -137,3 +137,48 @@ fn the_two_ways_exclude_each_other_and_a_later_one_replaces_the_remembered_one()
     assert_eq!(with(Format::new().until_next(Duration::ZERO)).ends(), ["", ""]);
     assert_eq!(with(Format::new().interpolate(minute)).ends(), ["", "", ""]);
 }
+
+/// A ship's fixes: the minute, x and the speed.
+fn voyage(fixes: &[(i64, &str, i64)]) -> [String; 1] {
+    let rows: String =
+        fixes.iter().map(|(minute, x, sog)| format!("a,{},{x},500,{sog}\n", EPOCH + minute * 60)).collect();
+    [format!("entity,time,x,y,sog\n{rows}")]
+}
+
+#[test]
+fn nothing_is_filled_across_a_row_that_fails_only_while() {
+    let place = |minute: i64, end: Option<i64>| shown("a", "x0y50", EPOCH + minute * 60, end.map(|it| EPOCH + it * 60));
+    let at_rest = Format::new().grid([10.0]).only_while(["sog<2"]);
+    for x in ["9000", "nowhere"] {
+        let files = voyage(&[(6, "0", 0), (4, x, 12), (2, "0", 0), (0, "0", 0)]);
+        let with = |format: Format| try_filled(&files, &format, 60, 0).unwrap();
+        let interpolated = with(at_rest.clone().interpolate(seconds(3600)));
+        assert_eq!(interpolated.records, [0, 1, 2, 6].map(|minute| place(minute, None)));
+        mentions(&interpolated.notes, &["--only-while left out 1 row"]);
+        assert_eq!(interpolated.warnings, "");
+        let extended = with(at_rest.clone().until_next(seconds(3600)));
+        assert_eq!(extended.records, [place(0, Some(2)), place(2, Some(4)), place(6, None)]);
+        assert_eq!(with(at_rest.clone()).records, [0, 2, 6].map(|minute| place(minute, None)));
+    }
+}
+
+#[test]
+fn a_row_that_fails_only_while_may_wait_for_the_order_of_day_and_month() {
+    let text = "entity,time,place,ok\na,01/02/2024,x,y\na,02/02/2024 05:00,,n\na,03/02/2024,,n\na,13/02/2024,x,y\n";
+    let format = Format::new().only_while(["ok=y"]).until_next(seconds(9_000_000));
+    let read = try_filled(&[text.replace("02/02/2024 05", "01/02/2024 05")], &format, 60, 0).unwrap();
+    assert_eq!((read.ends(), read.report.rows_left_out()), (vec!["2024-02-01T05:00:00Z", ""], 2));
+}
+
+#[test]
+fn a_gap_that_is_filled_across_a_dropped_row_with_a_valid_place_is_pointed_out() {
+    let at_rest = Format::new().grid([10.0]).only_where(["sog<2"]);
+    for format in [at_rest.clone().interpolate(seconds(600)), at_rest.until_next(seconds(600))] {
+        let warnings =
+            |dropped| try_filled(&voyage(&[(0, "0", 0), dropped, (9, "0", 0)]), &format, 60, 0).unwrap().warnings;
+        mentions(&warnings((4, "9000", 12)), &["1 gap", "\"a\" at 2024-01-01T00:04:00Z", "--only-while"]);
+        for harmless in [(4, "", 12), (0, "9000", 12), (9, "-9000", 12), (11, "9000", 12)] {
+            assert_eq!(warnings(harmless), "", "{harmless:?}");
+        }
+    }
+}

@@ -96,5 +96,21 @@ fn xml_that_is_cut_short_or_past_a_limit_is_refused_even_when_skipping() {
     }
     refuses(gpx(&"<a>".repeat(200)), &skipping(), &["128"]);
     refuses(gpx(&"x".repeat(2 << 20)), &skipping(), &["1 MiB"]);
-    refuses("<?xml version=\"1.0\"?><kml></kml>", &skipping(), &["not GPX"]);
+    refuses("<?xml version=\"1.0\"?><svg></svg>", &skipping(), &["not GPX"]);
+}
+
+#[test]
+fn a_time_without_a_zone_is_in_utc_whatever_zone_is_given() {
+    let read = read(track(&FIX.replace("00Z", "00")), &Format::new().h3([9]).tz("America/New_York"));
+    assert_eq!(read.records, [fix_of("0")]);
+}
+
+#[test]
+fn files_of_one_name_in_two_folders_are_pointed_out() {
+    let folder = TempDir::new().unwrap();
+    let paths = ["ann/monday.gpx", "ann/tuesday.gpx", "bob/monday.gpx"].map(|name| write(&folder, name, track(FIX)));
+    let warnings =
+        |paths: &[PathBuf], pattern| read_paths(paths, &Format::new().path_pattern(pattern), 1).unwrap().warnings;
+    mentions(&warnings(&paths, ""), &["\"monday\"", "bob", "--path-pattern '{entity}/*'"]);
+    assert_eq!([warnings(&paths[..2], ""), warnings(&paths, "{entity}/*"), warnings(&paths, "{entity}.*")], [""; 3]);
 }

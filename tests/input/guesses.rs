@@ -1,22 +1,6 @@
 //! Guesses that look wrong.
 
-use minsigtree::input::{Event, Ingest};
-use minsigtree::{Options, Store};
-
 use super::*;
-
-fn warnings_of_build(content: &str, format: &Format) -> String {
-    let folder = TempDir::new().unwrap();
-    let mut warnings = String::new();
-    let listener = |event: Event<'_>| {
-        if let Event::Warning(warning) = event {
-            warnings += &warning.to_string();
-        }
-    };
-    let files = [write(&folder, "a.csv", content)];
-    Ingest::new(&files, format, &Options::new()).listen(listener).build(Store::memory(), |schema| schema).unwrap();
-    warnings
-}
 
 #[test]
 fn a_guessed_entity_that_never_repeats_in_twenty_rows_is_pointed_out() {
@@ -63,4 +47,19 @@ fn degrees_on_a_grid_of_metres_are_pointed_out() {
     mentions(&read(&cities, &grid).warnings, &["degrees", "only 2", "--lon"]);
     assert_eq!(try_files(&[cities, table(&["715851,5505339"])], &grid).unwrap().warnings, "");
     assert_eq!(read(table(&["1,1", "2,1", "3,1", "4,1", "5,1"]), &Format::new().grid([1.0])).warnings, "");
+}
+
+#[test]
+fn a_time_of_day_beside_bare_dates_is_pointed_out_whatever_it_is_called() {
+    let warnings = read("id,date,uhrzeit,room\nann,2024-03-06,17:42,lab\n", &Format::new()).warnings;
+    mentions(&warnings, &["midnight", "--time date,uhrzeit"]);
+    assert!(!warnings.contains("--end"), "{warnings}");
+}
+
+#[test]
+fn what_is_said_of_many_files_is_said_once() {
+    let files: Vec<_> = (0..30).map(|number| format!("entity,time,place\nNA,2024-01-01,r{number}\n")).collect();
+    let warnings = try_files(&files, &Format::new()).unwrap().warnings;
+    mentions(&warnings, &["0.txt", "--missing", "29 more"]);
+    assert_eq!(warnings.lines().count(), 1);
 }

@@ -3,8 +3,11 @@
 #![cfg(feature = "input")]
 #![allow(clippy::unwrap_used)]
 
+mod aligned;
+mod archives;
 mod columns;
 mod conditions;
+mod durations;
 mod encodings;
 mod ends;
 mod folders;
@@ -14,24 +17,31 @@ mod geometry;
 #[cfg(all(feature = "gpx", feature = "h3"))]
 mod gpx;
 mod guesses;
+mod ids;
 mod json;
 mod json_documents;
+#[cfg(all(feature = "gpx", feature = "h3"))]
+mod kml;
 mod later_encodings;
 mod later_files;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod patterns;
+#[cfg(feature = "h3")]
+mod phones;
 mod places;
+mod rhythms;
 mod streams;
 mod tables;
 mod times;
+mod unused_columns;
 #[cfg(feature = "xlsx")]
 mod workbooks;
 
 use std::path::PathBuf;
 
-use minsigtree::Schema;
-use minsigtree::input::{Format, Input, InputError, Message, Report};
+use minsigtree::input::{Event, Format, Ingest, Input, InputError, Message, Report};
+use minsigtree::{Options, Schema, Store, Summary};
 use tempfile::TempDir;
 
 const CLEAN: &str = "entity,start,end,l1,l2\n\
@@ -143,6 +153,34 @@ fn refuses(content: impl AsRef<[u8]>, format: &Format, words: &[&str]) -> InputE
     mentions(&error.to_string(), words);
     assert_eq!(error.message().to_string(), error.to_string());
     error
+}
+
+/// The warnings of a build or an add of one file.
+fn warnings_of(content: &str, format: &Format, work: impl FnOnce(Ingest<'_>) -> Result<Summary, InputError>) -> String {
+    let folder = TempDir::new().unwrap();
+    let mut warnings = String::new();
+    let listener = |event: Event<'_>| {
+        if let Event::Warning(warning) = event {
+            assert_no_flag_in_text(warning);
+            warnings += &warning.to_string();
+        }
+    };
+    work(Ingest::new(&[write(&folder, "a.csv", content)], format, &Options::new()).listen(listener)).unwrap();
+    warnings
+}
+
+fn warnings_of_build(content: &str, format: &Format) -> String {
+    warnings_of(content, format, |ingest| ingest.build(Store::memory(), |schema| schema))
+}
+
+/// A header, and a line for each number.
+fn table_of(header: &str, rows: i64, line: impl Fn(i64) -> String) -> String {
+    (0..rows).fold(format!("{header}\n"), |text, number| text + &line(number) + "\n")
+}
+
+/// So many seconds after 2024 began.
+fn time_at(seconds: i64) -> String {
+    minsigtree::Time::from_unix_seconds(1_704_067_200 + seconds).to_string()
 }
 
 fn skipping() -> Format {

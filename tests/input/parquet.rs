@@ -241,3 +241,49 @@ fn geometries_are_read_in_the_system_that_they_declare() {
     refuses(&projected, &skipping(), &["\"shape\"", "UTM zone 33N", "--grid"]);
     assert_eq!(read(projected, &Format::new().grid([1.0])).paths(), ["x10y59"]);
 }
+
+#[test]
+fn an_unused_column_is_judged_by_its_values_and_its_faults_are_none() {
+    for (field, value) in [("int64 x (TIMESTAMP(MILLIS,true))", "90000000"), ("binary x (STRING)", "1970-01-02 00:17")]
+    {
+        let rows: [&[&str]; 2] = [&["1", "1", "5", "", "\u{ff}"], &["1", "1", "5", value, ""]];
+        let file = file(&format!("int32 id; int32 time (DATE); int32 place; {field}; binary stop (JSON)"), &rows, 1, 1);
+        mentions(&read(file, &Format::new()).warnings, &["--end x"]);
+    }
+}
+
+#[test]
+fn a_typed_duration_is_read_in_its_own_unit() {
+    use arrow_array::{ArrayRef, DurationMillisecondArray, RecordBatch, StringArray};
+    let text = |text: &str| Arc::new(StringArray::from(vec![text])) as ArrayRef;
+    let millis = Arc::new(DurationMillisecondArray::from(vec![86_401_500])) as ArrayRef;
+    let batch = RecordBatch::try_from_iter([
+        ("id", text("1")),
+        ("time", text("1970-01-02")),
+        ("place", text("5")),
+        ("x", millis),
+    ])
+    .unwrap();
+    let mut writer = ::parquet::arrow::ArrowWriter::try_new(Vec::new(), batch.schema(), None).unwrap();
+    writer.write(&batch).unwrap();
+    let fields = "int32 id; int32 time (DATE); int32 place; fixed_len_byte_array(12) x (INTERVAL)";
+    let interval = file(fields, &[&["1", "1", "5", "\0\0\0\0\u{1}\0\0\0\u{dc}\u{5}\0\0"]], 1, 1);
+    for file in [writer.into_inner().unwrap(), interval] {
+        assert_eq!(read(&file, &Format::new().duration("x")).ends(), ["1970-01-03T00:00:01.5Z"]);
+    }
+}
+
+#[cfg(feature = "h3")]
+#[test]
+fn the_primary_geometry_goes_before_one_with_a_usual_name() {
+    let point = |x, y| geometry::wkb(1, &[x, y]).into_iter().map(char::from).collect::<String>();
+    let geo = Some(r#"{"primary_column":"fix","columns":{"geometry":{},"fix":{}}}"#);
+    let fields = "int32 id; int32 time (DATE); binary geometry; binary fix";
+    let file = file_with(fields, &[&["1", "1", &point(-74.0, 40.7), &point(10.75, 59.91)]], [1, 1], geo);
+    assert_eq!(read(file, &Format::new().h3([9])).paths(), [geometry::cell()]);
+
+    let fields = "int32 id; int32 time (DATE); double lat; double lon; binary fix";
+    let beside = |lat| file_with(fields, &[&["1", "1", lat, "10.75", &point(10.75, 59.91)]], [1, 1], geo);
+    mentions(&read(beside("40.7"), &Format::new()).warnings, &["\"fix\" lies elsewhere"]);
+    assert_eq!(read(beside("59.91"), &Format::new()).warnings, "");
+}

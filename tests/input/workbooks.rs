@@ -2,7 +2,6 @@
 
 use std::io::{Cursor, Write};
 
-use minsigtree::Options;
 use zip::write::SimpleFileOptions;
 
 use super::*;
@@ -13,7 +12,12 @@ const STYLES: &str = r#"<styleSheet><numFmts><numFmt numFmtId="164" formatCode="
     <xf numFmtId="0"/><xf numFmtId="22"/><xf numFmtId="21"/><xf numFmtId="164"/></cellXfs></styleSheet>"#;
 
 /// A sheet of lines with commas between cells. `n7` is a number, and `d`, `t` and `z` give one the other styles.
+///
+/// `=7` is a formula that was saved with that value. The ranges of merged cells may follow, each after a `^`.
 fn sheet(lines: &str) -> String {
+    let mut parts = lines.split('^');
+    let lines = parts.next().unwrap();
+    let merges: String = parts.map(|range| format!("<mergeCell ref='{range}'/>")).collect();
     let mut rows = String::new();
     for (row, line) in (1..).zip(lines.lines()) {
         rows += &format!("<row r='{row}'>");
@@ -21,15 +25,19 @@ fn sheet(lines: &str) -> String {
             let style = ["n", "d", "t", "z"].iter().position(|letter| cell.starts_with(letter));
             rows += &match style.filter(|_| cell[1..].parse::<f64>().is_ok()) {
                 Some(style) => format!("<c r='{column}{row}' s='{style}'><v>{}</v></c>", &cell[1..]),
+                None if cell.starts_with('=') => format!("<c r='{column}{row}'><f>A1</f><v>{}</v></c>", &cell[1..]),
+                None if cell == "#REF!" => format!("<c r='{column}{row}' t='e'><v>{cell}</v></c>"),
                 None => format!("<c r='{column}{row}' t='inlineStr'><is><t>{cell}</t></is></c>"),
             };
         }
         rows += "</row>";
     }
-    format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")
+    let merges = if merges.is_empty() { merges } else { format!("<mergeCells>{merges}</mergeCells>") };
+    format!("<worksheet><sheetData>{rows}</sheetData>{merges}</worksheet>")
 }
 
-/// A sheet called `hidden` is that. `texts` is the table of shared texts.
+/// A sheet called `hidden` is that, and one called `stale` asks for a full calculation on load.
+/// `texts` is the table of shared texts.
 fn workbook_of(sheets: &[(&str, &str)], counts_from_1904: bool, texts: &str) -> Vec<u8> {
     let mut listed = String::new();
     let mut links = String::new();
@@ -43,12 +51,13 @@ fn workbook_of(sheets: &[(&str, &str)], counts_from_1904: bool, texts: &str) -> 
         parts.push((format!("xl/worksheets/{number}.xml"), sheet(lines)));
     }
     let system = format!("<workbookPr date1904='{}'/>", u8::from(counts_from_1904));
+    let calculation = format!("<calcPr fullCalcOnLoad='{}'/>", u8::from(sheets[0].0 == "stale"));
     let root = format!("<Relationship Id='r' Type='{RELATIONSHIPS}/officeDocument' Target='xl/workbook.xml'/>");
     parts.extend([
         ("_rels/.rels".into(), format!("<Relationships>{root}</Relationships>")),
         (
             "xl/workbook.xml".into(),
-            format!("<workbook xmlns:r='{RELATIONSHIPS}'>{system}<sheets>{listed}</sheets></workbook>"),
+            format!("<workbook xmlns:r='{RELATIONSHIPS}'>{system}<sheets>{listed}</sheets>{calculation}</workbook>"),
         ),
         ("xl/_rels/workbook.xml.rels".into(), format!("<Relationships>{links}</Relationships>")),
         ("xl/styles.xml".into(), STYLES.into()),
@@ -165,4 +174,24 @@ fn a_workbook_past_a_limit_is_refused_before_it_is_unpacked() {
     let wordy = [write(&folder, "a.xlsx", workbook_of(&[("visits", CLEAN)], false, &" ".repeat(17 << 20)))];
     let error = Input::open_with(&wordy, &Format::new(), &Options::new().memory(16 << 20)).unwrap_err();
     mentions(&error.to_string(), &["18 MiB", "--memory"]);
+}
+
+#[test]
+fn a_merged_cell_holds_for_every_row_that_it_spans() {
+    let lines = "Door log\nentity,time,l1,l2\na,d45414,north,lab\nb,d45414\nc,d45414,,hall\nd,d45414,south";
+    let read = read(workbook(&format!("{lines}^A1:D1^C3:C5^D3:D4")), &Format::new());
+    assert_eq!(read.paths(), ["north/lab", "north/lab", "north/hall", "south/"]);
+}
+
+#[test]
+fn a_formula_without_a_value_makes_a_bad_row_only_where_it_is_read() {
+    let book =
+        |name, cells: &str| workbook_of(&[(name, &format!("entity,time,l1,end,note\na,d45414,{cells}"))], false, "");
+    for (name, cells) in [("visits", "="), ("stale", "=0"), ("visits", "x,=")] {
+        refuses(book(name, cells), &Format::new(), &["row 2", "formula", "never computed"]);
+    }
+    for (name, cells, path) in [("visits", "=0", "0"), ("stale", "=7", "7"), ("stale", "x,,=0\n,,,,=0", "x")] {
+        assert_eq!(read(book(name, cells), &Format::new()).paths(), [path]);
+    }
+    refuses(book("visits", "#REF!"), &Format::new(), &["row 2", "#REF!"]);
 }

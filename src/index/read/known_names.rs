@@ -24,4 +24,26 @@ impl Index {
         }
         Ok(known.len())
     }
+
+    /// How many names [`for_each_name`](Self::for_each_name) goes through.
+    pub(crate) fn stored_units(&self) -> u64 {
+        self.set().segments.iter().map(|segment| u64::from(segment.units())).sum()
+    }
+
+    /// Gives the name of every unit of every segment, with what `visit` returned for the unit's parent.
+    pub(crate) fn for_each_name(&self, mut visit: impl FnMut(Option<u64>, &str) -> u64) -> Result<()> {
+        let reader = self.pool.reader();
+        for segment in &self.set().segments {
+            let mut units = UnitReader::new(segment, &reader)?;
+            // For each unit above the present one, the end of its subtree and what was returned for it.
+            let mut ancestors = Vec::new();
+            for unit in 0..segment.units() {
+                ancestors.retain(|&(subtree_end, _)| subtree_end > unit);
+                let (_, subtree_end) = units.family(unit)?;
+                let returned = visit(ancestors.last().map(|&(_, returned)| returned), units.name(unit)?);
+                ancestors.push((subtree_end, returned));
+            }
+        }
+        Ok(())
+    }
 }

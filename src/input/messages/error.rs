@@ -153,7 +153,7 @@ pub struct BadRow {
     /// What is wrong, and what may mend it.
     pub problem: String,
     pub(crate) problem_message: Message,
-    /// What `line` counts: `line` or `row`.
+    /// What `line` counts: `line`, `row` or `segment`.
     pub(crate) counts: &'static str,
 }
 

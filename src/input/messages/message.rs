@@ -37,8 +37,14 @@ impl SentMessage {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 enum Part {
+    /// The words of a template.
     Text(String),
-    Setting { name: Cow<'static, str>, value: Option<Value> },
+    /// What was put into one.
+    Argument(String),
+    Setting {
+        name: Cow<'static, str>,
+        value: Option<Value>,
+    },
 }
 
 /// The value that a message suggests for a setting.
@@ -69,7 +75,7 @@ impl Message {
         let mut text = String::new();
         for part in &self.0 {
             match part {
-                Part::Text(words) => text.push_str(words),
+                Part::Text(words) | Part::Argument(words) => text.push_str(words),
                 Part::Setting { name, value } => text += &setting(name, value.as_ref().map(|value| &*value.bare)),
             }
         }
@@ -79,6 +85,24 @@ impl Message {
     /// Whether the message is about the value of one setting, which it begins with.
     pub(crate) fn starts_with_setting(&self) -> bool {
         matches!(self.0.first(), Some(Part::Setting { .. }))
+    }
+
+    /// The words and the settings without the arguments, which all messages of one kind share.
+    pub(crate) fn kind(&self) -> Vec<&str> {
+        let words = self.0.iter().filter_map(|part| match part {
+            Part::Text(words) => Some(words.as_str()),
+            Part::Setting { name, .. } => Some(name.as_ref()),
+            Part::Argument(_) => None,
+        });
+        words.collect()
+    }
+
+    /// The file that it is about, if it begins with one.
+    pub(crate) fn file(&self) -> Option<&str> {
+        match self.0.first() {
+            Some(Part::Argument(file)) => Some(file),
+            _ => None,
+        }
     }
 
     pub(crate) fn from_argument(argument: impl Argument) -> Self {
@@ -149,7 +173,7 @@ impl Message {
 impl fmt::Display for Message {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.iter().try_for_each(|part| match part {
-            Part::Text(text) => out.write_str(text),
+            Part::Text(text) | Part::Argument(text) => out.write_str(text),
             // The one flag that has only a short form.
             Part::Setting { name, value: None } if name == "k" => out.write_str("-k"),
             Part::Setting { name, value: None } => write!(out, "--{name}"),
@@ -177,7 +201,7 @@ impl Argument for &'static str {
 
 impl Argument for String {
     fn into_message(self) -> Message {
-        Message(vec![Part::Text(self)])
+        Message(vec![Part::Argument(self)])
     }
 }
 

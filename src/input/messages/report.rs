@@ -1,13 +1,13 @@
 //! What was read, and what was left out.
 
-use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, HashMap};
 
 use super::message::{Message, message};
 use crate::input::{BadRow, Cause, Format, InputError, Result};
 
 pub(crate) const EXAMPLES_PER_CAUSE: usize = 3;
-/// No more notes or warnings than these are shown, since a thousand files of one source would each say the same.
+/// No more notes or warnings than these are shown.
 const MAX_SHOWN: usize = 20;
 
 /// What is said once for a command, however many of its files give cause for it.
@@ -19,6 +19,9 @@ pub(crate) enum Once {
     TimelessEnd,
     TwoSystems,
     UnreadEnd,
+    UnreadGeometry,
+    /// A later file has another usual name for the column of this flag.
+    Renamed(&'static str),
     UnreadTimeOfDay,
     /// A later file has a better column for this flag.
     UnreadColumn(&'static str),
@@ -28,8 +31,16 @@ pub(crate) enum Once {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tally {
     skips_bad_rows: bool,
+    /// The flags that leave rows out.
+    condition_flags: &'static str,
     pub records: u64,
+    /// How many of those were interpolated.
+    pub fixes_added: u64,
     pub rows_left_out: u64,
+    /// How fast entities usually move from one fix to the next, in metres a second.
+    pub usual_speed: Option<f64>,
+    /// The columns that some file has and that are not read.
+    pub unused_columns: Vec<String>,
     /// What was recognised before the first row.
     pub choices: Vec<Message>,
     /// What was recognised or done later.
@@ -43,7 +54,8 @@ pub(crate) struct Tally {
 
 impl Tally {
     pub fn new(format: &Format) -> Self {
-        Self { skips_bad_rows: format.skip_bad_rows == Some(true), ..Self::default() }
+        let skips_bad_rows = format.skip_bad_rows == Some(true);
+        Self { skips_bad_rows, condition_flags: format.condition_flags(), ..Self::default() }
     }
 
     pub fn warn_once(&mut self, kind: Once, warning: impl FnOnce() -> Message) {
@@ -81,9 +93,15 @@ impl Tally {
     pub fn require_records(&self, files: &[String]) -> Result<()> {
         match (self.records, self.rows_left_out) {
             (0, 0) => Err(InputError::NoRecords { files: files.to_vec() }),
-            (0, rows) => Err(InputError::nothing_left(left_out(rows))),
+            (0, _) => Err(InputError::nothing_left(self.left_out())),
             _ => Ok(()),
         }
+    }
+
+    /// What to say of the rows that did not meet the conditions.
+    pub fn left_out(&self) -> Message {
+        let rows = if self.rows_left_out == 1 { "row" } else { "rows" };
+        message!("{} left out {} {}", self.condition_flags, self.rows_left_out, rows)
     }
 
     /// The skipped rows, in several lines.
@@ -93,11 +111,6 @@ impl Tally {
         });
         account_of_skipped(self.rows_skipped(), by_cause)
     }
-}
-
-/// What to say of the rows that did not meet the conditions.
-pub(crate) fn left_out(rows: u64) -> Message {
-    message!("--where left out {} row{}", rows, if rows == 1 { "" } else { "s" })
 }
 
 /// Takes each cause with its number of rows, and with a few of them.
@@ -123,7 +136,7 @@ impl Report {
         self.tally.records
     }
 
-    /// How many rows did not meet the conditions of [`Format::only_where`].
+    /// How many rows did not meet the conditions of [`Format::only_where`] and [`Format::only_while`].
     pub fn rows_left_out(&self) -> u64 {
         self.tally.rows_left_out
     }
@@ -157,11 +170,25 @@ impl Report {
 }
 
 /// The messages that are shown, and then one that counts the rest. `what` is their kind, in the plural.
+///
+/// What is said of many files is shown for the first, with the number of the others.
 pub(crate) fn first_few(messages: &[Message], what: &'static str) -> Vec<Message> {
-    let (shown, rest) = messages.split_at(messages.len().min(MAX_SHOWN));
-    let mut lines = shown.to_vec();
-    if !rest.is_empty() {
-        lines.push(message!("and {} more {}", rest.len() as u64, what));
+    let mut distinct: Vec<(&Message, u64)> = Vec::new();
+    let mut first_of_kind = HashMap::new();
+    for message in messages {
+        let first = *first_of_kind.entry(message.kind()).or_insert(distinct.len());
+        match distinct.get_mut(first) {
+            Some((shown, others)) if shown.file() != message.file() || *shown == message => *others += 1,
+            _ => distinct.push((message, 0)),
+        }
+    }
+    let with_others = |&(shown, others): &(&Message, u64)| match others {
+        0 => shown.clone(),
+        _ => message!("{} (and {} more like it)", shown.clone(), others),
+    };
+    let mut lines: Vec<_> = distinct.iter().take(MAX_SHOWN).map(with_others).collect();
+    if distinct.len() > MAX_SHOWN {
+        lines.push(message!("and {} more {}", (distinct.len() - MAX_SHOWN) as u64, what));
     }
     lines
 }

@@ -1,26 +1,22 @@
 //! Opens files, settles their columns on the first one, and reads them in turn.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::{fmt, mem};
 
 use super::files_or_batches::FilesOrBatches;
 use super::gaps::GapFiller;
+use super::handover;
+use super::opening::Opening;
 use super::queue::FileQueue;
 use super::target::Target;
-use super::{files, handover};
 use crate::input::messages::error::listed;
 use crate::input::messages::message::Message;
-use crate::input::rows::place::Hierarchy;
 use crate::input::rows::reading::Reading;
-use crate::input::rows::recognise::Chosen;
 use crate::input::rows::record_reader::RecordReader;
 use crate::input::rows::sighting::Emit;
 use crate::input::rows::time::OrderOfFiles;
-use crate::input::table::file_name;
-use crate::input::table::is_standard_input;
 use crate::input::{Format, InputError, Report, Result};
-use crate::{Options, Record, Schema, Store, Surface};
+use crate::{Options, Record, Schema, Surface};
 
 /// Files of records, ready to be read once.
 pub struct Input {
@@ -48,30 +44,18 @@ impl Input {
     /// Half the budget goes to the sort behind [`Format::until_next`] and [`Format::interpolate`]. The budget also
     /// limits a zstd window and the texts of a workbook.
     pub fn open_with(files: &[PathBuf], format: &Format, options: &Options) -> Result<Self> {
-        Self::open_for(FilesOrBatches::Paths(files), format, options, Target::default())
+        Self::of(Opening::new(FilesOrBatches::Paths(files), format, options, Target::default())?, options)
     }
 
-    pub(crate) fn open_for(
-        origin: FilesOrBatches<'_>,
-        format: &Format,
-        options: &Options,
-        target: Target,
-    ) -> Result<Self> {
-        format.validate()?;
-        let mut reading = Reading::new(format.clone(), None);
-        reading.interrupt = options.interrupt.clone();
-        let mut later = FileQueue::new(origin, &mut reading, options.memory, target.count_known)?;
-        let mut chosen = Chosen::default();
-        load_hierarchy(&mut reading, &mut chosen, options.memory)?;
-        let Some(mut table) = later.next_table(&mut reading)? else {
-            return Err(later.last_empty.unwrap_or_else(|| InputError::invalid("files", "none is given")));
-        };
+    /// Settles the columns on the first table.
+    pub(crate) fn of(opening: Opening, options: &Options) -> Result<Self> {
+        let Opening { mut table, later, mut reading, mut chosen, store } = opening;
         let location_key = reading.hierarchy.as_ref().map(|hierarchy| hierarchy.key.as_str());
         chosen.settle(&mut reading.format, &table, location_key, &mut reading.tally)?;
         reading.tally.choices.extend(mem::take(&mut table.head.choices).into_iter().chain(chosen.line()));
         let first = RecordReader::new(table, &mut reading, later.files.is_empty())?;
 
-        let gap_filler = GapFiller::new(&reading.format, &target.store.unwrap_or_else(Store::memory), options)?;
+        let gap_filler = GapFiller::new(&reading.format, &store, options)?;
         let from_hierarchy = reading.hierarchy.iter().flat_map(|hierarchy| hierarchy.levels.clone());
         let levels = reading.format.place.cell_levels().chain(from_hierarchy).chain(first.levels()).collect();
         let choices = reading.tally.choices.iter().map(Message::to_string).collect();
@@ -113,10 +97,10 @@ impl Input {
     pub fn read(self, schema: &Schema, mut sink: impl FnMut(&Record<'_>) -> crate::Result<()>) -> Result<Report> {
         self.check_suits(schema)?;
         if self.threads == 1 {
-            return self.read_all(schema, &mut |sighting| Ok(sink(&sighting.record)?));
+            return self.read_all(schema, None, &mut |sighting| Ok(sink(&sighting.record)?));
         }
         let schema = schema.clone();
-        handover::pipe(move |emit| self.read_all(&schema, emit), sink)
+        handover::pipe(move |emit| self.read_all(&schema, None, emit), sink)
     }
 
     pub(crate) fn check_suits(&self, schema: &Schema) -> Result<()> {
@@ -141,11 +125,22 @@ impl Input {
         Err(InputError::invalid("places", problem))
     }
 
-    fn read_all(self, schema: &Schema, emit: &mut Emit<'_>) -> Result<Report> {
+    /// `before_filling` gets the records as the rows have them, where gaps are filled.
+    pub(crate) fn read_all(
+        self,
+        schema: &Schema,
+        mut before_filling: Option<&mut Emit<'_>>,
+        emit: &mut Emit<'_>,
+    ) -> Result<Report> {
         let Self { first, later, mut reading, mut gap_filler, .. } = self;
         let skipped_locations = reading.tally.rows_skipped();
         match &mut gap_filler {
-            Some(filler) => read_files(first, later, &mut reading, schema, &mut |sighting| filler.push(sighting))?,
+            Some(filler) => read_files(first, later, &mut reading, schema, &mut |sighting| {
+                if let Some(tap) = &mut before_filling {
+                    tap(sighting)?;
+                }
+                filler.push(sighting)
+            })?,
             None => read_files(first, later, &mut reading, schema, emit)?,
         }
         let (format, mut tally) = reading.finish(schema)?;
@@ -153,7 +148,7 @@ impl Input {
             return Err(InputError::nothing_left(tally.account()));
         }
         if let Some(filler) = gap_filler {
-            filler.finish(schema, &mut tally, emit)?;
+            filler.finish(schema, emit)?.report(&format, &mut tally);
         }
         Ok(Report { tally, format })
     }
@@ -164,24 +159,6 @@ impl fmt::Debug for Input {
         let mut fields = out.debug_struct("Input");
         fields.field("format", &self.reading.format).field("levels", &self.levels).finish_non_exhaustive()
     }
-}
-
-pub(crate) fn load_hierarchy(reading: &mut Reading, chosen: &mut Chosen, memory: u64) -> Result<()> {
-    let Reading { format, tally, degrees, .. } = reading;
-    let Some(path) = format.place.hierarchy.clone() else { return Ok(()) };
-    if format.inherited.hierarchy && !path.is_file() {
-        let problem = "the table of locations came from there, and is needed again; give it with --hierarchy";
-        return Err(InputError::unreadable(&file_name(&path), problem));
-    }
-    if files::is_folder(&path)? {
-        return Err(InputError::unreadable(&file_name(&path), "it is a folder, and --hierarchy takes one file"));
-    }
-    reading.hierarchy = Some(Arc::new(Hierarchy::load(&path, memory, format, chosen, tally, degrees)?));
-    // A later command may be run from another folder.
-    if !is_standard_input(&path) {
-        format.place.hierarchy = Some(std::path::absolute(&path).unwrap_or(path));
-    }
-    Ok(())
 }
 
 fn read_files(

@@ -6,5 +6,7 @@ pub(crate) mod gaps;
 mod handover;
 pub(crate) mod ingest;
 pub(crate) mod input;
+pub(crate) mod opening;
 pub(crate) mod queue;
+pub(crate) mod spellings;
 pub(crate) mod target;

@@ -2,7 +2,9 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, VecDeque};
+use std::fs::File;
 use std::io;
+use std::path::PathBuf;
 
 use encoding_rs::{Encoding, UTF_8};
 
@@ -14,19 +16,20 @@ use crate::input::rows::reading::Reading;
 use crate::input::rows::recognise::{Chosen, HeaderNames};
 use crate::input::rows::record_reader::RecordReader;
 use crate::input::table::two_encodings::{Encodings, ValidBothWays, in_encoding};
-use crate::input::table::{self, Bytes, Table, file_name, with_path_columns};
+use crate::input::table::{self, Bytes, Table, XmlKind, file_name, is_standard_input, with_path_columns};
 use crate::input::{Format, InputError, Result};
 use crate::{Error, Schema};
 
 /// So many distinct ids and names outside ASCII are enough to judge an encoding by.
 const MAX_TRIAL_NAMES: usize = 1000;
-const NO_TRACK_POINTS: &str = "it has no track points; waypoints and routes are not read";
 
 pub(crate) struct FileQueue {
     pub files: VecDeque<ListedFile>,
     /// In place of files.
     #[cfg(feature = "arrow")]
     batches: Option<table::Batches>,
+    /// The last pipe that held an archive, with a copy of that.
+    piped_archive: Option<(PathBuf, File)>,
     memory: u64,
     /// For the index that the records are meant for, if it exists.
     count_known: Option<CountKnown>,
@@ -57,6 +60,7 @@ impl FileQueue {
             files: files.into(),
             #[cfg(feature = "arrow")]
             batches: None,
+            piped_archive: None,
             memory,
             count_known,
             last_empty: None,
@@ -70,8 +74,12 @@ impl FileQueue {
             return batches.open(&reading.format).map(Some);
         }
         while let Some(file) = self.files.pop_front() {
-            let bytes = Bytes::open(&file.path, self.memory)?;
-            let if_empty = if bytes.is_gpx() { NO_TRACK_POINTS } else { "it is empty" };
+            let Some(bytes) = self.open_bytes(&file, reading)? else { continue };
+            let if_empty = match bytes.xml_kind() {
+                Some(XmlKind::Gpx) => "it has no track points; waypoints and routes are not read",
+                Some(XmlKind::Kml) => "it has no track, and no placemark with a point and a time",
+                None => "it is empty",
+            };
             let table = match Encodings::of(bytes, &reading.format)? {
                 Encodings::Settled(bytes, format) => open(&file, bytes, &format)?,
                 Encodings::Both(both) => {
@@ -86,6 +94,29 @@ impl FileQueue {
             self.last_empty = Some(InputError::unreadable(&name, if_empty));
             reading.tally.warnings.push(message!("{}: {}", name, if_empty));
         }
+        Ok(None)
+    }
+
+    /// `None` if a pipe has turned out to hold an archive, whose files then come next.
+    fn open_bytes(&mut self, file: &ListedFile, reading: &mut Reading) -> Result<Option<Bytes>> {
+        if let Some((archive, entry)) = &file.packed_in {
+            let content = match &self.piped_archive {
+                Some((pipe, copy)) if pipe == archive => copy.try_clone(),
+                _ => File::open(archive),
+            };
+            return Bytes::of_entry(&file.path, content, *entry, self.memory).map(Some);
+        }
+        let bytes = Bytes::open(&file.path, self.memory)?;
+        let is_pipe = || is_standard_input(&file.path) || !file.path.is_file();
+        if !(bytes.is_zip() && is_pipe()) {
+            return Ok(Some(bytes));
+        }
+        let copy = bytes.keep()?;
+        let Some(packed) = files::list_piped(&file.path, &copy.content, &reading.format, &mut reading.tally)? else {
+            return copy.read().map(Some);
+        };
+        self.files = packed.into_iter().chain(self.files.drain(..)).collect();
+        self.piped_archive = Some((file.path.clone(), copy.content));
         Ok(None)
     }
 

@@ -10,6 +10,23 @@ pub(crate) fn folded(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
+/// The words of a name in lower case: `motusTagID` has three, and so has `height-above-msl`.
+pub(crate) fn words_of(name: &str) -> Vec<String> {
+    let mut words = vec![String::new()];
+    let mut follows_small_letter = false;
+    for letter in name.chars() {
+        if !letter.is_alphanumeric() || (letter.is_uppercase() && follows_small_letter) {
+            words.push(String::new());
+        }
+        if let Some(word) = words.last_mut().filter(|_| letter.is_alphanumeric()) {
+            word.extend(letter.to_lowercase());
+        }
+        follows_small_letter = letter.is_lowercase();
+    }
+    words.retain(|word| !word.is_empty());
+    words
+}
+
 pub(crate) fn as_number(column: &str) -> Option<usize> {
     column.trim().parse().ok()
 }
@@ -51,6 +68,9 @@ pub(crate) fn find(head: &Head, flag: &'static str, column: &str) -> Result<usiz
         }
         ([], _) if flag == "--end" => message!("there is no column {} (--no-end reads a file without one)", wanted()),
         ([], _) if flag == "--where" => message!("there is no column {} (--where[''] keeps every row)", wanted()),
+        ([], _) if flag == "--only-while" => {
+            message!("there is no column {} (--only-while[''] keeps every row)", wanted())
+        }
         ([], _) => message!("there is no column {}", wanted()),
         (several, _) => {
             let numbers: Vec<_> = several.iter().map(|at| (at + 1).to_string()).collect();
@@ -81,6 +101,8 @@ pub(crate) struct Finder<'a> {
     renamed: Vec<(&'a str, &'a str)>,
     /// Whether the names were settled on other files, and so give way to a column whose meaning is fixed.
     follows_roles: bool,
+    /// For some flags, the column to take if the file lacks the one that is named.
+    pub stand_ins: Vec<(&'static str, usize)>,
     /// All the columns that were found.
     pub used: Vec<usize>,
     pub optional: Vec<Optional>,
@@ -89,12 +111,19 @@ pub(crate) struct Finder<'a> {
 impl<'a> Finder<'a> {
     /// Takes every number as it stands.
     pub fn new(head: &'a mut Head) -> Self {
-        Self { head, renamed: Vec::new(), follows_roles: false, used: Vec::new(), optional: Vec::new() }
+        Self {
+            head,
+            renamed: Vec::new(),
+            follows_roles: false,
+            stand_ins: Vec::new(),
+            used: Vec::new(),
+            optional: Vec::new(),
+        }
     }
 
     /// Where the file has the names that the numbered columns had in the first file, goes by those.
     pub fn following(head: &'a mut Head, format: &'a Format) -> Self {
-        let is_needed = |number| !format.anonymous || format.entity.as_ref() != Some(number);
+        let is_needed = |number: &str| !format.anonymous || format.entity_columns().all(|column| column != number);
         let has_all = !head.is_headerless
             && format.numbered.iter().all(|(number, name)| !is_needed(number) || named(head, name).len() == 1);
         let renamed = format.numbered.iter().filter(|_| has_all).map(|(n, name)| (n.as_str(), name.as_str())).collect();
@@ -104,7 +133,8 @@ impl<'a> Finder<'a> {
     /// Finds a column that the file must have.
     pub fn one(&mut self, flag: &'static str, column: &str) -> Result<usize> {
         let column = self.renamed.iter().find(|pair| pair.0 == column).map_or(column, |pair| pair.1);
-        let by_role = self.role(flag).filter(|_| self.follows_roles && is_absent(self.head, column));
+        let stand_in = self.stand_ins.iter().find(|(other, _)| *other == flag).map(|&(_, column)| column);
+        let by_role = self.role(flag).or(stand_in).filter(|_| self.follows_roles && is_absent(self.head, column));
         let found = by_role.map_or_else(|| find(self.head, flag, column), Ok)?;
         if !self.used.contains(&found) {
             self.used.push(found);
@@ -143,6 +173,16 @@ impl<'a> Finder<'a> {
             self.one(flag, name)?;
         }
         self.optional(flag, name)
+    }
+
+    /// Finds the column of the id, or those of its parts if no column has the whole text for its name.
+    pub fn entity(&mut self, text: &str) -> Result<Vec<usize>> {
+        let is_whole = !text.contains(',') || !named(self.head, text).is_empty();
+        let parts = if is_whole { vec![text] } else { text.split(',').map(str::trim).collect() };
+        let mut found = parts.into_iter().map(|part| self.one("--entity", part)).collect::<Result<Vec<_>>>()?;
+        // All the parts give way to one column of whole ids.
+        found.dedup();
+        Ok(found)
     }
 
     /// Finds the one or two columns of the start.

@@ -1,13 +1,16 @@
 //! Takes values from a row's columns, and notices those that are probably not what they seem.
 
 use super::column_names::folded;
-use crate::input::messages::error::{Problem, quoted};
+use crate::input::messages::error::{Problem, printable, quoted};
 use crate::input::messages::message::{Message, message};
 use crate::input::table::{Head, Row, Trust, has_ascii_control};
 use crate::input::{Cause, Format, Result};
 
 /// What statistics packages and databases write for no value.
 const NO_VALUE: [&str; 7] = ["NA", "N/A", "NULL", "NaN", "NaT", "#N/A", "\\N"];
+/// What a spreadsheet in English shows for a formula that has failed. `#N/A` is for no value.
+const FORMULA_ERRORS: [&str; 9] =
+    ["#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!"];
 
 #[inline(always)]
 pub(crate) fn says_no_value(text: &str) -> bool {
@@ -23,9 +26,19 @@ pub(crate) fn says_no_value(text: &str) -> bool {
 fn is_rounded_number(text: &str) -> bool {
     #[cold]
     fn is_number(text: &str) -> bool {
-        text.replace(',', ".").parse::<f64>().is_ok()
+        let (digits, exponent) = text.split_at(text.len() - "+00".len());
+        // Numerical programs write even a small whole number so, with all its digits.
+        let decimals = digits.split_once(['.', ',']).map_or(0, |(_, after)| after.len().saturating_sub(1));
+        let is_exact = exponent.parse().is_ok_and(|exponent: usize| exponent < 7 && exponent <= decimals);
+        text.replace(',', ".").parse::<f64>().is_ok() && !is_exact
     }
     matches!(text.as_bytes(), [_, .., b'+', _, _]) && is_number(text)
+}
+
+/// Whether it is written like the error of a formula, such as `#REF!`, in any language.
+#[inline(always)]
+fn is_like_formula_error(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'#', _, .., b'!' | b'?']) && !text.contains(char::is_lowercase)
 }
 
 /// No-break and zero-width spaces, marks of direction, and the combining accents that macOS stores.
@@ -47,6 +60,7 @@ pub(crate) enum WarningKind {
     NullIsland,
     Placeholder,
     TimeInTimelessEnd,
+    OtherUnit,
 }
 
 /// The columns of one file.
@@ -78,14 +92,16 @@ impl Columns {
     }
 
     /// An id or a name. A word such as `NA` is kept, with a warning, unless the format lists it as missing.
+    ///
+    /// `cause` is that of a bad row, if the field makes one.
     #[inline(always)]
-    pub fn text<'a>(&mut self, row: &Row<'a>, column: usize) -> Result<&'a str> {
+    pub fn text<'a>(&mut self, row: &Row<'a>, column: usize, cause: Cause) -> Result<&'a str> {
         let text = row.get(column);
         if self.format.is_missing(text) {
             return Ok("");
         }
-        if says_no_value(text) || is_rounded_number(text) {
-            self.warn_of_lost_value(row, column, text);
+        if says_no_value(text) || is_rounded_number(text) || is_like_formula_error(text) {
+            self.examine_lost_value(row, column, text, cause)?;
         }
         if (row.trust != Trust::Ascii && !text.is_ascii()) || (row.may_have_controls && has_ascii_control(text)) {
             self.examine_letters(row, column, text)?;
@@ -94,12 +110,16 @@ impl Columns {
     }
 
     #[cold]
-    fn warn_of_lost_value(&mut self, row: &Row<'_>, column: usize, text: &str) {
-        if says_no_value(text) {
+    fn examine_lost_value(&mut self, row: &Row<'_>, column: usize, text: &str, cause: Cause) -> Result<()> {
+        if FORMULA_ERRORS.contains(&text) {
+            let problem = message!("it is the error of a formula; mend that, or give --missing['{}']", text.to_owned());
+            return Err(self.head.refuse(row, &[column], cause, problem));
+        }
+        if !is_rounded_number(text) {
             self.warn(WarningKind::NoValue, row, &[column], || {
                 message!(
                     "it is kept as text; if it means that there is no value, give --missing['{}']",
-                    text.to_owned()
+                    printable(text)
                 )
             });
         } else {
@@ -110,6 +130,7 @@ impl Columns {
                 )
             });
         }
+        Ok(())
     }
 
     #[cold]
@@ -125,11 +146,11 @@ impl Columns {
                 message!("the file is not UTF-8, and is read as {}; {}", encoding.name(), advice)
             });
         }
-        if text.contains(|letter: char| letter.is_control() && !"\t\n\r".contains(letter)) {
+        if text.contains(char::is_control) {
             self.warn(WarningKind::Control, row, &[column], || {
                 message!(
-                    "it has a control character, such as a NUL or a terminal's colour code, and so is not the same as \
-                     text that looks like it"
+                    "it has a control character, such as a tab, a line end or a terminal's colour code, and so is not \
+                     the same as text that looks like it"
                 )
             });
         } else if text.contains(is_invisible) {

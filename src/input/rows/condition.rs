@@ -6,7 +6,7 @@ use super::column_names::Finder;
 use super::columns::Columns;
 use super::number::Numbers;
 use crate::input::messages::error::quoted;
-use crate::input::messages::message::Message;
+use crate::input::messages::message::{Message, message};
 use crate::input::table::Row;
 use crate::input::{Cause, Format, InputError, Result};
 
@@ -29,14 +29,21 @@ struct Comparison {
 }
 
 impl Condition {
-    /// Parses all the conditions of a format. An empty text is no condition.
+    /// Parses all the conditions of a format.
     pub fn all_of(format: &Format) -> Result<Vec<Self>> {
-        format.conditions.iter().flatten().filter(|text| !text.is_empty()).map(|text| Self::parse(text)).collect()
+        let mut all = Self::of("--where", &format.conditions)?;
+        all.extend(Self::of("--only-while", &format.while_conditions)?);
+        Ok(all)
     }
 
-    fn parse(text: &str) -> Result<Self> {
+    /// Parses those of one flag. An empty text is no condition.
+    fn of(flag: &'static str, texts: &Option<Vec<String>>) -> Result<Vec<Self>> {
+        texts.iter().flatten().filter(|text| !text.is_empty()).map(|text| Self::parse(flag, text)).collect()
+    }
+
+    fn parse(flag: &'static str, text: &str) -> Result<Self> {
         use Ordering::{Equal, Greater, Less};
-        let invalid = |problem: &str| InputError::invalid("--where", format!("{} {problem}", quoted(text)));
+        let invalid = |problem: &str| InputError::invalid(flag, format!("{} {problem}", quoted(text)));
         // Of operators that start at the same place, the first here is taken.
         let operators = ["!=", "<=", ">=", "=", "<", ">"].into_iter();
         let found = operators.filter_map(|operator| Some((text.find(operator)?, operator))).min_by_key(|found| found.0);
@@ -73,9 +80,10 @@ impl Comparison {
     }
 }
 
-/// The conditions on the rows of one file, each with its column.
+/// The conditions of one flag on the rows of one file, each with its column.
 #[derive(Default)]
 pub(crate) struct RowFilter {
+    flag: &'static str,
     texts: Vec<TextCondition>,
     numbers: Vec<NumberCondition>,
 }
@@ -94,10 +102,15 @@ struct NumberCondition {
 
 impl RowFilter {
     /// `None` if there are no conditions.
-    pub fn new(format: &Format, finder: &mut Finder<'_>) -> Result<Option<Self>> {
-        let mut filter = Self::default();
-        for condition in Condition::all_of(format)? {
-            let column = finder.perhaps_omitted("--where", &condition.column)?;
+    pub fn new(
+        flag: &'static str,
+        texts: &Option<Vec<String>>,
+        format: &Format,
+        finder: &mut Finder<'_>,
+    ) -> Result<Option<Self>> {
+        let mut filter = Self { flag, ..Self::default() };
+        for condition in Condition::of(flag, texts)? {
+            let column = finder.perhaps_omitted(flag, &condition.column)?;
             match condition.test {
                 Test::Text { text, must_equal } => filter.texts.push(TextCondition { column, text, must_equal }),
                 Test::Number(comparison) => {
@@ -139,8 +152,9 @@ impl RowFilter {
                 Err(_) => first_unreadable = first_unreadable.or(Some(*column)),
             }
         }
-        let problem = "it is not a number, as --where needs; --missing can make it an empty field";
-        first_unreadable.map_or(Ok(true), |column| Err(columns.head.refuse(row, &[column], Cause::Condition, problem)))
+        let Some(column) = first_unreadable else { return Ok(true) };
+        let problem = message!("it is not a number, as {} needs; --missing can make it an empty field", self.flag);
+        Err(columns.head.refuse(row, &[column], Cause::Condition, problem))
     }
 
     /// Whether a row that is left out may be a header: one of its fields is the name of a condition's column.

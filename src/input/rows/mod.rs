@@ -14,3 +14,4 @@ pub(crate) mod record_reader;
 pub(crate) mod settled;
 pub(crate) mod sighting;
 pub(crate) mod time;
+pub(crate) mod watch;

@@ -45,13 +45,14 @@ enum Evidence {
 }
 
 /// A number with two meanings, and the decimal mark that it was read with.
+#[derive(Clone)]
 struct Assumption {
     number: String,
     decimal_mark: Mark,
 }
 
 /// Reads the numbers of one file's coordinates, or of one condition.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Numbers {
     /// Whether a number may be large enough to have thousands.
     may_group: bool,

@@ -30,6 +30,7 @@ pub(crate) struct Lacked {
 fn is_remembered(flag: &str, format: &Format) -> bool {
     match flag {
         "--end" => format.inherited.end || format.guessed.end,
+        "--duration" => format.inherited.end,
         "--levels" | "--location" => format.inherited.place,
         _ => false,
     }
@@ -75,6 +76,8 @@ impl OptionalColumns {
             }
             let outcome = match flag {
                 "--end" => "its records have no end; --end names another column, and --no-end says that there is none",
+                "--duration" => "its records have no end",
+                "--where" | "--only-while" => "that field is empty in its rows",
                 _ => "that level is empty in its records",
             };
             let text = message!("{}: there is no column {} for {}, so {}", &file, quoted(&name), flag, outcome);

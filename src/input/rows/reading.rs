@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::optional_columns::OptionalColumns;
 use super::place::{DegreeWatch, Hierarchy};
+use super::watch::Watch;
 use crate::Schema;
 use crate::input::messages::message::message;
-use crate::input::messages::report::{Once, Tally, left_out};
+use crate::input::messages::report::{Once, Tally};
 use crate::input::{Format, Result};
 use crate::interrupt::Interrupt;
 
@@ -17,6 +18,7 @@ pub(crate) struct Reading {
     pub tally: Tally,
     pub optional: OptionalColumns,
     pub degrees: DegreeWatch,
+    pub watch: Watch,
     pub interrupt: Interrupt,
     /// What the rows of the last table have settled.
     #[cfg(feature = "shards")]
@@ -34,6 +36,7 @@ impl Reading {
             tally,
             optional: OptionalColumns::default(),
             degrees: DegreeWatch::default(),
+            watch: Watch::default(),
             interrupt: Interrupt::default(),
             #[cfg(feature = "shards")]
             settled: Default::default(),
@@ -43,11 +46,14 @@ impl Reading {
 
     /// After the last file: adds to the tally what only all the files show.
     pub fn finish(self, schema: &Schema) -> Result<(Format, Tally)> {
-        let Self { format, mut tally, optional, degrees, .. } = self;
+        let Self { format, mut tally, optional, degrees, watch, .. } = self;
         optional.finish(&format, &mut tally)?;
         tally.warnings.extend(degrees.warning(schema.positions().is_some()));
+        tally.warnings.extend(watch.warnings(&format, schema)?);
+        tally.usual_speed = watch.usual_speed(&format);
+        tally.unused_columns = watch.unused_columns;
         if tally.rows_left_out > 0 {
-            tally.notes.push(left_out(tally.rows_left_out));
+            tally.notes.push(tally.left_out());
         }
         Ok((format, tally))
     }

@@ -10,7 +10,7 @@ use super::time::SettledTimes;
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Settled {
     pub times: SettledTimes,
-    /// For the coordinates, and then for each condition on a number.
+    /// For the coordinates, for the duration, and then for each condition on a number.
     pub marks: Vec<SettledMarks>,
 }
 

@@ -4,13 +4,10 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use encoding_rs::Encoding;
 use serde::{Deserialize, Serialize};
 
-use crate::input::messages::error::quoted;
 use crate::input::rows::place::Rule;
 use crate::input::rows::time::Order;
-use crate::input::{InputError, Result};
 
 /// How to read files of records. What is not set is recognised from the file.
 ///
@@ -31,6 +28,9 @@ pub struct Format {
     pub(crate) time: Vec<String>,
     /// With no columns inside, there is no end and none is looked for.
     pub(crate) end: Option<Vec<String>>,
+    /// In place of the end. An empty text sets aside what the index remembers.
+    pub(crate) duration: Option<String>,
+    pub(crate) normalize_ids: bool,
     pub(crate) place: Rule,
     pub(crate) tz: Option<String>,
     pub(crate) time_format: Option<String>,
@@ -40,11 +40,12 @@ pub struct Format {
     pub(crate) header: Option<bool>,
     pub(crate) missing: Vec<String>,
     pub(crate) skip_bad_rows: Option<bool>,
-    // In the next six, `None` takes what the index remembers, while an empty value or zero turns the setting off.
+    // In the next seven, `None` takes what the index remembers, while an empty value or zero turns the setting off.
     pub(crate) path_pattern: Option<String>,
     pub(crate) skip_lines: Option<u64>,
     pub(crate) sheet: Option<String>,
     pub(crate) conditions: Option<Vec<String>>,
+    pub(crate) while_conditions: Option<Vec<String>>,
     pub(crate) until_next: Option<Duration>,
     pub(crate) interpolate: Option<Duration>,
     pub(crate) guessed: Guessed,
@@ -67,6 +68,7 @@ pub(crate) struct Guessed {
     /// Also where none was found, since a later file may have one.
     pub end: bool,
     pub levels: bool,
+    pub coordinates: bool,
 }
 
 /// Which settings were made for earlier files. Those are not applied where the present file plainly differs.
@@ -74,6 +76,7 @@ pub(crate) struct Guessed {
 pub(crate) struct Inherited {
     /// Whether the columns have been found in some other file.
     pub columns: bool,
+    pub time: bool,
     pub end: bool,
     /// Whether the time's column has been given anew since, so that the end is read only where its name is.
     pub end_goes_by_name: bool,
@@ -96,7 +99,7 @@ impl Format {
         Self::default()
     }
 
-    /// The column of the entity's id.
+    /// The column of the entity's id, or several with commas between them, whose fields are then joined by `/`.
     pub fn entity(mut self, column: impl Into<String>) -> Self {
         self.guessed.entity = false;
         Self { entity: Some(column.into()), ..self }
@@ -104,7 +107,7 @@ impl Format {
 
     /// The column of the start, or two columns: a date and a time of day.
     pub fn time(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        (self.guessed.time, self.guessed.end) = (false, false);
+        (self.inherited.time, self.guessed.time, self.guessed.end) = (false, false, false);
         Self { time: strings(columns), ..self }
     }
 
@@ -119,6 +122,21 @@ impl Format {
         self.end(Vec::<String>::new())
     }
 
+    /// The column of how long each record lasts, in place of an end: seconds, `H:MM:SS`, or a number with a unit.
+    ///
+    /// An empty field is no end. Only one of the files need have the column.
+    pub fn duration(mut self, column: impl Into<String>) -> Self {
+        self.inherited.end = false;
+        Self { duration: Some(column.into().trim().into()), ..self }
+    }
+
+    /// Folds ids to NFKC and lower case, and writes a MAC address in any usual spelling as `aa:bb:cc:dd:ee:ff`.
+    ///
+    /// An index remembers it, and it can be set only at the build. See [`stored_id`](Self::stored_id).
+    pub fn normalize_ids(self, normalize: bool) -> Self {
+        Self { normalize_ids: normalize, ..self }
+    }
+
     /// The columns that name the place, coarsest first.
     pub fn levels(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         (self.inherited.place, self.guessed.levels) = (false, false);
@@ -128,6 +146,7 @@ impl Format {
 
     /// The columns of latitude and longitude, in degrees. Beside [`levels`](Self::levels) they are only positions.
     pub fn lat_lon(mut self, lat: impl Into<String>, lon: impl Into<String>) -> Self {
+        self.guessed.coordinates = false;
         self.place.lat_lon = Some([lat.into(), lon.into()]);
         self
     }
@@ -175,7 +194,7 @@ impl Format {
         Self { time_format: Some(format.into()), ..self }
     }
 
-    /// The ASCII character between the fields of a text table.
+    /// The ASCII character between the fields of a text table. A space also reads columns that spaces align.
     pub fn separator(mut self, separator: char) -> Self {
         self.inherited.separator = false;
         Self { separator: Some(separator), ..self }
@@ -238,6 +257,12 @@ impl Format {
         Self { conditions: Some(strings(conditions)), ..self }
     }
 
+    /// As [`only_where`](Self::only_where), but a row that fails still counts while gaps are filled. So nothing is
+    /// interpolated across it, and [`until_next`](Self::until_next) ends at it.
+    pub fn only_while(self, conditions: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { while_conditions: Some(strings(conditions)), ..self }
+    }
+
     /// Lets a record without an end last until its entity's next later record, and at most so long. Zero turns it off.
     ///
     /// An entity's last record lasts the dwell. All the files of one reading count, in any order.
@@ -256,38 +281,5 @@ impl Format {
     /// Lets the entity's column be absent or empty. Such records get the id `trace`.
     pub fn anonymous(self) -> Self {
         Self { anonymous: true, ..self }
-    }
-
-    /// The columns of the records' files that say who, when and where.
-    pub(crate) fn columns(&self) -> impl Iterator<Item = &str> {
-        let who_and_when = self.entity.iter().chain(&self.time).chain(self.end.iter().flatten());
-        who_and_when.chain(self.place.columns_in_records()).map(String::as_str)
-    }
-
-    /// The longest gaps that are filled by an end, and by fixes.
-    pub(crate) fn gap_limits(&self) -> (Option<Duration>, Option<Duration>) {
-        let unless_off = |longest: Option<Duration>| longest.filter(|longest| !longest.is_zero());
-        (unless_off(self.until_next), unless_off(self.interpolate))
-    }
-
-    /// The name of the zone of times that carry none.
-    pub(crate) fn zone_name(&self) -> &str {
-        self.tz.as_deref().unwrap_or("UTC").trim()
-    }
-
-    pub(crate) fn known_encoding(&self) -> Result<Option<&'static Encoding>> {
-        let Some(label) = &self.encoding else { return Ok(None) };
-        let spellings = [label.clone(), label.replace(['-', '_'], ""), label.to_lowercase().replace("roman", "")];
-        let known =
-            spellings.iter().find_map(|s| Encoding::for_label_no_replacement(s.trim_end_matches('-').as_bytes()));
-        known.map(Some).ok_or_else(|| {
-            let usual = "utf-8, utf-16le, windows-1252, windows-1250, windows-1251, macintosh, shift_jis or gbk";
-            InputError::invalid("--encoding", format!("{} is unknown; try {usual}", quoted(label)))
-        })
-    }
-
-    #[inline]
-    pub(crate) fn is_missing(&self, text: &str) -> bool {
-        self.missing.iter().any(|missing| missing == text)
     }
 }

@@ -13,7 +13,7 @@ use crate::input::rows::place::Rule;
 use crate::input::rows::time::Order;
 use crate::input::{Format, InputError, Result};
 
-const VERSION_KEY: &str = "minsigtree_input";
+pub(super) const VERSION_KEY: &str = "minsigtree_input";
 const VERSION: u64 = 1;
 
 /// The stored shape of a [`Format`], which keeps serde out of the public API. Its names are the keys of the note, so
@@ -24,6 +24,10 @@ struct Stored {
     entity: Option<String>,
     time: Vec<String>,
     end: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "is_default")]
+    duration: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    normalize_ids: bool,
     place: Rule,
     tz: Option<String>,
     time_format: Option<String>,
@@ -41,6 +45,8 @@ struct Stored {
     sheet: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     conditions: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "is_default")]
+    while_conditions: Option<Vec<String>>,
     #[serde(skip_serializing_if = "is_default")]
     until_next: Option<Duration>,
     #[serde(skip_serializing_if = "is_default")]
@@ -87,6 +93,7 @@ impl Format {
         let format = format.map_err(|error| invalid(printable(&error.to_string())))?;
         let inherited = Inherited {
             columns: true,
+            time: true,
             end: true,
             end_goes_by_name: false,
             place: true,
@@ -111,14 +118,16 @@ impl Format {
     /// A whole rule for places replaces the stored one, and a part of a rule replaces that part. Other H3 resolutions
     /// or grid sizes are refused, because their cells would never meet the stored ones. If the time's column is set
     /// and the end's is not, the stored end is read only from a file that has a column of that name. One way
-    /// of filling gaps replaces the other.
+    /// of filling gaps replaces the other, and so do an end and a duration.
     pub fn over(self, stored: &Self) -> Result<Self> {
         let old = stored.clone();
         let was_inherited = stored.inherited;
-        let same_columns = self.entity.is_none() && self.time.is_empty() && self.end.is_none() && self.place.is_empty();
+        let same_end = self.end.is_none() && self.duration.is_none();
+        let same_columns = self.entity.is_none() && self.time.is_empty() && same_end && self.place.is_empty();
         let inherited = Inherited {
             columns: was_inherited.columns,
-            end: self.end.is_none() && was_inherited.end,
+            time: self.time.is_empty() && was_inherited.time,
+            end: same_end && was_inherited.end,
             end_goes_by_name: self.end.is_none() && (was_inherited.end_goes_by_name || !self.time.is_empty()),
             place: self.place.is_empty() && was_inherited.place,
             path_pattern: self.path_pattern.is_none() && was_inherited.path_pattern,
@@ -133,12 +142,16 @@ impl Format {
             time: self.time.is_empty() && old.guessed.time,
             end: self.end.is_none() && self.time.is_empty() && old.guessed.end,
             levels: self.place.is_empty() && old.guessed.levels,
+            coordinates: self.place.is_empty() && old.guessed.coordinates,
         };
         let (new_until_next, new_interpolate) = self.gap_limits();
+        let has_new_duration = self.duration_column().is_some();
         Ok(Self {
             entity: self.entity.or(old.entity),
             time: if self.time.is_empty() { old.time } else { self.time },
-            end: self.end.or(old.end),
+            duration: self.duration.or(old.duration.filter(|_| self.end.is_none())),
+            end: self.end.or(old.end.filter(|_| !has_new_duration)),
+            normalize_ids: self.normalize_ids || old.normalize_ids,
             place: self.place.over(old.place)?,
             tz: self.tz.or(old.tz),
             time_format: self.time_format.or(old.time_format),
@@ -152,6 +165,7 @@ impl Format {
             skip_lines: self.skip_lines.or(old.skip_lines),
             sheet: self.sheet.or(old.sheet),
             conditions: self.conditions.or(old.conditions),
+            while_conditions: self.while_conditions.or(old.while_conditions),
             until_next: self.until_next.or(old.until_next.filter(|_| new_interpolate.is_none())),
             interpolate: self.interpolate.or(old.interpolate.filter(|_| new_until_next.is_none())),
             guessed,

@@ -38,6 +38,21 @@ pub fn parse_distance(text: &str) -> Result<f64> {
     metres(text).ok_or_else(|| InputError::invalid("distance", problem))
 }
 
+/// So many seconds as a flag takes them, in the largest unit that gives a whole number.
+pub(crate) fn duration_text(seconds: u64) -> String {
+    let units = [(86_400, 'd'), (3600, 'h'), (60, 'm')];
+    let (length, unit) =
+        units.into_iter().find(|(length, _)| seconds > 0 && seconds.is_multiple_of(*length)).unwrap_or((1, 's'));
+    format!("{}{unit}", seconds / length)
+}
+
+/// A measured time as somebody would have set it: the roundest number of seconds within a twentieth, and at least 1.
+pub(crate) fn round_seconds(seconds: f64) -> u64 {
+    let mut rounded =
+        [86_400.0, 3600.0, 900.0, 300.0, 60.0, 10.0].into_iter().map(|step| (seconds / step).round() * step);
+    rounded.find(|round| (round - seconds).abs() <= seconds / 20.0).unwrap_or(seconds.round()).max(1.0) as u64
+}
+
 fn metres(text: &str) -> Option<f64> {
     let text = text.trim().to_lowercase();
     let metres = match text.strip_suffix("km") {

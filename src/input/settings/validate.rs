@@ -21,6 +21,9 @@ impl Format {
         if self.decimal.is_some_and(|mark| mark != '.' && mark != ',') {
             return Err(InputError::invalid("--decimal", "expected a point or a comma"));
         }
+        if self.duration_column().is_some() && self.end.as_ref().is_some_and(|columns| !columns.is_empty()) {
+            return Err(InputError::invalid("--duration", "it cannot be given together with --end"));
+        }
         if let (Some(_), Some(_)) = self.gap_limits() {
             return Err(InputError::invalid("--until-next", "it cannot be given together with --interpolate"));
         }

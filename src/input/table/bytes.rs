@@ -8,6 +8,8 @@ use encoding_rs::Encoding;
 
 use super::compression::{Gzip, LongWindow};
 use super::encoding::unmarked_utf16;
+use super::errors::foreign_kind;
+use super::zip::{self, Entry};
 use crate::input::messages::error::printable;
 use crate::input::messages::message::message;
 use crate::input::{InputError, Result};
@@ -32,9 +34,15 @@ pub(crate) struct Bytes {
 
 /// The uncompressed content of a file, which can be read more than once and in any order.
 pub(crate) struct KeptBytes {
-    pub(super) content: File,
+    pub content: File,
     path: PathBuf,
     memory: u64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum XmlKind {
+    Gpx,
+    Kml,
 }
 
 pub(crate) fn is_standard_input(path: &Path) -> bool {
@@ -57,22 +65,32 @@ pub(super) fn read_error(file: &str, cause: io::Error) -> InputError {
 
 impl Bytes {
     pub fn open(path: &Path, memory: u64) -> Result<Self> {
-        let bytes = Self::uncompressed(path, memory).map_err(|cause| read_error(&file_name(path), cause))?;
+        let packed = match is_standard_input(path) {
+            true => Self::peek(path, memory, io::stdin()),
+            false => File::open(path).and_then(|file| Self::of_file(path, memory, file)),
+        };
+        Self::recognise(path, packed)
+    }
+
+    /// Opens a file in a zip archive. `path` is only its name.
+    pub fn of_entry(path: &Path, archive: io::Result<File>, entry: Entry, memory: u64) -> Result<Self> {
+        Self::recognise(path, archive.and_then(|archive| Self::peek(path, memory, entry.unpack(archive)?)))
+    }
+
+    fn recognise(path: &Path, packed: io::Result<Self>) -> Result<Self> {
+        let bytes = packed.and_then(Self::uncompressed).map_err(|cause| read_error(&file_name(path), cause))?;
         if cfg!(not(feature = "zstd")) && bytes.is_zstd() {
             return Err(bytes.needs_feature("compressed with zstd", "zstd"));
         }
-        match foreign_kind(&bytes.start).filter(|_| !bytes.is_workbook() && !bytes.is_gpx()) {
+        match foreign_kind(&bytes.start).filter(|_| bytes.xml_kind().is_none()) {
             Some(problem) => Err(InputError::unreadable(&bytes.file, problem)),
             None => Ok(bytes),
         }
     }
 
-    fn uncompressed(path: &Path, memory: u64) -> io::Result<Self> {
-        let mut bytes = if is_standard_input(path) {
-            Self::peek(path, memory, io::stdin())?
-        } else {
-            Self::of_file(path, memory, File::open(path)?)?
-        };
+    fn uncompressed(self) -> io::Result<Self> {
+        let (path, memory) = (&self.path.clone(), self.memory);
+        let mut bytes = self;
         for _ in 0..MAX_LAYERS {
             if bytes.start.starts_with(b"\x1f\x8b") {
                 bytes = Self::peek(path, memory, Gzip::new(bytes.whole()))?;
@@ -138,23 +156,27 @@ impl Bytes {
         self.start.starts_with(b"PAR1") && self.start.iter().any(|&byte| byte < b'\t')
     }
 
-    pub fn is_workbook(&self) -> bool {
-        let parts: [&[u8]; 5] = [b"[Content_Types].xml", b"xl/", b"docProps/", b"_rels/", b"opendocument"];
-        let holds = |part: &[u8]| memchr::memmem::find(&self.start, part).is_some();
-        self.start.starts_with(b"PK\x03\x04") && parts.into_iter().any(holds)
+    /// Whether it is a zip archive, as a workbook is too.
+    pub fn is_zip(&self) -> bool {
+        self.start.starts_with(zip::SIGNATURE)
     }
 
-    pub fn is_gpx(&self) -> bool {
+    pub fn xml_kind(&self) -> Option<XmlKind> {
         // The encoding is not known yet. Keeping only the visible bytes of ASCII finds the tag in UTF-16 too.
         let is_letter = |byte: &&u8| byte.is_ascii_graphic();
         let letters: Vec<u8> = self.start.iter().filter(is_letter).copied().collect();
-        letters.starts_with(b"<") && memchr::memmem::find(&letters, b"<gpx").is_some()
+        let has = |tag: &[u8]| letters.starts_with(b"<") && memchr::memmem::find(&letters, tag).is_some();
+        match (has(b"<gpx"), has(b"<kml") || has(b"opengis.net/kml")) {
+            (true, _) => Some(XmlKind::Gpx),
+            (_, true) => Some(XmlKind::Kml),
+            _ => None,
+        }
     }
 
     /// Whether it is text whose first bytes do not show its encoding.
     pub fn is_unmarked_text(&self) -> bool {
         let is_marked = Encoding::for_bom(&self.start).is_some() || unmarked_utf16(&self.start).is_some();
-        !is_marked && !self.is_parquet() && !self.is_workbook()
+        !is_marked && !self.is_parquet() && !self.is_zip()
     }
 
     fn is_zstd(&self) -> bool {
@@ -176,30 +198,5 @@ impl KeptBytes {
             Bytes::of_file(&self.path, self.memory, content)
         };
         reopen().map_err(|cause| InputError::io(&file_name(&self.path), cause))
-    }
-}
-
-/// Says what to do with a file of a well-known kind that is not read.
-fn foreign_kind(start: &[u8]) -> Option<String> {
-    let unpack = |kind: &str, command: &str| {
-        Some(format!("it is {kind}; unpack it first, or pipe `{command} FILE` in and give - as the file"))
-    };
-    match start {
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => Some(
-            "it is a workbook of the older kind, or has a password; save it as .xlsx without one, or as CSV".into(),
-        ),
-        [b'P', b'K', 3, 4, ..] => unpack("a zip archive", "unzip -p"),
-        [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..] => unpack("compressed with bzip2", "bzcat"),
-        [0xfd, b'7', b'z', b'X', b'Z', ..] => unpack("compressed with xz", "xzcat"),
-        [b'7', b'z', 0xbc, 0xaf, ..] => unpack("a 7-Zip archive", "7z e -so"),
-        [0x04, 0x22, 0x4d, 0x18, ..] => unpack("compressed with LZ4", "lz4cat"),
-        _ if start.get(257..262) == Some(b"ustar") && start.contains(&0) => unpack("a tar archive", "tar -xOf"),
-        _ if start.starts_with(b"ARROW1\0") => Some("it is an Arrow file; save it as Parquet or CSV".into()),
-        _ if start.starts_with(b"SQLite format 3\0") => Some("it is a SQLite database; export a table as CSV".into()),
-        _ if [&b"<?xml"[..], b"<!DOCTYPE", b"<!doctype", b"<html"].iter().any(|tag| start.starts_with(tag)) => {
-            Some("it is a web page, or XML that is not GPX; save the data as CSV".into())
-        }
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Some("it is in UTF-32; save it as UTF-8".into()),
-        _ => None,
     }
 }

@@ -6,7 +6,7 @@ use flate2::bufread::GzDecoder;
 
 const BUFFER_BYTES: usize = 32 << 10;
 
-fn damaged(kind: &str, error: io::Error) -> io::Error {
+pub(super) fn damaged(kind: &str, error: io::Error) -> io::Error {
     // Neither an error of the system nor the long window of an outer layer of zstd means that this data is damaged.
     if error.raw_os_error().is_some() || error.get_ref().is_some_and(|inner| inner.is::<LongWindow>()) {
         return error;

@@ -15,6 +15,8 @@ const SEARCH_ALLOWANCE: usize = 64 << 20;
 struct Delimited {
     text: Text,
     splitter: Splitter,
+    /// Whether the first rows leave open what a run of spaces means, since they have none.
+    may_be_padded: bool,
     /// The first rows below the header, until columns are selected.
     sample: Vec<Sampled>,
     /// A row has at least this many fields.
@@ -43,8 +45,9 @@ pub(super) fn open(mut text: Text, format: &Format, sought: &dyn Sought) -> Resu
     let configured = format.separator.map(|separator| separator as u8);
     let given = configured.filter(|_| !format.inherited.separator).or(declared);
     let has_header = format.header != Some(false);
-    let Some(mut layout) = Layout::find(text.rest(), text.ended, given, configured, has_header.then_some(sought))
-    else {
+    let numbered: Vec<_> = format.columns().filter_map(|column| column.parse::<usize>().ok()?.checked_sub(1)).collect();
+    let header = has_header.then_some(sought);
+    let Some(mut layout) = Layout::find(text.rest(), text.ended, given, configured, header, &numbered) else {
         return match text.ended {
             true => Ok(None),
             false => Err(InputError::unreadable(&text.file, "no row ends within the limit of 1 MiB for a row")),
@@ -56,6 +59,7 @@ pub(super) fn open(mut text: Text, format: &Format, sought: &dyn Sought) -> Resu
     head.separator = Some(layout.separator);
     let records_start = if has_header { top.end } else { top.start };
     text.consume(records_start.bytes, records_start.lines);
+    text.set_separator(layout.separator);
     let width = head.names.len();
     let least_width = if has_header {
         top.extent()
@@ -67,7 +71,8 @@ pub(super) fn open(mut text: Text, format: &Format, sought: &dyn Sought) -> Resu
     sample.retain(|row| !row.fields[0].starts_with('#') || (row.fields.len() == width && row.extent() > 1));
     let rows = Delimited {
         text,
-        splitter: Splitter::new(layout.separator),
+        splitter: Splitter::new(layout.separator, layout.is_aligned),
+        may_be_padded: layout.separator == b' ' && !sample.iter().flat_map(|row| &row.fields).any(String::is_empty),
         least_width,
         width,
         short_length: None,
@@ -98,7 +103,9 @@ impl Delimited {
     #[inline]
     fn row(&self, bytes: usize, line: u64, quoted: bool) -> Row<'_> {
         let text = if quoted { &self.splitter.unquoted } else { self.text.consumed(bytes) };
-        let (trust, may_have_controls) = (self.text.trust, self.text.has_controls);
+        // In quotes, a field may hold line ends and tabs that part nothing.
+        let may_hide_some = quoted && (self.text.line > line + 1 || self.splitter.separator == b'\t');
+        let (trust, may_have_controls) = (self.text.trust, self.text.has_controls || may_hide_some);
         Row { text, cells: &self.splitter.cells, line, trust, may_have_controls, flaw: None }
     }
 
@@ -208,6 +215,10 @@ impl Rows for Delimited {
                     if self.row(bytes, line, quoted).fields().all(str::is_empty) {
                         continue;
                     }
+                    if self.may_be_padded && count > self.width {
+                        self.splitter.drop_empty_cells();
+                    }
+                    let count = self.splitter.cells.len();
                     if !self.fits(&self.row(bytes, line, quoted)) {
                         let width = self.width;
                         let hint =

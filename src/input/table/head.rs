@@ -1,5 +1,8 @@
 //! What is known of a file before its rows are read.
 
+use std::path::Path;
+
+use super::bytes::{file_name, is_standard_input};
 use super::row::Row;
 use crate::input::messages::error::Problem;
 use crate::input::messages::message::{Argument, Message, message};
@@ -20,7 +23,13 @@ pub(crate) struct Head {
     pub has_typed_numbers: bool,
     /// Whether a number of days counts from 1904, as in some workbooks.
     pub counts_days_from_1904: bool,
+    /// Whether times without a zone are in UTC, whatever zone is given.
+    pub has_times_in_utc: bool,
+    /// Whether each column is stored apart, so that looking at one more costs reading it.
+    pub is_columnar: bool,
     pub roles: Roles,
+    /// Where the column `roles.entity` holds the file's name.
+    pub named_after_file: Option<NamedAfterFile>,
     /// The columns that hold geometries, and so are no ids or names.
     pub geometries: Vec<usize>,
     /// The columns that are declared to be in a system other than longitude and latitude, with its name.
@@ -48,8 +57,33 @@ pub(crate) struct Head {
 pub(crate) struct Roles {
     pub entity: Option<usize>,
     pub time: Option<usize>,
+    pub end: Option<usize>,
     /// The columns of x or longitude, and of y or latitude. A column of points is both.
     pub point: Option<[usize; 2]>,
+}
+
+/// An entity that is called like its file, without the extension.
+#[derive(Clone)]
+pub(crate) struct NamedAfterFile {
+    pub entity: String,
+    pub folder: String,
+}
+
+impl NamedAfterFile {
+    /// `None` for a pipe, which has no name.
+    pub(super) fn of(path: &Path) -> Option<Self> {
+        // The shell gives a pipe as a number in one of these folders.
+        let is_pipe = ["/dev/fd", "/dev/stdin", "/proc"].iter().any(|folder| path.starts_with(folder)) && path.exists();
+        if is_standard_input(path) || is_pipe {
+            return None;
+        }
+        let mut name = Path::new(path.file_name()?);
+        while name.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz") || end.eq_ignore_ascii_case("zst")) {
+            name = Path::new(name.file_stem()?);
+        }
+        let folder = file_name(std::path::absolute(path).ok()?.parent()?);
+        Some(Self { entity: name.file_stem()?.to_str()?.into(), folder })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -65,6 +99,8 @@ pub(crate) enum Counting {
     #[default]
     Lines,
     Rows,
+    /// Those of a timeline.
+    Segments,
 }
 
 /// Knows the names of the columns that are wanted.
@@ -119,6 +155,7 @@ impl Head {
             counts: match self.counting {
                 Counting::Lines => "line",
                 Counting::Rows => "row",
+                Counting::Segments => "segment",
             },
         })
     }

@@ -1,6 +1,6 @@
 //! Finds a text table's separator and header from its first rows.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 
 use super::head::{Head, Sought};
 use super::rows::SAMPLE_ROWS;
@@ -43,6 +43,8 @@ impl Sampled {
 /// The first rows, split by one separator.
 pub(super) struct Layout {
     pub separator: u8,
+    /// Whether the columns are aligned by runs of spaces.
+    pub is_aligned: bool,
     pub rows: Vec<Sampled>,
     /// The position in `rows` of the header or, if there is none, of the first record.
     pub first: usize,
@@ -54,16 +56,42 @@ pub(super) struct Layout {
 
 impl Layout {
     /// Tries `given` alone, or else each usual separator and `preferred`. `None` if there are no rows.
+    ///
+    /// `numbered` are the positions of the columns that are given by number.
     pub fn find(
         text: &str,
         ended: bool,
         given: Option<u8>,
         preferred: Option<u8>,
         header: Option<&dyn Sought>,
+        numbered: &[usize],
     ) -> Option<Self> {
+        let with = |separator| {
+            let plain = Self::with(text, ended, Splitter::new(separator, false), header)?;
+            let aligned = (separator == b' ').then(|| Self::with(text, ended, Splitter::new(separator, true), header));
+            Some(aligned.flatten().filter(|it| it.fits_better(&plain, header.is_some(), numbered)).unwrap_or(plain))
+        };
         let candidates = given.map_or_else(|| SEPARATORS.into_iter().chain(preferred).collect(), |given| vec![given]);
-        let layouts = candidates.into_iter().filter_map(|separator| Self::with(text, ended, separator, header));
-        layouts.max_by_key(Self::rank)
+        candidates.into_iter().filter_map(with).max_by_key(Self::rank)
+    }
+
+    /// Whether runs of spaces part the columns. In the `plain` layout, two spaces stand around an empty field.
+    fn fits_better(&self, plain: &Self, has_header: bool, numbered: &[usize]) -> bool {
+        let top = &plain.rows[plain.first];
+        let takes_padding_for_columns = match has_header {
+            true => top.fields[..top.extent()].iter().any(String::is_empty),
+            false => numbered.iter().any(|&column| values_of(&plain.rows[plain.first..], column).is_empty()),
+        };
+        match self.regular_rows(has_header).cmp(&plain.regular_rows(has_header)) {
+            Ordering::Equal => takes_padding_for_columns,
+            more_or_fewer => more_or_fewer.is_gt(),
+        }
+    }
+
+    /// How many rows are as wide as the table.
+    fn regular_rows(&self, has_header: bool) -> usize {
+        let width = if has_header { self.rows[self.first].fields.len() } else { self.width };
+        self.rows[self.first..].iter().filter(|row| row.fields.len() == width).count()
     }
 
     /// Orders layouts by how likely their separator is the right one.
@@ -76,15 +104,16 @@ impl Layout {
         (self.found, self.width > 1, regular_tenths, self.width > 2)
     }
 
-    fn with(text: &str, ended: bool, separator: u8, header: Option<&dyn Sought>) -> Option<Self> {
-        let rows = sample(text, ended, separator);
+    fn with(text: &str, ended: bool, splitter: Splitter, header: Option<&dyn Sought>) -> Option<Self> {
+        let Splitter { separator, is_aligned, .. } = splitter;
+        let rows = sample(text, ended, splitter);
         let (first, found) = find_first_row(&rows, header)?;
         let whole_rows = || rows[first..].iter().filter(|row| !row.broken);
         let width = match most_usual(whole_rows().filter(|row| !row.is_comment()).map(|row| row.fields.len())) {
             0 => most_usual(whole_rows().map(|row| row.fields.len())),
             width => width,
         };
-        Some(Self { separator, width, first, found, rows })
+        Some(Self { separator, is_aligned, width, first, found, rows })
     }
 }
 
@@ -132,8 +161,7 @@ pub(super) fn most_usual(numbers: impl Iterator<Item = usize>) -> usize {
 }
 
 /// The first rows that are not blank.
-fn sample(text: &str, ended: bool, separator: u8) -> Vec<Sampled> {
-    let mut splitter = Splitter::new(separator);
+fn sample(text: &str, ended: bool, mut splitter: Splitter) -> Vec<Sampled> {
     let mut rows = Vec::new();
     let mut field_count = 0;
     let mut start = Offset::default();

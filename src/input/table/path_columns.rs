@@ -51,10 +51,16 @@ impl Rows for WithPathColumns {
         }
     }
 
+    fn glimpse(&self, column: usize) -> Vec<String> {
+        let is_from_path = self.values.iter().any(|(other, _)| *other == column);
+        if is_from_path { self.sample(column) } else { self.rows.glimpse(column) }
+    }
+
     fn select(&mut self, head: &Head, mut selection: Selection<'_>) -> Result<()> {
-        self.values.retain(|(column, _)| selection.columns.contains(column));
-        selection.columns.retain(|&column| head.path_origin(column).is_none());
-        selection.times.retain(|&column| head.path_origin(column).is_none());
+        self.values.retain(|(column, _)| selection.columns.contains(column) || selection.watched.contains(column));
+        for columns in [&mut selection.columns, &mut selection.times, &mut selection.watched] {
+            columns.retain(|&column| head.path_origin(column).is_none());
+        }
         self.rows.select(head, selection)
     }
 

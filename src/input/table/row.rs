@@ -21,7 +21,7 @@ pub(crate) struct Row<'a> {
     pub cells: &'a [Cell],
     pub line: u64,
     pub trust: Trust,
-    /// False if the row is known to have no control character of ASCII other than tabs and line ends.
+    /// False if the row is known to have no control character of ASCII in any field.
     pub may_have_controls: bool,
     /// Why the row is malformed.
     pub flaw: Option<&'a str>,

@@ -33,6 +33,10 @@ impl RowSpool {
         Self { out: BufWriter::new(SpooledTempFile::new(IN_MEMORY_BYTES)), rows: 0, what }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.rows == 0
+    }
+
     /// Keeps a row with these fields, each with its column.
     pub fn push<'a>(&mut self, line: u64, fields: impl Iterator<Item = (usize, &'a str)>) -> Result<()> {
         self.rows += 1;
@@ -66,7 +70,12 @@ impl SpooledRows {
         }
         self.rows_left -= 1;
         let line = self.read().map_err(|cause| InputError::temporary(self.what, &cause))?;
-        Ok(Some(Row::new(&self.text, &self.cells, line)))
+        Ok(Some(self.last(line)))
+    }
+
+    /// The row that [`next`](Self::next) gave last, which was on this line.
+    pub fn last(&self, line: u64) -> Row<'_> {
+        Row::new(&self.text, &self.cells, line)
     }
 
     /// Reads a row's fields, and gives its line.

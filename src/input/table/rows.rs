@@ -21,6 +21,11 @@ pub(crate) trait Rows: Send {
     /// The filled values of a column in the first rows.
     fn sample(&self, column: usize) -> Vec<String>;
 
+    /// A few values that show what a column holds, at little cost however many columns are asked about.
+    fn glimpse(&self, column: usize) -> Vec<String> {
+        self.sample(column)
+    }
+
     /// Says which columns will be looked at. Others may be left empty.
     fn select(&mut self, head: &Head, selection: Selection<'_>) -> Result<()>;
 
@@ -35,12 +40,23 @@ pub(crate) trait Rows: Send {
 pub(crate) struct Selection<'a> {
     pub columns: Vec<usize>,
     /// Those that are read as times.
-    #[cfg_attr(not(any(feature = "arrow", feature = "parquet", feature = "xlsx")), allow(dead_code))]
+    #[cfg_attr(not(any(feature = "arrow", feature = "xlsx")), allow(dead_code))]
     pub times: Vec<usize>,
+    /// The one that is read as a duration.
+    #[cfg_attr(not(feature = "arrow"), allow(dead_code))]
+    pub duration: Option<usize>,
+    /// More columns, which no record needs. What cannot be read in them is left empty, and is no fault.
+    pub watched: Vec<usize>,
     pub late_key: Option<LateKey>,
     /// For each column of bytes in earlier files, by its name, whether it was read as text. This file's are added.
-    #[cfg_attr(not(any(feature = "arrow", feature = "parquet")), allow(dead_code))]
+    #[cfg_attr(not(feature = "arrow"), allow(dead_code))]
     pub bytes_are_text: &'a mut BTreeMap<String, bool>,
+}
+
+impl<'a> Selection<'a> {
+    pub fn of(columns: Vec<usize>, bytes_are_text: &'a mut BTreeMap<String, bool>) -> Self {
+        Self { columns, times: Vec::new(), duration: None, watched: Vec::new(), late_key: None, bytes_are_text }
+    }
 }
 
 /// A column for a key that the first rows lack, and whose name is not known yet.

@@ -26,13 +26,15 @@ const STRAY: &str =
 
 pub(super) struct Splitter {
     pub separator: u8,
+    /// Whether a run of separators counts as one, and none at either end of a row. An empty field then needs quotes.
+    pub is_aligned: bool,
     pub cells: Vec<Cell>,
     pub unquoted: String,
 }
 
 impl Splitter {
-    pub fn new(separator: u8) -> Self {
-        Self { separator, cells: Vec::new(), unquoted: String::new() }
+    pub fn new(separator: u8, is_aligned: bool) -> Self {
+        Self { separator, is_aligned, cells: Vec::new(), unquoted: String::new() }
     }
 
     /// `ended` says that nothing follows `text`.
@@ -49,7 +51,18 @@ impl Splitter {
         }
         let Some((_, next)) = line_end(bytes, stop, ended) else { return Split::More };
         self.split_plain(bytes, stop);
+        if self.is_aligned {
+            self.drop_empty_cells();
+        }
         Split::Row { bytes: next, lines: 1, quoted: false }
+    }
+
+    /// A blank row keeps one cell.
+    pub fn drop_empty_cells(&mut self) {
+        self.cells.retain(|(from, to)| from != to);
+        if self.cells.is_empty() {
+            self.cells.push((0, 0));
+        }
     }
 
     /// Finds the separators before `stop`, eight bytes at a time. Fields are so short that a call of `memchr` for each
@@ -123,8 +136,12 @@ impl Splitter {
             if !fits(stop) {
                 return broken(stop, UNCLOSED);
             }
-            self.cells.push((from as u32, self.unquoted.len() as u32));
-            if bytes.get(stop) != Some(&self.separator) {
+            let is_last = bytes.get(stop) != Some(&self.separator);
+            let is_padding = self.is_aligned && stop == at && !(is_last && self.cells.is_empty());
+            if !is_padding {
+                self.cells.push((from as u32, self.unquoted.len() as u32));
+            }
+            if is_last {
                 let end = line_end(bytes, stop, ended);
                 return end.map_or(Split::More, |(_, next)| Split::Row { bytes: next, lines, quoted: true });
             }

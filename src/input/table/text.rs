@@ -21,8 +21,9 @@ pub(crate) struct Text {
     pub line: u64,
     /// Whether the window reaches the end of the file.
     pub ended: bool,
-    /// Whether there has been a control character of ASCII, other than tabs and line ends.
+    /// Whether there has been a control character of ASCII, other than line ends and the separator.
     pub has_controls: bool,
+    separator: u8,
     source: Box<dyn Read + Send>,
     /// The bytes that have been read and not yet decoded.
     raw: Vec<u8>,
@@ -48,11 +49,16 @@ pub(super) fn line_end(text: &[u8], from: usize, ended: bool) -> Option<(usize, 
     }
 }
 
-/// Whether a text has a control character of ASCII, other than tabs and line ends.
+/// Whether a text has a control character of ASCII.
 #[inline]
 pub(crate) fn has_ascii_control(text: &str) -> bool {
-    let is_control = |byte: u8| ((byte < b' ') & (byte != b'\t') & (byte != b'\n') & (byte != b'\r')) | (byte == 0x7f);
     // With no early exit, this is compiled to vector instructions.
+    text.bytes().fold(false, |found, byte| found | byte.is_ascii_control())
+}
+
+/// Whether a text has a control character of ASCII other than line ends, and other than this one.
+fn has_control_but(text: &str, separator: u8) -> bool {
+    let is_control = |byte: u8| byte.is_ascii_control() & (byte != separator) & (byte != b'\n') & (byte != b'\r');
     text.bytes().fold(false, |found, byte| found | is_control(byte))
 }
 
@@ -77,6 +83,7 @@ impl Text {
             line: 1,
             ended: false,
             has_controls: false,
+            separator: b'\t',
             source,
             raw,
             decoder: known.unwrap_or(UTF_8).new_decoder_without_bom_handling(),
@@ -98,6 +105,12 @@ impl Text {
             at: 0,
             ..*self
         }
+    }
+
+    /// Says what parts the fields. Any other control character then counts for [`has_controls`](Self::has_controls).
+    pub(super) fn set_separator(&mut self, separator: u8) {
+        self.separator = separator;
+        self.has_controls = has_control_but(self.rest(), separator);
     }
 
     /// Passes over lines, whatever they hold.
@@ -160,7 +173,7 @@ impl Text {
             self.window.reserve(3 * self.raw.len() + 32);
             let decoded_before = self.window.len();
             let (_, _, replaced) = self.decoder.decode_to_string(&self.raw, &mut self.window, self.ended);
-            self.has_controls |= has_ascii_control(&self.window[decoded_before..]);
+            self.has_controls |= has_control_but(&self.window[decoded_before..], self.separator);
             if replaced && self.trust == Trust::Sure {
                 self.trust = Trust::Damaged(self.decoder.encoding());
             }

@@ -9,10 +9,11 @@ use crate::input::messages::report::{EXAMPLES_PER_CAUSE, account_of_skipped};
 use crate::input::rows::optional_columns::Lacked;
 use crate::input::rows::place::DegreeWatch;
 use crate::input::rows::reading::Reading;
+use crate::input::rows::watch::{Purpose, Watch};
 use crate::input::{Format, InputError};
 
 /// The flags whose columns some files may lack.
-const OPTIONAL_FLAGS: [&str; 4] = ["--end", "--levels", "--location", "--where"];
+const OPTIONAL_FLAGS: [&str; 6] = ["--end", "--duration", "--levels", "--location", "--where", "--only-while"];
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Account {
@@ -28,6 +29,7 @@ pub(super) struct Account {
     found_columns: BTreeSet<String>,
     lacked_columns: Vec<LackedColumn>,
     degrees: DegreeWatch,
+    pub watch: Watch,
     system: Option<String>,
 }
 
@@ -50,7 +52,7 @@ struct LackedColumn {
 impl Account {
     pub fn of(reading: Reading) -> Self {
         let sent = |messages: &[Message]| messages.iter().map(SentMessage::of).collect();
-        let Reading { tally, optional, degrees, first_system, .. } = reading;
+        let Reading { tally, optional, degrees, watch, first_system, .. } = reading;
         let skipped = tally.skipped.iter().map(|(&cause, (rows, examples))| {
             let examples = examples.iter().map(|row| SentMessage::of(&row.message())).collect();
             (cause as u8, Skipped { cause: cause.to_string(), rows: *rows, examples })
@@ -69,6 +71,7 @@ impl Account {
             found_columns: optional.found,
             lacked_columns: lacked_columns.collect(),
             degrees,
+            watch,
             system: first_system,
         }
     }
@@ -85,8 +88,9 @@ pub(super) struct Total {
 }
 
 impl Total {
-    pub fn new(format: Format) -> Self {
-        let reading = Reading::new(format, None);
+    pub fn new(format: Format, purpose: Purpose) -> Self {
+        let mut reading = Reading::new(format, None);
+        reading.watch.purpose = purpose;
         Self { reading, skipped: BTreeMap::new(), said: HashSet::new(), kinds_said: HashSet::new() }
     }
 
@@ -96,6 +100,7 @@ impl Total {
         reading.tally.records += account.records;
         reading.tally.rows_left_out += account.rows_left_out;
         reading.degrees.add(&account.degrees);
+        reading.watch.add(&account.watch);
         if let Some(system) = &account.system {
             reading.compare_system(part_name, system);
         }

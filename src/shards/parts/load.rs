@@ -4,16 +4,15 @@ use std::path::{Path, PathBuf};
 
 use super::plan::Plan;
 use super::routed::{Router, read_shard};
-use crate::input::messages::report::Tally;
-use crate::input::pipeline::gaps::GapFiller;
+use crate::input::pipeline::gaps::{Filled, GapFiller};
 use crate::input::{InputError, Result};
 use crate::{Options, Record, Schema, Store};
 
 /// Writes one shard's records from the routed files to the new file `target`, with their gaps filled.
 ///
-/// Says how many records that added. It is a step of its own, since it can refuse records, and must do that before any
+/// It is a step of its own, since it can refuse records, and must do that before any
 /// shard has committed.
-pub fn fill_gaps(plan: &Plan, files: &[PathBuf], shard: usize, target: &Path, options: &Options) -> Result<u64> {
+pub fn fill_gaps(plan: &Plan, files: &[PathBuf], shard: usize, target: &Path, options: &Options) -> Result<Filled> {
     let beside_target = Store::from(target.parent().unwrap_or(target));
     let Some(mut filler) = GapFiller::new(&plan.format()?, &beside_target, options)? else {
         return Err(InputError::invalid("gaps", "the format leaves them as they are"));
@@ -22,10 +21,9 @@ pub fn fill_gaps(plan: &Plan, files: &[PathBuf], shard: usize, target: &Path, op
         read_shard(file, shard, &mut |sighting| filler.push(sighting))?;
     }
     let mut router = Router::create(target, plan.shards, options.memory)?;
-    let mut tally = Tally::default();
-    filler.finish(&plan.schema(), &mut tally, &mut |sighting| router.push(sighting))?;
+    let filled = filler.finish(&plan.schema(), &mut |sighting| router.push(sighting))?;
     router.finish()?;
-    Ok(tally.records)
+    Ok(filled)
 }
 
 /// Gives `sink` one shard's records from routed files, for an index with this schema.

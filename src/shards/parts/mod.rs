@@ -20,3 +20,5 @@ pub use plan::{Part, Plan};
 pub use review::{Conclusion, conclude, review};
 pub use route::{Records, route};
 pub use routed::shard_of;
+
+pub use crate::input::pipeline::gaps::Filled;

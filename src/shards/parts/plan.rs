@@ -8,7 +8,7 @@ use super::account::Account;
 use crate::input::messages::report::Tally;
 use crate::input::pipeline::files::{self, ListedFile};
 use crate::input::pipeline::files_or_batches::FilesOrBatches;
-use crate::input::pipeline::target::{Target, count_known_in};
+use crate::input::pipeline::target::Target;
 use crate::input::settings::format::Inherited;
 use crate::input::table::file_name;
 use crate::input::table::is_standard_input;
@@ -56,8 +56,8 @@ impl Plan {
     pub fn of_addition(mut ingest: Ingest<'_>, shards: &[PathBuf], schema: &Schema) -> Result<(Self, Vec<Part>)> {
         let paths = paths_without_pipes(&ingest.origin)?;
         let names = ingest.origin.names();
-        let count_known = Some(count_known_in(shards.iter().map(Store::from).collect()));
-        let input = ingest.open_for_change(schema, Target { store: None, count_known })?;
+        let stores: Vec<_> = shards.iter().map(Store::from).collect();
+        let input = ingest.open_for_change(schema, Target::of_addition(&stores, false)?)?;
         let (plan, parts) = Self::new(input, schema, paths, names, shards.len())?;
         Ok((Self { existing: shards.to_vec(), ..plan }, parts))
     }

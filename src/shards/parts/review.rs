@@ -4,7 +4,7 @@ use super::account::Total;
 use super::outcome::{Context, Outcome};
 use super::plan::Plan;
 use crate::input::messages::report::first_few;
-use crate::input::pipeline::gaps::added_fixes;
+use crate::input::pipeline::gaps::Filled;
 use crate::input::rows::recognise::entity_never_repeats;
 use crate::input::rows::time::OrderOfFiles;
 use crate::input::{Event, InputError, Message, Result};
@@ -72,14 +72,14 @@ fn replay_partitions(mut context: Context, outcomes: &[Outcome]) -> Replay {
 
 /// Reports what only all the parts show, once none has to be read again.
 ///
-/// `added` is the number of records that filling gaps has added in all the shards.
+/// `filled` is what filling gaps has done in each shard.
 pub fn conclude(
     plan: &Plan,
     outcomes: &[Outcome],
-    added: u64,
+    filled: &[Filled],
     mut listener: impl FnMut(Event<'_>),
 ) -> Result<Conclusion> {
-    let mut total = Total::new(replay(plan, outcomes)?.context.put_into(plan.format()?));
+    let mut total = Total::new(replay(plan, outcomes)?.context.put_into(plan.format()?), plan.account.watch.purpose);
     total.add(&plan.account, "");
     let skipped_locations = total.rows_skipped();
     for outcome in outcomes {
@@ -94,9 +94,9 @@ pub fn conclude(
     if plan.existing.is_empty() {
         tally.require_records(&plan.names)?;
     }
-    if let (_, Some(_interpolate)) = format.gap_limits() {
-        tally.notes.push(added_fixes(added));
-    }
+    let mut all_filled = Filled::default();
+    filled.iter().for_each(|more| all_filled.add(more));
+    all_filled.report(&format, &mut tally);
     for note in first_few(&tally.notes, "notes") {
         listener(Event::Choice(&note));
     }
@@ -106,7 +106,7 @@ pub fn conclude(
     if rows_skipped > 0 {
         listener(Event::Warning(&account_of_skipped));
     }
-    Ok(Conclusion { note: format.to_note(), records: tally.records + added })
+    Ok(Conclusion { note: format.to_note(), records: tally.records })
 }
 
 impl Plan {

@@ -9,7 +9,7 @@ use super::outcome::{Context, Outcome};
 use super::plan::{Part, Plan};
 use super::routed::Router;
 use crate::input::pipeline::files_or_batches::FilesOrBatches;
-use crate::input::pipeline::input::load_hierarchy;
+use crate::input::pipeline::opening::load_hierarchy;
 use crate::input::pipeline::queue::FileQueue;
 use crate::input::pipeline::target::count_known_in;
 use crate::input::rows::reading::Reading;
@@ -98,6 +98,7 @@ fn begin_reading(plan: &Plan, context: Option<&Context>, options: &Options) -> R
     // A data frame's end is recognised by its first rows, not by those of each partition.
     format.guessed.end &= !plan.is_frame;
     let mut reading = Reading::new(format, locations.hierarchy);
+    reading.watch.purpose = plan.account.watch.purpose;
     reading.interrupt = options.interrupt.clone();
     Ok(reading)
 }

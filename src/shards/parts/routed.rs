@@ -2,8 +2,8 @@
 //!
 //! It is a sequence of chunks, and then their directory. A chunk has the sightings of one shard: the length of its
 //! text, the text of all ids and names, and then the numbers. The numbers of a sighting are a byte with twice the count
-//! of its names, plus one if it has coordinates; the lengths of its id and its names; its start and end; and the
-//! coordinates.
+//! of its names, plus one if it has coordinates, plus 64 times its standing; the lengths of its id and its names; its
+//! start and end; and the coordinates.
 //!
 //! An entry of the directory is a chunk's shard, offset, length and checksum. The file ends with the length and the
 //! checksum of the directory.
@@ -17,7 +17,7 @@ use zerocopy::{FromBytes, IntoBytes};
 
 use super::periods::{put_period, take_period};
 use crate::input::Result;
-use crate::input::rows::sighting::{Emit, Sighting};
+use crate::input::rows::sighting::{Emit, Sighting, Standing};
 use crate::model::{MAX_LEVELS, trim, unit_hash};
 use crate::storage::varint;
 use crate::{Error, Record, Time};
@@ -65,7 +65,8 @@ impl Router {
         let record = &sighting.record;
         let shard = shard_of(record.entity, self.chunks.len());
         let Chunk { text, numbers, previous_start } = &mut self.chunks[shard];
-        numbers.push(record.place.len() as u8 * 2 + u8::from(sighting.coordinates.is_some()));
+        let shape = record.place.len() as u8 * 2 + u8::from(sighting.coordinates.is_some());
+        numbers.push(sighting.standing as u8 * 64 + shape);
         for name in std::iter::once(&record.entity).chain(record.place) {
             varint::put(numbers, name.len() as u64);
             text.push_str(name);
@@ -184,7 +185,8 @@ impl<'a> ChunkReader<'a> {
     /// `names` gets the id and then the place.
     fn next<'n>(&mut self, names: &'n mut [&'a str]) -> Option<Sighting<'n>> {
         let first_byte = *self.numbers.split_off_first()?;
-        let (depth, has_coordinates) = (usize::from(first_byte / 2), first_byte % 2 == 1);
+        let (standing, shape) = (Standing::from_byte(first_byte / 64)?, first_byte % 64);
+        let (depth, has_coordinates) = (usize::from(shape / 2), shape % 2 == 1);
         let names = names.get_mut(..=depth)?;
         for name in names.iter_mut() {
             (*name, self.text) = self.text.split_at_checked(varint::take(&mut self.numbers)? as usize)?;
@@ -192,7 +194,7 @@ impl<'a> ChunkReader<'a> {
         let (start, end) = take_period(&mut self.numbers, &mut self.previous_start)?;
         let mut coordinate = || Some(f64::from_le_bytes(self.numbers.split_off(..8)?.try_into().ok()?));
         let coordinates = if has_coordinates { Some([coordinate()?, coordinate()?]) } else { None };
-        Some(Sighting { record: Record::new(names[0], &names[1..], start).until(end), coordinates, row: "" })
+        Some(Sighting { standing, ..Sighting::of(Record::new(names[0], &names[1..], start).until(end), coordinates) })
     }
 }
 
@@ -232,7 +234,7 @@ mod tests {
             let end = random.bool().then_some(Time::MAX);
             let record = Record::new(&id, &["Leeds", "", "café"][..random.usize(1..=3)], start).until(end);
             let coordinates = random.bool().then(|| [random.f64(), -random.f64()]);
-            router.push(&Sighting { record, coordinates, row: "" })?;
+            router.push(&Sighting::of(record, coordinates))?;
             lines.push(format!("{record:?} {coordinates:?}"));
         }
         router.finish()?;

@@ -1,29 +1,50 @@
-//! Lists the files to read: those that are named and those beneath folders, each with the columns that its path holds.
+//! Lists the files to read: those that are named and those in folders and zip archives.
+//!
+//! Each comes with the columns that its path holds.
 
+mod archive;
+mod folder;
+mod logged_tables;
 mod path_pattern;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use percent_encoding::percent_decode;
-use walkdir::WalkDir;
 
 pub(crate) use self::path_pattern::PathPattern;
 use crate::input::messages::error::quoted;
 use crate::input::messages::message::message;
 use crate::input::messages::report::Tally;
 use crate::input::table::is_standard_input;
+use crate::input::table::zip::Entry;
 use crate::input::table::{PathColumn, PathOrigin, file_name};
 use crate::input::{Format, InputError, Result};
-use crate::storage::names;
 
 /// What Hive and Spark call the partition of the rows that have no value.
 const NULL_PARTITION: &str = "__HIVE_DEFAULT_PARTITION__";
+const ADDRESSES_ARE_UNSUPPORTED: &str = "it is a URL, and those are unsupported; download the file first, \
+    or in the shell pipe it in and give - as the file";
 
 #[derive(serde::Serialize, serde::Deserialize)]
 pub(crate) struct ListedFile {
+    /// For a file in an archive, the archive's path and then its own. That is only a name, and is never opened.
     pub path: PathBuf,
     pub columns: Vec<PathColumn>,
+    /// The archive that it lies in, and where.
+    pub packed_in: Option<(PathBuf, Entry)>,
+}
+
+impl ListedFile {
+    fn at(path: PathBuf) -> Self {
+        Self { path, columns: Vec::new(), packed_in: None }
+    }
+}
+
+/// Whether a name beneath a folder is left out. A partition's key may start with `_`, as Spark has it.
+fn is_hidden(name: &str, is_folder: bool) -> bool {
+    let is_partition = is_folder && name.contains('=');
+    name.starts_with('.') || (name.starts_with('_') && !is_partition) || crate::storage::names::is_ours(name)
 }
 
 /// Whether a path is a folder that holds something, and none of an index's files. It is then read as records.
@@ -36,12 +57,7 @@ pub(crate) struct ListedFile {
 /// ```
 pub fn is_folder_of_records(path: impl AsRef<Path>) -> bool {
     let path = path.as_ref();
-    fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_some()) && !holds_an_index(path)
-}
-
-fn holds_an_index(folder: &Path) -> bool {
-    let mut entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    entries.any(|entry| entry.file_name().to_str().is_some_and(names::is_ours))
+    fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_some()) && !folder::holds_an_index(path)
 }
 
 /// Every path is looked at now, so that a slip in the last one does not show only after the others have been read.
@@ -53,8 +69,12 @@ pub(crate) fn list(paths: &[PathBuf], format: &Format, tally: &mut Tally) -> Res
     let pattern = PathPattern::of(format)?;
     let mut files = Vec::new();
     for path in paths {
-        if is_folder(path)? {
-            files.extend(list_folder(path, &pattern, tally)?);
+        let beneath = match is_folder(path)? {
+            true => Some(archive::unfold(folder::files_beneath(path)?, &pattern)?),
+            false => archive::files_at(path)?,
+        };
+        if let Some(beneath) = beneath {
+            files.extend(list_beneath(path, beneath, &pattern, tally)?);
             continue;
         }
         let Some(columns) = pattern.columns(path, tally)? else {
@@ -63,39 +83,64 @@ pub(crate) fn list(paths: &[PathBuf], format: &Format, tally: &mut Tally) -> Res
                 if format.inherited.path_pattern { ", from the build; --path-pattern[''] sets that aside" } else { "" };
             return Err(InputError::unreadable(&file_name(path), message!("{}{}", problem, advice)));
         };
-        files.push(ListedFile { path: path.clone(), columns });
+        files.push(ListedFile { columns, ..ListedFile::at(path.clone()) });
     }
     Ok(files)
+}
+
+/// Lists the files in a copy of the archive that came through a pipe. `None` if it is a workbook.
+pub(crate) fn list_piped(
+    pipe: &Path,
+    copy: &fs::File,
+    format: &Format,
+    tally: &mut Tally,
+) -> Result<Option<Vec<ListedFile>>> {
+    let pattern = PathPattern::of(format)?;
+    archive::files_in(pipe, copy)?.map(|files| list_beneath(pipe, files, &pattern, tally)).transpose()
 }
 
 pub(crate) fn is_folder(path: &Path) -> Result<bool> {
     if is_standard_input(path) {
         return Ok(false);
     }
-    Ok(fs::metadata(path).map_err(|cause| InputError::io(&file_name(path), cause))?.is_dir())
+    match fs::metadata(path) {
+        Ok(metadata) => Ok(metadata.is_dir()),
+        Err(_) if is_address(path) => Err(InputError::unreadable(&file_name(path), ADDRESSES_ARE_UNSUPPORTED)),
+        Err(cause) => Err(InputError::io(&file_name(path), cause)),
+    }
 }
 
-fn list_folder(folder: &Path, pattern: &PathPattern, tally: &mut Tally) -> Result<Vec<ListedFile>> {
+/// Whether it starts like `https://` or `s3://`.
+fn is_address(path: &Path) -> bool {
+    let is_scheme = |text: &str| text.len() > 1 && text.chars().all(|c| c.is_ascii_alphanumeric() || "+-.".contains(c));
+    path.to_str().and_then(|text| text.split_once("://")).is_some_and(|(scheme, _)| is_scheme(scheme))
+}
+
+/// Gives the files of a folder or an archive their columns, and leaves out those that do not match.
+fn list_beneath(
+    folder: &Path,
+    beneath: Vec<ListedFile>,
+    pattern: &PathPattern,
+    tally: &mut Tally,
+) -> Result<Vec<ListedFile>> {
     let name = file_name(folder);
-    if holds_an_index(folder) {
-        return Err(InputError::unreadable(&name, "the folder is an index, not records; `export` writes its records"));
-    }
     let mut files = Vec::new();
     let mut unmatched = Vec::new();
-    for path in files_beneath(folder)? {
-        match pattern.columns(&path, tally)? {
+    for file in beneath {
+        // An archive that matches stands for all its files.
+        let archive = file.packed_in.as_ref().map(|(archive, _)| archive).filter(|_| !pattern.matches(&file.path));
+        match pattern.columns(archive.unwrap_or(&file.path), tally)? {
             Some(mut columns) => {
-                columns.extend(partitions(folder, &path)?);
-                files.push(ListedFile { path, columns });
+                columns.extend(partitions(folder, &file.path)?);
+                files.push(ListedFile { columns, ..file });
             }
-            None => unmatched.push(path),
+            None => unmatched.push(file.path),
         }
     }
     match (files.is_empty(), unmatched.first().map(|path| file_name(path))) {
-        (true, None) => Err(InputError::unreadable(
-            &name,
-            "the folder holds no file, other than those whose names start with _ or .",
-        )),
+        (true, None) => {
+            Err(InputError::unreadable(&name, "it holds no file, other than those whose names start with _ or ."))
+        }
         (true, Some(example)) => {
             let problem =
                 message!("no file matches --path-pattern {}; the first is {}", quoted(pattern.text()), example);
@@ -113,30 +158,6 @@ fn list_folder(folder: &Path, pattern: &PathPattern, tally: &mut Tally) -> Resul
         }
         (false, None) => Ok(files),
     }
-}
-
-/// The regular files, in order of path. Hidden names are left out, and so are the files of an index among them.
-fn files_beneath(folder: &Path) -> Result<Vec<PathBuf>> {
-    let is_hidden = |path: &Path| {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        path != folder && (name.starts_with(['_', '.']) || names::is_ours(&name))
-    };
-    let mut files = Vec::new();
-    let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter();
-    for entry in walk.filter_entry(|entry| !is_hidden(entry.path())) {
-        match entry {
-            Ok(entry) if entry.file_type().is_file() => files.push(entry.into_path()),
-            Ok(_) => {}
-            // An editor's lock is a hidden link that leads nowhere.
-            Err(error) if error.path().is_some_and(is_hidden) => {}
-            Err(error) => {
-                let name = file_name(error.path().unwrap_or(folder));
-                let leads_back = || InputError::unreadable(&name, "the link leads back to a folder above it");
-                return Err(error.into_io_error().map_or_else(leads_back, |cause| InputError::io(&name, cause)));
-            }
-        }
-    }
-    Ok(files)
 }
 
 /// The columns of the folders called `key=value` between `folder` and the file, innermost first.

@@ -71,6 +71,10 @@ impl PathPattern {
         &self.text
     }
 
+    pub(super) fn matches(&self, path: &Path) -> bool {
+        !matches!(self.columns(path, &mut Tally::default()), Ok(None))
+    }
+
     /// The columns that a path gives, or `None` if it does not match.
     pub(super) fn columns(&self, path: &Path, tally: &mut Tally) -> Result<Option<Vec<PathColumn>>> {
         let names = names_in(path);

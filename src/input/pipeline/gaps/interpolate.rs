@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
-use super::sorter::{SightingSorter, nanos_of};
+use super::filled::Filled;
+use super::sorter::SightingSorter;
 use crate::input::messages::error::quoted;
-use crate::input::messages::message::{Message, message};
-use crate::input::messages::report::Tally;
+use crate::input::messages::message::message;
 use crate::input::rows::place::Tiling;
-use crate::input::rows::sighting::{Coordinates, Emit, Sighting};
+use crate::input::rows::sighting::{Coordinates, Emit, Sighting, Standing};
 use crate::input::{InputError, Result};
 use crate::model::MAX_LEVELS;
 use crate::{Record, Schema, Time};
@@ -21,42 +21,46 @@ struct Fix {
     coordinates: Coordinates,
 }
 
-/// Gives every sighting, and the fixes between them.
+/// Gives every record, and the fixes between them.
 pub(super) fn add_fixes(
     sorter: SightingSorter,
     longest: Duration,
     tiling: &Tiling,
     schema: &Schema,
-    tally: &mut Tally,
     emit: &mut Emit<'_>,
-) -> Result<()> {
+) -> Result<Filled> {
+    let mut filled = Filled::default();
     let mut previous: Option<Fix> = None;
-    let mut added = 0;
+    // The first row that was dropped after that fix.
+    let mut dropped: Option<Time> = None;
     sorter.for_each(|sighting, is_first| {
-        if is_first {
-            previous = None;
+        let Sighting { record, coordinates, standing, .. } = sighting;
+        if is_first || standing == Standing::Barrier {
+            (previous, dropped) = (None, None);
         }
-        if let (None, Some(coordinates)) = (sighting.record.end, sighting.coordinates) {
-            let fix = Fix { nanos: nanos_of(sighting.record.start), coordinates };
-            if let Some(from) = previous.filter(|from| fix.nanos - from.nanos <= longest.as_nanos().cast_signed()) {
-                added += fill_gap(sighting.record.entity, [from, fix], tiling, schema, emit)?;
+        if standing == Standing::Dropped && previous.is_some_and(|from| from.nanos < record.start.unix_nanos()) {
+            dropped.get_or_insert(record.start);
+        }
+        if standing != Standing::Kept {
+            return Ok(());
+        }
+        if let (None, Some(coordinates)) = (record.end, coordinates) {
+            let fix = Fix { nanos: record.start.unix_nanos(), coordinates };
+            let from = previous.replace(fix).filter(|from| fix.nanos - from.nanos <= longest.as_nanos().cast_signed());
+            let added = from.map_or(Ok(0), |from| fill_gap(record.entity, [from, fix], tiling, schema, emit))?;
+            filled.added += added;
+            if let Some(time) = dropped.take().filter(|&time| added > 0 && time < record.start) {
+                filled.note_bridge(record.entity, time);
             }
-            previous = Some(fix);
         }
         emit(&sighting)
     })?;
-    tally.records += added;
-    tally.notes.push(added_fixes(added));
-    Ok(())
-}
-
-pub(crate) fn added_fixes(count: u64) -> Message {
-    message!("--interpolate added {} {}", count, if count == 1 { "fix" } else { "fixes" })
+    Ok(filled)
 }
 
 /// Says how many fixes it added.
 fn fill_gap(entity: &str, [from, to]: [Fix; 2], tiling: &Tiling, schema: &Schema, emit: &mut Emit<'_>) -> Result<u64> {
-    let (origin, slot_nanos) = (nanos_of(schema.origin()), schema.slot().as_nanos().cast_signed());
+    let (origin, slot_nanos) = (schema.origin().unix_nanos(), schema.slot().as_nanos().cast_signed());
     let first_slot = (from.nanos - origin).div_euclid(slot_nanos) + 1;
     let last_slot = (to.nanos - 1 - origin).div_euclid(slot_nanos);
     let count = (last_slot - first_slot + 1).max(0);
@@ -76,7 +80,7 @@ fn fill_gap(entity: &str, [from, to]: [Fix; 2], tiling: &Tiling, schema: &Schema
         let mut path = [""; MAX_LEVELS];
         let depth = Tiling::put_names(&names, &mut path);
         let record = Record::new(entity, &path[..depth], Time::from_unix_nanos(nanos));
-        emit(&Sighting { record, coordinates: Some(coordinates), row: "" })?;
+        emit(&Sighting::of(record, Some(coordinates)))?;
     }
     Ok(count as u64)
 }

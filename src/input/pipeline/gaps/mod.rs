@@ -1,15 +1,14 @@
 //! Fills the gaps between an entity's records, whatever their order and file: by an end, or by fixes on the way.
 
+mod filled;
 mod interpolate;
-mod sorter;
+pub(crate) mod sorter;
 mod until_next;
 
 use std::time::Duration;
 
-#[cfg(feature = "shards")]
-pub(crate) use self::interpolate::added_fixes;
+pub use self::filled::Filled;
 use self::sorter::{Direction, SightingSorter};
-use crate::input::messages::report::Tally;
 use crate::input::rows::place::Tiling;
 use crate::input::rows::sighting::{Emit, Sighting};
 use crate::input::{Format, InputError, Result};
@@ -53,15 +52,13 @@ impl GapFiller {
         self.sorter.push(sighting)
     }
 
-    pub fn finish(self, schema: &Schema, tally: &mut Tally, emit: &mut Emit<'_>) -> Result<()> {
+    pub fn finish(self, schema: &Schema, emit: &mut Emit<'_>) -> Result<Filled> {
         let emit = &mut |sighting: &Sighting<'_>| {
             emit(&Sighting { record: sighting.record_with_position(schema)?, ..*sighting })
         };
         match self.rule {
             Rule::UntilNext => until_next::give_ends(self.sorter, self.longest, schema, emit),
-            Rule::Interpolate(tiling) => {
-                interpolate::add_fixes(self.sorter, self.longest, &tiling, schema, tally, emit)
-            }
+            Rule::Interpolate(tiling) => interpolate::add_fixes(self.sorter, self.longest, &tiling, schema, emit),
         }
     }
 }

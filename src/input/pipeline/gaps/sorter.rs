@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::input::rows::sighting::{Coordinates, Sighting};
+use crate::input::rows::sighting::{Coordinates, Sighting, Standing};
 use crate::input::{InputError, Result};
 use crate::model::MAX_LEVELS;
 use crate::storage::{PairSorter, Scratch};
@@ -14,13 +14,14 @@ const SIGN_BIT: u64 = 1 << 63;
 
 /// In which order an entity's times come.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Forward,
     Backward,
 }
 
-/// A key is the id, the start and perhaps the coordinates. A value is whether there is an end, the end, and the names.
-pub(super) struct SightingSorter {
+/// A key is the id, the start, perhaps the coordinates, and the standing. A value is whether there is an end, the end,
+/// and the names.
+pub(crate) struct SightingSorter {
     pairs: PairSorter,
     direction: Direction,
     key: Vec<u8>,
@@ -41,6 +42,7 @@ impl SightingSorter {
         for &number in sighting.coordinates.iter().flatten() {
             self.key.extend_from_slice(&number_bytes(number));
         }
+        self.key.push(sighting.standing as u8);
         self.value.clear();
         self.value.push(record.end.is_some().into());
         self.value.extend(record.end.into_iter().flat_map(time_bytes));
@@ -76,6 +78,7 @@ fn decode<'a, 'b: 'a>(
     direction: Direction,
     names: &'a mut [&'b str; MAX_LEVELS],
 ) -> Option<Sighting<'a>> {
+    let (&standing, key) = key.split_last()?;
     let (entity, after_entity) = key.split_at(memchr::memchr(END_OF_TEXT, key)?);
     let (&start, numbers) = after_entity[1..].split_first_chunk()?;
     let coordinates: Option<Coordinates> = match numbers.as_chunks().0 {
@@ -92,7 +95,7 @@ fn decode<'a, 'b: 'a>(
         depth += 1;
     }
     let record = Record::new(str::from_utf8(entity).ok()?, &names[..depth], time_of(directed(start, direction)));
-    Some(Sighting { record: record.until(end), coordinates, row: "" })
+    Some(Sighting { standing: Standing::from_byte(standing)?, ..Sighting::of(record.until(end), coordinates) })
 }
 
 /// Encodes a time so that the bytes sort as the times do.
@@ -123,9 +126,4 @@ fn number_bytes(number: f64) -> [u8; 8] {
 fn number_of(bytes: [u8; 8]) -> f64 {
     let bits = u64::from_be_bytes(bytes);
     f64::from_bits(if bits & SIGN_BIT == 0 { !bits } else { bits ^ SIGN_BIT })
-}
-
-/// Nanoseconds since 1970.
-pub(super) fn nanos_of(time: Time) -> i128 {
-    i128::from(time.unix_seconds()) * 1_000_000_000 + i128::from(time.subsec_nanos())
 }

@@ -78,7 +78,7 @@ impl Above {
         path: &mut [&'a str],
     ) -> Result<(usize, Option<Coordinates>)> {
         for (name, &column) in path.iter_mut().zip(&self.level_columns) {
-            *name = columns.text(row, column)?;
+            *name = columns.text(row, column, Cause::Place)?;
         }
         let Some(cells) = &mut self.cells else { return Ok((self.level_columns.len(), None)) };
         let texts = [0, 1].map(|axis| columns.value(row, self.coordinate_columns[axis]));
@@ -90,6 +90,7 @@ impl Above {
         let point = cells.locate(texts).map_err(refuse)?;
         if !cells.is_on_globe() {
             degrees.see(point, &cells.names);
+            degrees.is_called_scaled |= cells.are_scaled == [true; 2];
         } else if point == [0.0; 2] {
             columns.warn(WarningKind::NullIsland, row, &self.coordinate_columns, || {
                 message!(
@@ -99,6 +100,20 @@ impl Above {
             });
         }
         Ok((self.level_columns.len() + Tiling::put_names(&cells.names, path), Some(point)))
+    }
+
+    /// Whether a row that is left out has a place here, and its coordinates. Nothing is settled or kept.
+    pub fn peek(&self, columns: &Columns, row: &Row<'_>) -> (bool, Option<Coordinates>) {
+        let coordinates = self
+            .cells
+            .as_ref()
+            .and_then(|cells| cells.peek([0, 1].map(|axis| columns.value(row, self.coordinate_columns[axis]))));
+        let is_on_globe = self.cells.as_ref().is_some_and(Cells::is_on_globe);
+        let has_place = match self.level_columns.first() {
+            Some(&coarsest) => !columns.value(row, coarsest).is_empty(),
+            None => coordinates.is_some_and(|point| point != [0.0; 2] || !is_on_globe),
+        };
+        (has_place, coordinates)
     }
 
     /// After the last row: a warning about the coordinates, or an error if they can be read in two ways.

@@ -6,6 +6,7 @@ use super::tiling::{Fault, Tiling, check_on_globe};
 use crate::Surface;
 use crate::input::messages::error::Problem;
 use crate::input::messages::message::{Message, message};
+use crate::input::rows::column_names::folded;
 use crate::input::rows::number::Numbers;
 use crate::input::rows::sighting::Coordinates;
 use crate::input::table::Head;
@@ -18,6 +19,8 @@ pub(super) struct Cells {
     pub numbers: Numbers,
     /// Whether one column gives both coordinates, as a column of points does.
     has_one_column: bool,
+    /// Which of the two columns are called like `latitudeE7`, and so hold degrees times 10^7.
+    pub are_scaled: [bool; 2],
     /// On a grid, the system of the first point that declared one.
     first_system: Option<String>,
     /// The last point, which fixed stations repeat row after row, and the names of its cells.
@@ -34,6 +37,14 @@ pub(super) fn not_in_degrees(system: &str) -> Message {
     )
 }
 
+/// A number with a fraction has been turned into degrees already.
+fn unscaled(number: f64) -> f64 {
+    const WRAP: f64 = (1_u64 << 32) as f64;
+    // Some exports write a negative number of 32 bits as if it had no sign.
+    let signed = if (WRAP / 2.0..WRAP).contains(&number) { number - WRAP } else { number };
+    if number.fract() == 0.0 { signed / 1e7 } else { number }
+}
+
 impl Cells {
     /// `None` if the format takes no coordinates.
     pub fn new(format: &Format, head: &Head, columns: &[usize]) -> Result<Option<Self>> {
@@ -41,7 +52,10 @@ impl Cells {
         let tiling = Tiling::of(&format.place)?;
         let numbers = if surface == Surface::Sphere { Numbers::degrees() } else { Numbers::lengths(format, head) };
         let has_one_column = columns.first() == columns.last();
+        let is_scaled = |column: &usize| folded(&head.names[*column]).ends_with("e7");
+        let are_scaled = [0, 1].map(|axis| columns.get(axis).is_some_and(is_scaled));
         Ok(Some(Self {
+            are_scaled,
             tiling,
             surface,
             numbers,
@@ -79,6 +93,12 @@ impl Cells {
         Ok(point)
     }
 
+    /// The coordinates, if they are valid. Nothing is settled or kept.
+    pub fn peek(&self, texts: [&str; 2]) -> Option<Coordinates> {
+        let (numbers, first_system) = (self.numbers.clone(), self.first_system.clone());
+        Self { tiling: None, numbers, first_system, point: None, names: String::new(), ..*self }.locate(texts).ok()
+    }
+
     #[inline]
     fn read_axis(&mut self, text: &str, axis: usize) -> Result<f64, Fault> {
         let read = self.numbers.read(text).or_else(|problem| match point::parse(text) {
@@ -88,7 +108,8 @@ impl Cells {
             }
             None => Err(problem),
         });
-        read.map_err(|problem| (axis, problem))
+        let number = read.map_err(|problem| (axis, problem))?;
+        Ok(if self.are_scaled[axis] && self.is_on_globe() { unscaled(number) } else { number })
     }
 
     fn coordinates_of(&mut self, point: Point<'_>) -> Result<Coordinates, Problem> {

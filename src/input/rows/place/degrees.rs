@@ -7,6 +7,14 @@ use crate::input::rows::sighting::Coordinates;
 const FEW_SQUARES: usize = 4;
 /// As metres this is too small an area to track anything in, while as degrees it is a whole region.
 const SMALL_SPREAD: f64 = 2.0;
+/// No projection of the earth reaches so far, in metres or in feet.
+const BEYOND_PROJECTIONS: f64 = 1e8;
+pub(super) const SCALED_ADVICE: &str = "columns that are called latitudeE7 and longitudeE7 are read as such by --lat \
+    and --lon, and others must be divided first";
+
+pub(super) fn may_be_scaled_degrees([lat, lon]: Coordinates) -> bool {
+    lat.abs() <= 90e7 && lon.abs() <= 180e7 && lat.abs().max(lon.abs()) > BEYOND_PROJECTIONS
+}
 
 /// Watches the points in the plane, in all the files of a command.
 #[derive(Default, serde::Serialize, serde::Deserialize)]
@@ -15,6 +23,8 @@ pub(crate) struct DegreeWatch {
     squares: Vec<String>,
     /// The least x and y, and the greatest.
     bounds: Option<[Coordinates; 2]>,
+    /// Whether the names of the columns say that they hold degrees times 10^7.
+    pub(super) is_called_scaled: bool,
 }
 
 impl DegreeWatch {
@@ -34,6 +44,7 @@ impl DegreeWatch {
     /// Adds what another watch has seen.
     #[cfg(feature = "shards")]
     pub fn add(&mut self, other: &Self) {
+        self.is_called_scaled |= other.is_called_scaled;
         for corner in other.bounds.into_iter().flatten() {
             self.see(corner, "");
             for names in &other.squares {
@@ -45,6 +56,9 @@ impl DegreeWatch {
     pub fn warning(&self, keeps_positions: bool) -> Option<Message> {
         let [least, greatest] = self.bounds?;
         let [x, y] = [0, 1].map(|axis| least[axis].abs().max(greatest[axis].abs()));
+        if self.is_called_scaled || may_be_scaled_degrees([y, x]) || may_be_scaled_degrees([x, y]) {
+            return Some(message!("x and y are read as metres, and look like degrees times 10^7; {}", SCALED_ADVICE));
+        }
         if x.max(y) > 180.0 || x.min(y) > 90.0 {
             return None;
         }

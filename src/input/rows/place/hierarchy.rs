@@ -66,8 +66,7 @@ impl Hierarchy {
         if !used.contains(&key) {
             used.push(key);
         }
-        let bytes_are_text = &mut format.bytes_are_text;
-        rows.select(&head, Selection { columns: used.clone(), times: Vec::new(), late_key: None, bytes_are_text })?;
+        rows.select(&head, Selection::of(used.clone(), &mut format.bytes_are_text))?;
         tally.choices.append(&mut head.choices);
         let levels = (0..).map_while(|level| above.column(level)).map(|column| head.level_name(column)).collect();
         let mut table =
@@ -100,7 +99,7 @@ impl Hierarchy {
         numbers: &mut HashMap<Vec<String>, usize>,
     ) -> Result<()> {
         columns.well_formed(row)?;
-        let id = columns.text(row, self.key_column)?;
+        let id = columns.text(row, self.key_column, Cause::Place)?;
         let mut names = [""; MAX_LEVELS];
         let (depth, coordinates) = above.read(columns, row, degrees, &mut names)?;
         let path: Vec<String> = names[..depth].iter().map(|&name| name.into()).collect();

@@ -14,6 +14,7 @@ mod tiling;
 pub(crate) use self::above::Above;
 pub(crate) use self::degrees::DegreeWatch;
 pub(crate) use self::hierarchy::Hierarchy;
+pub(crate) use self::point::{is_point, lon_lat_of};
 pub(crate) use self::rule::Rule;
 pub(crate) use self::tiling::Tiling;
 pub(crate) use namer::CellNamer;

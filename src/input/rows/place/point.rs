@@ -1,4 +1,5 @@
-//! Reads a point in well-known text or in hexadecimal well-known binary, also with the SRID that PostGIS adds.
+//! Reads a point in well-known text or in hexadecimal well-known binary, also with the SRID that PostGIS adds; or as
+//! phones write it, with the latitude first.
 //!
 //! The crates for these formats parse every kind of geometry, and give no SRID. Here the SRID decides whether a point
 //! is in degrees, and all other kinds are refused by their name.
@@ -55,8 +56,49 @@ pub(super) fn parse(text: &str) -> Option<Result<Point<'_>, Problem>> {
     let digits = ["\\x", "0x"].iter().find_map(|prefix| text.strip_prefix(prefix)).unwrap_or(text);
     match digits.as_bytes() {
         [b'0', b'0' | b'1', ..] if digits.len() >= LEAST_HEX_DIGITS => from_binary(digits),
-        _ => from_text(text),
+        _ => from_text(text).or_else(|| latitude_first(text)),
     }
+}
+
+pub(crate) fn is_point(text: &str) -> bool {
+    lon_lat_of(text).is_some()
+}
+
+/// The x and the y of a point.
+pub(crate) fn lon_lat_of(text: &str) -> Option<[f64; 2]> {
+    parse(text)?.ok().map(|point| [point.x, point.y])
+}
+
+/// Reads `geo:51.0,4.0`, which may go on with a height and parameters, or `51.0°, 4.0°`.
+fn latitude_first(text: &str) -> Option<Result<Point<'static>, Problem>> {
+    let numbers = match strip_word(text, "geo:") {
+        Some(uri) => numbers_of_uri(uri),
+        None if text.contains('°') => numbers_in_degrees(text),
+        None => return None,
+    };
+    let malformed = "a point in decimal degrees is written as 51.0°, 4.0° or as geo:51.0,4.0";
+    let numbers = numbers.filter(|numbers| numbers.iter().all(|number| number.is_finite()));
+    Some(numbers.map(|[y, x]| Point { x, y, system: None }).ok_or_else(|| malformed.into()))
+}
+
+fn numbers_of_uri(uri: &str) -> Option<[f64; 2]> {
+    let mut numbers = uri.split([';', '?']).next()?.split(',').map(|number| number.trim().parse().ok());
+    let point = [numbers.next()??, numbers.next()??];
+    (numbers.count() <= 1).then_some(point)
+}
+
+/// Each number may have the letter of its hemisphere after the sign for degrees.
+fn numbers_in_degrees(text: &str) -> Option<[f64; 2]> {
+    let (lat, rest) = text.split_once('°')?;
+    let (before_sign, lon_letter) = rest.split_once('°')?;
+    let lon = before_sign.trim_start_matches([' ', ',', ';', 'N', 'S']);
+    let lat_letter = before_sign[..before_sign.len() - lon.len()].trim_matches([' ', ',', ';']);
+    let signed = |number: &str, letter: &str, [positive, negative]: [&str; 2]| {
+        let number: f64 = number.trim().replace(',', ".").parse().ok()?;
+        let has_one_sign = letter.is_empty() || (number >= 0.0 && [positive, negative].contains(&letter));
+        has_one_sign.then_some(if letter == negative { -number } else { number })
+    };
+    Some([signed(lat, lat_letter, ["N", "S"])?, signed(lon, lon_letter.trim(), ["E", "W"])?])
 }
 
 fn not_a_point(kind: &str) -> Problem {

@@ -1,5 +1,6 @@
 //! Names the nested cells that a point lies in: H3 hexagons, or the squares of a grid.
 
+use super::degrees::{SCALED_ADVICE, may_be_scaled_degrees};
 use super::rule::Rule;
 use super::square::square_of;
 use crate::input::messages::error::Problem;
@@ -117,10 +118,15 @@ pub(super) fn check_on_globe([lat, lon]: Coordinates) -> Result<(), Fault> {
 fn off_the_globe(lat: f64, lon: f64) -> Fault {
     let axis = usize::from(lat.abs() <= 90.0);
     let range = ["a latitude lies within ±90 degrees", "a longitude lies within ±180 degrees"][axis];
+    if may_be_scaled_degrees([lat, lon]) {
+        return (axis, message!("{}; these look like degrees times 10^7; {}", range, SCALED_ADVICE).into());
+    }
     let cause = match (axis, [lat, lon][axis]) {
         (0, 91.0) | (1, 181.0) => "this value is how a ship's AIS says that it has no position",
         _ if lat.abs().max(lon.abs()) <= 360.0 && axis == 0 => "are the columns swapped?",
-        _ if axis == 0 => "are the columns swapped, or projected (see --x, --y and --grid)?",
+        _ if axis == 0 => {
+            "are the columns degrees times a power of ten, swapped, or projected (see --x, --y and --grid)?"
+        }
         (_, 180.0..=360.0) => "if the file counts it from 0 to 360, subtract 360 from those above 180",
         _ => "are the coordinates projected (see --x, --y and --grid)?",
     };

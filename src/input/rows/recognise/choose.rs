@@ -9,7 +9,7 @@ use crate::input::messages::message::{Message, message};
 use crate::input::messages::report::Tally;
 use crate::input::rows::column_names::{as_number, find, folded, label, named, rejoined};
 use crate::input::rows::condition::Condition;
-use crate::input::rows::place::Rule;
+use crate::input::rows::place::{Rule, is_point};
 use crate::input::rows::time::looks_like_time;
 use crate::input::table::{Head, PathOrigin, Table};
 use crate::input::{Format, InputError, Result};
@@ -46,7 +46,9 @@ impl Chosen {
             None => {
                 format.place.levels = rejoined(head, &format.place.levels);
                 let had_levels = !format.place.levels.is_empty();
-                self.place(&mut format.place, head)?;
+                let had_coordinates = format.place.surface().is_some();
+                self.place(&mut format.place, head).or_else(|error| self.points(&mut format.place, table, error))?;
+                format.guessed.coordinates |= !had_coordinates && format.place.lat_lon.is_some();
                 format.guessed.levels |= !had_levels && !format.place.levels.is_empty();
             }
         }
@@ -74,7 +76,7 @@ impl Chosen {
         format.time = with_date(table, require(head, "--time", &starts)?);
         format.guessed.time = true;
         self.note("--time", &format.time);
-        if format.end.is_none() {
+        if format.end.is_none() && format.duration_column().is_none() {
             format.guessed.end = true;
             format.end = guess_end(table, format)?;
         }
@@ -111,6 +113,20 @@ impl Chosen {
         Ok(())
     }
 
+    /// Where no name shows the place, takes the only column that holds points. Otherwise it fails with `error`.
+    fn points(&mut self, rule: &mut Rule, table: &Table, error: InputError) -> Result<()> {
+        let head = &table.head;
+        let holds_points = |column: &usize| table.rows.glimpse(*column).iter().any(|value| is_point(value));
+        let has_usual_name = [LAT, X, LOCATION].into_iter().any(|known| !candidates(head, known).is_empty());
+        match (0..head.own_columns).filter(holds_points).collect::<Vec<_>>()[..] {
+            [column] if rule.grid.is_empty() && (rule.has_hexagons() || !has_usual_name) => {
+                rule.lat_lon = Some(["--lat", "--lon"].map(|flag| self.note_column(head, flag, column)));
+                self.place(rule, head)
+            }
+            _ => Err(error),
+        }
+    }
+
     /// The two columns with well-known names, or else those of the file's points.
     fn coordinates(
         &mut self,
@@ -119,7 +135,9 @@ impl Chosen {
         point: Option<[usize; 2]>,
     ) -> Result<[String; 2]> {
         let by_name = axes.map(|(_, known)| candidates(head, known));
-        let columns = match point.filter(|_| by_name.iter().any(Vec::is_empty)) {
+        // Of several geometries, the file says which is the one.
+        let gives_way = |column: &usize| head.roles.point.is_some() && head.geometries.contains(column);
+        let columns = match point.filter(|_| by_name.iter().any(|columns| columns.iter().all(gives_way))) {
             Some(columns) => columns,
             None => [require(head, axes[0].0, &by_name[0])?, require(head, axes[1].0, &by_name[1])?],
         };

@@ -1,19 +1,20 @@
 //! Warnings about guesses that look wrong. The command goes on.
 
 use super::end::unread_end;
-use super::known::{
-    END, ENTITY, START, candidates, first_with_digit, is_known, level_number, time_of_day_beside, words,
-};
+use super::known::{END, ENTITY, START, candidates, is_known, level_number, time_of_day_beside, words};
 use crate::input::Format;
 use crate::input::messages::error::{printable, quoted};
 use crate::input::messages::message::{Message, message};
 use crate::input::messages::report::{Once, Tally};
 use crate::input::rows::column_names::{folded, label};
+use crate::input::rows::place::lon_lat_of;
 use crate::input::rows::time::is_date_alone;
 use crate::input::table::{Head, Table};
 
 /// With fewer rows than these, it is no surprise if no id repeats.
 const ROWS_THAT_SHOULD_REPEAT: u64 = 20;
+/// Coordinates that were rounded to two decimals are still this near.
+const SAME_SPOT_DEGREES: f64 = 0.01;
 
 /// In radio telemetry a `device` is the receiver, and the tag's id stands in another column.
 pub(super) fn warn_of_receiver(head: &Head, entity: usize, tally: &mut Tally) {
@@ -60,10 +61,12 @@ pub(crate) fn warn_of_unread_columns(head: &Head, used: &[usize], format: &Forma
 }
 
 /// Warns if the start is read from a column of dates, while its time of day stands unread in another.
-pub(crate) fn warn_of_unread_time_of_day(table: &Table, start: &[usize], tally: &mut Tally) {
+pub(crate) fn warn_of_unread_time_of_day(table: &Table, start: &[usize], used: &[usize], tally: &mut Tally) {
     let &[date] = start else { return };
-    let Some(time) = time_of_day_beside(table, date) else { return };
-    if first_with_digit(table, date).is_some_and(|value| is_date_alone(&value)) {
+    let mut dates = table.rows.sample(date);
+    dates.retain(|value| value.contains(|letter: char| letter.is_ascii_digit()));
+    let has_only_dates = !dates.is_empty() && dates.iter().all(|value| is_date_alone(value));
+    if let Some(time) = has_only_dates.then(|| time_of_day_beside(table, date, used)).flatten() {
         let head = &table.head;
         tally.warn_once(Once::UnreadTimeOfDay, || {
             message!(
@@ -76,11 +79,41 @@ pub(crate) fn warn_of_unread_time_of_day(table: &Table, start: &[usize], tally: 
     }
 }
 
+/// Warns if degrees were recognised in columns of their own, while the file's geometry lies elsewhere.
+pub(crate) fn warn_of_unread_geometry(table: &Table, lat_lon: &[usize], format: &Format, tally: &mut Tally) {
+    let (head, &[lat, lon]) = (&table.head, lat_lon) else { return };
+    let Some([geometry, _]) = head.roles.point.filter(|[x, y]| x == y && ![lat, lon].contains(x)) else { return };
+    let is_in_degrees = head.other_systems.iter().all(|(column, _)| *column != geometry);
+    if !format.guessed.coordinates || !is_in_degrees {
+        return;
+    }
+    let [points, lats, lons] = [geometry, lat, lon].map(|column| table.rows.sample(column));
+    // Samples leave out empty fields, so only those of one length are of the same rows.
+    let are_aligned = points.len() == lats.len() && points.len() == lons.len();
+    let differs =
+        |text: &String, degrees: f64| text.parse().is_ok_and(|own: f64| (own - degrees).abs() > SAME_SPOT_DEGREES);
+    let is_elsewhere =
+        |row: usize| lon_lat_of(&points[row]).is_some_and(|[x, y]| differs(&lons[row], x) || differs(&lats[row], y));
+    if are_aligned && (0..points.len()).any(is_elsewhere) {
+        let [name, lat, lon] = [geometry, lat, lon].map(|column| quoted(&head.names[column]));
+        tally.warn_once(Once::UnreadGeometry, || {
+            let advice = "to read that, give it for both --lat and --lon";
+            message!(
+                "{}: columns {} and {} are read, and the geometry {} lies elsewhere; {}",
+                &head.file,
+                lat,
+                lon,
+                name,
+                advice
+            )
+        });
+    }
+}
+
 /// Warns of keys that only later rows have, and that would have been chosen.
 pub(crate) fn warn_of_late_columns(head: &Head, names: &[String], has_end: bool, format: &Format, tally: &mut Tally) {
     warn_of_finer_level(head, names, format, tally);
-    let wants_no_end = format.end.as_ref().is_some_and(Vec::is_empty);
-    if let Some(name) = names.iter().find(|name| !has_end && !wants_no_end && is_known(name, END)) {
+    if let Some(name) = names.iter().find(|name| !has_end && !format.wants_no_end() && is_known(name, END)) {
         tally.warn_once(Once::UnreadEnd, || unread_end(&head.file, name));
     }
 }

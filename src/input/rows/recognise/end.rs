@@ -24,6 +24,9 @@ pub(crate) struct End {
 impl End {
     /// A column that is found here for the first time goes into `format`.
     pub fn of(table: &mut Table, format: &mut Format, tally: &mut Tally) -> Result<Self> {
+        if format.duration_column().is_some() {
+            return Ok(Self::default());
+        }
         let mut columns = rejoined(&table.head, format.end.as_deref().unwrap_or_default());
         if format.inherited.end_goes_by_name
             && columns.iter().any(|c| as_number(c).is_some() || is_absent(&table.head, c))
@@ -31,8 +34,11 @@ impl End {
             columns.clear();
         }
         let is_there = !columns.is_empty() && !columns.iter().any(|column| is_absent(&table.head, column));
-        if is_there || format.end.as_ref().is_some_and(Vec::is_empty) {
+        if is_there || format.wants_no_end() {
             return Ok(Self { columns, ..Self::default() });
+        }
+        if let Some(column) = table.head.roles.end {
+            return Ok(Self { columns: vec![table.head.names[column].clone()], ..Self::default() });
         }
         if !format.guessed.end {
             warn_of_unread_end(table, format, tally)?;

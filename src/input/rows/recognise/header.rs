@@ -32,16 +32,19 @@ impl HeaderNames {
     pub fn of_records(format: &Format, from_path: &[PathColumn]) -> Self {
         let rule = &format.place;
         let mut names = if rule.hierarchy.is_none() { Self::of_locations(rule) } else { Self::default() };
-        names.add(format.entity.iter(), ENTITY);
+        let entity: Vec<_> = format.entity_columns().map(String::from).collect();
+        names.add(entity.iter(), ENTITY);
         names.add(format.time.iter(), START);
-        names.add(format.end.iter().flatten().chain(&rule.location).chain(format.numbered.values()), &[]);
+        names.add(
+            format.end.iter().flatten().chain(&format.duration).chain(&rule.location).chain(format.numbered.values()),
+            &[],
+        );
         names.needs = vec![
             Need { given: format.time.clone(), is_recognised: |name| is_known(name, START) },
             Need { given: rule.columns_in_records().cloned().collect(), is_recognised: is_for_places },
         ];
         if !format.anonymous {
-            let given = format.entity.iter().cloned().collect();
-            names.needs.push(Need { given, is_recognised: |name| is_known(name, ENTITY) });
+            names.needs.push(Need { given: entity, is_recognised: |name| is_known(name, ENTITY) });
         }
         names.from_path = from_path.iter().map(|column| column.name.clone()).collect();
         names

@@ -1,5 +1,6 @@
 //! The well-known names of columns.
 
+use super::hints;
 use crate::input::Result;
 use crate::input::messages::error::listed;
 use crate::input::messages::message::message;
@@ -21,12 +22,18 @@ pub(super) const ENTITY: Known = &[
 pub(super) const START: Known = &[
     "time timestamp datetime basedatetime trackedat startedat start starttime startdatetime checkintime utctime",
     "date startdate ts t",
+    "timestampms",
 ];
 pub(super) const END: Known =
     &["end endtime enddatetime stoptime leavingdatetime finishedat endedat checkouttime", "enddate stopdate"];
-pub(super) const LAT: Known = &["lat latitude locationlat", "deploylatitude decimallatitude", "geom geometry"];
-pub(super) const LON: Known =
-    &["lon lng long longitude locationlong", "deploylongitude decimallongitude", "geom geometry"];
+pub(super) const LAT: Known =
+    &["lat latitude locationlat", "deploylatitude decimallatitude", "geom geometry", "latitudee7 late7"];
+pub(super) const LON: Known = &[
+    "lon lng long longitude locationlong",
+    "deploylongitude decimallongitude",
+    "geom geometry",
+    "longitudee7 lnge7 lone7",
+];
 pub(super) const X: Known = &["x easting utmeasting"];
 pub(super) const Y: Known = &["y northing utmnorthing"];
 /// These are taken only where nothing else gives the place.
@@ -84,20 +91,24 @@ pub(super) fn with_date(table: &Table, column: usize) -> Vec<String> {
     date.into_iter().chain([column]).map(|at| label(head, at)).collect()
 }
 
-/// The column of the time of day that goes with one of dates, as `scan time` does with `scan date`.
-pub(super) fn time_of_day_beside(table: &Table, date: usize) -> Option<usize> {
+/// The column of the time of day that goes with one of dates: that with a name to match, or else any that is not used.
+pub(super) fn time_of_day_beside(table: &Table, date: usize, used: &[usize]) -> Option<usize> {
     let names = &table.head.names;
     let own_time = folded(&names[date]).replace("date", "time");
     let is_named_so =
         |column: &usize| *column != date && [own_time.as_str(), "time"].contains(&&*folded(&names[*column]));
-    (0..table.head.own_columns).filter(is_named_so).find(|&column| holds_time_of_day(table, column))
+    let could_be = |column: &usize| !used.contains(column) && !hints::is_duration(&names[*column]);
+    let has_clock = |column: &usize| table.rows.glimpse(*column).iter().any(|value| is_time_of_day(value));
+    let columns = || 0..table.head.own_columns;
+    let by_name = columns().filter(is_named_so).find(|&column| holds_time_of_day(table, column));
+    by_name.or_else(|| columns().filter(could_be).find(has_clock))
 }
 
 fn holds_time_of_day(table: &Table, column: usize) -> bool {
     first_with_digit(table, column).is_some_and(|value| is_time_of_day(&value))
 }
 
-pub(super) fn first_with_digit(table: &Table, column: usize) -> Option<String> {
+pub(crate) fn first_with_digit(table: &Table, column: usize) -> Option<String> {
     table.rows.sample(column).into_iter().find(|value| value.contains(|letter: char| letter.is_ascii_digit()))
 }
 

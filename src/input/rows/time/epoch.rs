@@ -70,9 +70,14 @@ impl Number {
         }
     }
 
+    /// Without its sign and its fraction.
+    pub fn size(self) -> u128 {
+        self.shifted(0).unsigned_abs()
+    }
+
     /// The unit in which the number is a time from 1973 to 2286. The sizes between those belong to none.
     pub fn likely_unit(self) -> Option<Unit> {
-        match self.shifted(0).unsigned_abs().checked_ilog10()? {
+        match self.size().checked_ilog10()? {
             8 | 9 => Some(Unit::Seconds),
             11 | 12 => Some(Unit::Milliseconds),
             14 | 15 => Some(Unit::Microseconds),

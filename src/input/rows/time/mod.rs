@@ -1,5 +1,6 @@
 //! Reads times in all their notations, and tells fields that hold times from others.
 
+pub(crate) mod duration;
 mod epoch;
 mod order;
 mod pattern;
@@ -26,7 +27,20 @@ pub(crate) fn looks_like_time(text: &str) -> bool {
 
 /// Whether a field holds a time of day and no date.
 pub(crate) fn is_time_of_day(text: &str) -> bool {
-    written::parse(&format!("2000-01-01 {text}")).is_ok() && text.contains(':')
+    seconds_since_midnight(text).is_some()
+}
+
+/// What a field holds that is a time of day and no date.
+pub(crate) fn seconds_since_midnight(text: &str) -> Option<i64> {
+    match written::parse(&format!("1970-01-01 {text}")) {
+        Ok(written::Written::Plain(civil)) if text.contains(':') => Some(civil.seconds),
+        _ => None,
+    }
+}
+
+/// The size of a field that holds a number.
+pub(crate) fn size_of_number(text: &str) -> Option<u128> {
+    Number::parse(text).map(Number::size)
 }
 
 /// Whether a field holds a date and no time of day.

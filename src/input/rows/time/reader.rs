@@ -9,6 +9,7 @@ use super::zone::{Moment, Zone};
 use crate::Time;
 use crate::input::messages::error::{Problem, quoted};
 use crate::input::messages::message::{Message, message};
+use crate::input::table::Head;
 use crate::input::{Format, InputError, Result};
 
 enum Notation {
@@ -57,9 +58,10 @@ impl TimeReader {
         })
     }
 
-    /// Says in which of a spreadsheet's two date systems the file's numbers of days are.
-    pub fn counting_days_from_1904(self, counts_days_from_1904: bool) -> Self {
-        Self { counts_days_from_1904, ..self }
+    /// Takes over what a file says of its own times.
+    pub fn for_file(self, head: &Head) -> Self {
+        let zone = if head.has_times_in_utc { Zone::Fixed(0) } else { self.zone };
+        Self { zone, counts_days_from_1904: head.counts_days_from_1904, ..self }
     }
 
     /// Reads the forms that programs write most, quickly. `None` leaves the text to [`read`](Self::read).
@@ -105,6 +107,34 @@ impl TimeReader {
             (_, Some(number)) => number.likely_unit().is_some(),
             (_, None) => written::parse(text).is_ok(),
         }
+    }
+
+    /// Reads a time in any notation, and settles nothing by it. The two differ if day and month may be either way.
+    pub fn peek(&self, text: &str, typed: bool) -> Option<[Moment; 2]> {
+        let sure = self.read_plain(text).or_else(|| self.iso(text).filter(|_| typed));
+        if let Some(moment) = sure.or_else(|| self.read_in_notation(text)?.ok()) {
+            return Some([moment; 2]);
+        }
+        if let Some(number) = Number::parse(text) {
+            return Some([Moment::exact(number.time(number.likely_unit()?)); 2]);
+        }
+        let [first, second] = match (written::parse(text).ok()?, self.order) {
+            (Written::Plain(civil) | Written::Only(_, civil), _) => [civil; 2],
+            (Written::Either { day_first, .. }, Some(Order::DayFirst)) => [day_first; 2],
+            (Written::Either { month_first, .. }, Some(Order::MonthFirst)) => [month_first; 2],
+            (Written::Either { day_first, month_first }, None) => [day_first, month_first],
+        };
+        Some([self.zone.locate(first).ok()?, self.zone.locate(second).ok()?])
+    }
+
+    /// How many seconds the file's zone is east of UTC at an instant.
+    pub fn offset_at(&self, time: Time) -> i64 {
+        self.zone.offset_at(time)
+    }
+
+    /// The seconds since midnight that a clock in the file's zone shows at an instant.
+    pub fn second_of_day(&self, time: Time) -> i64 {
+        (time.unix_seconds() + self.zone.offset_at(time)).rem_euclid(86_400)
     }
 
     fn iso(&self, text: &str) -> Option<Moment> {

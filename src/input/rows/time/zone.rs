@@ -85,6 +85,16 @@ impl Zone {
         }
     }
 
+    /// Seconds east of UTC.
+    pub fn offset_at(&self, time: Time) -> i64 {
+        match self {
+            Self::Fixed(seconds) => (*seconds).into(),
+            Self::Named(zone) => {
+                Timestamp::from_second(time.unix_seconds()).map_or(0, |at| zone.to_offset(at).seconds().into())
+            }
+        }
+    }
+
     #[inline(always)]
     pub fn locate_plain(&self, civil: Civil<'_>) -> Option<Moment> {
         match (civil.zone, self) {

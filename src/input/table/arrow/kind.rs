@@ -1,13 +1,18 @@
 //! What the values of an Arrow column stand for.
 
-use arrow_schema::{DataType, Field, TimeUnit};
+use arrow_schema::{DataType, Field, IntervalUnit, TimeUnit};
 
 use crate::input::table::typed::Kind;
 
 /// An error says what the column holds instead of one plain value a row.
 pub(super) fn kind_of(field: &Field) -> Result<Kind, &'static str> {
-    match field.extension_type_name() {
+    let values = match field.data_type() {
+        DataType::RunEndEncoded(_, values) => values,
+        _ => field,
+    };
+    match field.extension_type_name().or(values.extension_type_name()) {
         Some("arrow.uuid") => return Ok(Kind::Uuid),
+        Some("arrow.bool8") => return Ok(Kind::ByteTruth),
         Some("pandas.period") => return Err("periods, which are numbers in Arrow; convert them to timestamps"),
         _ => {}
     }
@@ -25,7 +30,9 @@ pub(super) fn kind_of(field: &Field) -> Result<Kind, &'static str> {
         | DataType::Decimal64(_, scale)
         | DataType::Decimal128(_, scale)
         | DataType::Decimal256(_, scale) => Kind::Decimal { scale: usize::try_from(*scale).unwrap_or(0) },
-        DataType::Duration(_) | DataType::Interval(_) => return Err("durations; add them to a time to get a time"),
+        DataType::Duration(unit) => Kind::Duration(nanos(*unit)),
+        DataType::Interval(IntervalUnit::MonthDayNano) => Kind::Interval,
+        DataType::Interval(_) => return Err("intervals; convert them to durations"),
         _ => return Err("lists or other compound values"),
     })
 }
@@ -46,4 +53,15 @@ fn nanos(unit: TimeUnit) -> i128 {
         TimeUnit::Microsecond => 1_000,
         TimeUnit::Nanosecond => 1,
     }
+}
+
+/// The kinds that Parquet has no type for, by the names of their columns, from the schema that Arrow stores with it.
+#[cfg(feature = "parquet")]
+pub(in crate::input::table) fn kinds_beyond_parquet(
+    schema: &arrow_schema::Schema,
+) -> impl Iterator<Item = (String, Kind)> {
+    let named = super::leaves::leaves(schema.fields())
+        .into_iter()
+        .filter_map(|leaf| Some((leaf.name, kind_of(&leaf.field).ok()?)));
+    named.filter(|(_, kind)| matches!(kind, Kind::Duration(_) | Kind::ByteTruth))
 }

@@ -4,6 +4,7 @@ mod block;
 mod kind;
 mod leaves;
 mod values;
+mod wanted;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::io;
@@ -12,14 +13,17 @@ use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::DataType;
 
 use self::block::Block;
+#[cfg(feature = "parquet")]
+pub(super) use self::kind::kinds_beyond_parquet;
 use self::kind::{kind_of, plain_type};
-use self::leaves::{Leaf, declare_geometries, leaves};
+use self::leaves::{declare_geometries, leaves};
 use self::values::ValueWriter;
+use self::wanted::{Purpose, Wanted};
 use super::errors::overlong_row;
 use super::head::{Counting, Head};
 use super::row::{Cell, MAX_ROW_BYTES, Row};
 use super::rows::{Findings, Rows, SAMPLE_ROWS, Selection, Table};
-use super::typed::{Kind, unfit_column};
+use super::typed::{Kind, geo_metadata, unfit_column};
 use crate::input::messages::error::{listed, printable, quoted};
 use crate::input::messages::message::message;
 use crate::input::{Format, InputError, Result};
@@ -52,15 +56,6 @@ struct BatchRows {
     flaw: String,
 }
 
-/// A column that is read. Its kind is not kept here, since its type may differ from batch to batch, as it does among
-/// the slices of a pandas column of objects.
-#[derive(Clone, Copy)]
-struct Wanted {
-    column: usize,
-    is_time: bool,
-    bytes_are_text: bool,
-}
-
 impl Batches {
     pub fn open(self, format: &Format) -> Result<Table> {
         let leaves = leaves(self.reader.schema().fields());
@@ -69,7 +64,9 @@ impl Batches {
         head.typed_times = (0..leaves.len()).filter(is_time).collect();
         head.has_typed_numbers = true;
         head.counting = Counting::Rows;
+        head.is_columnar = true;
         declare_geometries(&leaves, &mut head);
+        geo_metadata::declare(self.reader.schema().metadata().get("geo").map(String::as_str), &mut head);
         let mut rows = BatchRows {
             fetched: VecDeque::from([RecordBatch::new_empty(self.reader.schema())]),
             batches: self,
@@ -128,7 +125,11 @@ impl BatchRows {
         for wanted in &self.wanted {
             let leaf = &leaves[wanted.column];
             let unfit = |what| InputError::column(&self.batches.name, unfit_column(&leaf.name, what), &self.names);
-            self.values.push(values::of_leaf(&slice, leaf, wanted.kind(leaf).map_err(unfit)?));
+            let values = wanted.kind(leaf).map(|kind| values::of_leaf(&slice, leaf, kind));
+            self.values.push(match wanted.purpose {
+                Purpose::Watching => values::without_faults(values.ok()),
+                _ => values.map_err(unfit)?,
+            });
         }
         self.rows_in_slice = 0..slice.num_rows();
         Ok(true)
@@ -136,7 +137,7 @@ impl BatchRows {
 
     /// A column's values in the first rows. Bytes that are not text give `None`, unless they are `as_hex`.
     fn first_values(&self, column: usize, as_hex: bool) -> Vec<Option<String>> {
-        let wanted = Wanted { column, is_time: false, bytes_are_text: !as_hex };
+        let wanted = Wanted { column, purpose: Purpose::Watching, bytes_are_text: !as_hex };
         let mut texts = Vec::new();
         for batch in &self.fetched {
             let slice = batch.slice(0, batch.num_rows().min(SAMPLE_ROWS - texts.len()));
@@ -161,17 +162,6 @@ impl BatchRows {
     }
 }
 
-impl Wanted {
-    fn kind(self, leaf: &Leaf) -> Result<Kind, &'static str> {
-        let is_float = matches!(plain_type(leaf.field.data_type()), DataType::Float32 | DataType::Float64);
-        Ok(match kind_of(&leaf.field)? {
-            Kind::Bytes if !self.bytes_are_text => Kind::Hex,
-            _ if is_float && self.is_time => Kind::ExactFloat,
-            kind => kind,
-        })
-    }
-}
-
 impl Rows for BatchRows {
     fn sample(&self, column: usize) -> Vec<String> {
         let as_text: Option<Vec<String>> = self.first_values(column, false).into_iter().collect();
@@ -183,8 +173,9 @@ impl Rows for BatchRows {
         let leaves = leaves(self.batches.reader.schema().fields());
         for column in selection.columns.into_iter().filter(|&column| head.is_own(column)) {
             let leaf = &leaves[column];
-            let kind = kind_of(&leaf.field).map_err(|what| head.column_error(unfit_column(&leaf.name, what)))?;
-            let is_time = selection.times.contains(&column);
+            let (is_time, is_duration) = (selection.times.contains(&column), selection.duration == Some(column));
+            let kind = kind_of(&leaf.field).and_then(|kind| kind.fit_for(is_duration));
+            let kind = kind.map_err(|what| head.column_error(unfit_column(&leaf.name, what)))?;
             let is_short_float = matches!(plain_type(leaf.field.data_type()), DataType::Float16 | DataType::Float32);
             if let Some(doubt) = kind.doubt_as_time(is_short_float, self.is_zone_given).filter(|_| is_time) {
                 self.findings.warnings.push(message!("{}: column {} {}", &head.file, quoted(&leaf.name), doubt));
@@ -193,8 +184,15 @@ impl Rows for BatchRows {
                 Kind::Bytes => self.holds_text(head, column, selection.bytes_are_text),
                 _ => true,
             };
-            self.wanted.push(Wanted { column, is_time, bytes_are_text });
+            let purpose = match (is_time, is_duration) {
+                (true, _) => Purpose::Time,
+                (_, true) => Purpose::Duration,
+                _ => Purpose::Other,
+            };
+            self.wanted.push(Wanted { column, purpose, bytes_are_text });
         }
+        let watched = selection.watched.into_iter().filter(|&column| head.is_own(column));
+        self.wanted.extend(watched.map(|column| Wanted { column, purpose: Purpose::Watching, bytes_are_text: true }));
         Ok(())
     }
 

@@ -5,14 +5,16 @@ use std::fmt::Display;
 use arrow_array::cast::AsArray;
 use arrow_array::types::{
     ArrowPrimitiveType, Date32Type, Date64Type, Decimal32Type, Decimal64Type, Decimal128Type, Decimal256Type,
-    Float16Type, Float32Type, Float64Type, Int16Type, Int32Type, Int64Type, RunEndIndexType,
+    Float16Type, Float32Type, Float64Type, Int16Type, Int32Type, Int64Type, IntervalMonthDayNanoType, RunEndIndexType,
 };
 use arrow_array::{Array, ArrayRef, PrimitiveArray, RecordBatch, downcast_integer_array};
 use arrow_buffer::{NullBuffer, ScalarBuffer};
-use arrow_schema::DataType;
+use arrow_schema::{DataType, IntervalUnit};
 
 use super::leaves::Leaf;
-use crate::input::table::typed::columnar::{push_decimal, push_f16, push_f32, push_f64, push_hex, push_integer};
+use crate::input::table::typed::columnar::{
+    push_decimal, push_f16, push_f32, push_f64, push_hex, push_integer, push_interval,
+};
 use crate::input::table::typed::{Kind, push};
 
 const DAY_MILLIS: i64 = 86_400_000;
@@ -33,6 +35,11 @@ pub(super) fn of_leaf(batch: &RecordBatch, leaf: &Leaf, kind: Kind) -> ValueWrit
     let (numbers, axes) = (of_array(points.values(), kind), points.value_length() as usize);
     let nulls = NullBuffer::union(outer_nulls.as_ref(), points.nulls());
     unless_null(nulls, Box::new(move |row, out| numbers(row * axes + axis, out)))
+}
+
+/// A writer that leaves empty what it cannot write.
+pub(super) fn without_faults(values: Option<ValueWriter>) -> ValueWriter {
+    Box::new(move |row, out| values.as_ref().map_or(Ok(()), |values| values(row, out).or(Ok(()))))
 }
 
 fn unless_null(nulls: Option<NullBuffer>, values: ValueWriter) -> ValueWriter {
@@ -67,7 +74,7 @@ fn of_numbers(array: &ArrayRef, kind: Kind) -> ValueWriter {
     match *array.data_type() {
         DataType::Float16 => each_number::<Float16Type>(array, push_f16),
         DataType::Float32 => each_number::<Float32Type>(array, move |out, number| push_f32(out, number, kind)),
-        DataType::Float64 => each_number::<Float64Type>(array, move |out, number| push_double(out, number, kind)),
+        DataType::Float64 => each_number::<Float64Type>(array, move |out, number| push_f64(out, number, kind)),
         DataType::Decimal32(_, scale) => of_decimals::<Decimal32Type>(array, scale),
         DataType::Decimal64(_, scale) => of_decimals::<Decimal64Type>(array, scale),
         DataType::Decimal128(_, scale) => of_decimals::<Decimal128Type>(array, scale),
@@ -77,7 +84,12 @@ fn of_numbers(array: &ArrayRef, kind: Kind) -> ValueWriter {
             0 => push_integer(out, (millis / DAY_MILLIS).into(), Kind::Date),
             _ => push_integer(out, millis.into(), Kind::Local(1_000_000)),
         }),
-        DataType::Time32(_) | DataType::Time64(_) | DataType::Timestamp(..) => of_times(array, kind),
+        DataType::Time32(_) | DataType::Time64(_) | DataType::Timestamp(..) | DataType::Duration(_) => {
+            of_times(array, kind)
+        }
+        DataType::Interval(IntervalUnit::MonthDayNano) => each_number::<IntervalMonthDayNanoType>(array, |out, it| {
+            push_interval(out, it.months.into(), it.days.into(), it.nanoseconds);
+        }),
         _ => downcast_integer_array!(
             array => of_integers(array, kind),
             // A column of nulls.
@@ -123,16 +135,6 @@ fn of_decimals<T: ArrowPrimitiveType<Native: Display>>(array: &ArrayRef, scale: 
         _ if unscaled == T::Native::default() => out.push('0'),
         _ => push(out, format_args!("{unscaled}{}", "0".repeat(digits))),
     })
-}
-
-/// Coordinates are most of the floats, and `ryu` writes them several times as fast as the standard library.
-fn push_double(out: &mut String, number: f64, kind: Kind) {
-    let has_plain_fraction = (1e-4..1e15).contains(&number.abs()) && number.fract() != 0.0;
-    if has_plain_fraction {
-        out.push_str(ryu::Buffer::new().format_finite(number));
-    } else {
-        push_f64(out, number, kind);
-    }
 }
 
 fn of_bytes<A: Clone + Send + 'static>(array: &A, kind: Kind, value: fn(&A, usize) -> &[u8]) -> ValueWriter {

@@ -6,6 +6,7 @@ mod object;
 mod records;
 mod scanner;
 mod shape;
+mod timeline;
 
 use std::borrow::Cow;
 
@@ -15,6 +16,7 @@ use self::columns::{KeyColumns, MAX_COLUMNS};
 use self::object::{for_each_member, scalar};
 use self::records::{Records, Shape};
 pub(super) use self::shape::shape_of;
+pub(super) use self::timeline::{is_timeline, open_timeline};
 use super::head::{Counting, Head};
 use super::row::{Cell, Row, push_field};
 use super::rows::{Findings, LateKey, Rows, Selection, Table};
@@ -52,6 +54,14 @@ struct Wanted {
     column: usize,
     /// The number of the last record that had the key.
     last_record: Option<u64>,
+    /// Whether no record needs it, so that a fault in it is none.
+    is_only_watched: bool,
+}
+
+impl Wanted {
+    fn new(key: String, column: usize) -> Self {
+        Self { key, column, last_record: None, is_only_watched: false }
+    }
 }
 
 pub(super) fn open(text: Text, shape: &Shape, format: &Format) -> Result<Option<Table>> {
@@ -97,8 +107,13 @@ impl Rows for JsonRows {
         fields.late_key = selection.late_key;
         for column in selection.columns {
             if selection.late_key.is_none_or(|late| late.column != column) {
-                fields.wanted.push(Wanted { key: fields.columns.key(head, column), column, last_record: None });
+                fields.wanted.push(Wanted::new(fields.columns.key(head, column), column));
             }
+        }
+        for column in selection.watched {
+            fields
+                .wanted
+                .push(Wanted { is_only_watched: true, ..Wanted::new(fields.columns.key(head, column), column) });
         }
         Ok(())
     }
@@ -111,7 +126,7 @@ impl Rows for JsonRows {
         let fields = &mut self.fields;
         let line = match self.counting {
             Counting::Lines => found.line,
-            Counting::Rows => record,
+            Counting::Rows | Counting::Segments => record,
         };
         let trust = self.records.trust().after_unescaping();
         fields.clear();
@@ -155,6 +170,10 @@ impl Fields {
         let position = self.wanted.iter().position(|wanted| wanted.key == key);
         let Some(position) = position.or_else(|| self.examine_late_key(key, value)) else { return Ok(()) };
         let wanted = &mut self.wanted[position];
+        if wanted.is_only_watched {
+            self.cells[wanted.column] = push_field(&mut self.values, &scalar(value).unwrap_or_default());
+            return Ok(());
+        }
         if wanted.last_record == Some(record) {
             return Err(format!("the key {} stands twice", quoted(key)));
         }
@@ -173,7 +192,7 @@ impl Fields {
         let name = self.columns.name(key)?;
         if let Some(late) = self.late_key.take_if(|late| (late.fits)(name, text.trim())) {
             self.late_key_name = Some(name.into());
-            self.wanted.push(Wanted { key: key.into(), column: late.column, last_record: None });
+            self.wanted.push(Wanted::new(key.into(), late.column));
             return Some(self.wanted.len() - 1);
         }
         if self.late_names.len() < MAX_COLUMNS {

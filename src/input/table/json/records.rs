@@ -20,6 +20,8 @@ pub(in crate::input::table) enum Shape {
     Member(String),
     /// In the `features` of a GeoJSON collection.
     Features,
+    /// In the `semanticSegments` of a timeline.
+    Segments,
 }
 
 pub(super) struct Records {
@@ -70,7 +72,7 @@ impl Records {
         let has_record = match self.shape {
             Shape::Lines => return self.next_line(),
             Shape::Sequence => self.scanner.peek()?.is_some(),
-            Shape::Array | Shape::Member(_) | Shape::Features => self.move_to_element()?,
+            Shape::Array | Shape::Member(_) | Shape::Features | Shape::Segments => self.move_to_element()?,
         };
         if !has_record {
             return Ok(None);
@@ -112,6 +114,7 @@ impl Records {
         match &self.shape {
             Shape::Member(key) => Some(key.clone()),
             Shape::Features => Some("features".into()),
+            Shape::Segments => Some("semanticSegments".into()),
             _ => None,
         }
     }
@@ -150,7 +153,7 @@ impl Records {
     /// Passes over a value of the top object that should hold no records.
     fn skip_member(&mut self, key: String, wanted: &str) -> Result<()> {
         if self.scanner.accept(b'[')? {
-            let may_hold_records = self.shape != Shape::Features || key == wanted;
+            let may_hold_records = matches!(self.shape, Shape::Member(_)) || key == wanted;
             if may_hold_records && self.scanner.peek()? == Some(b'{') {
                 return Err(self.scanner.error(several_arrays(&[wanted.into(), key])));
             }

@@ -43,6 +43,10 @@ fn shape_of_objects(text: &Text, lines: &[&str], sought: &dyn Sought) -> Result<
     if top.is_collection && has_array("features") {
         return Ok(Shape::Features);
     }
+    // The signals may come first, and fill the preview.
+    if has_array("semanticSegments") || has_array("rawSignals") {
+        return Ok(Shape::Segments);
+    }
     let has_a_line_for_each = match lines {
         [first, _, ..] if is_one_object(first) => true,
         // The first line may be damaged.

@@ -2,10 +2,10 @@
 
 use parquet::basic::LogicalType;
 use parquet::file::metadata::FileMetaData;
-use serde_json::Value;
 
 use crate::input::rows::place::coordinate_system;
 use crate::input::table::head::Head;
+use crate::input::table::typed::geo_metadata;
 
 /// Puts what the file declares into its head.
 pub(super) fn declare(metadata: &FileMetaData, head: &mut Head) {
@@ -22,22 +22,7 @@ pub(super) fn declare(metadata: &FileMetaData, head: &mut Head) {
         head.roles.point.get_or_insert([column, column]);
         head.other_systems.extend(other_system.map(|name| (column, name)));
     }
-    let geo: Value = value_of(metadata, "geo").and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default();
-    for (name, description) in geo["columns"].as_object().into_iter().flatten() {
-        let position = |wanted: &str| head.names.iter().position(|other| other == wanted);
-        let point = match (position(name), position(&format!("{name}.x")), position(&format!("{name}.y"))) {
-            (Some(column), ..) => [column, column],
-            (None, Some(x), Some(y)) => [x, y],
-            _ => continue,
-        };
-        head.geometries.extend(point);
-        if head.roles.point.is_none() || geo["primary_column"] == **name {
-            head.roles.point = Some(point);
-        }
-        if let Some(other) = coordinate_system::described_unless_degrees(&description["crs"]) {
-            head.other_systems.extend(point.map(|column| (column, other.clone())));
-        }
-    }
+    geo_metadata::declare(value_of(metadata, "geo"), head);
 }
 
 fn value_of<'a>(metadata: &'a FileMetaData, key: &str) -> Option<&'a str> {

@@ -1,15 +1,31 @@
 //! What the values of a Parquet column stand for, by each logical type of the specification.
 
+use parquet::arrow::parquet_to_arrow_schema;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
+use parquet::file::metadata::FileMetaData;
 use parquet::schema::types::ColumnDescriptor;
 
+use super::values::call_decoder;
+use crate::input::table::arrow::kinds_beyond_parquet;
 use crate::input::table::typed::Kind;
 
 /// More digits than any program writes. It bounds the work for one value.
 const MAX_DECIMAL_DIGITS: i32 = 1000;
 
-/// An error says what the column holds instead of one plain value a row.
-pub(super) fn kind_of(column: &ColumnDescriptor) -> Result<Kind, &'static str> {
+/// The kind of each column, or what it holds instead of one plain value a row.
+pub(super) fn kinds_of(metadata: &FileMetaData, names: &[String]) -> Vec<Result<Kind, &'static str>> {
+    let mut kinds: Vec<_> = metadata.schema_descr().columns().iter().map(|column| kind_of(column)).collect();
+    // Arrow writes a duration as a bare integer, and keeps its unit in a schema of its own.
+    let stored = call_decoder("", || parquet_to_arrow_schema(metadata.schema_descr(), metadata.key_value_metadata()));
+    for (name, kind) in stored.iter().flat_map(kinds_beyond_parquet) {
+        if let Some(column) = names.iter().position(|other| *other == name).filter(|&at| kinds[at] == Ok(Kind::Plain)) {
+            kinds[column] = Ok(kind);
+        }
+    }
+    kinds
+}
+
+fn kind_of(column: &ColumnDescriptor) -> Result<Kind, &'static str> {
     use ConvertedType as Old;
     let nanos = |unit: &TimeUnit| match unit {
         TimeUnit::MILLIS => 1_000_000,
@@ -30,7 +46,7 @@ pub(super) fn kind_of(column: &ColumnDescriptor) -> Result<Kind, &'static str> {
         (Some(LogicalType::Float16), _) => Kind::Half,
         (Some(LogicalType::Geometry(_) | LogicalType::Geography(_)), _) => Kind::Hex,
         (Some(LogicalType::_Unknown { .. }), _) => return Err("values of a type that is newer than this program"),
-        (_, Old::INTERVAL) => return Err("intervals of months, days and milliseconds"),
+        (_, Old::INTERVAL) => Kind::Interval,
         (_, Old::BSON) => return Err("BSON documents"),
         (_, Old::UTF8 | Old::ENUM | Old::JSON) => Kind::Text,
         (_, Old::TIMESTAMP_MILLIS) => Kind::Instant(1_000_000),

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use parquet::basic::Type;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
-use self::kind::kind_of;
+use self::kind::kinds_of;
 use self::values::{ColumnValues, ParquetFile, call_decoder};
 use super::bytes::Bytes;
 use super::errors::overlong_row;
@@ -27,6 +27,8 @@ struct Parquet {
     /// For each column its kind, or what it holds instead of one plain value a row.
     kinds: Vec<Result<Kind, &'static str>>,
     wanted: Vec<ColumnValues>,
+    /// The columns that no record needs, so that a fault in a value is none.
+    watched: Vec<ColumnValues>,
     is_zone_given: bool,
     findings: Findings,
     row: u64,
@@ -47,17 +49,22 @@ pub(super) fn open(bytes: Bytes, format: &Format) -> Result<Table> {
     }
     let metadata = reader.metadata().file_metadata();
     let columns = metadata.schema_descr().columns();
-    let kinds: Vec<_> = columns.iter().map(|column| kind_of(column)).collect();
     let mut head = Head::new(&name, columns.iter().map(|column| column.path().string().trim().into()).collect());
+    let mut kinds = kinds_of(metadata, &head.names);
+    head.is_columnar = true;
     head.typed_times = (0..kinds.len()).filter(|&column| kinds[column].is_ok_and(Kind::is_time)).collect();
     head.has_typed_numbers = true;
     head.counting = Counting::Rows;
     geometry::declare(metadata, &mut head);
+    for &column in &head.geometries {
+        kinds[column] = kinds[column].map(|kind| if kind == Kind::Bytes { Kind::Hex } else { kind });
+    }
     let rows = Parquet {
         file: ParquetFile { name, reader },
         cells: vec![(0, 0); kinds.len()],
         kinds,
         wanted: Vec::new(),
+        watched: Vec::new(),
         is_zone_given: format.tz.is_some(),
         findings: Findings::default(),
         row: 0,
@@ -88,7 +95,7 @@ impl Parquet {
     fn kind_of_bytes(&self, head: &Head, column: usize, are_text: &mut BTreeMap<String, bool>) -> Result<Kind> {
         let name = &head.names[column];
         let earlier = are_text.get(name).copied();
-        if earlier == Some(false) || head.geometries.contains(&column) {
+        if earlier == Some(false) {
             return Ok(Kind::Hex);
         }
         let Some(is_text) = self.holds_only_text(column)? else { return Ok(Kind::Text) };
@@ -131,15 +138,30 @@ impl Rows for Parquet {
         sample
     }
 
+    /// A sample costs a page, so the statistics are taken where there are any.
+    fn glimpse(&self, column: usize) -> Vec<String> {
+        let Some(&Ok(kind)) = self.kinds.get(column) else { return Vec::new() };
+        let groups = self.file.reader.metadata().row_groups().iter();
+        let mut statistics = groups.filter_map(|group| group.columns().get(column)?.statistics()).peekable();
+        if statistics.peek().is_none() {
+            return self.sample(column);
+        }
+        statistics.map(|it| render::extremes(it, kind)).find(|values| !values.is_empty()).unwrap_or_default()
+    }
+
     fn select(&mut self, head: &Head, selection: Selection<'_>) -> Result<()> {
         for column in selection.columns.into_iter().filter(|&column| head.is_own(column)) {
             let unfit = |what| head.column_error(unfit_column(&head.names[column], what));
-            let kind = match self.kinds[column].map_err(unfit)? {
+            let kind = self.kinds[column].and_then(|kind| kind.fit_for(selection.duration == Some(column)));
+            let kind = match kind.map_err(unfit)? {
                 Kind::Bytes => self.kind_of_bytes(head, column, selection.bytes_are_text)?,
                 kind if selection.times.contains(&column) => self.kind_of_times(head, column, kind),
                 kind => kind,
             };
             self.wanted.push(ColumnValues::new(column, kind));
+        }
+        for column in selection.watched.into_iter().filter(|&column| head.is_own(column)) {
+            self.watched.extend(self.kinds[column].map(|kind| ColumnValues::new(column, kind)));
         }
         if self.wanted.is_empty() {
             // All that is read comes from the path. Any column counts the rows.
@@ -164,6 +186,14 @@ impl Rows for Parquet {
                 return Err(overlong_row(&self.file.name, "row", self.row));
             }
             self.cells[values.column] = (from, self.text.len() as u32);
+        }
+        for values in &mut self.watched {
+            let from = self.text.len();
+            values.write_next(&self.file, &mut self.text)?;
+            if self.text.len() > MAX_ROW_BYTES {
+                self.text.truncate(from);
+            }
+            self.cells[values.column] = (from as u32, self.text.len() as u32);
         }
         let flaw = Some(self.flaw.as_str()).filter(|flaw| !flaw.is_empty());
         Ok((!self.wanted.is_empty()).then(|| Row { flaw, ..Row::new(&self.text, &self.cells, self.row) }))

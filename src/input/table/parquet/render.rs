@@ -1,10 +1,14 @@
 //! Writes one Parquet value as the text that a table would hold.
 
+use byteorder::{ByteOrder, LittleEndian};
 use half::f16;
 use num_bigint::BigInt;
 use parquet::data_type::{ByteArray, FixedLenByteArray, Int96};
+use parquet::file::statistics::{Statistics, ValueStatistics};
 
-use crate::input::table::typed::columnar::{push_decimal, push_f16, push_f32, push_f64, push_hex, push_integer};
+use crate::input::table::typed::columnar::{
+    push_decimal, push_f16, push_f32, push_f64, push_hex, push_integer, push_interval,
+};
 use crate::input::table::typed::{DAY_NANOS, Kind, push};
 
 const JULIAN_DAY_OF_1970: i128 = 2_440_588;
@@ -18,6 +22,27 @@ pub(super) trait Render {
     fn render(&self, kind: Kind, out: &mut String) -> Rendered;
 }
 
+/// The least and the greatest value, as far as the statistics have them.
+pub(super) fn extremes(statistics: &Statistics, kind: Kind) -> Vec<String> {
+    fn of<T: Render>(statistics: &ValueStatistics<T>, kind: Kind) -> Vec<String> {
+        let rendered = |value: &T| {
+            let mut text = String::new();
+            value.render(kind, &mut text).ok().map(|()| text)
+        };
+        [statistics.min_opt(), statistics.max_opt()].into_iter().flatten().filter_map(rendered).collect()
+    }
+    match statistics {
+        Statistics::Boolean(values) => of(values, kind),
+        Statistics::Int32(values) => of(values, kind),
+        Statistics::Int64(values) => of(values, kind),
+        Statistics::Int96(values) => of(values, kind),
+        Statistics::Float(values) => of(values, kind),
+        Statistics::Double(values) => of(values, kind),
+        Statistics::ByteArray(values) => of(values, kind),
+        Statistics::FixedLenByteArray(values) => of(values, kind),
+    }
+}
+
 fn render_integer(number: i128, kind: Kind, out: &mut String) -> Rendered {
     push_integer(out, number, kind);
     Ok(())
@@ -29,6 +54,10 @@ fn render_bytes(bytes: &[u8], kind: Kind, out: &mut String) -> Rendered {
         (Kind::Decimal { .. }, _) if bytes.len() > MAX_DECIMAL_BYTES => return Err("a decimal with too many digits"),
         (Kind::Decimal { scale }, _) => push_decimal(out, BigInt::from_signed_bytes_be(bytes), scale),
         (Kind::Half, &[low, high]) => push_f16(out, f16::from_le_bytes([low, high])),
+        (Kind::Interval, _) if bytes.len() == 12 => {
+            let [months, days, millis] = [0, 4, 8].map(|at| i64::from(LittleEndian::read_u32(&bytes[at..])));
+            push_interval(out, months, days, millis * 1_000_000);
+        }
         _ => push_hex(out, bytes, kind),
     }
     Ok(())

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use half::f16;
 
-use super::{Kind, push, push_date, push_float, push_instant, push_local_time, push_time_of_day};
+use super::{DAY_NANOS, Kind, push, push_date, push_float, push_instant, push_local_time, push_time_of_day};
 
 pub fn push_integer(out: &mut String, number: i128, kind: Kind) {
     match kind {
@@ -17,12 +17,25 @@ pub fn push_integer(out: &mut String, number: i128, kind: Kind) {
             push_time_of_day(out, number * unit);
             out.push('Z');
         }
+        Kind::Duration(unit) => {
+            push_decimal(out, number * unit, 9);
+            out.push_str(" s");
+        }
+        Kind::ByteTruth => push(out, number != 0),
         Kind::Decimal { scale } => push_decimal(out, number, scale),
         _ => match i64::try_from(number) {
             Ok(small) => out.push_str(itoa::Buffer::new().format(small)),
             Err(_) => push(out, number),
         },
     }
+}
+
+/// A month has no fixed length, so an interval with one is written as what it is, and is refused when it is read.
+pub fn push_interval(out: &mut String, months: i64, days: i64, nanos: i64) {
+    if months != 0 {
+        push(out, format_args!("{months} months "));
+    }
+    push_integer(out, i128::from(days) * DAY_NANOS + i128::from(nanos), Kind::Duration(1));
 }
 
 /// DuckDB and PostgreSQL store an infinite time as the extreme of its type. In nanoseconds that is a real date.
@@ -68,7 +81,10 @@ pub fn push_f32(out: &mut String, number: f32, kind: Kind) {
 }
 
 pub fn push_f64(out: &mut String, number: f64, kind: Kind) {
-    if kind == Kind::ExactFloat && number.fract() == 0.0 {
+    if (1e-4..1e15).contains(&number.abs()) && number.fract() != 0.0 {
+        // Coordinates are most of the floats, and `ryu` writes them several times as fast as the standard library.
+        out.push_str(ryu::Buffer::new().format_finite(number));
+    } else if kind == Kind::ExactFloat && number.fract() == 0.0 {
         // The shortest digits that lead back to a large float are not those of its value.
         push(out, format_args!("{number:.0}"));
     } else {

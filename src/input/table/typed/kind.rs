@@ -1,6 +1,7 @@
 //! What the values of a typed column stand for.
 
 use crate::input::messages::error::quoted;
+use crate::input::messages::message::{Message, message};
 
 /// The number in each kind of time is the length of its unit, in nanoseconds.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,11 +33,26 @@ pub(in crate::input::table) enum Kind {
     Local(i128),
     /// A date and a time in UTC.
     Instant(i128),
+    /// A length of time, as a count of a unit.
+    Duration(i128),
+    /// A length of time, as months, days and the rest.
+    Interval,
+    /// A truth value that is stored as a byte.
+    ByteTruth,
 }
 
 impl Kind {
     pub fn is_time(self) -> bool {
         matches!(self, Self::Date | Self::Instant(_) | Self::Local(_))
+    }
+
+    /// Refuses a length of time in any column but that of the duration.
+    pub fn fit_for(self, is_duration: bool) -> Result<Self, &'static str> {
+        match self {
+            Self::Duration(_) if !is_duration => Err("durations, which only --duration reads"),
+            Self::Interval if !is_duration => Err("intervals, which only --duration reads"),
+            kind => Ok(kind),
+        }
     }
 
     /// Why a column that is read as a time may not hold the times that were meant.
@@ -55,6 +71,6 @@ impl Kind {
 }
 
 /// Why a column cannot be used: it holds `what`, and not one plain value in each row.
-pub(in crate::input::table) fn unfit_column(name: &str, what: &str) -> String {
-    format!("the column {} holds {what}", quoted(name))
+pub(in crate::input::table) fn unfit_column(name: &str, what: &'static str) -> Message {
+    message!("the column {} holds {}", quoted(name), what)
 }

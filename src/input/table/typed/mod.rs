@@ -1,8 +1,10 @@
 //! Writes typed values as the text that a table would hold.
 
-#[cfg(any(feature = "arrow", feature = "parquet"))]
+#[cfg(feature = "arrow")]
 pub(super) mod columnar;
-#[cfg(any(feature = "arrow", feature = "parquet"))]
+#[cfg(feature = "arrow")]
+pub(super) mod geo_metadata;
+#[cfg(feature = "arrow")]
 mod kind;
 
 use std::fmt::{Display, UpperExp, Write};
@@ -10,7 +12,7 @@ use std::fmt::{Display, UpperExp, Write};
 use jiff::Timestamp;
 use jiff::tz::Offset;
 
-#[cfg(any(feature = "arrow", feature = "parquet"))]
+#[cfg(feature = "arrow")]
 pub(super) use self::kind::{Kind, unfit_column};
 use crate::Time;
 

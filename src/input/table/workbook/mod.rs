@@ -4,62 +4,46 @@
 
 mod archive;
 mod cell;
+mod copy;
+mod formulas;
+mod merges;
 
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::io::BufReader;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{Reader, SheetType, SheetVisible, Xlsx};
 
-use self::archive::{MAX_UNPACKED_BYTES, damaged};
+use self::archive::damaged;
+use self::copy::{SheetCopy, Workbook};
+use self::formulas::UNCOMPUTED;
 use super::bytes::Bytes;
-use super::errors::overlong_row;
 use super::head::{Counting, Head, Sought};
-use super::layout::{Offset, SAMPLE_FIELDS, Sampled, find_first_row, head_of, values_of};
-use super::row::{MAX_ROW_BYTES, Row};
-use super::row_spool::{RowSpool, SpooledRows};
-use super::rows::{Findings, Rows, SAMPLE_ROWS, Selection, Table};
+use super::layout::{Sampled, find_first_row, head_of, values_of};
+use super::row::Row;
+use super::row_spool::SpooledRows;
+use super::rows::{Findings, Rows, Selection, Table};
 use crate::input::messages::error::{listed, quoted};
 use crate::input::messages::message::{Message, message};
 use crate::input::{Format, InputError, Result};
-
-/// The columns A to XFD.
-const MAX_COLUMNS: usize = 16_384;
-
-type Workbook = Xlsx<BufReader<File>>;
 
 struct SheetRows {
     rows: SpooledRows,
     sample: Vec<Sampled>,
     /// The columns that have both date cells and dates as text. Once columns are selected, only those of times.
     mixed_dates: Vec<usize>,
-}
-
-/// A sheet while it is copied.
-struct SheetCopy {
-    spool: RowSpool,
-    bytes: u64,
-    sample: Vec<Sampled>,
-    sampled_fields: usize,
-    /// For each column that has a date cell, the number of the last row with one.
-    last_date_cells: BTreeMap<usize, u64>,
-    /// The same for dates that are written as text.
-    last_dates_as_text: BTreeMap<usize, u64>,
-    /// The present row: its number from 1, its filled cells with their columns, and their length.
-    line: u64,
-    fields: Vec<(usize, String)>,
-    row_bytes: usize,
+    /// The columns that are read, each with what to say if it has a formula without a value.
+    selected: Vec<(usize, String)>,
 }
 
 pub(super) fn open(bytes: Bytes, format: &Format, sought: &dyn Sought) -> Result<Option<Table>> {
     let (file, memory) = (bytes.file.clone(), bytes.memory);
     let mut content = BufReader::new(bytes.keep()?.content);
-    archive::check(&file, &mut content, memory)?;
+    let contents = archive::check(&file, &mut content, memory)?;
     let copy_sheet = || {
         let mut workbook = Xlsx::new(content).map_err(|error| damaged(&file, &error))?;
         let (sheet, choice) = choose_sheet(&file, &workbook, format)?;
-        Ok((SheetCopy::of(&file, &mut workbook, &sheet)?, choice, workbook.has_1904_epoch()))
+        Ok((SheetCopy::of(&file, &mut workbook, &sheet, &contents)?, choice, workbook.has_1904_epoch()))
     };
     // A panic in the parser means damage that it did not expect.
     let copied =
@@ -98,7 +82,8 @@ pub(super) fn open(bytes: Bytes, format: &Format, sought: &dyn Sought) -> Result
     for _ in 0..above_records {
         rows.next()?;
     }
-    Ok(Some(Table { head, rows: Box::new(SheetRows { rows, sample: sample.split_off(above_records), mixed_dates }) }))
+    let rows = SheetRows { rows, sample: sample.split_off(above_records), mixed_dates, selected: Vec::new() };
+    Ok(Some(Table { head, rows: Box::new(rows) }))
 }
 
 /// The name of the sheet to read, and what to say if it was chosen from several.
@@ -117,93 +102,33 @@ fn choose_sheet(file: &str, workbook: &Workbook, format: &Format) -> Result<(Str
     Ok((name.clone(), (names.len() > 1).then_some(choice)))
 }
 
-impl SheetCopy {
-    fn of(file: &str, workbook: &mut Workbook, sheet: &str) -> Result<Self> {
-        let mut copy = Self {
-            spool: RowSpool::new("the rows of a workbook"),
-            bytes: 0,
-            sample: Vec::new(),
-            sampled_fields: 0,
-            last_date_cells: BTreeMap::new(),
-            last_dates_as_text: BTreeMap::new(),
-            line: 0,
-            fields: Vec::new(),
-            row_bytes: 0,
-        };
-        let counts_from_1904 = workbook.has_1904_epoch();
-        let mut cells = workbook.worksheet_cells_reader(sheet).map_err(|error| damaged(file, &error))?;
-        while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(|error| damaged(file, &error))? {
-            let (row, column) = cell.get_position();
-            let (line, column) = (u64::from(row) + 1, column as usize);
-            if column >= MAX_COLUMNS {
-                return Err(damaged(file, &"a cell lies past the last column"));
-            }
-            if line != copy.line {
-                copy.end_row()?;
-                copy.line = line;
-            }
-            let text = cell::as_text(cell.get_value(), cells.styles().get(style), counts_from_1904);
-            if matches!(cell.get_value(), DataRef::DateTime(_) | DataRef::DateTimeIso(_)) {
-                copy.last_date_cells.insert(column, line);
-            } else if cell::starts_with_day_and_month(&text) {
-                copy.last_dates_as_text.insert(column, line);
-            }
-            copy.push(file, column, text)?;
-        }
-        copy.end_row()?;
-        Ok(copy)
-    }
-
-    fn push(&mut self, file: &str, column: usize, text: String) -> Result<()> {
-        self.row_bytes += text.len();
-        self.bytes += text.len() as u64;
-        if self.row_bytes > MAX_ROW_BYTES {
-            return Err(overlong_row(file, "row", self.line));
-        }
-        // A text that is stored once may stand in any number of cells.
-        if self.bytes > MAX_UNPACKED_BYTES {
-            return Err(archive::too_large(file));
-        }
-        if !text.trim().is_empty() {
-            self.fields.push((column, text));
-        }
-        Ok(())
-    }
-
-    fn end_row(&mut self) -> Result<()> {
-        let is_comment = matches!(&self.fields[..], [(0, text)] if text.starts_with('#'));
-        if let Some(last) = self.fields.iter().map(|field| field.0).max().filter(|_| !is_comment) {
-            self.spool.push(self.line, self.fields.iter().map(|(column, text)| (*column, text.as_str())))?;
-            if self.sample.len() < SAMPLE_ROWS && self.sampled_fields < SAMPLE_FIELDS {
-                let mut fields = vec![String::new(); last + 1];
-                for (column, text) in &self.fields {
-                    fields[*column] = text.trim().into();
-                }
-                // A long text counts as several fields, so that the sample stays small.
-                self.sampled_fields += fields.len() + self.row_bytes / size_of::<String>();
-                let start = Offset { bytes: 0, lines: self.line - 1 };
-                let end = Offset { bytes: 0, lines: self.line };
-                self.sample.push(Sampled { fields, start, end, broken: false });
-            }
-        }
-        self.fields.clear();
-        self.row_bytes = 0;
-        Ok(())
-    }
-}
-
 impl Rows for SheetRows {
     fn sample(&self, column: usize) -> Vec<String> {
         values_of(&self.sample, column)
     }
 
-    fn select(&mut self, _: &Head, selection: Selection<'_>) -> Result<()> {
+    fn select(&mut self, head: &Head, selection: Selection<'_>) -> Result<()> {
+        let advice = "open the workbook in a spreadsheet program, and save it again";
+        for column in selection.columns {
+            let name = quoted(&head.names[column]);
+            self.selected.push((column, format!("column {name} has a formula that was never computed; {advice}")));
+        }
         self.mixed_dates.retain(|column| selection.times.contains(column));
         Ok(())
     }
 
     fn next(&mut self) -> Result<Option<Row<'_>>> {
-        self.rows.next()
+        let (flaw, line) = loop {
+            let Some(row) = self.rows.next()? else { return Ok(None) };
+            let lacking = self.selected.iter().find(|(column, _)| row.get(*column) == UNCOMPUTED);
+            // Formulas are often filled down far below the last record.
+            let is_only_formulas = row.text.trim_start_matches(UNCOMPUTED).is_empty();
+            if lacking.is_some() || !is_only_formulas {
+                break (lacking.map(|(_, flaw)| flaw.as_str()), row.line);
+            }
+        };
+        let row = self.rows.last(line);
+        Ok(Some(if flaw.is_some() { Row { text: "=", cells: &[], flaw, ..row } } else { row }))
     }
 
     fn finish(&mut self, head: &Head) -> Result<Findings> {

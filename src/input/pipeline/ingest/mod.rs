@@ -1,20 +1,16 @@
 //! From files to a commit. The index remembers how its files were read, and later files are read in the same way.
 
+pub(crate) mod steps;
+
 use std::fmt;
 use std::path::PathBuf;
 
 use super::files_or_batches::FilesOrBatches;
-use super::target::{Target, count_known_in};
-use crate::input::messages::commit_warnings::commit_warnings;
-use crate::input::messages::message::{Message, message};
-use crate::input::rows::recognise::entity_never_repeats;
-use crate::input::{Format, Input, InputError, Report, Result};
-use crate::{Index, Options, Record, Schema, Store, Summary, Trace, Writer};
-
-/// Progress is reported after so many records.
-const PROGRESS_STEP: u64 = 1 << 16;
-const NO_COORDINATES: &str = "--positions and --within need coordinates, and the records are read without any; \
-    give --lat and --lon, or --x and --y";
+use super::target::{CountKnown, Target};
+use crate::input::messages::message::Message;
+use crate::input::rows::watch::Purpose;
+use crate::input::{Format, Result};
+use crate::{Index, Options, Schema, Store, Summary, Trace, Writer};
 
 /// What an [`Ingest`] has to tell its user on the way.
 #[derive(Clone, Copy, Debug)]
@@ -48,11 +44,11 @@ pub enum Event<'a> {
 pub struct Ingest<'a> {
     /// Opening takes it, and leaves an empty list of paths.
     pub(crate) origin: FilesOrBatches<'a>,
-    origin_names: Vec<String>,
-    format: &'a Format,
-    options: &'a Options,
+    pub(crate) origin_names: Vec<String>,
+    pub(crate) format: &'a Format,
+    pub(crate) options: &'a Options,
     needs_positions: bool,
-    listener: Box<dyn FnMut(Event<'_>) + 'a>,
+    pub(crate) listener: Box<dyn FnMut(Event<'_>) + 'a>,
 }
 
 impl<'a> Ingest<'a> {
@@ -120,12 +116,12 @@ impl<'a> Ingest<'a> {
 
     /// Merges the records into an index.
     pub fn add_to(self, store: impl Into<Store>) -> Result<Summary> {
-        self.change_with(Writer::add, store.into())
+        self.change(store.into(), false)
     }
 
     /// As [`add_to`](Self::add_to), but each entity in the files loses its earlier records.
     pub fn replace_in(self, store: impl Into<Store>) -> Result<Summary> {
-        self.change_with(Writer::replace, store.into())
+        self.change(store.into(), true)
     }
 
     /// Makes one trace of all the records, to ask `index` about. The files need no ids.
@@ -133,7 +129,8 @@ impl<'a> Ingest<'a> {
         let schema = index.schema();
         let format = self.format.clone().over(&Format::from_schema(schema)?)?.anonymous();
         let asked = index.clone();
-        let target = Target { store: None, count_known: Some(Box::new(move |names| asked.count_known_names(names))) };
+        let count_known: CountKnown = Box::new(move |names| asked.count_known_names(names));
+        let target = Target { store: None, count_known: Some(count_known), purpose: Purpose::Trace };
         let input = self.open_for_existing_index(schema, &format, target)?;
         let mut trace = Trace::new();
         let report = self.read(input, schema, |record| {
@@ -144,112 +141,6 @@ impl<'a> Ingest<'a> {
         })?;
         report.tally.require_records(&self.origin_names)?;
         Ok(trace)
-    }
-
-    fn build_with(
-        mut self,
-        start: fn(Store, Schema, &Options) -> crate::Result<Writer>,
-        store: Store,
-        settings: impl FnOnce(Schema) -> Schema,
-    ) -> Result<Summary> {
-        let (input, schema) = self.open_for_new_index(Some(store.clone()), settings)?;
-        let mut writer = start(store.clone(), schema.clone(), self.options)?;
-        let report = self.read(input, &schema, |record| writer.add(record))?;
-        report.tally.require_records(&self.origin_names)?;
-        writer.set_note(report.format().to_note())?;
-        let summary = self.commit(writer, &store)?;
-        self.warn(entity_never_repeats(report.format(), report.records(), summary.entities).as_slice());
-        Ok(summary)
-    }
-
-    fn change_with(
-        mut self,
-        take: impl Fn(&mut Writer, &Record<'_>) -> crate::Result<()>,
-        store: Store,
-    ) -> Result<Summary> {
-        let mut writer = Writer::open(&store, self.options)?;
-        let schema = writer.schema().clone();
-        let target = Target { store: Some(store.clone()), count_known: Some(count_known_in(vec![store.clone()])) };
-        let input = self.open_for_change(&schema, target)?;
-        self.read(input, &schema, |record| take(&mut writer, record))?;
-        self.commit(writer, &store)
-    }
-
-    pub(crate) fn open_for_new_index(
-        &mut self,
-        store: Option<Store>,
-        settings: impl FnOnce(Schema) -> Schema,
-    ) -> Result<(Input, Schema)> {
-        let input = self.open(self.format, Target { store, count_known: None })?;
-        let positions = input.surface().filter(|_| self.needs_positions);
-        let schema = settings(Schema::new(input.levels()).with_positions(positions));
-        Ok((input, schema))
-    }
-
-    pub(crate) fn open_for_change(&mut self, schema: &Schema, target: Target) -> Result<Input> {
-        let format = self.format.clone().over(&Format::from_schema(schema)?)?;
-        let input = self.open_for_existing_index(schema, &format, target)?;
-        if schema.positions().is_some() && input.surface().is_none() {
-            self.warn(&[message!("the records are read without coordinates, so --within will not see them")]);
-        }
-        Ok(input)
-    }
-
-    fn open(&mut self, format: &Format, target: Target) -> Result<Input> {
-        let origin = std::mem::replace(&mut self.origin, FilesOrBatches::Paths(&[]));
-        let input = Input::open_for(origin, format, self.options, target)?;
-        for choice in input.choice_messages() {
-            (self.listener)(Event::Choice(choice));
-        }
-        if self.needs_positions && input.surface().is_none() {
-            return Err(InputError::invalid("places", NO_COORDINATES));
-        }
-        Ok(input)
-    }
-
-    /// Opens files whose places must fit an index.
-    fn open_for_existing_index(&mut self, schema: &Schema, format: &Format, target: Target) -> Result<Input> {
-        let input = self.open(format, target)?;
-        let (given, own) = (input.levels(), schema.levels());
-        let are_renamed = given.iter().zip(own).any(|(given, own)| !given.eq_ignore_ascii_case(own));
-        if given.len() == own.len() && are_renamed {
-            let (given_list, own_list) = (format!("{given:?}"), format!("{own:?}"));
-            self.warn(&[message!("the records' levels {} are taken as the index's {}", given_list, own_list)]);
-        }
-        Ok(input)
-    }
-
-    fn read(
-        &mut self,
-        input: Input,
-        schema: &Schema,
-        mut take: impl FnMut(&Record<'_>) -> crate::Result<()>,
-    ) -> Result<Report> {
-        let mut records = 0_u64;
-        let report = input.read(schema, |record| {
-            records += 1;
-            if records.is_multiple_of(PROGRESS_STEP) {
-                (self.listener)(Event::Progress(records));
-            }
-            take(record)
-        })?;
-        for note in report.note_messages() {
-            (self.listener)(Event::Choice(&note));
-        }
-        self.warn(&report.warning_messages());
-        Ok(report)
-    }
-
-    fn commit(&mut self, writer: Writer, store: &Store) -> Result<Summary> {
-        let summary = writer.commit()?;
-        self.warn(&commit_warnings(store, &summary));
-        Ok(summary)
-    }
-
-    fn warn(&mut self, warnings: &[Message]) {
-        for warning in warnings {
-            (self.listener)(Event::Warning(warning));
-        }
     }
 }
 
