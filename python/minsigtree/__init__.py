@@ -41,6 +41,7 @@ from minsigtree._errors import (
 )
 from minsigtree._explanation import Explanation
 from minsigtree._index import Index
+from minsigtree._inspect import Inspection, inspect
 from minsigtree._stream import Stream
 from minsigtree._table import Table
 
@@ -55,6 +56,7 @@ __all__ = [
     "Explanation",
     "FileError",
     "Index",
+    "Inspection",
     "InvalidValueError",
     "LockedError",
     "NotFoundError",
@@ -64,6 +66,7 @@ __all__ = [
     "UnknownEntityError",
     "UnknownPlaceError",
     "build",
+    "inspect",
     "open",
 ]
 

@@ -30,9 +30,11 @@ def build(
     records: Records,
     path: PathLike | None = None,
     *,
-    entity: Column | None = None,
+    entity: Columns | None = None,
+    normalize_ids: bool | None = None,
     time: Columns | None = None,
     end: Columns | None = None,
+    duration: Column | None = None,
     no_end: bool | None = None,
     levels: Columns | None = None,
     lat: Column | None = None,
@@ -46,6 +48,7 @@ def build(
     tz: Zone | None = None,
     time_format: str | None = None,
     where: Texts | None = None,
+    only_while: Texts | None = None,
     until_next: Duration | None = None,
     interpolate: Duration | None = None,
     missing: Texts | None = None,
@@ -74,11 +77,13 @@ def build(
     its name, or by its number from 1.
 
     Args:
-        records: A data frame from pandas, Polars, PyArrow or DuckDB; or files and folders of CSV, JSON, GeoJSON, GPX,
-            Parquet or xlsx. They may be larger than memory.
+        records: A data frame from pandas, Polars, PyArrow or DuckDB; or files, folders and zip archives of CSV, JSON,
+            GeoJSON, GPX, KML, Parquet or xlsx. They may be larger than memory.
         path: The folder to make. Without one the index is temporary, and is removed with its last user.
-        entity: The column of ids.
+        entity: The column of ids, or several whose fields are joined by "/".
+        normalize_ids: Fold the case and width of ids, and the spellings of a MAC address; in later calls too.
         time, end: The column of the start, and of the end. Each may be two: a date and a time of day.
+        duration: In place of an end, the column of how long a record lasts. A bare number is seconds.
         no_end: Read no end, even if a column looks like one.
         levels: The columns that name the place, coarsest first.
         lat, lon, h3: In place of those, columns of degrees, and the H3 resolutions that make levels of them. The
@@ -89,6 +94,7 @@ def build(
         tz: The zone of times that carry none. The default is UTC.
         time_format: A strftime pattern, or "epoch-s", "epoch-ms", "epoch-us", "epoch-ns" or "excel".
         where: Keep only rows that meet conditions such as "kind!=printer" or "signal>=-75".
+        only_while: The same, but `until_next` and `interpolate` stop at a row that fails.
         until_next: A record without an end lasts until its entity's next record, and at most this long.
         interpolate: Between fixes at most this far apart, add one at each slot's start.
         missing: Texts that count as an empty field.

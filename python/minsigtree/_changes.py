@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from typing import Any
 
 from minsigtree._errors import FileError
 from minsigtree._ids import id_texts
@@ -28,9 +29,11 @@ class Changes(ABC):
         records: Records,
         *,
         replace: bool = False,
-        entity: Column | None = None,
+        entity: Columns | None = None,
+        normalize_ids: bool | None = None,
         time: Columns | None = None,
         end: Columns | None = None,
+        duration: Column | None = None,
         no_end: bool | None = None,
         levels: Columns | None = None,
         lat: Column | None = None,
@@ -44,6 +47,7 @@ class Changes(ABC):
         tz: Zone | None = None,
         time_format: str | None = None,
         where: Texts | None = None,
+        only_while: Texts | None = None,
         until_next: Duration | None = None,
         interpolate: Duration | None = None,
         missing: Texts | None = None,
@@ -84,23 +88,32 @@ class Changes(ABC):
         before: When | None = None,
         keep: Duration | None = None,
         tz: Zone | None = None,
+        dry_run: bool = False,
+        force: bool = False,
         memory: Size | None = None,
         threads: int | None = None,
-    ) -> None:
-        """Forgets old slots. An entity with nothing left is gone.
+    ) -> dict[str, Any]:
+        """Forgets old slots, and says what it did. An entity with nothing left is gone.
 
         Args:
             before: Forget the slots before the one that holds this time.
             keep: In place of that, keep this much time, counted back from the end of the index's last slot.
             tz: The zone of `before`, if it has none. The default is that of the build.
+            dry_run: Only say what would go.
+            force: Go on though `keep` would leave almost nobody, as after a record from a clock that runs ahead.
+
+        Returns:
+            "before" is the start of the first slot that is kept, or `None` if the index has nothing before that.
 
         >>> index.expire(keep="2h")
+        {'before': '2024-03-04T13:00:00Z', 'entities_expired': 1, 'entities': 2, 'dry_run': False}
         >>> index.export()["entity"]
         ['bob', 'cyd']
         """
         if (before is None) == (keep is None):
             raise TypeError("give either before= or keep=")
-        self._expire(settings_of(locals()))
+        edge, earlier, left = self._expire(settings_of(locals()))
+        return {"before": edge, "entities_expired": earlier - left, "entities": left, "dry_run": bool(dry_run)}
 
     def compact(self, *, memory: Size | None = None, threads: int | None = None) -> None:
         """Writes the index anew, without a byte of what was removed or has expired.
@@ -120,7 +133,8 @@ class Changes(ABC):
     def _remove(self, ids: list[str], settings: Settings) -> None: ...
 
     @abstractmethod
-    def _expire(self, settings: Settings) -> None: ...
+    def _expire(self, settings: Settings) -> tuple[str | None, int, int]:
+        """Gives the time before which slots have expired, and the number of entities before and after."""
 
     @abstractmethod
     def _compact(self, settings: Settings) -> bool:

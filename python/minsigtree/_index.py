@@ -103,9 +103,9 @@ class Index(BaseIndex):
         with self._change():
             _native.remove(self._path, ids, self._resources | settings)
 
-    def _expire(self, settings: Settings) -> None:
+    def _expire(self, settings: Settings) -> tuple[str | None, int, int]:
         with self._change():
-            _native.expire(self._path, self._resources | settings)
+            return _native.expire(self._path, self._resources | settings)
 
     def _compact(self, settings: Settings) -> bool:
         with self._change():

@@ -21,12 +21,25 @@ _SLICE_ROWS = 1 << 17
 
 def streams_of(frame: Any) -> Iterator[ArrowStream]:
     has_pyarrow = importlib.util.find_spec("pyarrow") is not None
+    metadata = _geo_metadata(frame)
     for start in range(0, max(len(frame), 1), _SLICE_ROWS):
         columns = _columns(frame.iloc[start : start + _SLICE_ROWS])
         if has_pyarrow:
-            yield _arrow_table(columns)
+            yield _arrow_table(columns, metadata)
         else:
-            yield _native.Frame.of_texts([(name, _texts(values)) for name, values in columns])
+            yield _native.Frame.of_texts([(name, _texts(values)) for name, values in columns], metadata)
+
+
+def _geo_metadata(frame: Any) -> dict[str, str]:
+    """Names the active geometry of a GeoDataFrame, as GeoParquet would."""
+    if not isinstance(frame, getattr(sys.modules.get("geopandas"), "GeoDataFrame", ())):
+        return {}
+    try:
+        active = str(frame.geometry.name).strip()
+    except AttributeError:
+        return {}
+    geometries = (str(name).strip() for name, kind in frame.dtypes.items() if kind.name == "geometry")
+    return {"geo": json.dumps({"primary_column": active, "columns": {name: {} for name in geometries}})}
 
 
 def _columns(frame: Any) -> list[tuple[str, Any]]:
@@ -75,7 +88,7 @@ def _is_geometry(values: Any) -> bool:
     return bool(values.dtype.name == "geometry")
 
 
-def _arrow_table(columns: list[tuple[str, Any]]) -> ArrowStream:
+def _arrow_table(columns: list[tuple[str, Any]], table_metadata: dict[str, str]) -> ArrowStream:
     import pyarrow
 
     fields, arrays = [], []
@@ -89,7 +102,7 @@ def _arrow_table(columns: list[tuple[str, Any]]) -> ArrowStream:
             array = _arrow_array(values)
         fields.append(pyarrow.field(name, array.type, metadata=metadata))
         arrays.append(array)
-    table: ArrowStream = pyarrow.Table.from_arrays(arrays, schema=pyarrow.schema(fields))
+    table: ArrowStream = pyarrow.Table.from_arrays(arrays, schema=pyarrow.schema(fields, table_metadata))
     return table
 
 

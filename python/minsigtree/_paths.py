@@ -16,7 +16,7 @@ def local_path(path: PathLike) -> str:
     """Expands `~`. A URL is refused, since it would be taken for a folder with a name such as `s3:`."""
     text = os.fsdecode(path)
     if _URL.match(text):
-        raise InvalidValueError(f"{text} is a URL; only paths in a file system can be read and written")
+        raise InvalidValueError(f"{text} is a URL, and those are unsupported; give a path in a file system")
     return os.path.expanduser(text)
 
 

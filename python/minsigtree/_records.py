@@ -49,7 +49,7 @@ def streams_of(frame: Any) -> Iterator[ArrowStream]:
     if _is_instance(frame, "polars", "DataFrame") or _is_instance(frame, "polars", "LazyFrame"):
         return _polars.streams_of(frame)
     if _is_instance(frame, "duckdb", "DuckDBPyRelation"):
-        return iter([_duckdb.portable(frame)])
+        return _duckdb.streams_of(frame)
     if hasattr(frame, "__arrow_c_stream__"):
         return iter([frame])
     advice = "; minsigtree.dask.build takes that" if is_dask_frame(frame) else ""

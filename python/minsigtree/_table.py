@@ -4,39 +4,25 @@ from __future__ import annotations
 
 import importlib.util
 from collections.abc import Callable, Iterable, Iterator
-from datetime import datetime, timedelta, timezone, tzinfo
 from typing import TYPE_CHECKING, Any
-from zoneinfo import ZoneInfo
 
 from minsigtree import _native
 from minsigtree._display import Excerpt
-from minsigtree._errors import InvalidValueError
 from minsigtree._files import Writable
+from minsigtree._types import ArrowStream
+from minsigtree._zones import Clock, zone_for_pandas, zone_for_polars
 
 if TYPE_CHECKING:
     import pandas
     import polars
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 _ROWS_AT_A_TIME = 4096
 _MOST_ROWS_SHOWN = 20
 _LAST_ROWS_SHOWN = 5
 
-_ToTime = Callable[[int, tzinfo | None], object]
+_ToTime = Callable[[Clock, int], object]
 
 
-def _datetime(microseconds: int, zone: tzinfo | None) -> datetime:
-    try:
-        return (_EPOCH + timedelta(microseconds=microseconds)).astimezone(zone)
-    except OverflowError:
-        raise InvalidValueError("a time lies outside the years that a datetime holds; use to_polars()") from None
-
-
-def _time_to_show(microseconds: int, zone: tzinfo | None) -> object:
-    try:
-        return _datetime(microseconds, zone)
-    except InvalidValueError:
-        return "before the year 1" if microseconds < 0 else "after the year 9999"
 
 
 class Table(Writable):
@@ -73,7 +59,7 @@ class Table(Writable):
             return self._to_pandas_without_pyarrow()
         import pyarrow
 
-        frame: pandas.DataFrame = pyarrow.table(self).to_pandas()
+        frame: pandas.DataFrame = pyarrow.table(self._in_known_zone(zone_for_pandas)).to_pandas()
         return frame
 
     def to_polars(self) -> polars.DataFrame:
@@ -84,7 +70,7 @@ class Table(Writable):
         """
         import polars
 
-        return polars.DataFrame(self)
+        return polars.DataFrame(self._in_known_zone(zone_for_polars))
 
     def to_pylist(self) -> list[dict[str, Any]]:
         """Each row as a dictionary.
@@ -140,21 +126,27 @@ class Table(Writable):
         count = len(self)
         last = _LAST_ROWS_SHOWN if count > _MOST_ROWS_SHOWN else 0
         are_numbers = [kind in ("integer", "float") for _, kind, _ in self._columns.columns()]
-        first_rows = self._rows(0, _MOST_ROWS_SHOWN - last, _time_to_show)
-        last_rows = self._rows(count - last, count, _time_to_show)
+        first_rows = self._rows(0, _MOST_ROWS_SHOWN - last, Clock.to_show)
+        last_rows = self._rows(count - last, count, Clock.to_show)
         return Excerpt(self.columns, are_numbers, first_rows, last_rows, count)
 
-    def _rows(self, start: int, stop: int, to_time: _ToTime = _datetime) -> list[tuple[Any, ...]]:
+    def _rows(self, start: int, stop: int, to_time: _ToTime = Clock.to_datetime) -> list[tuple[Any, ...]]:
         columns = (self._values(column, start, stop, to_time) for column in range(len(self.columns)))
         return list(zip(*columns, strict=True))
 
-    def _values(self, column: int, start: int, stop: int, to_time: _ToTime = _datetime) -> list[Any]:
+    def _values(self, column: int, start: int, stop: int, to_time: _ToTime = Clock.to_datetime) -> list[Any]:
         values = self._columns.values(column, start, stop)
         _, _, zone_name = self._columns.columns()[column]
         if zone_name is None:
             return values
-        zone = _zone(zone_name)
-        return [to_time(value, zone) for value in values]
+        clock = Clock(zone_name, self._columns.shown_time)
+        return [to_time(clock, value) for value in values]
+
+    def _in_known_zone(self, known_zone: Callable[[str], str]) -> ArrowStream:
+        """`known_zone` gives a name that a library takes for the table's zone."""
+        zone = next((zone for _, _, zone in self._columns.columns() if zone is not None), "UTC")
+        known = known_zone(zone)
+        return self if known == zone else self._columns.in_zone(known)
 
     def _to_pandas_without_pyarrow(self) -> pandas.DataFrame:
         import pandas
@@ -164,12 +156,6 @@ class Table(Writable):
             data_type = {"integer": "int64", "float": "float64", "time": "int64"}.get(kind)
             values = pandas.Series(self._columns.values(number, 0, len(self)), dtype=data_type)
             if zone is not None:
-                values = values.astype("datetime64[us]").dt.tz_localize("UTC").dt.tz_convert(zone)
+                values = values.astype("datetime64[us]").dt.tz_localize("UTC").dt.tz_convert(zone_for_pandas(zone))
             columns[name] = values
         return pandas.DataFrame(columns)
-
-
-def _zone(name: str) -> tzinfo | None:
-    if name == "UTC":
-        return timezone.utc
-    return datetime.strptime(name, "%z").tzinfo if name[0] in "+-" else ZoneInfo(name)

@@ -3,8 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use minsigtree::input::commit_warnings;
-use minsigtree::request::settings::Settings;
-use minsigtree::request::settings::building::{FORCE, KEEP, POSITIONS, REPLACE};
+use minsigtree::request::IdForm;
+use minsigtree::request::expiry::{self, Expired};
+use minsigtree::request::settings::building::{FORCE, POSITIONS, REPLACE};
+use minsigtree::request::settings::{Settings, spelled_as_keywords};
 use minsigtree::{Options, Summary, Writer, request};
 use pyo3::prelude::*;
 
@@ -28,6 +30,16 @@ pub fn build(py: Python<'_>, path: PathBuf, records: Records, keywords: Keywords
     })
 }
 
+/// Gives the inspection as JSON, and as text.
+#[pyfunction]
+pub fn inspect(py: Python<'_>, records: Records, keywords: Keywords) -> PyResult<(String, String)> {
+    let settings = keywords.checked()?;
+    records.ingest(py, &settings, |ingest, format| {
+        let inspection = ingest.positions(settings.has(&POSITIONS)).inspect(settings.schema(format)?)?;
+        Ok((inspection.to_json(spelled_as_keywords), inspection.to_text(spelled_as_keywords)))
+    })
+}
+
 #[pyfunction]
 pub fn add(py: Python<'_>, path: PathBuf, records: Records, keywords: Keywords) -> PyResult<()> {
     let settings = keywords.checked()?;
@@ -41,7 +53,9 @@ pub fn add(py: Python<'_>, path: PathBuf, records: Records, keywords: Keywords) 
 pub fn remove(py: Python<'_>, path: PathBuf, ids: Vec<String>, keywords: Keywords) -> PyResult<()> {
     let settings = keywords.checked()?;
     change(py, &path, &settings, |writer| {
+        let form = IdForm::of(writer.schema());
         for id in &ids {
+            let id = &form.stored(id);
             if !writer.remove(id)? {
                 let index = minsigtree::Index::open_with(&path, &Options::new().memory(LOOKUP_BYTES))?;
                 // The id is unknown, so this fails, with the error that a question about it gives.
@@ -53,19 +67,23 @@ pub fn remove(py: Python<'_>, path: PathBuf, ids: Vec<String>, keywords: Keyword
     .map(drop)
 }
 
+/// The time before which slots have expired, if any have, and the number of entities before and after.
+#[derive(IntoPyObject)]
+pub struct Expiry(Option<String>, u64, u64);
+
+impl From<Expired> for Expiry {
+    fn from(expired: Expired) -> Self {
+        Self(expired.before.map(|time| time.to_string()), expired.entities_before, expired.entities_left)
+    }
+}
+
 #[pyfunction]
-pub fn expire(py: Python<'_>, path: PathBuf, keywords: Keywords) -> PyResult<()> {
+pub fn expire(py: Python<'_>, path: PathBuf, keywords: Keywords) -> PyResult<Expiry> {
     let settings = keywords.checked()?;
-    change(py, &path, &settings, |writer| {
-        if let Some(before) = settings.expiry_time(writer.schema())? {
-            writer.expire_before(before)?;
-        }
-        if let Some(keep) = settings.get(&KEEP)? {
-            writer.expire_all_but_last(keep);
-        }
-        Ok(())
+    on_another_thread(py, None, |watch| {
+        let options = watch.over(settings.options()?);
+        Ok(expiry::expire((&path).into(), &settings, &options, &mut |warning| watch.warn(&warning))?.into())
     })
-    .map(drop)
 }
 
 /// Says whether the old bytes are erased.

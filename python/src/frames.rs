@@ -3,58 +3,24 @@
 //! Some streams may be read only on the thread that made them. So the calling thread fetches each batch, one ahead of
 //! the thread that reads its rows.
 
-use std::ffi::CStr;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 
-use arrow_array::ffi_stream::{FFI_ArrowArrayStream, RecordBatchStreamReader};
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
-use pyo3::exceptions::{PyKeyboardInterrupt, PyTypeError};
 use pyo3::prelude::*;
-use pyo3::types::{PyCapsule, PyIterator};
+use pyo3::types::PyIterator;
 
+use crate::arrow_stream::{ImportedStream, open_stream, unreadable};
 use crate::failure::{Failure, Result};
 use crate::watch::{Request, Watch};
-
-const STREAM_CAPSULE: &CStr = c"arrow_array_stream";
-
-pub fn stream_capsule(
-    py: Python<'_>,
-    reader: impl RecordBatchReader + Send + 'static,
-) -> PyResult<Bound<'_, PyCapsule>> {
-    PyCapsule::new_with_value(py, FFI_ArrowArrayStream::new(Box::new(reader)), STREAM_CAPSULE)
-}
-
-/// Opens anything that has `__arrow_c_stream__`.
-pub fn open_stream(source: &Bound<'_, PyAny>) -> Result<RecordBatchStreamReader> {
-    let capsule = source.call_method0("__arrow_c_stream__")?.cast_into::<PyCapsule>().map_err(PyErr::from)?;
-    let stream = capsule.pointer_checked(Some(STREAM_CAPSULE))?;
-    // SAFETY: by the Arrow PyCapsule interface, a capsule of this name points to a valid `ArrowArrayStream`. The capsule
-    // is alive here, and `from_raw` moves the stream out and leaves a released one for the capsule's destructor.
-    #[allow(unsafe_code)]
-    let reader = unsafe { RecordBatchStreamReader::from_raw(stream.cast().as_ptr()) };
-    reader.map_err(unreadable)
-}
-
-pub fn unreadable(error: ArrowError) -> Failure {
-    let text = error.to_string();
-    // A stream that runs Python code passes its exceptions on as text.
-    if text.contains("KeyboardInterrupt") {
-        return PyKeyboardInterrupt::new_err(()).into();
-    }
-    if text.contains("Unable to interpret C data struct as a Schema") {
-        return PyTypeError::new_err("expected a data frame, got a single column").into();
-    }
-    Failure::of_value(format!("cannot read the data frame: {}", text.replace(char::is_control, " ")))
-}
 
 /// Fetches batches on the calling thread, and sends them to the thread that reads their rows.
 pub struct FrameServer {
     /// The parts of the data frame that are still to open. Each has `__arrow_c_stream__`.
     streams: Py<PyIterator>,
     /// The part that is being read.
-    stream: Option<RecordBatchStreamReader>,
+    stream: Option<ImportedStream>,
     /// `None` says that there are no more. A closed channel says that the call has failed.
     batches: Sender<Option<RecordBatch>>,
 }

@@ -1,22 +1,23 @@
 //! A data frame in memory, in a form that can be pickled.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator, RecordBatchReader, StringArray};
 use arrow_ipc::reader::StreamReader;
 use arrow_ipc::writer::StreamWriter;
-use arrow_schema::SchemaRef;
+use arrow_schema::{Schema, SchemaRef};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
+use crate::arrow_stream::{open_stream, stream_capsule, unreadable};
 use crate::call::guarded;
 use crate::failure::Result;
-use crate::frames::{open_stream, stream_capsule, unreadable};
 
 #[pyclass(frozen, module = "minsigtree._native")]
 pub struct Frame {
-    schema: SchemaRef,
-    batches: Vec<RecordBatch>,
+    pub schema: SchemaRef,
+    pub batches: Vec<RecordBatch>,
 }
 
 impl Frame {
@@ -36,10 +37,11 @@ impl Frame {
     }
 
     #[staticmethod]
-    fn of_texts(columns: Vec<(String, Vec<Option<String>>)>) -> PyResult<Self> {
+    fn of_texts(columns: Vec<(String, Vec<Option<String>>)>, metadata: HashMap<String, String>) -> PyResult<Self> {
         let arrays = columns.into_iter().map(|(name, texts)| (name, Arc::new(StringArray::from(texts)) as ArrayRef));
         let batch = guarded(|| RecordBatch::try_from_iter(arrays).map_err(unreadable))?;
-        Ok(Self { schema: batch.schema(), batches: vec![batch] })
+        let schema = Arc::new(Schema::clone(&batch.schema()).with_metadata(metadata));
+        Ok(Self { batches: vec![batch.with_schema(schema.clone()).map_err(unreadable)?], schema })
     }
 
     /// Takes what `__getnewargs__` gives, for pickling.

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use minsigtree::report::{Explained, info_json};
-use minsigtree::request::Request;
 use minsigtree::request::settings::Settings;
+use minsigtree::request::{IdForm, Request};
 use minsigtree::{Options, Trace};
 use pyo3::prelude::*;
 
@@ -69,7 +69,7 @@ impl Index {
     }
 
     fn contains(&self, py: Python<'_>, id: &str) -> PyResult<bool> {
-        self.call(py, |index, _| Ok(index.contains(id)?))
+        self.call(py, |index, _| Ok(index.contains(&IdForm::of(index.schema()).stored(id))?))
     }
 
     /// The settings and the figures of the index, as JSON.

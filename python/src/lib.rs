@@ -1,5 +1,6 @@
 //! `minsigtree._native`, the private module under the Python package. `_native.pyi` gives its types.
 
+mod arrow_stream;
 mod call;
 mod changes;
 mod failure;
@@ -7,6 +8,7 @@ mod frames;
 mod held_frame;
 mod index;
 mod keywords;
+mod marked_stream;
 mod records;
 mod run;
 mod shard_changes;
@@ -26,7 +28,7 @@ mod _native {
     #[pymodule_export]
     use crate::call::take_running_calls;
     #[pymodule_export]
-    use crate::changes::{add, build, compact, expire, remove};
+    use crate::changes::{add, build, compact, expire, inspect, remove};
     #[pymodule_export]
     use crate::held_frame::Frame;
     #[pymodule_export]
@@ -34,10 +36,12 @@ mod _native {
     #[pymodule_export]
     use crate::keywords::{check_keywords, keywords};
     #[pymodule_export]
+    use crate::marked_stream::MarkedStream;
+    #[pymodule_export]
     use crate::run::Run;
     #[pymodule_export]
     use crate::shard_changes::{
-        build_shard, change_shard, conclude, doubt_about_ids, fill_gaps, plan_addition, plan_build, review, route,
+        build_shard, change_shard, conclude, doubts, fill_gaps, keep_note, plan_addition, plan_build, review, route,
     };
     #[pymodule_export]
     use crate::shard_folder::{

@@ -9,9 +9,9 @@ use minsigtree::{Options, request, table};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
+use crate::arrow_stream::stream_capsule;
 use crate::call::{on_this_thread, watched_for};
 use crate::failure::{Failure, Result};
-use crate::frames::stream_capsule;
 use crate::table::Table;
 use crate::watch::{Watch, lock};
 

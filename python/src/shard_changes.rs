@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use minsigtree::request::settings::building::POSITIONS;
+use minsigtree::request::settings::building::{POSITIONS, REPLACE};
 use minsigtree::shards::writing::{self, Committed};
 use minsigtree::shards::{self, Outcome, Part, Plan, opened};
 use pyo3::prelude::*;
@@ -42,7 +42,12 @@ pub fn plan_addition(py: Python<'_>, records: Records, state: &State, keywords: 
     let settings = keywords.checked()?;
     records.ingest(py, &settings, |ingest, _| {
         let folders: Vec<_> = (0..state.0.manifest.shards).map(|shard| state.0.folder_of(shard)).collect();
-        encode_plan(Plan::of_addition(ingest, &folders, opened::open_alone(&state.0, 0)?.schema())?)
+        encode_plan(Plan::of_addition(
+            ingest,
+            &folders,
+            opened::open_alone(&state.0, 0)?.schema(),
+            settings.has(&REPLACE),
+        )?)
     })
 }
 
@@ -93,7 +98,7 @@ pub fn review(py: Python<'_>, plan: &str, outcomes: Vec<String>) -> PyResult<Vec
     })
 }
 
-/// Applies `until_next` or `interpolate` to one shard's records, and says how many records that added.
+/// Applies `until_next` or `interpolate` to one shard's records, and gives what that did as JSON.
 #[pyfunction]
 pub fn fill_gaps(
     py: Python<'_>,
@@ -102,30 +107,38 @@ pub fn fill_gaps(
     shard: usize,
     target: PathBuf,
     keywords: Keywords,
-) -> PyResult<u64> {
+) -> PyResult<String> {
     let settings = keywords.checked()?;
     on_this_thread(py, |watch| {
-        Ok(shards::fill_gaps(&from_str(plan)?, &files, shard, &target, &watch.over(settings.options()?))?)
+        let options = watch.over(settings.options()?);
+        Ok(to_string(&shards::fill_gaps(&from_str(plan)?, &files, shard, &target, &options)?)?)
     })
 }
 
-/// Gives the note for a new index, and the number of records.
+/// Gives the note that the shards are to have, and the number of records.
 #[pyfunction]
-pub fn conclude(py: Python<'_>, plan: &str, outcomes: Vec<String>, added: u64) -> PyResult<(String, u64)> {
+pub fn conclude(py: Python<'_>, plan: &str, outcomes: Vec<String>, filled: Vec<String>) -> PyResult<(String, u64)> {
     on_this_thread(py, |watch| {
         let conclusion =
-            shards::conclude(&from_str(plan)?, &decode_each(&outcomes)?, added, |event| watch.hear(event))?;
+            shards::conclude(&from_str(plan)?, &decode_each(&outcomes)?, &decode_each(&filled)?, |event| {
+                watch.hear(event)
+            })?;
         Ok((conclusion.note, conclusion.records))
     })
 }
 
-/// Warns if the column of ids was probably guessed wrongly.
+/// Keeps the note that the shards are to have after a change.
 #[pyfunction]
-pub fn doubt_about_ids(py: Python<'_>, plan: &str, records: u64, entities: u64) -> PyResult<()> {
+pub fn keep_note(py: Python<'_>, work_folder: PathBuf, note: &str) -> PyResult<()> {
+    on_this_thread(py, |_| Ok(writing::keep_note(&work_folder, note)?))
+}
+
+/// Warns of what only all the shards together show, once they have taken so many records.
+#[pyfunction]
+pub fn doubts(py: Python<'_>, state: &State, plan: &str, records: u64, resources: Keywords) -> PyResult<()> {
     on_this_thread(py, |watch| {
-        if let Some(doubt) = from_str::<Plan>(plan)?.doubt_about_ids(records, entities)? {
-            watch.warn(&doubt);
-        }
+        let doubts = writing::doubts(&state.0, &from_str(plan)?, records, &resources.checked()?.options()?)?;
+        doubts.iter().for_each(|doubt| watch.warn(doubt));
         Ok(())
     })
 }

@@ -10,6 +10,7 @@ use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
 use crate::call::on_this_thread;
+use crate::changes::Expiry;
 use crate::failure::{Failure, Result};
 use crate::index::read_trace;
 use crate::keywords::{Keywords, Question};
@@ -102,7 +103,11 @@ impl Sharded {
     }
 
     fn contains(&self, py: Python<'_>, id: String) -> PyResult<bool> {
-        on_this_thread(py, |_| Ok(self.0.unknown(&[id])?.is_empty()))
+        on_this_thread(py, |_| Ok(self.0.unknown(&self.0.stored_ids(vec![id])?)?.is_empty()))
+    }
+
+    fn stored_ids(&self, py: Python<'_>, ids: Vec<String>) -> PyResult<Vec<String>> {
+        on_this_thread(py, |_| Ok(self.0.stored_ids(ids)?))
     }
 
     fn require_known(&self, py: Python<'_>, ids: Vec<String>) -> PyResult<()> {
@@ -117,9 +122,12 @@ impl Sharded {
         on_this_thread(py, |_| Ok(self.0.verify()?))
     }
 
-    /// The second before which `before` or `keep` has all shards forget.
-    fn expiry(&self, py: Python<'_>, keywords: Keywords) -> PyResult<Option<i64>> {
-        on_this_thread(py, |_| Ok(self.0.expiry(keywords.checked()?)?))
+    /// What `before` or `keep` would have all shards forget, and before which second.
+    fn expiry(&self, py: Python<'_>, keywords: Keywords) -> PyResult<(Option<i64>, Expiry)> {
+        on_this_thread(py, |watch| {
+            let expired = self.0.expiry(keywords.checked()?, &mut |warning| watch.warn(&warning))?;
+            Ok((expired.before.map(|time| time.unix_seconds()), expired.into()))
+        })
     }
 }
 

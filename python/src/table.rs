@@ -3,7 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use arrow_array::RecordBatchIterator;
+use arrow_array::cast::AsArray;
+use arrow_array::types::TimestampMicrosecondType;
+use arrow_array::{ArrayRef, RecordBatch, RecordBatchIterator};
+use minsigtree::Time;
 use minsigtree::report::Explained;
 use minsigtree::request::{self, FailureKind};
 use minsigtree::shards::wire;
@@ -12,9 +15,10 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyCapsule, PyIterator};
 
+use crate::arrow_stream::{stream_capsule, unreadable};
 use crate::call::guarded;
 use crate::failure::{Failure, Result};
-use crate::frames::stream_capsule;
+use crate::held_frame::Frame;
 
 #[pyclass(frozen, module = "minsigtree._native")]
 pub struct Table {
@@ -61,6 +65,28 @@ impl Table {
 
     fn __len__(&self) -> usize {
         self.batches.iter().map(|batch| batch.len()).sum()
+    }
+
+    /// The same instants in another zone, which a library can name where it cannot name the table's own.
+    fn in_zone(&self, name: &str) -> PyResult<Frame> {
+        let retyped = |column: &ArrayRef| match column.as_primitive_opt::<TimestampMicrosecondType>() {
+            Some(times) => Arc::new(times.clone().with_timezone(name)),
+            None => column.clone(),
+        };
+        let in_zone = |batch: &Arc<table::Table>| {
+            let batch = batch.to_arrow()?;
+            let names = batch.schema_ref().fields().iter().map(|field| field.name());
+            RecordBatch::try_from_iter_with_nullable(
+                names.zip(batch.columns()).map(|(name, it)| (name, retyped(it), true)),
+            )
+        };
+        let batches: Vec<_> = self.batches.iter().map(in_zone).collect::<Result<_, _>>().map_err(unreadable)?;
+        Ok(Frame { schema: batches[0].schema(), batches })
+    }
+
+    /// A time in the table's zone as ISO 8601, by the built-in rules.
+    fn shown_time(&self, microseconds: i64) -> String {
+        self.batches[0].zone().show(Time::from_unix_nanos(i128::from(microseconds) * 1000))
     }
 
     /// Each column's name and kind, and its zone if it holds times.

@@ -25,7 +25,7 @@ Examples:
 pub struct Args {
     /// The folder to make
     index: PathBuf,
-    /// Text tables, JSON, GeoJSON, GPX, Parquet or workbooks, or folders of them; - is standard input
+    /// Text tables, JSON, GeoJSON, GPX, KML, Parquet or workbooks, or folders or zip archives of them; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
 }

@@ -55,7 +55,8 @@ pub fn run(args: Args, flags: Flags) -> Result<()> {
     let ids = given_ids(&args.entities, args.entities_from.as_deref())?.collect::<Result<Vec<_>, _>>()?;
 
     let bar = Bar::counting("");
-    let mut opened = Wanted::new(&args.source, Ask::Chain, ids.clone(), &bar).open(flags)?;
+    let mut opened = Wanted::new(&args.source, Ask::Chain, ids, &bar).open(flags)?;
+    let ids = opened.subjects.ids.as_slice().to_vec();
     let mut table = opened.asking.no_rows();
     if ids.is_empty() {
         say("nobody is reached: --entities-from lists no id");

@@ -14,7 +14,7 @@ use crate::cli::progress::Bar;
 use crate::cli::source::{Opened, Wanted, refuse_second_stdin};
 use crate::report::Explained;
 use crate::request::Ask;
-use crate::request::asks::explain::{explanation, write_json};
+use crate::request::asks::explain::{explanation, two_ids, write_json};
 use crate::table::Zone;
 use crate::{Explanation, Meeting};
 
@@ -55,9 +55,9 @@ pub fn run(args: Args, flags: Flags) -> Result<()> {
     if let Some(destination) = &destination {
         destination.refuse_inputs(flags.files())?;
     }
-    let ids = [args.a.trim(), args.b.trim()];
-    let opened = Wanted::new(&args.source, Ask::Explain, ids.map(String::from).into(), &Bar::hidden()).open(flags)?;
-    let Opened { index, asking, .. } = &opened;
+    let opened = Wanted::new(&args.source, Ask::Explain, vec![args.a, args.b], &Bar::hidden()).open(flags)?;
+    let Opened { index, asking, subjects, .. } = &opened;
+    let ids = two_ids(subjects.ids.as_slice())?;
     let (explanation, zone) = (explanation(asking, index, ids)?, &asking.layout.zone);
 
     if let Some(destination) = destination {

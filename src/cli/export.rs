@@ -50,7 +50,7 @@ pub fn run(mut args: Args, flags: Flags) -> Result<()> {
     let mut opened = Wanted { is_about_everyone: args.entities.is_empty(), ..wanted }.open(flags)?;
     if !opened.asking.settings.has(&SKIP_UNKNOWN) {
         // An unknown id fails before the first row is written.
-        for id in &args.entities {
+        for id in opened.subjects.ids.as_slice() {
             opened.index.trace(id).map_err(|error| with_suggestions(&opened.index, error))?;
         }
     }

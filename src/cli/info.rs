@@ -8,6 +8,7 @@ use anyhow::Result;
 use crate::cli::flags::Flags;
 use crate::cli::output::{self, Align, Aligned, TableOrJson, bytes, count, duration, grouped};
 use crate::report::info_json;
+use crate::report::provenance::Provenance;
 use crate::{Index, Info, Surface};
 
 #[derive(clap::Args)]
@@ -60,6 +61,9 @@ fn details(index: &Index, info: &Info) -> Aligned {
     }
     table.row(["origin".into(), schema.origin().to_string()]);
     table.row(["dwell".into(), if schema.dwell().is_zero() { "none".into() } else { duration(schema.dwell()) }]);
+    for (label, words) in Provenance::of(schema).iter().flat_map(Provenance::in_words) {
+        table.row([label.to_lowercase(), words]);
+    }
     table.row(["segments".into(), info.segments.to_string()]);
     if info.dead_traces > 0 {
         let traces = count(info.dead_traces, "trace", "traces");

@@ -17,6 +17,7 @@ mod help;
 mod html_file;
 mod info;
 mod ingest;
+mod inspect;
 mod model_flags;
 mod output;
 mod panic_hook;
@@ -40,6 +41,7 @@ use crate::request::settings::{Group, building, resources};
 
 const EXAMPLES: &str = "\
 Examples:
+  minsigtree inspect visits.csv                            see how a file is read
   minsigtree query visits.csv ann --levels town,venue      ask a file directly
   minsigtree build visits visits.csv --levels town,venue   or index it once
   minsigtree query visits ann -k 5                         and ask as often as you like
@@ -58,6 +60,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Show how files would be read, with warnings and advice
+    Inspect(inspect::Args),
     /// Make an index from files of records
     Build(build::Args),
     /// Find the entities that were most often with another
@@ -131,6 +135,7 @@ fn interface() -> clap::Command {
 
 fn settings_of(command: &str) -> Vec<Group> {
     match command {
+        "inspect" => inspect::settings(),
         "build" => build::settings(),
         "add" => add::settings(),
         "export" => export::settings(),
@@ -145,6 +150,7 @@ fn run_command(matches: &ArgMatches) -> Result<()> {
     let (name, own_matches) = matches.subcommand().unwrap_or(("", matches));
     let flags = Flags::given(own_matches, &settings_of(name))?;
     match Cli::from_arg_matches(matches)?.command {
+        Command::Inspect(args) => inspect::run(args, &flags),
         Command::Build(args) => build::run(args, &flags),
         Command::Query(args) => query::run(args, flags),
         Command::Explain(args) => explain::run(args, flags),

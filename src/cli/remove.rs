@@ -9,6 +9,7 @@ use crate::cli::flags::{Flags, given_ids};
 use crate::cli::ingest;
 use crate::cli::output::{count, say};
 use crate::cli::progress::Bar;
+use crate::request::IdForm;
 use crate::{Error, Index, Writer};
 
 /// The index is read only to count its entities and to suggest ids, so the budget is left to the writer.
@@ -37,8 +38,9 @@ pub fn run(args: Args, flags: &Flags) -> Result<()> {
     let bar = Bar::counting("ids read");
     let mut writer = Writer::open(&args.index, &bar.watch(flags.options()?))?;
     let index = Index::open_with(&args.index, &flags.options()?.memory(READER_MEMORY))?;
+    let form = IdForm::of(index.schema());
     for id in given_ids(&args.entities, args.entities_from.as_deref())? {
-        let id = id?;
+        let id = form.stored(&id?).into_owned();
         if !writer.remove(&id)? {
             return Err(with_suggestions(&index, Error::UnknownEntity { id }).context("nothing was removed"));
         }

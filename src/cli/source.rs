@@ -10,6 +10,7 @@ use crate::cli::ingest;
 use crate::cli::output::{duration, say, warn};
 use crate::cli::progress::Bar;
 use crate::input::is_folder_of_records;
+use crate::input::table::bytes::is_url;
 use crate::request::asking::Asking;
 use crate::request::settings::building::{INDEX, POSITIONS, SLOT};
 use crate::request::settings::questions::{LOCAL_TIMES, WITHIN};
@@ -83,7 +84,7 @@ impl<'a> Wanted<'a> {
 
     fn index_records(&self, flags: &Flags) -> Result<(Index, Option<tempfile::TempDir>)> {
         let (source, settings) = (self.source, &flags.settings);
-        if source.as_os_str() != "-" && matches!(source.try_exists(), Ok(false)) {
+        if source.as_os_str() != "-" && !is_url(source) && matches!(source.try_exists(), Ok(false)) {
             bail!("there is no index or file at {}", source.display());
         }
         let folder =

@@ -7,7 +7,7 @@ use crate::{Info, Schema, Surface};
 /// One JSON object with the settings and the figures of an index.
 pub fn info_json(schema: &Schema, info: &Info) -> String {
     let range = info.time_range.as_ref();
-    json!({
+    let figures = json!({
         "entities": info.entities,
         "levels": schema.levels(),
         "units": info.units,
@@ -28,6 +28,8 @@ pub fn info_json(schema: &Schema, info: &Info) -> String {
         "postings_bytes": info.postings_bytes,
         "positions_bytes": info.positions_bytes,
         "format_version": info.format_version,
-    })
-    .to_string()
+    });
+    #[cfg(feature = "input")]
+    let figures = super::provenance::Provenance::add_to(figures, schema);
+    figures.to_string()
 }

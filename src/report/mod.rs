@@ -19,6 +19,8 @@ mod of_request;
 mod page;
 mod period;
 mod projection;
+#[cfg(feature = "input")]
+pub(crate) mod provenance;
 mod row_writer;
 mod sections;
 mod settings;

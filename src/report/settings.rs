@@ -74,7 +74,7 @@ impl<'a> Settings<'a> {
         writeln!(out, "</dl>\n</section>")
     }
 
-    fn index_rows(&self) -> [(&'static str, String); 6] {
+    fn index_rows(&self) -> Vec<(&'static str, String)> {
         let schema = self.schema;
         let entities = count(self.entities, "entity", "entities");
         let data = match &self.source {
@@ -89,14 +89,21 @@ impl<'a> Settings<'a> {
         let (slot, dwell) = (seconds(schema.slot().as_secs()), schema.dwell().as_secs());
         let lasts =
             if dwell == 0 { "covers the slot of its start".into() } else { format!("lasts {}", seconds(dwell)) };
-        [
+        let mut rows = vec![
             ("Data", data),
             ("Levels", schema.levels().iter().map(|level| name(level)).collect::<Vec<_>>().join(" › ")),
             ("Positions", positions.into()),
             ("Slots", format!("{slot}, counted from {}", self.time(schema.origin().unix_seconds()))),
             ("Dwell", format!("a record without an end {lasts}")),
-            ("Made by", format!("minsigtree {}", env!("CARGO_PKG_VERSION"))),
-        ]
+        ];
+        #[cfg(feature = "input")]
+        if let Some(provenance) = super::provenance::Provenance::of(schema) {
+            rows.extend(
+                provenance.in_words().into_iter().map(|(label, words)| (label, Text::whole(&words).to_string())),
+            );
+        }
+        rows.push(("Made by", format!("minsigtree {}", env!("CARGO_PKG_VERSION"))));
+        rows
     }
 
     fn zone_in_words(&self) -> String {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::known::Known;
 use super::settings::Settings;
 use super::settings::questions::LOCAL_TIMES;
-use super::{Ask, Request, Result, query};
+use super::{Ask, IdForm, Request, Result, query};
 use crate::input::Message;
 use crate::table::{Layout, Table, Zone};
 use crate::{Index, Query};
@@ -20,9 +20,10 @@ pub struct Asking {
 }
 
 impl Asking {
-    /// Leaves the request's subjects in it.
+    /// Leaves the request's subjects in it, as the index holds them.
     pub fn new(request: &mut Request, index: &Index, warn: &mut dyn FnMut(Message)) -> Result<Self> {
         request.check()?;
+        IdForm::of(index.schema()).fold(&mut request.ids);
         let known = Known::look_up(&request.settings, index)?;
         Self::knowing(request.ask, std::mem::take(&mut request.settings), Query::default(), index, &known, warn)
     }

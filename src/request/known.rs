@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::IdForm;
 use super::settings::Settings;
 use super::settings::questions::{AMONG, EXCEPT, NOT_PLACE, PLACE};
 use crate::index::split_place;
@@ -32,8 +33,9 @@ impl Known {
     }
 
     pub fn look_up(settings: &Settings, index: &Index) -> Result<Self> {
+        let form = IdForm::of(index.schema());
         let texts = |setting| settings.texts(setting).unwrap_or_default().iter();
-        let ids = |setting| texts(setting).map(|id| index.contains(id)).collect::<Result<_>>();
+        let ids = |setting| texts(setting).map(|id| index.contains(&form.stored(id))).collect::<Result<_>>();
         let places = |setting| texts(setting).map(|text| KnownPlace::look_up(text, index)).collect::<Result<_>>();
         Ok(Self {
             among: ids(&AMONG)?,

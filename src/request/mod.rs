@@ -29,7 +29,12 @@
 mod ask;
 pub(crate) mod asking;
 pub(crate) mod asks;
+mod doubts;
+#[doc(hidden)]
+pub mod expiry;
 mod failure;
+mod id_form;
+mod inspection;
 pub(crate) mod known;
 pub(crate) mod measures;
 mod on_one_index;
@@ -48,6 +53,8 @@ mod why_empty;
 
 pub use ask::Ask;
 pub use failure::{Failure, FailureKind};
+#[doc(hidden)]
+pub use id_form::IdForm;
 pub use request::Request;
 pub use run::Run;
 

@@ -7,7 +7,7 @@ use super::settings::questions::{
     AMONG, EXCEPT, FROM, K, LEVEL, MAX_GAP, MIN_DURATION, MIN_SCORE, NOT_PLACE, PLACE, STRATEGY, TO, WINDOW, WITHIN,
 };
 use super::settings::{Settings, set};
-use super::{measures, suggestions};
+use super::{IdForm, doubts, measures, suggestions};
 use crate::input::messages::error::{listed, quoted};
 use crate::input::messages::message::message;
 use crate::input::{Message, Result};
@@ -36,13 +36,20 @@ pub fn apply(
         let format = settings.format_over(index.schema())?;
         query = query.since(settings.time(&FROM, &format)?).until(settings.time(&TO, &format)?);
     }
-    query = with_ids(settings, query, known, warn);
+    query = with_ids(settings, query, IdForm::of(index.schema()), known, warn);
     query = with_places(settings, query, index, known, warn)?;
     index.check(&query)?;
+    doubts::about(settings, &query, index.schema())?.into_iter().for_each(warn);
     Ok(query)
 }
 
-fn with_ids(settings: &Settings, mut query: Query, known: &Known, warn: &mut dyn FnMut(Message)) -> Query {
+fn with_ids(
+    settings: &Settings,
+    mut query: Query,
+    form: IdForm,
+    known: &Known,
+    warn: &mut dyn FnMut(Message),
+) -> Query {
     let mut warn_of_unknown = |flag: &'static str, ids: &[String], known: &[bool]| {
         let unknown = ids.iter().zip(known).filter(|(_, is_known)| !**is_known).map(|(id, _)| id);
         if let Some(unknown) = first_few(unknown) {
@@ -51,11 +58,11 @@ fn with_ids(settings: &Settings, mut query: Query, known: &Known, warn: &mut dyn
     };
     if let Some(ids) = settings.texts(&AMONG) {
         warn_of_unknown("--among", ids, &known.among);
-        query = query.among(ids);
+        query = query.among(ids.iter().map(|id| form.stored(id)));
     }
     if let Some(ids) = settings.texts(&EXCEPT).filter(|ids| !ids.is_empty()) {
         warn_of_unknown("--except", ids, &known.except);
-        query = query.except(ids);
+        query = query.except(ids.iter().map(|id| form.stored(id)));
     }
     if settings.texts(&AMONG).is_some_and(<[_]>::is_empty) {
         warn(message!("--among lists no id, so nobody counts"));

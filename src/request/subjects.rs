@@ -1,6 +1,6 @@
 //! Whom a run is about.
 
-use super::{Failure, FailureKind, Result};
+use super::{Failure, FailureKind, IdForm, Result};
 use crate::input::InputError;
 use crate::{Index, Query, Trace};
 
@@ -64,7 +64,8 @@ impl Subjects {
     /// Takes one after another. A later call goes on where this one has left off.
     pub fn take_each<'a>(&'a mut self, index: &'a Index) -> Result<impl Iterator<Item = Result<Subject>> + Send + 'a> {
         let Self { ids, more_ids, everyone_from, trace } = self;
-        let more_ids = more_ids.iter_mut().flatten().map(|id| Ok(id?));
+        let form = IdForm::of(index.schema());
+        let more_ids = more_ids.iter_mut().flatten().map(move |id| Ok(form.stored(&id?).into_owned()));
         let everyone = everyone_from.as_deref().map(|first| index.entities_starting_at(first)).transpose()?;
         let everyone = everyone.into_iter().flatten().map(|id| {
             let id = id?;

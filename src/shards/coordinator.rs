@@ -13,10 +13,11 @@ use super::wire::{decode, encode};
 use super::{Cluster, Result, Task, shard_of};
 use crate::Error;
 use crate::input::Message;
+use crate::request::expiry::Expired;
 use crate::request::known::Known;
 use crate::request::settings::Settings;
 use crate::request::suggestions::did_you_mean;
-use crate::request::{Ask, Failure, FailureKind, Request};
+use crate::request::{Ask, Failure, FailureKind, IdForm, Request};
 use crate::search::closest_texts;
 
 /// The shards of one state, and one job for them.
@@ -43,13 +44,14 @@ impl Sharded {
         Self::with_job(self.cluster.clone(), Job { ask, settings, ..(*self.job).clone() })
     }
 
-    /// Takes up a request, and fails and warns as one index would.
-    pub(super) fn checked(&self, request: &Request, warn: &mut dyn FnMut(Message)) -> Result<(Self, Checked)> {
+    /// Takes up a request, and fails and warns as one index would. Its ids become those that the shards hold.
+    pub(super) fn checked(&self, request: &mut Request, warn: &mut dyn FnMut(Message)) -> Result<(Self, Checked)> {
         request.check()?;
         let unchecked = self.with_settings(request.ask, request.settings.clone())?;
         let looks_up = Known::is_needed_for(&request.settings);
         let known = if looks_up { unchecked.on_all(|| ShardStep::LookUp, &[])? } else { Vec::new() };
         let mut checked: Checked = self.result(&unchecked.on(0, ShardStep::Check, &known)?)?;
+        checked.id_form.fold(&mut request.ids);
         checked.warnings.iter().for_each(|warning| warn(warning.received()));
         let job = Job { known: std::mem::take(&mut checked.known), ..(*unchecked.job).clone() };
         Ok((Self::with_job(self.cluster.clone(), job)?, checked))
@@ -74,10 +76,20 @@ impl Sharded {
         Err(Failure::new(FailureKind::Damaged, problem))
     }
 
-    /// The second before which the settings of an expiry have all shards forget.
-    pub fn expiry(&self, settings: Settings) -> Result<Option<i64>> {
-        let edges = self.with_settings(self.job.ask, settings)?.on_all(|| ShardStep::Expiry, &[])?;
-        Ok(self.results::<Option<i64>>(&edges)?.into_iter().flatten().max())
+    /// What the settings of an expiry would have all shards forget. It fails if that is refused.
+    pub fn expiry(&self, settings: Settings, warn: &mut dyn FnMut(Message)) -> Result<Expired> {
+        let sharded = self.with_settings(self.job.ask, settings)?;
+        let edges = self.results::<Option<i64>>(&sharded.on_all(|| ShardStep::ExpiryEdge, &[])?)?;
+        let edge = edges.into_iter().flatten().max();
+        let outlooks = edge.map(|edge| sharded.on_all(|| ShardStep::ExpiryOutlook(edge), &[])).transpose()?;
+        let outlooks = self.results(&outlooks.unwrap_or_default())?;
+        Expired::decide(&sharded.job.settings, edge, self.job.state.manifest.entities, &outlooks, warn)
+    }
+
+    /// The ids as the shards hold them. Only in that form does an id's hash lead to its shard.
+    pub fn stored_ids(&self, mut ids: Vec<String>) -> Result<Vec<String>> {
+        self.result::<IdForm>(&self.on(0, ShardStep::IdForm, &[])?)?.fold(&mut ids);
+        Ok(ids)
     }
 
     /// Those of the ids that no shard holds, in their order.

@@ -26,7 +26,9 @@ pub mod writing;
 
 pub use cluster::{Cluster, Sizes, Task};
 pub use coordinator::Sharded;
-pub use parts::{Conclusion, Context, Filled, Outcome, Part, Plan, Records, conclude, fill_gaps, review, route, shard_of};
+pub use parts::{
+    Conclusion, Context, Filled, Outcome, Part, Plan, Records, conclude, fill_gaps, review, route, shard_of,
+};
 pub use steps::take_step;
 pub use subjects::outside_subject;
 pub use whole::info_json;

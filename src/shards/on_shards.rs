@@ -27,8 +27,8 @@ enum Batch {
 
 impl Sharded {
     /// `outside` is what [`outside_subject`](super::outside_subject) has made of a trace, which is asked about last.
-    pub fn run(&self, request: Request, outside: Option<Vec<u8>>, warn: &mut dyn FnMut(Message)) -> Result<Run> {
-        let (sharded, checked) = self.checked(&request, warn)?;
+    pub fn run(&self, mut request: Request, outside: Option<Vec<u8>>, warn: &mut dyn FnMut(Message)) -> Result<Run> {
+        let (sharded, checked) = self.checked(&mut request, warn)?;
         let skips_unknown = request.settings.has(&SKIP_UNKNOWN);
         let work = match request.ask {
             Ask::Chain => Work::Chain(request.ids, checked.schema.received(), Table::new(&checked.layout)),
@@ -50,6 +50,7 @@ impl Sharded {
         options: &Options,
         warn: &mut dyn FnMut(Message),
     ) -> Result<()> {
+        let request = &mut request.clone();
         let (sharded, _) = self.checked(request, warn)?;
         let mut parts = InOrder::new(sharded.batches(request, None)?.into_iter().enumerate().collect());
         let write = |(number, batch)| sharded.submit(&Step::WritePart(folder.into(), number), &[sharded.rows(batch)?]);
@@ -60,6 +61,7 @@ impl Sharded {
     }
 
     pub fn explain(&self, request: &Request, warn: &mut dyn FnMut(Message)) -> Result<Explained> {
+        let request = &mut request.clone();
         let (sharded, _) = self.checked(request, warn)?;
         let [_, other] = explain::two_ids(&request.ids)?;
         sharded.require_known(&request.ids)?;

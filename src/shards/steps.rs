@@ -8,18 +8,19 @@ use serde::{Deserialize, Serialize};
 use super::manifest::State;
 use super::subjects::SentSubject;
 use super::wire::{SentSchema, decode, encode, garbled};
-use super::{Result, chain, opened, result_folder, whole};
+use super::{Result, chain, opened, result_folder};
 use crate::input::messages::message::SentMessage;
 use crate::model::{Slot, Span};
 use crate::report::Explained;
-use crate::request::Ask;
 use crate::request::asking::Asking;
 use crate::request::asks::{self, Answering, RowOf};
+use crate::request::expiry::{self, Outlook};
 use crate::request::known::Known;
 use crate::request::part::{Part, Parts};
 use crate::request::settings::Settings;
 use crate::request::settings::questions::{EXPORTED_POSITIONS, ONCE};
 use crate::request::subjects::Subject;
+use crate::request::{Ask, IdForm};
 use crate::table::{Layout, Table};
 use crate::{Crowd, Error, Index, Options, Query};
 
@@ -63,7 +64,11 @@ pub(super) enum ShardStep {
     /// Takes crowds and a subject, and explains its score with this entity.
     Explain(String),
     /// Gives the second before which it would expire if it were alone.
-    Expiry,
+    ExpiryEdge,
+    /// Gives what it would lose before this second.
+    ExpiryOutlook(i64),
+    /// Gives the form in which it holds ids.
+    IdForm,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -83,6 +88,7 @@ pub(super) struct Checked {
     pub known: Known,
     pub layout: Arc<Layout>,
     pub schema: SentSchema,
+    pub id_form: IdForm,
     pub warnings: Vec<SentMessage>,
 }
 
@@ -158,7 +164,11 @@ impl Job {
             ShardStep::Rows => encode(&rows(&self.asking(shard)?, shard, inputs)?),
             ShardStep::PassOn(reached) => encode(&chain::pass_on(&self.asking(shard)?, shard, inputs, &reached)?),
             ShardStep::Explain(other) => encode(&self.explain(shard, &other, inputs)?),
-            ShardStep::Expiry => encode(&whole::expiry(shard, &self.settings)?),
+            ShardStep::ExpiryEdge => encode(&expiry::edge_of(shard, &self.settings)?),
+            ShardStep::ExpiryOutlook(edge) => {
+                encode(&Outlook::of(shard, &self.settings, edge, self.state.manifest.entities)?)
+            }
+            ShardStep::IdForm => encode(&IdForm::of(shard.schema())),
         }
     }
 
@@ -167,7 +177,8 @@ impl Job {
         self.known = of_shards.into_iter().reduce(Known::merge).unwrap_or_default();
         let mut warnings = Vec::new();
         let Asking { layout, .. } = self.asking_and_warning(shard, &mut |it| warnings.push(SentMessage::of(&it)))?;
-        Ok(Checked { known: self.known, layout, schema: SentSchema::of(shard.schema()), warnings })
+        let (schema, id_form) = (SentSchema::of(shard.schema()), IdForm::of(shard.schema()));
+        Ok(Checked { known: self.known, layout, schema, id_form, warnings })
     }
 
     /// Warnings are left to the check, which gives them once.

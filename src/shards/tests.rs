@@ -62,7 +62,7 @@ fn both(parent: &Path) -> (Index, State) {
     let (plan, mut parts) = Plan::of_build(ingest(), SHARDS, |schema| schema).unwrap();
     let target = work_folder(&path, &token).join("routed-0");
     let outcome = route(&plan, Records::File(parts.remove(0)), None, &target, &options).unwrap();
-    let note = conclude(&plan, &[outcome], 0, |_| {}).unwrap().note;
+    let note = conclude(&plan, &[outcome], &[], |_| {}).unwrap().note;
     let empty = State::of_build(path, &token, SHARDS);
     let build = |shard| writing::build_shard(&empty, shard, &plan, &["routed-0".into()], &note, &options).unwrap();
     let entities = (0..SHARDS).map(|shard| build(shard).entities).sum();

@@ -1,27 +1,10 @@
-//! What is computed over all the shards: the time of expiry, and the figures.
+//! The figures of all the shards together.
 
 use super::manifest::State;
 use super::{Result, opened};
 use crate::index::distinct_units;
 use crate::request::settings::Settings;
-use crate::request::settings::building::KEEP;
-use crate::{Index, Info, Options, Query};
-
-/// The second before which the settings would have this shard expire if it were alone.
-///
-/// The latest of these is the one to expire all shards by. An empty shard has no last slot to count back from.
-pub(super) fn expiry(shard: &Index, settings: &Settings) -> Result<Option<i64>> {
-    let schema = shard.schema();
-    let before = settings.expiry_time(schema)?;
-    // A time out of range must be refused here, before any shard has changed.
-    shard.check(&Query::all().since(before))?;
-    let mut first_kept = None;
-    if let Some(keep) = settings.get(&KEEP)? {
-        let end = shard.set().end_of_live_slots(&shard.pool.reader())?;
-        first_kept = end.map(|end| schema.start_of(schema.slot_before(end, keep)));
-    }
-    Ok(before.max(first_kept).map(|time| time.unix_seconds()))
-}
+use crate::{Index, Info, Options};
 
 /// The settings and the figures of all shards as one index. This one process opens them all.
 pub fn info_json(state: &State, resources: &Settings, options: &Options) -> Result<String> {

@@ -1,14 +1,19 @@
 //! Has one shard take a build or a change.
 
-use std::fs::File;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::Path;
 
-use super::files::lock;
+use super::files::{cannot, lock};
 use super::manifest::{State, work_folder};
 use super::parts::load;
 use super::{Plan, Result, opened, shard_of};
 use crate::input::{Message, commit_warnings};
+use crate::request::expiry::forget_before;
 use crate::request::{Failure, FailureKind};
-use crate::{Index, Options, Time, Writer};
+use crate::{Index, Options, Store, Time, Writer};
+
+const NOTE: &str = "note";
 
 /// What a shard is like after a step.
 #[derive(Default)]
@@ -63,13 +68,39 @@ pub fn change_shard(state: &State, shard: usize, options: &Options) -> Result<Co
     for id in change.removes.iter().filter(|id| shard_of(id, state.manifest.shards) == shard) {
         writer.remove(id)?;
     }
+    let mut note = read_note(&folder)?.unwrap_or_else(|| schema.note().into());
     if let Some(seconds) = change.expires_before {
-        writer.expire_before(Time::from_unix_seconds(seconds))?;
+        note = forget_before(Time::from_unix_seconds(seconds), &mut writer, &note)?;
     }
     if change.compacts {
         writer.compact_on_commit();
     }
-    commit(writer, state, shard, &opened::marked(schema.note(), state, shard, taken + 1))
+    commit(writer, state, shard, &opened::marked(&note, state, shard, taken + 1))
+}
+
+/// Keeps the note that the shards are to have after a change, beside its records.
+pub fn keep_note(work_folder: &Path, note: &str) -> Result<()> {
+    let write = || {
+        // Each run of the step writes a file of its own, so that a shard never reads half of one.
+        let mut file = tempfile::Builder::new().make_in(work_folder, |path| File::create_new(path))?;
+        file.write_all(note.as_bytes())?;
+        file.as_file().sync_data()?;
+        file.persist(work_folder.join(NOTE)).map(drop).map_err(io::Error::from)
+    };
+    write().map_err(cannot("write", &work_folder.join(NOTE)))
+}
+
+fn read_note(work_folder: &Path) -> Result<Option<String>> {
+    match fs::read_to_string(work_folder.join(NOTE)) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+        outcome => outcome.map(Some).map_err(cannot("read", &work_folder.join(NOTE))),
+    }
+}
+
+/// What only all the shards together show, once they have taken the records of a plan.
+pub fn doubts(state: &State, plan: &Plan, records: u64, options: &Options) -> Result<Vec<Message>> {
+    let shards: Vec<_> = (0..state.manifest.shards).map(|shard| Store::from(state.folder_of(shard))).collect();
+    Ok(plan.doubts(&shards, records, options)?)
 }
 
 /// A second run of a step waits at this lock for the first, and then finds its work done.

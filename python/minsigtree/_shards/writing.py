@@ -11,6 +11,8 @@ from typing import Any
 from minsigtree import _native
 from minsigtree._native import build_shard as build_shard
 from minsigtree._native import change_shard as change_shard
+from minsigtree._native import doubts as doubts
+from minsigtree._native import keep_note as keep_note
 from minsigtree._records import streams_of
 from minsigtree._settings import Settings
 from minsigtree._shards.manifest import State
@@ -73,8 +75,8 @@ def route(job: Job, number: int, part: Any, context: str | None) -> Routed:
     return Routed(file, _native.route(job.plan, records, context, job.folder / file, job.resources))
 
 
-def fill_gaps(job: Job, files: list[str], shard: int) -> tuple[str, int]:
-    """Gives the new file, and how many records were added."""
+def fill_gaps(job: Job, files: list[str], shard: int) -> tuple[str, str]:
+    """Gives the new file, and what was done as JSON."""
     file = _new_name()
     routed = [job.folder / name for name in files]
     return file, _native.fill_gaps(job.plan, routed, shard, job.folder / file, job.resources)

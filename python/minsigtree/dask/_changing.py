@@ -34,7 +34,7 @@ def build(cluster: Cluster, records: Any, path: Path, shards: int, settings: Set
         building = [cluster.submit_reporting(writing.build_shard, empty, shard, *contents) for shard in range(shards)]
         entities, reports = cluster.results_with_reports(building, "building shards")
         replay(reports)
-        _native.doubt_about_ids(routed.job.plan, routed.count, sum(entities))
+        cluster.call(writing.doubts, empty, routed.job.plan, routed.count, routed.job.resources)
         state = cluster.call(folder.publish, empty, sum(entities), replaces)
     close_shards(cluster, path)
     return state
@@ -52,7 +52,9 @@ def add(cluster: Cluster, state: State, records: Any, settings: Settings) -> Non
 
         routed = _reading.route(cluster, source, plan, work_folder(state.path, token), state.shards, settings)
         change = Change(token, "add", files=routed.files, replaces=is_on(settings, "replace"))
+        cluster.call(writing.keep_note, routed.job.folder, routed.note)
         make(cluster, state, change, settings)
+    cluster.call(writing.doubts, state, routed.job.plan, routed.count, routed.job.resources)
 
 
 @contextlib.contextmanager

@@ -17,7 +17,7 @@ from minsigtree._explanation import Explanation
 from minsigtree._joins import Joins, JoinsBy
 from minsigtree._paths import absolute
 from minsigtree._records import trace_name
-from minsigtree._settings import Question, Settings
+from minsigtree._settings import Question, Settings, is_on
 from minsigtree._shards import asking, manifest
 from minsigtree._shards.manifest import Change, State
 from minsigtree._types import PathLike, Records
@@ -140,14 +140,19 @@ class ShardedIndex(BaseIndex):
 
     def _remove(self, ids: list[str], settings: Settings) -> None:
         with self._change(settings) as (cluster, state, shards, just_removed):
+            ids = shards.stored_ids(ids)
             # A removal that stopped half way is completed by calling it again, and its ids are gone by then.
             shards.require_known([id for id in ids if id not in just_removed])
             _changing.make(cluster, state, Change(new_token(), "remove", removes=ids), self._resources | settings)
 
-    def _expire(self, settings: Settings) -> None:
+    def _expire(self, settings: Settings) -> tuple[str | None, int, int]:
+        if is_on(settings, "dry_run"):
+            return self._shards().expiry(settings)[1]
         with self._change(settings) as (cluster, state, shards, _):
-            change = Change(new_token(), "expire", expires_before=shards.expiry(settings))
+            second, foreseen = shards.expiry(settings)
+            change = Change(new_token(), "expire", expires_before=second)
             _changing.make(cluster, state, change, self._resources | settings)
+        return foreseen[0], foreseen[1], self._last_seen.entities()
 
     def _compact(self, settings: Settings) -> bool:
         with self._change(settings) as (cluster, state, _, _):

@@ -17,7 +17,7 @@ from minsigtree._shards import writing
 from minsigtree._shards.running import quietly
 from minsigtree._shards.writing import HeldFrame, Job, Planned, Routed
 from minsigtree.dask._cluster import Cluster, key_of
-from minsigtree.dask._tasks import Task
+from minsigtree.dask._tasks import Task, result_of
 
 # Columns are recognised by so many of a data frame's first rows.
 _SAMPLE_ROWS = 200
@@ -40,8 +40,12 @@ class Source:
         first: list[Task] = []
         rows = 0
         while rows < _SAMPLE_ROWS and len(first) < len(self.partitions):
-            first += cluster.compute([self.partitions[len(first)]])
-            rows += cluster.call(len, first[-1])
+            # Each call sends the graph of the whole frame, so one call for each empty partition would be quadratic.
+            more = cluster.compute(self.partitions[len(first) : 2 * len(first) + 1])
+            for partition, length in zip(more, [cluster.submit(len, partition) for partition in more], strict=True):
+                if rows < _SAMPLE_ROWS:
+                    first.append(partition)
+                    rows += result_of(length)
         return first
 
 
@@ -49,7 +53,7 @@ class Source:
 class RoutedRecords:
     job: Job
     files: list[str]
-    # How later records are to be read, for a new index.
+    # The note that the shards are to have.
     note: str
     count: int
 
@@ -91,11 +95,10 @@ def route(
     del first_partitions
 
     files = [part.file for part in routed]
-    added = 0
+    filled: list[tuple[str, str]] = []
     if fills_gaps:
         filling = [cluster.submit(writing.fill_gaps, job, files, shard) for shard in range(shards)]
         filled = cluster.results(filling, "filling gaps")
         files = [file for file, _ in filled]
-        added = sum(count for _, count in filled)
-    note, count = _native.conclude(plan, [part.outcome for part in routed], added)
+    note, count = _native.conclude(plan, [part.outcome for part in routed], [done for _, done in filled])
     return RoutedRecords(job, files, note, count)

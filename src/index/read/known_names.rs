@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::Index;
 use crate::error::Result;
 use crate::segment::UnitReader;
+use crate::segment::ids::{IdReader, Rank};
 
 impl Index {
     /// How many of the texts are an id, or the name of a unit at any level. It reads the name of every unit.
@@ -23,6 +24,21 @@ impl Index {
             }
         }
         Ok(known.len())
+    }
+
+    /// Gives every id, in no order. That is several times as fast as [`entities`](Self::entities).
+    pub(crate) fn for_each_id(&self, mut visit: impl FnMut(&str)) -> Result<()> {
+        let reader = self.pool.reader();
+        for table in &self.set().id_tables {
+            let mut ids = IdReader::new(table, &reader)?;
+            for rank in (0..table.entities()).map(Rank) {
+                let number = ids.number(rank)?;
+                if !ids.is_dead(rank, number)? {
+                    ids.with_id(rank, &mut visit)?;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// How many names [`for_each_name`](Self::for_each_name) goes through.

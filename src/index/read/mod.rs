@@ -12,6 +12,8 @@ mod info;
 mod known_names;
 mod places;
 mod questions;
+#[cfg(feature = "input")]
+mod remaining;
 
 #[cfg(feature = "input")]
 pub(crate) use in_order::run_in_order;

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 
 const MAC_DIGITS: usize = 12;
+const SHORTEST_MAC: &str = "0:0:0:0:0:0";
 
 /// The text in NFKC and lower case, without surrounding white space.
 pub(crate) fn without_case_and_width(text: &str) -> Cow<'_, str> {
@@ -22,7 +23,7 @@ pub(crate) fn without_case_and_width(text: &str) -> Cow<'_, str> {
 /// The same, and with MAC addresses as `aa:bb:cc:dd:ee:ff`. An id from several columns has a `/` between its parts.
 pub(crate) fn normal_form(id: &str) -> Cow<'_, str> {
     let folded = without_case_and_width(id);
-    if folded.len() < "0:0:0:0:0:0".len() || folded.split('/').all(|part| mac_address(part).is_none()) {
+    if folded.len() < SHORTEST_MAC.len() || folded.split('/').all(|part| mac_address(part).is_none()) {
         return folded;
     }
     let mut normal = String::with_capacity(folded.len() + 8);
@@ -35,6 +36,12 @@ pub(crate) fn normal_form(id: &str) -> Cow<'_, str> {
     }
     normal.pop();
     normal.into()
+}
+
+/// Whether more than its case sets a MAC address in an id apart from the normal form.
+pub(crate) fn is_mac_address_in_another_form(id: &str) -> bool {
+    let has_six_pairs = |part: &str| part.len() == "aa:bb:cc:dd:ee:ff".len() && part.contains(':');
+    id.len() >= SHORTEST_MAC.len() && id.split('/').any(|part| !has_six_pairs(part) && mac_address(part).is_some())
 }
 
 /// Reads twelve hexadecimal digits in groups of equal length, with one kind of sign between them.

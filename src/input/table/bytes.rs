@@ -54,6 +54,21 @@ pub(crate) fn file_name(path: &Path) -> String {
     if is_standard_input(path) { "standard input".into() } else { printable(&path.to_string_lossy()) }
 }
 
+/// Whether it starts like `https://` or `s3://`.
+pub(crate) fn is_url(path: &Path) -> bool {
+    let is_scheme = |text: &str| text.len() > 1 && text.chars().all(|c| c.is_ascii_alphanumeric() || "+-.".contains(c));
+    path.to_str().and_then(|text| text.split_once("://")).is_some_and(|(scheme, _)| is_scheme(scheme))
+}
+
+/// The error for a failure to open a path.
+pub(crate) fn open_error(path: &Path, cause: io::Error) -> InputError {
+    let advice = "download the file first, or pipe it in and give - as the file";
+    match is_url(path) {
+        true => InputError::unreadable(&file_name(path), format!("it is a URL, and those are unsupported; {advice}")),
+        false => read_error(&file_name(path), cause),
+    }
+}
+
 /// The error for a failure to read [`Bytes`].
 pub(super) fn read_error(file: &str, cause: io::Error) -> InputError {
     if !cause.get_ref().is_some_and(|inner| inner.is::<LongWindow>()) {
@@ -78,7 +93,7 @@ impl Bytes {
     }
 
     fn recognise(path: &Path, packed: io::Result<Self>) -> Result<Self> {
-        let bytes = packed.and_then(Self::uncompressed).map_err(|cause| read_error(&file_name(path), cause))?;
+        let bytes = packed.and_then(Self::uncompressed).map_err(|cause| open_error(path, cause))?;
         if cfg!(not(feature = "zstd")) && bytes.is_zstd() {
             return Err(bytes.needs_feature("compressed with zstd", "zstd"));
         }

@@ -4,7 +4,7 @@
 
 #[cfg(feature = "arrow")]
 mod arrow;
-mod bytes;
+pub(crate) mod bytes;
 mod compression;
 mod copied;
 mod delimited;
@@ -32,7 +32,7 @@ pub(crate) mod zip;
 
 #[cfg(feature = "arrow")]
 pub(crate) use arrow::{Batches, FRAME_NAME};
-pub(crate) use bytes::{Bytes, KeptBytes, XmlKind, file_name, is_standard_input};
+pub(crate) use bytes::{Bytes, KeptBytes, XmlKind, file_name, is_standard_input, open_error};
 pub(crate) use encoding::Trust;
 pub(crate) use head::{Head, PathOrigin, Sought};
 pub(crate) use path_columns::{PathColumn, with_path_columns};

@@ -13,7 +13,7 @@ const HEADING: &str = "Index";
 pub static ALL: &[Group] = &[INDEX, EXPIRY, &[&FORCE, &REPLACE]];
 /// What is fixed when an index is built.
 pub static INDEX: Group = &[&SLOT, &ORIGIN, &DWELL, &POSITIONS, &HASHES, &NO_POSTINGS];
-pub static EXPIRY: Group = &[&BEFORE, &KEEP];
+pub static EXPIRY: Group = &[&BEFORE, &KEEP, &DRY_RUN, &FORCE_EXPIRY];
 
 pub static SLOT: Setting<Duration> = flag("--slot", "slot")
     .value("DURATION", Takes::Duration)
@@ -66,6 +66,13 @@ pub static KEEP: Setting<Duration> = flag("--keep", "keep")
     .value("DURATION", Takes::Duration)
     .help("Keep this much time, counted back from the end of the index's last slot")
     .parsed_by(duration);
+
+pub static DRY_RUN: Setting<bool> =
+    flag("--dry-run", "dry_run").help("Say what would go, and change nothing").parsed_by(switch);
+
+pub static FORCE_EXPIRY: Setting<bool> = flag("--force", "force")
+    .help("Go on though --keep would leave almost nobody, as it does after a record from a clock that runs ahead")
+    .parsed_by(switch);
 
 impl Settings {
     /// A function that gives a new schema these settings. The origin is read in the format's zone.

@@ -12,6 +12,7 @@ pub mod questions;
 pub mod reading;
 pub mod resources;
 mod setting;
+mod to_format;
 
 pub use given::Settings;
 pub(crate) use given::set;

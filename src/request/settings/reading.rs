@@ -4,9 +4,8 @@ use std::time::Duration;
 
 use super::parsers::{duration, standard, switch, text, whole_number};
 use super::setting::flag;
-use super::{Group, Setting, Settings, Takes, set};
-use crate::Schema;
-use crate::input::{Format, Message, Result};
+use super::{Group, Setting, Takes};
+use crate::input::{Message, Result};
 
 const COLUMNS_HEADING: &str = "Columns (by name or by number from 1; usual names are recognised)";
 const PLACES_HEADING: &str = "Places";
@@ -19,17 +18,22 @@ pub static ALL: &[Group] = &[COLUMNS, PLACES, TIMES, ROWS, FILES];
 pub static FOR_RECORDS_ONLY: &[Group] = &[COLUMNS, PLACES, ROWS, FILES];
 /// These also say how the times in other settings are written.
 pub static TIMES: Group = &[&TZ, &TIME_FORMAT];
-static COLUMNS: Group = &[&ENTITY, &TIME, &END, &NO_END];
+static COLUMNS: Group = &[&ENTITY, &NORMALIZE_IDS, &TIME, &END, &DURATION, &NO_END];
 static PLACES: Group = &[&LEVELS, &LAT, &LON, &H3, &X, &Y, &GRID, &LOCATION, &HIERARCHY];
-static ROWS: Group = &[&WHERE, &UNTIL_NEXT, &INTERPOLATE];
+static ROWS: Group = &[&WHERE, &ONLY_WHILE, &UNTIL_NEXT, &INTERPOLATE];
 static FILES: Group =
     &[&PATH_PATTERN, &SKIP_LINES, &SHEET, &NO_HEADER, &MISSING, &SKIP_BAD_ROWS, &SEPARATOR, &ENCODING, &DECIMAL];
 
 pub static ENTITY: Setting<String> = flag("--entity", "entity")
-    .value("COL", Takes::Text)
-    .help("Who: the column of ids")
+    .value("COL", Takes::Tuple)
+    .help("Who: the column of ids, or A,B to join several by /")
     .under(COLUMNS_HEADING)
     .parsed_by(text);
+
+pub static NORMALIZE_IDS: Setting<bool> = flag("--normalize-ids", "normalize_ids")
+    .help("Fold the case and width of ids, and the spellings of a MAC address; in all later commands too")
+    .under(COLUMNS_HEADING)
+    .parsed_by(switch);
 
 pub static TIME: Setting<String> = flag("--time", "time")
     .value("COL", Takes::Tuple)
@@ -42,6 +46,12 @@ pub static END: Setting<String> = flag("--end", "end")
     .help("Until when: one column, or DATE,TIME to join two")
     .under(COLUMNS_HEADING)
     .conflicts(&[&NO_END.about])
+    .parsed_by(text);
+
+pub static DURATION: Setting<String> = flag("--duration", "duration")
+    .value("COL", Takes::Text)
+    .help("In place of an end, for how long: seconds, H:MM:SS, or a number with a unit")
+    .under(COLUMNS_HEADING)
     .parsed_by(text);
 
 pub static NO_END: Setting<bool> = flag("--no-end", "no_end")
@@ -133,6 +143,12 @@ pub static WHERE: Setting<String> = flag("--where", "where")
     .under(ROWS_HEADING)
     .parsed_by(text);
 
+pub static ONLY_WHILE: Setting<String> = flag("--only-while", "only_while")
+    .value("CONDITION", Takes::Repeated)
+    .help("As --where, but --interpolate and --until-next stop at a row that fails")
+    .under(ROWS_HEADING)
+    .parsed_by(text);
+
 pub static UNTIL_NEXT: Setting<Duration> = flag("--until-next", "until_next")
     .value("MAX", Takes::Duration)
     .help("A record without an end lasts until its entity's next record, and at most this long")
@@ -184,7 +200,7 @@ pub static SKIP_BAD_ROWS: Setting<bool> = flag("--skip-bad-rows", "skip_bad_rows
 
 pub static SEPARATOR: Setting<char> = flag("--separator", "separator")
     .value("CHAR", Takes::Text)
-    .help("What stands between fields: a character, tab or space [default: recognised]")
+    .help("What stands between fields: a character, tab, or space for aligned columns too [default: recognised]")
     .under(FILES_HEADING)
     .alias("--delimiter")
     .parsed_by(separator);
@@ -206,54 +222,5 @@ fn separator(text: &str) -> Result<char, Message> {
         "tab" | "\\t" | "\t" => Ok('\t'),
         "space" | " " => Ok(' '),
         _ => standard(text, "one character, tab or space"),
-    }
-}
-
-impl Settings {
-    /// How to read records.
-    pub fn format(&self) -> Result<Format> {
-        let mut format = self.with_columns(Format::new())?;
-        format = self.with_rows(format)?;
-        format = self.with_files(format)?;
-        format.validate()?;
-        Ok(format)
-    }
-
-    /// The format that an index was built with, with these settings in place of what it says.
-    pub fn format_over(&self, schema: &Schema) -> Result<Format> {
-        self.format()?.over(&Format::from_schema(schema)?)
-    }
-
-    fn with_columns(&self, mut format: Format) -> Result<Format> {
-        format = set(format, self.get(&ENTITY)?, Format::entity);
-        format = set(format, self.list(&TIME)?, Format::time);
-        format = set(format, self.list(&END)?.or(self.has(&NO_END).then(Vec::new)), Format::end);
-        format = set(format, self.list(&LEVELS)?, Format::levels);
-        format = set(format, self.get(&LAT)?.zip(self.get(&LON)?), |format, (lat, lon)| format.lat_lon(lat, lon));
-        format = set(format, self.list(&H3)?, Format::h3);
-        format = set(format, self.get(&X)?.zip(self.get(&Y)?), |format, (x, y)| format.x_y(x, y));
-        format = set(format, self.list(&GRID)?, Format::grid);
-        format = set(format, self.get(&LOCATION)?, Format::location);
-        Ok(set(format, self.get(&HIERARCHY)?, Format::hierarchy))
-    }
-
-    fn with_rows(&self, mut format: Format) -> Result<Format> {
-        format = set(format, self.get(&TZ)?, Format::tz);
-        format = set(format, self.get(&TIME_FORMAT)?, Format::time_format);
-        format = set(format, self.list(&MISSING)?, Format::missing);
-        format = set(format, self.get(&SKIP_BAD_ROWS)?, Format::skip_bad_rows);
-        format = set(format, self.list(&WHERE)?, Format::only_where);
-        format = set(format, self.get(&UNTIL_NEXT)?, Format::until_next);
-        Ok(set(format, self.get(&INTERPOLATE)?, Format::interpolate))
-    }
-
-    fn with_files(&self, mut format: Format) -> Result<Format> {
-        format = set(format, self.get(&SEPARATOR)?, Format::separator);
-        format = set(format, self.get(&NO_HEADER)?, |format, no_header| format.header(!no_header));
-        format = set(format, self.get(&ENCODING)?, Format::encoding);
-        format = set(format, self.get(&DECIMAL)?, Format::decimal);
-        format = set(format, self.get(&PATH_PATTERN)?, Format::path_pattern);
-        format = set(format, self.get(&SKIP_LINES)?, Format::skip_lines);
-        Ok(set(format, self.get(&SHEET)?, Format::sheet))
     }
 }

@@ -53,8 +53,13 @@ impl<'a> IdReader<'a> {
     }
 
     pub fn id(&mut self, rank: Rank) -> Result<String> {
+        self.with_id(rank, str::to_owned)
+    }
+
+    #[inline]
+    pub fn with_id<T>(&mut self, rank: Rank, take: impl FnOnce(&str) -> T) -> Result<T> {
         let row: IdRow = self.rows.get(rank.0.into())?;
-        Ok(self.names.text(&row.id, &self.rows)?.to_owned())
+        Ok(take(self.names.text(&row.id, &self.rows)?))
     }
 
     /// Says which ids will be wanted, so that a cold disk gets asked for them together.

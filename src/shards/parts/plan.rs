@@ -8,6 +8,7 @@ use super::account::Account;
 use crate::input::messages::report::Tally;
 use crate::input::pipeline::files::{self, ListedFile};
 use crate::input::pipeline::files_or_batches::FilesOrBatches;
+use crate::input::pipeline::spellings::{Doubles, Scope};
 use crate::input::pipeline::target::Target;
 use crate::input::settings::format::Inherited;
 use crate::input::table::file_name;
@@ -26,6 +27,9 @@ pub struct Plan {
     schema: SentSchema,
     /// The folders of the shards, if they exist already.
     pub(super) existing: Vec<PathBuf>,
+    /// What those remember: their note, and the texts that they hold in several spellings.
+    pub(super) earlier_note: String,
+    pub(super) earlier_doubles: Option<(Scope, Doubles)>,
     pub(super) shards: usize,
     /// Whether the parts are the partitions of one data frame, and not files.
     pub(super) is_frame: bool,
@@ -53,13 +57,20 @@ impl Plan {
     }
 
     /// The same for records that are added to the shards in these folders, which have this schema.
-    pub fn of_addition(mut ingest: Ingest<'_>, shards: &[PathBuf], schema: &Schema) -> Result<(Self, Vec<Part>)> {
+    pub fn of_addition(
+        mut ingest: Ingest<'_>,
+        shards: &[PathBuf],
+        schema: &Schema,
+        replaces: bool,
+    ) -> Result<(Self, Vec<Part>)> {
         let paths = paths_without_pipes(&ingest.origin)?;
         let names = ingest.origin.names();
         let stores: Vec<_> = shards.iter().map(Store::from).collect();
-        let input = ingest.open_for_change(schema, Target::of_addition(&stores, false)?)?;
+        let input = ingest.open_for_change(schema, Target::of_addition(&stores, replaces)?)?;
+        let scope = Scope::of(&input.reading.format).for_change(&stores, 0)?;
+        let earlier_doubles = Some((scope, Doubles::in_shards(&stores, scope, ingest.options.memory)?));
         let (plan, parts) = Self::new(input, schema, paths, names, shards.len())?;
-        Ok((Self { existing: shards.to_vec(), ..plan }, parts))
+        Ok((Self { existing: shards.to_vec(), earlier_note: schema.note().into(), earlier_doubles, ..plan }, parts))
     }
 
     fn new(
@@ -77,6 +88,8 @@ impl Plan {
             inherited: format.inherited,
             schema: SentSchema::of(schema),
             existing: Vec::new(),
+            earlier_note: String::new(),
+            earlier_doubles: None,
             shards,
             is_frame: paths.is_none(),
             names,

@@ -5,13 +5,17 @@ use super::outcome::{Context, Outcome};
 use super::plan::Plan;
 use crate::input::messages::report::first_few;
 use crate::input::pipeline::gaps::Filled;
+use crate::input::pipeline::spellings::{Doubles, Scope};
+use crate::input::pipeline::target::look_into;
 use crate::input::rows::recognise::entity_never_repeats;
 use crate::input::rows::time::OrderOfFiles;
+use crate::input::settings::history::History;
 use crate::input::{Event, InputError, Message, Result};
+use crate::{Options, Store};
 
 /// The result of reading all the parts.
 pub struct Conclusion {
-    /// How the parts were read, as the note for a new index's schema.
+    /// The note that the shards are to have.
     pub note: String,
     /// How many records the shards are to take.
     pub records: u64,
@@ -106,12 +110,25 @@ pub fn conclude(
     if rows_skipped > 0 {
         listener(Event::Warning(&account_of_skipped));
     }
-    Ok(Conclusion { note: format.to_note(), records: tally.records })
+    let note = match plan.existing.is_empty() {
+        true => History::of_build(&tally).put_into(&format.to_note()),
+        false => History::of_note(&plan.earlier_note).after_adding(&tally).put_into(&plan.earlier_note),
+    };
+    Ok(Conclusion { note, records: tally.records })
 }
 
 impl Plan {
-    /// After a build of so many records and entities: a warning if the column of ids was probably guessed wrongly.
-    pub fn doubt_about_ids(&self, records: u64, entities: u64) -> Result<Option<Message>> {
-        Ok(entity_never_repeats(&self.format()?, records, entities))
+    /// Once the shards have taken so many records: warnings about ids and names.
+    ///
+    /// The records are stored by now, so a failure to search the shards is no failure of the change.
+    pub fn doubts(&self, shards: &[Store], records: u64, options: &Options) -> Result<Vec<Message>> {
+        let format = self.format()?;
+        let search = |scope| Doubles::in_shards(shards, scope, options.memory).unwrap_or_default();
+        if let Some((scope, earlier)) = &self.earlier_doubles {
+            return Ok(search(*scope).without(earlier).warnings());
+        }
+        let entities = shards.iter().map(|shard| Ok(look_into(shard)?.entity_count())).sum::<Result<u64>>()?;
+        let of_guess = entity_never_repeats(&format, records, entities);
+        Ok(of_guess.into_iter().chain(search(Scope::of(&format)).warnings()).collect())
     }
 }

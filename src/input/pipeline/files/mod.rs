@@ -18,13 +18,11 @@ use crate::input::messages::message::message;
 use crate::input::messages::report::Tally;
 use crate::input::table::is_standard_input;
 use crate::input::table::zip::Entry;
-use crate::input::table::{PathColumn, PathOrigin, file_name};
+use crate::input::table::{PathColumn, PathOrigin, file_name, open_error};
 use crate::input::{Format, InputError, Result};
 
 /// What Hive and Spark call the partition of the rows that have no value.
 const NULL_PARTITION: &str = "__HIVE_DEFAULT_PARTITION__";
-const ADDRESSES_ARE_UNSUPPORTED: &str = "it is a URL, and those are unsupported; download the file first, \
-    or in the shell pipe it in and give - as the file";
 
 #[derive(serde::Serialize, serde::Deserialize)]
 pub(crate) struct ListedFile {
@@ -103,17 +101,7 @@ pub(crate) fn is_folder(path: &Path) -> Result<bool> {
     if is_standard_input(path) {
         return Ok(false);
     }
-    match fs::metadata(path) {
-        Ok(metadata) => Ok(metadata.is_dir()),
-        Err(_) if is_address(path) => Err(InputError::unreadable(&file_name(path), ADDRESSES_ARE_UNSUPPORTED)),
-        Err(cause) => Err(InputError::io(&file_name(path), cause)),
-    }
-}
-
-/// Whether it starts like `https://` or `s3://`.
-fn is_address(path: &Path) -> bool {
-    let is_scheme = |text: &str| text.len() > 1 && text.chars().all(|c| c.is_ascii_alphanumeric() || "+-.".contains(c));
-    path.to_str().and_then(|text| text.split_once("://")).is_some_and(|(scheme, _)| is_scheme(scheme))
+    Ok(fs::metadata(path).map_err(|cause| open_error(path, cause))?.is_dir())
 }
 
 /// Gives the files of a folder or an archive their columns, and leaves out those that do not match.

@@ -58,15 +58,16 @@ impl Ingest<'_> {
 
     /// The change is made by now, so a failure to search the index is no failure of the change.
     fn warn_of_spellings(&mut self, store: &Store, before: Option<Index>, report: &Report) {
+        let (after, scope, memory) = (slice::from_ref(store), Scope::of(report.format()), self.options.memory);
         let search = || -> crate::Result<Doubles> {
-            let after = [look_into(store)?];
-            let mut scope = Scope::of(report.format());
-            if before.is_some() {
-                scope = scope.for_change(&after, report.records());
-            }
-            let doubles = Doubles::in_indexes(&after, scope, self.options.memory)?;
-            let earlier = if doubles.is_empty() { &[] } else { before.as_slice() };
-            Ok(doubles.without(&Doubles::in_indexes(earlier, scope, self.options.memory)?))
+            let Some(before) = &before else { return Doubles::in_shards(after, scope, memory) };
+            let scope = scope.for_change(after, report.records())?;
+            let doubles = Doubles::in_shards(after, scope, memory)?;
+            Ok(if doubles.is_empty() {
+                doubles
+            } else {
+                doubles.without(&Doubles::in_snapshot(before, scope, memory)?)
+            })
         };
         self.warn(&search().unwrap_or_default().warnings());
     }

@@ -3,23 +3,24 @@
 //! An index holds each text once, so it is searched after the commit, and the rows cost nothing more. That also finds
 //! an id that is spelled one way in the index and another in the records that were added.
 
+mod suspects;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
 use serde::{Deserialize, Serialize};
 
+use self::suspects::{meaning_of, suspects};
+use super::target::look_into;
 use crate::input::Format;
 use crate::input::messages::error::quoted;
 use crate::input::messages::message::{Message, message};
 use crate::input::settings::normal_form::{normal_form, without_case_and_width};
-use crate::{Index, Result};
+use crate::{Index, Result, Store};
 
 /// A change of fewer records has so many texts searched all the same. More would take longer than the change.
 const ALWAYS_SEARCHED: u64 = 100_000;
-const MAX_DOUBLES: usize = 1000;
-/// A key is the hash of what a text stands for, and then so many bits of the hash of its spelling.
-const SPELLING_BITS: u32 = 20;
 
 /// What a text is.
 #[derive(Clone, Copy, Hash)]
@@ -53,12 +54,6 @@ pub(crate) fn path_hash(parent: Option<u64>, name: &str) -> u64 {
     FixedState::default().hash_one((parent, name))
 }
 
-fn key_of(kind: Text, text: &str) -> u64 {
-    let meaning = if let Text::Id = kind { normal_form(text) } else { without_case_and_width(text) };
-    let hasher = FixedState::default();
-    hasher.hash_one((kind, meaning)) << SPELLING_BITS | hasher.hash_one(text) >> (u64::BITS - SPELLING_BITS)
-}
-
 impl Scope {
     /// Cells have names that the product makes.
     pub fn of(format: &Format) -> Self {
@@ -66,33 +61,40 @@ impl Scope {
         Self { has_ids: !format.normalize_ids, has_names }
     }
 
-    /// The part of it that is in proportion to a change of so many records.
-    pub fn for_change(self, indexes: &[Index], records: u64) -> Self {
-        let are_few = |count: fn(&Index) -> u64| indexes.iter().map(count).sum::<u64>() <= records.max(ALWAYS_SEARCHED);
-        Self {
-            has_ids: self.has_ids && are_few(Index::entity_count),
-            has_names: self.has_names && are_few(Index::stored_units),
+    /// The part of it that is in proportion to a change of so many records, in an index of these shards.
+    pub fn for_change(self, shards: &[Store], records: u64) -> Result<Self> {
+        let (mut ids, mut names) = (0, 0);
+        for shard in shards {
+            let index = look_into(shard)?;
+            ids += index.entity_count();
+            names += index.stored_units();
         }
+        let limit = records.max(ALWAYS_SEARCHED);
+        Ok(Self { has_ids: self.has_ids && ids <= limit, has_names: self.has_names && names <= limit })
+    }
+
+    fn for_each_text(self, index: &Index, visit: &mut dyn FnMut(Text, &str)) -> Result<()> {
+        if self.has_ids {
+            index.for_each_id(|id| visit(Text::Id, id))?;
+        }
+        if self.has_names {
+            index.for_each_name(|parent, name| {
+                visit(Text::Name(parent), name);
+                path_hash(parent, name)
+            })?;
+        }
+        Ok(())
     }
 }
 
 impl Doubles {
-    /// Searches an index, or all the shards of one.
-    pub fn in_indexes(indexes: &[Index], scope: Scope, memory: u64) -> Result<Self> {
-        Self::among(memory, &|visit| {
-            for index in indexes {
-                if scope.has_ids {
-                    index.entities().try_for_each(|id| id.map(|id| visit(Text::Id, &id)))?;
-                }
-                if scope.has_names {
-                    index.for_each_name(|parent, name| {
-                        visit(Text::Name(parent), name);
-                        path_hash(parent, name)
-                    })?;
-                }
-            }
-            Ok(())
-        })
+    /// Searches all the shards of an index, of which there may be one.
+    pub fn in_shards(shards: &[Store], scope: Scope, memory: u64) -> Result<Self> {
+        Self::among(memory, &|visit| shards.iter().try_for_each(|it| scope.for_each_text(&look_into(it)?, visit)))
+    }
+
+    pub fn in_snapshot(index: &Index, scope: Scope, memory: u64) -> Result<Self> {
+        Self::among(memory, &|visit| scope.for_each_text(index, visit))
     }
 
     pub fn among(memory: u64, texts: &Texts<'_>) -> Result<Self> {
@@ -100,7 +102,7 @@ impl Doubles {
         let mut doubles = BTreeMap::new();
         if !suspects.is_empty() {
             texts(&mut |kind, text| {
-                let meaning = key_of(kind, text) >> SPELLING_BITS;
+                let meaning = meaning_of(kind, text);
                 if suspects.contains(&meaning) {
                     let new = || Double { is_id: matches!(kind, Text::Id), spellings: BTreeSet::new() };
                     doubles.entry(meaning).or_insert_with(new).add(text);
@@ -156,23 +158,4 @@ impl Double {
         let meanings: BTreeSet<_> = self.spellings.iter().map(|text| meaning(text)).collect();
         self.spellings.len() == 2 && meanings.len() == 1
     }
-}
-
-/// The hashes of the meanings that have several spellings. Past half the budget, only the least hashes are searched.
-fn suspects(memory: u64, texts: &Texts<'_>) -> Result<BTreeSet<u64>> {
-    let capacity = usize::try_from(memory / 2).unwrap_or(usize::MAX).max(1 << 20) / size_of::<u64>();
-    let mut keys = Vec::new();
-    let mut greatest = u64::MAX;
-    texts(&mut |kind, text| {
-        keys.extend(Some(key_of(kind, text)).filter(|&key| key <= greatest));
-        if keys.len() == capacity {
-            keys.sort_unstable();
-            keys.truncate(capacity / 2);
-            greatest = keys[capacity / 2 - 1];
-        }
-    })?;
-    keys.sort_unstable();
-    keys.dedup();
-    let meanings = keys.windows(2).map(|pair| [pair[0], pair[1]].map(|key| key >> SPELLING_BITS));
-    Ok(meanings.filter(|[first, second]| first == second).map(|[meaning, _]| meaning).take(MAX_DOUBLES).collect())
 }
