@@ -32,7 +32,8 @@ def streams_of(frame: Any) -> Iterator[ArrowStream]:
 
 def _geo_metadata(frame: Any) -> dict[str, str]:
     """Names the active geometry of a GeoDataFrame, as GeoParquet would."""
-    if not isinstance(frame, getattr(sys.modules.get("geopandas"), "GeoDataFrame", ())):
+    geopandas = sys.modules.get("geopandas")
+    if geopandas is None or not isinstance(frame, geopandas.GeoDataFrame):
         return {}
     try:
         active = str(frame.geometry.name).strip()

@@ -29,7 +29,7 @@ def _portable(frame: Any) -> ArrowStream:
     columns: dict[str, Any] = {}
     for column in frame.get_columns():
         for name, values in _plain_columns(column.name, column):
-            # Polars allows no name twice. The engine drops the spaces again, and refuses such a name only if it is used.
+            # Polars allows no name twice. The engine drops the spaces again, and refuses that name only if it is used.
             while name in columns:
                 name += " "
             columns[name] = values

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from minsigtree import _native
 from minsigtree._display import Excerpt
 from minsigtree._files import Writable
-from minsigtree._types import ArrowStream
 from minsigtree._zones import Clock, zone_for_pandas, zone_for_polars
 
 if TYPE_CHECKING:
@@ -21,8 +20,6 @@ _MOST_ROWS_SHOWN = 20
 _LAST_ROWS_SHOWN = 5
 
 _ToTime = Callable[[Clock, int], object]
-
-
 
 
 class Table(Writable):
@@ -142,7 +139,7 @@ class Table(Writable):
         clock = Clock(zone_name, self._columns.shown_time)
         return [to_time(clock, value) for value in values]
 
-    def _in_known_zone(self, known_zone: Callable[[str], str]) -> ArrowStream:
+    def _in_known_zone(self, known_zone: Callable[[str], str]) -> Table | _native.Frame:
         """`known_zone` gives a name that a library takes for the table's zone."""
         zone = next((zone for _, _, zone in self._columns.columns() if zone is not None), "UTC")
         known = known_zone(zone)

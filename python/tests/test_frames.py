@@ -170,7 +170,7 @@ def test_a_bad_row_is_named_across_batches():
 
 @pytest.mark.parametrize(("column", "holds"), [([[1]], "lists"), ([timedelta(1)], "durations")])
 def test_a_compound_column_is_refused_only_if_it_is_read(column, holds):
-    assert len(exported(one_row(other=column))) == 1
+    assert len(exported(one_row(other=column), no_end=True)) == 1
     with pytest.raises(ValueError, match=holds):
         minsigtree.build(one_row(other=column), end="other")
 

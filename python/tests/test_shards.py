@@ -93,6 +93,7 @@ def test_distances_with_more_shards_than_entities(both):
     same(indexes, lambda index: index.explain("b1", "b2", within=200).meetings)
 
 
+@pytest.mark.filterwarnings("ignore:until_next= sees only the records of this command")
 def test_every_change(both):
     indexes = both(stays(1), levels=LEVELS, until_next="3h")
     for change in [

@@ -4,8 +4,11 @@
 #![allow(missing_docs, clippy::unwrap_used)]
 
 mod distance;
+mod expiry;
 mod filters;
+mod inspect;
 mod lists;
+mod normal_ids;
 mod tables;
 
 use std::fs;
