@@ -91,7 +91,7 @@ impl Numbers {
         if text.is_empty() {
             return Err("the coordinate is missing".into());
         }
-        if let Some(number) = plain_integer(text) {
+        if let Some(number) = plain_integer(text).or_else(|| self.plain_fraction(text)) {
             return Ok(number);
         }
         let (negative, digits) = match text.strip_prefix(['-', '−']) {
@@ -103,6 +103,16 @@ impl Numbers {
         // Only a number counts as evidence. A bad row that is skipped must not change how the others are read.
         self.record(evidence, mark, digits)?;
         Ok(if negative { -size } else { size })
+    }
+
+    /// A number as programs write it, if it can show nothing new about the marks.
+    fn plain_fraction(&self, text: &str) -> Option<f64> {
+        let has_only_points = !self.may_group || self.shown == [true, false];
+        let may_have_thousands = text.bytes().nth_back(3) == Some(b'.');
+        if !has_only_points || may_have_thousands {
+            return None;
+        }
+        text.parse().ok().filter(|number: &f64| number.is_finite())
     }
 
     /// The decimal mark to read a number with, and what the number says about it.
