@@ -118,3 +118,12 @@ fn a_distance_far_below_the_step_of_a_slot_is_warned_of() {
     folder.run("build minutes in.csv --grid 1000 --positions --slot 1m");
     assert!(!folder.remarks("contacts minutes a --within 50m").contains("warning"));
 }
+
+#[test]
+fn two_spellings_are_found_among_more_ids_than_the_budget_holds() {
+    let rows: String = (0..60_000).map(|number| format!("m{number},2024-03-04,lab\n")).collect();
+    let folder =
+        Folder::with_file("in.csv", &format!("user,time,room\n{rows}ZED,2024-03-04,Lab\nzed,2024-03-04,lab\n"));
+    let warnings = folder.json("inspect in.csv --entity user --memory 1MiB")[0]["warnings"].to_string();
+    assert!(warnings.contains("ZED") && warnings.contains("Lab"), "{warnings}");
+}

@@ -74,7 +74,7 @@ fn a_spelling_that_an_add_brings_is_pointed_out_once() {
 #[test]
 fn a_tab_or_a_line_end_inside_an_id_is_pointed_out() {
     let json = r#"{"entity":"a\nb","time":"2024-01-01","place":"x"}"#;
-    let in_quotes = with_ids(&["\"a|b\""]).replace(',', "\t").replace('|', "\t");
+    let in_quotes = with_ids(&["\"a|b\""]).replace([',', '|'], "\t");
     for text in [with_ids(&["a\tb"]), with_ids(&["\"a\nb\""]), in_quotes, json.into()] {
         mentions(&read(text, &Format::new()).warnings, &["\"entity\"", "control character"]);
     }

@@ -66,7 +66,7 @@ fn on_irregular_gaps(gap: f64, format: &Format) -> Message {
         _ => message!("if each says where an entity is until its next, give --until-next with the longest stay"),
     };
     message!(
-        "records come at no regular interval; to let those meet that are near in time, give for example --dwell[{}] \
+        "the records show no regular interval; to let those meet that are near in time, give for example --dwell[{}] \
          and --slot[{}]; {}",
         duration_text(dwell),
         duration_text(at_most(dwell as f64 / 5.0)),

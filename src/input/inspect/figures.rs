@@ -2,11 +2,11 @@
 
 use std::hash::BuildHasher;
 
-use foldhash::HashSet;
 use foldhash::quality::FixedState;
 
+use super::texts::SpooledTexts;
 use crate::input::pipeline::gaps::sorter::{Direction, SightingSorter};
-use crate::input::pipeline::spellings::{Doubles, Scope, Text, path_hash};
+use crate::input::pipeline::spellings::{Doubles, Scope};
 use crate::input::rows::sighting::{Coordinates, Sighting, Standing, metres_between};
 use crate::input::rows::watch::rhythm::{median, regular_interval};
 use crate::input::{Format, Result};
@@ -37,20 +37,11 @@ pub(crate) struct Figures {
 pub(super) struct Survey {
     sorter: SightingSorter,
     surface: Option<Surface>,
-    texts: DistinctTexts,
+    texts: SpooledTexts,
     stays: Sample,
     rows: u64,
     /// An eighth of the budget. The sort takes two, and the filling of gaps may take four.
     share: usize,
-}
-
-/// The ids and names, as many as fit.
-struct DistinctTexts {
-    scope: Scope,
-    /// The hashes of the paths whose last names are among the texts.
-    paths: HashSet<u64>,
-    texts: Vec<(Text, String)>,
-    bytes_left: usize,
 }
 
 /// Some of a run of numbers, each with the same chance, and the same ones each time.
@@ -64,8 +55,7 @@ impl Survey {
     pub fn new(format: &Format, store: &Store, options: &Options) -> Self {
         let share = usize::try_from(options.memory.max(LEAST_BYTES) / 8).unwrap_or(usize::MAX / 2);
         let scratch = Scratch::new(store).interrupted_by(&options.interrupt);
-        let texts =
-            DistinctTexts { scope: Scope::of(format), paths: HashSet::default(), texts: Vec::new(), bytes_left: share };
+        let texts = SpooledTexts::new(Scope::of(format), &scratch, share);
         let sorter = SightingSorter::new(&scratch, 2 * share, Direction::Forward);
         Self { sorter, surface: format.place.surface(), texts, stays: Sample::new(share), rows: 0, share }
     }
@@ -76,7 +66,7 @@ impl Survey {
         }
         let record = &sighting.record;
         self.rows += 1;
-        self.texts.add_path(record.place);
+        self.texts.add_path(record.place)?;
         if let Some(end) = record.end.filter(|&end| end > record.start) {
             self.stays.add(seconds_between(record.start, end));
         }
@@ -93,7 +83,7 @@ impl Survey {
             starts = [starts[0].min(record.start), starts[1].max(record.start)];
             if is_first {
                 entities += 1;
-                texts.add_id(record.entity);
+                texts.add_id(record.entity)?;
             }
             let earlier = previous.replace((record.start, coordinates)).filter(|_| !is_first);
             if let Some((start, from)) = earlier.filter(|(start, _)| *start < record.start) {
@@ -116,42 +106,12 @@ impl Survey {
             are_gaps_regular: regular_interval(&mut gaps.numbers).is_some(),
             median_distance_metres: median(&mut distances.numbers),
         };
-        let doubles = Doubles::among(share as u64, &|visit| {
-            texts.texts.iter().for_each(|(kind, text)| visit(*kind, text));
-            Ok(())
-        })?;
-        Ok((figures, doubles))
+        Ok((figures, texts.doubles(4 * share as u64)?))
     }
 }
 
 fn seconds_between(from: Time, to: Time) -> f64 {
     (to.unix_nanos() - from.unix_nanos()) as f64 / 1e9
-}
-
-impl DistinctTexts {
-    fn add_id(&mut self, id: &str) {
-        if self.scope.has_ids {
-            self.keep(Text::Id, id);
-        }
-    }
-
-    fn add_path(&mut self, names: &[&str]) {
-        let mut parent = None;
-        for name in names {
-            let path = path_hash(parent, name);
-            if self.scope.has_names && self.bytes_left > 0 && self.paths.insert(path) {
-                self.keep(Text::Name(parent), name);
-            }
-            parent = Some(path);
-        }
-    }
-
-    fn keep(&mut self, kind: Text, text: &str) {
-        self.bytes_left = self.bytes_left.saturating_sub(2 * size_of::<(Text, String)>() + text.len());
-        if self.bytes_left > 0 {
-            self.texts.push((kind, text.into()));
-        }
-    }
 }
 
 impl Sample {

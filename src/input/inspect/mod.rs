@@ -3,6 +3,7 @@
 mod advice;
 mod figures;
 mod settings;
+mod texts;
 
 use std::cell::RefCell;
 

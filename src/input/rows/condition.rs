@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::column_names::Finder;
 use super::columns::Columns;
+use super::finder::Finder;
 use super::number::Numbers;
 use crate::input::messages::error::quoted;
 use crate::input::messages::message::{Message, message};

@@ -4,6 +4,7 @@ pub(crate) mod column_names;
 pub(crate) mod columns;
 pub(crate) mod condition;
 mod convert;
+mod finder;
 pub(crate) mod number;
 pub(crate) mod optional_columns;
 pub(crate) mod place;

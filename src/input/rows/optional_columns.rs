@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::column_names::Optional;
+use super::finder::Optional;
 use crate::input::messages::error::quoted;
 use crate::input::messages::message::message;
 use crate::input::messages::report::Tally;

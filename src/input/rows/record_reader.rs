@@ -1,9 +1,9 @@
 //! Finds the columns of one table, and takes its rows through to records.
 
-use super::column_names::{Finder, Optional};
 use super::columns::Columns;
 use super::condition::RowFilter;
 use super::convert::{Converter, DurationReader, EntityReader, Outcome, RecordColumns};
+use super::finder::{Finder, Optional};
 use super::place::Above;
 use super::reading::Reading;
 use super::recognise::{

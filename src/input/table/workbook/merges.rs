@@ -16,7 +16,7 @@ pub(super) struct Merges {
 impl Merges {
     pub fn new(mut ranges: Vec<Dimensions>) -> Self {
         ranges.retain(|range| range.end.0 > range.start.0);
-        ranges.sort_unstable_by(|a, b| b.start.cmp(&a.start));
+        ranges.sort_unstable_by_key(|range| std::cmp::Reverse(range.start));
         Self { ahead: ranges, reached: BTreeMap::new() }
     }
 
