@@ -75,6 +75,7 @@ impl Sharded {
             threads: number("threads")?,
             subjects_per_task: number("subjects_per_task")?,
             sources_per_task: number("sources_per_task")?,
+            records_per_task: number("records_per_task")?,
         };
         let cluster = Arc::new(Cluster(steps.unbind(), sizes));
         Ok(Self(shards::Sharded::new(cluster, state.0.clone(), resources.checked()?).map_err(Failure)?))

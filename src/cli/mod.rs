@@ -13,6 +13,7 @@ mod export;
 mod failure;
 mod flags;
 mod generate;
+mod groups;
 mod help;
 mod html_file;
 mod info;
@@ -47,6 +48,7 @@ Examples:
   minsigtree query visits ann -k 5                         and ask as often as you like
   minsigtree explain visits ann bob --html case.html       when and where they met
   minsigtree contacts gps.csv ann --slot 1m --within 50m   who was near her, by distance
+  minsigtree convoys visits --min-duration 3h              who went about together
 
 Exit status: 0 done, 1 failed, 2 wrong usage.";
 
@@ -74,6 +76,12 @@ enum Command {
     Chain(chain::Args),
     /// List who was at a place
     Who(who::Args),
+    /// List who was together, as parties that end when somebody comes or goes
+    #[command(after_help = groups::help(Ask::Groups))]
+    Groups(groups::Args),
+    /// List who stayed together for a while, wherever they went
+    #[command(after_help = groups::help(Ask::Convoys))]
+    Convoys(groups::Args),
     /// Merge more records into an index
     Add(add::Args),
     /// Forget entities
@@ -157,6 +165,8 @@ fn run_command(matches: &ArgMatches) -> Result<()> {
         Command::Contacts(args) => contacts::run(args, flags),
         Command::Chain(args) => chain::run(args, flags),
         Command::Who(args) => who::run(args, flags),
+        Command::Groups(args) => groups::run(Ask::Groups, args, flags),
+        Command::Convoys(args) => groups::run(Ask::Convoys, args, flags),
         Command::Add(args) => add::run(args, &flags),
         Command::Remove(args) => remove::run(args, &flags),
         Command::Expire(args) => expire::run(args, &flags),

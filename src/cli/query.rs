@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use crate::Strategy;
 use crate::cli::answering;
 use crate::cli::flags::Flags;
 use crate::cli::help::{CELL_EDGES, RECORDS_FLAGS, TRACE_FLAGS};
@@ -49,6 +50,10 @@ pub fn run(args: Args, flags: Flags) -> Result<()> {
         None => format!("each level's column counts shared cells: one place in one slot of {slot}"),
     };
 
+    if args.stats && opened.asking.settings.has(&WITHIN) && opened.asking.query.strategy == Strategy::Auto {
+        // In a join, no query has a cost of its own.
+        opened.asking.query.strategy = Strategy::Postings;
+    }
     let is_batch = args.subjects.is_batch();
     let mut printer = args.output.printer(&opened.asking.no_rows(), is_batch)?;
     printer.with_stats = args.stats;

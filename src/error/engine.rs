@@ -3,6 +3,7 @@
 use std::io;
 
 use super::RecordError;
+use crate::limits::MAX_CANDIDATE_MEMBERS;
 
 /// The result of anything the engine does.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -111,6 +112,19 @@ pub enum Error {
         what: String,
         /// The bytes it may take.
         allowed: u64,
+    },
+
+    /// So many entities have come to one gathering at different times that its convoys are past the limit.
+    #[error(
+        "the gathering of {size} entities at {time} has too many candidates for convoys, with more than \
+         {MAX_CANDIDATE_MEMBERS} members in all"
+    )]
+    #[non_exhaustive]
+    TooManyConvoys {
+        /// Its members, but for those who were in gatherings for less than the least duration.
+        size: usize,
+        /// When it begins, in ISO 8601.
+        time: String,
     },
 
     /// The last step of a commit failed, and so did undoing it. The index is whole, in the old state or the new.

@@ -13,5 +13,5 @@ pub use progress::{Progress, Stage};
 pub(crate) use read::distinct_units;
 pub use read::{Index, Info};
 #[cfg(feature = "input")]
-pub(crate) use read::{run_in_order, split_place};
+pub(crate) use read::{Join, run_in_order, split_place};
 pub use write::{Summary, Writer};

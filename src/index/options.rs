@@ -68,8 +68,8 @@ impl Options {
         Self { direct_io, ..self }
     }
 
-    /// Has commits, [`verify`](crate::Index::verify) and [`chain`](crate::Index::chain) report how far they are, from
-    /// any of their threads.
+    /// Has commits, [`verify`](crate::Index::verify), [`chain`](crate::Index::chain), [`groups`](crate::Index::groups)
+    /// and convoys report how far they are, from any of their threads.
     #[must_use]
     pub fn progress(self, report: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         Self { progress: Some(Arc::new(report)), ..self }

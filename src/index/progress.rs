@@ -19,6 +19,8 @@ pub enum Stage {
     Following,
     /// Answering for one subject after another.
     Asking,
+    /// Going through everybody's records in order of time, for groups, convoys or all pairs.
+    Sweeping,
 }
 
 impl Stage {
@@ -31,6 +33,7 @@ impl Stage {
             Self::Verifying => "verifying",
             Self::Following => "following contacts",
             Self::Asking => "asking",
+            Self::Sweeping => "finding who was together",
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::model::Striping;
+use crate::search::sweep::SweepSizes;
 use crate::search::{MAX_FRONTIER, MAX_HITS};
 use crate::signature::HashFamily;
 use crate::vector::Kernel;
@@ -22,6 +23,8 @@ pub(crate) struct Tuning {
     pub max_frontier: usize,
     /// The hits that a search for contacts holds at a time.
     pub max_hits: usize,
+    /// In place of the sizes that follow from the index and the budget.
+    pub sweep: Option<SweepSizes>,
     /// The memory for the places of one segment, in place of the share that follows from the budget.
     pub places_budget: Option<usize>,
     /// Segments that together are no larger than this are cheaper to merge than to visit in every query.
@@ -38,6 +41,7 @@ impl Default for Tuning {
             striping: Striping::LARGEST,
             max_frontier: MAX_FRONTIER,
             max_hits: MAX_HITS,
+            sweep: None,
             places_budget: None,
             small_bytes: 64 << 10,
         }

@@ -69,6 +69,10 @@ impl Radius {
         Self { surface, metres, reach, angle, sine: libm::sin(angle.min(FRAC_PI_2)), sure_haversine }
     }
 
+    pub fn surface(&self) -> Surface {
+        self.surface
+    }
+
     pub fn metres(&self) -> f64 {
         self.metres
     }

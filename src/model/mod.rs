@@ -1,5 +1,6 @@
 //! What the data means: times, records, places, traces and measures. Nothing here does I/O.
 
+mod chords;
 mod circle;
 mod dictionary;
 mod difference;
@@ -17,6 +18,7 @@ mod time;
 mod trace;
 mod track;
 
+pub(crate) use chords::{Chords, Spot, squared_chord, surely_longer};
 pub(crate) use circle::{Bounds, Radius};
 pub(crate) use dictionary::Dictionary;
 pub(crate) use difference::HeldCells;

@@ -34,7 +34,7 @@ impl Span {
 
     /// Lengthens this span over `next` if the two overlap or touch, and says whether they do. `next` starts no earlier.
     #[inline]
-    pub(super) fn try_join(&mut self, next: Self) -> bool {
+    pub fn try_join(&mut self, next: Self) -> bool {
         let joins = next.first <= self.end;
         if joins {
             self.end = self.end.max(next.end);

@@ -21,10 +21,15 @@ pub enum Ask {
     Explain,
     /// The stays of each subject.
     Export,
+    /// The groups that have any of the subjects, or all groups if it is about everyone.
+    Groups,
+    /// The same for convoys.
+    Convoys,
 }
 
 impl Ask {
-    pub(crate) const ALL: &[Self] = &[Self::Rank, Self::Contacts, Self::Chain, Self::Who, Self::Explain, Self::Export];
+    pub(crate) const ALL: &[Self] =
+        &[Self::Rank, Self::Contacts, Self::Chain, Self::Who, Self::Explain, Self::Export, Self::Groups, Self::Convoys];
 
     /// The question of the command with this name.
     pub fn of_command(name: &str) -> Option<Self> {
@@ -43,6 +48,8 @@ impl Ask {
             Self::Who => &asks::who::DEFINITION,
             Self::Explain => &asks::explain::DEFINITION,
             Self::Export => &asks::export::DEFINITION,
+            Self::Groups => &asks::groups::GROUPS,
+            Self::Convoys => &asks::groups::CONVOYS,
         }
     }
 }

@@ -126,7 +126,9 @@ impl From<Error> for Failure {
 fn kind_of_engine_error(error: &Error) -> FailureKind {
     match error {
         Error::Invalid { .. } if Message::from(error).starts_with_setting() => FailureKind::WrongSetting,
-        Error::Record(_) | Error::Invalid { .. } | Error::NoPositions => FailureKind::Unsuitable,
+        Error::Record(_) | Error::Invalid { .. } | Error::NoPositions | Error::TooManyConvoys { .. } => {
+            FailureKind::Unsuitable
+        }
         Error::UnknownEntity { .. } => FailureKind::UnknownEntity,
         Error::UnknownPlace { .. } => FailureKind::UnknownPlace,
         Error::NoIndex { .. } => FailureKind::NotFound,

@@ -39,7 +39,7 @@ pub(crate) mod known;
 pub(crate) mod measures;
 mod on_one_index;
 pub(crate) mod part;
-mod query;
+pub(crate) mod query;
 pub(crate) mod question;
 #[expect(clippy::module_inception, reason = "the file is named for its one type")]
 mod request;

@@ -4,14 +4,15 @@ use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::asking::Asking;
-use super::asks::{AnswerAboutOne, AnswerAsWhole, Answering};
+use super::asks::{AnswerAboutOne, Answering, InJoin, groups};
 use super::part::{Flow, Part, Parts, Taker};
 use super::run::Source;
 use super::settings::questions::{ONCE, SKIP_UNKNOWN};
 use super::subjects::{Subject, Subjects, about_entities_only};
 use super::{Failure, FailureKind, Request, Result, Run};
-use crate::index::run_in_order;
+use crate::index::{Join, run_in_order};
 use crate::input::Message;
+use crate::search::join::Batch;
 use crate::{Error, Index, Options, Stage, Trace};
 
 impl Request {
@@ -38,11 +39,10 @@ impl Request {
 impl Asking {
     pub fn run(&self, index: &Index, subjects: Subjects) -> Run {
         let source = OnOneIndex {
-            total: subjects.count(index),
+            count: Count { total: subjects.count(index), answered: 0 },
             index: index.clone(),
             asking: self.clone(),
-            subjects: Some(subjects),
-            answered: 0,
+            work: Work::Subjects(subjects),
             waiting: Waiting { parts: VecDeque::new(), gives_pairs_once: self.settings.has(&ONCE) },
         };
         Run::new(self.layout.clone(), source, self.settings.has(&SKIP_UNKNOWN))
@@ -52,11 +52,22 @@ impl Asking {
 struct OnOneIndex {
     index: Index,
     asking: Asking,
-    /// `None` once all have been asked about.
-    subjects: Option<Subjects>,
+    work: Work,
+    count: Count,
+    waiting: Waiting,
+}
+
+/// What is left to do.
+enum Work {
+    Subjects(Subjects),
+    Join(Box<Join>, InJoin),
+    Done,
+}
+
+/// How many subjects there are at the most, if that is known, and how many have been answered.
+struct Count {
     total: Option<u64>,
     answered: u64,
-    waiting: Waiting,
 }
 
 /// What has been found and not yet taken.
@@ -70,10 +81,27 @@ impl Source for OnOneIndex {
         if self.waiting.pour(take)? == Flow::Pause {
             return Ok(Flow::Pause);
         }
-        let Some(subjects) = self.subjects.take() else { return Ok(Flow::GoOn) };
-        match self.asking.ask.definition().answering {
-            Answering::EachSubject(answer) => self.pour_each(subjects, answer, take),
-            Answering::AsWhole(answer) => self.pour_whole(subjects, answer, take),
+        match (std::mem::replace(&mut self.work, Work::Done), self.asking.ask.definition().answering) {
+            (Work::Done, _) => Ok(Flow::GoOn),
+            (Work::Join(join, in_join), _) => self.pour_join(join, in_join, take),
+            (Work::Subjects(subjects), Answering::EachSubject(answer, in_join)) => {
+                if let Some(in_join) = in_join.filter(|_| subjects.is_just_everyone())
+                    && let Some(join) = self.index.join(in_join.joining, &self.asking.query)?
+                {
+                    return self.pour_join(join.into(), in_join, take);
+                }
+                self.pour_each(subjects, answer, take)
+            }
+            (Work::Subjects(subjects), Answering::AsWhole(answer)) => {
+                let ids = self.known_ids(subjects)?;
+                self.pour_whole(answer(&self.asking, &self.index, &ids), take)
+            }
+            (Work::Subjects(mut subjects), Answering::InOneSweep(grouping)) => {
+                let is_about_everyone = subjects.everyone_from.take().is_some();
+                let ids = Some(self.known_ids(subjects)?).filter(|_| !is_about_everyone);
+                let found = groups::find(grouping, &self.asking, &self.index, ids.as_deref())?;
+                self.pour_whole(groups::rows(found, self.asking.no_rows()), take)
+            }
         }
     }
 
@@ -87,11 +115,10 @@ impl Source for OnOneIndex {
 }
 
 impl OnOneIndex {
-    /// At a pause no more subjects are begun, and those that are under way are finished and kept.
     fn pour_each(&mut self, mut subjects: Subjects, answer: AnswerAboutOne, take: &mut Taker<'_>) -> Result<Flow> {
-        let Self { index, asking, waiting, answered, total, .. } = self;
+        let Self { index, asking, waiting, count, .. } = self;
         // A batch gives each thread its own subjects, which is cheaper than to share out the work for one.
-        let threads = index.thread_count().min(total.map_or(usize::MAX, |total| total.max(1) as usize));
+        let threads = count.useful_threads(index);
         let shared_out = (threads > 1).then(|| index.with_threads(index.thread_count() / threads));
         let work = |subject: &Subject| match answer(asking, shared_out.as_ref().unwrap_or(index), subject) {
             Err(failure) if failure.kind() == FailureKind::UnknownEntity => {
@@ -99,31 +126,31 @@ impl OnOneIndex {
             }
             outcome => outcome,
         };
-        let mut meter = total.filter(|&total| total > 1).map(|total| index.meter(Stage::Asking, total));
-        meter.iter_mut().for_each(|meter| meter.advance(*answered));
-
-        let is_paused = AtomicBool::new(false);
-        let mut each = subjects.take_each(index)?;
-        let until_paused = std::iter::from_fn(|| if is_paused.load(Ordering::Relaxed) { None } else { each.next() });
-        let weight = |found: &Result<Parts>| found.as_ref().map_or(0, |parts| parts.weight);
-        run_in_order(threads, until_paused, work, weight, |_, found| {
-            *answered += 1;
-            meter.iter_mut().for_each(|meter| meter.advance(1));
-            waiting.parts.push_back(found);
-            if !is_paused.load(Ordering::Relaxed) {
-                is_paused.store(waiting.pour(take)? == Flow::Pause, Ordering::Relaxed);
-            }
-            Ok(())
-        })?;
-        drop(each);
-        if !is_paused.into_inner() {
-            return Ok(Flow::GoOn);
+        let flow = waiting.pour_in_order(index, count, subjects.take_each(index)?, |_| 1, work, take)?;
+        if flow == Flow::Pause {
+            self.work = Work::Subjects(subjects);
         }
-        self.subjects = Some(subjects);
-        Ok(Flow::Pause)
+        Ok(flow)
     }
 
-    fn pour_whole(&mut self, mut subjects: Subjects, answer: AnswerAsWhole, take: &mut Taker<'_>) -> Result<Flow> {
+    fn pour_join(&mut self, mut join: Box<Join>, in_join: InJoin, take: &mut Taker<'_>) -> Result<Flow> {
+        let Self { index, asking, waiting, count, .. } = self;
+        let Join { answers, batches } = &mut *join;
+        let work = |batch: &Batch| answers.of_batch(batch)?.map(|joined| (in_join.answer)(asking, joined)).collect();
+        let flow = waiting.pour_in_order(index, count, batches.map(|batch| Ok(batch?)), Batch::entities, work, take)?;
+        if flow == Flow::Pause {
+            self.work = Work::Join(join, in_join);
+        }
+        Ok(flow)
+    }
+
+    fn pour_whole(&mut self, found: Result<Parts>, take: &mut Taker<'_>) -> Result<Flow> {
+        self.waiting.parts.push_back(found);
+        self.waiting.pour(take)
+    }
+
+    /// The subjects of a question that is answered as a whole. An unknown one fails it, or else is noted.
+    fn known_ids(&mut self, mut subjects: Subjects) -> Result<Vec<String>> {
         let (mut known, mut unknown) = (Vec::new(), Vec::new());
         for subject in subjects.take_each(&self.index)? {
             let Subject::Entity(id) = subject? else {
@@ -136,12 +163,45 @@ impl OnOneIndex {
             return Err(self.unknown_entity(id.trim()));
         }
         self.waiting.parts.extend(unknown.iter().map(|id| Ok(Part::Unknown(id.trim().into()).into())));
-        self.waiting.parts.push_back(answer(&self.asking, &self.index, &known));
-        self.waiting.pour(take)
+        Ok(known)
+    }
+}
+
+impl Count {
+    fn useful_threads(&self, index: &Index) -> usize {
+        index.thread_count().min(self.total.map_or(usize::MAX, |total| total.max(1) as usize))
     }
 }
 
 impl Waiting {
+    /// Works on items of so many subjects each. At a pause no more are begun, and those that are under way are finished
+    /// and kept.
+    fn pour_in_order<T: Send>(
+        &mut self,
+        index: &Index,
+        count: &mut Count,
+        mut items: impl Iterator<Item = Result<T>> + Send,
+        subjects_in: fn(&T) -> u64,
+        work: impl Fn(&T) -> Result<Parts> + Sync,
+        take: &mut Taker<'_>,
+    ) -> Result<Flow> {
+        let mut meter = count.total.filter(|&total| total > 1).map(|total| index.meter(Stage::Asking, total));
+        meter.iter_mut().for_each(|meter| meter.advance(count.answered));
+        let is_paused = AtomicBool::new(false);
+        let until_paused = std::iter::from_fn(|| if is_paused.load(Ordering::Relaxed) { None } else { items.next() });
+        let weight = |found: &Result<Parts>| found.as_ref().map_or(0, |parts| parts.weight);
+        run_in_order(count.useful_threads(index), until_paused, work, weight, |item, found| {
+            count.answered += subjects_in(&item);
+            meter.iter_mut().for_each(|meter| meter.advance(subjects_in(&item)));
+            self.parts.push_back(found);
+            if !is_paused.load(Ordering::Relaxed) {
+                is_paused.store(self.pour(take)? == Flow::Pause, Ordering::Relaxed);
+            }
+            Ok(())
+        })?;
+        Ok(if is_paused.into_inner() { Flow::Pause } else { Flow::GoOn })
+    }
+
     fn pour(&mut self, take: &mut Taker<'_>) -> Result<Flow> {
         while let Some(found) = self.parts.pop_front() {
             let mut found = found?;

@@ -6,6 +6,9 @@ use crate::table::Table;
 
 /// A long list is given in parts of so many rows.
 pub const PART_ROWS: usize = 4096;
+/// What a part weighs beside its rows, and what the buffers of a temporary file do, in rows.
+const PART_WEIGHT: usize = 8;
+const FILE_WEIGHT: usize = 600;
 
 pub enum Part {
     Rows(Rows),
@@ -54,10 +57,37 @@ pub struct Parts {
     pub weight: usize,
 }
 
+impl Parts {
+    /// A long list, which waits in a temporary file. `next_table` gives [`PART_ROWS`] or more until the list ends.
+    pub fn in_tables(
+        subject: Option<&str>,
+        mut next_table: impl FnMut() -> Result<Table> + Send + 'static,
+    ) -> Result<Self> {
+        let first = Rows { subject: subject.map(str::to_owned), ..Rows::first(next_table()?) };
+        if first.table.len() < PART_ROWS {
+            return Ok(first.into());
+        }
+        let later = std::iter::from_fn(move || match next_table() {
+            Ok(table) if table.is_empty() => None,
+            outcome => Some(outcome.map(|table| Part::Rows(Rows::of(table)))),
+        });
+        let parts = Box::new(std::iter::once(Ok(Part::Rows(first))).chain(later));
+        Ok(Self { parts, weight: FILE_WEIGHT + PART_ROWS })
+    }
+}
+
+impl FromIterator<Rows> for Parts {
+    fn from_iter<I: IntoIterator<Item = Rows>>(all: I) -> Self {
+        let all: Vec<Rows> = all.into_iter().collect();
+        let weight = all.iter().map(|rows| PART_WEIGHT + rows.table.len()).sum();
+        Self { parts: Box::new(all.into_iter().map(|rows| Ok(Part::Rows(rows)))), weight }
+    }
+}
+
 impl From<Part> for Parts {
     fn from(part: Part) -> Self {
         let rows = if let Part::Rows(rows) = &part { rows.table.len() } else { 0 };
-        Self { parts: Box::new(std::iter::once(Ok(part))), weight: 8 + rows }
+        Self { parts: Box::new(std::iter::once(Ok(part))), weight: PART_WEIGHT + rows }
     }
 }
 

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use super::known::Known;
 use super::settings::questions::{
-    AMONG, EXCEPT, FROM, K, LEVEL, MAX_GAP, MIN_DURATION, MIN_SCORE, NOT_PLACE, PLACE, STRATEGY, TO, WINDOW, WITHIN,
+    AMONG, EXCEPT, FROM, K, LEVEL, MAX_GAP, MAX_SIZE, MIN_DURATION, MIN_SCORE, MIN_SIZE, NOT_PLACE, PLACE, STRATEGY,
+    TO, WINDOW, WITHIN,
 };
 use super::settings::{Settings, set};
 use super::{IdForm, doubts, measures, suggestions};
@@ -30,8 +31,7 @@ pub fn apply(
     query = set(query, settings.get(&STRATEGY)?, Query::strategy);
     query = set(query, settings.get(&LEVEL)?, |query, level| query.level(level.trim()));
     query = set(query, settings.get(&WITHIN)?, Query::within);
-    query = set(query, settings.get(&MIN_DURATION)?, Query::min_duration);
-    query = set(query, settings.get(&MAX_GAP)?, Query::max_gap);
+    query = with_limits(settings, query)?;
     if settings.given_in(&[WINDOW]).next().is_some() {
         let format = settings.format_over(index.schema())?;
         query = query.since(settings.time(&FROM, &format)?).until(settings.time(&TO, &format)?);
@@ -41,6 +41,14 @@ pub fn apply(
     index.check(&query)?;
     doubts::about(settings, &query, index.schema())?.into_iter().for_each(warn);
     Ok(query)
+}
+
+/// Gives a query the limits on contacts, groups and convoys, which need no index.
+pub fn with_limits(settings: &Settings, mut query: Query) -> Result<Query> {
+    query = set(query, settings.get(&MIN_DURATION)?, Query::min_duration);
+    query = set(query, settings.get(&MAX_GAP)?, Query::max_gap);
+    query = set(query, settings.get(&MIN_SIZE)?, Query::min_size);
+    Ok(set(query, settings.get(&MAX_SIZE)?, Query::max_size))
 }
 
 fn with_ids(

@@ -61,6 +61,12 @@ impl Subjects {
         self.more_ids.is_none().then(|| self.ids.len() as u64 + everyone + u64::from(self.trace.is_some()))
     }
 
+    /// Whether they are all entities, from the first on, and nothing else.
+    pub fn is_just_everyone(&self) -> bool {
+        let has_others = self.ids.len() > 0 || self.more_ids.is_some() || self.trace.is_some();
+        self.everyone_from.as_deref() == Some("") && !has_others
+    }
+
     /// Takes one after another. A later call goes on where this one has left off.
     pub fn take_each<'a>(&'a mut self, index: &'a Index) -> Result<impl Iterator<Item = Result<Subject>> + Send + 'a> {
         let Self { ids, more_ids, everyone_from, trace } = self;

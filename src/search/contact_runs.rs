@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use foldhash::HashMap;
 
-use super::together::{Detail, Hit};
+use super::together::Detail;
 use crate::model::{EntityNumber, Schema, Slot, Span};
 
 /// What counts as one contact, in slots.
@@ -46,15 +46,15 @@ impl ContactRule {
 
     /// Takes one entity's hits in order of first slot. Returns the contact that this hit is too late for, if any.
     #[inline]
-    pub fn add<D: Detail>(self, open: &mut Option<ContactRun<D>>, hit: &Hit<D>) -> Option<ContactRun<D>> {
-        let gap_to = |run: &ContactRun<D>| Span { first: run.span.end, end: hit.span.first }.len();
+    pub fn add<D: Detail>(self, open: &mut Option<ContactRun<D>>, span: Span, detail: D) -> Option<ContactRun<D>> {
+        let gap_to = |run: &ContactRun<D>| Span { first: run.span.end, end: span.first }.len();
         let Some(run) = open.as_mut().filter(|run| gap_to(run) <= self.max_gap) else {
-            return open.replace(ContactRun { span: hit.span, slots: hit.span.len(), detail: hit.detail });
+            return open.replace(ContactRun { span, slots: span.len(), detail });
         };
-        let is_in_first_slot = hit.span.first == run.span.first;
-        run.detail = if is_in_first_slot { run.detail.min(hit.detail) } else { run.detail.with_later(hit.detail) };
-        run.slots += Span { first: hit.span.first.max(run.span.end), ..hit.span }.len();
-        run.span.end = run.span.end.max(hit.span.end);
+        let is_in_first_slot = span.first == run.span.first;
+        run.detail = if is_in_first_slot { run.detail.min(detail) } else { run.detail.with_later(detail) };
+        run.slots += Span { first: span.first.max(run.span.end), ..span }.len();
+        run.span.end = run.span.end.max(span.end);
         None
     }
 

@@ -10,12 +10,13 @@ use zerocopy::{FromBytes, IntoBytes};
 use super::contact_runs::{ContactRule, ContactRun, OpenRuns, sorted_by_entity};
 use super::named_cells::NamedCells;
 use super::searcher::{Asked, Searcher};
+use super::sweep::sortable;
 use super::together::{
     Apart, AtUnit, ByCells, ByDistance, Detail, HitSource, Nearness, NoDetail, for_each_eligible_entity,
 };
 use crate::error::{Error, Result};
 use crate::model::{EntityNumber, Radius, Schema, Slot, Span, Time};
-use crate::storage::{Merge, Pair, PairSorter, Scratch};
+use crate::storage::{Merge, Pair, PairSorter};
 
 /// The memory for sorting one entity's contacts. Any more are sorted in parts, which are then merged.
 const SORTING_BYTES: usize = 4 << 20;
@@ -40,8 +41,7 @@ pub struct Contact {
 
 /// One entity's contacts, by start and then by id. If there are many, they wait in a temporary file.
 pub struct Contacts {
-    /// The key is the first slot, counted from the start of [`Span::ALL`] so that its bytes sort, and then the id. The
-    /// value is the length of the span, the slots together and the detail.
+    /// The key is the first slot and the id. The value is the length of the span, the slots together and the detail.
     sorted: Merge<Pair>,
     left: u64,
     schema: Schema,
@@ -61,9 +61,9 @@ enum Details {
 impl Contacts {
     fn take_next(&mut self) -> Result<Contact> {
         let pair = self.sorted.peek().ok_or_else(Error::temporary_file)?;
-        let (start, id) = pair.key().split_first_chunk().ok_or_else(Error::temporary_file)?;
+        let mut id = pair.key();
+        let first = sortable::take_slot(&mut id).ok_or_else(Error::temporary_file)?;
         let [length, slots, detail] = <[u64; 3]>::read_from_bytes(pair.value()).map_err(|_| Error::temporary_file())?;
-        let first = Slot::from_be_bytes(*start) + Span::ALL.first;
         let (place, distance) = match &mut self.details {
             Details::Distances => (Arc::default(), Some(f64::from_bits(detail))),
             Details::Units { query, paths } => {
@@ -147,7 +147,7 @@ impl Searcher<'_> {
     ) -> Result<(Merge<Pair>, u64)> {
         let rule = self.contact_rule();
         let mut ids = self.ids()?;
-        let mut sorter = PairSorter::new(&Scratch::in_system_folder(), SORTING_BYTES);
+        let mut sorter = PairSorter::new(&self.scratch(), SORTING_BYTES);
         let mut count = 0;
         let mut key = Vec::new();
         let mut store_contact = |number, run: ContactRun<D>| {
@@ -156,7 +156,7 @@ impl Searcher<'_> {
             }
             let Some(entity) = ids.live(number)? else { return Ok(()) };
             key.clear();
-            key.extend((run.span.first - Span::ALL.first).to_be_bytes());
+            sortable::put_slot(&mut key, run.span.first);
             key.extend_from_slice(ids.id(entity.table, entity.rank)?.as_bytes());
             count += 1;
             sorter.push(&key, [run.span.len(), run.slots, run.detail.to_word()].as_bytes())
@@ -166,7 +166,7 @@ impl Searcher<'_> {
         for_each_eligible_entity(self, source, self.excluded(Some(asked))?, |hits| {
             let run = open.entry(hits[0].number).or_default();
             for hit in hits {
-                if let Some(ended) = rule.add(run, hit) {
+                if let Some(ended) = rule.add(run, hit.span, hit.detail) {
                     store_contact(hit.number, ended)?;
                 }
             }
@@ -204,7 +204,7 @@ impl Searcher<'_> {
             }
             let mut run = open.remove(&number).flatten();
             for hit in hits {
-                rule.add(&mut run, hit);
+                rule.add(&mut run, hit.span, hit.detail);
                 if let Some(slot) = run.and_then(|run| rule.long_enough_at(run)) {
                     passed.insert(number, slot);
                     return Ok(());
@@ -216,7 +216,7 @@ impl Searcher<'_> {
         Ok(passed.into_iter().collect())
     }
 
-    fn contact_rule(&self) -> ContactRule {
+    pub(super) fn contact_rule(&self) -> ContactRule {
         ContactRule::new(self.query.min_duration, self.query.max_gap, self.schema)
     }
 

@@ -87,7 +87,7 @@ impl Searcher<'_> {
         for_each_entity(self, &mut source, [None; 2], |hits| {
             query.add_hits(&mut together, hits, crowd.as_ref());
             for hit in hits {
-                runs.extend(rule.add(&mut open, hit));
+                runs.extend(rule.add(&mut open, hit.span, hit.detail));
             }
             Ok(())
         })?;

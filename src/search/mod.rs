@@ -2,7 +2,8 @@
 //!
 //! Every question takes the same steps: cut the traces to a window and to places, and choose who counts (`filters`);
 //! find the slots together (`together`, or for the top k by cells the three strategies); and reduce them to scores,
-//! contacts or the steps of a chain.
+//! contacts or the steps of a chain. Questions about everybody find who is together in one `sweep`, and reduce that to
+//! `groups` or to a `join`.
 
 mod answer;
 mod best;
@@ -15,6 +16,9 @@ mod costs;
 mod crowd;
 mod explain;
 mod filters;
+pub(crate) mod groups;
+#[cfg(feature = "input")]
+pub(crate) mod join;
 mod named_cells;
 mod near;
 mod overlap;
@@ -32,6 +36,7 @@ mod size_tables;
 mod slot_counter;
 mod subject;
 mod suggest;
+pub(crate) mod sweep;
 mod team;
 mod terms;
 mod together;
@@ -46,6 +51,7 @@ pub use chain_rounds::Link;
 pub use contacts::{Contact, Contacts};
 pub use crowd::Crowd;
 pub use explain::{Explanation, LevelScore, Meeting};
+pub use groups::{Group, Groups};
 pub(crate) use postings::Workspace;
 pub(crate) use prepared_cache::PreparedCache;
 pub use query::{Query, Strategy};

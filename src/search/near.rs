@@ -76,7 +76,7 @@ impl<'a> NearQuery<'a> {
             }
         }
         let strategy = if query.strategy == Strategy::Scan { Strategy::Scan } else { Strategy::Postings };
-        let entities_checked = source.tracks_read + terms_reader.tracks_read;
+        let entities_checked = source.tracks_read + terms_reader.own.tracks_read;
         Ok(Answer {
             matches: best.into_matches(&mut ids)?,
             sizes: vec![self.slots.cells.sizes[0]],
@@ -134,29 +134,26 @@ struct SegmentSource<'a> {
     reads_track: bool,
 }
 
-/// Completes an entity's terms: it reads the entity's own slots, which its hits do not tell.
-pub(super) struct TermsReader<'a> {
+/// Reads the slots in which one entity after another has a position in the window.
+pub(super) struct OwnSlots<'a> {
     sources: Vec<SegmentSource<'a>>,
-    /// Present if the measure counts the slots that either entity has.
-    slot_counter: Option<SlotCounter>,
+    needs_spans: bool,
     track: Track,
     tracks_read: u64,
 }
 
-impl<'a> TermsReader<'a> {
-    pub fn new(query: &NearQuery<'a>) -> Result<Self> {
-        let Searcher { set, reader, checked, .. } = query.searcher;
-        let needs_slots = checked.measure.needs() == Needs::Slots;
+impl<'a> OwnSlots<'a> {
+    pub fn new(searcher: &Searcher<'a>, needs_spans: bool) -> Result<Self> {
         let mut sources = Vec::new();
-        for view in empty_views(set, checked.window) {
-            let stored = SegmentReader::new(view.segment, reader)?;
-            sources.push(SegmentSource { stored, slots: view.slots, reads_track: needs_slots || view.is_cut() });
+        for view in empty_views(searcher.set, searcher.checked.window) {
+            let stored = SegmentReader::new(view.segment, searcher.reader)?;
+            sources.push(SegmentSource { stored, slots: view.slots, reads_track: needs_spans || view.is_cut() });
         }
-        let slot_counter = needs_slots.then(|| SlotCounter::new(query.slots.cells.slots_at(0)));
-        Ok(Self { sources, slot_counter, track: Track::default(), tracks_read: 0 })
+        Ok(Self { sources, needs_spans, track: Track::default(), tracks_read: 0 })
     }
 
-    pub fn terms(&mut self, number: EntityNumber, together: SlotsTogether) -> Result<LevelTerms> {
+    /// Gives their number.
+    pub fn read(&mut self, number: EntityNumber) -> Result<u64> {
         let mut stored_slots = 0_u64;
         self.track.clear();
         for source in &mut self.sources {
@@ -167,22 +164,49 @@ impl<'a> TermsReader<'a> {
             }
         }
         self.tracks_read += u64::from(!self.track.is_empty());
+        Ok(stored_slots.wrapping_add(self.track.slot_count()))
+    }
+
+    /// Those of the entity last read, sorted and disjoint. There are none unless they were said to be needed.
+    pub fn spans(&mut self) -> &[Span] {
+        if !self.needs_spans {
+            return &[];
+        }
+        // They come from several segments, so they have to be put in order.
+        join_spans(&mut self.track.counted_slots);
+        &self.track.counted_slots
+    }
+}
+
+/// Completes an entity's terms: it reads the entity's own slots, which its hits do not tell.
+pub(super) struct TermsReader<'a> {
+    own: OwnSlots<'a>,
+    /// Present if the measure counts the slots that either entity has.
+    slot_counter: Option<SlotCounter>,
+}
+
+impl<'a> TermsReader<'a> {
+    pub fn new(query: &NearQuery<'a>) -> Result<Self> {
+        let needs_slots = query.searcher.checked.measure.needs() == Needs::Slots;
+        let slot_counter = needs_slots.then(|| SlotCounter::new(query.slots.cells.slots_at(0)));
+        Ok(Self { own: OwnSlots::new(query.searcher, needs_slots)?, slot_counter })
+    }
+
+    pub fn terms(&mut self, number: EntityNumber, together: SlotsTogether) -> Result<LevelTerms> {
         Ok(LevelTerms {
             overlap: together.slots,
-            size: stored_slots.wrapping_add(self.track.slot_count()),
+            size: self.own.read(number)?,
             slots_together: together.slots,
             slots_of_either: self.slots_of_either(),
             crowd_weight: together.crowd_weight,
         })
     }
 
-    /// The slots that the query or the loaded track has. Zero if the measure does not count them.
+    /// The slots that the query or the entity last read has. Zero if the measure does not count them.
     fn slots_of_either(&mut self) -> u64 {
         let Some(counter) = &mut self.slot_counter else { return 0 };
-        // The spans come from several segments, so they have to be put in order.
-        join_spans(&mut self.track.counted_slots);
         counter.restart();
-        for &span in &self.track.counted_slots {
+        for &span in self.own.spans() {
             counter.add(span, true);
         }
         counter.slots_of_either()

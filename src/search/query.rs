@@ -61,6 +61,8 @@ pub struct Query {
     pub(super) crowd: Option<Arc<Crowd>>,
     pub(super) min_duration: Duration,
     pub(super) max_gap: Duration,
+    pub(super) min_size: Option<usize>,
+    pub(super) max_size: usize,
     level: Option<String>,
     within: Option<f64>,
     from: Option<Time>,
@@ -80,6 +82,8 @@ impl Query {
             crowd: None,
             min_duration: Duration::ZERO,
             max_gap: Duration::ZERO,
+            min_size: None,
+            max_size: usize::MAX,
             level: None,
             within: None,
             from: None,
@@ -205,7 +209,8 @@ impl Query {
         Self { crowd: Some(Arc::new(crowd)), ..self }
     }
 
-    /// Keeps only the contacts whose slots together, gaps left out, last at least this long.
+    /// Keeps only the contacts whose slots together, gaps left out, last at least this long. The same goes for
+    /// groups and convoys.
     #[must_use]
     pub fn min_duration(self, min_duration: Duration) -> Self {
         Self { min_duration, ..self }
@@ -215,6 +220,19 @@ impl Query {
     #[must_use]
     pub fn max_gap(self, max_gap: Duration) -> Self {
         Self { max_gap, ..self }
+    }
+
+    /// For [groups](crate::Index::groups) and convoys, counts only the gatherings of at least so many entities. The
+    /// default is 2 for groups and 3 for convoys.
+    #[must_use]
+    pub fn min_size(self, entities: usize) -> Self {
+        Self { min_size: Some(entities), ..self }
+    }
+
+    /// The same for at most so many. A larger gathering ends a convoy.
+    #[must_use]
+    pub fn max_size(self, entities: usize) -> Self {
+        Self { max_size: entities, ..self }
     }
 
     fn filters_mut(&mut self) -> &mut Filters {

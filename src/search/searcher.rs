@@ -12,7 +12,7 @@ use super::{Query, Strategy};
 use crate::error::{Error, RecordError, Result};
 use crate::model::{EntityNumber, Fix, Places, Run, Schema, Span, Trace, join_fixes};
 use crate::segment::{IdLookup, NamedTraceReader, SegmentSet};
-use crate::storage::Reader;
+use crate::storage::{Reader, Scratch};
 
 /// Starting a thread and preparing the query again costs less than a tenth of searching so many stripes.
 const STRIPES_PER_THREAD: u64 = 3;
@@ -69,6 +69,16 @@ impl<'a> Searcher<'a> {
 
     pub fn ids(&self) -> Result<IdLookup<'a>> {
         IdLookup::new(&self.set.id_tables, self.reader)
+    }
+
+    pub(super) fn scratch(&self) -> Scratch {
+        Scratch::in_system_folder().interrupted_by(self.reader.interrupt())
+    }
+
+    /// The distance of a question by distance.
+    #[cfg(feature = "input")]
+    pub fn radius(&self) -> Option<crate::model::Radius> {
+        self.checked.radius
     }
 
     /// The entities that are nobody's match and in no crowd: the one asked about, and one that the query names.

@@ -32,7 +32,7 @@ impl Searcher<'_> {
         for_each_eligible_entity(self, &mut ByCells::anywhere(self)?, self.excluded(None)?, |hits| {
             let run = runs.entry(hits[0].number).or_default();
             for hit in hits {
-                across_any_gap.add(run, hit);
+                across_any_gap.add(run, hit.span, hit.detail);
             }
             Ok(())
         })?;

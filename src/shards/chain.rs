@@ -10,7 +10,6 @@ use super::{Result, Sharded};
 use crate::model::{EntityNumber, Slot};
 use crate::request::asking::Asking;
 use crate::request::asks::chain::{depth, with_links};
-use crate::request::settings::questions::SKIP_UNKNOWN;
 use crate::search::{Asked, ChainRounds};
 use crate::table::Table;
 use crate::{Index, Options, Schema};
@@ -26,12 +25,7 @@ pub(super) fn follow(
     table: Table,
     options: &Options,
 ) -> Result<Merged> {
-    let unknown = sharded.unknown(ids)?;
-    if let Some(id) = unknown.first().filter(|_| !sharded.job.settings.has(&SKIP_UNKNOWN)) {
-        return Err(sharded.unknown_entity(id));
-    }
-    let left_out: foldhash::HashSet<&String> = unknown.iter().collect();
-    let known = ids.iter().filter(|id| !left_out.contains(id)).map(|id| id.trim().to_owned());
+    let (known, unknown) = sharded.known_and_unknown(ids)?;
     let mut rounds = ChainRounds::new(known, depth(&sharded.job.settings)?);
     while let Some(mut sources) = rounds.begin_step() {
         sources.sort_unstable();

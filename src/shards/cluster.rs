@@ -32,4 +32,6 @@ pub struct Sizes {
     pub subjects_per_task: usize,
     /// The same for the entities that pass on in one step of a chain.
     pub sources_per_task: usize,
+    /// About how many stays or fixes one stretch of a sweep has.
+    pub records_per_task: usize,
 }

@@ -16,6 +16,7 @@ use crate::input::Message;
 use crate::request::expiry::Expired;
 use crate::request::known::Known;
 use crate::request::settings::Settings;
+use crate::request::settings::questions::SKIP_UNKNOWN;
 use crate::request::suggestions::did_you_mean;
 use crate::request::{Ask, Failure, FailureKind, IdForm, Request};
 use crate::search::closest_texts;
@@ -101,6 +102,16 @@ impl Sharded {
 
     pub fn require_known(&self, ids: &[String]) -> Result<()> {
         self.unknown(ids)?.first().map_or(Ok(()), |id| Err(self.unknown_entity(id)))
+    }
+
+    /// The subjects of a question that is answered as a whole. An unknown one fails it, unless those are skipped.
+    pub(super) fn known_and_unknown(&self, ids: &[String]) -> Result<(Vec<String>, Vec<String>)> {
+        let unknown = self.unknown(ids)?;
+        if let Some(id) = unknown.first().filter(|_| !self.job.settings.has(&SKIP_UNKNOWN)) {
+            return Err(self.unknown_entity(id));
+        }
+        let left_out: foldhash::HashSet<&String> = unknown.iter().collect();
+        Ok((ids.iter().filter(|id| !left_out.contains(id)).map(|id| id.trim().to_owned()).collect(), unknown))
     }
 
     /// The failure for an unknown id, with suggestions from all shards.

@@ -11,6 +11,7 @@ mod cluster;
 mod coordinator;
 mod files;
 pub mod folder;
+mod groups;
 pub mod manifest;
 mod on_shards;
 pub mod opened;

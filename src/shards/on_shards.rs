@@ -5,14 +5,15 @@ use std::path::Path;
 
 use super::steps::{Merged, ShardStep, Step};
 use super::wire::encode;
-use super::{Result, Sharded, Task, chain, shard_of};
+use super::{Result, Sharded, Task, chain, groups, shard_of};
 use crate::input::Message;
 use crate::report::Explained;
-use crate::request::asks::{Answering, explain};
-use crate::request::part::{Flow, Part, Rows, Taker};
+use crate::request::asks::{self, Answering, explain};
+use crate::request::part::{Flow, Part, Parts, Rows, Taker};
 use crate::request::run::Source;
 use crate::request::settings::questions::{MEASURE, SKIP_UNKNOWN};
 use crate::request::{Ask, Failure, Request, Run};
+use crate::search::groups::Grouping;
 use crate::table::Table;
 use crate::{Options, Schema, Stage};
 
@@ -30,9 +31,12 @@ impl Sharded {
     pub fn run(&self, mut request: Request, outside: Option<Vec<u8>>, warn: &mut dyn FnMut(Message)) -> Result<Run> {
         let (sharded, checked) = self.checked(&mut request, warn)?;
         let skips_unknown = request.settings.has(&SKIP_UNKNOWN);
-        let work = match request.ask {
-            Ask::Chain => Work::Chain(request.ids, checked.schema.received(), Table::new(&checked.layout)),
-            Ask::Explain => Work::Meetings(request),
+        let work = match (request.ask, request.ask.definition().answering) {
+            (_, Answering::InOneSweep(grouping)) => {
+                Work::Groups(grouping, request, checked.schema.received(), Table::new(&checked.layout))
+            }
+            (Ask::Chain, _) => Work::Chain(request.ids, checked.schema.received(), Table::new(&checked.layout)),
+            (Ask::Explain, _) => Work::Meetings(request),
             _ => Work::Unplanned(request, outside.map(|bytes| self.cluster.keep(bytes)).transpose()?),
         };
         Ok(Run::new(
@@ -131,17 +135,22 @@ pub(super) struct InOrder<I, T> {
     unstarted: VecDeque<I>,
     started: VecDeque<T>,
     total: usize,
+    stage: Stage,
 }
 
 impl<I, T> InOrder<I, T> {
     pub fn new(items: Vec<I>) -> Self {
-        Self { total: items.len(), unstarted: items.into(), started: VecDeque::new() }
+        Self { total: items.len(), unstarted: items.into(), started: VecDeque::new(), stage: Stage::Asking }
+    }
+
+    pub fn in_stage(self, stage: Stage) -> Self {
+        Self { stage, ..self }
     }
 
     /// What `start` has made of the next item.
     pub fn next(&mut self, sharded: &Sharded, options: &Options, start: impl Fn(I) -> Result<T>) -> Result<Option<T>> {
         let done = self.total - self.unstarted.len() - self.started.len();
-        options.meter(Stage::Asking, self.total as u64).advance(done as u64);
+        options.meter(self.stage, self.total as u64).advance(done as u64);
         options.interrupt.check()?;
         let batches_to_fill_the_cluster = sharded.cluster.sizes().threads / sharded.shards() + 1;
         while self.started.len() <= 4 * batches_to_fill_the_cluster
@@ -159,6 +168,10 @@ enum Work {
     /// The ids to start from, and a table for the links.
     Chain(Vec<String>, Schema, Table),
     Meetings(Request),
+    /// With a table for the rows.
+    Groups(Grouping, Request, Schema, Table),
+    /// What has been found, and waits in a temporary file.
+    Parts(Parts),
     Batches(InOrder<Batch, Task>),
     Done,
 }
@@ -181,6 +194,20 @@ impl OnShards {
                 return Ok(true);
             }
             Work::Chain(ids, schema, table) => chain::follow(sharded, &ids, &schema, table, options)?,
+            Work::Groups(grouping, request, schema, table) => {
+                let (known, unknown) = sharded.known_and_unknown(&request.ids)?;
+                found.extend(unknown.into_iter().map(Part::Unknown));
+                let ids = (!request.is_about_everyone).then_some(known);
+                let groups = groups::find(sharded, grouping, ids, &schema, options)?;
+                *work = Work::Parts(asks::groups::rows(groups, table)?);
+                return Ok(true);
+            }
+            Work::Parts(mut parts) => {
+                let Some(part) = parts.parts.next().transpose()? else { return Ok(false) };
+                found.push_back(part);
+                *work = Work::Parts(parts);
+                return Ok(true);
+            }
             Work::Meetings(request) => {
                 Merged { table: sharded.explain(&request, &mut drop)?.meetings, unknown: Vec::new() }
             }

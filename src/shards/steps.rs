@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::groups::{Gather, SentSpan};
 use super::manifest::State;
 use super::subjects::SentSubject;
 use super::wire::{SentSchema, decode, encode, garbled};
-use super::{Result, chain, opened, result_folder};
+use super::{Result, chain, groups, opened, result_folder};
 use crate::input::messages::message::SentMessage;
 use crate::model::{Slot, Span};
 use crate::report::Explained;
@@ -61,6 +62,12 @@ pub(super) enum ShardStep {
     Rows,
     /// Takes subjects, each reached at the slot of its turn, and gives whom they pass on to.
     PassOn(Vec<Slot>),
+    /// Gives how its records lie in time.
+    Spread,
+    /// Gives those who are there in a stretch of time.
+    Present(SentSpan),
+    /// Takes those of every shard, and gives their gatherings.
+    Gather(Gather),
     /// Takes crowds and a subject, and explains its score with this entity.
     Explain(String),
     /// Gives the second before which it would expire if it were alone.
@@ -113,6 +120,8 @@ impl Step {
             Self::OnShard(_, ShardStep::Crowds) => "crowds",
             Self::OnShard(_, ShardStep::Rows | ShardStep::Explain(_)) => "rows",
             Self::OnShard(_, ShardStep::PassOn(_)) => "chain",
+            Self::OnShard(_, ShardStep::Present(_)) => "present",
+            Self::OnShard(_, ShardStep::Gather(_)) => "gather",
             Self::OnShard(_, ShardStep::Verify) => "verify",
             Self::OnShard(..) => "look_up",
             Self::MergeCrowds | Self::MergeRows => "merge",
@@ -163,6 +172,9 @@ impl Job {
             ShardStep::Crowds => encode(&crowds(&self.asking(shard)?, shard, inputs)?),
             ShardStep::Rows => encode(&rows(&self.asking(shard)?, shard, inputs)?),
             ShardStep::PassOn(reached) => encode(&chain::pass_on(&self.asking(shard)?, shard, inputs, &reached)?),
+            ShardStep::Spread => encode(&groups::spread(&self.asking(shard)?, shard)?),
+            ShardStep::Present(stretch) => encode(&groups::present(&self.asking(shard)?, shard, stretch)?),
+            ShardStep::Gather(step) => encode(&groups::gather(&self.asking(shard)?, shard, step, inputs)?),
             ShardStep::Explain(other) => encode(&self.explain(shard, &other, inputs)?),
             ShardStep::ExpiryEdge => encode(&expiry::edge_of(shard, &self.settings)?),
             ShardStep::ExpiryOutlook(edge) => {
@@ -310,10 +322,11 @@ fn rows(asking: &Asking, shard: &Index, inputs: &[&[u8]]) -> Result<ShardRows> {
         Ok(())
     };
     let unknown = match asking.ask.definition().answering {
-        Answering::EachSubject(answer) => {
+        Answering::EachSubject(answer, _) => {
             for_each_subject(asking, inputs, |asking, subject| add(answer(asking, shard, &subject)?))?
         }
         Answering::AsWhole(answer) => add(answer(asking, shard, &[])?).map(|()| Vec::new())?,
+        Answering::InOneSweep(_) => return Err(garbled()),
     };
     Ok(ShardRows { table, ends, unknown })
 }

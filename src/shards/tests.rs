@@ -32,7 +32,7 @@ impl Cluster for AtOnce {
     }
 
     fn sizes(&self) -> Sizes {
-        Sizes { threads: 2, subjects_per_task: 7, sources_per_task: 3 }
+        Sizes { threads: 2, subjects_per_task: 7, sources_per_task: 3, records_per_task: 40 }
     }
 }
 
@@ -109,6 +109,11 @@ fn every_question_gives_the_rows_of_one_index() {
         "chain p1 within=40 depth=3",
         "who place=a~>~x|b until=2023-11-17",
         "explain p1 p2 measure=crowd",
+        "groups all min_size=1 exclude=p3|p4 not_place=a~>~x",
+        "groups p1 nobody p2 skip_unknown=true within=120 min_duration=2h",
+        "groups all level=town max_size=9 since=2023-11-16",
+        "convoys all min_duration=3h level=town",
+        "convoys p5 within=150 min_size=2 min_duration=2h",
         "export all since=2023-11-16 until=2023-11-17 positions=true",
     ] {
         let expected = as_csv(request(words).run(&index, drop).unwrap()).unwrap();

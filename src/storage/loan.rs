@@ -27,6 +27,12 @@ pub(crate) struct Loan {
     lent: Lent,
 }
 
+impl Loan {
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+}
+
 impl Drop for Loan {
     fn drop(&mut self) {
         self.lent.0.fetch_sub(self.bytes, Ordering::Relaxed);

@@ -15,6 +15,7 @@ use crate::interrupt::Interrupt;
 const IN_MEMORY_BYTES: usize = 64 << 10;
 const BUFFER_BYTES: usize = 32 << 10;
 const BYTES_PER_INTERRUPT_CHECK: u64 = 64 << 10;
+const ACTION: &str = "use a temporary file in";
 
 pub(super) type SpoolReader = BufReader<SpooledTempFile>;
 
@@ -55,9 +56,14 @@ impl Scratch {
         self.bytes.load(Ordering::Relaxed)
     }
 
+    /// Whether a temporary file could not be made, written or read.
+    pub fn is_cause_of(error: &Error) -> bool {
+        matches!(error, Error::Io { action: ACTION, .. })
+    }
+
     #[cold]
     pub(super) fn error(&self, cause: io::Error) -> Error {
-        Error::io("use a temporary file in", self.folder.display().to_string(), cause)
+        Error::io(ACTION, self.folder.display().to_string(), cause)
     }
 }
 

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 
 use byteorder::{LittleEndian, ReadBytesExt};
 use rayon::slice::ParallelSliceMut;
+use zerocopy::IntoBytes;
 
 use super::sorted_files::{Item, Merge, SortedFiles};
 use super::{Scratch, Spool};
@@ -33,9 +34,9 @@ fn prefix_of(key: &[u8]) -> u64 {
     u64::from_be_bytes(std::array::from_fn(|at| key.get(at).copied().unwrap_or(0)))
 }
 
-/// A pair is stored behind one number, which has the length of the key in its low 16 bits and that of the value above.
+/// A pair is stored behind the lengths of its key and its value.
 fn write_pair(spool: &mut Spool, key: &[u8], value: &[u8]) -> Result<()> {
-    spool.put(&((value.len() as u64) << 16 | key.len() as u64).to_le_bytes())?;
+    spool.put([key.len(), value.len()].as_bytes())?;
     spool.put(key)?;
     spool.put(value)
 }
@@ -46,9 +47,11 @@ impl Item for Pair {
     }
 
     fn read(&mut self, input: &mut impl Read) -> io::Result<()> {
-        let lengths = input.read_u64::<LittleEndian>()?;
-        self.key_length = usize::from(lengths as u16);
-        self.bytes.resize(self.key_length + (lengths >> 16) as usize, 0);
+        let mut lengths = [0_usize; 2];
+        input.read_exact(lengths.as_mut_bytes())?;
+        let [key_length, value_length] = lengths;
+        self.key_length = key_length;
+        self.bytes.resize(key_length + value_length, 0);
         input.read_exact(&mut self.bytes)?;
         self.prefix = prefix_of(self.key());
         Ok(())
@@ -83,7 +86,7 @@ struct Buffered {
     end: usize,
 }
 
-/// Sorts pairs whose keys are shorter than 64 KiB.
+/// Sorts pairs of any length.
 pub(crate) struct PairSorter {
     bytes: Vec<u8>,
     pairs: Vec<Buffered>,
@@ -118,8 +121,19 @@ impl PairSorter {
         })
     }
 
-    fn spill(&mut self) -> Result<()> {
+    /// Takes all the pairs of another sorter.
+    pub fn absorb(&mut self, mut other: Self) -> Result<()> {
+        other.spill()?;
+        self.files.absorb(other.files);
+        Ok(())
+    }
+
+    /// Sorts the pairs that it holds in memory, and puts them in a file.
+    pub fn spill(&mut self) -> Result<()> {
         let Self { bytes, pairs, files, .. } = self;
+        if pairs.is_empty() {
+            return Ok(());
+        }
         let key = |pair: &Buffered| &bytes[pair.start..pair.key_end];
         pairs.sort_unstable_by(|a, b| a.prefix.cmp(&b.prefix).then_with(|| key(a).cmp(key(b))));
         files.add(|spool| {

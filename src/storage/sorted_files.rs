@@ -81,6 +81,11 @@ impl<T: Item> SortedFiles<T> {
         Ok(())
     }
 
+    pub fn absorb(&mut self, mut other: Self) {
+        self.files.append(&mut other.files);
+        self.files.sort_by_key(|file| Reverse(file.generation));
+    }
+
     /// Takes all files.
     pub fn merge(&mut self) -> Result<Merge<T>> {
         Merge::new(std::mem::take(&mut self.files), &self.scratch)

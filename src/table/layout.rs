@@ -40,6 +40,9 @@ pub(crate) enum Nesting {
     Position,
     /// An item of the list with this key. The list's columns are neighbours.
     List(Cow<'static, str>),
+    /// All that differs between the rows of one group, whose number is in the first column. It is a key of its row's
+    /// object, and a table for reading lists a group's values at the end of one line.
+    Member,
 }
 
 /// One column of a [`Table`](super::Table).

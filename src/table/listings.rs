@@ -1,7 +1,10 @@
 //! The columns and rows of the results that are lists: contacts, chains and who was there.
 
+use std::ops::Range;
+use std::time::Duration;
+
 use super::{Column, Field, Kind};
-use crate::{Contact, Link, Presence};
+use crate::{Contact, Link, Presence, Time};
 
 /// A kind of list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,12 +43,24 @@ impl Listing {
     }
 }
 
+/// The ids are the query's and the other's, and the detail is the place or the distance.
+#[inline]
+pub(crate) fn contact_row<'a>(
+    ids: [&'a str; 2],
+    times: Range<Time>,
+    duration: Duration,
+    detail: Field<'a>,
+) -> [Field<'a>; 6] {
+    let [query, entity] = ids.map(Field::Text);
+    [query, entity, Field::Time(times.start), Field::Time(times.end), Field::Duration(duration), detail]
+}
+
 impl<'a> Field<'a> {
     /// The row of one of the contacts of `query`.
     pub fn of_contact(query: &'a str, contact: &'a Contact) -> [Self; 6] {
         let Contact { entity, start, end, duration, place, distance } = contact;
         let detail = distance.map_or(Self::Path(place), Self::Metres);
-        [Self::Text(query), Self::Text(entity), Self::Time(*start), Self::Time(*end), Self::Duration(*duration), detail]
+        contact_row([query, entity], *start..*end, *duration, detail)
     }
 
     /// The row of a link.

@@ -9,6 +9,7 @@ from minsigtree.dask._tasks import Task, result_of
 
 # Enough subjects that a task's own cost is small beside its work.
 BATCH = 512
+_RECORDS_IN_A_STRETCH = 1_000_000
 _MOST_BYTES_IN_A_STEP = 16_384
 
 
@@ -18,6 +19,7 @@ class Steps:
         self.threads = cluster.threads
         self.subjects_per_task = BATCH
         self.sources_per_task = _chain.BATCH
+        self.records_per_task = _RECORDS_IN_A_STRETCH
 
     def keep(self, value: bytes) -> Task | bytes:
         """Makes bytes an input for later steps. Large ones go to the workers once, and not with every step."""

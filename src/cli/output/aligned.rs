@@ -46,11 +46,12 @@ impl Aligned {
 
     fn line(&self, row: &[String]) -> String {
         let mut padded = Vec::new();
-        for (cell, &(align, width)) in row.iter().zip(&self.columns) {
-            let padding = " ".repeat(width - cell.width());
+        for (at, (cell, &(align, width))) in row.iter().zip(&self.columns).enumerate() {
+            let padding = || " ".repeat(width - cell.width());
             padded.push(match align {
-                Align::Left => format!("{cell}{padding}"),
-                Align::Right => format!("{padding}{cell}"),
+                Align::Left if at + 1 == row.len() => cell.clone(),
+                Align::Left => format!("{cell}{}", padding()),
+                Align::Right => format!("{}{cell}", padding()),
             });
         }
         padded.join("  ").trim_end().into()

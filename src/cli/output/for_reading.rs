@@ -1,6 +1,7 @@
 //! The rows of a question as a person reads them: aligned, and with numbers rounded.
 
 use std::io::{self, BufWriter, Stdout, Write};
+use std::ops::Range;
 
 use super::aligned::{Align, Aligned};
 use super::streams::stdout;
@@ -26,8 +27,8 @@ impl ForReading {
 
     pub fn write(&mut self, subject: &str, table: &Table) -> io::Result<()> {
         let Some(list) = &mut self.list else { return self.write_own_table(subject, table) };
-        for row in 0..table.len() {
-            list.row(cells(table, row));
+        for rows in rows_of_each_line(table) {
+            list.row(cells(table, rows));
             self.has_begun = true;
             if list.len() >= BLOCK_LINES {
                 list.write(&mut self.out)?;
@@ -46,7 +47,7 @@ impl ForReading {
             return Ok(());
         }
         let mut lines = headed(table);
-        (0..table.len()).for_each(|row| lines.row(cells(table, row)));
+        rows_of_each_line(table).for_each(|rows| lines.row(cells(table, rows)));
         lines.write(&mut self.out)
     }
 
@@ -62,9 +63,22 @@ impl ForReading {
     }
 }
 
-/// The numbers of the columns that are shown.
+/// The numbers of the columns that are shown. A group's members come last, since their list may be long.
 fn shown(table: &Table) -> impl Iterator<Item = usize> {
-    (0..table.columns().len()).filter(|&at| table.columns()[at].nesting != Nesting::Subject)
+    let with = |is_wanted: fn(&Nesting) -> bool| {
+        (0..table.columns().len()).filter(move |&at| is_wanted(&table.columns()[at].nesting))
+    };
+    with(|it| !matches!(it, Nesting::Subject | Nesting::Member)).chain(with(|it| *it == Nesting::Member))
+}
+
+/// Each row has a line, unless the rows are the members of groups.
+fn rows_of_each_line(table: &Table) -> impl Iterator<Item = Range<usize>> {
+    let has_groups = table.columns().iter().any(|column| column.nesting == Nesting::Member);
+    let mut first = 0;
+    (1..=table.len()).filter_map(move |end| {
+        let goes_on = has_groups && end < table.len() && table.field(end, 0) == table.field(first, 0);
+        (!goes_on).then(|| std::mem::replace(&mut first, end)..end)
+    })
 }
 
 fn headed(like: &Table) -> Aligned {
@@ -75,8 +89,15 @@ fn headed(like: &Table) -> Aligned {
     lines
 }
 
-fn cells(table: &Table, row: usize) -> impl Iterator<Item = String> {
-    shown(table).map(move |column| match table.field(row, column) {
+fn cells(table: &Table, rows: Range<usize>) -> impl Iterator<Item = String> {
+    shown(table).map(move |column| match table.columns()[column].nesting {
+        Nesting::Member => rows.clone().map(|row| cell(table, row, column)).collect::<Vec<_>>().join(", "),
+        _ => cell(table, rows.start, column),
+    })
+}
+
+fn cell(table: &Table, row: usize, column: usize) -> String {
+    match table.field(row, column) {
         Field::Text(text) => text.into(),
         Field::Path(names) => names.join(" > "),
         Field::Time(time) => table.zone().show(time),
@@ -86,5 +107,5 @@ fn cells(table: &Table, row: usize) -> impl Iterator<Item = String> {
         Field::Number(number) => score(number),
         Field::Coordinate(number) => number.to_string(),
         Field::Empty => String::new(),
-    })
+    }
 }

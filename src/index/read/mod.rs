@@ -3,17 +3,21 @@
 mod answering;
 mod batch;
 mod chain;
+mod groups;
 mod helper_thread;
 mod id_list;
 mod in_order;
 mod index;
 mod info;
 #[cfg(feature = "input")]
+mod join;
+#[cfg(feature = "input")]
 mod known_names;
 mod places;
 mod questions;
 #[cfg(feature = "input")]
 mod remaining;
+mod sweeping;
 
 #[cfg(feature = "input")]
 pub(crate) use in_order::run_in_order;
@@ -21,5 +25,7 @@ pub use index::Index;
 pub use info::Info;
 #[cfg(feature = "shards")]
 pub(crate) use info::distinct_units;
+#[cfg(feature = "input")]
+pub(crate) use join::Join;
 #[cfg(feature = "input")]
 pub(crate) use places::split_place;

@@ -4,7 +4,7 @@ use super::message::{Argument, Message, message};
 use crate::Error;
 
 /// The engine's settings that are flags, by their names in [`Error::Invalid`].
-const ENGINE_FLAGS: [(&str, &str); 11] = [
+const ENGINE_FLAGS: [(&str, &str); 13] = [
     ("slot", "--slot"),
     ("dwell", "--dwell"),
     ("origin", "--origin"),
@@ -16,6 +16,8 @@ const ENGINE_FLAGS: [(&str, &str); 11] = [
     ("strategy", "--strategy"),
     ("level", "--level"),
     ("within", "--within"),
+    ("min size", "--min-size"),
+    ("max size", "--max-size"),
 ];
 
 /// A failure of the engine, with the setting that mends it.
@@ -28,6 +30,9 @@ impl From<&Error> for Message {
                 message!("{}: it is a file, and an index is the folder that `build` makes", text)
             }
             Error::NoPositions => message!("{}; build it with --positions, from records with coordinates", text),
+            Error::TooManyConvoys { .. } => {
+                message!("{}; leave out crowds with --max-size, or passers-by with a longer --min-duration", text)
+            }
             Error::OverBudget { .. } => message!("{}; raise --memory", text),
             Error::Invalid { setting: "window", problem } => {
                 message!("--from and --to: the window is empty; {}", problem)

@@ -1,27 +1,25 @@
 //! When each subject was together with others.
 
-use super::{Answering, Definition, Order, RowOf, keep_as_they_are, needs_nothing_more, sorted};
+use super::{Answering, Definition, InJoin, Order, RowOf, keep_as_they_are, needs_nothing_more, sorted};
 use crate::request::asking::Asking;
-use crate::request::part::{PART_ROWS, Part, Parts, Rows};
+use crate::request::part::{PART_ROWS, Parts, Rows};
 use crate::request::settings::Settings;
 use crate::request::settings::questions::{
     CONTACT, ENTITIES, LOCAL_TIMES, ONCE, PLACES, SKIP_UNKNOWN, TOGETHER, WINDOW, WITHIN,
 };
 use crate::request::subjects::Subject;
 use crate::request::{Result, why_empty};
-use crate::table::listings::Listing;
+use crate::search::join::{Joined, JoinedContact, Joining};
+use crate::table::listings::{Listing, contact_row};
 use crate::table::{Column, Field, Table};
-use crate::{Contacts, Index, Schema};
-
-/// What contacts weigh while they wait, in rows: about the buffers of their temporary file.
-const WEIGHT: usize = 600;
+use crate::{Index, Schema};
 
 pub static DEFINITION: Definition = Definition {
     command: "contacts",
     settings: &[&[&ONCE, &SKIP_UNKNOWN, &LOCAL_TIMES], TOGETHER, CONTACT, WINDOW, PLACES, ENTITIES],
     check: needs_nothing_more,
     columns,
-    answering: Answering::EachSubject(answer),
+    answering: Answering::EachSubject(answer, Some(InJoin { joining: Joining::Contacts, answer: answer_in_join })),
     merge,
     noun: "contact",
     why_empty: |settings, schema, _| why_empty::no_contact(settings, schema),
@@ -38,22 +36,22 @@ fn answer(asking: &Asking, index: &Index, subject: &Subject) -> Result<Parts> {
         |trace, query| index.contacts_of_trace(trace, query),
     )?;
     let (name, mut table) = (subject.name().to_owned(), asking.no_rows());
-    let first = Rows::first(next_rows(&name, &mut contacts, &mut table)?).about(&name);
-    if first.table.len() < PART_ROWS {
-        return Ok(first.into());
-    }
-    let later = std::iter::from_fn(move || match next_rows(&name, &mut contacts, &mut table) {
-        Ok(table) if table.is_empty() => None,
-        outcome => Some(outcome.map(|table| Part::Rows(Rows::of(table)))),
-    });
-    Ok(Parts { parts: Box::new(std::iter::once(Ok(Part::Rows(first))).chain(later)), weight: WEIGHT + PART_ROWS })
+    Parts::in_tables(Some(subject.name()), move || {
+        for contact in contacts.by_ref().take(PART_ROWS) {
+            table.push(Field::of_contact(&name, &contact?));
+        }
+        Ok(table.take())
+    })
 }
 
-fn next_rows(name: &str, contacts: &mut Contacts, table: &mut Table) -> Result<Table> {
-    for contact in contacts.take(PART_ROWS) {
-        table.push(Field::of_contact(name, &contact?));
+fn answer_in_join(asking: &Asking, joined: Joined<'_>) -> Result<Rows> {
+    let id = joined.id();
+    let contacts = joined.contacts();
+    let mut table = Table::with_capacity(&asking.layout, contacts.len());
+    for JoinedContact { entity, start, end, duration, metres } in contacts {
+        table.push(contact_row([id, entity], start..end, duration, Field::Metres(metres)));
     }
-    Ok(table.take())
+    Ok(Rows::first(table).about(id))
 }
 
 fn merge(settings: &Settings, rows: &[RowOf<'_>], merged: &mut Table) -> Result<()> {

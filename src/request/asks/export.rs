@@ -17,7 +17,7 @@ pub static DEFINITION: Definition = Definition {
     settings: &[&[&SKIP_UNKNOWN, &EXPORTED_POSITIONS, &LOCAL_TIMES], WINDOW],
     check: needs_nothing_more,
     columns,
-    answering: Answering::EachSubject(answer),
+    answering: Answering::EachSubject(answer, None),
     merge: keep_as_they_are,
     noun: "stay",
     why_empty: |settings, _, _| message!("it has no records{}", why_empty::scope(settings)),

@@ -4,17 +4,20 @@ pub mod chain;
 pub mod contacts;
 pub mod explain;
 pub mod export;
+pub mod groups;
 pub mod rank;
 pub mod who;
 
 use std::cmp::Ordering;
 
 use super::asking::Asking;
-use super::part::{Lack, Parts};
+use super::part::{Lack, Parts, Rows};
 use super::settings::{Group, Settings};
 use super::subjects::Subject;
 use super::{Request, Result};
 use crate::input::Message;
+use crate::search::groups::Grouping;
+use crate::search::join::{Joined, Joining};
 use crate::table::{Column, Table};
 use crate::{Index, Schema};
 
@@ -38,8 +41,17 @@ pub type AnswerAsWhole = fn(&Asking, &Index, &[String]) -> Result<Parts>;
 
 #[derive(Clone, Copy)]
 pub enum Answering {
-    EachSubject(AnswerAboutOne),
+    /// With the way to answer for everybody at once, if there is one.
+    EachSubject(AnswerAboutOne, Option<InJoin>),
     AsWhole(AnswerAsWhole),
+    /// The subjects only choose among the groups or convoys.
+    InOneSweep(Grouping),
+}
+
+#[derive(Clone, Copy)]
+pub struct InJoin {
+    pub joining: Joining,
+    pub answer: fn(&Asking, Joined<'_>) -> Result<Rows>,
 }
 
 /// A table, and the number of one of its rows.

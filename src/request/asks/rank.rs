@@ -1,6 +1,6 @@
 //! The best matches of each subject.
 
-use super::{Answering, Definition, Order, RowOf, needs_nothing_more, sorted};
+use super::{Answering, Definition, InJoin, Order, RowOf, needs_nothing_more, sorted};
 use crate::input::Message;
 use crate::input::messages::message::message;
 use crate::request::asking::Asking;
@@ -11,6 +11,7 @@ use crate::request::settings::questions::{
 };
 use crate::request::subjects::Subject;
 use crate::request::{Result, measures, why_empty};
+use crate::search::join::{Joined, Joining};
 use crate::table::{Field, Table, matches};
 use crate::{Index, Query, Schema};
 
@@ -19,7 +20,7 @@ pub static DEFINITION: Definition = Definition {
     settings: &[&[&ONCE, &SKIP_UNKNOWN], RANKING, SCORING, TOGETHER, WINDOW, PLACES, ENTITIES],
     check: needs_nothing_more,
     columns: |settings, schema| Ok(matches::columns(&measures::scored_levels(settings, schema))),
-    answering: Answering::EachSubject(answer),
+    answering: Answering::EachSubject(answer, Some(InJoin { joining: Joining::Matches, answer: answer_in_join })),
     merge,
     noun: "match",
     why_empty,
@@ -33,9 +34,23 @@ fn answer(asking: &Asking, index: &Index, subject: &Subject) -> Result<Parts> {
     )?;
     let mut table = Table::with_capacity(&asking.layout, answer.matches.len());
     matches::rows(subject.name(), &answer).for_each(|row| table.push(row));
-    let lack = if answer.sizes.iter().all(|&size| size == 0) { Lack::Records } else { Lack::Others };
-    let lack = table.is_empty().then_some(lack);
-    Ok(Rows { lack, stats: Some(answer.stats), ..Rows::of(table) }.about(subject.name()).into())
+    let has_records = answer.sizes.iter().any(|&size| size > 0);
+    Ok(Rows { stats: Some(answer.stats), ..rows_of(subject.name(), table, has_records) }.into())
+}
+
+fn answer_in_join(asking: &Asking, joined: Joined<'_>) -> Result<Rows> {
+    let (id, has_records) = (joined.id(), joined.has_slots());
+    let matches = joined.matches()?;
+    let mut table = Table::with_capacity(&asking.layout, matches.len());
+    for (rank, found) in (1..).zip(matches) {
+        table.push(matches::row(id, rank, found.entity, found.score, &[found.overlap]));
+    }
+    Ok(rows_of(id, table, has_records))
+}
+
+fn rows_of(subject: &str, table: Table, has_records: bool) -> Rows {
+    let lack = table.is_empty().then_some(if has_records { Lack::Others } else { Lack::Records });
+    Rows { lack, ..Rows::of(table) }.about(subject)
 }
 
 fn merge(settings: &Settings, rows: &[RowOf<'_>], merged: &mut Table) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::parsers::{distance, duration, not_a_choice, number, number_or_all, switch, text};
+use super::parsers::{distance, duration, not_a_choice, number, number_or_all, switch, text, whole_number};
 use super::setting::flag;
 use super::{Group, Setting, Settings, Takes};
 use crate::Strategy;
@@ -17,6 +17,7 @@ pub static RANKING: Group = &[&K, &MIN_SCORE, &STRATEGY];
 pub static SCORING: Group = &[&MEASURE, &OVERLAP_EXPONENT, &LEVEL_EXPONENT, &WEIGHTS];
 pub static TOGETHER: Group = &[&LEVEL, &WITHIN];
 pub static CONTACT: Group = &[&MIN_DURATION, &MAX_GAP];
+pub static GATHERING: Group = &[&MIN_SIZE, &MAX_SIZE, &MIN_DURATION];
 pub static WINDOW: Group = &[&FROM, &TO];
 pub static PLACES: Group = &[&PLACE, &NOT_PLACE];
 pub static ENTITIES: Group = &[&AMONG, &EXCEPT];
@@ -116,7 +117,7 @@ pub static WITHIN: Setting<f64> = flag("--within", "within")
 
 pub static MIN_DURATION: Setting<Duration> = flag("--min-duration", "min_duration")
     .value("DURATION", Takes::Duration)
-    .help("Count only contacts that last at least this long, gaps left out [default: one slot]")
+    .help("Count only what lasts at least this long, gaps left out")
     .under(TOGETHER_HEADING)
     .parsed_by(duration);
 
@@ -125,6 +126,18 @@ pub static MAX_GAP: Setting<Duration> = flag("--max-gap", "max_gap")
     .help("Runs of slots with at most this much time between them are one contact [default: 0]")
     .under(TOGETHER_HEADING)
     .parsed_by(duration);
+
+pub static MIN_SIZE: Setting<usize> = flag("--min-size", "min_size")
+    .value("N", Takes::Integer)
+    .help("Count only gatherings of at least so many entities [default: 2 for groups, 3 for convoys]")
+    .under(TOGETHER_HEADING)
+    .parsed_by(whole_number);
+
+pub static MAX_SIZE: Setting<usize> = flag("--max-size", "max_size")
+    .value("N", Takes::Integer)
+    .help("Count only gatherings of at most so many entities")
+    .under(TOGETHER_HEADING)
+    .parsed_by(whole_number);
 
 pub static FROM: Setting<String> = flag("--from", "since")
     .value("TIME", Takes::Time)

@@ -22,8 +22,13 @@ pub(in crate::search) struct CrowdWeights {
 
 impl CrowdWeights {
     pub fn new(crowd: &Crowd) -> Self {
+        Self::of_counts(crowd.steps.iter().copied())
+    }
+
+    /// Takes the cells at which the count changes, in rising order, each with the count from there on.
+    pub fn of_counts(counts: impl Iterator<Item = (u64, u64)>) -> Self {
         let mut weights = Self { steps: vec![Step { first_cell: 0, weight: 0, weight_before: 0 }] };
-        for &(first_cell, count) in &crowd.steps {
+        for (first_cell, count) in counts {
             // A cell that nobody else has is never shared, so its weight does not matter.
             let weight = FULL_WEIGHT.checked_div(count).unwrap_or(0);
             let weight_before = weights.steps[weights.steps.len() - 1].before(first_cell);

@@ -78,9 +78,59 @@ impl<'a> ByCells<'a> {
         of_query.into_iter().flatten().chain(self.query.is_none().then_some(within))
     }
 
-    fn find_in_postings(&self, part: &SegmentRegions<'_>, slots: Span, hits: &mut Hits<AtUnit>) -> Result<()> {
+    /// Visits the stays in a stretch of those who count, each with the index of its segment in the set and its unit.
+    pub fn for_each_stay(
+        &self,
+        stretch: Span,
+        counts: impl Fn(EntityNumber) -> bool,
+        mut visit: impl FnMut(usize, UnitId, EntityNumber, Span) -> Result<()>,
+    ) -> Result<()> {
+        self.find_hits(stretch, counts, |part, unit, hit| {
+            visit(part.view.index, unit, hit.number, hit.span).map(|()| true)
+        })
+    }
+
+    /// Goes on for as long as `visit` returns true.
+    #[inline]
+    fn find_hits(
+        &self,
+        stretch: Span,
+        counts: impl Fn(EntityNumber) -> bool,
+        mut visit: impl FnMut(&SegmentRegions<'_>, UnitId, Hit<AtUnit>) -> Result<bool>,
+    ) -> Result<()> {
+        for part in self.segments.iter().filter(|part| part.view.slots.overlaps(stretch)) {
+            let filter = |unit, hit: Hit<AtUnit>| {
+                if !counts(hit.number) {
+                    return Ok(true);
+                }
+                if !part.kept.is_some_and(|kept| kept.is_doubtful(unit)) {
+                    return visit(part, unit, hit);
+                }
+                let mut kept_spans = self.kept_spans(part.view.segment, hit.number, unit, hit.span)?.into_iter();
+                kept_spans.try_fold(true, |_, span| visit(part, unit, Hit { span, ..hit }))
+            };
+            let slots = part.view.slots.intersect(stretch);
+            let goes_on = match self.searcher.uses_postings() {
+                true => self.find_in_postings(part, slots, filter)?,
+                false => self.find_in_traces(part, slots, filter)?,
+            };
+            if !goes_on {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Says whether `visit` has always returned true.
+    fn find_in_postings(
+        &self,
+        part: &SegmentRegions<'_>,
+        slots: Span,
+        mut visit: impl FnMut(UnitId, Hit<AtUnit>) -> Result<bool>,
+    ) -> Result<bool> {
         let (segment, reader) = (part.view.segment, self.searcher.reader);
         let mut stripes = StripeDirectory::new(segment, reader)?;
+        let mut goes_on = true;
         for index in 0..segment.stripes() {
             let stripe = stripes.nth(index)?;
             let mut postings = PostingsReader::new(segment, reader, &stripe)?;
@@ -89,20 +139,26 @@ impl<'a> ByCells<'a> {
                     sweep(segment, &mut postings, &region.units, wanted, |entry| {
                         let number = segment.striping.number(stripe.number.get(), entry.offset.into());
                         for span in entry.spans() {
-                            self.add(part, Hit { number, span, detail: AtUnit(region.query_unit) }, entry.unit, hits)?;
+                            goes_on &= visit(entry.unit, Hit { number, span, detail: AtUnit(region.query_unit) })?;
                         }
-                        Ok(!hits.is_full())
+                        Ok(goes_on)
                     })?;
-                    if hits.is_full() {
-                        return Ok(());
+                    if !goes_on {
+                        return Ok(false);
                     }
                 }
             }
         }
-        Ok(())
+        Ok(true)
     }
 
-    fn find_in_traces(&self, part: &SegmentRegions<'_>, slots: Span, hits: &mut Hits<AtUnit>) -> Result<()> {
+    /// The same.
+    fn find_in_traces(
+        &self,
+        part: &SegmentRegions<'_>,
+        slots: Span,
+        mut visit: impl FnMut(UnitId, Hit<AtUnit>) -> Result<bool>,
+    ) -> Result<bool> {
         let mut traces = TraceReader::new(part.view.segment, self.searcher.reader)?;
         traces.read_in_order();
         let mut found = Vec::new();
@@ -117,27 +173,12 @@ impl<'a> ByCells<'a> {
                 }
             })?;
             for (unit, span, detail) in found.drain(..) {
-                self.add(part, Hit { number: traces.number_at(position)?, span, detail }, unit, hits)?;
+                if !visit(unit, Hit { number: traces.number_at(position)?, span, detail })? {
+                    return Ok(false);
+                }
             }
-            if hits.is_full() {
-                break;
-            }
         }
-        Ok(())
-    }
-
-    #[inline]
-    fn add(&self, part: &SegmentRegions<'_>, hit: Hit<AtUnit>, unit: UnitId, hits: &mut Hits<AtUnit>) -> Result<()> {
-        if hits.is_excluded(hit.number) {
-            return Ok(());
-        }
-        if part.kept.is_some_and(|kept| kept.is_doubtful(unit)) {
-            let kept_spans = self.kept_spans(part.view.segment, hit.number, unit, hit.span)?;
-            kept_spans.into_iter().for_each(|span| hits.push(Hit { span, ..hit }));
-        } else {
-            hits.push(hit);
-        }
-        Ok(())
+        Ok(true)
     }
 
     /// What the filter leaves of a stay above a dropped place, which only the entity's whole trace can tell.
@@ -162,14 +203,11 @@ impl HitSource for ByCells<'_> {
     }
 
     fn find(&mut self, stretch: Span, hits: &mut Hits<AtUnit>) -> Result<()> {
-        for part in self.segments.iter().filter(|part| part.view.slots.overlaps(stretch)) {
-            let slots = part.view.slots.intersect(stretch);
-            if self.searcher.uses_postings() {
-                self.find_in_postings(part, slots, hits)?;
-            } else {
-                self.find_in_traces(part, slots, hits)?;
-            }
-        }
-        Ok(())
+        let excluded = hits.excluded;
+        let counts = |number| !excluded.contains(&Some(number));
+        self.find_hits(stretch, counts, |_, _, hit| {
+            hits.push(hit);
+            Ok(!hits.is_full())
+        })
     }
 }

@@ -39,7 +39,7 @@ pub(in crate::search) struct Hits<D> {
     list: Vec<Hit<D>>,
     /// When the list gets this long, its repeats are dropped. If more than half of it is left, it is full.
     limit: usize,
-    excluded: [Option<EntityNumber>; 2],
+    pub excluded: [Option<EntityNumber>; 2],
     /// Once it is full, hits are lost, and the search starts again with a shorter stretch.
     is_full: bool,
 }

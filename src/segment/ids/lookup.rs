@@ -74,6 +74,15 @@ impl<'a> IdLookup<'a> {
         self.tables[table].read_ahead(ranks)
     }
 
+    /// For an entity that a segment has, and that is not known to be dead.
+    #[inline]
+    pub fn with_id_of<T>(&mut self, number: EntityNumber, take: impl FnOnce(&str) -> T) -> Result<T> {
+        match self.live(number)? {
+            Some(LiveEntity { table, rank, .. }) => self.tables[table].with_id(rank, take),
+            None => Err(Error::damaged("the index", None, format!("entity number {} has no id", number.0))),
+        }
+    }
+
     pub fn id(&mut self, table: usize, rank: Rank) -> Result<String> {
         self.tables[table].id(rank)
     }

@@ -147,52 +147,96 @@ impl Group<'_> {
 
     /// `None` means damage.
     pub fn for_each_fix(&self, visit: impl FnMut(EntityNumber, Fix)) -> Option<()> {
-        let span = Span { first: Slot::MIN, end: Slot::MAX };
-        let [low, high] = [i64::MIN, i64::MAX].map(|end| Point { x: end, y: end });
-        self.for_each_fix_in(&Bounds { span, low, high }, visit)
+        self.for_each_fix_during(Span { first: Slot::MIN, end: Slot::MAX }, visit)
     }
 
-    /// The same for the fixes that meet a box. Sums wrap, so a damaged group can give any fix.
+    /// The same for the fixes that have any of some slots.
     #[inline(always)]
-    pub fn for_each_fix_in(&self, wanted: &Bounds, mut visit: impl FnMut(EntityNumber, Fix)) -> Option<()> {
+    pub fn for_each_fix_during(&self, wanted: Span, visit: impl FnMut(EntityNumber, Fix)) -> Option<()> {
+        let rows = self.rows()?;
+        let all_rows = (1 << self.header.fixes) - 1;
+        let is_inside = wanted.intersect(rows.bounds.span) == rows.bounds.span;
+        rows.visit(if is_inside { all_rows } else { rows.during(all_rows, wanted) }, visit);
+        Some(())
+    }
+
+    /// The same for the fixes that meet a box.
+    #[inline(always)]
+    pub fn for_each_fix_in(&self, wanted: &Bounds, visit: impl FnMut(EntityNumber, Fix)) -> Option<()> {
+        let rows = self.rows()?;
+        // Most fixes of a group lie elsewhere. They are passed over without a branch, which could not be predicted.
+        let is_between = |number: i64, low: i64, high: i64| (low <= number) & (number <= high);
+        let mut in_the_area = 0;
+        for row in 0..usize::from(self.header.fixes) {
+            let Point { x, y } = rows.point(row);
+            let in_x = RowSet::from(is_between(x, wanted.low.x, wanted.high.x));
+            in_the_area |= (in_x & RowSet::from(is_between(y, wanted.low.y, wanted.high.y))) << row;
+        }
+        rows.visit(rows.during(in_the_area, wanted.span), visit);
+        Some(())
+    }
+
+    #[inline(always)]
+    fn rows(&self) -> Option<Rows<'_>> {
         let GroupHeader { rows_at, fixes, widths, .. } = *self.header;
         let row_bytes = self.row_bytes();
-        let rows = self.page_rows.get(usize::from(rows_at.get())..)?;
-        let is_cut_short = rows.len() < usize::from(fixes) * row_bytes;
+        let bytes = self.page_rows.get(usize::from(rows_at.get())..)?;
+        let is_cut_short = bytes.len() < usize::from(fixes) * row_bytes;
         if is_cut_short || usize::from(fixes) > GROUP_FIXES || widths.iter().any(|&width| width > 8) {
             return None;
         }
-        let bounds = self.bounds();
         let mut starts = [0; COLUMNS];
         for column in 1..COLUMNS {
             starts[column] = starts[column - 1] + usize::from(widths[column - 1]);
         }
-        let value = |row: usize, column: usize| unpack(&rows[row * row_bytes + starts[column]..], widths[column]);
-        let span_of = |row| {
-            let first = bounds.span.first.wrapping_add_unsigned(value(row, 0));
-            Span { first, end: first.wrapping_add(Slot::from(value(row, 3) as u32) + 1) }
-        };
-        let point_of = |row| Point {
-            x: bounds.low.x.wrapping_add_unsigned(value(row, 1)),
-            y: bounds.low.y.wrapping_add_unsigned(value(row, 2)),
-        };
-        // Most fixes of a group lie elsewhere. They are passed over without a branch, which could not be predicted.
-        let is_between = |number: i64, low: i64, high: i64| (low <= number) & (number <= high);
-        // Bit n is set as long as row n may meet the box.
-        let mut wanted_rows = 0_u64;
-        for row in 0..usize::from(fixes) {
-            let Point { x, y } = point_of(row);
-            let in_x = u64::from(is_between(x, wanted.low.x, wanted.high.x));
-            wanted_rows |= (in_x & u64::from(is_between(y, wanted.low.y, wanted.high.y))) << row;
+        Some(Rows { bounds: self.bounds(), bytes, row_bytes, starts, widths })
+    }
+}
+
+/// Bit n is set if row n of a group is in the set.
+type RowSet = u64;
+
+/// The rows of a group. Sums wrap, so a damaged group can give any fix.
+struct Rows<'a> {
+    bounds: Bounds,
+    bytes: &'a [u8],
+    row_bytes: usize,
+    /// Where each column starts in a row.
+    starts: [usize; COLUMNS],
+    widths: [u8; COLUMNS],
+}
+
+impl Rows<'_> {
+    #[inline(always)]
+    fn value(&self, row: usize, column: usize) -> u64 {
+        unpack(&self.bytes[row * self.row_bytes + self.starts[column]..], self.widths[column])
+    }
+
+    #[inline(always)]
+    fn span(&self, row: usize) -> Span {
+        let first = self.bounds.span.first.wrapping_add_unsigned(self.value(row, 0));
+        Span { first, end: first.wrapping_add(Slot::from(self.value(row, 3) as u32) + 1) }
+    }
+
+    #[inline(always)]
+    fn point(&self, row: usize) -> Point {
+        let Point { x, y } = self.bounds.low;
+        Point { x: x.wrapping_add_unsigned(self.value(row, 1)), y: y.wrapping_add_unsigned(self.value(row, 2)) }
+    }
+
+    /// Those of some rows that have any of some slots.
+    #[inline(always)]
+    fn during(&self, rows: RowSet, wanted: Span) -> RowSet {
+        set_bits(rows).fold(0, |during, row| {
+            let span = self.span(row);
+            during | (RowSet::from(span.first < wanted.end) & RowSet::from(wanted.first < span.end)) << row
+        })
+    }
+
+    #[inline(always)]
+    fn visit(&self, rows: RowSet, mut visit: impl FnMut(EntityNumber, Fix)) {
+        for row in set_bits(rows) {
+            visit(EntityNumber(self.value(row, 4) as u32), Fix { span: self.span(row), point: self.point(row) });
         }
-        for row in set_bits(wanted_rows) {
-            let span = span_of(row);
-            let in_time = u64::from(span.first < wanted.span.end) & u64::from(wanted.span.first < span.end);
-            wanted_rows ^= (in_time ^ 1) << row;
-        }
-        for row in set_bits(wanted_rows) {
-            visit(EntityNumber(value(row, 4) as u32), Fix { span: span_of(row), point: point_of(row) });
-        }
-        Some(())
     }
 }

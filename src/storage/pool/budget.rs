@@ -22,6 +22,7 @@ impl Share {
 
 const MOST_FOR_THREAD_CACHES: Share = Share(8);
 const MOST_FOR_TABLES: Share = Share(4);
+const MOST_FOR_SWEEPS: Share = Share(2);
 const KEPT_FROM_RESIDENT_FILES: Share = Share(16);
 
 pub(super) struct Budget {
@@ -83,6 +84,13 @@ impl Budget {
     pub fn lend_to_table(&self, bytes: u64) -> Option<Loan> {
         let left_by_files = self.bytes.saturating_sub(self.lent_to_files.total());
         self.lent_to_tables.lend(bytes, MOST_FOR_TABLES.of(self.bytes).min(left_by_files))
+    }
+
+    /// As much as is left of a sweep's share. It counts among the tables.
+    pub fn lend_to_sweep(&self) -> Option<Loan> {
+        let left_by_files = self.bytes.saturating_sub(self.lent_to_files.total());
+        let most = MOST_FOR_SWEEPS.of(self.bytes).min(left_by_files);
+        self.lent_to_tables.lend(most.checked_sub(self.lent_to_tables.total())?, most)
     }
 }
 

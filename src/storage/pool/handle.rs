@@ -42,6 +42,10 @@ impl Pool {
         Self { interrupt: interrupt.clone(), ..self }
     }
 
+    pub fn interrupt(&self) -> &Interrupt {
+        &self.interrupt
+    }
+
     pub fn check_interrupt(&self) -> Result<()> {
         self.interrupt.check()
     }

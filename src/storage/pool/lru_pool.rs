@@ -123,6 +123,13 @@ impl LruPool {
         Some(loan)
     }
 
+    /// The same for the buffers of a sweep, which takes what it can get.
+    pub fn lend_to_sweep(&self) -> Option<Loan> {
+        let loan = self.budget.lend_to_sweep()?;
+        self.evict_down_to_capacity();
+        Some(loan)
+    }
+
     fn evict_down_to_capacity(&self) {
         for shard in &self.shards {
             let mut pages = shard.lock();

@@ -34,6 +34,7 @@ pub(crate) struct Reader<'a> {
     /// The last page evicted, whose memory the next read uses again.
     spare: Cell<Option<Page>>,
     pages_allocated: Cell<usize>,
+    is_for_one_pass: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -48,7 +49,18 @@ impl<'a> Reader<'a> {
             slow_reads: Cell::new(0),
             spare: Cell::new(None),
             pages_allocated: Cell::new(0),
+            is_for_one_pass: false,
         }
+    }
+
+    /// For a job that reads all postings or positions. They then pass the pool by, whatever the size of their file.
+    pub fn for_one_pass(mut self) -> Self {
+        self.is_for_one_pass = true;
+        self
+    }
+
+    pub fn interrupt(&self) -> &'a Interrupt {
+        self.interrupt
     }
 }
 
@@ -133,7 +145,7 @@ impl Reader<'_> {
 
     /// The same for pages that this job reads once. Those of a file far larger than the pool are not kept.
     pub(in crate::storage) fn fetch_all_once<'f>(&self, file: &'f PagedFile, wanted: &mut [Wanted<'f>]) -> Result<()> {
-        self.fetch_many(file, wanted, !self.pool.lets_pass(file))
+        self.fetch_many(file, wanted, !self.is_for_one_pass && !self.pool.lets_pass(file))
     }
 
     fn fetch_many<'f>(&self, file: &'f PagedFile, wanted: &mut [Wanted<'f>], keeps_pages: bool) -> Result<()> {
@@ -151,8 +163,8 @@ impl Reader<'_> {
         self.hits.update(|hits| hits + (asked - missing.len()) as u64);
         match file.resident.get() {
             _ if missing.is_empty() => Ok(()),
-            Some(resident) => self.read_resident(file, resident, &mut missing),
-            None => self.read_pooled(file, &mut missing, keeps_pages),
+            Some(resident) if keeps_pages => self.read_resident(file, resident, &mut missing),
+            _ => self.read_pooled(file, &mut missing, keeps_pages),
         }
     }
 

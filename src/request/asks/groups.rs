@@ -1,0 +1,100 @@
+//! Who went about together: groups, and convoys. There is a row for each member.
+
+use super::{Answering, Definition, keep_as_they_are};
+use crate::input::messages::message::message;
+use crate::input::{InputError, Message};
+use crate::request::asking::Asking;
+use crate::request::part::{PART_ROWS, Parts};
+use crate::request::settings::Settings;
+use crate::request::settings::questions::{
+    ENTITIES, GATHERING, LOCAL_TIMES, MAX_SIZE, MIN_DURATION, PLACES, SKIP_UNKNOWN, TOGETHER, WINDOW, WITHIN,
+};
+use crate::request::{Ask, Request, Result, query, why_empty};
+use crate::search::groups::Grouping;
+use crate::table::{Column, Field, Kind, Nesting, Table};
+use crate::{Group, Groups, Index, Query, Schema};
+
+pub static GROUPS: Definition = Definition {
+    command: "groups",
+    settings: &[&[&SKIP_UNKNOWN, &LOCAL_TIMES], TOGETHER, GATHERING, WINDOW, PLACES, ENTITIES],
+    check,
+    columns: |settings, _| Ok(columns("group", !settings.has(&WITHIN))),
+    answering: Answering::InOneSweep(Grouping::Groups),
+    // The sweep of shards gives its rows in order.
+    merge: keep_as_they_are,
+    noun: "group",
+    why_empty: |settings, schema, _| why_empty(Grouping::Groups, settings, schema),
+};
+
+pub static CONVOYS: Definition = Definition {
+    command: "convoys",
+    columns: |_, _| Ok(columns("convoy", false)),
+    answering: Answering::InOneSweep(Grouping::Convoys),
+    noun: "convoy",
+    why_empty: |settings, schema, _| why_empty(Grouping::Convoys, settings, schema),
+    ..GROUPS
+};
+
+fn check(request: &Request) -> Result<()> {
+    let grouping = if request.ask == Ask::Convoys { Grouping::Convoys } else { Grouping::Groups };
+    if grouping == Grouping::Convoys && !request.settings.has(&MIN_DURATION) {
+        let problem = "say how long a convoy stays together, such as --min-duration[30m]";
+        return Err(InputError::invalid("--min-duration", problem).into());
+    }
+    grouping.sizes(&query::with_limits(&request.settings, Query::default())?)?;
+    Ok(())
+}
+
+fn columns(name: &'static str, has_place: bool) -> Vec<Column> {
+    let mut columns = vec![
+        Column::new(name, Kind::Count),
+        Column::new("start", Kind::Time),
+        Column::new("end", Kind::Time),
+        Column::new("seconds", Kind::Duration),
+        Column::new("size", Kind::Count),
+        Column::new("entity", Kind::Text).titled("members").nested(Nesting::Member),
+    ];
+    columns.extend(has_place.then(|| Column::new("place", Kind::Path)));
+    columns
+}
+
+/// Without ids, it is about everybody.
+pub fn find(grouping: Grouping, asking: &Asking, index: &Index, ids: Option<&[String]>) -> Result<Groups> {
+    Ok(index.find_groups(grouping, ids.map(|ids| index.numbers_of(ids)).transpose()?, &asking.query)?)
+}
+
+/// The rows of all the groups, which are numbered from 1. Those of one group are never parted.
+pub fn rows(mut groups: Groups, mut table: Table) -> Result<Parts> {
+    let (mut group, mut number) = (Group::default(), 0);
+    Parts::in_tables(None, move || {
+        while table.len() < PART_ROWS && groups.read_next(&mut group)? {
+            number += 1;
+            push_group(&mut table, number, &group);
+        }
+        Ok(table.take())
+    })
+}
+
+pub fn push_group(table: &mut Table, number: u64, group: &Group) {
+    let Group { members, start, end, duration, place, .. } = group;
+    let size = members.len() as u64;
+    let common =
+        [Field::Count(number), Field::Time(*start), Field::Time(*end), Field::Duration(*duration), Field::Count(size)];
+    let place = (!place.is_empty()).then_some(Field::Path(place));
+    for member in members {
+        table.push(common.into_iter().chain([Field::Text(member)]).chain(place));
+    }
+}
+
+fn why_empty(grouping: Grouping, settings: &Settings, schema: &Schema) -> Message {
+    let sizes = query::with_limits(settings, Query::default()).and_then(|query| Ok(grouping.sizes(&query)?));
+    let least = sizes.map_or(0, |sizes| *sizes.start());
+    let sizes = match settings.has(&MAX_SIZE) {
+        true => message!(" in a gathering of {} to --max-size", least.to_string()),
+        false => message!(" in a gathering of at least {} (--min-size)", least.to_string()),
+    };
+    let length = if settings.has(&MIN_DURATION) { " for as long as --min-duration" } else { "" };
+    let terms = message!("{}{}{}", why_empty::scope(settings), sizes, length);
+    let noun = if grouping == Grouping::Groups { "group" } else { "convoy" };
+    message!("no {}: {}", noun, why_empty::nobody_together(settings, schema, terms))
+}

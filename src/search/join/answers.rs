@@ -1,0 +1,169 @@
+//! Makes each entity's matches or contacts of its runs with others.
+
+use std::cmp::Reverse;
+use std::time::Duration;
+
+use super::roster::{Roster, Turn};
+use super::runs::{Batch, PairRun};
+use crate::error::Result;
+use crate::model::{Counts, LevelTerms, Measure, Needs, Schema, Span, Time};
+use crate::search::contact_runs::{ContactRule, ContactRun};
+use crate::search::crowd::CrowdWeights;
+use crate::search::searcher::Searcher;
+use crate::search::together::Apart;
+
+/// What all the answers of one join have in common.
+pub(crate) struct JoinAnswers {
+    roster: Roster,
+    schema: Schema,
+    measure: Measure,
+    k: usize,
+    min_score: f64,
+    contact_rule: ContactRule,
+}
+
+/// One entity, and its runs with others.
+pub(crate) struct Joined<'a> {
+    answers: &'a JoinAnswers,
+    turn: Turn,
+    /// Sorted by the other entity and then by first slot.
+    runs: Vec<PairRun>,
+}
+
+/// As a [`Match`](crate::Match) by distance.
+pub(crate) struct JoinedMatch<'a> {
+    pub entity: &'a str,
+    pub score: f64,
+    pub overlap: u64,
+}
+
+/// As a [`Contact`](crate::Contact) by distance.
+pub(crate) struct JoinedContact<'a> {
+    pub entity: &'a str,
+    pub start: Time,
+    pub end: Time,
+    pub duration: Duration,
+    pub metres: f64,
+}
+
+impl JoinAnswers {
+    pub fn new(searcher: &Searcher<'_>, roster: Roster) -> Self {
+        Self {
+            roster,
+            schema: searcher.schema.clone(),
+            measure: searcher.checked.measure.clone().into_owned(),
+            k: searcher.query.k,
+            min_score: searcher.query.min_score,
+            contact_rule: searcher.contact_rule(),
+        }
+    }
+
+    /// The entities of a batch, in order of id.
+    pub fn of_batch(&self, batch: &Batch) -> Result<impl Iterator<Item = Joined<'_>>> {
+        Ok(batch.turns().zip(batch.runs()?).map(|(turn, mut runs)| {
+            runs.sort_unstable_by_key(|run| run.other);
+            for with_one in runs.chunk_by_mut(|a, b| a.other == b.other).filter(|runs| runs.len() > 1) {
+                with_one.sort_unstable_by_key(|run| run.span.first);
+            }
+            Joined { answers: self, turn, runs }
+        }))
+    }
+}
+
+impl<'a> Joined<'a> {
+    pub fn id(&self) -> &'a str {
+        self.answers.roster.id(self.turn)
+    }
+
+    /// Whether it has a position in the window. A join for contacts does not know.
+    pub fn has_slots(&self) -> bool {
+        self.answers.roster.slots(self.turn) > 0
+    }
+
+    /// Highest score first, equal scores by id.
+    pub fn matches(mut self) -> Result<impl ExactSizeIterator<Item = JoinedMatch<'a>>> {
+        let JoinAnswers { roster, measure, k, min_score, .. } = self.answers;
+        self.runs.dedup_by(|next, kept| next.other == kept.other && kept.span.try_join(next.span));
+        let mut sizes = Counts::default();
+        sizes[0] = roster.slots(self.turn);
+        let scorer = measure.scorer(1, sizes)?;
+        let crowd = (scorer.needs() == Needs::CrowdWeights).then(|| self.crowd_weights());
+        let mut scored = Vec::with_capacity(self.runs.len());
+        for runs in self.runs.chunk_by(|a, b| a.other == b.other).filter(|runs| roster.is_eligible(runs[0].other)) {
+            let (other, overlap) = (runs[0].other, runs.iter().map(|run| run.span.len()).sum());
+            let mut terms = LevelTerms { overlap, size: roster.slots(other), ..LevelTerms::default() };
+            if let Some(crowd) = &crowd {
+                terms.crowd_weight = runs.iter().map(|run| crowd.of_cells(as_cells(run.span))).sum();
+            }
+            if scorer.needs() == Needs::Slots {
+                terms.slots_together = overlap;
+                terms.slots_of_either = slots_of_either(roster.spans(self.turn), roster.spans(other));
+            }
+            let score = scorer.score_of_terms(&[terms]);
+            if score > 0.0 && score >= *min_score {
+                // Scores are positive, so their bits order as they do.
+                scored.push((Reverse(score.to_bits()), other, overlap));
+            }
+        }
+        if *k < scored.len() {
+            scored.select_nth_unstable(*k);
+            scored.truncate(*k);
+            scored.sort_unstable();
+        } else {
+            scored.sort_by_key(|&(score, ..)| score);
+        }
+        Ok(scored.into_iter().map(|(Reverse(bits), other, overlap)| JoinedMatch {
+            entity: roster.id(other),
+            score: f64::from_bits(bits),
+            overlap,
+        }))
+    }
+
+    /// The runs with one other do not overlap.
+    fn crowd_weights(&self) -> CrowdWeights {
+        let cells = self.runs.iter().map(|run| as_cells(run.span));
+        let mut changes: Vec<(u64, i64)> = cells.flat_map(|cells| [(cells.start, 1), (cells.end, -1)]).collect();
+        changes.sort_unstable();
+        let mut count = 0;
+        CrowdWeights::of_counts(changes.chunk_by(|a, b| a.0 == b.0).map(|at_once| {
+            count += at_once.iter().map(|&(_, change)| change).sum::<i64>();
+            (at_once[0].0, count.cast_unsigned())
+        }))
+    }
+
+    /// By start and then by id.
+    pub fn contacts(self) -> impl ExactSizeIterator<Item = JoinedContact<'a>> {
+        let JoinAnswers { roster, schema, contact_rule, .. } = self.answers;
+        let mut contacts = Vec::<(Turn, ContactRun<Apart>)>::new();
+        for runs in self.runs.chunk_by(|a, b| a.other == b.other) {
+            let mut open = None;
+            let ended = runs.iter().filter_map(|run| contact_rule.add(&mut open, run.span, run.apart));
+            contacts.extend(ended.map(|contact| (runs[0].other, contact)));
+            contacts.extend(open.map(|contact| (runs[0].other, contact)));
+        }
+        contacts.retain(|(_, contact)| contact.slots >= contact_rule.min_slots);
+        contacts.sort_by_key(|(_, contact)| contact.span.first);
+        contacts.into_iter().map(|(other, ContactRun { span, slots, detail })| JoinedContact {
+            entity: roster.id(other),
+            start: schema.start_of(span.first),
+            end: schema.start_of(span.end),
+            duration: schema.duration_of(slots),
+            metres: detail.metres(),
+        })
+    }
+}
+
+/// Here every slot counts as a cell.
+fn as_cells(span: Span) -> std::ops::Range<u64> {
+    span.first.abs_diff(Span::ALL.first)..span.end.abs_diff(Span::ALL.first)
+}
+
+/// Each list is sorted and disjoint.
+fn slots_of_either(mut one: &[Span], mut other: &[Span]) -> u64 {
+    let mut slots: u64 = one.iter().chain(other).map(|span| span.len()).sum();
+    while let (Some(a), Some(b)) = (one.first(), other.first()) {
+        slots -= a.intersect(*b).len();
+        if a.end <= b.end { one = &one[1..] } else { other = &other[1..] }
+    }
+    slots
+}

@@ -1,0 +1,102 @@
+//! Cuts a window into stretches of time that have about equally many records. No answer depends on where it cuts.
+
+use crate::model::{Slot, Span};
+use crate::search::searcher::Searcher;
+use crate::segment::footer::QUANTILES;
+
+/// Postings and positions lie on their pages in blocks of so many slots. A block that is cut is read twice.
+const BLOCK_SLOTS: Slot = 16;
+
+/// How much a sweep takes on at a time.
+#[derive(Clone, Copy)]
+pub(crate) struct SweepSizes {
+    /// About how many records a stretch has.
+    pub stretch_records: u64,
+    /// The memory of each thread.
+    pub bytes: usize,
+}
+
+/// About how the records lie in time: some spans, each with the records that are spread evenly over it.
+#[derive(Default)]
+pub(crate) struct Spread(pub Vec<(Span, f64)>);
+
+impl Searcher<'_> {
+    /// The spread of the fixes or the stays that a sweep reads.
+    pub fn spread(&self) -> Spread {
+        self.spread_in(self.checked.window)
+    }
+
+    pub(super) fn spread_in(&self, window: Span) -> Spread {
+        let mut parts = Vec::new();
+        for segment in &self.set.segments {
+            let records = if self.checked.radius.is_some() { segment.fixes() } else { segment.pieces() };
+            let wanted = segment.live_slots().intersect(window);
+            let ends = (0..QUANTILES).map(|quantile| segment.piece_end(quantile)).chain([segment.slots().end]);
+            let mut first = segment.slots().first;
+            for end in ends {
+                let span = Span { first: first.min(end - 1), end };
+                let kept = span.intersect(wanted);
+                if !kept.is_empty() {
+                    let share = kept.len() as f64 / span.len() as f64 / (QUANTILES + 1) as f64;
+                    parts.push((kept, records as f64 * share));
+                }
+                first = end;
+            }
+        }
+        Spread(parts)
+    }
+}
+
+impl Spread {
+    pub fn records(&self) -> u64 {
+        self.records_before(Span::ALL.end) as u64
+    }
+
+    /// In order of time. They have no gaps between them, and cover all the spans.
+    pub fn stretches(&self, records_in_each: u64) -> Vec<Span> {
+        let mut left = self.0.iter().fold(Span::default(), |all, &(span, _)| all.cover(span));
+        let mut stretches = Vec::new();
+        while !left.is_empty() {
+            let end = self.end_with(self.records_before(left.first) + records_in_each as f64, left);
+            let end = if end == left.end { end } else { whole_blocks(Span { end, ..left }).end };
+            stretches.push(Span { end, ..left });
+            left.first = end;
+        }
+        stretches
+    }
+
+    fn records_before(&self, slot: Slot) -> f64 {
+        let share = |span: Span| Span { end: span.end.min(slot), ..span }.len() as f64 / span.len() as f64;
+        self.0.iter().map(|&(span, records)| records * share(span)).sum()
+    }
+
+    /// The earliest end of a slot of `within` by which there have been so many records, or else the last.
+    fn end_with(&self, records: f64, within: Span) -> Slot {
+        let (mut too_early, mut end) = (within.first, within.end);
+        while end - too_early > 1 {
+            let middle = too_early.midpoint(end);
+            if self.records_before(middle) < records { too_early = middle } else { end = middle }
+        }
+        end
+    }
+}
+
+/// Ends a span at the edge of a block, if it has such an edge inside it.
+pub(super) fn whole_blocks(span: Span) -> Span {
+    let end = span.end - span.end.rem_euclid(BLOCK_SLOTS);
+    if end > span.first { Span { end, ..span } } else { span }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stretches_are_short_where_records_are_dense_and_cover_the_gaps() {
+        let span = |first, end| Span { first, end };
+        let spread = Spread(vec![(span(-32, 0), 200.0), (span(1000, 1003), 300.0), (span(1003, 1600), 10.0)]);
+        let edges: Vec<Slot> = spread.stretches(100).iter().map(|stretch| stretch.end).collect();
+        assert_eq!(edges, [-16, 0, 992, 1001, 1002, 1003, 1600]);
+        assert!(Spread::default().stretches(1).is_empty());
+    }
+}
