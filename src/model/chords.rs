@@ -22,9 +22,15 @@ pub(crate) fn squared_chord(a: &Spot, b: &Spot) -> f64 {
     u * u + v * v + w * w
 }
 
-/// Two points whose chord is longer than this are farther apart than two with the given chord.
+/// Whether two points whose chord has this square can be nearer than some metres. No chord is longer than its arc.
 #[inline(always)]
-pub(crate) fn surely_longer(chord: f64) -> f64 {
+pub(crate) fn may_be_nearer(squared_chord: f64, metres: f64) -> bool {
+    let longest = with_margin(metres * STEPS_PER_METRE);
+    squared_chord <= longest * longest
+}
+
+#[inline(always)]
+fn with_margin(chord: f64) -> f64 {
     chord * (1.0 + RELATIVE_MARGIN) + ABSOLUTE_MARGIN
 }
 
@@ -45,7 +51,7 @@ impl Chords {
             Surface::Sphere => 2.0 * EARTH_MILLIMETRES * (radius.metres() / EARTH_RADIUS / 2.0).min(FRAC_PI_2).sin(),
         };
         let sure = (chord * (1.0 - RELATIVE_MARGIN) - ABSOLUTE_MARGIN).max(0.0);
-        Self { radius, sure, possible: surely_longer(chord) }
+        Self { radius, sure, possible: with_margin(chord) }
     }
 
     /// Replaces the spots with those of some points. Only the spots of one call can be compared.

@@ -18,7 +18,7 @@ mod time;
 mod trace;
 mod track;
 
-pub(crate) use chords::{Chords, Spot, squared_chord, surely_longer};
+pub(crate) use chords::{Chords, Spot, may_be_nearer, squared_chord};
 pub(crate) use circle::{Bounds, Radius};
 pub(crate) use dictionary::Dictionary;
 pub(crate) use difference::HeldCells;

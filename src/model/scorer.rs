@@ -117,10 +117,12 @@ impl<'a> Scorer<'a> {
     }
 
     /// The exact score under any measure.
+    #[inline]
     pub fn score_of_terms(&self, terms: &[LevelTerms]) -> f64 {
         self.mean(|level| self.similarity(level, terms[level]))
     }
 
+    #[inline]
     pub fn similarity(&self, level: usize, terms: LevelTerms) -> f64 {
         match self.needs() {
             _ if terms.overlap == 0 => 0.0,

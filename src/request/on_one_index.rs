@@ -136,7 +136,7 @@ impl OnOneIndex {
     fn pour_join(&mut self, mut join: Box<Join>, in_join: InJoin, take: &mut Taker<'_>) -> Result<Flow> {
         let Self { index, asking, waiting, count, .. } = self;
         let Join { answers, batches } = &mut *join;
-        let work = |batch: &Batch| answers.of_batch(batch)?.map(|joined| (in_join.answer)(asking, joined)).collect();
+        let work = |batch: &Batch| answers.of_batch(batch).map(|joined| (in_join.answer)(asking, joined)).collect();
         let flow = waiting.pour_in_order(index, count, batches.map(|batch| Ok(batch?)), Batch::entities, work, take)?;
         if flow == Flow::Pause {
             self.work = Work::Join(join, in_join);

@@ -170,7 +170,7 @@ fn keep(sorter: &mut GroupSorter, ids: &Dictionary, gathering: Gathering<'_>, st
 }
 
 pub(super) fn spread(asking: &Asking, shard: &Index) -> Result<SentSpread> {
-    let Spread(parts) = shard.searcher(&shard.pool.reader(), &asking.query)?.spread();
+    let Spread(parts) = shard.searcher(&shard.pool.reader(), &asking.query)?.spread()?;
     Ok((parts.into_iter().map(|(span, records)| (sent(span), records)).collect(), shard.entity_count()))
 }
 

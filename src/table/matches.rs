@@ -19,19 +19,10 @@ pub fn columns(levels: &[String]) -> Vec<Column> {
 }
 
 pub fn rows<'a>(query: &'a str, answer: &'a Answer) -> impl Iterator<Item = impl Iterator<Item = Field<'a>>> {
-    (1..).zip(&answer.matches).map(move |(rank, found)| row(query, rank, &found.entity, found.score, &found.overlap))
-}
-
-#[inline]
-pub fn row<'a>(
-    query: &'a str,
-    rank: u64,
-    entity: &'a str,
-    score: f64,
-    overlap: &'a [u64],
-) -> impl Iterator<Item = Field<'a>> {
-    let first = [Field::Text(query), Field::Count(rank), Field::Text(entity), Field::Number(score)];
-    first.into_iter().chain(overlap.iter().copied().map(Field::Count))
+    (1..).zip(&answer.matches).map(move |(rank, found)| {
+        let first = [Field::Text(query), Field::Count(rank), Field::Text(&found.entity), Field::Number(found.score)];
+        first.into_iter().chain(found.overlap.iter().copied().map(Field::Count))
+    })
 }
 
 /// `query`, `rank`, `entity`, `score`, and one for the overlap at each level.

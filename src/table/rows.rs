@@ -1,6 +1,8 @@
 //! Some rows of a result, in memory.
 
+use std::iter::Zip;
 use std::ops::Range;
+use std::slice::{Iter, IterMut};
 use std::sync::Arc;
 
 use super::values::Values;
@@ -13,6 +15,18 @@ pub struct Table {
     pub(crate) layout: Arc<Layout>,
     /// One for each column.
     pub(super) values: Vec<Values>,
+}
+
+/// The columns of a table that are still to be given their fields.
+pub(crate) struct Columns<'a>(Zip<IterMut<'a, Values>, Iter<'a, Column>>);
+
+impl Columns<'_> {
+    /// Adds fields to the next column. Panics unless they are of its kind.
+    #[inline(always)]
+    pub fn add<'f>(&mut self, fields: impl IntoIterator<Item = Field<'f>>) {
+        let (values, column) = self.0.next().unwrap_or_else(|| unreachable!("a table is given too many columns"));
+        fields.into_iter().for_each(|field| values.push(column.kind(), field));
+    }
 }
 
 impl Table {
@@ -65,6 +79,13 @@ impl Table {
             values.push(column.kind(), field);
         }
         assert!(fields.next().is_none(), "a row has more fields than there are columns");
+    }
+
+    /// Adds rows a column at a time, which is much quicker than row by row. `fill` must give every column equally many.
+    #[inline]
+    pub(crate) fn extend(&mut self, fill: impl FnOnce(&mut Columns<'_>)) {
+        fill(&mut Columns(self.values.iter_mut().zip(&self.layout.columns)));
+        assert!(self.values.iter().all(|values| values.words.len() == self.len()), "the columns differ in length");
     }
 
     /// Adds some rows of a table with the same columns.

@@ -26,7 +26,7 @@ impl Values {
     }
 
     /// Panics unless the field is empty or of this kind.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, kind: Kind, field: Field<'_>) {
         let word = match (kind, field) {
             (Kind::Text, Field::Text(text)) => {
@@ -55,7 +55,14 @@ impl Values {
         self.words.push(word);
     }
 
-    #[inline]
+    /// Whether a row, which is not the first, surely has the value of the row above. Ids are as quickly written again as
+    /// compared, so it does not look at texts.
+    #[inline(always)]
+    pub fn repeats(&self, kind: Kind, row: usize) -> bool {
+        kind != Kind::Text && row > self.is_empty.len() && self.words[row] == self.words[row - 1]
+    }
+
+    #[inline(always)]
     pub fn get(&self, kind: Kind, row: usize) -> Field<'_> {
         if self.is_empty.get(row) == Some(&true) {
             return Field::Empty;
@@ -78,11 +85,13 @@ impl Values {
     }
 }
 
+#[inline]
 fn micros_of(time: Time) -> i64 {
     time.unix_seconds() * MICROS_PER_SECOND + i64::from(time.subsec_nanos() / 1000)
 }
 
 /// The edges of slots are whole seconds, but for one that is held to the calendar's last instant.
+#[inline]
 fn time_of(micros: i64) -> Time {
     if micros == micros_of(Time::MAX) { Time::MAX } else { Time::from_unix_seconds(micros / MICROS_PER_SECOND) }
 }

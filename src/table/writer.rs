@@ -53,10 +53,7 @@ impl<W: Write + Send> TableWriter<W> {
     /// Writes all the rows of a table.
     pub fn write(&mut self, table: &Table) -> io::Result<()> {
         match &mut self.0 {
-            Sink::Csv(csv) => {
-                csv.begin()?;
-                (0..table.len()).try_for_each(|row| csv.write_row(table.row(row)))
-            }
+            Sink::Csv(csv) => csv.write_table(table),
             Sink::Json(json) => (0..table.len()).try_for_each(|row| json.write_row(table.row(row))),
             #[cfg(feature = "parquet")]
             Sink::Parquet(parquet) => parquet.write(table),

@@ -3,7 +3,7 @@
 use super::Index;
 use super::sweeping::Sweeping;
 use crate::error::Result;
-use crate::model::Radius;
+use crate::model::{Radius, Span};
 use crate::search::join::{Batches, JoinAnswers, Joining, PairFinder, Roster, RunFiler};
 use crate::search::sweep::Stop;
 use crate::search::{Query, Strategy};
@@ -30,7 +30,7 @@ impl Index {
         let reader = self.pool.reader();
         let searcher = self.searcher(&reader, query)?;
         let Some(radius) = searcher.radius().filter(|_| query.strategy == Strategy::Auto) else { return Ok(None) };
-        let mut sweeping = self.sweeping(query, &searcher.spread(), true);
+        let mut sweeping = self.sweeping(query, &searcher.spread()?, true);
         let threads = self.thread_count();
         let room = (sweeping.sizes.bytes * threads / 2).max(LEAST_ROSTER_BYTES);
         let everybody = IdsInOrder::all(&self.set().id_tables, &self.pool);
@@ -52,9 +52,9 @@ impl Index {
         roster: &Roster,
         joining: Joining,
     ) -> Result<Batches, Stop> {
-        let first_slot = sweeping.stretches.first().map_or(0, |stretch| stretch.first);
+        let slots = sweeping.stretches.iter().fold(Span::default(), |all, &stretch| all.cover(stretch));
         let filer_bytes = sweeping.sizes.bytes / 4;
-        let new_filer = || RunFiler::new(roster, joining, first_slot, &sweeping.scratch, filer_bytes);
+        let new_filer = || RunFiler::new(roster, joining, slots, &sweeping.scratch, filer_bytes);
         let position_bytes: u64 = self.set().segments.iter().map(Segment::positions_bytes).sum();
         let most_filed = MOST_FILED_PER_POSITION_BYTE * position_bytes + SPARE_FILED_BYTES;
         let finder_bytes = sweeping.sizes.bytes - filer_bytes;

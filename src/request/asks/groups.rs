@@ -77,13 +77,18 @@ pub fn rows(mut groups: Groups, mut table: Table) -> Result<Parts> {
 
 pub fn push_group(table: &mut Table, number: u64, group: &Group) {
     let Group { members, start, end, duration, place, .. } = group;
-    let size = members.len() as u64;
-    let common =
-        [Field::Count(number), Field::Time(*start), Field::Time(*end), Field::Duration(*duration), Field::Count(size)];
-    let place = (!place.is_empty()).then_some(Field::Path(place));
-    for member in members {
-        table.push(common.into_iter().chain([Field::Text(member)]).chain(place));
-    }
+    let for_each_member = |field| std::iter::repeat_n(field, members.len());
+    table.extend(|columns| {
+        columns.add(for_each_member(Field::Count(number)));
+        columns.add(for_each_member(Field::Time(*start)));
+        columns.add(for_each_member(Field::Time(*end)));
+        columns.add(for_each_member(Field::Duration(*duration)));
+        columns.add(for_each_member(Field::Count(members.len() as u64)));
+        columns.add(members.iter().map(|member| Field::Text(member)));
+        if !place.is_empty() {
+            columns.add(for_each_member(Field::Path(place)));
+        }
+    });
 }
 
 fn why_empty(grouping: Grouping, settings: &Settings, schema: &Schema) -> Message {

@@ -42,9 +42,13 @@ fn answer_in_join(asking: &Asking, joined: Joined<'_>) -> Result<Rows> {
     let (id, has_records) = (joined.id(), joined.has_slots());
     let matches = joined.matches()?;
     let mut table = Table::with_capacity(&asking.layout, matches.len());
-    for (rank, found) in (1..).zip(matches) {
-        table.push(matches::row(id, rank, found.entity, found.score, &[found.overlap]));
-    }
+    table.extend(|columns| {
+        columns.add(std::iter::repeat_n(Field::Text(id), matches.len()));
+        columns.add((1..=matches.len() as u64).map(Field::Count));
+        columns.add(matches.iter().map(|found| Field::Text(found.entity)));
+        columns.add(matches.iter().map(|found| Field::Number(found.score)));
+        columns.add(matches.iter().map(|found| Field::Count(found.overlap)));
+    });
     Ok(rows_of(id, table, has_records))
 }
 

@@ -59,14 +59,17 @@ impl JoinAnswers {
     }
 
     /// The entities of a batch, in order of id.
-    pub fn of_batch(&self, batch: &Batch) -> Result<impl Iterator<Item = Joined<'_>>> {
-        Ok(batch.turns().zip(batch.runs()?).map(|(turn, mut runs)| {
-            runs.sort_unstable_by_key(|run| run.other);
+    pub fn of_batch(&self, batch: &Batch) -> impl Iterator<Item = Joined<'_>> {
+        batch.turns().zip(batch.runs()).map(|(turn, unsorted)| {
+            // Plain numbers sort several times as fast as whole runs.
+            let mut order: Vec<u64> = (0..).zip(&unsorted).map(|(at, run)| u64::from(run.other) << 32 | at).collect();
+            order.sort_unstable();
+            let mut runs: Vec<_> = order.into_iter().map(|key| unsorted[key as u32 as usize]).collect();
             for with_one in runs.chunk_by_mut(|a, b| a.other == b.other).filter(|runs| runs.len() > 1) {
                 with_one.sort_unstable_by_key(|run| run.span.first);
             }
             Joined { answers: self, turn, runs }
-        }))
+        })
     }
 }
 
@@ -75,13 +78,13 @@ impl<'a> Joined<'a> {
         self.answers.roster.id(self.turn)
     }
 
-    /// Whether it has a position in the window. A join for contacts does not know.
+    /// Whether it has a position in the window. Only a join for matches knows.
     pub fn has_slots(&self) -> bool {
         self.answers.roster.slots(self.turn) > 0
     }
 
     /// Highest score first, equal scores by id.
-    pub fn matches(mut self) -> Result<impl ExactSizeIterator<Item = JoinedMatch<'a>>> {
+    pub fn matches(mut self) -> Result<Vec<JoinedMatch<'a>>> {
         let JoinAnswers { roster, measure, k, min_score, .. } = self.answers;
         self.runs.dedup_by(|next, kept| next.other == kept.other && kept.span.try_join(next.span));
         let mut sizes = Counts::default();
@@ -112,11 +115,12 @@ impl<'a> Joined<'a> {
         } else {
             scored.sort_by_key(|&(score, ..)| score);
         }
-        Ok(scored.into_iter().map(|(Reverse(bits), other, overlap)| JoinedMatch {
+        let as_match = |(Reverse(bits), other, overlap)| JoinedMatch {
             entity: roster.id(other),
             score: f64::from_bits(bits),
             overlap,
-        }))
+        };
+        Ok(scored.into_iter().map(as_match).collect())
     }
 
     /// The runs with one other do not overlap.

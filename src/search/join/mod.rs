@@ -4,6 +4,7 @@
 //! entity's answer is then made of its own runs. It is the answer that a search gives, bit for bit.
 
 mod answers;
+mod open_runs;
 mod pairs;
 mod roster;
 mod runs;

@@ -9,25 +9,23 @@ use crate::search::searcher::Searcher;
 /// An entity's place in the order of all ids.
 pub(super) type Turn = u32;
 const NO_TURN: Turn = Turn::MAX;
+/// An entity whose id has one byte takes so many, beside its turn.
+const LEAST_BYTES_EACH: usize = 10;
 
-pub(crate) struct Roster {
-    ids: String,
-    /// By turn.
-    entries: Vec<Entry>,
-    /// By entity number.
-    turns: Vec<Turn>,
-    /// Only if the measure counts the slots that either of two entities has.
-    spans: Vec<Span>,
-}
-
+/// Each fact has a list of its own, so that one which is looked up at random stays in the processor's cache.
 #[derive(Default)]
-struct Entry {
-    /// Where its id and its spans end. They start where those of the entry before end.
-    id_end: usize,
-    spans_end: usize,
-    /// Its slots with a position. Contacts have no use for them.
-    slots: u64,
-    is_eligible: bool,
+pub(crate) struct Roster {
+    /// By entity number. The other lists are by turn.
+    turns: Vec<Turn>,
+    is_eligible: Vec<bool>,
+    /// Where each id starts in `ids`, and then where the last ends.
+    id_starts: Vec<usize>,
+    ids: String,
+    /// The slots with a position. Contacts have no use for them.
+    slots: Vec<u64>,
+    /// Only if the measure counts the slots that either of two entities has.
+    span_starts: Vec<usize>,
+    spans: Vec<Span>,
 }
 
 impl Roster {
@@ -39,25 +37,24 @@ impl Roster {
         bytes: usize,
     ) -> Result<Option<Self>> {
         let numbers = searcher.set.id_tables.last().map_or(0, |table| table.numbers.end as usize);
-        let count = searcher.set.entity_count() as usize;
-        if numbers * size_of::<Turn>() + count * size_of::<Entry>() > bytes {
+        if numbers * size_of::<Turn>() + searcher.set.entity_count() as usize * LEAST_BYTES_EACH > bytes {
             return Ok(None);
         }
-        let entries = Vec::with_capacity(count);
-        let mut roster = Self { ids: String::new(), entries, turns: vec![NO_TURN; numbers], spans: Vec::new() };
+        let mut roster =
+            Self { turns: vec![NO_TURN; numbers], id_starts: vec![0], span_starts: vec![0], ..Self::default() };
         let needs_spans = searcher.checked.measure.needs() == Needs::Slots;
         let mut own = OwnSlots::new(searcher, needs_spans)?;
         for entity in entities {
             let (id, number) = entity?;
-            let mut slots = 0;
-            if joining == Joining::Matches {
-                slots = own.read(number)?;
-                roster.spans.extend_from_slice(own.spans());
-            }
-            roster.turns[number.0 as usize] = roster.entries.len() as Turn;
+            roster.turns[number.0 as usize] = roster.len() as Turn;
+            roster.is_eligible.push(searcher.prepared.eligible.allows(number));
             roster.ids.push_str(&id);
-            let is_eligible = searcher.prepared.eligible.allows(number);
-            roster.entries.push(Entry { id_end: roster.ids.len(), spans_end: roster.spans.len(), slots, is_eligible });
+            roster.id_starts.push(roster.ids.len());
+            if joining == Joining::Matches {
+                roster.slots.push(own.read(number)?);
+                roster.spans.extend_from_slice(own.spans());
+                roster.span_starts.extend(needs_spans.then_some(roster.spans.len()));
+            }
             if roster.bytes() > bytes {
                 return Ok(None);
             }
@@ -66,11 +63,13 @@ impl Roster {
     }
 
     pub fn bytes(&self) -> usize {
-        self.ids.len() + size_of_val(&self.entries[..]) + size_of_val(&self.turns[..]) + size_of_val(&self.spans[..])
+        let Self { turns, is_eligible, id_starts, ids, slots, span_starts, spans } = self;
+        let of_ids = size_of_val(&turns[..]) + is_eligible.len() + size_of_val(&id_starts[..]) + ids.len();
+        of_ids + size_of_val(&slots[..]) + size_of_val(&span_starts[..]) + size_of_val(&spans[..])
     }
 
     pub fn len(&self) -> usize {
-        self.entries.len()
+        self.is_eligible.len()
     }
 
     /// `None` for an entity that is gone.
@@ -81,26 +80,25 @@ impl Roster {
 
     #[inline]
     pub(super) fn id(&self, turn: Turn) -> &str {
-        &self.ids[self.before(turn).map_or(0, |before| before.id_end)..self.entries[turn as usize].id_end]
+        &self.ids[self.id_starts[turn as usize]..self.id_starts[turn as usize + 1]]
     }
 
     #[inline]
     pub(super) fn slots(&self, turn: Turn) -> u64 {
-        self.entries[turn as usize].slots
+        self.slots[turn as usize]
     }
 
     /// Sorted and disjoint.
     pub(super) fn spans(&self, turn: Turn) -> &[Span] {
-        &self.spans[self.before(turn).map_or(0, |before| before.spans_end)..self.entries[turn as usize].spans_end]
+        &self.spans[self.span_starts[turn as usize]..self.span_starts[turn as usize + 1]]
     }
 
     #[inline]
     pub(super) fn is_eligible(&self, turn: Turn) -> bool {
-        self.entries[turn as usize].is_eligible
+        self.is_eligible[turn as usize]
     }
 
-    #[inline]
-    fn before(&self, turn: Turn) -> Option<&Entry> {
-        turn.checked_sub(1).map(|before| &self.entries[before as usize])
+    pub(super) fn is_everybody_eligible(&self) -> bool {
+        !self.is_eligible.contains(&false)
     }
 }

@@ -6,10 +6,10 @@ use std::ops::Range;
 
 use super::Joining;
 use super::roster::{Roster, Turn};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::{Slot, Span};
 use crate::search::together::Apart;
-use crate::storage::{Merge, Pair, PairSorter, Scratch, varint};
+use crate::storage::{Merge, Pair, PairSorter, Scratch, Widths, unpack};
 
 /// One batch is held in memory by each thread that answers. With more, filing would miss the processor's cache.
 const MAX_BATCHES: usize = 2048;
@@ -23,7 +23,8 @@ pub(super) struct PairRun {
     pub apart: Apart,
 }
 
-/// How runs are stored.
+/// How runs are stored: as the two entities, the first slot and the length, each in as few bytes as any can need. For
+/// contacts the distance follows.
 #[derive(Clone, Copy)]
 struct Filing {
     joining: Joining,
@@ -32,6 +33,51 @@ struct Filing {
     batch_shift: u32,
     /// No run starts before it.
     first_slot: Slot,
+    pair_bytes: u8,
+    slot_bytes: u8,
+}
+
+impl Filing {
+    fn new(joining: Joining, entities: usize, slots: Span) -> Self {
+        let batch_shift = entities.div_ceil(MAX_BATCHES).next_power_of_two().ilog2();
+        let [pair_bytes, slot_bytes, ..] = Widths::holding(&[(entities as u64) << batch_shift, slots.len()]).0;
+        Self { joining, entities: entities as Turn, batch_shift, first_slot: slots.first, pair_bytes, slot_bytes }
+    }
+
+    fn run_bytes(&self) -> usize {
+        usize::from(self.pair_bytes + 2 * self.slot_bytes) + if self.joining == Joining::Contacts { 8 } else { 0 }
+    }
+
+    #[inline(always)]
+    fn put(&self, out: &mut Vec<u8>, own: Turn, run: PairRun) {
+        let mut put = |value: u64, width: u8| {
+            let end = out.len() + usize::from(width);
+            out.extend_from_slice(&value.to_le_bytes());
+            out.truncate(end);
+        };
+        put(u64::from(run.other) << self.batch_shift | u64::from(own) % (1 << self.batch_shift), self.pair_bytes);
+        put(run.span.first.abs_diff(self.first_slot), self.slot_bytes);
+        put(run.span.len(), self.slot_bytes);
+        if self.joining == Joining::Contacts {
+            put(run.apart.metres().to_bits(), 8);
+        }
+    }
+
+    /// The run that some bytes start with, and the index of its entity in the batch.
+    #[inline(always)]
+    fn get(&self, mut bytes: &[u8]) -> (usize, PairRun) {
+        let mut take = |width: u8| {
+            let value = unpack(bytes, width);
+            bytes = &bytes[usize::from(width)..];
+            value
+        };
+        let pair = take(self.pair_bytes);
+        let first = self.first_slot + take(self.slot_bytes) as Slot;
+        let span = Span { first, end: first + take(self.slot_bytes) as Slot };
+        let apart = Apart::by(if self.joining == Joining::Contacts { f64::from_bits(take(8)) } else { 0.0 });
+        let other = (pair >> self.batch_shift) as Turn;
+        ((pair % (1 << self.batch_shift)) as usize, PairRun { other, span, apart })
+    }
 }
 
 /// One thread's runs.
@@ -47,11 +93,11 @@ pub(crate) struct RunFiler {
 }
 
 impl RunFiler {
-    pub fn new(roster: &Roster, joining: Joining, first_slot: Slot, scratch: &Scratch, bytes: usize) -> Self {
-        let batch_shift = roster.len().div_ceil(MAX_BATCHES).next_power_of_two().ilog2();
+    pub fn new(roster: &Roster, joining: Joining, slots: Span, scratch: &Scratch, bytes: usize) -> Self {
+        let filing = Filing::new(joining, roster.len(), slots);
         Self {
-            filing: Filing { joining, entities: roster.len() as Turn, batch_shift, first_slot },
-            batches: vec![Vec::new(); roster.len().div_ceil(1 << batch_shift)],
+            filing,
+            batches: vec![Vec::new(); roster.len().div_ceil(1 << filing.batch_shift)],
             held_bytes: 0,
             // Half of a list's memory may be room to grow.
             most_held_bytes: bytes / 2,
@@ -69,18 +115,10 @@ impl RunFiler {
         self.scratch.bytes()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, own: Turn, run: PairRun) {
-        let Filing { joining, batch_shift, first_slot, .. } = self.filing;
-        let batch = &mut self.batches[(own >> batch_shift) as usize];
-        let bytes_before = batch.len();
-        varint::put(batch, u64::from(run.other) << batch_shift | u64::from(own) % (1 << batch_shift));
-        varint::put(batch, run.span.first.abs_diff(first_slot));
-        varint::put(batch, run.span.len());
-        if joining == Joining::Contacts {
-            batch.extend(run.apart.metres().to_le_bytes());
-        }
-        self.held_bytes += batch.len() - bytes_before;
+        self.filing.put(&mut self.batches[(own >> self.filing.batch_shift) as usize], own, run);
+        self.held_bytes += self.filing.run_bytes();
     }
 
     pub(super) fn spill_if_full(&mut self) -> Result<()> {
@@ -155,27 +193,14 @@ impl Batch {
     }
 
     /// Those of each of its entities, in no order.
-    pub(super) fn runs(&self) -> Result<Vec<Vec<PairRun>>> {
-        let mut runs = vec![Vec::new(); self.turns().len()];
-        let mut bytes = &self.bytes[..];
-        while !bytes.is_empty() {
-            let (own, run) = self.take_run(&mut bytes).ok_or_else(Error::temporary_file)?;
-            runs.get_mut(own).ok_or_else(Error::temporary_file)?.push(run);
+    pub(super) fn runs(&self) -> Vec<Vec<PairRun>> {
+        let (entities, run_bytes) = (self.turns().len(), self.filing.run_bytes());
+        let usual = self.bytes.len() / run_bytes / entities;
+        let mut runs: Vec<_> = (0..entities).map(|_| Vec::with_capacity(usual)).collect();
+        for start in (0..self.bytes.len()).step_by(run_bytes) {
+            let (own, run) = self.filing.get(&self.bytes[start..]);
+            runs[own].push(run);
         }
-        Ok(runs)
-    }
-
-    #[inline]
-    fn take_run(&self, bytes: &mut &[u8]) -> Option<(usize, PairRun)> {
-        let Filing { joining, entities, batch_shift, first_slot } = self.filing;
-        let pair = varint::take(bytes)?;
-        let first = first_slot.checked_add_unsigned(varint::take(bytes)?)?;
-        let span = Span { first, end: first.checked_add_unsigned(varint::take(bytes)?)? };
-        let metres = match joining {
-            Joining::Contacts => f64::from_le_bytes(*bytes.split_off(..size_of::<f64>())?.first_chunk()?),
-            Joining::Matches => 0.0,
-        };
-        let other = Turn::try_from(pair >> batch_shift).ok().filter(|&other| other < entities)?;
-        Some(((pair % (1 << batch_shift)) as usize, PairRun { other, span, apart: Apart::by(metres) }))
+        runs
     }
 }

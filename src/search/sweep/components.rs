@@ -54,7 +54,7 @@ impl Components {
 
     fn connect_pairs(&mut self, sightings: &[Sighting], interrupt: &Interrupt) -> Result<()> {
         let Self { chords, grid, sets, .. } = self;
-        grid.for_each_batch(|pairs| {
+        grid.for_each_batch(&mut |pairs| {
             for pair in pairs {
                 let [a, b] = pair.indexes;
                 if chords.is_within(pair.squared_chord, || [a, b].map(|index| sightings[index as usize].point)) {
@@ -106,7 +106,7 @@ impl Components {
             let squared_chord = squared_chord(&spots[a], &spots[b]);
             is_possible(squared_chord) && chords.is_within(squared_chord, || [sightings[a].point, sightings[b].point])
         };
-        grid.for_each_batch(|pairs| {
+        grid.for_each_batch(&mut |pairs| {
             for pair in pairs {
                 let [one, other] = pair.indexes.map(|index| &huddles[index as usize]);
                 let [a, b] = [one, other].map(|huddle| indexes[huddle.members.start]);

@@ -89,7 +89,7 @@ impl Grid {
     }
 
     /// Hands over each pair whose chord is within the reach once, some at a time.
-    pub fn for_each_batch<E>(&mut self, mut take: impl FnMut(&[NearPair]) -> Result<(), E>) -> Result<(), E> {
+    pub fn for_each_batch<E>(&mut self, take: &mut dyn FnMut(&[NearPair]) -> Result<(), E>) -> Result<(), E> {
         let Self { reach, entries, starts, row_buckets, pairs, .. } = self;
         pairs.resize(pairs.len().max(PAIRS_PER_BATCH + entries.len()), NearPair::default());
         let buckets = starts.len().saturating_sub(1);
@@ -149,7 +149,7 @@ mod tests {
             let expected: Vec<_> = all.filter(|&[a, b]| squared_chord(&spots[a], &spots[b]) <= reach * reach).collect();
             let mut found = Vec::new();
             grid.arrange(&spots, reach);
-            let Ok(()) = grid.for_each_batch::<std::convert::Infallible>(|pairs| {
+            let Ok(()) = grid.for_each_batch::<std::convert::Infallible>(&mut |pairs| {
                 found.extend(pairs.iter().map(|it| it.indexes).map(|[a, b]| [a.min(b) as usize, a.max(b) as usize]));
                 Ok(())
             });

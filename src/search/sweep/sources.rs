@@ -105,7 +105,7 @@ impl Searcher<'_> {
     /// The spread of the records in the time in which there can be gatherings that count.
     pub fn spread_for(&self, rule: &GatheringRule) -> Result<Spread> {
         let Some(wanted) = rule.wanted.as_ref().filter(|wanted| wanted.len() <= FEW_ENTITIES) else {
-            return Ok(self.spread());
+            return self.spread();
         };
         let mut segments = self.set.readers(self.reader)?;
         let (mut slots, mut pieces) = (Span::default(), Vec::new());
@@ -113,7 +113,7 @@ impl Searcher<'_> {
             segments.iter_mut().try_for_each(|segment| segment.load(number, self.checked.window, &mut pieces))?;
             slots = pieces.drain(..).fold(slots, |slots, piece| slots.cover(piece.span));
         }
-        Ok(self.spread_in(slots))
+        self.spread_in(slots)
     }
 
     /// Everybody who counts in a stretch.

@@ -1,11 +1,16 @@
 //! Cuts a window into stretches of time that have about equally many records. No answer depends on where it cuts.
 
+use crate::error::Result;
 use crate::model::{Slot, Span};
 use crate::search::searcher::Searcher;
+use crate::segment::Segment;
 use crate::segment::footer::QUANTILES;
+use crate::segment::positions::BoxTree;
 
 /// Postings and positions lie on their pages in blocks of so many slots. A block that is cut is read twice.
 const BLOCK_SLOTS: Slot = 16;
+/// So many boxes of a segment's positions tell well enough how they lie in time.
+const MOST_BOXES: u64 = 256;
 
 /// How much a sweep takes on at a time.
 #[derive(Clone, Copy)]
@@ -22,29 +27,40 @@ pub(crate) struct Spread(pub Vec<(Span, f64)>);
 
 impl Searcher<'_> {
     /// The spread of the fixes or the stays that a sweep reads.
-    pub fn spread(&self) -> Spread {
+    pub fn spread(&self) -> Result<Spread> {
         self.spread_in(self.checked.window)
     }
 
-    pub(super) fn spread_in(&self, window: Span) -> Spread {
+    pub(super) fn spread_in(&self, window: Span) -> Result<Spread> {
         let mut parts = Vec::new();
-        for segment in &self.set.segments {
-            let records = if self.checked.radius.is_some() { segment.fixes() } else { segment.pieces() };
+        for segment in self.set.segments.iter().filter(|segment| segment.live_slots().overlaps(window)) {
+            let (spans, records) = match self.checked.radius {
+                Some(_) if segment.fixes() == 0 => continue,
+                Some(_) => (spans_of_fixes(&mut BoxTree::new(segment, self.reader)?)?, segment.fixes()),
+                None => (spans_of_stays(segment), segment.pieces()),
+            };
             let wanted = segment.live_slots().intersect(window);
-            let ends = (0..QUANTILES).map(|quantile| segment.piece_end(quantile)).chain([segment.slots().end]);
-            let mut first = segment.slots().first;
-            for end in ends {
-                let span = Span { first: first.min(end - 1), end };
+            for span in spans.iter().filter(|span| span.overlaps(wanted)) {
                 let kept = span.intersect(wanted);
-                if !kept.is_empty() {
-                    let share = kept.len() as f64 / span.len() as f64 / (QUANTILES + 1) as f64;
-                    parts.push((kept, records as f64 * share));
-                }
-                first = end;
+                let share = kept.len() as f64 / span.end.abs_diff(span.first) as f64 / spans.len() as f64;
+                parts.push((kept, records as f64 * share));
             }
         }
-        Spread(parts)
+        Ok(Spread(parts))
     }
+}
+
+/// They cover the segment's fixes, and about equally many lie in each.
+fn spans_of_fixes(tree: &mut BoxTree<'_>) -> Result<Vec<Span>> {
+    let layer = (0..tree.top_layer()).find(|&layer| tree.width(layer) <= MOST_BOXES).unwrap_or(tree.top_layer());
+    (0..tree.width(layer)).map(|row| Ok(tree.bounds(layer, row)?.span)).collect()
+}
+
+/// They cover the segment's slots, and about equally many stays end in each.
+fn spans_of_stays(segment: &Segment) -> Vec<Span> {
+    let ends = (0..QUANTILES).map(|quantile| segment.piece_end(quantile)).chain([segment.slots().end]);
+    let mut first = segment.slots().first;
+    ends.map(|end| Span { first: std::mem::replace(&mut first, end).min(end - 1), end }).collect()
 }
 
 impl Spread {
