@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
+from minsigtree._ids import id_texts
 from minsigtree._settings import Question, settings_of
 from minsigtree._types import (
     Count,
@@ -85,6 +86,79 @@ class Joins(ABC, Generic[Result]):
         """
         return self._join(("contacts", None, settings_of(locals())))
 
+    def groups(
+        self,
+        ids: Ids | None = None,
+        *,
+        level: str | None = None,
+        within: Distance | None = None,
+        min_size: int | None = None,
+        max_size: int | None = None,
+        min_duration: Duration | None = None,
+        since: When | None = None,
+        until: When | None = None,
+        place: Texts | None = None,
+        not_place: Texts | None = None,
+        among: Ids | None = None,
+        exclude: Ids | None = None,
+        local_times: bool | None = None,
+        skip_unknown: bool | None = None,
+        threads: int | None = None,
+        tz: Zone | None = None,
+    ) -> Result:
+        """Who was together, as parties that end when somebody comes or goes.
+
+        In one slot, a gathering is everybody in one place, or with `within` everybody whom chains of near neighbours
+        connect. A group is a longest run of slots with a gathering of the same members, and by cells in one place.
+
+        Args:
+            ids: Only the groups that have one of these ids.
+            min_size, max_size: Only gatherings of so many entities count. The least is 2 by default.
+            min_duration: A group lasts at least this long.
+
+        The other keywords are those of `contacts`.
+
+        Returns:
+            A row for each member: the `group` by its number, `start`, `end`, `seconds`, `size`, the `entity`, and by
+            cells the `place`.
+
+        >>> index.groups("ann")
+        group  start                 end                   seconds  size  entity  place
+            1  2024-03-04T10:00:00Z  2024-03-04T12:00:00Z     7200     2  ann     lab
+            1  2024-03-04T10:00:00Z  2024-03-04T12:00:00Z     7200     2  bob     lab
+        """
+        return self._join(("groups", None if ids is None else id_texts(ids), settings_of(locals())))
+
+    def convoys(
+        self,
+        ids: Ids | None = None,
+        *,
+        min_duration: Duration,
+        level: str | None = None,
+        within: Distance | None = None,
+        min_size: int | None = None,
+        max_size: int | None = None,
+        since: When | None = None,
+        until: When | None = None,
+        place: Texts | None = None,
+        not_place: Texts | None = None,
+        among: Ids | None = None,
+        exclude: Ids | None = None,
+        local_times: bool | None = None,
+        skip_unknown: bool | None = None,
+        threads: int | None = None,
+        tz: Zone | None = None,
+    ) -> Result:
+        """Who stayed in one gathering for at least `min_duration`, wherever that was and whoever else was in it.
+
+        Only those are listed to which no member and no slot can be added. The keywords and the columns are those of
+        `groups`, but `min_size` is 3 by default, the first column is `convoy`, and there is no `place`.
+
+        >>> index.convoys(min_duration="2h", min_size=2)["entity"]
+        ['ann', 'bob']
+        """
+        return self._join(("convoys", None if ids is None else id_texts(ids), settings_of(locals())))
+
     def export(
         self,
         *,
@@ -106,7 +180,7 @@ class Joins(ABC, Generic[Result]):
 
 
 class JoinsBy(Joins[Result]):
-    """`query_all`, `contacts_all` and `export`, with another kind of result than one table."""
+    """The questions about every entity, with another kind of result than one table."""
 
     def __init__(self, join: Callable[[Question], Result]) -> None:
         self._run = join

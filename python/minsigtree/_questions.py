@@ -291,7 +291,7 @@ class Questions(Joins[Table]):
         return self._table(("export", None if ids is None else id_texts(ids), settings_of(locals())))
 
     def in_batches(self) -> Joins[Stream]:
-        """Gives `query_all`, `contacts_all` and `export` a result that is computed as it is read.
+        """Gives the questions about every entity, such as `query_all`, a result that is computed as it is read.
 
         >>> sum(len(table) for table in index.in_batches().contacts_all())
         4

@@ -5,12 +5,13 @@ use std::io::{self, IsTerminal};
 use anyhow::{Result, bail};
 
 use crate::cli::failure::with_suggestions;
-use crate::cli::output::{Printer, count, say, warn};
+use crate::cli::output::{FormatFlags, Printer, count, say, warn};
 use crate::cli::progress::Bar;
 use crate::cli::source::Opened;
 use crate::request::asking::Asking;
 use crate::request::part::{Lack, Part, Rows};
 use crate::request::settings::questions::SKIP_UNKNOWN;
+use crate::table::Table;
 use crate::{Error, Index};
 
 /// In a batch, only so many results say why they are empty, and only so many unknown ids get suggestions.
@@ -61,6 +62,23 @@ pub fn answer<'a>(
 pub fn print(opened: &mut Opened, is_batch: bool, bar: &Bar, mut printer: Printer) -> Result<()> {
     let remarks = answer(opened, is_batch, bar, |rows| Ok(printer.print(rows)?))?;
     printer.finish()?;
+    remarks.finish()
+}
+
+/// Shows each table to a page that is being made. The rows are printed too if a format was asked for.
+pub fn for_page(
+    opened: &mut Opened,
+    is_batch: bool,
+    bar: &Bar,
+    output: &FormatFlags,
+    mut show: impl FnMut(&Table) + Send,
+) -> Result<()> {
+    let mut printer = output.format.map(|_| output.printer(&opened.asking.no_rows(), is_batch)).transpose()?;
+    let remarks = answer(opened, is_batch, bar, |rows| {
+        show(&rows.table);
+        Ok(printer.iter_mut().try_for_each(|printer| printer.print(rows))?)
+    })?;
+    printer.map(Printer::finish).transpose()?;
     remarks.finish()
 }
 

@@ -48,10 +48,8 @@ pub struct Args {
 pub fn run(args: Args, flags: Flags) -> Result<()> {
     args.output.check()?;
     refuse_second_stdin(&flags, args.entities_from.iter().chain([&args.source]))?;
-    let destination = Destination::of_flag(args.html.as_deref(), &args.source, args.output.format.is_some())?;
-    if let Some(destination) = &destination {
-        destination.refuse_inputs(args.entities_from.iter().chain(flags.files()))?;
-    }
+    let inputs = args.entities_from.iter().chain(flags.files());
+    let destination = Destination::of_flag(args.html.as_deref(), &args.source, inputs, args.output.format.is_some())?;
     let ids = given_ids(&args.entities, args.entities_from.as_deref())?.collect::<Result<Vec<_>, _>>()?;
 
     let bar = Bar::counting("");

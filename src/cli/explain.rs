@@ -51,10 +51,7 @@ pub struct Args {
 
 pub fn run(args: Args, flags: Flags) -> Result<()> {
     refuse_second_stdin(&flags, [&args.source])?;
-    let destination = Destination::of_flag(args.html.as_deref(), &args.source, args.format.is_some())?;
-    if let Some(destination) = &destination {
-        destination.refuse_inputs(flags.files())?;
-    }
+    let destination = Destination::of_flag(args.html.as_deref(), &args.source, flags.files(), args.format.is_some())?;
     let opened = Wanted::new(&args.source, Ask::Explain, vec![args.a, args.b], &Bar::hidden()).open(flags)?;
     let Opened { index, asking, subjects, .. } = &opened;
     let ids = two_ids(subjects.ids.as_slice())?;

@@ -7,10 +7,13 @@ use anyhow::Result;
 use crate::cli::answering;
 use crate::cli::flags::{Flags, given_ids};
 use crate::cli::help::{CELL_EDGES, RECORDS_FLAGS};
+use crate::cli::html_file::Destination;
 use crate::cli::output::FormatFlags;
 use crate::cli::progress::Bar;
 use crate::cli::source::{Wanted, refuse_second_stdin};
+use crate::report::groups::{GroupsPage, Selection};
 use crate::request::Ask;
+use crate::request::asks::groups::groups_in;
 
 const GATHERING: &str = "\
 In one slot, a gathering is everybody in one cell. With --within, it is everybody whom chains of near neighbours \
@@ -51,6 +54,9 @@ pub struct Args {
     /// A file of more such ids, one a line; - is standard input
     #[arg(long, value_name = "FILE")]
     entities_from: Option<PathBuf>,
+    /// Write a self-contained web page of who was with whom, and print nothing without --format; - is standard output
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     #[command(flatten)]
     output: FormatFlags,
 }
@@ -58,10 +64,22 @@ pub struct Args {
 pub fn run(ask: Ask, args: Args, flags: Flags) -> Result<()> {
     args.output.check()?;
     refuse_second_stdin(&flags, args.entities_from.iter().chain([&args.source]))?;
+    let inputs = args.entities_from.iter().chain(flags.files());
+    let destination = Destination::of_flag(args.html.as_deref(), &args.source, inputs, args.output.format.is_some())?;
     let ids = given_ids(&args.entities, args.entities_from.as_deref())?.collect::<Result<Vec<_>, _>>()?;
     let is_about_everyone = args.entities.is_empty() && args.entities_from.is_none();
     let bar = Bar::counting("");
     let mut opened = Wanted { is_about_everyone, ..Wanted::new(&args.source, ask, ids, &bar) }.open(flags)?;
-    let printer = args.output.printer(&opened.asking.no_rows(), false)?;
-    answering::print(&mut opened, false, &bar, printer)
+    let Some(destination) = destination else {
+        let printer = args.output.printer(&opened.asking.no_rows(), false)?;
+        return answering::print(&mut opened, false, &bar, printer);
+    };
+
+    let given = opened.subjects.ids.as_slice().to_vec();
+    let mut selection = Selection::default();
+    answering::for_page(&mut opened, false, &bar, &args.output, |table| {
+        groups_in(table).into_iter().for_each(|(number, group)| selection.add(number, group));
+    })?;
+    let page = GroupsPage::new(&opened.index, &opened.asking, given, selection, &args.source)?;
+    destination.write(&page, page.finding())
 }

@@ -24,16 +24,22 @@ pub enum Destination {
 }
 
 impl Destination {
-    /// Where `--html` says, if it is given.
-    pub fn of_flag(html: Option<&Path>, source: &Path, has_format: bool) -> Result<Option<Self>> {
+    /// Where `--html` says, if it is given. `inputs` are the other files that the command reads.
+    pub fn of_flag<'a>(
+        html: Option<&Path>,
+        source: &Path,
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+        has_format: bool,
+    ) -> Result<Option<Self>> {
         if has_format && html.is_some_and(|file| file.as_os_str() == "-") {
             bail!(Usage("--html - and --format cannot both have standard output".into()));
         }
-        html.map(|file| Self::new(file, source)).transpose()
+        let Some(destination) = html.map(|file| Self::new(file, source)).transpose()? else { return Ok(None) };
+        destination.refuse_inputs(inputs)?;
+        Ok(Some(destination))
     }
 
-    /// Refuses to replace any of the other files that the command reads.
-    pub fn refuse_inputs<'a>(&self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    fn refuse_inputs<'a>(&self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
         let Self::File { as_given, resolved } = self else { return Ok(()) };
         if inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == *resolved)) {
             bail!(Usage(format!("--html: {} is read by this command; write the page elsewhere", as_given.display())));

@@ -9,9 +9,11 @@ use crate::Strategy;
 use crate::cli::answering;
 use crate::cli::flags::Flags;
 use crate::cli::help::{CELL_EDGES, RECORDS_FLAGS, TRACE_FLAGS};
+use crate::cli::html_file::Destination;
 use crate::cli::output::{FormatFlags, OutputFormat, duration, say};
 use crate::cli::progress::Bar;
 use crate::cli::subjects::SubjectFlags;
+use crate::report::network::{NetworkPage, StrongestTies};
 use crate::request::Ask;
 use crate::request::settings::questions::WITHIN;
 
@@ -21,7 +23,8 @@ Examples:
   minsigtree query visits.csv ann --levels town,venue --slot 30m
   minsigtree query visits ann --from 2024-03-04 --to 2024-03-11 --measure crowd --except staff.txt
   minsigtree query fixes.csv ann --slot 1m --within 50m
-  minsigtree query visits --all -k all --min-score 0.2 --format csv > edges.csv";
+  minsigtree query visits --all -k all --min-score 0.2 --format csv > edges.csv
+  minsigtree query visits --all --html network.html";
 
 #[derive(clap::Args)]
 #[command(after_help = format!("{CELL_EDGES}\n\n{RECORDS_FLAGS} {TRACE_FLAGS}\n\n{EXAMPLES}"))]
@@ -36,10 +39,31 @@ pub struct Args {
     /// Report what each query cost: in the JSON, or else on standard error
     #[arg(long)]
     stats: bool,
+    /// Write a self-contained web page with the network of the strongest ties, and print nothing without --format; - is
+    /// standard output
+    #[arg(long, value_name = "FILE", conflicts_with = "stats")]
+    html: Option<PathBuf>,
 }
 
 pub fn run(args: Args, flags: Flags) -> Result<()> {
     args.output.check()?;
+    let inputs = args.subjects.files().chain(flags.files());
+    match Destination::of_flag(args.html.as_deref(), &args.source, inputs, args.output.format.is_some())? {
+        Some(destination) => draw_network(&args, flags, &destination),
+        None => print(&args, flags),
+    }
+}
+
+fn draw_network(args: &Args, flags: Flags, destination: &Destination) -> Result<()> {
+    let bar = Bar::counting("queries");
+    let mut opened = args.subjects.open(&args.source, Ask::Rank, flags, &bar)?;
+    let mut ties = StrongestTies::new(opened.subjects.everyone_from.is_some());
+    answering::for_page(&mut opened, args.subjects.is_batch(), &bar, &args.output, |matches| ties.add(matches))?;
+    let page = NetworkPage::new(&opened.index, &opened.asking, ties, &args.source)?;
+    destination.write(&page, page.finding())
+}
+
+fn print(args: &Args, flags: Flags) -> Result<()> {
     let is_terminal = io::stdout().is_terminal();
     // Answers on the terminal show the progress themselves.
     let bar = if is_terminal { Bar::hidden() } else { Bar::counting("queries") };

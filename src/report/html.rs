@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::Zone;
 use crate::Time;
-use crate::table::text::{duration, escape};
+use crate::table::text::{duration, escape, grouped};
 
 /// A longer name loses its middle: ids and paths tend to differ at their ends.
 const MAX_NAME_CHARS: usize = 48;
@@ -48,7 +48,7 @@ impl<'a> Text<'a> {
         Self::at_most(MAX_NAME_CHARS, text)
     }
 
-    fn at_most(chars: usize, text: &'a str) -> Self {
+    pub fn at_most(chars: usize, text: &'a str) -> Self {
         let text = escape(text);
         let length = text.chars().count();
         if length <= chars {
@@ -125,4 +125,13 @@ pub fn time(second: i64, zone: &Zone) -> String {
 
 pub fn seconds(seconds: u64) -> String {
     duration(Duration::from_secs(seconds))
+}
+
+/// The first of some ids, and how many more there are.
+pub fn first_few(ids: &[impl AsRef<str>], most: usize, show: impl Fn(&str) -> String, separator: &str) -> String {
+    let named = ids.iter().take(most).map(|id| show(id.as_ref())).collect::<Vec<_>>().join(separator);
+    match ids.len().saturating_sub(most) {
+        0 => named,
+        more => format!("{named} and {} more", grouped(more as u64)),
+    }
 }

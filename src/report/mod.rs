@@ -10,10 +10,15 @@ mod chart;
 mod distance_plot;
 mod evidence;
 mod export_csv;
+mod frame;
+#[cfg(feature = "cli")]
+pub(crate) mod groups;
 mod html;
 mod info;
 mod map;
 mod map_shapes;
+#[cfg(feature = "cli")]
+pub(crate) mod network;
 #[cfg(feature = "input")]
 mod of_request;
 mod page;

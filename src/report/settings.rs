@@ -32,6 +32,19 @@ impl<'a> Settings<'a> {
         Ok(Self { schema, query: query.clone(), zone: Zone::default(), source: None, entities, edges: [from, to] })
     }
 
+    /// `source` is the index's folder or the file of records.
+    #[cfg(feature = "cli")]
+    pub fn of_request(
+        index: &'a crate::Index,
+        asking: &crate::request::asking::Asking,
+        source: &Path,
+    ) -> crate::Result<Self> {
+        let mut settings = Self::new(index.schema(), index.entity_count(), &asking.query)?;
+        settings.zone = asking.layout.zone.clone();
+        settings.name_source(source);
+        Ok(settings)
+    }
+
     pub fn name_source(&mut self, path: &Path) {
         // A page is passed on to others, so it does not show which folders the data was in.
         let resolved = path.canonicalize().unwrap_or_else(|_| path.into());
@@ -58,6 +71,24 @@ impl<'a> Settings<'a> {
     pub fn scope(&self) -> String {
         let places = if self.cuts_places() { " Only some places count; see the settings." } else { "" };
         format!("Window: {}.{places} All times are {}.", self.window_in_words(), self.zone_in_words())
+    }
+
+    /// Such as `within 50 m in a slot of 1m`.
+    pub fn together_in_words(&self) -> String {
+        let finest = self.schema.levels().last().map_or("", String::as_str);
+        let near = match self.query.distance() {
+            Some(metres) => format!("within {metres} m"),
+            None => format!("in the same {}", html::label(self.query.level_name().unwrap_or(finest))),
+        };
+        format!("{near} in a slot of {}", seconds(self.schema.slot().as_secs()))
+    }
+
+    /// Rows for the [`section`](Self::section), on the lists of ids.
+    pub fn who_counts(&self) -> [(&'static str, String); 2] {
+        let (among, except) = self.query.id_counts();
+        let listed = |ids: usize| format!("a list of {}", count(ids as u64, "id", "ids"));
+        let except = Some(except).filter(|&ids| ids > 0);
+        [("Only among", among), ("Left out", except)].map(|(term, ids)| (term, ids.map(listed).unwrap_or_default()))
     }
 
     /// `entities` and the values of `own_rows` are HTML. A row with no value is left out.

@@ -60,7 +60,7 @@ struct OnOneIndex {
 /// What is left to do.
 enum Work {
     Subjects(Subjects),
-    Join(Box<Join>, InJoin),
+    Join(Join, InJoin),
     Done,
 }
 
@@ -88,7 +88,7 @@ impl Source for OnOneIndex {
                 if let Some(in_join) = in_join.filter(|_| subjects.is_just_everyone())
                     && let Some(join) = self.index.join(in_join.joining, &self.asking.query)?
                 {
-                    return self.pour_join(join.into(), in_join, take);
+                    return self.pour_join(join, in_join, take);
                 }
                 self.pour_each(subjects, answer, take)
             }
@@ -133,9 +133,9 @@ impl OnOneIndex {
         Ok(flow)
     }
 
-    fn pour_join(&mut self, mut join: Box<Join>, in_join: InJoin, take: &mut Taker<'_>) -> Result<Flow> {
+    fn pour_join(&mut self, mut join: Join, in_join: InJoin, take: &mut Taker<'_>) -> Result<Flow> {
         let Self { index, asking, waiting, count, .. } = self;
-        let Join { answers, batches } = &mut *join;
+        let Join { answers, batches } = &mut join;
         let work = |batch: &Batch| answers.of_batch(batch).map(|joined| (in_join.answer)(asking, joined)).collect();
         let flow = waiting.pour_in_order(index, count, batches.map(|batch| Ok(batch?)), Batch::entities, work, take)?;
         if flow == Flow::Pause {

@@ -54,6 +54,9 @@ impl Sharded {
         options: &Options,
         warn: &mut dyn FnMut(Message),
     ) -> Result<()> {
+        if let Answering::InOneSweep(_) = request.ask.definition().answering {
+            return self.send_parts(request, folder, options, warn);
+        }
         let request = &mut request.clone();
         let (sharded, _) = self.checked(request, warn)?;
         let mut parts = InOrder::new(sharded.batches(request, None)?.into_iter().enumerate().collect());
@@ -61,6 +64,26 @@ impl Sharded {
         while let Some(task) = parts.next(&sharded, options, write)? {
             self.cluster.result(&task)?;
         }
+        Ok(())
+    }
+
+    /// The same for rows that the client makes. It need not see the folder, so they go back to a worker.
+    fn send_parts(
+        &self,
+        request: &Request,
+        folder: &Path,
+        options: &Options,
+        warn: &mut dyn FnMut(Message),
+    ) -> Result<()> {
+        let mut run = self.run(request.clone(), None, warn)?;
+        run.set_options(options);
+        let (mut next, mut number) = (Some(run.next_batch()?.unwrap_or_else(|| run.no_rows())), 0);
+        while let Some(table) = next {
+            let rows = self.cluster.keep(encode(&Merged { table, unknown: Vec::new() })?)?;
+            self.cluster.result(&self.submit(&Step::WritePart(folder.into(), number), &[rows])?)?;
+            (next, number) = (run.next_batch()?, number + 1);
+        }
+        run.warning().into_iter().for_each(warn);
         Ok(())
     }
 

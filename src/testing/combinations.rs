@@ -8,6 +8,7 @@ use fastrand::Rng;
 use super::brute_force::{BruteForce, DICE, Shape, Visit, build_in, cells_of, hour, ranking_of, trace_of};
 use super::brute_force::{STRATEGIES, assert_every_strategy_gives};
 use crate::model::Striping;
+use crate::search::sweep::SweepSizes;
 use crate::segment::StripeDirectory;
 use crate::segment::postings::Tier;
 use crate::{Index, Measure, Options, Query, Schema, Store, Strategy, Writer};
@@ -22,6 +23,8 @@ pub(super) fn shrunk(seed: u64) -> Options {
     options.tuning.striping = Striping::new([7, 4, 7][seed as usize % 3]).unwrap();
     options.tuning.max_frontier = [1, 8, 1 << 10][seed as usize % 3];
     options.tuning.max_hits = [16, 200, 1 << 10][seed as usize % 3];
+    let (stretch_records, bytes) = [(12, 400), (3000, 2000), (100, 1 << 20)][seed as usize % 3];
+    options.tuning.sweep = Some(SweepSizes { stretch_records, bytes });
     options.tuning.small_bytes = 0;
     options
 }

@@ -4,9 +4,11 @@ use fastrand::Rng;
 
 use super::brute_force::contacts::Rule;
 use super::brute_force::distance::Tracks;
+use super::brute_force::groups::Gatherings;
 use super::brute_force::measures::{MEASURES, measure_named};
 use super::brute_force::{hour, ranking_of};
 use super::combinations::shrunk;
+use super::sweeps::check_parties;
 use crate::{Error, Index, Options, Position, Query, Record, RecordError, Schema, Store, Strategy, Surface, Writer};
 
 /// Where the positions of one test lie, and the distance that it asks about.
@@ -133,7 +135,7 @@ fn positions_follow_every_change_and_equal_the_brute_force() {
         let store = Store::memory();
         let options = shrunk(seed);
         let mut random = Rng::with_seed(seed);
-        let (mut truth, mut contacts, mut links) = (Tracks::default(), 0, 0);
+        let (mut truth, mut contacts, mut links, mut parties) = (Tracks::default(), 0, 0, 0);
         Writer::create(&store, Schema::new(["place"]).with_positions(surface), &options).unwrap().commit().unwrap();
         for (step, count) in [400, 100, 100, 100, 0].into_iter().enumerate() {
             let mut writer = Writer::open(&store, &options).unwrap();
@@ -153,6 +155,13 @@ fn positions_follow_every_change_and_equal_the_brute_force() {
             index.verify().unwrap();
             let first = random.i64(-10..20);
             let query = Query::all().within(distance);
+            let (cut, ids) = (truth.during(first..50), truth.0.keys().map(String::as_str).collect::<Vec<_>>());
+            let gatherings = |counts: &dyn Fn(&str) -> bool| Gatherings::by_distance(&cut, distance, counts);
+            let own_random = &mut Rng::with_seed(10 * seed + step as u64);
+            let window = query.clone().since(hour(first)).until(hour(50));
+            parties += check_parties(&index, &window, &ids, gatherings, own_random).iter().sum::<usize>();
+            #[cfg(feature = "input")]
+            assert!(super::sweeps::joins::check_joins(&index, distance, own_random) > 100);
             if step % 2 == 0 {
                 contacts += check(&index, &truth, &query, distance, &mut random);
                 links += check_among(&index, &truth, &query, distance, &mut Rng::with_seed(step as u64));
@@ -162,6 +171,7 @@ fn positions_follow_every_change_and_equal_the_brute_force() {
                 links += check_among(&index, &truth.during(first..30), &window, distance, &mut Rng::with_seed(seed));
             }
         }
+        assert!(parties > 20, "{region:?} has only {parties} groups and convoys");
         assert!(links > 50, "{region:?} has only {links} links");
         assert!(contacts > 200, "{region:?} has only {contacts} contacts");
     }

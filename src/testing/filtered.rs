@@ -5,11 +5,13 @@ use std::cmp::Reverse;
 use fastrand::Rng;
 
 use super::brute_force::contacts::Rule;
+use super::brute_force::groups::Gatherings;
 use super::brute_force::measures::{MEASURES, measure_named};
 use super::brute_force::{
     BruteForce, MIXED, Shape, Visit, assert_every_strategy_gives, build, build_in, hour, ranking_of,
 };
 use super::combinations::shrunk;
+use super::sweeps::check_parties;
 use crate::{Answer, Crowd, Error, Index, Measure, Query, Schema, Store, Strategy, Time, Writer};
 
 const SHAPE: Shape = Shape { entities: 45, visits: 130, hours: 40, lengths: &[1, 1, 1, 2, 3, 5, 9, 9, 9, 70], ..MIXED };
@@ -165,6 +167,20 @@ fn contacts_chains_and_presence_under_every_filter_equal_the_brute_force() {
         rows = [rows[0] + contacts.len(), rows[1] + links.len(), rows[2] + present.len()];
     });
     assert!(rows.iter().all(|&rows| rows > 100), "empty answers would prove nothing: {rows:?}");
+}
+
+#[test]
+fn groups_and_convoys_under_every_filter_equal_the_brute_force() {
+    let mut rows = [0; 2];
+    for_each_filter(|index, query, truth, is_eligible, random| {
+        let (depth, ids) = (random.usize(1..=3), truth.traces.keys().map(String::as_str).collect::<Vec<_>>());
+        let gatherings =
+            |counts: &dyn Fn(&str) -> bool| Gatherings::by_cells(truth, depth, |id| counts(id) && is_eligible(id));
+        let [groups, convoys] =
+            check_parties(index, &query.clone().level(format!("l{depth}")), &ids, gatherings, random);
+        rows = [rows[0] + groups, rows[1] + convoys];
+    });
+    assert!(rows.iter().all(|&rows| rows > 50), "empty answers would prove nothing: {rows:?}");
 }
 
 #[test]

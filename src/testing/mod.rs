@@ -34,6 +34,8 @@ mod sled_trees;
 mod sound_index;
 #[cfg(test)]
 mod structure;
+#[cfg(test)]
+mod sweeps;
 mod targets;
 #[cfg(test)]
 mod threads;

@@ -1,6 +1,6 @@
 //! What a sound index and its damaged copies are asked.
 
-use crate::{Contact, Explanation, Index, Info, Match, Measure, Presence, Query, Result, Strategy, Time, Trace};
+use crate::{Contact, Explanation, Group, Index, Info, Match, Measure, Presence, Query, Result, Strategy, Time, Trace};
 
 const STRATEGIES: [Strategy; 4] = [Strategy::Postings, Strategy::Scan, Strategy::Tree, Strategy::Auto];
 
@@ -15,6 +15,7 @@ pub(super) enum Finding {
     Info(Info),
     Contacts(Vec<Contact>),
     Present(Vec<Presence>),
+    Groups(Vec<Group>),
 }
 
 pub(super) struct Questions {
@@ -80,6 +81,9 @@ impl Questions {
                 findings.push(answer.map(|answer| Finding::Matches(number, answer.matches)));
             }
             findings.push(index.contacts(b, &query).and_then(Iterator::collect).map(Finding::Contacts));
+            let few = query.clone().until(Time::from_unix_seconds(40)).max_size(8);
+            let groups = if number == 4 { index.convoys(&few) } else { index.groups(&few) };
+            findings.push(groups.and_then(Iterator::collect).map(Finding::Groups));
         }
         findings
     }

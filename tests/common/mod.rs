@@ -6,6 +6,7 @@
 pub mod contacts;
 pub mod distance;
 pub mod frozen;
+pub mod groups;
 pub mod measures;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -55,7 +55,7 @@ class ShardedIndex(BaseIndex):
         return self._last_seen.shards
 
     def into_parquet(self, path: PathLike) -> Joins[Path]:
-        """Has the workers write the result of `query_all`, `contacts_all` or `export` to a new folder.
+        """Has the workers write the result of a question about every entity to a new folder.
 
         The folder appears once it is whole. Its files, in the order of their names, hold the rows in their order.
 

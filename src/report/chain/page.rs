@@ -6,9 +6,9 @@ use std::path::Path;
 
 use super::{steps, tree};
 use crate::report::Zone;
-use crate::report::html::{Text, document, label, name, seconds, whole};
+use crate::report::html::{Text, document, first_few, name, seconds, whole};
 use crate::report::settings::Settings;
-use crate::table::text::{count, grouped};
+use crate::table::text::grouped;
 use crate::{Index, Link, Query, Result};
 
 /// The most given entities that the heading names, and that the settings name.
@@ -95,25 +95,13 @@ impl<'a> ChainPage<'a> {
 
     fn settings(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let depth = if self.depth == usize::MAX { "any number".into() } else { format!("at most {}", self.depth) };
-        let (among, except) = self.settings.query.id_counts();
-        let listed = |ids: usize| format!("a list of {}", count(ids as u64, "id", "ids"));
-        let rows = [
-            ("Steps", depth),
-            ("Contact", self.contact_in_words()),
-            ("Only among", among.map(listed).unwrap_or_default()),
-            ("Left out", Some(except).filter(|&ids| ids > 0).map(listed).unwrap_or_default()),
-        ];
+        let rows = [[("Steps", depth), ("Contact", self.contact_in_words())], self.settings.who_counts()].concat();
         self.settings.section(out, self.some_given(MAX_IN_SETTINGS, whole, "<br>"), &rows)
     }
 
     fn contact_in_words(&self) -> String {
         let (query, schema) = (&self.settings.query, self.settings.schema);
-        let finest = schema.levels().last().map_or("", String::as_str);
-        let mut words = match query.distance() {
-            Some(metres) => format!("within {metres} m"),
-            None => format!("in the same {}", label(query.level_name().unwrap_or(finest))),
-        };
-        words += &format!(" in a slot of {}", seconds(schema.slot().as_secs()));
+        let mut words = self.settings.together_in_words();
         let (min_duration, max_gap) = query.contact_limits();
         if min_duration > schema.slot() {
             words += &format!(", for at least {}", seconds(min_duration.as_secs()));
@@ -124,13 +112,8 @@ impl<'a> ChainPage<'a> {
         words
     }
 
-    /// The first of the given entities, and how many more there are.
     fn some_given(&self, most: usize, show: impl Fn(&str) -> String, separator: &str) -> String {
-        let named = self.given.iter().take(most).map(|id| show(id)).collect::<Vec<_>>().join(separator);
-        match self.given.len().saturating_sub(most) {
-            0 => named,
-            more => format!("{named} and {} more", grouped(more as u64)),
-        }
+        first_few(&self.given, most, show, separator)
     }
 }
 

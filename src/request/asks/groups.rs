@@ -75,7 +75,7 @@ pub fn rows(mut groups: Groups, mut table: Table) -> Result<Parts> {
     })
 }
 
-pub fn push_group(table: &mut Table, number: u64, group: &Group) {
+fn push_group(table: &mut Table, number: u64, group: &Group) {
     let Group { members, start, end, duration, place, .. } = group;
     let for_each_member = |field| std::iter::repeat_n(field, members.len());
     table.extend(|columns| {
@@ -91,6 +91,32 @@ pub fn push_group(table: &mut Table, number: u64, group: &Group) {
     });
 }
 
+/// The groups whose rows a table has, each with its number.
+pub fn groups_in(table: &Table) -> Vec<(u64, Group)> {
+    let mut groups = Vec::<(u64, Group)>::new();
+    for row in 0..table.len() {
+        let fields: Vec<_> = table.row(row).collect();
+        let [
+            Field::Count(number),
+            Field::Time(start),
+            Field::Time(end),
+            Field::Duration(duration),
+            _,
+            Field::Text(member),
+            ..,
+        ] = fields[..]
+        else {
+            continue;
+        };
+        if groups.last().is_none_or(|last| last.0 != number) {
+            let place = if let Some(Field::Path(names)) = fields.get(6) { names.to_vec() } else { Vec::new() };
+            groups.push((number, Group { start, end, duration, place, ..Group::default() }));
+        }
+        groups.last_mut().into_iter().for_each(|(_, group)| group.members.push(member.into()));
+    }
+    groups
+}
+
 fn why_empty(grouping: Grouping, settings: &Settings, schema: &Schema) -> Message {
     let sizes = query::with_limits(settings, Query::default()).and_then(|query| Ok(grouping.sizes(&query)?));
     let least = sizes.map_or(0, |sizes| *sizes.start());
@@ -100,6 +126,5 @@ fn why_empty(grouping: Grouping, settings: &Settings, schema: &Schema) -> Messag
     };
     let length = if settings.has(&MIN_DURATION) { " for as long as --min-duration" } else { "" };
     let terms = message!("{}{}{}", why_empty::scope(settings), sizes, length);
-    let noun = if grouping == Grouping::Groups { "group" } else { "convoy" };
-    message!("no {}: {}", noun, why_empty::nobody_together(settings, schema, terms))
+    message!("no {}: {}", grouping.noun(), why_empty::nobody_together(settings, schema, terms))
 }

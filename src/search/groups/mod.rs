@@ -51,6 +51,11 @@ impl GroupRule {
 }
 
 impl Grouping {
+    #[cfg(feature = "input")]
+    pub fn noun(self) -> &'static str {
+        if self == Self::Groups { "group" } else { "convoy" }
+    }
+
     /// Fails if a gathering can have none of the query's sizes.
     pub fn sizes(self, query: &Query) -> Result<RangeInclusive<usize>> {
         let least = query.min_size.unwrap_or(if self == Self::Groups { 2 } else { 3 });

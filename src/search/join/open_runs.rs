@@ -1,6 +1,7 @@
 //! Joins the slots in which a pair is near into runs, so that those who stay together are filed once.
 
 use std::hash::BuildHasher;
+use std::hint::black_box;
 
 use foldhash::HashMap;
 
@@ -12,6 +13,8 @@ use crate::search::sweep::{NearPair, Sighting};
 use crate::search::together::Apart;
 
 const MARKS_PER_PAIR: usize = 4;
+/// About so many open runs stay in the processor's nearer caches.
+const PAIRS_IN_CACHE: usize = 1 << 14;
 
 /// Two entities as one number, the same in either order.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -47,8 +50,8 @@ pub(super) struct OpenRuns<'a> {
     marks: Vec<u8>,
     pairs_in_step: usize,
     filer: Filer<'a>,
-    /// The near pairs of fixes that have added slots, and those that have not.
-    pub useful_pairs: u64,
+    /// All the near pairs of fixes, and those of them that have added no slot.
+    pub pairs_seen: u64,
     pub idle_pairs: u64,
 }
 
@@ -71,7 +74,7 @@ impl<'a> OpenRuns<'a> {
             marks: vec![0; 1024],
             pairs_in_step: 0,
             filer: Filer { roster, files_all: files_all || roster.is_everybody_eligible(), runs },
-            useful_pairs: 0,
+            pairs_seen: 0,
             idle_pairs: 0,
         }
     }
@@ -82,6 +85,11 @@ impl<'a> OpenRuns<'a> {
 
     /// Takes pairs of the sightings of a step.
     pub fn add_all(&mut self, pairs: &[NearPair], present: &[Sighting], step: Span) {
+        if self.by_pair.len() > PAIRS_IN_CACHE {
+            // In a loop this short, the processor fetches many of the runs from memory at once.
+            let pair_of = |pair: &NearPair| pair.indexes.map(|index| present[index as usize].number);
+            black_box(pairs.iter().map(pair_of).filter(|&[a, b]| self.by_pair.contains_key(&Pair::new(a, b))).count());
+        }
         for pair in pairs {
             let [a, b] = pair.indexes.map(|index| &present[index as usize]);
             let span = a.span.intersect(b.span).intersect(step);
@@ -92,6 +100,7 @@ impl<'a> OpenRuns<'a> {
             }
         }
         self.pairs_in_step += pairs.len();
+        self.pairs_seen += pairs.len() as u64;
         if self.by_pair.len() > self.most_pairs {
             self.close(|_| true);
         }
@@ -104,12 +113,11 @@ impl<'a> OpenRuns<'a> {
         match self.by_pair.get_mut(&pair) {
             Some(run) if span.first <= run.span.end && run.span.first <= span.end => {
                 let longer = Span { first: run.span.first.min(span.first), end: run.span.end.max(span.end) };
-                *(if longer == run.span { &mut self.idle_pairs } else { &mut self.useful_pairs }) += 1;
+                self.idle_pairs += u64::from(longer == run.span);
                 run.span = longer;
                 if needs_metres && may_be_nearer(squared_chord, run.metres) {
                     run.metres = run.metres.min(metres());
                 }
-                return;
             }
             Some(run) => self.filer.file(pair, std::mem::replace(run, OpenRun { span, metres: metres() })),
             None => {
@@ -122,7 +130,6 @@ impl<'a> OpenRuns<'a> {
                 }
             }
         }
-        self.useful_pairs += 1;
     }
 
     pub fn end_step(&mut self, step: Span) {

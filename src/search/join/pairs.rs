@@ -63,7 +63,8 @@ impl<'a> PairFinder<'a> {
                 searcher.reader.interrupt().check()?;
                 runs.add_all(pairs, present, step);
                 runs.filer().spill_if_full()?;
-                let most_idle = IDLE_PAIRS_PER_STEP_OF_WORK * (*fixes_seen + runs.useful_pairs) + SPARE_IDLE_PAIRS;
+                let work = *fixes_seen + runs.pairs_seen - runs.idle_pairs;
+                let most_idle = IDLE_PAIRS_PER_STEP_OF_WORK * work + SPARE_IDLE_PAIRS;
                 let is_too_much = runs.idle_pairs > most_idle || runs.filer().filed_bytes() > *most_filed_bytes;
                 if is_too_much { Err(Stop::TooMuch) } else { Ok(()) }
             })?;

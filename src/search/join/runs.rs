@@ -55,7 +55,8 @@ impl Filing {
             out.extend_from_slice(&value.to_le_bytes());
             out.truncate(end);
         };
-        put(u64::from(run.other) << self.batch_shift | u64::from(own) % (1 << self.batch_shift), self.pair_bytes);
+        let in_batch = own % (1 << self.batch_shift);
+        put(u64::from(run.other) << self.batch_shift | u64::from(in_batch), self.pair_bytes);
         put(run.span.first.abs_diff(self.first_slot), self.slot_bytes);
         put(run.span.len(), self.slot_bytes);
         if self.joining == Joining::Contacts {

@@ -1,0 +1,8 @@
+//! The page of a network: the strongest ties among the matches of many queries. It has no script, and loads nothing.
+
+mod layout;
+mod page;
+mod ties;
+
+pub use page::NetworkPage;
+pub use ties::StrongestTies;
