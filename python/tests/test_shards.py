@@ -21,6 +21,7 @@ SIZES = {"segments", "bytes", "trace_bytes", "tree_bytes", "postings_bytes", "po
 def small_batches(monkeypatch):
     monkeypatch.setattr(_asking, "BATCH", 16)
     monkeypatch.setattr(_chain, "BATCH", 4)
+    monkeypatch.setattr(_asking, "_RECORDS_IN_A_STRETCH", 300)
 
 
 @pytest.fixture
@@ -84,10 +85,26 @@ def test_every_question(both):
     assert sharded.query([]).columns == one.query([]).columns
 
 
+def test_groups_and_convoys(both, tmp_path):
+    indexes = both(stays(1), levels=LEVELS)
+    same(indexes, lambda index: index.groups(min_size=1, exclude=["p3"], not_place="a > x"))
+    same(indexes, lambda index: index.in_batches().groups(["p1", "007"], level="town", max_size=9))
+    same(indexes, lambda index: index.convoys(level="town", min_size=2, min_duration="2h"))
+    one, sharded = indexes
+    assert len(one.groups([])) == len(sharded.groups([])) == 0
+    for name, least in [("some", 2), ("none", 99)]:
+        written = pandas.read_parquet(sharded.into_parquet(tmp_path / name).groups(min_size=least))
+        assert written["entity"].tolist() == one.groups(min_size=least)["entity"]
+    for index in indexes:
+        with pytest.raises(minsigtree.InvalidValueError, match="max_size=: expected no less"):
+            index.convoys(min_duration="1h", max_size=2)
+
+
 def test_distances_with_more_shards_than_entities(both):
     indexes = both(fixes(1), shards=20, rows=400, positions=True, slot="10m", interpolate="1h")
     same(indexes, lambda index: index.query_all(within=100, measure="crowd"))
     same(indexes, lambda index: index.contacts_all(within=100))
+    same(indexes, lambda index: index.groups(within=100))
     same(indexes, lambda index: index.chain("b1", within=20, depth=3))
     same(indexes, lambda index: index.export(positions=True))
     same(indexes, lambda index: index.explain("b1", "b2", within=200).meetings)

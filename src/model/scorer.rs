@@ -209,7 +209,7 @@ impl<'a> Scorer<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn mean(&self, similarity: impl Fn(usize) -> f64) -> f64 {
         (0..).zip(&self.weights).fold(0.0, |sum, (level, weight)| sum + weight * similarity(level)) / self.total
     }

@@ -42,7 +42,7 @@ impl Asking {
             count: Count { total: subjects.count(index), answered: 0 },
             index: index.clone(),
             asking: self.clone(),
-            work: Work::Subjects(subjects),
+            work: Work::Subjects(subjects.into()),
             waiting: Waiting { parts: VecDeque::new(), gives_pairs_once: self.settings.has(&ONCE) },
         };
         Run::new(self.layout.clone(), source, self.settings.has(&SKIP_UNKNOWN))
@@ -59,8 +59,8 @@ struct OnOneIndex {
 
 /// What is left to do.
 enum Work {
-    Subjects(Subjects),
-    Join(Join, InJoin),
+    Subjects(Box<Subjects>),
+    Join(Box<Join>, InJoin),
     Done,
 }
 
@@ -88,17 +88,17 @@ impl Source for OnOneIndex {
                 if let Some(in_join) = in_join.filter(|_| subjects.is_just_everyone())
                     && let Some(join) = self.index.join(in_join.joining, &self.asking.query)?
                 {
-                    return self.pour_join(join, in_join, take);
+                    return self.pour_join(join.into(), in_join, take);
                 }
                 self.pour_each(subjects, answer, take)
             }
             (Work::Subjects(subjects), Answering::AsWhole(answer)) => {
-                let ids = self.known_ids(subjects)?;
+                let ids = self.known_ids(*subjects)?;
                 self.pour_whole(answer(&self.asking, &self.index, &ids), take)
             }
             (Work::Subjects(mut subjects), Answering::InOneSweep(grouping)) => {
                 let is_about_everyone = subjects.everyone_from.take().is_some();
-                let ids = Some(self.known_ids(subjects)?).filter(|_| !is_about_everyone);
+                let ids = Some(self.known_ids(*subjects)?).filter(|_| !is_about_everyone);
                 let found = groups::find(grouping, &self.asking, &self.index, ids.as_deref())?;
                 self.pour_whole(groups::rows(found, self.asking.no_rows()), take)
             }
@@ -115,7 +115,7 @@ impl Source for OnOneIndex {
 }
 
 impl OnOneIndex {
-    fn pour_each(&mut self, mut subjects: Subjects, answer: AnswerAboutOne, take: &mut Taker<'_>) -> Result<Flow> {
+    fn pour_each(&mut self, mut subjects: Box<Subjects>, answer: AnswerAboutOne, take: &mut Taker<'_>) -> Result<Flow> {
         let Self { index, asking, waiting, count, .. } = self;
         // A batch gives each thread its own subjects, which is cheaper than to share out the work for one.
         let threads = count.useful_threads(index);
@@ -133,9 +133,9 @@ impl OnOneIndex {
         Ok(flow)
     }
 
-    fn pour_join(&mut self, mut join: Join, in_join: InJoin, take: &mut Taker<'_>) -> Result<Flow> {
+    fn pour_join(&mut self, mut join: Box<Join>, in_join: InJoin, take: &mut Taker<'_>) -> Result<Flow> {
         let Self { index, asking, waiting, count, .. } = self;
-        let Join { answers, batches } = &mut join;
+        let Join { answers, batches } = &mut *join;
         let work = |batch: &Batch| answers.of_batch(batch).map(|joined| (in_join.answer)(asking, joined)).collect();
         let flow = waiting.pour_in_order(index, count, batches.map(|batch| Ok(batch?)), Batch::entities, work, take)?;
         if flow == Flow::Pause {

@@ -136,6 +136,7 @@ impl Collector {
         if convoys.is_none() {
             // Only convoys need an entity to keep its number from one stretch to the next.
             *ids = Dictionary::default();
+            sorter.forget_ids();
         }
         let numbers: Vec<_> = found.ids.iter().map(|id| EntityNumber(ids.intern(0, id))).collect();
         for SentGathering { span, members, path, points } in found.gatherings {

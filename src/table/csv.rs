@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use super::field::PATH_SEPARATOR;
 use super::time_texts::TimeTexts;
-use super::{Field, Table, Zone};
+use super::values::Values;
+use super::{Column, Field, Kind, Table, Zone};
 
 pub const BUFFER_BYTES: usize = 64 << 10;
 /// A text of up to so many bytes is copied as one block of that size, which takes no call and no loop.
@@ -26,11 +27,22 @@ pub struct CsvWriter<W: Write> {
     times: TimeTexts,
 }
 
-/// A field of the line above: its place among the lines, with its comma, and whether it was guarded.
-#[derive(Clone, Default)]
-struct Written {
-    bytes: Range<usize>,
-    guarded: u64,
+/// One column of a table that is being written.
+struct ColumnState<'a> {
+    values: &'a Values,
+    kind: Kind,
+    /// Whether it holds texts, none of which needs quotes.
+    is_plain_text: bool,
+    /// Where its field of the line above is among the lines, with its comma, and whether that was guarded.
+    above: Range<usize>,
+    guarded_above: u64,
+}
+
+impl<'a> ColumnState<'a> {
+    fn new((values, column): (&'a Values, &Column)) -> Self {
+        let is_plain_text = column.kind() == Kind::Text && !needs_quotes(&values.text);
+        Self { values, kind: column.kind(), is_plain_text, above: 0..0, guarded_above: 0 }
+    }
 }
 
 impl<W: Write> CsvWriter<W> {
@@ -67,16 +79,21 @@ impl<W: Write> CsvWriter<W> {
     /// A field that is the same as the one above it is copied from there.
     pub fn write_table(&mut self, table: &Table) -> io::Result<()> {
         self.begin()?;
-        let mut above = vec![Written::default(); table.columns().len()];
+        let mut columns: Vec<_> = table.values.iter().zip(table.columns()).map(ColumnState::new).collect();
         let mut has_line_above = false;
         for row in 0..table.len() {
-            for ((values, column), above) in table.values.iter().zip(table.columns()).zip(&mut above) {
-                if has_line_above && values.repeats(column.kind(), row) {
-                    self.repeat(above);
+            for column in &mut columns {
+                let ColumnState { values, kind, .. } = *column;
+                if column.is_plain_text && (self.raw || !may_be_formula(values.text_from(row))) {
+                    add_start_of(&mut self.lines, values.text_from(row), values.text_length(row));
+                    self.lines.push(b',');
+                } else if has_line_above && values.repeats(kind, row) {
+                    self.repeat(column.above.clone());
+                    self.guarded += column.guarded_above;
                 } else {
                     let (start, guarded) = (self.lines.len(), self.guarded);
-                    self.add_field(values.get(column.kind(), row));
-                    *above = Written { bytes: start..self.lines.len(), guarded: self.guarded - guarded };
+                    self.add_field(values.get(kind, row));
+                    (column.above, column.guarded_above) = (start..self.lines.len(), self.guarded - guarded);
                 }
             }
             has_line_above = !self.end_line()?;
@@ -86,14 +103,11 @@ impl<W: Write> CsvWriter<W> {
 
     /// The last field of a line is followed by the line's end in place of a comma, and so is each of its copies.
     #[inline(always)]
-    fn repeat(&mut self, field: &Written) {
-        let end = self.lines.len() + field.bytes.len();
-        match self.lines[field.bytes.start..].first_chunk::<SHORT_BYTES>() {
-            Some(&block) if field.bytes.len() <= SHORT_BYTES => self.lines.extend(block),
-            _ => self.lines.extend_from_within(field.bytes.clone()),
+    fn repeat(&mut self, field: Range<usize>) {
+        match self.lines[field.start..].first_chunk::<SHORT_BYTES>() {
+            Some(&block) if field.len() <= SHORT_BYTES => add_start_of(&mut self.lines, &block, field.len()),
+            _ => self.lines.extend_from_within(field),
         }
-        self.lines.truncate(end);
-        self.guarded += field.guarded;
     }
 
     /// Adds a comma too.
@@ -103,8 +117,8 @@ impl<W: Write> CsvWriter<W> {
             Field::Text(text) => self.add_text(text),
             Field::Path(names) => self.add_text(&names.join(PATH_SEPARATOR)),
             Field::Time(time) => self.lines.extend_from_slice(self.times.get(time).as_bytes()),
-            Field::Duration(duration) => self.add_plain(itoa::Buffer::new().format(duration.as_secs())),
-            Field::Count(count) => self.add_plain(itoa::Buffer::new().format(count)),
+            Field::Duration(duration) => self.add_count(duration.as_secs()),
+            Field::Count(count) => self.add_count(count),
             Field::Metres(number) | Field::Number(number) => self.add_float(number),
             Field::Coordinate(number) => self.add_plain(&number.to_string()),
             Field::Empty => {}
@@ -113,7 +127,6 @@ impl<W: Write> CsvWriter<W> {
     }
 
     /// A field of users' text.
-    #[inline(always)]
     fn add_text(&mut self, text: &str) {
         if !self.raw && is_formula(text) {
             self.guarded += 1;
@@ -123,9 +136,8 @@ impl<W: Write> CsvWriter<W> {
         }
     }
 
-    #[inline(always)]
     fn add_quoted_if_needed(&mut self, text: &str) {
-        if text.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r')) {
+        if needs_quotes(text) {
             self.add_plain(&format!("\"{}\"", text.replace('"', "\"\"")));
         } else {
             self.add_plain(text);
@@ -135,6 +147,14 @@ impl<W: Write> CsvWriter<W> {
     #[inline(always)]
     fn add_plain(&mut self, text: &str) {
         self.lines.extend_from_slice(text.as_bytes());
+    }
+
+    /// Most have a few digits, which are quicker to push than to copy.
+    #[inline(always)]
+    fn add_count(&mut self, count: u64) {
+        for digit in itoa::Buffer::new().format(count).bytes() {
+            self.lines.push(digit);
+        }
     }
 
     /// The shortest text that reads back as the same number.
@@ -185,15 +205,32 @@ impl<W: Write> Drop for CsvWriter<W> {
     }
 }
 
+/// Adds the first so many of some bytes.
 #[inline(always)]
+fn add_start_of(lines: &mut Vec<u8>, bytes: &[u8], length: usize) {
+    match bytes.first_chunk::<SHORT_BYTES>() {
+        Some(block) if length <= SHORT_BYTES => {
+            lines.extend_from_slice(block);
+            lines.truncate(lines.len() - SHORT_BYTES + length);
+        }
+        _ => lines.extend_from_slice(&bytes[..length]),
+    }
+}
+
+/// It goes through all the bytes, which lets it use vector instructions.
+fn needs_quotes(text: &str) -> bool {
+    text.bytes().fold(false, |found, byte| found | (byte == b',') | (byte == b'"') | (byte == b'\n') | (byte == b'\r'))
+}
+
+#[inline(always)]
+fn may_be_formula(text: &[u8]) -> bool {
+    matches!(text.first(), Some(b'=' | b'@' | b'\t' | b'\r' | b'+' | b'-'))
+}
+
 fn is_formula(text: &str) -> bool {
     let is_number =
         |rest: &str| rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') && rest.parse::<f64>().is_ok();
-    match text.as_bytes().first() {
-        Some(b'=' | b'@' | b'\t' | b'\r') => true,
-        Some(b'+' | b'-') => !is_number(&text[1..]),
-        _ => false,
-    }
+    may_be_formula(text.as_bytes()) && !text.strip_prefix(['+', '-']).is_some_and(is_number)
 }
 
 #[cfg(test)]
@@ -212,7 +249,7 @@ mod tests {
 
     #[test]
     fn a_table_is_written_as_the_csv_crate_would_write_its_rows() {
-        use crate::table::{Column, Kind, Layout};
+        use crate::table::Layout;
         let long = "long ".repeat(9);
         let texts = ["a", "a,b", "say \"hi\"", "two\nlines", "cr\r", "=1+1", &long, ""];
         let columns = [("one", Kind::Text), ("count", Kind::Count), ("other", Kind::Text)];
@@ -221,7 +258,7 @@ mod tests {
         let mut expected = csv::Writer::from_writer(b"one,count,other\n".to_vec());
         let (mut random, mut formulas) = (fastrand::Rng::with_seed(1), 0);
         for row in 0..9000 {
-            let [one, other] = [texts[row / 7 % texts.len()], texts[random.usize(3..texts.len())]];
+            let [one, other] = [texts[row / 7 % texts.len()], texts[random.usize(5..texts.len())]];
             let count = Some(random.u64(..2)).filter(|_| random.bool());
             let text = |text| if str::is_empty(text) { Field::Empty } else { Field::Text(text) };
             table.push([text(one), count.map_or(Field::Empty, Field::Count), text(other)]);

@@ -6,6 +6,7 @@ use super::{Field, Kind};
 use crate::Time;
 
 const MICROS_PER_SECOND: i64 = 1_000_000;
+const RECENT_PATHS: usize = 8;
 
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "shards", derive(serde::Serialize, serde::Deserialize))]
@@ -14,7 +15,7 @@ pub(super) struct Values {
     /// `text`, or the number of its path in `paths`.
     pub words: Vec<i64>,
     pub text: String,
-    /// Neighbouring rows with one path share it.
+    /// A row shares the path of an earlier one if that is among the last few.
     pub paths: Vec<Vec<String>>,
     /// For each row up to the last empty one.
     pub is_empty: Vec<bool>,
@@ -33,12 +34,7 @@ impl Values {
                 self.text.push_str(text);
                 self.text.len() as i64
             }
-            (Kind::Path, Field::Path(names)) => {
-                if self.paths.last().is_none_or(|last| last != names) {
-                    self.paths.push(names.to_vec());
-                }
-                self.paths.len() as i64 - 1
-            }
+            (Kind::Path, Field::Path(names)) => self.number_of_path(names) as i64,
             (Kind::Time, Field::Time(time)) => micros_of(time),
             (Kind::Duration, Field::Duration(duration)) => duration.as_secs().cast_signed(),
             (Kind::Count, Field::Count(count)) => count.cast_signed(),
@@ -53,6 +49,31 @@ impl Values {
             _ => unreachable!("a column of {kind:?} cannot hold {field:?}"),
         };
         self.words.push(word);
+    }
+
+    fn number_of_path(&mut self, names: &[String]) -> usize {
+        // Paths differ most often in their last names.
+        let is_same = |&number: &usize| self.paths[number].iter().rev().eq(names.iter().rev());
+        (0..self.paths.len()).rev().take(RECENT_PATHS).find(is_same).unwrap_or_else(|| {
+            self.paths.push(names.to_vec());
+            self.paths.len() - 1
+        })
+    }
+
+    /// In a column of texts, the bytes of a row's and of all that follow.
+    #[inline(always)]
+    pub fn text_from(&self, row: usize) -> &[u8] {
+        &self.text.as_bytes()[self.text_start(row)..]
+    }
+
+    #[inline(always)]
+    pub fn text_length(&self, row: usize) -> usize {
+        self.words[row] as usize - self.text_start(row)
+    }
+
+    #[inline(always)]
+    fn text_start(&self, row: usize) -> usize {
+        if row == 0 { 0 } else { self.words[row - 1] as usize }
     }
 
     /// Whether a row, which is not the first, surely has the value of the row above. Ids are as quickly written again as
@@ -70,10 +91,7 @@ impl Values {
         let word = self.words[row];
         let float = f64::from_bits(word.cast_unsigned());
         match kind {
-            Kind::Text => {
-                let start = if row == 0 { 0 } else { self.words[row - 1] };
-                Field::Text(&self.text[start as usize..word as usize])
-            }
+            Kind::Text => Field::Text(&self.text[self.text_start(row)..word as usize]),
             Kind::Path => Field::Path(&self.paths[word as usize]),
             Kind::Time => Field::Time(time_of(word)),
             Kind::Duration => Field::Duration(Duration::from_secs(word.cast_unsigned())),

@@ -6,6 +6,7 @@
 mod distance;
 mod expiry;
 mod filters;
+mod groups;
 mod inspect;
 mod lists;
 mod normal_ids;

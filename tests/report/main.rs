@@ -1,10 +1,11 @@
-//! The pages of `explain --html` and `chain --html`: what they say, what they draw, and where they may be written.
+//! The pages of `--html`: what they say, what they draw, and where they may be written.
 
 #![cfg(feature = "cli")]
 #![allow(clippy::unwrap_used)]
 
 mod chains;
 mod maps;
+mod parties;
 
 use std::collections::BTreeSet;
 use std::fs;

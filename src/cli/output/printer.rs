@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Stdout};
 use anyhow::{Result, bail};
 
 use super::for_reading::ForReading;
-use super::streams::{say, warn_of_formulas};
+use super::streams::{say, warn_of_formulas, widen_pipe};
 use crate::Stats;
 use crate::cli::failure::Usage;
 use crate::request::part::Rows;
@@ -41,6 +41,7 @@ impl FormatFlags {
 
     /// For tables like this one. In a batch, a table for reading names each subject.
     pub fn printer(&self, like: &Table, is_batch: bool) -> Result<Printer> {
+        widen_pipe();
         let file = |format| TableWriter::new(io::stdout(), format, like).map(Sink::File);
         let sink = match self.format.unwrap_or(OutputFormat::Table) {
             OutputFormat::Table => Sink::ForReading(ForReading::new(like, is_batch)),

@@ -9,6 +9,12 @@ pub fn stdout() -> BufWriter<Stdout> {
     BufWriter::with_capacity(64 << 10, io::stdout())
 }
 
+/// If standard output is a pipe, lets it hold many buffers of rows, so that work goes on while they are read.
+pub fn widen_pipe() {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::pipe::fcntl_setpipe_size(io::stdout(), 1 << 20);
+}
+
 /// Prints a message on standard error. If that is closed, the command goes on without the message.
 pub fn say(message: impl Display) {
     let lines: String = message.to_string().split('\n').map(|line| format!("{}\n", escape(line))).collect();

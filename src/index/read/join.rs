@@ -64,7 +64,7 @@ impl Index {
             |_, ()| Ok(()),
         )?;
         let mut all = new_filer();
-        sweeping.finish_each(finders, PairFinder::finish, |filer| all.absorb(filer))?;
+        finders.into_iter().try_for_each(|finder| all.absorb(finder.into_filer()))?;
         Ok(all.finish()?)
     }
 }

@@ -95,8 +95,11 @@ impl<'a> GroupsPage<'a> {
             out,
             "<section>\n<h2>Who was with whom</h2>\n<p class=\"note\">A block is a {noun}, over the rows of its "
         )?;
-        write!(out, "members and in the colour of the top one. A thin line ties members whose rows lie apart. ")?;
-        write!(out, "Point at a block for its members and times.")?;
+        write!(
+            out,
+            "members and in the colour of the top one. A thin line ties members whose rows lie a little apart. "
+        )?;
+        write!(out, "Point at a block for its times and all its members.")?;
         if drawn < self.all.count {
             let (drawn, rest) = (grouped(drawn), grouped(self.all.count - drawn));
             write!(out, " <b>These are the {drawn} in which the most time is spent, of at most {MAX_ROWS} entities; ")?;

@@ -17,6 +17,8 @@ const WIDTH: f64 = 10_000.0;
 const ROW: usize = 10;
 /// The most members that the tip of a group names.
 const MAX_IN_TIP: usize = 12;
+/// A tie across more rows of others would hide them, and shows only while its group is pointed at.
+const MOST_ROWS_CROSSED: usize = 6;
 
 pub fn draw(out: &mut Formatter<'_>, rows: &Rows, scale: &Scale, noun: &str, settings: &Settings<'_>) -> fmt::Result {
     let mut first = 0;
@@ -51,13 +53,9 @@ fn panel(
     // A short one that lies inside a long one is drawn over it.
     groups.sort_by_key(|group| std::cmp::Reverse(group.numbered.group.duration));
     for group in groups {
-        write!(
-            out,
-            r#"<path class="{}" d="{}"><title>{}</title></path>"#,
-            class_of(group),
-            outline(group, scale),
-            tip(group, noun, settings)
-        )?;
+        write!(out, r#"<g class="{}"><title>{}</title>"#, class_of(group), tip(group, noun, settings))?;
+        blocks(out, group, scale)?;
+        write!(out, "</g>")?;
     }
     writeln!(out, "</svg></div>")
 }
@@ -67,19 +65,21 @@ pub fn class_of(group: &Drawn) -> String {
 }
 
 /// A block for each run of neighbouring rows, and a line at its start that ties them together.
-fn outline(group: &Drawn, scale: &Scale) -> String {
+fn blocks(out: &mut Formatter<'_>, group: &Drawn, scale: &Scale) -> fmt::Result {
     let period = group.numbered.period();
     let [left, right] = [period.start, period.end].map(|second| (scale.percent(second) / 100.0 * WIDTH).round());
-    let mut path = String::new();
+    write!(out, r#"<path d=""#)?;
     for run in group.rows.chunk_by(|a, b| a + 1 == *b) {
-        path += &format!("M{left} {}H{right}v{}H{left}z", run[0] * ROW + 2, run.len() * ROW - 4);
+        write!(out, "M{left} {}H{right}v{}H{left}z", run[0] * ROW + 2, run.len() * ROW - 4)?;
     }
-    if let [top, .., bottom] = group.rows[..]
-        && bottom - top >= group.rows.len()
-    {
-        path += &format!("M{left} {}V{}", top * ROW + 2, bottom * ROW + 2);
-    }
-    path
+    write!(out, r#""/>"#)?;
+    let (top, bottom) = (group.rows[0], group.rows[group.rows.len() - 1]);
+    let class = match bottom - top + 1 - group.rows.len() {
+        0 => return Ok(()),
+        1..=MOST_ROWS_CROSSED => "tie",
+        _ => "tie far",
+    };
+    write!(out, r#"<path class="{class}" d="M{left} {}V{}"/>"#, top * ROW + 2, bottom * ROW + 2)
 }
 
 /// Plain text, with its markup escaped.

@@ -1,7 +1,9 @@
 //! Puts groups or convoys in order, and joins the groups that the edges of stretches have cut.
 
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 
+use foldhash::HashMap;
 use zerocopy::{FromBytes, IntoBytes};
 
 use super::Groups;
@@ -9,6 +11,8 @@ use crate::error::{Error, Result};
 use crate::model::{EntityNumber, Schema, Slot, Span};
 use crate::search::sweep::{Gathering, Site, sortable};
 use crate::storage::{PairSorter, Scratch};
+
+const MAX_KNOWN_IDS: usize = 1 << 14;
 
 /// A group's name is its members' ids and its path, as two [`sortable`] lists. Its value is its end, and then its point
 /// if it has one.
@@ -18,8 +22,10 @@ pub(crate) struct GroupSorter {
     whole: PairSorter,
     /// Those that touch an edge, by name and then by first slot.
     cut: PairSorter,
-    /// The ids of one gathering, and for each member the place of its id there and its index.
+    /// The ids that have been looked up lately, and where each entity's is.
     ids: Vec<u8>,
+    known: HashMap<EntityNumber, Range<usize>>,
+    /// For each member of one gathering, where its id is, and its index.
     members: Vec<(Range<usize>, usize)>,
     key: Vec<u8>,
 }
@@ -27,7 +33,7 @@ pub(crate) struct GroupSorter {
 impl GroupSorter {
     pub fn new(scratch: &Scratch, bytes: usize, min_slots: u64) -> Self {
         let [whole, cut] = [(); 2].map(|()| PairSorter::new(scratch, bytes / 2));
-        Self { min_slots, whole, cut, ids: Vec::new(), members: Vec::new(), key: Vec::new() }
+        Self { min_slots, whole, cut, ids: Vec::new(), known: HashMap::default(), members: Vec::new(), key: Vec::new() }
     }
 
     /// Takes a gathering of a stretch, or a convoy with [`Span::ALL`]. `put_id` adds an id as a [`sortable`] text.
@@ -37,15 +43,24 @@ impl GroupSorter {
         stretch: Span,
         mut put_id: impl FnMut(EntityNumber, &mut Vec<u8>) -> Result<()>,
     ) -> Result<()> {
-        let Self { ids, members, key, .. } = self;
-        ids.clear();
+        if self.known.len() > MAX_KNOWN_IDS {
+            self.forget_ids();
+        }
+        let Self { ids, known, members, key, .. } = self;
         members.clear();
         for (index, &number) in gathering.members.iter().enumerate() {
-            let start = ids.len();
-            put_id(number, ids)?;
-            members.push((start..ids.len(), index));
+            let id = match known.entry(number) {
+                Entry::Occupied(id) => id.into_mut(),
+                Entry::Vacant(none) => {
+                    let start = ids.len();
+                    put_id(number, ids)?;
+                    none.insert(start..ids.len())
+                }
+            };
+            members.push((id.clone(), index));
         }
-        members.sort_unstable_by_key(|(id, _)| &ids[id.clone()]);
+        // Ids are short, so this is quicker than a call that compares them as slices.
+        members.sort_unstable_by(|(a, _), (b, _)| ids[a.clone()].iter().cmp(&ids[b.clone()]));
 
         let is_whole = gathering.is_whole(stretch);
         key.clear();
@@ -69,6 +84,12 @@ impl GroupSorter {
             }
             Site::Unit(_) | Site::Anywhere => sorter.push(key, gathering.span.end.as_bytes()),
         }
+    }
+
+    /// For when the entities' numbers change.
+    pub fn forget_ids(&mut self) {
+        self.ids.clear();
+        self.known.clear();
     }
 
     /// Sorts what it holds in memory, so that its own thread has done that work.

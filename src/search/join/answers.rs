@@ -1,12 +1,14 @@
 //! Makes each entity's matches or contacts of its runs with others.
 
 use std::cmp::Reverse;
+use std::hint::select_unpredictable;
+use std::ops::Add;
 use std::time::Duration;
 
 use super::roster::{Roster, Turn};
 use super::runs::{Batch, PairRun};
 use crate::error::Result;
-use crate::model::{Counts, LevelTerms, Measure, Needs, Schema, Span, Time};
+use crate::model::{Counts, LevelTerms, Measure, Needs, Schema, Slot, Span, Time};
 use crate::search::contact_runs::{ContactRule, ContactRun};
 use crate::search::crowd::CrowdWeights;
 use crate::search::searcher::Searcher;
@@ -60,16 +62,7 @@ impl JoinAnswers {
 
     /// The entities of a batch, in order of id.
     pub fn of_batch(&self, batch: &Batch) -> impl Iterator<Item = Joined<'_>> {
-        batch.turns().zip(batch.runs()).map(|(turn, unsorted)| {
-            // Plain numbers sort several times as fast as whole runs.
-            let mut order: Vec<u64> = (0..).zip(&unsorted).map(|(at, run)| u64::from(run.other) << 32 | at).collect();
-            order.sort_unstable();
-            let mut runs: Vec<_> = order.into_iter().map(|key| unsorted[key as u32 as usize]).collect();
-            for with_one in runs.chunk_by_mut(|a, b| a.other == b.other).filter(|runs| runs.len() > 1) {
-                with_one.sort_unstable_by_key(|run| run.span.first);
-            }
-            Joined { answers: self, turn, runs }
-        })
+        batch.turns().zip(batch.runs()).map(|(turn, runs)| Joined { answers: self, turn, runs })
     }
 }
 
@@ -86,18 +79,21 @@ impl<'a> Joined<'a> {
     /// Highest score first, equal scores by id.
     pub fn matches(mut self) -> Result<Vec<JoinedMatch<'a>>> {
         let JoinAnswers { roster, measure, k, min_score, .. } = self.answers;
-        self.runs.dedup_by(|next, kept| next.other == kept.other && kept.span.try_join(next.span));
         let mut sizes = Counts::default();
         sizes[0] = roster.slots(self.turn);
         let scorer = measure.scorer(1, sizes)?;
-        let crowd = (scorer.needs() == Needs::CrowdWeights).then(|| self.crowd_weights());
-        let mut scored = Vec::with_capacity(self.runs.len());
-        for runs in self.runs.chunk_by(|a, b| a.other == b.other).filter(|runs| roster.is_eligible(runs[0].other)) {
-            let (other, overlap) = (runs[0].other, runs.iter().map(|run| run.span.len()).sum());
-            let mut terms = LevelTerms { overlap, size: roster.slots(other), ..LevelTerms::default() };
-            if let Some(crowd) = &crowd {
-                terms.crowd_weight = runs.iter().map(|run| crowd.of_cells(as_cells(run.span))).sum();
+        let overlaps = self.add_up(Span::len);
+        let crowd_weights = match scorer.needs() {
+            Needs::CrowdWeights => {
+                let crowd = self.crowd_weights();
+                self.add_up(|span| if span.is_empty() { 0 } else { crowd.of_cells(as_cells(span)) })
             }
+            _ => Vec::new(),
+        };
+        let mut scored = Vec::with_capacity(overlaps.len());
+        for (at, (other, overlap)) in overlaps.into_iter().enumerate().filter(|(_, it)| roster.is_eligible(it.0)) {
+            let crowd_weight = crowd_weights.get(at).map_or(0, |&(_, weight)| weight);
+            let mut terms = LevelTerms { overlap, size: roster.slots(other), crowd_weight, ..LevelTerms::default() };
             if scorer.needs() == Needs::Slots {
                 terms.slots_together = overlap;
                 terms.slots_of_either = slots_of_either(roster.spans(self.turn), roster.spans(other));
@@ -123,8 +119,26 @@ impl<'a> Joined<'a> {
         Ok(scored.into_iter().map(as_match).collect())
     }
 
-    /// The runs with one other do not overlap.
-    fn crowd_weights(&self) -> CrowdWeights {
+    /// For each other entity, the weight of its slots together. It takes no branch, since whether a run is that entity's
+    /// first cannot be predicted.
+    #[inline]
+    fn add_up<W: Copy + Default + Add<Output = W>>(&self, weight: impl Fn(Span) -> W) -> Vec<(Turn, W)> {
+        let mut sums = vec![(0, W::default()); self.runs.len()];
+        let (mut others, mut last, mut sum, mut counted_to) = (0, Turn::MAX, W::default(), Slot::MIN);
+        for &PairRun { other, span, .. } in &self.runs {
+            let is_first = other != std::mem::replace(&mut last, other);
+            let first = select_unpredictable(is_first, span.first, span.first.max(counted_to));
+            sum = select_unpredictable(is_first, W::default(), sum) + weight(Span { first, ..span });
+            counted_to = first.max(span.end);
+            others += usize::from(is_first);
+            sums[others - 1] = (other, sum);
+        }
+        sums.truncate(others);
+        sums
+    }
+
+    fn crowd_weights(&mut self) -> CrowdWeights {
+        self.runs.dedup_by(|next, kept| next.other == kept.other && kept.span.try_join(next.span));
         let cells = self.runs.iter().map(|run| as_cells(run.span));
         let mut changes: Vec<(u64, i64)> = cells.flat_map(|cells| [(cells.start, 1), (cells.end, -1)]).collect();
         changes.sort_unstable();

@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use super::Joining;
 use super::roster::Roster;
 use super::runs::{PairRun, RunFiler};
+use crate::error::Result;
 use crate::model::{Chords, EntityNumber, Span, may_be_nearer};
 use crate::search::sweep::{NearPair, Sighting};
 use crate::search::together::Apart;
@@ -59,6 +60,8 @@ struct Filer<'a> {
     roster: &'a Roster,
     /// Whether a run is filed though its other entity cannot be in an answer.
     files_all: bool,
+    /// They wait to be filed in one short loop, in which the processor overlaps its fetches from memory.
+    ended: Vec<(Pair, OpenRun)>,
     runs: RunFiler,
 }
 
@@ -69,11 +72,11 @@ impl<'a> OpenRuns<'a> {
             chords,
             joining: runs.joining(),
             by_pair: HashMap::default(),
-            // A table may be half empty.
-            most_pairs: bytes / (2 * (size_of::<(Pair, OpenRun)>() + MARKS_PER_PAIR)),
+            // A table may be half empty, and its runs may all end at once.
+            most_pairs: bytes / (3 * (size_of::<(Pair, OpenRun)>() + MARKS_PER_PAIR)),
             marks: vec![0; 1024],
             pairs_in_step: 0,
-            filer: Filer { roster, files_all: files_all || roster.is_everybody_eligible(), runs },
+            filer: Filer { roster, files_all: files_all || roster.is_everybody_eligible(), ended: Vec::new(), runs },
             pairs_seen: 0,
             idle_pairs: 0,
         }
@@ -99,6 +102,7 @@ impl<'a> OpenRuns<'a> {
                 self.add([a, b], span, pair.squared_chord);
             }
         }
+        self.filer.file_ended();
         self.pairs_in_step += pairs.len();
         self.pairs_seen += pairs.len() as u64;
         if self.by_pair.len() > self.most_pairs {
@@ -119,14 +123,14 @@ impl<'a> OpenRuns<'a> {
                     run.metres = run.metres.min(metres());
                 }
             }
-            Some(run) => self.filer.file(pair, std::mem::replace(run, OpenRun { span, metres: metres() })),
+            Some(run) => self.filer.ended.push((pair, std::mem::replace(run, OpenRun { span, metres: metres() }))),
             None => {
                 let (run, hash) = (OpenRun { span, metres: metres() }, self.by_pair.hasher().hash_one(pair));
                 let (place, mark) = ((hash >> 8) as usize & (self.marks.len() - 1), hash as u8);
                 if std::mem::replace(&mut self.marks[place], mark) == mark {
                     self.by_pair.insert(pair, run);
                 } else {
-                    self.filer.file(pair, run);
+                    self.filer.ended.push((pair, run));
                 }
             }
         }
@@ -142,26 +146,30 @@ impl<'a> OpenRuns<'a> {
         }
     }
 
-    pub fn finish(mut self) -> RunFiler {
+    pub fn end_stretch(&mut self) -> Result<()> {
         self.close(|_| true);
+        self.filer.runs.spill()
+    }
+
+    pub fn into_filer(self) -> RunFiler {
         self.filer.runs
     }
 
     fn close(&mut self, has_ended: impl Fn(&OpenRun) -> bool) {
-        for (pair, run) in self.by_pair.extract_if(|_, run| has_ended(run)) {
-            self.filer.file(pair, run);
-        }
+        self.filer.ended.extend(self.by_pair.extract_if(|_, run| has_ended(run)));
+        self.filer.file_ended();
     }
 }
 
 impl Filer<'_> {
-    #[inline(always)]
-    fn file(&mut self, pair: Pair, run: OpenRun) {
-        let [a, b] = pair.numbers();
-        let (Some(a), Some(b)) = (self.roster.turn_of(a), self.roster.turn_of(b)) else { return };
-        for (own, other) in [(a, b), (b, a)] {
-            if self.files_all || self.roster.is_eligible(other) {
-                self.runs.add(own, PairRun { other, span: run.span, apart: Apart::by(run.metres) });
+    fn file_ended(&mut self) {
+        for (pair, OpenRun { span, metres }) in self.ended.drain(..) {
+            let [a, b] = pair.numbers();
+            let (Some(a), Some(b)) = (self.roster.turn_of(a), self.roster.turn_of(b)) else { continue };
+            for (own, other) in [(a, b), (b, a)] {
+                if self.files_all || self.roster.is_eligible(other) {
+                    self.runs.add(own, PairRun { other, span, apart: Apart::by(metres) });
+                }
             }
         }
     }

@@ -4,7 +4,6 @@ use super::Joining;
 use super::open_runs::OpenRuns;
 use super::roster::Roster;
 use super::runs::RunFiler;
-use crate::error::Result;
 use crate::model::{Chords, Needs, Radius, Span, Spot};
 use crate::search::searcher::Searcher;
 use crate::search::sweep::{Grid, Sighting, Stop, Sweeper, for_each_step};
@@ -55,6 +54,7 @@ impl<'a> PairFinder<'a> {
     /// Stops with [`Stop::TooMuch`] once searches would be the cheaper way, in time or on disk.
     pub fn sweep(&mut self, searcher: &Searcher<'_>, stretch: Span) -> Result<(), Stop> {
         let Self { chords, sweeper, spots, grid, runs, fixes_seen, most_filed_bytes } = self;
+        runs.filer().begin(stretch);
         let mut take_step = |step: Span, present: &[Sighting]| {
             *fixes_seen += present.len() as u64;
             chords.place(present.iter().map(|sighting| sighting.point), spots);
@@ -73,12 +73,11 @@ impl<'a> PairFinder<'a> {
         };
         let in_steps =
             |sightings: &[Sighting], span| for_each_step(sightings, span, STAYERS_PER_ARRIVAL, &mut take_step);
-        sweeper.for_each_load(searcher, stretch, |_| true, in_steps)
+        sweeper.for_each_load(searcher, stretch, |_| true, in_steps)?;
+        Ok(runs.end_stretch()?)
     }
 
-    pub fn finish(self) -> Result<RunFiler> {
-        let mut filer = self.runs.finish();
-        filer.spill()?;
-        Ok(filer)
+    pub fn into_filer(self) -> RunFiler {
+        self.runs.into_filer()
     }
 }

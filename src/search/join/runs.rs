@@ -13,6 +13,8 @@ use crate::storage::{Merge, Pair, PairSorter, Scratch, Widths, unpack};
 
 /// One batch is held in memory by each thread that answers. With more, filing would miss the processor's cache.
 const MAX_BATCHES: usize = 2048;
+/// They hold the length of [`Span::ALL`].
+const SLOT_BITS: u32 = 42;
 
 /// Some slots in which an entity was together with another. Its runs with one other may overlap.
 #[derive(Clone, Copy)]
@@ -88,7 +90,8 @@ pub(crate) struct RunFiler {
     batches: Vec<Vec<u8>>,
     held_bytes: usize,
     most_held_bytes: usize,
-    /// The key is the number of a batch.
+    stretch: Span,
+    /// The key is the number of a batch and the first slot of a stretch, so that runs come back about in order of time.
     files: PairSorter,
     scratch: Scratch,
 }
@@ -102,9 +105,15 @@ impl RunFiler {
             held_bytes: 0,
             // Half of a list's memory may be room to grow.
             most_held_bytes: bytes / 2,
+            stretch: slots,
             files: PairSorter::new(scratch, 0),
             scratch: scratch.clone(),
         }
+    }
+
+    /// All earlier runs must have been spilled.
+    pub(super) fn begin(&mut self, stretch: Span) {
+        self.stretch = stretch;
     }
 
     pub(super) fn joining(&self) -> Joining {
@@ -130,7 +139,9 @@ impl RunFiler {
         if self.held_bytes == 0 {
             return Ok(());
         }
-        let keys: Vec<_> = (0..self.batches.len() as u32).map(u32::to_be_bytes).collect();
+        let since_start = self.stretch.first.abs_diff(self.filing.first_slot);
+        let key = |batch: u64| (batch << SLOT_BITS | since_start).to_be_bytes();
+        let keys: Vec<_> = (0..self.batches.len() as u64).map(key).collect();
         let mut filled = keys.iter().zip(&mut self.batches).filter(|(_, batch)| !batch.is_empty());
         let usual_bytes = 2 * self.held_bytes / keys.len();
         self.held_bytes = 0;
@@ -142,13 +153,11 @@ impl RunFiler {
         })
     }
 
-    pub fn absorb(&mut self, mut other: Self) -> Result<()> {
-        other.spill()?;
+    pub fn absorb(&mut self, other: Self) -> Result<()> {
         self.files.absorb(other.files)
     }
 
-    pub fn finish(mut self) -> Result<Batches> {
-        self.spill()?;
+    pub fn finish(self) -> Result<Batches> {
         Ok(Batches { filing: self.filing, numbers: 0..self.batches.len() as u32, filed: self.files.finish()? })
     }
 }
@@ -166,7 +175,8 @@ impl Iterator for Batches {
     fn next(&mut self) -> Option<Self::Item> {
         let number = self.numbers.next()?;
         let mut bytes = Vec::new();
-        while let Some(part) = self.filed.peek().filter(|part| part.key() == number.to_be_bytes()) {
+        let next_key = (u64::from(number + 1) << SLOT_BITS).to_be_bytes();
+        while let Some(part) = self.filed.peek().filter(|part| part.key() < &next_key[..]) {
             bytes.extend_from_slice(part.value());
             if let Err(error) = self.filed.advance() {
                 return Some(Err(error));
@@ -193,15 +203,26 @@ impl Batch {
         first..first.saturating_add(1 << self.filing.batch_shift).min(self.filing.entities)
     }
 
-    /// Those of each of its entities, in no order.
+    /// Those of each of its entities, sorted by the other entity and then by first slot.
     pub(super) fn runs(&self) -> Vec<Vec<PairRun>> {
-        let (entities, run_bytes) = (self.turns().len(), self.filing.run_bytes());
-        let usual = self.bytes.len() / run_bytes / entities;
-        let mut runs: Vec<_> = (0..entities).map(|_| Vec::with_capacity(usual)).collect();
-        for start in (0..self.bytes.len()).step_by(run_bytes) {
-            let (own, run) = self.filing.get(&self.bytes[start..]);
+        let run_bytes = self.filing.run_bytes();
+        let run_at = |index: usize| self.filing.get(&self.bytes[index * run_bytes..]);
+        let mut counts = vec![0; self.turns().len()];
+        let other_and_index = |index| {
+            let (own, run) = run_at(index);
+            counts[own] += 1;
+            (run.other, index as u32)
+        };
+        let mut order: Vec<(Turn, u32)> = (0..self.bytes.len() / run_bytes).map(other_and_index).collect();
+        radsort::sort_by_key(&mut order, |&(other, _)| other);
+        let mut runs: Vec<Vec<PairRun>> = counts.into_iter().map(Vec::with_capacity).collect();
+        for (own, run) in order.into_iter().map(|(_, index)| run_at(index as usize)) {
             runs[own].push(run);
         }
+        // They are nearly always in order already, which this finds out in one pass.
+        runs.iter_mut().for_each(|runs| {
+            runs.sort_by_key(|run| i128::from(run.other) << Slot::BITS | i128::from(run.span.first - Span::ALL.first))
+        });
         runs
     }
 }

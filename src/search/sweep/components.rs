@@ -1,6 +1,5 @@
 //! Parts some sightings into the sets that chains of near neighbours connect, whatever their slots.
 
-use std::collections::hash_map::Entry;
 use std::ops::Range;
 
 use foldhash::HashMap;
@@ -21,13 +20,15 @@ pub(super) struct Components {
     spots: Vec<Spot>,
     grid: Grid,
     sets: DisjointSets,
+    /// Each entity's first sighting: at the low bits of its number, or in the map if another has taken that place.
+    first_by_low_bits: Vec<Option<(EntityNumber, u32)>>,
     first_of_entity: HashMap<EntityNumber, u32>,
 }
 
 impl Components {
     pub fn new(chords: Chords) -> Self {
-        let (spots, grid, sets, first_of_entity) = Default::default();
-        Self { chords, spots, grid, sets, first_of_entity }
+        let (spots, grid, sets, first_by_low_bits, first_of_entity) = Default::default();
+        Self { chords, spots, grid, sets, first_by_low_bits, first_of_entity }
     }
 
     /// Replaces `members` with the sightings of the components that have at least `least`, each as its component and
@@ -66,11 +67,18 @@ impl Components {
     }
 
     fn connect_each_entity(&mut self, sightings: &[Sighting]) {
-        self.first_of_entity.clear();
-        for (index, sighting) in (0..).zip(sightings) {
-            match self.first_of_entity.entry(sighting.number) {
-                Entry::Occupied(first) => self.sets.unite(*first.get(), index),
-                Entry::Vacant(first) => drop(first.insert(index)),
+        let Self { first_by_low_bits, first_of_entity, sets, .. } = self;
+        first_by_low_bits.clear();
+        first_by_low_bits.resize(sightings.len().next_power_of_two(), None);
+        first_of_entity.clear();
+        let low_bits = first_by_low_bits.len() - 1;
+        for (index, &Sighting { number, .. }) in (0..).zip(sightings) {
+            let first = match *first_by_low_bits[number.0 as usize & low_bits].get_or_insert((number, index)) {
+                (holder, first) if holder == number => first,
+                _ => *first_of_entity.entry(number).or_insert(index),
+            };
+            if first != index {
+                sets.unite(first, index);
             }
         }
     }

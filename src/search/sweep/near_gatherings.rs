@@ -39,7 +39,7 @@ impl<'a> NearGatherings<'a> {
         Self { rule, stretch, interrupt, components, open: HashMap::default(), seen: Vec::new() }
     }
 
-    /// Takes the sightings of the stretch's next slots, cut to them and sorted by first slot.
+    /// Takes the sightings of the stretch's next slots, cut to them.
     pub fn add(&mut self, sightings: &[Sighting], span: Span, sink: &mut Sink<'_>) -> Result<(), Stop> {
         for_each_step(sightings, span, STAYERS_PER_ARRIVAL, |step, present| self.gather(present, step, sink))?;
         let has_ended =

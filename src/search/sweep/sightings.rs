@@ -15,7 +15,7 @@ pub(crate) struct Sighting {
 }
 
 impl Searcher<'_> {
-    /// Replaces `sightings` with those of the first slots of a span, cut to them and sorted by first slot. It takes
+    /// Replaces `sightings` with those of the first slots of a span, cut to them and in no order. It takes
     /// fewer than `limit` unless one slot has about as many, and returns the slots that it has taken.
     pub(in crate::search) fn load_sightings(
         &self,
@@ -34,9 +34,7 @@ impl Searcher<'_> {
                 walk.read_pages(&mut load)?;
             }
         }
-        let Load { span, sightings, .. } = load;
-        sightings.sort_unstable_by_key(|sighting| sighting.span.first);
-        Ok(span)
+        Ok(load.span)
     }
 }
 

@@ -37,7 +37,7 @@ impl Sweeper {
         Self { bytes, sightings: Vec::new() }
     }
 
-    /// Visits one part of a stretch after another, with its sightings cut to it and sorted by first slot.
+    /// Visits one part of a stretch after another, with its sightings cut to it.
     pub(in crate::search) fn for_each_load(
         &mut self,
         searcher: &Searcher<'_>,
@@ -45,7 +45,8 @@ impl Sweeper {
         counts: impl Fn(EntityNumber) -> bool,
         mut visit: impl FnMut(&[Sighting], Span) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let limit = (self.bytes / size_of::<Sighting>()).max(1);
+        // Putting them in order takes up to as much room again.
+        let limit = (self.bytes / 2 / size_of::<Sighting>()).max(1);
         let mut left = stretch;
         while !left.is_empty() {
             let span = searcher.load_sightings(left, limit, &counts, &mut self.sightings)?;
@@ -77,7 +78,7 @@ impl Sweeper {
     #[cfg(feature = "shards")]
     pub fn gather_among(
         &self,
-        mut present: Present,
+        present: Present,
         searcher: &Searcher<'_>,
         rule: &GatheringRule,
         stretch: Span,
@@ -90,7 +91,6 @@ impl Sweeper {
             }
             return stays.gather(rule, stretch, sink);
         };
-        present.sightings.sort_unstable_by_key(|sighting| sighting.span.first);
         let mut gatherings = NearGatherings::new(Chords::new(radius), rule, stretch, searcher.reader.interrupt());
         gatherings.add(&present.sightings, stretch, sink)
     }
