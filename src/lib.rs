@@ -79,8 +79,8 @@ pub use error::{Error, Result};
 pub use index::{Index, Info, Options, Progress, Stage, Summary, Writer};
 pub use model::{Measure, Position, Record, RecordError, Schema, Stay, Surface, Time, Trace, TrackPoint};
 pub use search::{
-    Answer, Contact, Contacts, Crowd, Explanation, Group, Groups, LevelScore, Link, Match, Meeting, Presence, Query,
-    Stats, Strategy,
+    Answer, Chance, Contact, Contacts, Crowd, Explanation, Group, Groups, LevelScore, Link, Match, Meeting, Presence,
+    Query, SlotCounts, Stats, Strategy,
 };
 pub use storage::Store;
 

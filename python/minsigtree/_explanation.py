@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import html
+from typing import Any
 
 from minsigtree import _native
 from minsigtree._errors import FileError
 from minsigtree._paths import absolute
 from minsigtree._table import Table
 from minsigtree._types import PathLike
+
+
+def _with_prefix(figures: Table, prefix: str) -> dict[str, Any] | None:
+    return {name.removeprefix(prefix): figures[name][0] for name in figures.columns if name.startswith(prefix)} or None
 
 
 class Explanation:
@@ -18,17 +23,21 @@ class Explanation:
         score: The score that a query for the first entity gives the second.
         levels: A table with each level's `name`, `overlap`, `size_a`, `size_b`, `similarity` and `weight`.
         meetings: A table with each meeting's `start` and `end`, and its `place` or its least `distance`.
+        slots: With `counts`, the slots `together`, of `both`, of the `query` and of the `entity`. Otherwise `None`.
+        chance: With `chance`, the `periods`, `observed`, `expected`, `p` and `p_avoid`. Otherwise `None`.
 
     >>> index.explain("ann", "bob").meetings
     start                 end                   place
     2024-03-04T10:00:00Z  2024-03-04T12:00:00Z  lab
     """
 
-    def __init__(self, evidence: tuple[float, _native.Table, _native.Table, str]) -> None:
-        score, levels, meetings, self._page = evidence
+    def __init__(self, evidence: tuple[float, _native.Table, _native.Table, _native.Table, str]) -> None:
+        score, levels, meetings, figures, self._page = evidence
         self.score: float = score
         self.levels: Table = Table(levels)
         self.meetings: Table = Table(meetings)
+        self.slots: dict[str, int] | None = _with_prefix(Table(figures), "slots_")
+        self.chance: dict[str, float | None] | None = _with_prefix(Table(figures), "chance_")
 
     def to_html(self, path: PathLike | None = None) -> str:
         """A web page with timelines, and with a map if the index keeps positions. It loads nothing from elsewhere.

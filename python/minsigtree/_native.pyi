@@ -8,7 +8,7 @@ from minsigtree._types import ArrowStream
 _Settings: TypeAlias = dict[str, list[str]]
 _Question: TypeAlias = tuple[str, list[str] | None, _Settings]
 _Records: TypeAlias = list[str] | Iterator[ArrowStream]
-_Evidence: TypeAlias = tuple[float, Table, Table, str]
+_Evidence: TypeAlias = tuple[float, Table, Table, Table, str]
 _Planned: TypeAlias = tuple[str, list[str], bool]
 _Expiry: TypeAlias = tuple[str | None, int, int]
 

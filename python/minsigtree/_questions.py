@@ -18,15 +18,20 @@ from minsigtree._types import (
     Count,
     Distance,
     Duration,
+    Hours,
     Id,
     Ids,
+    Lag,
     Measure,
     Numbers,
+    Occasions,
     PathLike,
     Records,
+    Shapes,
     Strategy,
     Texts,
     When,
+    Windows,
     Zone,
 )
 
@@ -50,6 +55,19 @@ class Questions(Joins[Table]):
         not_place: Texts | None = None,
         among: Ids | None = None,
         exclude: Ids | None = None,
+        counts: bool | None = None,
+        chance: Duration | None = None,
+        lag: Lag | None = None,
+        tolerance: Duration | None = None,
+        hours: Hours | None = None,
+        days: Texts | None = None,
+        area: Shapes | None = None,
+        not_area: Shapes | None = None,
+        radius: Distance | None = None,
+        by: Duration | None = None,
+        met: Windows | None = None,
+        seen: Occasions | None = None,
+        at_least: int | None = None,
         strategy: Strategy | None = None,
         skip_unknown: bool | None = None,
         threads: int | None = None,
@@ -91,7 +109,8 @@ class Questions(Joins[Table]):
             k: How many matches, or "all".
             min_score: Only matches with at least this score.
             measure: The similarity at a level. The default is "adm". "share" ranks by time together, "sri" is the
-                simple ratio index, and with "crowd" a crowded place counts for little.
+                simple ratio index and "hwi" the half-weight index. With "crowd" a crowded place counts for little, and
+                with "routine" the entity's usual places do.
             overlap_exponent: The exponent of "adm".
             level_exponent: The nth level from the coarsest weighs n to this power. The default is 1.
             weights: In place of that, a weight for each level.
@@ -100,6 +119,20 @@ class Questions(Joins[Table]):
             since, until: Count only this window. A time without a zone is in that of `tz`, or else of the build.
             place, not_place: Count only, or leave out, what lies at or under a path such as "Leeds > library".
             among, exclude: Count only, or leave out, these entities.
+            counts: Add the slots together, those in which both are seen, and those in which each is.
+            chance: Add a test against chance, which moves the other's trace by whole periods of this length.
+            lag: Count those who were there so much later, such as "0s..30m" or a pair of timedeltas.
+            tolerance: The same, for up to so much earlier or later.
+            hours, days: Count only the slots that start in hours such as "22:00-06:00", or on days such as "Sat,Sun".
+            area, not_area: With `within`, count only, or leave out, the positions in these shapes: WKT, a file of WKT
+                or GeoJSON, or anything with `__geo_interface__`.
+            radius: A point in a shape stands for the circle of this radius.
+            by: Answer for each period of this length in turn. The rows then begin with `period`.
+            met: Count only those who were together with the entity in each of these windows, such as
+                "2024-03-04..2024-03-06" or a pair of times.
+            seen: Count only those who were there on each of these occasions, such as
+                "2024-03-04..2024-03-06@Leeds > library", or a pair of a window and a place or a shape.
+            at_least: So many of `met` and `seen` must hold, and not all.
             strategy: How to search. The answer is the same.
             skip_unknown: Answer the ids that the index holds, and warn of the others.
             threads: In place of those that the index was opened with.
@@ -129,6 +162,17 @@ class Questions(Joins[Table]):
         not_place: Texts | None = None,
         among: Ids | None = None,
         exclude: Ids | None = None,
+        lag: Lag | None = None,
+        tolerance: Duration | None = None,
+        hours: Hours | None = None,
+        days: Texts | None = None,
+        area: Shapes | None = None,
+        not_area: Shapes | None = None,
+        radius: Distance | None = None,
+        met: Windows | None = None,
+        seen: Occasions | None = None,
+        at_least: int | None = None,
+        coordinates: bool | None = None,
         local_times: bool | None = None,
         skip_unknown: bool | None = None,
         threads: int | None = None,
@@ -171,6 +215,7 @@ class Questions(Joins[Table]):
             within: In place of that, if they are at most this far apart.
             min_duration: A contact lasts at least this long, gaps left out.
             max_gap: Runs with at most this much time between them are one contact.
+            coordinates: With `within`, add where each contact began.
             local_times: Give times in the zone of `tz`, or else of the build, and not in UTC.
 
         The other keywords are those of `query`.
@@ -200,6 +245,15 @@ class Questions(Joins[Table]):
         not_place: Texts | None = None,
         among: Ids | None = None,
         exclude: Ids | None = None,
+        lag: Lag | None = None,
+        tolerance: Duration | None = None,
+        hours: Hours | None = None,
+        days: Texts | None = None,
+        area: Shapes | None = None,
+        not_area: Shapes | None = None,
+        radius: Distance | None = None,
+        seen: Occasions | None = None,
+        at_least: int | None = None,
         local_times: bool | None = None,
         skip_unknown: bool | None = None,
         threads: int | None = None,
@@ -221,17 +275,24 @@ class Questions(Joins[Table]):
 
     def who(
         self,
-        place: Texts,
+        place: Texts | None = None,
         *,
         not_place: Texts | None = None,
         since: When | None = None,
         until: When | None = None,
         among: Ids | None = None,
         exclude: Ids | None = None,
+        hours: Hours | None = None,
+        days: Texts | None = None,
+        area: Shapes | None = None,
+        not_area: Shapes | None = None,
+        radius: Distance | None = None,
+        seen: Occasions | None = None,
+        at_least: int | None = None,
         local_times: bool | None = None,
         tz: Zone | None = None,
     ) -> Table:
-        """Who was at a place such as "Leeds > library", or at any of several. The longest stays come first.
+        """Who was at a place such as "Leeds > library", in an `area`, or `seen` on some occasions.
 
         The keywords are those of `contacts`.
 
@@ -240,8 +301,8 @@ class Questions(Joins[Table]):
         cyd     2024-03-04T13:00:00Z  2024-03-04T15:00:00Z     7200
         bob     2024-03-04T13:00:00Z  2024-03-04T14:00:00Z     3600
         """
-        if place is None:
-            raise TypeError('place=: say where, such as "Leeds > library"')
+        if place is None and area is None and seen is None:
+            raise TypeError('place=: say where, such as "Leeds > library", or give area= or seen=')
         return self._table(("who", [], settings_of(locals())))
 
     def explain(
@@ -259,6 +320,15 @@ class Questions(Joins[Table]):
         until: When | None = None,
         place: Texts | None = None,
         not_place: Texts | None = None,
+        counts: bool | None = None,
+        chance: Duration | None = None,
+        lag: Lag | None = None,
+        tolerance: Duration | None = None,
+        hours: Hours | None = None,
+        days: Texts | None = None,
+        area: Shapes | None = None,
+        not_area: Shapes | None = None,
+        radius: Distance | None = None,
         local_times: bool | None = None,
         tz: Zone | None = None,
     ) -> Explanation:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import numbers
+import os
 from collections.abc import Callable, Iterable, Mapping
-from datetime import date, datetime, timedelta, timezone, tzinfo
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from typing import Any
 
 from minsigtree import _native
@@ -19,6 +21,10 @@ Settings = dict[str, list[str]]
 Question = tuple[str, list[str] | None, Settings]
 
 
+# An empty list for one of these would keep nothing, and is surely a mistake.
+_FOR_NOTHING = {"place": "all places", "area": "everywhere", "hours": "all hours", "days": "all days"}
+
+
 def settings_of(arguments: Mapping[str, Any]) -> Settings:
     """Takes a method's `locals()`, and keeps the keywords that have a value."""
     # For a count, `None` is no limit, and not the default.
@@ -27,6 +33,8 @@ def settings_of(arguments: Mapping[str, Any]) -> Settings:
         if value is not None and keyword in CONVERTERS:
             try:
                 settings[keyword] = CONVERTERS[keyword](value)
+                if not settings[keyword] and keyword in _FOR_NOTHING:
+                    raise InvalidValueError(f"the list is empty; give None for {_FOR_NOTHING[keyword]}")
             except (TypeError, InvalidValueError) as error:
                 raise type(error)(f"{keyword}=: {error}") from None
     return settings
@@ -74,13 +82,6 @@ def _separated_in_any_order(value: Any) -> list[str]:
     return _separated(value) if isinstance(value, str) else _several(value)
 
 
-def _places(value: Any) -> list[str]:
-    places = _several(value)
-    if not places:
-        raise InvalidValueError("the list is empty; give None for all places")
-    return places
-
-
 def _switch(value: Any) -> list[str]:
     if isinstance(value, Iterable) or value not in (True, False):
         raise TypeError(f"expected True or False, got {described(value)}")
@@ -124,6 +125,60 @@ def _path(value: Any) -> list[str]:
     return [checked_text(local_path(value))]
 
 
+def _items(value: Any) -> list[Any]:
+    """The items of a list or a tuple, or else the value alone."""
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _range(value: Any, end_as_text: Callable[[Any], list[str]], separator: str = "..") -> str:
+    if isinstance(value, str):
+        return checked_text(value)
+    if len(_items(value)) != 2:
+        raise TypeError(f'expected a text with "{separator}" in it, or a pair, got {described(value)}')
+    return separator.join("" if end is None else end_as_text(end)[0] for end in value)
+
+
+def _ranges(value: Any, end_as_text: Callable[[Any], list[str]], separator: str) -> list[str]:
+    """One range or several. Two values that are no ranges themselves are the ends of one."""
+    items = _items(value)
+    are_ranges = any(isinstance(item, list | tuple) or (isinstance(item, str) and separator in item) for item in items)
+    return [_range(item, end_as_text, separator) for item in (items if are_ranges or not items else [value])]
+
+
+def _hours(value: Any) -> list[str]:
+    if isinstance(value, str):
+        return _separated(value)
+    return _ranges(value, lambda end: [end.strftime("%H:%M:%S") if isinstance(end, time) else _plain(end)], "-")
+
+
+def _shape(value: Any) -> str:
+    if isinstance(value, os.PathLike):
+        return _path(value)[0]
+    geometry = value if isinstance(value, Mapping) else getattr(value, "__geo_interface__", None)
+    if geometry is None:
+        return _plain(value, "WKT, a path, or something with __geo_interface__")
+    # GeoPandas knows its coordinate system, and leaves it out of its GeoJSON.
+    system = getattr(value, "crs", None)
+    named = {"crs": {"type": "name", "properties": {"name": str(system)}}} if system else {}
+    return json.dumps({**geometry, **named}, default=str)
+
+
+def _occasions(value: Any) -> list[str]:
+    """One or several. Each is its text, a window and where, or a start, an end and where."""
+    items = _items(value)
+    are_several = all(isinstance(item, list | tuple) or (isinstance(item, str) and "@" in item) for item in items)
+    return [_occasion(item) for item in (items if are_several else [value])]
+
+
+def _occasion(value: Any) -> str:
+    if isinstance(value, str):
+        return checked_text(value)
+    if len(_items(value)) not in (2, 3):
+        raise TypeError(f'expected a text such as "FROM..TO@WHERE", or a window and where, got {described(value)}')
+    *window, where = value
+    return f"{_range(window[0] if len(window) == 1 else window, _time)}@{_shape(where)}"
+
+
 # By the kind of value that a setting takes. Any other kind is one text or number.
 _CONVERTERS_BY_KIND: dict[str, Callable[[Any], list[str]]] = {
     "Switch": _switch,
@@ -134,8 +189,12 @@ _CONVERTERS_BY_KIND: dict[str, Callable[[Any], list[str]]] = {
     "List": _separated,
     "Set": _separated_in_any_order,
     "Repeated": _several,
+    "Lag": lambda value: [_range(value, _duration)],
+    "Windows": lambda value: _ranges(value, _time, ".."),
+    "Occasions": _occasions,
+    "Hours": _hours,
+    "Shapes": lambda value: [_shape(item) for item in _items(value)],
     "Ids": id_texts,
     "File": _path,
 }
 CONVERTERS = {keyword: _CONVERTERS_BY_KIND.get(kind, _one) for keyword, kind in _native.keywords().items()}
-CONVERTERS["place"] = _places

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
-from datetime import date, timedelta, tzinfo
+from datetime import date, time, timedelta, tzinfo
 from decimal import Decimal
-from typing import Literal, Protocol, SupportsIndex
+from typing import Any, Literal, Protocol, SupportsIndex
 from uuid import UUID
 
 
@@ -14,6 +14,13 @@ class ArrowStream(Protocol):
     """A data frame of pandas, Polars, PyArrow, DuckDB or any other library with the Arrow C stream interface."""
 
     def __arrow_c_stream__(self, requested_schema: None = None) -> object: ...
+
+
+class Geometry(Protocol):
+    """A shape of Shapely, a frame or series of GeoPandas, or anything else that can give GeoJSON."""
+
+    @property
+    def __geo_interface__(self) -> Any: ...
 
 
 PathLike = str | os.PathLike[str]
@@ -36,7 +43,18 @@ Zone = str | tzinfo
 Size = str | int
 # A number is metres.
 Distance = str | float
+# A range is its text, such as "0s..30m", or a pair.
+Lag = str | tuple[Duration, Duration]
+Window = str | tuple[When | None, When | None]
+Windows = Window | Sequence[Window]
+Hours = str | tuple[str | time, str | time] | Sequence[str | tuple[str | time, str | time]]
+# WKT, or the path of a file of WKT or GeoJSON.
+Shape = PathLike | Geometry
+Shapes = Shape | Sequence[Shape]
+# A window, and a place or a shape.
+Occasion = str | tuple[Window, Shape] | tuple[When | None, When | None, Shape]
+Occasions = Occasion | Sequence[Occasion]
 Count = int | Literal["all"]
 
-Measure = Literal["adm", "dice", "jaccard", "cosine", "share", "sri", "crowd"]
+Measure = Literal["adm", "dice", "jaccard", "cosine", "share", "sri", "crowd", "routine", "hwi"]
 Strategy = Literal["auto", "tree", "postings", "scan"]

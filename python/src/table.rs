@@ -158,12 +158,12 @@ pub fn write_tables(
     Ok(py.detach(|| guarded(|| file.finish().map_err(cannot_write)))?)
 }
 
-/// The score, the levels, the meetings, and the page.
+/// The score, the levels, the meetings, the counts and the test against chance, and the page.
 #[derive(IntoPyObject)]
-pub struct Evidence(f64, Table, Table, String);
+pub struct Evidence(f64, Table, Table, Table, String);
 
 impl From<Explained> for Evidence {
-    fn from(Explained { score, levels, meetings, page }: Explained) -> Self {
-        Self(score, levels.into(), meetings.into(), page)
+    fn from(Explained { score, levels, meetings, evidence, page }: Explained) -> Self {
+        Self(score, levels.into(), meetings.into(), evidence.into(), page)
     }
 }

@@ -10,7 +10,7 @@ use crate::cli::progress::Bar;
 use crate::cli::source::Opened;
 use crate::request::asking::Asking;
 use crate::request::part::{Lack, Part, Rows};
-use crate::request::settings::questions::SKIP_UNKNOWN;
+use crate::request::settings::questions::{BY, SKIP_UNKNOWN};
 use crate::table::Table;
 use crate::{Error, Index};
 
@@ -38,7 +38,7 @@ pub fn answer<'a>(
 ) -> Result<Remarks<'a>> {
     let Opened { index, asking, subjects, .. } = opened;
     let counts_on_bar = subjects.more_ids.is_some();
-    let run = asking.run(index, std::mem::take(subjects));
+    let run = asking.run(index, std::mem::take(subjects))?;
     let mut remarks = Remarks { index, asking, bar, is_batch, asked: 0, empty: 0, unknown: 0 };
     let is_terminal = io::stdout().is_terminal();
     run.for_each_part(|part| {
@@ -132,6 +132,9 @@ impl Remarks<'_> {
             say(format_args!("no {noun} for {} in all", count(self.empty, "query", "queries")));
         }
         if self.unknown > 0 && !self.skips_unknown() {
+            if self.asking.settings.has(&BY) {
+                bail!("{} unknown; the others were answered", count(self.unknown, "id was", "ids were"));
+            }
             bail!("{} of {} unknown; the others were answered", self.unknown, count(self.asked, "id was", "ids were"));
         }
         Ok(())

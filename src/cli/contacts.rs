@@ -33,8 +33,8 @@ pub struct Args {
     output: FormatFlags,
 }
 
-pub fn run(args: Args, flags: Flags) -> Result<()> {
-    args.output.check()?;
+pub fn run(args: Args, mut flags: Flags) -> Result<()> {
+    args.output.check(Ask::Contacts, &mut flags.settings)?;
     let bar = Bar::counting("queries");
     let mut opened = args.subjects.open(&args.source, Ask::Contacts, flags, &bar)?;
     let printer = args.output.printer(&opened.asking.no_rows(), false)?;

@@ -16,7 +16,8 @@ use crate::report::Explained;
 use crate::request::Ask;
 use crate::request::asks::explain::{explanation, two_ids, write_json};
 use crate::table::Zone;
-use crate::{Explanation, Meeting};
+use crate::table::text::chance_in_words;
+use crate::{Explanation, Meeting, SlotCounts};
 
 const ABOUT: &str = "\
 A meeting is a longest run of slots in which both were in a unit, and shared no unit below it. \
@@ -82,6 +83,12 @@ fn write_tables(out: &mut impl Write, ids: [&str; 2], explanation: &Explanation,
         levels.row([level.name.clone()].into_iter().chain(counts).chain(shares));
     }
     levels.write(out)?;
+    if let Some(SlotCounts { together, both, query, entity, .. }) = explanation.slots {
+        writeln!(out, "\nslots: {together} together, {both} with both seen, {query} of {a} and {entity} of {b}")?;
+    }
+    if let Some(chance) = &explanation.chance {
+        writeln!(out, "\nchance: {}", chance_in_words(chance))?;
+    }
     writeln!(out, "\n{}", count(explanation.meetings.len() as u64, "meeting", "meetings"))?;
     if explanation.meetings.is_empty() {
         return Ok(());

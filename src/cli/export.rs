@@ -42,9 +42,9 @@ pub fn settings() -> Vec<Group> {
     [Ask::Export.settings(), &[reading::TIMES], resources::ALL].concat()
 }
 
-pub fn run(mut args: Args, flags: Flags) -> Result<()> {
+pub fn run(mut args: Args, mut flags: Flags) -> Result<()> {
     args.output.format.get_or_insert(OutputFormat::Csv);
-    args.output.check()?;
+    args.output.check(Ask::Export, &mut flags.settings)?;
     let bar = Bar::counting("");
     let wanted = Wanted::new(&args.index, Ask::Export, args.entities.clone(), &bar);
     let mut opened = Wanted { is_about_everyone: args.entities.is_empty(), ..wanted }.open(flags)?;

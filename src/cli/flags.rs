@@ -1,13 +1,17 @@
 //! Makes flags of the library's table of settings, and settings of the flags that were given.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::error::{ContextKind, ErrorKind};
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
 use crate::Options;
+use crate::cli::failure::Usage;
 use crate::input::{Format, InputError, read_ids};
+use crate::request::Ask;
 use crate::request::settings::reading::HIERARCHY;
 use crate::request::settings::{About, Group, Settings, Takes};
 use crate::request::subjects::MoreIds;
@@ -46,11 +50,29 @@ fn flag_of(about: &'static About) -> Arg {
             flag.value_parser(PossibleValuesParser::new(choices.iter().map(choice)))
         }
         Takes::Tuple => flag.value_delimiter(','),
-        Takes::List | Takes::Set => flag.value_delimiter(',').action(ArgAction::Append),
-        Takes::Repeated => flag.action(ArgAction::Append),
+        Takes::List | Takes::Set | Takes::Hours => flag.value_delimiter(',').action(ArgAction::Append),
+        takes if takes.is_repeated() => flag.action(ArgAction::Append),
         Takes::Ids | Takes::File => flag.value_parser(clap::value_parser!(PathBuf)),
         _ => flag,
     }
+}
+
+/// Words for a flag that was refused since it belongs to other questions. The parser would suggest one that looks alike.
+pub fn of_other_questions(refusal: &clap::Error, command: Option<&OsString>) -> Option<Usage> {
+    let asked = Ask::of_command(command?.to_str()?).filter(|_| refusal.kind() == ErrorKind::UnknownArgument)?;
+    let flag = refusal.get(ContextKind::InvalidArg)?.to_string();
+    let takes_it = |ask: &&Ask| each_setting(ask.settings()).any(|about| about.flag == flag);
+    let others: Vec<_> = Ask::ALL.iter().filter(takes_it).map(|ask| ask.definition().command).collect();
+    let advice = match (asked, &*flag) {
+        _ if others.is_empty() => return None,
+        (Ask::Who, "--within") => "; for who was near a point, give --area 'POINT(10.75 59.91)' --radius 50m",
+        _ => "",
+    };
+    Some(Usage(format!(
+        "{flag} does not go with {}, only with {}{advice}",
+        asked.definition().command,
+        others.join(", ")
+    )))
 }
 
 fn without_dashes(flag: &'static str) -> &'static str {

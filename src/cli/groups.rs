@@ -61,8 +61,8 @@ pub struct Args {
     output: FormatFlags,
 }
 
-pub fn run(ask: Ask, args: Args, flags: Flags) -> Result<()> {
-    args.output.check()?;
+pub fn run(ask: Ask, args: Args, mut flags: Flags) -> Result<()> {
+    args.output.check(ask, &mut flags.settings)?;
     refuse_second_stdin(&flags, args.entities_from.iter().chain([&args.source]))?;
     let inputs = args.entities_from.iter().chain(flags.files());
     let destination = Destination::of_flag(args.html.as_deref(), &args.source, inputs, args.output.format.is_some())?;

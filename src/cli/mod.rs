@@ -120,13 +120,17 @@ enum Command {
 /// ```
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     panic_hook::install();
-    let status = match interface().try_get_matches_from(arguments.into_iter().map(Into::<OsString>::into)) {
+    let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+    let status = match interface().try_get_matches_from(&arguments) {
         Ok(matches) => run_command(&matches).map_or_else(failure::report, |()| failure::DONE),
-        // The help and the version come this way too.
-        Err(message) => {
-            let _ = message.print();
-            if message.use_stderr() { failure::WRONG_USAGE } else { failure::DONE }
-        }
+        Err(refusal) => match flags::of_other_questions(&refusal, arguments.get(1)) {
+            Some(usage) => failure::report(usage.into()),
+            // The help and the version come this way too.
+            None => {
+                let _ = refusal.print();
+                if refusal.use_stderr() { failure::WRONG_USAGE } else { failure::DONE }
+            }
+        },
     };
     // A host program in another language does not flush Rust's buffer when it ends.
     let _ = std::io::stdout().flush();

@@ -22,6 +22,8 @@ Examples:
   minsigtree query visits ann -k 5
   minsigtree query visits.csv ann --levels town,venue --slot 30m
   minsigtree query visits ann --from 2024-03-04 --to 2024-03-11 --measure crowd --except staff.txt
+  minsigtree query visits ann --measure routine --chance 1d
+  minsigtree query visits ann --met ..2024-03-09 --met 2024-03-10..
   minsigtree query fixes.csv ann --slot 1m --within 50m
   minsigtree query visits --all -k all --min-score 0.2 --format csv > edges.csv
   minsigtree query visits --all --html network.html";
@@ -41,12 +43,12 @@ pub struct Args {
     stats: bool,
     /// Write a self-contained web page with the network of the strongest ties, and print nothing without --format; - is
     /// standard output
-    #[arg(long, value_name = "FILE", conflicts_with = "stats")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["stats", "--by"])]
     html: Option<PathBuf>,
 }
 
-pub fn run(args: Args, flags: Flags) -> Result<()> {
-    args.output.check()?;
+pub fn run(args: Args, mut flags: Flags) -> Result<()> {
+    args.output.check(Ask::Rank, &mut flags.settings)?;
     let inputs = args.subjects.files().chain(flags.files());
     match Destination::of_flag(args.html.as_deref(), &args.source, inputs, args.output.format.is_some())? {
         Some(destination) => draw_network(&args, flags, &destination),

@@ -13,8 +13,8 @@ use crate::input::is_folder_of_records;
 use crate::input::table::bytes::is_url;
 use crate::request::asking::Asking;
 use crate::request::settings::building::{INDEX, POSITIONS, SLOT};
-use crate::request::settings::questions::{LOCAL_TIMES, WITHIN};
-use crate::request::settings::reading::{self, TIME_FORMAT, TZ};
+use crate::request::settings::questions::{LOCAL_TIMES, WEEK, WITHIN};
+use crate::request::settings::reading::{self, LEVELS, TIME_FORMAT, TZ};
 use crate::request::settings::{Group, Settings, resources};
 use crate::request::subjects::Subjects;
 use crate::request::{Ask, Request};
@@ -92,7 +92,9 @@ impl<'a> Wanted<'a> {
         let format = flags.format()?;
         let schema = settings.schema(&format)?;
         ingest::run(&[source.into()], &format, flags.options()?, |ingest| {
-            ingest.positions(settings.has(&POSITIONS) || settings.needs_positions()).build(folder.path(), schema)
+            ingest
+                .positions(settings.has(&POSITIONS) || settings.needs_an_index_with_positions())
+                .build(folder.path(), schema)
         })?;
         let index = Index::open_with(folder.path(), &self.bar.watch(flags.options()?))?;
         if settings.has(&WITHIN) && !settings.has(&SLOT) {
@@ -120,11 +122,13 @@ impl<'a> Wanted<'a> {
             return Ok(());
         }
         let has_times = settings.has_times(self.ask.settings());
-        let is_zone_unused = settings.has(&TZ) && !has_times && !settings.has(&LOCAL_TIMES);
-        let advice = if settings.given_in(reading::FOR_RECORDS_ONLY).next().is_some() {
-            "--level or --weights chooses among its levels"
-        } else if is_zone_unused || (settings.has(&TIME_FORMAT) && !has_times) {
-            "--tz goes with --from, --to or --local-times, and --time-format with --from or --to"
+        let uses_zone = has_times || settings.has(&LOCAL_TIMES) || settings.given_in(&[WEEK]).next().is_some();
+        let advice = if settings.has(&LEVELS) {
+            "--level or --weights chooses among its levels".into()
+        } else if let Some(about) = settings.given_in(reading::FOR_RECORDS_ONLY).next() {
+            format!("give {} to `build`, or ask the file of records itself", about.flag)
+        } else if (settings.has(&TZ) && !uses_zone) || (settings.has(&TIME_FORMAT) && !has_times) {
+            "--tz goes with times, --hours, --days or --local-times, and --time-format with times".into()
         } else {
             return Ok(());
         };

@@ -1,6 +1,7 @@
 //! The failures of the engine.
 
 use std::io;
+use std::time::Duration;
 
 use super::RecordError;
 use crate::limits::MAX_CANDIDATE_MEMBERS;
@@ -24,6 +25,18 @@ pub enum Error {
         setting: &'static str,
         /// What is wrong with its value.
         problem: String,
+    },
+
+    /// A lag or a period is not a whole number of slots.
+    #[error("{setting}: {length:?} is not a whole number of slots of {slot:?}")]
+    #[non_exhaustive]
+    PartOfSlot {
+        /// The name of the setting, such as `lag`.
+        setting: &'static str,
+        /// Its length.
+        length: Duration,
+        /// That of a slot.
+        slot: Duration,
     },
 
     /// The index does not hold this entity.

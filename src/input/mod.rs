@@ -32,6 +32,7 @@ pub(crate) mod messages;
 pub(crate) mod pipeline;
 pub(crate) mod rows;
 pub(crate) mod settings;
+pub(crate) mod shapes;
 pub(crate) mod table;
 
 pub use ids::read_ids;

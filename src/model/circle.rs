@@ -42,7 +42,7 @@ impl Bounds {
 }
 
 /// A distance on a surface.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Radius {
     surface: Surface,
     metres: f64,
@@ -123,6 +123,12 @@ impl Radius {
     #[inline]
     pub fn distance_within(&self, centre: Point, point: Point) -> Option<f64> {
         Some(self.surface.distance(centre, point)).filter(|&metres| metres <= self.metres)
+    }
+
+    /// Whether two points are within the distance. It is quick for those that lie far apart from north to south.
+    #[inline]
+    pub fn spans(&self, one: Point, other: Point) -> bool {
+        one.y.abs_diff(other.y) <= self.reach as u64 && self.distance_within(one, other).is_some()
     }
 
     /// Agrees with [`distance_within`](Self::distance_within), and mostly needs no trigonometry.

@@ -69,7 +69,7 @@ impl Measure {
         })
     }
 
-    /// `2o / (a + b)`, the half-weight index.
+    /// `2o / (a + b)`. It counts cells, where [`hwi`](Self::hwi) counts slots.
     pub fn dice() -> Self {
         Self::of(Similarity::Dice)
     }
@@ -94,6 +94,20 @@ impl Measure {
     /// Together once and apart once is 0.5 by this index, and 0.33 by [`jaccard`](Self::jaccard).
     pub fn sri() -> Self {
         Self::of(Similarity::SimpleRatio)
+    }
+
+    /// The half-weight index: twice the slots in which the two share a cell, over the sum of the slots in which each
+    /// has one.
+    pub fn hwi() -> Self {
+        Self::of(Similarity::HalfWeight)
+    }
+
+    /// Each of the query's places counts the same, however long it was there. So its home and its desk count for
+    /// little, and a companion on rare outings ranks above a neighbour. It does not go with a distance.
+    ///
+    /// A cell at a place where the query has `n` weighs `floor(2³² / n) / 2³²`, over the number of its places.
+    pub fn routine() -> Self {
+        Self::of(Similarity::Routine)
     }
 
     /// As [`share`](Self::share), but each of the query's cells is divided among the other entities that have it. So an
@@ -131,6 +145,10 @@ impl Measure {
         self.similarity.needs()
     }
 
+    pub(crate) fn is_routine(&self) -> bool {
+        matches!(self.similarity, Similarity::Routine)
+    }
+
     /// Checks the measure against the number of levels, and fixes the query's sizes.
     pub(crate) fn scorer(&self, levels: usize, sizes: Counts) -> Result<Scorer<'_>> {
         if let Similarity::Adm { exponent } = self.similarity
@@ -165,6 +183,8 @@ impl fmt::Debug for Measure {
             Similarity::Cosine => write!(out, "cosine"),
             Similarity::Share => write!(out, "share"),
             Similarity::SimpleRatio => write!(out, "sri"),
+            Similarity::HalfWeight => write!(out, "hwi"),
+            Similarity::Routine => write!(out, "routine"),
             Similarity::Crowd => write!(out, "crowd"),
             Similarity::Custom(_) => write!(out, "custom"),
         }?;

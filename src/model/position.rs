@@ -53,7 +53,7 @@ impl Surface {
         }
     }
 
-    fn steps_per_unit(self) -> f64 {
+    pub(crate) fn steps_per_unit(self) -> f64 {
         match self {
             Self::Sphere => STEPS_PER_DEGREE,
             Self::Plane => STEPS_PER_METRE,

@@ -222,8 +222,36 @@ impl Schema {
 
     /// When a slot starts, held inside the calendar so that the time can be read back as a record's.
     pub(crate) fn start_of(&self, slot: Slot) -> Time {
-        let seconds = slot.saturating_mul(self.slot.as_secs() as i64).saturating_add(self.origin.unix_seconds());
-        Time::from_unix_seconds(seconds).clamp(Time::MIN, Time::MAX)
+        Time::from_unix_seconds(self.second_of(slot)).clamp(Time::MIN, Time::MAX)
+    }
+
+    /// When a slot starts, in seconds since 1970.
+    pub(crate) fn second_of(&self, slot: Slot) -> i64 {
+        slot.saturating_mul(self.slot.as_secs() as i64).saturating_add(self.origin.unix_seconds())
+    }
+
+    /// The first slot that starts at or after a second.
+    pub(crate) fn first_slot_from(&self, second: i64) -> Slot {
+        self.slot_of(second - 1) + 1
+    }
+
+    /// The slots in a length of time. It fails for a part of a slot, and past a century.
+    pub(crate) fn whole_slots(&self, setting: &'static str, length: Duration) -> Result<Slot> {
+        if length.as_secs() > MAX_DURATION_SECONDS {
+            return Err(Error::invalid(setting, "expected at most 100 years"));
+        }
+        if !length.as_nanos().is_multiple_of(self.slot.as_nanos()) {
+            return Err(Error::PartOfSlot { setting, length, slot: self.slot });
+        }
+        Ok((length.as_secs() / self.slot.as_secs()) as Slot)
+    }
+
+    /// As [`whole_slots`](Self::whole_slots), for a length that may not be zero.
+    pub(crate) fn period(&self, setting: &'static str, length: Duration) -> Result<Slot> {
+        match self.whole_slots(setting, length)? {
+            0 => Err(Error::invalid(setting, "expected a period of at least one slot")),
+            slots => Ok(slots),
+        }
     }
 
     /// The slot that holds the time which lies this long before the start of the slot `end`.

@@ -28,7 +28,9 @@ pub(super) enum Similarity {
     Cosine,
     Share,
     SimpleRatio,
+    HalfWeight,
     Crowd,
+    Routine,
     Custom(Arc<dyn Fn(u64, u64, u64) -> f64 + Send + Sync>),
 }
 
@@ -38,15 +40,15 @@ pub(crate) enum Needs {
     Nothing,
     Sizes,
     Slots,
-    CrowdWeights,
+    Weights,
 }
 
 impl Similarity {
     pub fn needs(&self) -> Needs {
         match self {
             Self::Share => Needs::Nothing,
-            Self::SimpleRatio => Needs::Slots,
-            Self::Crowd => Needs::CrowdWeights,
+            Self::SimpleRatio | Self::HalfWeight => Needs::Slots,
+            Self::Crowd | Self::Routine => Needs::Weights,
             Self::Adm { .. } | Self::Dice | Self::Jaccard | Self::Cosine | Self::Custom(_) => Needs::Sizes,
         }
     }
@@ -57,11 +59,12 @@ impl Similarity {
 pub(crate) struct LevelTerms {
     pub overlap: u64,
     pub size: u64,
-    /// The slots in which the two share a cell, and those in which either has one.
+    /// The slots in which the two share a cell, those in which both have one, and those in which the other has.
     pub slots_together: u64,
-    pub slots_of_either: u64,
+    pub slots_of_both: u64,
+    pub slots: u64,
     /// The sum of the shared cells' weights.
-    pub crowd_weight: u128,
+    pub shared_weight: u128,
 }
 
 /// Some of one level's cells of the query, all of one weight.
@@ -82,13 +85,15 @@ pub(crate) struct Scorer<'a> {
     sizes: Counts,
     /// Under [`Needs::Slots`], the slots in which the query has a cell.
     pub query_slots: Counts,
-    /// Under [`Needs::CrowdWeights`], each level's classes, heaviest first.
+    /// Under [`Needs::Weights`], each level's classes, heaviest first.
     pub weight_classes: Vec<Vec<WeightClass>>,
+    /// Under [`Needs::Weights`], how many full weights make a similarity of 1.
+    pub full_weights: Counts,
 }
 
 impl<'a> Scorer<'a> {
     pub(super) fn new(similarity: &'a Similarity, weights: Vec<f64>, total: f64, sizes: Counts) -> Self {
-        Self { similarity, weights, total, sizes, query_slots: sizes, weight_classes: Vec::new() }
+        Self { similarity, weights, total, sizes, query_slots: sizes, weight_classes: Vec::new(), full_weights: sizes }
     }
 
     pub fn needs(&self) -> Needs {
@@ -126,8 +131,14 @@ impl<'a> Scorer<'a> {
     pub fn similarity(&self, level: usize, terms: LevelTerms) -> f64 {
         match self.needs() {
             _ if terms.overlap == 0 => 0.0,
-            Needs::Slots => terms.slots_together as f64 / terms.slots_of_either as f64,
-            Needs::CrowdWeights => self.share_of_weight(level, terms.crowd_weight),
+            Needs::Slots => {
+                let (together, sum) = (terms.slots_together as f64, self.query_slots[level] + terms.slots);
+                match self.similarity {
+                    Similarity::HalfWeight => 2.0 * together / sum as f64,
+                    _ => together / (sum - terms.slots_of_both) as f64,
+                }
+            }
+            Needs::Weights => self.share_of_weight(level, terms.shared_weight),
             Needs::Nothing | Needs::Sizes => self.similarity_of_sizes(level, terms.overlap, terms.size),
         }
     }
@@ -149,8 +160,8 @@ impl<'a> Scorer<'a> {
             Similarity::Adm { exponent } if *exponent >= 1.0 => 2.0 / (a + b),
             Similarity::Jaccard => 1.0 / a.max(b),
             Similarity::Cosine => 1.0 / (a * b).sqrt(),
-            Similarity::SimpleRatio => self.best_similarity(level, 1, least_size),
-            Similarity::Share | Similarity::Crowd => self.best_similarity(level, 1, 1),
+            Similarity::SimpleRatio | Similarity::HalfWeight => self.best_similarity(level, 1, least_size),
+            Similarity::Share | Similarity::Crowd | Similarity::Routine => self.best_similarity(level, 1, 1),
             Similarity::Adm { .. } | Similarity::Custom(_) => self.steepest_step(level, least_size),
         };
         for_one_cell * self.weight(level)
@@ -182,7 +193,8 @@ impl<'a> Scorer<'a> {
             Similarity::Cosine => o / (a * b).sqrt(),
             Similarity::Share => o / a,
             Similarity::SimpleRatio => (o / b.max(self.query_slots[level] as f64)).min(1.0),
-            Similarity::Crowd => self.share_of_weight(level, self.heaviest(level, overlap)),
+            Similarity::HalfWeight => (2.0 * o / (b + self.query_slots[level] as f64)).min(1.0),
+            Similarity::Crowd | Similarity::Routine => self.share_of_weight(level, self.heaviest(level, overlap)),
             Similarity::Custom(similarity) => match similarity(overlap, self.sizes[level], size) {
                 value if value > 0.0 => value.min(1.0),
                 _ => 0.0,
@@ -196,7 +208,7 @@ impl<'a> Scorer<'a> {
     }
 
     fn share_of_weight(&self, level: usize, weight: u128) -> f64 {
-        weight as f64 / FULL_WEIGHT as f64 / self.sizes[level] as f64
+        weight as f64 / FULL_WEIGHT as f64 / self.full_weights[level] as f64
     }
 
     /// The greatest weight that this many of the query's cells can have together.

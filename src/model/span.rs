@@ -42,6 +42,11 @@ impl Span {
         joins
     }
 
+    /// So many slots later.
+    pub fn moved(self, slots: Slot) -> Self {
+        Self { first: self.first + slots, end: self.end + slots }
+    }
+
     /// The shortest span that holds both.
     pub fn cover(self, other: Self) -> Self {
         match (self.is_empty(), other.is_empty()) {
@@ -49,6 +54,20 @@ impl Span {
             (_, true) => self,
             _ => Self { first: self.first.min(other.first), end: self.end.max(other.end) },
         }
+    }
+}
+
+/// From so many slots later to so many, with both ends.
+#[derive(Clone, Copy)]
+pub(crate) struct Lag {
+    pub least: Slot,
+    pub most: Slot,
+}
+
+impl Lag {
+    /// All the slots that lie so much later than some slot of a span.
+    pub fn spread(self, span: Span) -> Span {
+        Span { first: span.first + self.least, end: span.end + self.most }
     }
 }
 
@@ -79,4 +98,14 @@ pub(crate) fn subtract_spans(spans: &[Span], mut holes: Vec<Span>) -> Vec<Span> 
 pub(crate) fn count_slots(spans: &mut Vec<Span>) -> u64 {
     join_spans(spans);
     spans.iter().map(|span| span.len()).sum()
+}
+
+/// How many slots are in both lists. The spans of each are sorted and disjoint.
+pub(crate) fn count_common_slots(mut one: &[Span], mut other: &[Span]) -> u64 {
+    let mut slots = 0;
+    while let (Some(a), Some(b)) = (one.first(), other.first()) {
+        slots += a.intersect(*b).len();
+        if a.end <= b.end { one = &one[1..] } else { other = &other[1..] }
+    }
+    slots
 }

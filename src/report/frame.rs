@@ -41,6 +41,10 @@ impl Frame {
         [f64::from(WIDTH) / 2.0 + right, (f64::from(HEIGHT) - SCALE_BAR_ROOM) / 2.0 - up]
     }
 
+    pub fn pixels_in(&self, metres: f64) -> f64 {
+        metres / self.metres_per_pixel
+    }
+
     /// Opens a figure and its picture.
     pub fn begin(&self, out: &mut Formatter<'_>, description: &str) -> fmt::Result {
         write!(out, r#"<figure><svg class="map" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{description}">"#)

@@ -6,9 +6,9 @@ use super::approaches::Group;
 use super::evidence::{Evidence, level_of};
 use super::frame::Frame;
 use super::html::label;
-use super::map_shapes;
 use super::period::{Period, length, meeting_period, overlap};
 use super::tracks::Tracks;
+use super::{map_areas, map_shapes};
 
 /// The closer view takes in the positions of about so many slots before its event, and as many after it.
 const NEIGHBOURS: usize = 4;
@@ -27,14 +27,19 @@ pub fn maps(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
         };
         write!(out, r#"<span class="legend mark">{meaning}</span> "#)?;
     }
+    if let Some(areas) = evidence.settings.query.areas() {
+        for (region, class, meaning) in [(&areas.kept, "area", "counted"), (&areas.dropped, "not-area", "left out")] {
+            region.iter().try_for_each(|_| write!(out, r#"<span class="legend {class}">{meaning}</span> "#))?;
+        }
+    }
     writeln!(out, "Lines join successive positions, and are not routes.</p>\n<div class=\"maps\">")?;
     let whole = &tracks.scale.period;
-    figure(out, tracks, whole, "Both tracks.", evidence.within())?;
+    figure(out, tracks, whole, "Both tracks.", evidence)?;
     if let Some((event, name)) = main_event(evidence, tracks) {
         let around = with_neighbours(&event, tracks);
         if tracks.groups.iter().flatten().any(|group| overlap(&group.period, &around).is_empty()) {
             let caption = format!("Around {name}: {}.", evidence.settings.period(&around));
-            figure(out, tracks, &around, &caption, evidence.within())?;
+            figure(out, tracks, &around, &caption, evidence)?;
         }
     }
     writeln!(out, "</div>\n</section>")
@@ -67,17 +72,19 @@ fn figure(
     tracks: &Tracks,
     period: &Period,
     caption: &str,
-    within: Option<f64>,
+    evidence: &Evidence<'_>,
 ) -> fmt::Result {
     let is_shown = |other: &Period| !overlap(other, period).is_empty();
     let shown: [Vec<&Group>; 2] =
         tracks.groups.each_ref().map(|groups| groups.iter().filter(|group| is_shown(&group.period)).collect());
     let positions = shown.iter().flatten().flat_map(|group| group.positions.iter().copied());
-    let Some(frame) = Frame::around(positions, 2.0 * within.unwrap_or(0.0)) else {
+    let Some(frame) = Frame::around(positions, 2.0 * evidence.within().unwrap_or(0.0)) else {
         return Ok(());
     };
 
     frame.begin(out, "A map of both tracks")?;
+    let areas = evidence.settings.query.areas().zip(evidence.settings.schema.positions());
+    let has_all_areas = areas.map_or(Ok(true), |(areas, surface)| map_areas::draw(out, areas, &frame, surface))?;
     let mut lacks_line = false;
     for (groups, class) in shown.iter().zip(TRACK_CLASSES) {
         let has_line = track(out, groups, class, &frame)?;
@@ -87,7 +94,8 @@ fn figure(
     let marks: Vec<_> = shown_marks.flat_map(|(_, pair)| pair.map(|position| frame.pixel(position))).collect();
     write!(out, r#"<path class="mark" d="{}"/>"#, map_shapes::marks(&marks))?;
     let remark = if lacks_line { " A track with too many lines to tell apart is drawn as dots alone." } else { "" };
-    frame.end(out, caption, remark)
+    let of_areas = if has_all_areas { "" } else { " The areas are too many to be drawn in full." };
+    frame.end(out, caption, &format!("{remark}{of_areas}"))
 }
 
 /// Draws one track as dots and a line. Gives `false` if the line had to be left out.

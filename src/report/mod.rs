@@ -6,7 +6,9 @@ mod answer_csv;
 mod approaches;
 mod axis;
 mod chain;
+mod chance;
 mod chart;
+mod counted;
 mod distance_plot;
 mod evidence;
 mod export_csv;
@@ -16,6 +18,7 @@ pub(crate) mod groups;
 mod html;
 mod info;
 mod map;
+mod map_areas;
 mod map_shapes;
 #[cfg(feature = "cli")]
 pub(crate) mod network;

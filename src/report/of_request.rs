@@ -21,6 +21,8 @@ pub struct Explained {
     pub score: f64,
     pub levels: Table,
     pub meetings: Table,
+    /// One row with the counts and the test against chance, as far as those were asked for.
+    pub evidence: Table,
     pub page: String,
 }
 
@@ -56,6 +58,7 @@ impl Explained {
             score: explanation.score,
             levels: explain::levels(explanation),
             meetings: explain::meetings(asking, explanation),
+            evidence: explain::evidence(explanation),
             page: set(page, source, Page::source).to_string(),
         })
     }

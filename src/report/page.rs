@@ -6,10 +6,11 @@
 use std::fmt::{self, Display, Formatter};
 use std::path::Path;
 
+use super::counted::counted_trace;
 use super::evidence::Evidence;
 use super::html::{Text, document};
 use super::settings::Settings;
-use super::{Zone, distance_plot, map, sections, timeline};
+use super::{Zone, chance, distance_plot, map, sections, timeline};
 use crate::{Explanation, Index, Query, Result, Schema, Trace};
 
 /// The evidence for one score, which displays as a self-contained web page with timelines.
@@ -51,7 +52,9 @@ impl<'a> Page<'a> {
         query: &Query,
         explanation: &'a Explanation,
     ) -> Result<Self> {
-        Ok(Self(Evidence::new(Settings::new(schema, entities, query)?, ids, traces, explanation)))
+        let traces =
+            [counted_trace(&traces[0], true, query, schema)?, counted_trace(&traces[1], false, query, schema)?];
+        Ok(Self(Evidence::new(Settings::new(schema, entities, query)?, ids, &traces, explanation)))
     }
 
     /// Names the index's folder or the file of records among the settings. Only the last part of the path is shown.
@@ -83,10 +86,13 @@ impl Display for Page<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let evidence = &self.0;
         let [a, b] = evidence.ids.map(Text::short);
-        let style = if evidence.tracks.is_some() { include_str!("map.css") } else { "" };
+        let for_maps = if evidence.tracks.is_some() { include_str!("map.css") } else { "" };
+        let for_chance = if evidence.explanation.chance.is_some() { include_str!("chance.css") } else { "" };
+        let style = &[for_maps, for_chance].concat();
         document(out, format_args!("{a} and {b}: shared places and times"), style, |out| {
             sections::summary(out, evidence)?;
             sections::levels(out, evidence)?;
+            chance::section(out, evidence)?;
             map::maps(out, evidence)?;
             timeline::overview(out, evidence)?;
             distance_plot::plot(out, evidence)?;

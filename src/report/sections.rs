@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Formatter};
 
+use super::counted::lag_in_words;
 use super::evidence::{Evidence, level_of};
 use super::html::{self, Text, label, name, seconds, shade, whole};
 use super::period::{length, meeting_period};
@@ -12,6 +13,10 @@ pub fn summary(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result 
     writeln!(out, "<header>\n<div><h1>{a} <span class=\"dim\">and</span> {b}</h1>")?;
     writeln!(out, "<p>{}<br><span class=\"dim\">{}</span></p></div>", finding(evidence), evidence.settings.scope())?;
     writeln!(out, "<p class=\"score\"><b>{}</b> score, from 0 to 1</p>\n</header>", score(evidence.explanation.score))?;
+    if let Some(lag) = lag_in_words(&evidence.settings.query) {
+        write!(out, "<p class=\"caution\"><b>They need not have been there at the same time.</b> Each record of {a} ")?;
+        writeln!(out, "is repeated {lag}, and is counted and drawn so. The times of meetings are those of {b}.</p>")?;
+    }
     let slot = seconds(evidence.slot_seconds());
     match evidence.within() {
         Some(metres) => writeln!(

@@ -4,6 +4,7 @@ use std::fmt::{self, Formatter};
 use std::path::Path;
 
 use super::Zone;
+use super::counted::{lag_in_words, region_in_words, week_in_words};
 use super::html::{self, Text, name, seconds, whole};
 use super::period::Period;
 use crate::model::Span;
@@ -70,7 +71,9 @@ impl<'a> Settings<'a> {
     /// The line under a page's heading.
     pub fn scope(&self) -> String {
         let places = if self.cuts_places() { " Only some places count; see the settings." } else { "" };
-        format!("Window: {}.{places} All times are {}.", self.window_in_words(), self.zone_in_words())
+        let areas = if self.query.areas().is_some() { " Only positions in some areas count." } else { "" };
+        let week = self.query.week().map(|week| format!(" Only {}.", week_in_words(week))).unwrap_or_default();
+        format!("Window: {}.{week}{places}{areas} All times are {}.", self.window_in_words(), self.zone_in_words())
     }
 
     /// Such as `within 50 m in a slot of 1m`.
@@ -83,19 +86,34 @@ impl<'a> Settings<'a> {
         format!("{near} in a slot of {}", seconds(self.schema.slot().as_secs()))
     }
 
-    /// Rows for the [`section`](Self::section), on the lists of ids.
-    pub fn who_counts(&self) -> [(&'static str, String); 2] {
+    /// Rows for the [`section`](Self::section), on the lists of ids and the occasions.
+    pub fn who_counts(&self) -> [(&'static str, String); 3] {
         let (among, except) = self.query.id_counts();
         let listed = |ids: usize| format!("a list of {}", count(ids as u64, "id", "ids"));
         let except = Some(except).filter(|&ids| ids > 0);
-        [("Only among", among), ("Left out", except)].map(|(term, ids)| (term, ids.map(listed).unwrap_or_default()))
+        let [among, except] = [among, except].map(|ids| ids.map(listed).unwrap_or_default());
+        let occasions = match self.query.occasion_counts() {
+            (_, 0) => String::new(),
+            (needed, all) => format!("at least {needed} of {}", count(all as u64, "occasion", "occasions")),
+        };
+        [("Only among", among), ("Left out", except), ("Only those seen on", occasions)]
     }
 
     /// `entities` and the values of `own_rows` are HTML. A row with no value is left out.
     pub fn section(&self, out: &mut Formatter<'_>, entities: String, own_rows: &[(&str, String)]) -> fmt::Result {
         let [kept, dropped] = self.query.place_lists().map(places);
-        let question =
-            [("Entities", entities), ("Window", self.window_in_words()), ("Only at", kept), ("Not at", dropped)];
+        let regions = self.query.areas().map_or([None; 2], |areas| [areas.kept.as_ref(), areas.dropped.as_ref()]);
+        let [inside, outside] = regions.map(|region| region.map(region_in_words).unwrap_or_default());
+        let question = [
+            ("Entities", entities),
+            ("Window", self.window_in_words()),
+            ("Hours and days", self.query.week().map(week_in_words).unwrap_or_default()),
+            ("Lag", lag_in_words(&self.query).unwrap_or_default()),
+            ("Only at", kept),
+            ("Not at", dropped),
+            ("Only in", inside),
+            ("Not in", outside),
+        ];
         writeln!(out, "<section class=\"whole\">\n<h2>Settings</h2>\n<dl>")?;
         for (term, value) in question.iter().chain(own_rows).chain(&self.index_rows()) {
             if !value.is_empty() {

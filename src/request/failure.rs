@@ -126,6 +126,7 @@ impl From<Error> for Failure {
 fn kind_of_engine_error(error: &Error) -> FailureKind {
     match error {
         Error::Invalid { .. } if Message::from(error).starts_with_setting() => FailureKind::WrongSetting,
+        Error::PartOfSlot { .. } => FailureKind::WrongSetting,
         Error::Record(_) | Error::Invalid { .. } | Error::NoPositions | Error::TooManyConvoys { .. } => {
             FailureKind::Unsuitable
         }

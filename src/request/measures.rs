@@ -44,7 +44,7 @@ fn similarity(settings: &Settings) -> Result<(Measure, &'static str)> {
     Ok(match (settings.get(&MEASURE)?.unwrap_or("adm"), settings.get(&OVERLAP_EXPONENT)?) {
         ("adm", exponent) => (Measure::adm(exponent.unwrap_or(1.0)), "adm: 2o / (a + b)"),
         (_, Some(_)) => return Err(InputError::invalid("--overlap-exponent", "it goes with --measure[adm] only")),
-        ("dice", _) => (Measure::dice(), "dice, the half-weight index: 2o / (a + b)"),
+        ("dice", _) => (Measure::dice(), "dice: 2o / (a + b)"),
         ("jaccard", _) => (Measure::jaccard(), "jaccard: o / (a + b - o)"),
         ("cosine", _) => (Measure::cosine(), "cosine: o / sqrt(a · b)"),
         ("share", _) => (Measure::share(), "share: o / a"),
@@ -54,6 +54,10 @@ fn similarity(settings: &Settings) -> Result<(Measure, &'static str)> {
         ("crowd", _) => {
             (Measure::crowd(), "crowd: o / a, with each of the o divided among all who shared it with the first")
         }
+        ("hwi", _) => {
+            (Measure::hwi(), "hwi, the half-weight index: twice the slots together over the sum of each one's")
+        }
+        ("routine", _) => (Measure::routine(), "routine: the mean of o / a over the first's places"),
         (other, _) => unreachable!("the table of settings offers {other}, which is no measure"),
     })
 }

@@ -26,6 +26,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod areas;
 mod ask;
 pub(crate) mod asking;
 pub(crate) mod asks;
@@ -39,6 +40,7 @@ pub(crate) mod known;
 pub(crate) mod measures;
 mod on_one_index;
 pub(crate) mod part;
+pub(crate) mod periods;
 pub(crate) mod query;
 pub(crate) mod question;
 #[expect(clippy::module_inception, reason = "the file is named for its one type")]
@@ -49,6 +51,7 @@ pub(crate) mod run;
 pub mod settings;
 pub(crate) mod subjects;
 pub(crate) mod suggestions;
+mod times;
 mod why_empty;
 
 pub use ask::Ask;

@@ -1,32 +1,34 @@
 //! Runs a request on one index.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::asking::Asking;
 use super::asks::{AnswerAboutOne, Answering, InJoin, groups};
 use super::part::{Flow, Part, Parts, Taker};
+use super::periods::{ByPeriod, Periods};
 use super::run::Source;
-use super::settings::questions::{ONCE, SKIP_UNKNOWN};
+use super::settings::questions::{BY, COORDINATES, ONCE, SKIP_UNKNOWN};
 use super::subjects::{Subject, Subjects, about_entities_only};
 use super::{Failure, FailureKind, Request, Result, Run};
 use crate::index::{Join, run_in_order};
 use crate::input::Message;
 use crate::search::join::Batch;
-use crate::{Error, Index, Options, Stage, Trace};
+use crate::{Error, Index, Options, Stage, Time, Trace};
 
 impl Request {
     /// Checks it against an index, and begins to answer it. `warn` is told of what looks wrong, such as unknown ids in
     /// a filter.
     pub fn run(self, index: &Index, mut warn: impl FnMut(Message)) -> Result<Run> {
         let (asking, subjects) = self.prepare(index, &mut warn)?;
-        Ok(asking.run(index, subjects))
+        asking.run(index, subjects)
     }
 
     /// As [`run`](Self::run), with one more subject: a trace from anywhere, which the rows call `name`.
     pub fn run_with_trace(self, index: &Index, name: &str, trace: Trace, mut warn: impl FnMut(Message)) -> Result<Run> {
         let (asking, subjects) = self.prepare(index, &mut warn)?;
-        Ok(asking.run(index, Subjects { trace: Some((name.into(), trace)), ..subjects }))
+        asking.run(index, Subjects { trace: Some((name.into(), trace)), ..subjects })
     }
 
     pub(crate) fn prepare(mut self, index: &Index, warn: &mut dyn FnMut(Message)) -> Result<(Asking, Subjects)> {
@@ -37,15 +39,33 @@ impl Request {
 }
 
 impl Asking {
-    pub fn run(&self, index: &Index, subjects: Subjects) -> Run {
-        let source = OnOneIndex {
+    pub fn run(&self, index: &Index, subjects: Subjects) -> Result<Run> {
+        let source = match self.settings.has(&BY) {
+            true => self.by_period(index.clone(), subjects)?,
+            false => self.source(index, subjects),
+        };
+        Ok(Run::new(self.layout.clone(), source, self.settings.has(&SKIP_UNKNOWN)))
+    }
+
+    fn source(&self, index: &Index, subjects: Subjects) -> Box<dyn Source> {
+        Box::new(OnOneIndex {
             count: Count { total: subjects.count(index), answered: 0 },
             index: index.clone(),
             asking: self.clone(),
             work: Work::Subjects(subjects.into()),
             waiting: Waiting { parts: VecDeque::new(), gives_pairs_once: self.settings.has(&ONCE) },
+        })
+    }
+
+    fn by_period(&self, index: Index, subjects: Subjects) -> Result<Box<dyn Source>> {
+        let periods = Periods::new(&self.settings, index.schema(), index.time_range())?;
+        let subjects_again = subjects.repeater(&index)?;
+        let whole = Self { layout: self.layout.without_first_column(), ..self.clone() };
+        let start = move |window: Range<Time>| {
+            let query = whole.query.clone().since(window.start).until(window.end);
+            Ok(Self { query, ..whole.clone() }.source(&index, subjects_again()))
         };
-        Run::new(self.layout.clone(), source, self.settings.has(&SKIP_UNKNOWN))
+        Ok(Box::new(ByPeriod::new(self.layout.clone(), periods, Box::new(start))))
     }
 }
 
@@ -85,7 +105,9 @@ impl Source for OnOneIndex {
             (Work::Done, _) => Ok(Flow::GoOn),
             (Work::Join(join, in_join), _) => self.pour_join(join, in_join, take),
             (Work::Subjects(subjects), Answering::EachSubject(answer, in_join)) => {
-                if let Some(in_join) = in_join.filter(|_| subjects.is_just_everyone())
+                // A join does not keep where its pairs met.
+                let suits_a_join = subjects.is_just_everyone() && !self.asking.settings.has(&COORDINATES);
+                if let Some(in_join) = in_join.filter(|_| suits_a_join)
                     && let Some(join) = self.index.join(in_join.joining, &self.asking.query)?
                 {
                     return self.pour_join(join.into(), in_join, take);

@@ -2,16 +2,18 @@
 
 use std::collections::BTreeSet;
 
+use super::areas::AreaMaker;
 use super::known::Known;
 use super::settings::questions::{
-    AMONG, EXCEPT, FROM, K, LEVEL, MAX_GAP, MAX_SIZE, MIN_DURATION, MIN_SCORE, MIN_SIZE, NOT_PLACE, PLACE, STRATEGY,
-    TO, WINDOW, WITHIN,
+    AMONG, AT_LEAST, CHANCE, COUNTS, EXCEPT, K, LEVEL, MAX_GAP, MAX_SIZE, MIN_DURATION, MIN_SCORE, MIN_SIZE, NOT_PLACE,
+    PLACE, SEEN, STRATEGY, WITHIN,
 };
 use super::settings::{Settings, set};
-use super::{IdForm, doubts, measures, suggestions};
+use super::{IdForm, doubts, measures, suggestions, times};
 use crate::input::messages::error::{listed, quoted};
 use crate::input::messages::message::message;
 use crate::input::{Message, Result};
+use crate::search::Spot;
 use crate::{Error, Index, Query};
 
 /// A warning names so many unknown ids.
@@ -32,12 +34,15 @@ pub fn apply(
     query = set(query, settings.get(&LEVEL)?, |query, level| query.level(level.trim()));
     query = set(query, settings.get(&WITHIN)?, Query::within);
     query = with_limits(settings, query)?;
-    if settings.given_in(&[WINDOW]).next().is_some() {
-        let format = settings.format_over(index.schema())?;
-        query = query.since(settings.time(&FROM, &format)?).until(settings.time(&TO, &format)?);
-    }
+    query = set(query, settings.get(&CHANCE)?, Query::with_chance);
+    query = if settings.has(&COUNTS) { query.with_counts() } else { query };
+    query = times::apply(settings, query, index.schema())?;
     query = with_ids(settings, query, IdForm::of(index.schema()), known, warn);
     query = with_places(settings, query, index, known, warn)?;
+    if settings.has_areas() {
+        query = query.in_areas(AreaMaker::new(settings, known, index, warn)?.of_flags(settings)?);
+    }
+    query = with_sightings(settings, query, index, known, warn)?;
     index.check(&query)?;
     doubts::about(settings, &query, index.schema())?.into_iter().for_each(warn);
     Ok(query)
@@ -101,6 +106,27 @@ fn with_places(
         query = query.not_place(path);
     }
     Ok(query)
+}
+
+fn with_sightings(
+    settings: &Settings,
+    mut query: Query,
+    index: &Index,
+    known: &Known,
+    warn: &mut dyn FnMut(Message),
+) -> Result<Query> {
+    for (occasion, place) in settings.list(&SEEN)?.into_iter().flatten().zip(&known.seen) {
+        let window = occasion.when.times("--seen", &settings.format_over(index.schema())?)?;
+        let spot = if place.is_known() {
+            Spot::Place(place.path(&occasion.spot))
+        } else if known.is_shape(&occasion.spot) {
+            Spot::Area(AreaMaker::new(settings, known, index, warn)?.of_occasion(occasion.spot)?)
+        } else {
+            return Err(Error::UnknownPlace { path: place.path(&occasion.spot) }.into());
+        };
+        query = query.seen(window, spot);
+    }
+    Ok(set(query, settings.get(&AT_LEAST)?, Query::at_least))
 }
 
 /// Names the first few of some ids, and counts the others. `None` if there are no ids.

@@ -25,7 +25,7 @@ use crate::{Index, Query, Schema};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Question {
-    /// `adm`, the default, or `dice`, `jaccard`, `cosine`, `share`, `sri` or `crowd`.
+    /// `adm`, the default, or `dice`, `jaccard`, `cosine`, `share`, `sri`, `hwi`, `crowd` or `routine`.
     pub measure: Option<String>,
     /// The exponent of `adm`.
     pub overlap_exponent: Option<f64>,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::settings::questions::{ONCE, STRATEGY, WITHIN};
+use super::settings::questions::{AT_LEAST, MEASURE, MET, ONCE, RADIUS, SEEN, STRATEGY, WITHIN};
 use super::settings::{Settings, building, reading, resources};
 use super::{Ask, Result, measures};
 use crate::Strategy;
@@ -61,12 +61,29 @@ impl Request {
             settings.format().map(drop)?;
         }
         measures::measure(settings)?;
-        if settings.has(&WITHIN) && settings.get(&STRATEGY)? == Some(Strategy::Tree) {
-            return Err(InputError::invalid("--within", "it does not go with --strategy[tree]").into());
-        }
-        if settings.has(&ONCE) && !self.is_about_everyone {
-            return Err(InputError::invalid("--once", "it goes with a question about all entities").into());
-        }
+        self.check_company()?;
         (ask.definition().check)(self)
+    }
+
+    /// Fails for settings that do not go together, where the table of settings cannot say so.
+    fn check_company(&self) -> Result<()> {
+        let settings = &self.settings;
+        let is_by_distance = settings.has(&WITHIN);
+        let (flag, problem) = if is_by_distance && settings.get(&STRATEGY)? == Some(Strategy::Tree) {
+            ("--within", "it does not go with --strategy[tree]")
+        } else if is_by_distance && settings.get(&MEASURE)? == Some("routine") {
+            ("--within", "it does not go with --measure[routine], which weighs places")
+        } else if settings.has(&ONCE) && !self.is_about_everyone {
+            ("--once", "it goes with a question about all entities")
+        } else if settings.has_areas() && !is_by_distance && self.ask != Ask::Who {
+            ("--area and --not-area", "they cut positions, and so need --within; --place and --not-place cut cells")
+        } else if settings.has(&RADIUS) && !settings.has_areas() && !settings.has(&SEEN) {
+            ("--radius", "it goes with the points of --area, --not-area or --seen")
+        } else if settings.has(&AT_LEAST) && !settings.has(&MET) && !settings.has(&SEEN) {
+            ("--at-least", "it counts occasions, such as those of --seen, and there are none")
+        } else {
+            return Ok(());
+        };
+        Err(InputError::invalid(flag, problem).into())
     }
 }

@@ -38,8 +38,8 @@ pub struct Run {
 }
 
 impl Run {
-    pub(crate) fn new(layout: Arc<Layout>, source: impl Source + 'static, skips_unknown: bool) -> Self {
-        Self { layout, source: Some(Box::new(source)), left_over: None, skipped: skips_unknown.then(Vec::new) }
+    pub(crate) fn new(layout: Arc<Layout>, source: Box<dyn Source>, skips_unknown: bool) -> Self {
+        Self { layout, source: Some(source), left_over: None, skipped: skips_unknown.then(Vec::new) }
     }
 
     /// The names and types of its columns.

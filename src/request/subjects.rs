@@ -67,6 +67,20 @@ impl Subjects {
         self.everyone_from.as_deref() == Some("") && !has_others
     }
 
+    /// A function that gives them all anew, each time it is called. The ids from a file are then held in memory.
+    pub fn repeater(self, index: &Index) -> Result<impl Fn() -> Self + use<>> {
+        let Self { ids, more_ids, everyone_from, trace } = self;
+        let form = IdForm::of(index.schema());
+        let more_ids = more_ids.into_iter().flatten().map(|id| Ok(form.stored(&id?).into_owned()));
+        let ids = ids.map(Ok).chain(more_ids).collect::<Result<Vec<_>>>()?.into_iter();
+        Ok(move || Self {
+            ids: ids.clone(),
+            more_ids: None,
+            everyone_from: everyone_from.clone(),
+            trace: trace.clone(),
+        })
+    }
+
     /// Takes one after another. A later call goes on where this one has left off.
     pub fn take_each<'a>(&'a mut self, index: &'a Index) -> Result<impl Iterator<Item = Result<Subject>> + Send + 'a> {
         let Self { ids, more_ids, everyone_from, trace } = self;

@@ -1,7 +1,9 @@
 //! Words for why a result is empty.
 
 use super::settings::Settings;
-use super::settings::questions::{AMONG, EXCEPT, FROM, MIN_DURATION, NOT_PLACE, PLACE, TO, WITHIN};
+use super::settings::questions::{
+    AMONG, DAYS, EXCEPT, FROM, HOURS, LAG, MET, MIN_DURATION, NOT_PLACE, PLACE, SEEN, TO, TOLERANCE, WITHIN,
+};
 use crate::Schema;
 use crate::input::Message;
 use crate::input::messages::message::message;
@@ -10,11 +12,19 @@ use crate::input::messages::message::message;
 pub fn scope(settings: &Settings) -> String {
     let window = if settings.has(&FROM) || settings.has(&TO) { " in the window" } else { "" };
     let places = if settings.has(&PLACE) || settings.has(&NOT_PLACE) { " at those places" } else { "" };
-    format!("{window}{places}")
+    let week = if settings.has(&HOURS) || settings.has(&DAYS) { " at those times of the week" } else { "" };
+    let areas = if settings.has_areas() { " in those areas" } else { "" };
+    format!("{window}{week}{places}{areas}")
 }
 
 pub fn nobody(settings: &Settings) -> &'static str {
-    if settings.texts(&AMONG).is_some() || settings.has(&EXCEPT) { "nobody who counts" } else { "nobody" }
+    if settings.has(&MET) || settings.has(&SEEN) {
+        "nobody who was there on those occasions"
+    } else if settings.texts(&AMONG).is_some() || settings.has(&EXCEPT) {
+        "nobody who counts"
+    } else {
+        "nobody"
+    }
 }
 
 /// Says that nobody had a contact with the entity, and under which terms.
@@ -26,8 +36,9 @@ pub fn no_contact(settings: &Settings, schema: &Schema) -> Message {
 /// Says that nobody was together with the entity. If the cells were made from coordinates, it suggests `--within`.
 pub fn nobody_together(settings: &Settings, schema: &Schema, terms: Message) -> Message {
     let nobody = nobody(settings);
+    let when = if settings.has(&LAG) || settings.has(&TOLERANCE) { "after that lag" } else { "in the same slot" };
     if let Ok(Some(metres)) = settings.get(&WITHIN) {
-        return message!("{} was within {} m in the same slot{}", nobody, metres.to_string(), terms);
+        return message!("{} was within {} m {}{}", nobody, metres.to_string(), when, terms);
     }
     let has_edges = schema.levels().iter().any(|level| level.starts_with("h3_") || level.starts_with("grid_"));
     let hint = match (schema.positions(), has_edges) {
@@ -35,5 +46,5 @@ pub fn nobody_together(settings: &Settings, schema: &Schema, terms: Message) -> 
         (None, true) => " (cells have edges; with --positions at the build, --within asks by distance)",
         (None, false) => "",
     };
-    message!("{} was in the same place in the same slot{}{}", nobody, terms, hint)
+    message!("{} was in the same place {}{}{}", nobody, when, terms, hint)
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Strategy;
+use super::{Chance, SlotCounts, Strategy};
 
 /// One entity that shares cells with the query.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +14,10 @@ pub struct Match {
     pub score: f64,
     /// The number of shared cells at each level, coarsest first.
     pub overlap: Vec<u64>,
+    /// If the query [asks for them](crate::Query::with_counts).
+    pub slots: Option<SlotCounts>,
+    /// If the query [asks for it](crate::Query::with_chance).
+    pub chance: Option<Chance>,
 }
 
 /// What a query cost.

@@ -122,7 +122,7 @@ impl Best {
             for Candidate { score_bits, rank, overlap, .. } in candidates {
                 let score = f64::from_bits(score_bits.0);
                 if score >= self.threshold {
-                    matches.push(Match { entity: ids.id(table, rank)?, score, overlap });
+                    matches.push(Match { entity: ids.id(table, rank)?, score, overlap, slots: None, chance: None });
                 }
             }
         }

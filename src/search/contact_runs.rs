@@ -52,7 +52,8 @@ impl ContactRule {
             return open.replace(ContactRun { span, slots: span.len(), detail });
         };
         let is_in_first_slot = span.first == run.span.first;
-        run.detail = if is_in_first_slot { run.detail.min(detail) } else { run.detail.with_later(detail) };
+        run.detail =
+            if is_in_first_slot { run.detail.with_simultaneous(detail) } else { run.detail.with_later(detail) };
         run.slots += Span { first: span.first.max(run.span.end), ..span }.len();
         run.span.end = run.span.end.max(span.end);
         None

@@ -12,10 +12,10 @@ use super::named_cells::NamedCells;
 use super::searcher::{Asked, Searcher};
 use super::sweep::sortable;
 use super::together::{
-    Apart, AtUnit, ByCells, ByDistance, Detail, HitSource, Nearness, NoDetail, for_each_eligible_entity,
+    AtUnit, ByCells, ByDistance, Detail, Encounter, HitSource, Nearness, NoDetail, for_each_eligible_entity,
 };
 use crate::error::{Error, Result};
-use crate::model::{EntityNumber, Radius, Schema, Slot, Span, Time};
+use crate::model::{EntityNumber, Point, Position, Radius, Schema, Slot, Span, Time};
 use crate::storage::{Merge, Pair, PairSorter};
 
 /// The memory for sorting one entity's contacts. Any more are sorted in parts, which are then merged.
@@ -37,6 +37,9 @@ pub struct Contact {
     pub place: Arc<[String]>,
     /// In a question by distance, the least, in metres.
     pub distance: Option<f64>,
+    /// In a question by distance, a position of the subject that was near enough in the first slot: the least by x,
+    /// and then by y.
+    pub position: Option<Position>,
 }
 
 /// One entity's contacts, by start and then by id. If there are many, they wait in a temporary file.
@@ -63,7 +66,9 @@ impl Contacts {
         let pair = self.sorted.peek().ok_or_else(Error::temporary_file)?;
         let mut id = pair.key();
         let first = sortable::take_slot(&mut id).ok_or_else(Error::temporary_file)?;
-        let [length, slots, detail] = <[u64; 3]>::read_from_bytes(pair.value()).map_err(|_| Error::temporary_file())?;
+        let (words, point) = <[u64; 3]>::read_from_prefix(pair.value()).map_err(|_| Error::temporary_file())?;
+        let [length, slots, detail] = words;
+        let point = <[i64; 2]>::read_from_bytes(point).ok().map(|[x, y]| Point { x, y });
         let (place, distance) = match &mut self.details {
             Details::Distances => (Arc::default(), Some(f64::from_bits(detail))),
             Details::Units { query, paths } => {
@@ -78,6 +83,7 @@ impl Contacts {
             duration: self.schema.duration_of(slots),
             place,
             distance,
+            position: self.schema.positions().zip(point).map(|(surface, point)| Position { surface, point }),
         };
         self.sorted.advance()?;
         Ok(contact)
@@ -106,31 +112,36 @@ impl fmt::Debug for Contacts {
 
 /// A detail as it waits in the temporary file.
 trait StoredDetail: Detail {
-    fn to_word(self) -> u64;
+    fn append_to(self, words: &mut Vec<u64>);
 }
 
 impl StoredDetail for AtUnit {
-    fn to_word(self) -> u64 {
-        self.0 as u64
+    fn append_to(self, words: &mut Vec<u64>) {
+        words.push(self.0 as u64);
     }
 }
 
-impl StoredDetail for Apart {
-    fn to_word(self) -> u64 {
-        self.metres().to_bits()
+impl StoredDetail for Encounter {
+    fn append_to(self, words: &mut Vec<u64>) {
+        words.extend([self.apart.metres().to_bits(), self.at.x.cast_unsigned(), self.at.y.cast_unsigned()]);
     }
 }
 
 impl Searcher<'_> {
     pub fn contacts(&self, asked: Asked<'_>) -> Result<Contacts> {
+        self.about(asked)?.contacts_with_eligible(asked)
+    }
+
+    fn contacts_with_eligible(&self, asked: Asked<'_>) -> Result<Contacts> {
         let window = self.checked.window;
         let (sorted, left, details) = match self.checked.radius {
             Some(radius) => {
-                let (sorted, count) = self.sorted_contacts(asked, &mut self.near::<Apart>(asked, window, radius)?)?;
+                let (sorted, count) =
+                    self.sorted_contacts(asked, &mut self.near::<Encounter>(asked, window, radius)?)?;
                 (sorted, count, Details::Distances)
             }
             None => {
-                let query = self.named_cells(asked, window)?;
+                let query = self.subject_cells(asked, window)?;
                 let mut source = ByCells::at_level(self, &query, self.checked.contact_level)?;
                 let (sorted, count) = self.sorted_contacts(asked, &mut source)?;
                 (sorted, count, Details::Units { query: query.into(), paths: HashMap::default() })
@@ -149,7 +160,7 @@ impl Searcher<'_> {
         let mut ids = self.ids()?;
         let mut sorter = PairSorter::new(&self.scratch(), SORTING_BYTES);
         let mut count = 0;
-        let mut key = Vec::new();
+        let (mut key, mut words) = (Vec::new(), Vec::new());
         let mut store_contact = |number, run: ContactRun<D>| {
             if run.slots < rule.min_slots {
                 return Ok(());
@@ -159,7 +170,10 @@ impl Searcher<'_> {
             sortable::put_slot(&mut key, run.span.first);
             key.extend_from_slice(ids.id(entity.table, entity.rank)?.as_bytes());
             count += 1;
-            sorter.push(&key, [run.span.len(), run.slots, run.detail.to_word()].as_bytes())
+            words.clear();
+            words.extend([run.span.len(), run.slots]);
+            run.detail.append_to(&mut words);
+            sorter.push(&key, words.as_bytes())
         };
 
         let mut open = OpenRuns::default();
@@ -184,7 +198,7 @@ impl Searcher<'_> {
         if let Some(radius) = self.checked.radius {
             return self.first_long_contacts(asked, &mut self.near::<NoDetail>(asked, window, radius)?);
         }
-        let query = self.named_cells(asked, window)?;
+        let query = self.subject_cells(asked, window)?;
         self.first_long_contacts(asked, &mut ByCells::at_level(self, &query, self.checked.contact_level)?)
     }
 
@@ -221,6 +235,6 @@ impl Searcher<'_> {
     }
 
     fn near<D: Nearness>(&self, asked: Asked<'_>, window: Span, radius: Radius) -> Result<ByDistance<'_, D>> {
-        Ok(ByDistance::new(self, &self.fixes(asked, window)?, radius, self.candidates_by_distance()))
+        Ok(ByDistance::new(self, &self.subject_fixes(asked, window)?, radius, self.candidates_by_distance()))
     }
 }

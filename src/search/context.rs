@@ -1,6 +1,7 @@
 //! What the strategies share during one query, and the last step of them all: from an overlap to a score.
 
 use super::best::Best;
+use super::filters::Eligible;
 use super::prepared::Prepared;
 use super::refine::Refiner;
 use super::searcher::Searcher;
@@ -23,6 +24,7 @@ pub(super) struct Context<'a> {
     pub segments: Vec<SegmentReader<'a>>,
     pub scorer: &'a Scorer<'a>,
     pub prepared: &'a Prepared,
+    pub eligible: &'a Eligible,
     /// Where there is one, an overlap is only a bound, and scores come from it.
     pub refiner: Option<Refiner<'a>>,
     /// The entities to leave out: the one asked about, and one that the query names.
@@ -55,6 +57,7 @@ impl<'a> Context<'a> {
             segments: segments.collect::<Result<_>>()?,
             scorer,
             prepared,
+            eligible: &searcher.eligible,
             refiner,
             excluded,
             ids: searcher.ids()?,
@@ -78,7 +81,7 @@ impl<'a> Context<'a> {
 
     #[inline]
     pub fn is_excluded(&self, number: EntityNumber) -> bool {
-        self.excluded.contains(&Some(number)) || !self.prepared.eligible.allows(number)
+        self.excluded.contains(&Some(number)) || !self.eligible.allows(number)
     }
 
     /// Whether an entity with this overlap and at least these sizes can be in the answer.
@@ -103,7 +106,7 @@ impl<'a> Context<'a> {
                 return Ok(false);
             }
             for (view, segment) in self.views.iter().zip(&mut self.segments).filter(|(view, _)| view.is_cut()) {
-                has_read |= segment.add_sizes_within(number, view.slots, &mut sizes)?;
+                has_read |= segment.add_sizes_within(number, view.slots, view.kept_slots, &mut sizes)?;
             }
         }
         self.offer(number, self.scorer.score(overlap, &sizes), overlap)?;

@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use foldhash::HashMap;
 
+use super::chance::{Chance, SlotCounts};
 use super::contact_runs::ContactRule;
 use super::named_cells::NamedCells;
 use super::near::{LEVEL_NAME, NearQuery, SlotsTogether, TermsReader};
 use super::query_cells::QueryUnit;
 use super::refine::Refiner;
 use super::searcher::{Asked, Searcher};
-use super::together::{Apart, ByDistance, Candidates, for_each_entity};
+use super::together::{ByDistance, Candidates, Encounter, for_each_entity};
 use crate::error::Result;
 use crate::model::{EntityNumber, LevelTerms, Radius, Scorer, Span, Time, subtract_spans};
 
@@ -25,6 +26,10 @@ pub struct Explanation {
     pub levels: Vec<LevelScore>,
     /// Sorted by start, and then by path.
     pub meetings: Vec<Meeting>,
+    /// If the query [asks for them](crate::Query::with_counts).
+    pub slots: Option<SlotCounts>,
+    /// If the query [asks for it](crate::Query::with_chance).
+    pub chance: Option<Chance>,
 }
 
 /// One level's part in a score.
@@ -65,13 +70,19 @@ impl Eq for Meeting {}
 
 impl Searcher<'_> {
     pub fn explain(&self, asked: Asked<'_>, other: EntityNumber) -> Result<Explanation> {
-        if let Some(radius) = self.checked.radius {
-            return self.explain_distance(asked, other, radius);
-        }
-        let a = self.named_cells(asked, self.checked.window)?;
+        let explanation = match self.checked.radius {
+            Some(radius) => self.explain_distance(asked, other, radius)?,
+            None => self.explain_cells(asked, other)?,
+        };
+        let (slots, chance) = self.compare_slots(asked, &[other])?.pop().unwrap_or_default();
+        Ok(Explanation { slots, chance, ..explanation })
+    }
+
+    fn explain_cells(&self, asked: Asked<'_>, other: EntityNumber) -> Result<Explanation> {
+        let a = self.subject_cells(asked, self.checked.window)?;
         let b = self.named_cells(Asked::Entity(other), self.checked.window)?;
-        let (scorer, crowd) = self.scorer_for(&a, self.excluded(Some(asked))?)?;
-        let mut refiner = Refiner::new(self, &a, crowd.as_deref())?;
+        let (scorer, weights) = self.scorer_for(&a, self.excluded(Some(asked))?)?;
+        let mut refiner = Refiner::new(self, &a, weights.as_deref())?;
         Ok(explanation(&scorer, self.schema.levels(), &a, refiner.terms(other)?, self.meetings(&a, &b)))
     }
 
@@ -79,7 +90,7 @@ impl Searcher<'_> {
         let query = NearQuery::new(self, asked, radius)?;
         let crowd = query.crowd_weights()?;
         let other_fixes = self.fixes(Asked::Entity(other), self.checked.window)?;
-        let mut source = ByDistance::<Apart>::new(self, &query.fixes, radius, Candidates::One(other, &other_fixes));
+        let mut source = ByDistance::<Encounter>::new(self, &query.fixes, radius, Candidates::One(other, &other_fixes));
         let rule = ContactRule::new(Duration::ZERO, Duration::ZERO, self.schema);
         let mut together = SlotsTogether::default();
         let mut runs = Vec::new();
@@ -92,7 +103,7 @@ impl Searcher<'_> {
             Ok(())
         })?;
         runs.extend(open);
-        let meetings = runs.iter().map(|run| self.meeting(Arc::default(), run.span, Some(run.detail.metres())));
+        let meetings = runs.iter().map(|run| self.meeting(Arc::default(), run.span, Some(run.detail.apart.metres())));
         let terms = TermsReader::new(&query)?.terms(other, together)?;
         let scorer = self.checked.measure.scorer(1, query.slots.cells.sizes)?;
         Ok(explanation(&scorer, &[LEVEL_NAME.to_owned()], &query.slots, &[terms], meetings.collect()))
@@ -149,5 +160,5 @@ fn explanation(
         weight: scorer.weight(level),
     };
     let levels = level_names.iter().enumerate().map(level_score).collect();
-    Explanation { score: scorer.score_of_terms(terms), levels, meetings }
+    Explanation { score: scorer.score_of_terms(terms), levels, meetings, slots: None, chance: None }
 }

@@ -8,12 +8,15 @@
 mod answer;
 mod best;
 mod chain_rounds;
+mod chance;
+mod checked_query;
 mod compare;
 mod contact_runs;
 mod contacts;
 mod context;
 mod costs;
 mod crowd;
+mod cutting;
 mod explain;
 mod filters;
 pub(crate) mod groups;
@@ -48,9 +51,12 @@ mod who;
 pub use answer::{Answer, Match, Stats};
 pub(crate) use chain_rounds::ChainRounds;
 pub use chain_rounds::Link;
+pub use chance::{Chance, SlotCounts};
 pub use contacts::{Contact, Contacts};
 pub use crowd::Crowd;
 pub use explain::{Explanation, LevelScore, Meeting};
+#[cfg(any(test, feature = "input"))]
+pub(crate) use filters::Spot;
 pub use groups::{Group, Groups};
 pub(crate) use postings::Workspace;
 pub(crate) use prepared_cache::PreparedCache;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::query_cells::QueryCells;
 use crate::error::Result;
-use crate::model::{Places, Run, UnitId};
+use crate::model::{Places, Run, Span, UnitId};
 use crate::segment::{Segment, UnitFinder, UnitReader};
 use crate::storage::Reader;
 
@@ -51,11 +51,16 @@ impl NamedCells {
     /// Each of the query's units, with those below it, in a segment's own numbers. Empty where the segment lacks it, or
     /// has none of its slots.
     pub fn subtrees_in(&self, segment: &Segment, reader: &Reader<'_>) -> Result<Vec<Range<UnitId>>> {
+        self.subtrees_during(segment.live_slots(), segment, reader)
+    }
+
+    /// The same, but empty where the unit has none of these slots.
+    pub fn subtrees_during(&self, slots: Span, segment: &Segment, reader: &Reader<'_>) -> Result<Vec<Range<UnitId>>> {
         let mut units = UnitReader::new(segment, reader)?;
         let mut finder = UnitFinder::new(&self.places);
         let mut subtrees = Vec::with_capacity(self.unit_places.len());
         for (unit, &place) in self.cells.units.iter().zip(&self.unit_places) {
-            let is_there_then = self.cells.overlap(unit, segment.live_slots()) > 0;
+            let is_there_then = self.cells.overlap(unit, slots) > 0;
             let found = if is_there_then { finder.unit(place, &mut units)? } else { None };
             subtrees.push(found.map_or(Ok(0..0), |found| units.subtree(found))?);
         }

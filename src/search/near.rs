@@ -3,15 +3,16 @@
 use foldhash::HashMap;
 
 use super::best::Best;
-use super::crowd::{Crowd, CrowdCounter, CrowdWeights};
+use super::crowd::{CellWeights, Crowd, CrowdCounter};
 use super::named_cells::NamedCells;
 use super::searcher::{Asked, Searcher};
 use super::slot_counter::SlotCounter;
-use super::subject::empty_views;
 use super::together::{ByDistance, Candidates, Hit, NoDetail, for_each_eligible_entity};
 use super::{Answer, Stats, Strategy};
 use crate::error::Result;
-use crate::model::{Counts, EntityNumber, Fix, LevelTerms, Needs, Places, Radius, Run, Slot, Span, Track, join_spans};
+use crate::model::{
+    Areas, Counts, EntityNumber, Fix, KeptSlots, LevelTerms, Needs, Places, Radius, Run, Slot, Span, Track, join_spans,
+};
 use crate::segment::SegmentReader;
 
 /// The name of the one level that a question by distance has.
@@ -31,14 +32,14 @@ pub(super) struct NearQuery<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct SlotsTogether {
     slots: u64,
-    crowd_weight: u128,
+    shared_weight: u128,
     /// The slots before this one have been counted.
     counted_to: Slot,
 }
 
 impl<'a> NearQuery<'a> {
     pub fn new(searcher: &'a Searcher<'a>, asked: Asked<'_>, radius: Radius) -> Result<Self> {
-        let fixes = searcher.fixes(asked, searcher.checked.window)?;
+        let fixes = searcher.subject_fixes(asked, searcher.checked.window)?;
         let mut places = Places::default();
         let unit = places.intern(&[LEVEL_NAME]);
         let mut slots = NamedCells::new(places, fixes.iter().map(|fix| Run { unit, span: fix.span }).collect())?;
@@ -91,19 +92,19 @@ impl<'a> NearQuery<'a> {
     }
 
     /// The weights of the query's slots, if the measure needs them.
-    pub fn crowd_weights(&self) -> Result<Option<CrowdWeights>> {
-        let is_needed = self.searcher.checked.measure.needs() == Needs::CrowdWeights;
+    pub fn crowd_weights(&self) -> Result<Option<CellWeights>> {
+        let is_needed = self.searcher.checked.measure.needs() == Needs::Weights;
         is_needed.then(|| self.searcher.crowd_weights(&self.slots, || self.crowd())).transpose()
     }
 
     /// Takes one entity's hits in order of first slot.
-    pub fn add_hits<D>(&self, together: &mut SlotsTogether, hits: &[Hit<D>], crowd: Option<&CrowdWeights>) {
+    pub fn add_hits<D>(&self, together: &mut SlotsTogether, hits: &[Hit<D>], crowd: Option<&CellWeights>) {
         let cells = &self.slots.cells;
         for hit in hits {
             let new = Span { first: hit.span.first.max(together.counted_to), ..hit.span };
             if !new.is_empty() {
                 together.slots += new.len();
-                together.crowd_weight += crowd.map_or(0, |it| it.of_cells(cells.cell_numbers(&cells.units[0], new)));
+                together.shared_weight += crowd.map_or(0, |it| it.of_cells(cells.cell_numbers(&cells.units[0], new)));
                 together.counted_to = new.end;
             }
         }
@@ -116,7 +117,7 @@ impl<'a> NearQuery<'a> {
 
 impl Default for SlotsTogether {
     fn default() -> Self {
-        Self { slots: 0, crowd_weight: 0, counted_to: Slot::MIN }
+        Self { slots: 0, shared_weight: 0, counted_to: Slot::MIN }
     }
 }
 
@@ -138,18 +139,22 @@ struct SegmentSource<'a> {
 pub(super) struct OwnSlots<'a> {
     sources: Vec<SegmentSource<'a>>,
     needs_spans: bool,
+    areas: Option<&'a Areas>,
+    kept_slots: Option<&'a KeptSlots>,
     track: Track,
     tracks_read: u64,
 }
 
 impl<'a> OwnSlots<'a> {
-    pub fn new(searcher: &Searcher<'a>, needs_spans: bool) -> Result<Self> {
+    pub fn new(searcher: &'a Searcher<'_>, needs_spans: bool) -> Result<Self> {
+        let (areas, kept_slots) = (searcher.query.areas(), searcher.prepared.kept_slots.as_ref());
         let mut sources = Vec::new();
-        for view in empty_views(searcher.set, searcher.checked.window) {
+        for view in searcher.views(searcher.checked.window) {
             let stored = SegmentReader::new(view.segment, searcher.reader)?;
-            sources.push(SegmentSource { stored, slots: view.slots, reads_track: needs_spans || view.is_cut() });
+            let reads_track = needs_spans || view.is_cut() || areas.is_some();
+            sources.push(SegmentSource { stored, slots: view.slots, reads_track });
         }
-        Ok(Self { sources, needs_spans, track: Track::default(), tracks_read: 0 })
+        Ok(Self { sources, needs_spans, areas, kept_slots, track: Track::default(), tracks_read: 0 })
     }
 
     /// Gives their number.
@@ -164,6 +169,15 @@ impl<'a> OwnSlots<'a> {
             }
         }
         self.tracks_read += u64::from(!self.track.is_empty());
+        let Track { fixes, counted_slots } = &mut self.track;
+        if let Some(areas) = self.areas {
+            counted_slots.clear();
+            counted_slots.extend(fixes.iter().filter(|fix| areas.keep(fix.point)).map(|fix| fix.span));
+            join_spans(counted_slots);
+        }
+        if let Some(kept) = self.kept_slots {
+            kept.cut(counted_slots, |span| span);
+        }
         Ok(stored_slots.wrapping_add(self.track.slot_count()))
     }
 
@@ -181,7 +195,7 @@ impl<'a> OwnSlots<'a> {
 /// Completes an entity's terms: it reads the entity's own slots, which its hits do not tell.
 pub(super) struct TermsReader<'a> {
     own: OwnSlots<'a>,
-    /// Present if the measure counts the slots that either entity has.
+    /// Present if the measure counts the slots that both entities have.
     slot_counter: Option<SlotCounter>,
 }
 
@@ -193,23 +207,25 @@ impl<'a> TermsReader<'a> {
     }
 
     pub fn terms(&mut self, number: EntityNumber, together: SlotsTogether) -> Result<LevelTerms> {
+        let slots = self.own.read(number)?;
         Ok(LevelTerms {
             overlap: together.slots,
-            size: self.own.read(number)?,
+            size: slots,
+            slots,
             slots_together: together.slots,
-            slots_of_either: self.slots_of_either(),
-            crowd_weight: together.crowd_weight,
+            slots_of_both: self.slots_of_both(),
+            shared_weight: together.shared_weight,
         })
     }
 
-    /// The slots that the query or the entity last read has. Zero if the measure does not count them.
-    fn slots_of_either(&mut self) -> u64 {
+    /// The slots that both the query and the entity last read have. Zero if the measure does not count them.
+    fn slots_of_both(&mut self) -> u64 {
         let Some(counter) = &mut self.slot_counter else { return 0 };
         counter.restart();
         for &span in self.own.spans() {
             counter.add(span, true);
         }
-        counter.slots_of_either()
+        counter.slots_of_both()
     }
 }
 

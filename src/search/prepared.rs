@@ -2,17 +2,20 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::filters::{Eligible, Filters, KeptUnits, NumberSet, PlaceFilter};
+use super::filters::{Eligible, Filters, KeptUnits, NumberSet, PlaceFilter, Seen};
+use super::searcher::Searcher;
 use super::size_tables::SizeTables;
 use crate::error::{Error, Result};
-use crate::model::Needs;
+use crate::model::{KeptSlots, Needs, Schema, Span};
 use crate::segment::{IdLookup, RowReader, SegmentSet};
 use crate::storage::Reader;
 use crate::sync::lock;
 
 pub(super) struct Prepared {
     places: PlaceFilter,
-    pub eligible: Eligible,
+    /// The slots of the window that count, if not all hours and days do.
+    pub kept_slots: Option<KeptSlots>,
+    seen: Mutex<Option<Arc<Seen>>>,
     /// For each segment, if the query cuts traces by place.
     kept_units: Vec<KeptUnits>,
     size_tables: SizeTables,
@@ -22,21 +25,41 @@ pub(super) struct Prepared {
 }
 
 impl Prepared {
-    pub fn new(filters: &Filters, set: &SegmentSet, reader: &Reader<'_>) -> Result<Self> {
+    pub fn new(
+        filters: &Filters,
+        window: Span,
+        set: &SegmentSet,
+        schema: &Schema,
+        reader: &Reader<'_>,
+    ) -> Result<Self> {
         for path in filters.places.kept.iter().filter(|_| !filters.allows_unknown_places) {
             if !set.has_place(reader, path)? {
                 return Err(Error::UnknownPlace { path: path.clone() });
             }
         }
         let segments = set.segments.iter().filter(|_| !filters.places.is_empty());
+        let slots = set.live_slots().intersect(window);
         Ok(Self {
             places: filters.places.clone(),
-            eligible: Eligible::new(filters.among.as_deref(), &filters.except, set, reader)?,
+            kept_slots: filters.week.as_ref().map(|week| week.kept_slots(slots, schema)).transpose()?,
+            seen: Mutex::default(),
             kept_units: segments.map(|it| KeptUnits::new(&filters.places, it, reader)).collect::<Result<_>>()?,
             size_tables: SizeTables::default(),
             slot_tables: SizeTables::default(),
             dead: Mutex::default(),
         })
+    }
+
+    /// Who counts. The first searcher that asks works it out.
+    pub fn seen(&self, searcher: &Searcher<'_>) -> Result<Arc<Seen>> {
+        let mut known = lock(&self.seen);
+        if let Some(seen) = &*known {
+            return Ok(seen.clone());
+        }
+        let filters = searcher.query.filters.as_deref();
+        let (among, except) = filters.map_or((None, &[][..]), |filters| (filters.among.as_deref(), &filters.except));
+        let listed = Eligible::new(among, except, searcher.set, searcher.reader)?;
+        Ok(known.insert(searcher.find_seen(listed)?.into()).clone())
     }
 
     pub fn tables_for(&self, needs: Needs) -> &SizeTables {

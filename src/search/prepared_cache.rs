@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use super::filters::Filters;
 use super::prepared::Prepared;
 use crate::error::Result;
-use crate::model::Span;
+use crate::model::{Schema, Span};
 use crate::segment::SegmentSet;
 use crate::storage::{Loan, Reader};
 use crate::sync::lock;
@@ -40,6 +40,7 @@ impl PreparedCache {
         window: Span,
         filters: Option<&Arc<Filters>>,
         set: &SegmentSet,
+        schema: &Schema,
         reader: &Reader<'_>,
     ) -> Result<Arc<Prepared>> {
         let slot = self.slot_for(window, filters, reader);
@@ -47,7 +48,8 @@ impl PreparedCache {
         if let Some(prepared) = &*slot {
             return Ok(prepared.clone());
         }
-        let prepared = Prepared::new(filters.map_or(&Filters::default(), |filters| filters), set, reader)?;
+        let prepared =
+            Prepared::new(filters.map_or(&Filters::default(), |filters| filters), window, set, schema, reader)?;
         Ok(slot.insert(Arc::new(prepared)).clone())
     }
 

@@ -1,16 +1,12 @@
-//! A query as the caller builds it, and its check against the settings of an index.
+//! A query as the caller builds it.
 
-use std::borrow::Cow;
-use std::convert::Infallible;
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::crowd::Crowd;
-use super::filters::Filters;
-use super::suggest::closest_texts;
-use crate::error::{Error, Result};
-use crate::model::{Counts, Measure, Radius, Schema, Span, Time, trim};
+use super::filters::{Filters, Occasions, Spot};
+use crate::model::{Areas, Measure, Time, Week, trim};
 
 /// How an answer is found. Every strategy gives the same answer, bit for bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -63,10 +59,14 @@ pub struct Query {
     pub(super) max_gap: Duration,
     pub(super) min_size: Option<usize>,
     pub(super) max_size: usize,
-    level: Option<String>,
-    within: Option<f64>,
-    from: Option<Time>,
-    to: Option<Time>,
+    pub(super) counts_slots: bool,
+    pub(crate) chance_period: Option<Duration>,
+    /// In seconds.
+    pub(crate) lag: Option<[i64; 2]>,
+    pub(super) level: Option<String>,
+    pub(super) within: Option<f64>,
+    pub(super) from: Option<Time>,
+    pub(super) to: Option<Time>,
 }
 
 impl Query {
@@ -84,6 +84,9 @@ impl Query {
             max_gap: Duration::ZERO,
             min_size: None,
             max_size: usize::MAX,
+            counts_slots: false,
+            chance_period: None,
+            lag: None,
             level: None,
             within: None,
             from: None,
@@ -196,8 +199,45 @@ impl Query {
         self
     }
 
+    /// Looks for those who were there from `least` to `most` seconds after the subject. Each must be a whole number of
+    /// slots, and may be negative. Groups and convoys have no subject, and so no lag.
+    ///
+    /// Each of the subject's cells or positions is repeated in every slot that is so much later. That trace stands for
+    /// it, so the times in a result are the other's.
+    #[must_use]
+    pub fn lag(self, least: i64, most: i64) -> Self {
+        Self { lag: Some([least, most]), ..self }
+    }
+
+    /// Lets only those be a match or a contact who were together with the subject between these times. It looks at
+    /// whole traces, and changes no score. Each call adds an occasion.
+    #[must_use]
+    pub fn met(mut self, from: impl Into<Option<Time>>, to: impl Into<Option<Time>>) -> Self {
+        self.filters_mut().occasions.met.push([from.into(), to.into()]);
+        self
+    }
+
+    /// Makes it enough that so many of the [occasions](Self::met) hold. By default all must.
+    #[must_use]
+    pub fn at_least(mut self, occasions: usize) -> Self {
+        self.filters_mut().occasions.at_least = Some(occasions);
+        self
+    }
+
+    /// Gives each match, and an explanation, its [`SlotCounts`](crate::SlotCounts).
+    #[must_use]
+    pub fn with_counts(self) -> Self {
+        Self { counts_slots: true, ..self }
+    }
+
+    /// Gives each match, and an explanation, its test against [`Chance`](crate::Chance). The period is that of the
+    /// routines, such as a day, and is a whole number of slots.
+    #[must_use]
+    pub fn with_chance(self, period: Duration) -> Self {
+        Self { chance_period: Some(period), ..self }
+    }
+
     /// Makes an unknown [`place`](Self::place) no error, for a query that goes to several indexes.
-    #[cfg(any(test, feature = "shards"))]
     pub(crate) fn allow_unknown_places(mut self) -> Self {
         self.filters_mut().allows_unknown_places = true;
         self
@@ -238,47 +278,68 @@ impl Query {
     fn filters_mut(&mut self) -> &mut Filters {
         Arc::make_mut(self.filters.get_or_insert_default())
     }
+}
 
-    /// Fails unless the query suits an index with these settings.
-    pub(super) fn check(&self, schema: &Schema) -> Result<CheckedQuery<'_>> {
-        if !(0.0..=1.0).contains(&self.min_score) {
-            return Err(Error::invalid("min score", format!("expected a number from 0 to 1, got {}", self.min_score)));
-        }
-        let radius = self.within.map(|metres| self.radius(metres, schema)).transpose()?;
-        if self.strategy == Strategy::Postings && radius.is_none() && !schema.has_postings() {
-            return Err(Error::invalid("strategy", "this index was built without postings; use auto, tree or scan"));
-        }
-        let levels = if radius.is_some() { 1 } else { schema.levels().len() };
-        let level = self.level.as_deref().map(|name| find_level(name, schema)).transpose()?;
-        let measure = match level {
-            Some(level) => Cow::Owned(self.measure.clone().weights((0..levels).map(|at| f64::from(at == level)))),
-            None => Cow::Borrowed(&self.measure),
-        };
-        measure.scorer(levels, Counts::default())?;
-        let window = self.window(schema)?;
-        Ok(CheckedQuery { window, measure, contact_level: level.unwrap_or(levels - 1), radius })
+/// What only requests can set, since it takes a zone or a file to be read.
+#[cfg(any(test, feature = "input"))]
+impl Query {
+    /// Cuts all traces down to the slots that start at these times of the week.
+    pub(crate) fn during(mut self, week: Week) -> Self {
+        self.filters_mut().week = Some(week);
+        self
     }
 
-    /// The slots that it cuts traces down to.
-    pub(crate) fn window(&self, schema: &Schema) -> Result<Span> {
-        schema.window(self.from, self.to)
+    /// Adds an occasion on which an entity has to have been somewhere.
+    pub(crate) fn seen(mut self, window: [Option<Time>; 2], spot: Spot) -> Self {
+        self.filters_mut().occasions.seen.push((window, spot));
+        self
+    }
+}
+
+impl Query {
+    /// Keeps only the positions in these areas. It is for questions by distance, and for who was there.
+    pub(crate) fn in_areas(mut self, areas: Arc<Areas>) -> Self {
+        self.filters_mut().areas = Some(areas);
+        self
     }
 
-    fn radius(&self, metres: f64, schema: &Schema) -> Result<Radius> {
-        let conflict = if self.level.is_some() {
-            Some("a level")
-        } else if self.filters.as_ref().is_some_and(|filters| !filters.places.is_empty()) {
-            Some("places")
-        } else {
-            (self.strategy == Strategy::Tree).then_some("the tree strategy")
-        };
-        if let Some(conflict) = conflict {
-            return Err(Error::invalid("within", format!("a distance does not go with {conflict}")));
+    pub(crate) fn areas(&self) -> Option<&Areas> {
+        self.filters.as_ref()?.areas.as_deref()
+    }
+
+    pub(crate) fn week(&self) -> Option<&Week> {
+        self.filters.as_ref()?.week.as_ref()
+    }
+
+    pub(super) fn occasions(&self) -> Option<&Occasions> {
+        Some(&self.filters.as_ref()?.occasions)
+    }
+
+    /// Whether it looks at the subject's trace outside the window.
+    #[cfg(feature = "input")]
+    pub(crate) fn asks_whom_subject_met(&self) -> bool {
+        self.occasions().is_some_and(|occasions| !occasions.met.is_empty())
+    }
+
+    /// Whether what one entity is to another is what the other is to it, and all that is asked.
+    #[cfg(feature = "input")]
+    pub(crate) fn can_be_joined(&self) -> bool {
+        self.lag.is_none() && !self.asks_whom_subject_met() && !self.counts_slots && self.chance_period.is_none()
+    }
+
+    /// Asks who is together in a window as this query would, with nothing else cut or changed.
+    pub(super) fn unfiltered(&self, [from, to]: [Option<Time>; 2]) -> Self {
+        Self { level: self.level.clone(), within: self.within, strategy: self.strategy, from, to, ..Self::all() }
+    }
+
+    /// Asks who was at a spot in a window.
+    pub(super) fn at_spot(&self, [from, to]: [Option<Time>; 2], spot: &Spot) -> Self {
+        let strategy = if self.strategy == Strategy::Scan { Strategy::Scan } else { Strategy::Auto };
+        let query = Self { strategy, from, to, ..Self::all() };
+        match spot {
+            Spot::Place(path) => query.place(path).allow_unknown_places(),
+            Spot::Area(areas) => query.in_areas(areas.clone()),
         }
-        if !(metres.is_finite() && metres >= 0.0) {
-            return Err(Error::invalid("within", format!("expected a number of metres from 0 up, got {metres}")));
-        }
-        Ok(Radius::new(schema.positions().ok_or(Error::NoPositions)?, metres))
     }
 }
 
@@ -303,31 +364,19 @@ impl Query {
         self.filters.as_ref().map_or([&[]; 2], |filters| [&filters.places.kept, &filters.places.dropped])
     }
 
+    /// How many occasions must hold, and how many there are.
+    pub(crate) fn occasion_counts(&self) -> (usize, usize) {
+        self.occasions().map_or((0, 0), |it| (it.needed().unwrap_or(0), it.met.len() + it.seen.len()))
+    }
+
     /// How many ids are listed to choose among, if any list is given, and how many to leave out.
     pub(crate) fn id_counts(&self) -> (Option<usize>, usize) {
         self.filters.as_ref().map_or((None, 0), |filters| (filters.among.as_ref().map(Vec::len), filters.except.len()))
     }
 }
 
-/// A query's settings in the slots and levels of one index.
-pub(super) struct CheckedQuery<'a> {
-    pub window: Span,
-    pub measure: Cow<'a, Measure>,
-    /// The level at which entities are together, for contacts.
-    pub contact_level: usize,
-    pub radius: Option<Radius>,
-}
-
 fn owned_path<S: AsRef<str>>(path: impl IntoIterator<Item = S>) -> Vec<String> {
     path.into_iter().map(|name| trim(name.as_ref()).to_owned()).collect()
-}
-
-fn find_level(name: &str, schema: &Schema) -> Result<usize> {
-    schema.levels().iter().position(|level| level == name).ok_or_else(|| {
-        let Ok(similar) = closest_texts(name, schema.levels().iter().cloned().map(Ok::<_, Infallible>));
-        let hint = similar.first().map(|level| format!("; did you mean {level:?}?")).unwrap_or_default();
-        Error::invalid("level", format!("{name:?} is not among the index's levels, {:?}{hint}", schema.levels()))
-    })
 }
 
 impl Default for Query {

@@ -1,17 +1,16 @@
 //! Works out from an entity's trace all that a measure needs, where an overlap from postings is only a bound: under a
 //! place filter, and for the measures that need more than sizes.
 
-use super::crowd::CrowdWeights;
+use super::crowd::CellWeights;
 use super::filters::{KeptUnits, PlaceFilter};
 use super::named_cells::NamedCells;
 use super::query_cells::NO_PARENT;
 use super::searcher::Searcher;
-use super::subject::empty_views;
-use super::terms::TermsAdder;
+use super::terms::{CellSink, TermsAdder};
 use super::unit_owners::UnitOwners;
 use crate::error::Result;
-use crate::model::{Counts, EntityNumber, LevelTerms, Needs, Piece, Places, Run, Span, join_runs};
-use crate::segment::{SegmentReader, UnitImporter};
+use crate::model::{Counts, EntityNumber, KeptSlots, LevelTerms, Needs, Piece, Places, Run, Span, join_runs};
+use crate::segment::{Segment, SegmentReader, UnitImporter};
 
 /// The places that have been looked up are forgotten when they take this much more than the query's own.
 const MAX_PLACES_BYTES: usize = 4 << 20;
@@ -25,23 +24,48 @@ struct SegmentSource<'a> {
     importer: UnitImporter<'a>,
 }
 
-pub(super) struct Refiner<'a> {
+pub(super) struct Refiner<'a, S = TermsAdder<'a>> {
     query: &'a NamedCells,
     sources: Vec<SegmentSource<'a>>,
     filter: Option<&'a PlaceFilter>,
+    kept_slots: Option<&'a KeptSlots>,
     /// The query's places and then those of other entities, once any have had to be looked up by name.
     places: Option<Places>,
     query_units_by_place: Vec<Option<u32>>,
     /// The entity's pieces, each with the index of its source.
     pieces: Vec<(Piece, usize)>,
-    adder: TermsAdder<'a>,
+    adder: S,
 }
 
 impl<'a> Refiner<'a> {
-    pub fn new(searcher: &'a Searcher<'_>, query: &'a NamedCells, crowd: Option<&'a CrowdWeights>) -> Result<Self> {
+    pub fn new(searcher: &'a Searcher<'_>, query: &'a NamedCells, weights: Option<&'a CellWeights>) -> Result<Self> {
+        let counts_slots = searcher.checked.measure.needs() == Needs::Slots;
+        let adder = TermsAdder::new(&query.cells, weights, searcher.set.levels, counts_slots);
+        Self::with_sink(searcher, query, adder, Segment::live_slots)
+    }
+
+    /// The entity's terms at each level.
+    pub fn terms(&mut self, number: EntityNumber) -> Result<&[LevelTerms]> {
+        Ok(self.add_up(number)?.finish())
+    }
+
+    /// At each level, the slots in which the entity has a cell. Only for a measure that counts slots.
+    pub fn own_slots(&mut self, number: EntityNumber) -> Result<Counts> {
+        Ok(self.add_up(number)?.own_slots())
+    }
+}
+
+impl<'a, S: CellSink> Refiner<'a, S> {
+    /// In each segment, only the units matter at which the query has some of the slots that `slots_of` gives.
+    pub fn with_sink(
+        searcher: &'a Searcher<'_>,
+        query: &'a NamedCells,
+        adder: S,
+        slots_of: fn(&Segment) -> Span,
+    ) -> Result<Self> {
         let mut sources = Vec::new();
-        for view in empty_views(searcher.set, searcher.checked.window) {
-            let subtrees = query.subtrees_in(view.segment, searcher.reader)?;
+        for view in searcher.views(searcher.checked.window) {
+            let subtrees = query.subtrees_during(slots_of(view.segment), view.segment, searcher.reader)?;
             sources.push(SegmentSource {
                 stored: SegmentReader::new(view.segment, searcher.reader)?,
                 slots: view.slots,
@@ -50,20 +74,20 @@ impl<'a> Refiner<'a> {
                 importer: UnitImporter::new(view.segment, searcher.reader)?,
             });
         }
-        let counts_slots = searcher.checked.measure.needs() == Needs::Slots;
         Ok(Self {
             query,
             sources,
             filter: searcher.prepared.place_filter(),
+            kept_slots: searcher.prepared.kept_slots.as_ref(),
             places: None,
             query_units_by_place: query.query_units_by_place(),
             pieces: Vec::new(),
-            adder: TermsAdder::new(&query.cells, crowd, searcher.set.levels, counts_slots),
+            adder,
         })
     }
 
-    /// The entity's terms at each level.
-    pub fn terms(&mut self, number: EntityNumber) -> Result<&[LevelTerms]> {
+    /// Gives the sink all the cells of one entity.
+    pub fn add_up(&mut self, number: EntityNumber) -> Result<&mut S> {
         self.load(number)?;
         self.adder.restart();
         let pieces = std::mem::take(&mut self.pieces);
@@ -78,13 +102,7 @@ impl<'a> Refiner<'a> {
             rest = &rest[count..];
         }
         self.pieces = pieces;
-        Ok(self.adder.finish())
-    }
-
-    /// At each level, the slots in which the entity has a cell. Only for a measure that counts slots.
-    pub fn own_slots(&mut self, number: EntityNumber) -> Result<Counts> {
-        self.terms(number)?;
-        Ok(self.adder.own_slots())
+        Ok(&mut self.adder)
     }
 
     /// How many pieces the last entity had.
@@ -102,7 +120,10 @@ impl<'a> Refiner<'a> {
                 }
             })?;
         }
-        if self.sources.len() > 1 {
+        if let Some(kept) = self.kept_slots {
+            kept.cut(&mut self.pieces, |(piece, _)| &mut piece.span);
+        }
+        if self.sources.len() > 1 || self.kept_slots.is_some() {
             self.pieces.sort_by_key(|(piece, _)| piece.span.first);
         }
         Ok(())

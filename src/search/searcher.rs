@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use super::named_cells::NamedCells;
+use super::checked_query::CheckedQuery;
+use super::filters::Eligible;
 use super::prepared::Prepared;
 use super::prepared_cache::PreparedCache;
-use super::query::CheckedQuery;
 use super::settings::SearchSettings;
 use super::team::Team;
 use super::{Query, Strategy};
-use crate::error::{Error, RecordError, Result};
-use crate::model::{EntityNumber, Fix, Places, Run, Schema, Span, Trace, join_fixes};
-use crate::segment::{IdLookup, NamedTraceReader, SegmentSet};
+use crate::error::Result;
+use crate::model::{EntityNumber, Schema, Trace};
+use crate::segment::{IdLookup, SegmentSet};
 use crate::storage::{Reader, Scratch};
 
 /// Starting a thread and preparing the query again costs less than a tenth of searching so many stripes.
@@ -24,6 +24,7 @@ pub(crate) enum Asked<'a> {
     Outside(&'a Trace),
 }
 
+#[derive(Clone)]
 pub(crate) struct Searcher<'a> {
     pub(super) set: &'a SegmentSet,
     pub(super) schema: &'a Schema,
@@ -31,6 +32,7 @@ pub(crate) struct Searcher<'a> {
     pub(super) query: &'a Query,
     pub(super) checked: CheckedQuery<'a>,
     pub(super) prepared: Arc<Prepared>,
+    pub(super) eligible: Arc<Eligible>,
     pub(super) settings: SearchSettings<'a>,
     /// For a search of the top k on several threads: their team, and this one's number in it.
     pub(super) team: Option<(&'a Team, usize)>,
@@ -47,8 +49,11 @@ impl<'a> Searcher<'a> {
         settings: SearchSettings<'a>,
     ) -> Result<Self> {
         let checked = query.check(schema)?;
-        let prepared = cache.get(checked.window, query.filters.as_ref(), set, reader)?;
-        Ok(Self { set, schema, reader, query, checked, prepared, settings, team: None })
+        let prepared = cache.get(checked.window, query.filters.as_ref(), set, schema, reader)?;
+        let eligible = Eligible::everybody(set.striping).into();
+        let searcher = Self { set, schema, reader, query, checked, prepared, eligible, settings, team: None };
+        searcher.check_periods()?;
+        Ok(Self { eligible: searcher.prepared.seen(&searcher)?.eligible.clone(), ..searcher })
     }
 
     /// Makes it one member of a team. The first is the leader.
@@ -111,56 +116,5 @@ impl<'a> Searcher<'a> {
     /// Whether entities are found through the index, and not by reading everybody's traces.
     pub(super) fn uses_postings(&self) -> bool {
         self.schema.has_postings() && self.query.strategy != Strategy::Scan
-    }
-
-    /// A trace's cells in a window, cut by the query's places.
-    pub(super) fn named_cells(&self, asked: Asked<'_>, window: Span) -> Result<NamedCells> {
-        let mut places = Places::default();
-        let mut runs = match asked {
-            Asked::Entity(number) => {
-                NamedTraceReader::new(&self.set.segments, self.reader)?.runs(number, window, &mut places)?
-            }
-            Asked::Outside(trace) => {
-                places = trace.places.clone();
-                self.outside_runs(trace, window)?
-            }
-        };
-        if let Some(filter) = self.prepared.place_filter() {
-            filter.cut(&mut runs, &places);
-        }
-        NamedCells::new(places, runs)
-    }
-
-    fn outside_runs(&self, trace: &Trace, window: Span) -> Result<Vec<Run>> {
-        let mut runs = Vec::new();
-        for &(place, start, end) in &trace.stays {
-            let span = self.schema.span(start, end)?.intersect(window);
-            if trace.places.depth(place) > self.set.levels {
-                return Err(Error::Record(RecordError::TooDeep { levels: self.set.levels }));
-            }
-            if !span.is_empty() {
-                runs.push(Run { unit: place, span });
-            }
-        }
-        Ok(runs)
-    }
-
-    /// A trace's fixes in a window, sorted by first slot.
-    pub(super) fn fixes(&self, asked: Asked<'_>, window: Span) -> Result<Vec<Fix>> {
-        let trace = match asked {
-            Asked::Entity(number) => return self.set.fixes(self.reader, number, window),
-            Asked::Outside(trace) => trace,
-        };
-        let surface = self.schema.positions().ok_or(Error::NoPositions)?;
-        let mut fixes = Vec::new();
-        for stay in trace.track() {
-            let span = self.schema.span(stay.start, stay.end)?.intersect(window);
-            let point = stay.position.point_on(surface)?;
-            if !span.is_empty() {
-                fixes.push(Fix { span, point });
-            }
-        }
-        join_fixes(&mut fixes);
-        Ok(fixes)
     }
 }

@@ -1,4 +1,4 @@
-//! Counts the slots that the query or another entity has, wherever they were. The measure `sri` divides by this count.
+//! Counts the slots that another entity has, and those that the query has too, wherever they were.
 
 use crate::model::{Slot, Span};
 
@@ -46,7 +46,6 @@ impl QuerySlots {
 /// Counts one entity's slots, and how many of them are the query's too.
 pub(super) struct SlotCounter {
     query: QuerySlots,
-    query_count: u64,
     own_count: u64,
     both_count: u64,
     /// The entity's slots before this one have been counted.
@@ -56,8 +55,7 @@ pub(super) struct SlotCounter {
 impl SlotCounter {
     /// Takes the query's slots as sorted and disjoint spans.
     pub fn new(query_spans: Vec<Span>) -> Self {
-        let query_count = query_spans.iter().map(|span| span.len()).sum();
-        Self { query: QuerySlots::new(query_spans), query_count, own_count: 0, both_count: 0, counted_to: Slot::MIN }
+        Self { query: QuerySlots::new(query_spans), own_count: 0, both_count: 0, counted_to: Slot::MIN }
     }
 
     /// Forgets the entity, so that another can be counted.
@@ -87,9 +85,8 @@ impl SlotCounter {
         self.own_count
     }
 
-    /// The slots that the query has, or the entity, or both.
-    pub fn slots_of_either(&self) -> u64 {
-        self.query_count + self.own_count - self.both_count
+    pub fn slots_of_both(&self) -> u64 {
+        self.both_count
     }
 }
 
@@ -104,14 +101,14 @@ mod tests {
     #[test]
     fn each_slot_counts_once_and_each_entity_starts_afresh() {
         let mut counter = SlotCounter::new(vec![span(-2, 1), span(4, 6), span(9, 10)]);
-        // The entity has 0 to 4 and 8 to 11. Of those, the query has 0, 4 and 9, and it also has -2, -1 and 5.
+        // The entity has 0 to 4 and 8 to 11. Of those, the query has 0, 4 and 9.
         for own in [span(0, 3), span(1, 2), span(2, 5), span(8, 12)] {
             counter.add(own, true);
         }
-        assert_eq!((counter.own_slots(), counter.slots_of_either()), (9, 12));
+        assert_eq!((counter.own_slots(), counter.slots_of_both()), (9, 3));
 
         counter.restart();
         counter.add(span(-1, 0), true);
-        assert_eq!((counter.own_slots(), counter.slots_of_either()), (1, 6));
+        assert_eq!((counter.own_slots(), counter.slots_of_both()), (1, 1));
     }
 }

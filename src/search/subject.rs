@@ -2,9 +2,10 @@
 
 use super::named_cells::NamedCells;
 use super::query_cells::QueryCells;
+use super::searcher::Searcher;
 use crate::error::Result;
-use crate::model::{Counts, EntityNumber, Piece, Places, Run, Span, add_sizes};
-use crate::segment::{Segment, SegmentReader, SegmentSet, UnitFinder, UnitImporter, UnitReader};
+use crate::model::{Counts, EntityNumber, KeptSlots, Piece, Places, Run, Span, add_sizes};
+use crate::segment::{Segment, SegmentReader, UnitFinder, UnitImporter, UnitReader};
 use crate::storage::Reader;
 
 /// A trace to compare others with, cut to the query's window.
@@ -21,20 +22,24 @@ pub(super) struct SegmentView<'a> {
     pub index: usize,
     /// The segment's slots that are in the window and have not expired.
     pub slots: Span,
+    /// Those of them that count, if not all hours and days do.
+    pub kept_slots: Option<&'a KeptSlots>,
     /// The query's cells in those slots, at the places that the segment has.
     pub cells: QueryCells,
 }
 
 impl SegmentView<'_> {
-    /// Whether the window or expiry leaves some of the segment's slots out, so that its stored sizes do not hold.
+    /// Whether the question or expiry leaves some of the segment's slots out, so that its stored sizes do not hold.
     pub fn is_cut(&self) -> bool {
-        self.slots != self.segment.slots()
+        self.slots != self.segment.slots() || self.kept_slots.is_some()
     }
 }
 
 impl<'a> Subject<'a> {
-    pub fn indexed(set: &'a SegmentSet, reader: &Reader<'_>, number: EntityNumber, window: Span) -> Result<Self> {
-        let mut views = empty_views(set, window);
+    /// For a question that cuts traces by its window alone. It looks up few names or none.
+    pub fn indexed(searcher: &'a Searcher<'_>, number: EntityNumber) -> Result<Self> {
+        let (reader, window) = (searcher.reader, searcher.checked.window);
+        let mut views = searcher.views(window);
         let mut sizes = Counts::default();
         let mut pieces_by_view = vec![Vec::new(); views.len()];
         for (view, pieces) in views.iter().zip(&mut pieces_by_view) {
@@ -55,26 +60,29 @@ impl<'a> Subject<'a> {
         Ok(Self { sizes, views })
     }
 
-    pub fn named(set: &'a SegmentSet, reader: &Reader<'_>, named: &NamedCells, window: Span) -> Result<Self> {
-        let mut views = empty_views(set, window);
+    pub fn named(searcher: &'a Searcher<'_>, named: &NamedCells) -> Result<Self> {
+        let mut views = searcher.views(searcher.checked.window);
         for view in &mut views {
-            view.cells = cells_in(view, reader, Vec::new(), &named.places, &named.runs)?;
+            view.cells = cells_in(view, searcher.reader, Vec::new(), &named.places, &named.runs)?;
         }
         Ok(Self { sizes: named.cells.sizes, views })
     }
 }
 
-/// The segments that have slots in the window, without the query's cells.
-pub(super) fn empty_views(set: &SegmentSet, window: Span) -> Vec<SegmentView<'_>> {
-    let mut views = Vec::new();
-    for (index, segment) in set.segments.iter().enumerate() {
-        let slots = segment.live_slots().intersect(window);
-        if !slots.is_empty() {
-            views.push(SegmentView { segment, index, slots, cells: QueryCells::default() });
+impl Searcher<'_> {
+    /// The segments that have slots in a window, without the query's cells.
+    pub(super) fn views(&self, window: Span) -> Vec<SegmentView<'_>> {
+        let kept_slots = self.prepared.kept_slots.as_ref();
+        let mut views = Vec::new();
+        for (index, segment) in self.set.segments.iter().enumerate() {
+            let slots = segment.live_slots().intersect(window);
+            if !slots.is_empty() {
+                views.push(SegmentView { segment, index, slots, kept_slots, cells: QueryCells::default() });
+            }
         }
+        views.sort_by_key(|view| std::cmp::Reverse((view.segment.entities(), view.segment.pieces())));
+        views
     }
-    views.sort_by_key(|view| std::cmp::Reverse((view.segment.entities(), view.segment.pieces())));
-    views
 }
 
 /// Those of one view's pieces that lie in the slots of another view, as runs at named places.

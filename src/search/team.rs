@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-use super::crowd::CrowdWeights;
+use super::crowd::CellWeights;
 use crate::error::Result;
 use crate::sync::lock;
 
@@ -12,7 +12,7 @@ pub(crate) struct Team {
     stripes_taken: AtomicUsize,
     /// The bits of the highest threshold that any member has reached. They order as the thresholds do.
     threshold: AtomicU64,
-    crowd_weights: Mutex<Option<Arc<CrowdWeights>>>,
+    crowd_weights: Mutex<Option<Arc<CellWeights>>>,
 }
 
 impl Team {
@@ -22,7 +22,7 @@ impl Team {
     }
 
     /// The first member to ask counts the crowd, and the others wait for it.
-    pub(super) fn crowd_weights(&self, count: impl FnOnce() -> Result<CrowdWeights>) -> Result<Arc<CrowdWeights>> {
+    pub(super) fn crowd_weights(&self, count: impl FnOnce() -> Result<CellWeights>) -> Result<Arc<CellWeights>> {
         let mut counted = lock(&self.crowd_weights);
         match &*counted {
             Some(weights) => Ok(weights.clone()),

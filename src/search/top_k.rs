@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::context::Context;
-use super::crowd::{Crowd, CrowdWeights};
+use super::crowd::{CellWeights, Crowd};
 use super::named_cells::NamedCells;
 use super::near::NearQuery;
 use super::planner::run_cheapest;
@@ -13,26 +13,31 @@ use super::searcher::{Asked, Searcher};
 use super::subject::Subject;
 use super::{Answer, Stats};
 use crate::error::Result;
-use crate::model::{EntityNumber, Needs, Scorer};
+use crate::model::{Counts, EntityNumber, Needs, Scorer};
 
 impl Searcher<'_> {
     /// Leaves the counts of pages and the time in the stats for the caller to fill in.
     pub fn top_k(&self, asked: Asked<'_>, workspace: &mut Workspace) -> Result<Answer> {
+        self.about(asked)?.top_k_of_eligible(asked, workspace)
+    }
+
+    fn top_k_of_eligible(&self, asked: Asked<'_>, workspace: &mut Workspace) -> Result<Answer> {
         if let Some(radius) = self.checked.radius {
             return NearQuery::new(self, asked, radius)?.answer();
         }
         let (window, excluded) = (self.checked.window, self.excluded(Some(asked))?);
-        let needs_traces = matches!(self.checked.measure.needs(), Needs::Slots | Needs::CrowdWeights);
+        let needs_traces = matches!(self.checked.measure.needs(), Needs::Slots | Needs::Weights);
         let refines = needs_traces || self.prepared.place_filter().is_some();
-        if let (Asked::Entity(number), false) = (asked, refines) {
-            let subject = Subject::indexed(self.set, self.reader, number, window)?;
+        let changes_subject = self.checked.lag.is_some() || self.query.week().is_some();
+        if let (Asked::Entity(number), false) = (asked, refines || changes_subject) {
+            let subject = Subject::indexed(self, number)?;
             let scorer = self.checked.measure.scorer(self.set.levels, subject.sizes)?;
             return self.search(Context::new(self, &subject, &scorer, None, excluded)?, workspace);
         }
-        let named = self.named_cells(asked, window)?;
-        let subject = Subject::named(self.set, self.reader, &named, window)?;
-        let (scorer, crowd) = self.scorer_for(&named, excluded)?;
-        let refiner = refines.then(|| Refiner::new(self, &named, crowd.as_deref())).transpose()?;
+        let named = self.subject_cells(asked, window)?;
+        let subject = Subject::named(self, &named)?;
+        let (scorer, weights) = self.scorer_for(&named, excluded)?;
+        let refiner = refines.then(|| Refiner::new(self, &named, weights.as_deref())).transpose()?;
         self.search(Context::new(self, &subject, &scorer, refiner, excluded)?, workspace)
     }
 
@@ -40,7 +45,7 @@ impl Searcher<'_> {
     pub fn crowd(&self, asked: Asked<'_>) -> Result<Crowd> {
         match self.checked.radius {
             Some(radius) => NearQuery::new(self, asked, radius)?.crowd(),
-            None => self.crowd_of_cells(&self.named_cells(asked, self.checked.window)?, self.excluded(Some(asked))?),
+            None => self.crowd_of_cells(&self.subject_cells(asked, self.checked.window)?, self.excluded(Some(asked))?),
         }
     }
 
@@ -49,27 +54,34 @@ impl Searcher<'_> {
         &self,
         query: &NamedCells,
         excluded: [Option<EntityNumber>; 2],
-    ) -> Result<(Scorer<'_>, Option<Arc<CrowdWeights>>)> {
+    ) -> Result<(Scorer<'_>, Option<Arc<CellWeights>>)> {
         let levels = self.set.levels;
         let mut scorer = self.checked.measure.scorer(levels, query.cells.sizes)?;
-        let mut crowd = None;
+        let mut weights = None::<Arc<CellWeights>>;
         match scorer.needs() {
             Needs::Slots => {
                 for (level, slots) in scorer.query_slots[..levels].iter_mut().enumerate() {
                     *slots = query.cells.slots_at(level).iter().map(|span| span.len()).sum();
                 }
             }
-            Needs::CrowdWeights => {
+            Needs::Weights if self.checked.measure.is_routine() => {
+                scorer.full_weights = Counts::default();
+                query.cells.units.iter().for_each(|unit| scorer.full_weights[usize::from(unit.level)] += 1);
+                weights = Some(CellWeights::by_unit(&query.cells).into());
+            }
+            Needs::Weights => {
                 let count = || self.crowd_weights(query, || self.crowd_of_cells(query, excluded));
-                let weights = crowd.insert(match self.team {
+                weights = Some(match self.team {
                     Some((team, _)) => team.crowd_weights(count)?,
                     None => count()?.into(),
                 });
-                scorer.weight_classes = weights.classes(&query.cells, levels);
             }
             Needs::Nothing | Needs::Sizes => {}
         }
-        Ok((scorer, crowd))
+        if let Some(weights) = &weights {
+            scorer.weight_classes = weights.classes(&query.cells, levels);
+        }
+        Ok((scorer, weights))
     }
 
     fn search(&self, mut context: Context<'_>, workspace: &mut Workspace) -> Result<Answer> {

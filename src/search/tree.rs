@@ -249,7 +249,7 @@ pub(crate) fn bounds_for_pair(
     own: crate::model::EntityNumber,
     other: LeafPosition,
 ) -> Result<Vec<f64>> {
-    let subject = super::subject::Subject::indexed(searcher.set, searcher.reader, own, searcher.checked.window)?;
+    let subject = super::subject::Subject::indexed(searcher, own)?;
     let scorer = searcher.checked.measure.scorer(searcher.set.levels, subject.sizes)?;
     let mut context = Context::new(searcher, &subject, &scorer, None, [None; 2])?;
     TreeSearch::search_all_but_largest(&mut context, searcher.settings)?.unwrap().bounds_above(&scorer, other)

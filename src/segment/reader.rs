@@ -4,7 +4,7 @@ use super::positions::{TrackLimits, decode_track};
 use super::stripes::EntityRow;
 use super::{RowReader, Segment, TraceReader};
 use crate::error::Result;
-use crate::model::{Counts, EntityNumber, Piece, Slot, Span, Track, add_counts, add_sizes};
+use crate::model::{Counts, EntityNumber, KeptSlots, Piece, Slot, Span, Track, add_counts, add_sizes};
 use crate::storage::{Cursor, Reader};
 
 pub(crate) struct SegmentReader<'a> {
@@ -104,15 +104,21 @@ impl<'a> SegmentReader<'a> {
         Ok(())
     }
 
-    /// Adds the entity's cells in a window. Says whether that took reading its trace.
+    /// Adds the entity's cells in the kept slots of a window. Says whether that took reading its trace.
     #[inline]
-    pub fn add_sizes_within(&mut self, number: EntityNumber, window: Span, sizes: &mut Counts) -> Result<bool> {
+    pub fn add_sizes_within(
+        &mut self,
+        number: EntityNumber,
+        window: Span,
+        kept: Option<&KeptSlots>,
+        sizes: &mut Counts,
+    ) -> Result<bool> {
         let Some(row) = self.row_reaching(number, window)? else { return Ok(false) };
         let window = window.intersect(self.segment.live_slots());
-        self.traces.for_each_piece(row.position, window.end, |piece| {
-            if piece.span.end > window.first {
-                add_sizes(sizes, piece, window);
-            }
+        self.traces.for_each_piece(row.position, window.end, |piece| match kept {
+            _ if piece.span.end <= window.first => {}
+            Some(kept) => kept.within(piece.span.intersect(window)).for_each(|part| add_sizes(sizes, piece, part)),
+            None => add_sizes(sizes, piece, window),
         })?;
         Ok(true)
     }

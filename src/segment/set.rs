@@ -81,6 +81,19 @@ impl SegmentSet {
         Ok(track.fixes)
     }
 
+    /// The box around all stored positions, if there are any.
+    #[cfg(feature = "input")]
+    pub fn bounds_of_positions(&self, reader: &Reader<'_>) -> Result<Option<crate::model::Bounds>> {
+        let mut boxes = Vec::new();
+        for segment in self.segments.iter().filter(|segment| segment.fixes() > 0) {
+            let mut tree = super::positions::BoxTree::new(segment, reader)?;
+            for row in 0..tree.width(tree.top_layer()) {
+                boxes.push(tree.bounds(tree.top_layer(), row)?);
+            }
+        }
+        Ok(boxes.into_iter().reduce(crate::model::Bounds::cover))
+    }
+
     /// Whether any segment has traces of entities that are gone.
     pub fn has_dead_traces(&self) -> bool {
         self.segments.iter().any(|segment| segment.entry.dead_entities > 0)

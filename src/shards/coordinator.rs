@@ -41,7 +41,7 @@ impl Sharded {
         Ok(Self { job_as_input: cluster.keep(encode(&job)?)?, job: job.into(), cluster })
     }
 
-    fn with_settings(&self, ask: Ask, settings: Settings) -> Result<Self> {
+    pub(super) fn with_settings(&self, ask: Ask, settings: Settings) -> Result<Self> {
         Self::with_job(self.cluster.clone(), Job { ask, settings, ..(*self.job).clone() })
     }
 
@@ -50,12 +50,14 @@ impl Sharded {
         request.check()?;
         let unchecked = self.with_settings(request.ask, request.settings.clone())?;
         let looks_up = Known::is_needed_for(&request.settings);
-        let known = if looks_up { unchecked.on_all(|| ShardStep::LookUp, &[])? } else { Vec::new() };
-        let mut checked: Checked = self.result(&unchecked.on(0, ShardStep::Check, &known)?)?;
+        let look_ups = if looks_up { unchecked.on_all(|| ShardStep::LookUp, &[])? } else { Vec::new() };
+        let known = self.results::<Known>(&look_ups)?.into_iter().reduce(Known::merge).unwrap_or_default();
+        let job = Job { known: known.complete(&request.settings)?, ..(*unchecked.job).clone() };
+        let sharded = Self::with_job(self.cluster.clone(), job)?;
+        let checked: Checked = self.result(&sharded.on(0, ShardStep::Check, &[])?)?;
         checked.id_form.fold(&mut request.ids);
         checked.warnings.iter().for_each(|warning| warn(warning.received()));
-        let job = Job { known: std::mem::take(&mut checked.known), ..(*unchecked.job).clone() };
-        Ok((Self::with_job(self.cluster.clone(), job)?, checked))
+        Ok((sharded, checked))
     }
 
     /// The number of entities in each shard. It fails if one is missing.

@@ -22,11 +22,11 @@ const SORTING_BYTES: usize = 32 << 20;
 /// A span as its first slot and its length.
 pub(super) type SentSpan = (Slot, u64);
 
-fn sent(span: Span) -> SentSpan {
+pub(super) fn sent(span: Span) -> SentSpan {
     (span.first, span.len())
 }
 
-fn received((first, length): SentSpan) -> Span {
+pub(super) fn received((first, length): SentSpan) -> Span {
     Span { first, end: first.saturating_add_unsigned(length) }
 }
 

@@ -1,21 +1,25 @@
 //! Runs a request on shards: each subject's trace goes from its own shard to every one, and their rows are merged.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::steps::{Merged, ShardStep, Step};
 use super::wire::encode;
 use super::{Result, Sharded, Task, chain, groups, shard_of};
 use crate::input::Message;
+use crate::model::Span;
 use crate::report::Explained;
 use crate::request::asks::{self, Answering, explain};
 use crate::request::part::{Flow, Part, Parts, Rows, Taker};
+use crate::request::periods::{ByPeriod, Periods};
 use crate::request::run::Source;
-use crate::request::settings::questions::{MEASURE, SKIP_UNKNOWN};
+use crate::request::settings::questions::{BY, FROM, MEASURE, SKIP_UNKNOWN, TO};
 use crate::request::{Ask, Failure, Request, Run};
 use crate::search::groups::Grouping;
-use crate::table::Table;
-use crate::{Options, Schema, Stage};
+use crate::table::{Layout, Table};
+use crate::{Options, Schema, Stage, Time};
 
 /// The subjects that travel together.
 enum Batch {
@@ -31,19 +35,45 @@ impl Sharded {
     pub fn run(&self, mut request: Request, outside: Option<Vec<u8>>, warn: &mut dyn FnMut(Message)) -> Result<Run> {
         let (sharded, checked) = self.checked(&mut request, warn)?;
         let skips_unknown = request.settings.has(&SKIP_UNKNOWN);
+        let outside = outside.map(|bytes| self.cluster.keep(bytes)).transpose()?;
+        if request.settings.has(&BY) {
+            let source = sharded.by_period(request, outside, &checked.schema.received(), &checked.layout)?;
+            return Ok(Run::new(checked.layout, Box::new(source), skips_unknown));
+        }
         let work = match (request.ask, request.ask.definition().answering) {
             (_, Answering::InOneSweep(grouping)) => {
                 Work::Groups(grouping, request, checked.schema.received(), Table::new(&checked.layout))
             }
             (Ask::Chain, _) => Work::Chain(request.ids, checked.schema.received(), Table::new(&checked.layout)),
             (Ask::Explain, _) => Work::Meetings(request),
-            _ => Work::Unplanned(request, outside.map(|bytes| self.cluster.keep(bytes)).transpose()?),
+            _ => Work::Unplanned(request, outside),
         };
-        Ok(Run::new(
-            checked.layout,
-            OnShards { sharded, work, found: VecDeque::new(), options: Options::new() },
-            skips_unknown,
-        ))
+        Ok(Run::new(checked.layout, sharded.source(work), skips_unknown))
+    }
+
+    fn source(self, work: Work) -> Box<dyn Source> {
+        Box::new(OnShards { sharded: self, work, found: VecDeque::new(), options: Options::new() })
+    }
+
+    fn by_period(
+        self,
+        request: Request,
+        outside: Option<Task>,
+        schema: &Schema,
+        layout: &Arc<Layout>,
+    ) -> Result<ByPeriod> {
+        let of_shards = self.results(&self.on_all(|| ShardStep::Slots, &[])?)?.into_iter().map(groups::received);
+        let slots = of_shards.fold(Span::default(), Span::cover);
+        let records = (!slots.is_empty()).then(|| schema.start_of(slots.first)..schema.start_of(slots.end));
+        let periods = Periods::new(&request.settings, schema, records)?;
+        let start = move |window: Range<Time>| {
+            let mut settings = request.settings.clone();
+            settings.remove(&BY);
+            settings.set(FROM.about.keyword, [window.start]);
+            settings.set(TO.about.keyword, [window.end]);
+            Ok(self.with_settings(request.ask, settings)?.source(Work::Unplanned(request.clone(), outside.clone())))
+        };
+        Ok(ByPeriod::new(layout.clone(), periods, Box::new(start)))
     }
 
     /// Has the workers write the rows into a folder, a file for each batch.
@@ -54,7 +84,7 @@ impl Sharded {
         options: &Options,
         warn: &mut dyn FnMut(Message),
     ) -> Result<()> {
-        if let Answering::InOneSweep(_) = request.ask.definition().answering {
+        if request.settings.has(&BY) || matches!(request.ask.definition().answering, Answering::InOneSweep(_)) {
             return self.send_parts(request, folder, options, warn);
         }
         let request = &mut request.clone();

@@ -41,12 +41,14 @@ pub(super) struct Job {
 pub(super) enum ShardStep {
     /// Gives its [`Known`].
     LookUp,
-    /// Takes the `Known` of every shard, or of none, and gives [`Checked`].
+    /// Gives [`Checked`].
     Check,
     /// Gives the number of its entities.
     Count,
     /// The same, once it has checked every byte.
     Verify,
+    /// Gives its slots, from the first to the last.
+    Slots,
     /// Gives its first id, and then every nth.
     EveryNthId(usize),
     /// Gives the turns of those of the ids that it does not hold.
@@ -92,7 +94,6 @@ pub(super) enum Step {
 /// What the coordinator learns from the check of a request.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Checked {
-    pub known: Known,
     pub layout: Arc<Layout>,
     pub schema: SentSchema,
     pub id_form: IdForm,
@@ -157,9 +158,10 @@ impl Job {
     fn on_shard(self, shard: &Index, step: ShardStep, inputs: &[&[u8]]) -> Result<Vec<u8>> {
         match step {
             ShardStep::LookUp => encode(&Known::look_up(&self.settings, shard)?),
-            ShardStep::Check => encode(&self.check(shard, inputs)?),
+            ShardStep::Check => encode(&self.check(shard)?),
             ShardStep::Count => encode(&shard.entity_count()),
             ShardStep::Verify => shard.verify().map_err(Into::into).and_then(|()| encode(&shard.entity_count())),
+            ShardStep::Slots => encode(&groups::sent(shard.set().live_slots())),
             ShardStep::EveryNthId(step) => encode(&every_nth_id(shard, step)?),
             ShardStep::UnknownIds(ids) => encode(&unknown_turns(shard, &ids)?),
             ShardStep::SimilarIds(id) => encode(&shard.similar_ids(&id)?),
@@ -184,13 +186,11 @@ impl Job {
         }
     }
 
-    fn check(mut self, shard: &Index, inputs: &[&[u8]]) -> Result<Checked> {
-        let of_shards = inputs.iter().map(|bytes| decode(bytes)).collect::<Result<Vec<Known>>>()?;
-        self.known = of_shards.into_iter().reduce(Known::merge).unwrap_or_default();
+    fn check(&self, shard: &Index) -> Result<Checked> {
         let mut warnings = Vec::new();
         let Asking { layout, .. } = self.asking_and_warning(shard, &mut |it| warnings.push(SentMessage::of(&it)))?;
         let (schema, id_form) = (SentSchema::of(shard.schema()), IdForm::of(shard.schema()));
-        Ok(Checked { known: self.known, layout, schema, id_form, warnings })
+        Ok(Checked { layout, schema, id_form, warnings })
     }
 
     /// Warnings are left to the check, which gives them once.
@@ -207,7 +207,9 @@ impl Job {
     fn subjects(&self, shard: &Index, ids: impl Iterator<Item = Result<(u64, String)>>) -> Result<Vec<SentSubject>> {
         // The page of an explanation draws whole traces, with their positions.
         let is_for_page = self.ask == Ask::Explain;
-        let window = if is_for_page { Span::ALL } else { self.asking(shard)?.query.window(shard.schema())? };
+        let query = self.asking(shard)?.query;
+        let is_whole = is_for_page || query.asks_whom_subject_met();
+        let window = if is_whole { Span::ALL } else { query.window(shard.schema())? };
         let needs_positions = is_for_page || self.settings.needs_positions() || self.settings.has(&EXPORTED_POSITIONS);
         let subject = |(turn, id): (u64, String)| match shard.trace_within(&id, window) {
             Ok(mut trace) => {

@@ -13,6 +13,8 @@ pub struct JsonWriter<W: Write> {
     columns: Vec<Column>,
     /// Each column's name in quotes, with a colon.
     keys: Vec<String>,
+    /// The same inside its list or object.
+    nested_keys: Vec<String>,
     times: TimeTexts,
 }
 
@@ -21,7 +23,8 @@ impl<W: Write> JsonWriter<W> {
         Self {
             out: BufWriter::with_capacity(BUFFER_BYTES, out),
             columns: columns.to_vec(),
-            keys: columns.iter().map(|column| format!("{}:", serde_json::Value::from(column.name()))).collect(),
+            keys: columns.iter().map(|column| key(column.name())).collect(),
+            nested_keys: columns.iter().map(nested_key).collect(),
             times: TimeTexts::default(),
         }
     }
@@ -40,7 +43,15 @@ impl<W: Write> JsonWriter<W> {
 
     /// Writes all the matches of one subject as one object, nested as the columns say.
     pub fn write_answer(&mut self, subject: &str, matches: &Table, stats: Option<&Stats>) -> io::Result<()> {
+        let has_heading = self.columns[0].nesting == Nesting::Heading;
+        if has_heading && matches.is_empty() {
+            return Ok(());
+        }
         self.out.write_all(b"{")?;
+        if has_heading {
+            self.write_pair(0, matches.field(0, 0))?;
+            self.out.write_all(b",")?;
+        }
         if let Some(column) = self.columns.iter().position(|column| column.nesting == Nesting::Subject) {
             self.write_pair(column, Field::Text(subject))?;
             self.out.write_all(b",")?;
@@ -48,7 +59,7 @@ impl<W: Write> JsonWriter<W> {
         self.out.write_all(br#""matches":["#)?;
         for row in 0..matches.len() {
             self.out.write_all(if row == 0 { b"{" } else { b",{" })?;
-            self.write_match(matches, row)?;
+            self.write_nested(matches, row)?;
             self.out.write_all(b"}")?;
         }
         self.out.write_all(b"]")?;
@@ -58,28 +69,50 @@ impl<W: Write> JsonWriter<W> {
         self.out.write_all(b"}\n")
     }
 
-    fn write_match(&mut self, matches: &Table, row: usize) -> io::Result<()> {
-        let columns = matches.columns();
+    /// Writes the keys and values of one row, without braces around them.
+    pub fn write_nested(&mut self, table: &Table, row: usize) -> io::Result<()> {
         let mut separator: &[u8] = b"";
-        for (at, column) in columns.iter().enumerate() {
-            if matches!(column.nesting, Nesting::Subject | Nesting::Position) {
+        let mut at = 0;
+        for neighbours in table.columns().chunk_by(|a, b| a.nesting == b.nesting && a.nesting != Nesting::Row) {
+            let columns = at..at + neighbours.len();
+            at = columns.end;
+            let nesting = &neighbours[0].nesting;
+            if matches!(nesting, Nesting::Heading | Nesting::Subject | Nesting::Position) {
                 continue;
             }
-            self.out.write_all(separator)?;
-            separator = b",";
-            let Nesting::List(key) = &column.nesting else {
-                self.write_pair(at, matches.field(row, at))?;
-                continue;
+            self.out.write_all(std::mem::replace(&mut separator, b","))?;
+            let closing = match nesting {
+                Nesting::List(key) => write!(self.out, r#""{key}":["#).map(|()| "]")?,
+                Nesting::Object(key) => write!(self.out, r#""{key}":{{"#).map(|()| "}")?,
+                _ => "",
             };
-            if columns[..at].last().is_none_or(|before| before.nesting != column.nesting) {
-                write!(self.out, r#""{key}":["#)?;
+            for column in columns.clone() {
+                self.out.write_all(if column == columns.start { b"" } else { b"," })?;
+                self.out.write_all(self.nested_keys[column].as_bytes())?;
+                self.write_field(table.field(row, column))?;
             }
-            self.write_field(matches.field(row, at))?;
-            if columns.get(at + 1).is_none_or(|after| after.nesting != column.nesting) {
-                self.out.write_all(b"]")?;
-            }
+            self.out.write_all(closing.as_bytes())?;
         }
         Ok(())
+    }
+
+    /// Writes a row as a point of GeoJSON. Its last two fields are the longitude and the latitude.
+    pub fn write_feature(&mut self, table: &Table, row: usize) -> io::Result<()> {
+        let properties = table.columns().len() - 2;
+        self.write_text(r#"{"type":"Feature","geometry":{"type":"Point","coordinates":["#)?;
+        self.write_field(table.field(row, properties))?;
+        self.write_text(",")?;
+        self.write_field(table.field(row, properties + 1))?;
+        self.write_text(r#"]},"properties":"#)?;
+        for column in 0..properties {
+            self.write_text(if column == 0 { "{" } else { "," })?;
+            self.write_pair(column, table.field(row, column))?;
+        }
+        self.write_text("}}")
+    }
+
+    pub fn write_text(&mut self, text: &str) -> io::Result<()> {
+        self.out.write_all(text.as_bytes())
     }
 
     fn write_stats(&mut self, stats: &Stats) -> io::Result<()> {
@@ -111,5 +144,17 @@ impl<W: Write> JsonWriter<W> {
 
     pub fn flush(&mut self) -> io::Result<()> {
         self.out.flush()
+    }
+}
+
+fn key(name: &str) -> String {
+    format!("{}:", serde_json::Value::from(name))
+}
+
+fn nested_key(column: &Column) -> String {
+    match &column.nesting {
+        Nesting::List(_) => String::new(),
+        Nesting::Object(object) => key(&column.name()[object.len() + 1..]),
+        _ => key(column.name()),
     }
 }

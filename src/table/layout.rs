@@ -36,6 +36,10 @@ pub(crate) enum Nesting {
     Row,
     /// Whom the answer is about.
     Subject,
+    /// The same in all the rows of an answer, and said before its subject.
+    Heading,
+    /// A key of the object with this key, if the name of that and `_` are taken off. Its columns are neighbours.
+    Object(Cow<'static, str>),
     /// It follows from the row's position.
     Position,
     /// An item of the list with this key. The list's columns are neighbours.
@@ -100,6 +104,10 @@ pub(crate) struct Layout {
 impl Layout {
     pub fn new(columns: Vec<Column>, zone: Zone) -> Arc<Self> {
         Arc::new(Self { columns: with_distinct_names(columns), zone })
+    }
+
+    pub fn without_first_column(&self) -> Arc<Self> {
+        Self::new(self.columns[1..].to_vec(), self.zone.clone())
     }
 
     /// The number of a column that the question is known to have.

@@ -58,7 +58,7 @@ pub(crate) fn contact_row<'a>(
 impl<'a> Field<'a> {
     /// The row of one of the contacts of `query`.
     pub fn of_contact(query: &'a str, contact: &'a Contact) -> [Self; 6] {
-        let Contact { entity, start, end, duration, place, distance } = contact;
+        let Contact { entity, start, end, duration, place, distance, .. } = contact;
         let detail = distance.map_or(Self::Path(place), Self::Metres);
         contact_row([query, entity], *start..*end, *duration, detail)
     }

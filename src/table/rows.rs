@@ -105,6 +105,14 @@ impl Table {
         kept
     }
 
+    /// Its rows in a layout that has one more column in front, with the same field in each.
+    pub(crate) fn preceded_by(mut self, field: Field<'_>, layout: &Arc<Layout>) -> Self {
+        let mut first = Values::with_capacity(self.len());
+        (0..self.len()).for_each(|_| first.push(layout.columns[0].kind(), field));
+        self.values.insert(0, first);
+        Self { layout: layout.clone(), ..self }
+    }
+
     /// Gives its rows away, and keeps its columns.
     pub(crate) fn take(&mut self) -> Self {
         let empty = Self::new(&self.layout);

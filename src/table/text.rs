@@ -59,6 +59,17 @@ pub fn distance(metres: f64) -> String {
     }
 }
 
+pub fn chance_in_words(chance: &crate::Chance) -> String {
+    let periods = count(chance.periods(), "period", "periods");
+    let (Some(observed), Some(expected), Some(p), Some(p_avoid)) =
+        (chance.observed(), chance.expected(), chance.p(), chance.p_avoid())
+    else {
+        return format!("no test, since their common time has {periods} and it takes two");
+    };
+    let (observed, p, p_avoid) = (count(observed, "slot", "slots"), score(p), score(p_avoid));
+    format!("{observed} together in {periods}, where chance gives {expected:.1}; p is {p}, and {p_avoid} for avoidance")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

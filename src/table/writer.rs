@@ -10,6 +10,8 @@ use super::layout::names_of;
 #[cfg(feature = "parquet")]
 use super::parquet::ParquetWriter;
 
+const COLLECTION_START: &str = "{\"type\":\"FeatureCollection\",\"features\":[\n";
+
 /// A format in which a table can be written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -20,6 +22,8 @@ pub enum TableFormat {
     RawCsv,
     /// One object for each row, on a line of its own.
     JsonLines,
+    /// A collection of points, for rows that end in `lon` and `lat`.
+    GeoJson,
     /// With the columns' types.
     #[cfg(feature = "parquet")]
     Parquet,
@@ -31,6 +35,8 @@ pub struct TableWriter<W: Write + Send>(Sink<W>);
 enum Sink<W: Write + Send> {
     Csv(Box<CsvWriter<W>>),
     Json(JsonWriter<W>),
+    /// With the number of features so far.
+    GeoJson(JsonWriter<W>, u64),
     #[cfg(feature = "parquet")]
     Parquet(Box<ParquetWriter<W>>),
 }
@@ -45,6 +51,10 @@ impl<W: Write + Send> TableWriter<W> {
                 Sink::Csv(csv.raw(format == TableFormat::RawCsv).into())
             }
             TableFormat::JsonLines => Sink::Json(JsonWriter::new(out, like.columns()).zone(zone)),
+            TableFormat::GeoJson if !names_of(like.columns()).ends_with(&["lon".into(), "lat".into()]) => {
+                return Err(io::Error::new(io::ErrorKind::InvalidInput, "GeoJSON needs the columns lon and lat"));
+            }
+            TableFormat::GeoJson => Sink::GeoJson(JsonWriter::new(out, like.columns()).zone(zone), 0),
             #[cfg(feature = "parquet")]
             TableFormat::Parquet => Sink::Parquet(ParquetWriter::new(out, like)?.into()),
         }))
@@ -55,6 +65,11 @@ impl<W: Write + Send> TableWriter<W> {
         match &mut self.0 {
             Sink::Csv(csv) => csv.write_table(table),
             Sink::Json(json) => (0..table.len()).try_for_each(|row| json.write_row(table.row(row))),
+            Sink::GeoJson(json, features) => (0..table.len()).try_for_each(|row| {
+                json.write_text(if *features == 0 { COLLECTION_START } else { ",\n" })?;
+                *features += 1;
+                json.write_feature(table, row)
+            }),
             #[cfg(feature = "parquet")]
             Sink::Parquet(parquet) => parquet.write(table),
         }
@@ -64,7 +79,7 @@ impl<W: Write + Send> TableWriter<W> {
     pub fn flush(&mut self) -> io::Result<()> {
         match &mut self.0 {
             Sink::Csv(csv) => csv.flush(),
-            Sink::Json(json) => json.flush(),
+            Sink::Json(json) | Sink::GeoJson(json, _) => json.flush(),
             #[cfg(feature = "parquet")]
             Sink::Parquet(_) => Ok(()),
         }
@@ -75,6 +90,11 @@ impl<W: Write + Send> TableWriter<W> {
         match self.0 {
             Sink::Csv(csv) => csv.finish(),
             Sink::Json(mut json) => json.flush().map(|()| 0),
+            Sink::GeoJson(mut json, features) => {
+                json.write_text(if features == 0 { COLLECTION_START } else { "\n" })?;
+                json.write_text("]}\n")?;
+                json.flush().map(|()| 0)
+            }
             #[cfg(feature = "parquet")]
             Sink::Parquet(parquet) => parquet.finish().map(|()| 0),
         }

@@ -8,7 +8,10 @@ use super::for_reading::ForReading;
 use super::streams::{say, warn_of_formulas, widen_pipe};
 use crate::Stats;
 use crate::cli::failure::Usage;
+use crate::request::Ask;
 use crate::request::part::Rows;
+use crate::request::settings::Settings;
+use crate::request::settings::questions::{COORDINATES, WITHIN};
 use crate::table::json::JsonWriter;
 use crate::table::{Table, TableFormat, TableWriter};
 
@@ -17,12 +20,13 @@ pub enum OutputFormat {
     Table,
     Csv,
     Json,
+    Geojson,
     Parquet,
 }
 
 #[derive(clap::Args)]
 pub struct FormatFlags {
-    /// How to print the rows; json is one object a line [default: table]
+    /// How to print the rows; json is one object a line, and geojson is for contacts and groups [default: table]
     #[arg(long, value_enum)]
     pub format: Option<OutputFormat>,
     /// In CSV, put no ' before text that a spreadsheet would run as a formula
@@ -31,8 +35,14 @@ pub struct FormatFlags {
 }
 
 impl FormatFlags {
-    /// To be called before any work is done.
-    pub fn check(&self) -> Result<()> {
+    /// To be called before any work is done. It adds the settings that the format implies.
+    pub fn check(&self, ask: Ask, settings: &mut Settings) -> Result<()> {
+        if self.format == Some(OutputFormat::Geojson) {
+            if !matches!(ask, Ask::Contacts | Ask::Groups) || !settings.has(&WITHIN) {
+                bail!(Usage("--format geojson is for contacts and groups, with --within".into()));
+            }
+            settings.set(COORDINATES.about.keyword, [true]);
+        }
         if self.format == Some(OutputFormat::Parquet) && io::stdout().is_terminal() {
             bail!(Usage("--format parquet is not for a terminal; send it to a file, as in > rows.parquet".into()));
         }
@@ -49,6 +59,12 @@ impl FormatFlags {
                 Sink::Answers(JsonWriter::new(io::stdout(), like.columns()).zone(like.zone().clone()))
             }
             OutputFormat::Json => file(TableFormat::JsonLines)?,
+            OutputFormat::Geojson if like.columns().last().is_some_and(|last| last.name() == "y") => {
+                bail!(Usage(
+                    "GeoJSON is in degrees, and the index has x and y; use --coordinates with --format csv".into()
+                ))
+            }
+            OutputFormat::Geojson => file(TableFormat::GeoJson)?,
             OutputFormat::Csv => file(if self.raw { TableFormat::RawCsv } else { TableFormat::Csv })?,
             OutputFormat::Parquet => file(TableFormat::Parquet)?,
         };
@@ -74,6 +90,7 @@ impl Printer {
         let subject = rows.subject.as_deref().unwrap_or_default();
         let mut stats = rows.stats.filter(|_| self.with_stats);
         match &mut self.sink {
+            Sink::ForReading(_) if rows.subject.is_none() && rows.table.is_empty() => {}
             Sink::ForReading(text) => text.write(subject, &rows.table)?,
             Sink::Answers(json) => json.write_answer(subject, &rows.table, stats.take().as_ref())?,
             // A command that fails before its first row prints nothing, not even a header.

@@ -49,8 +49,9 @@ impl Index {
         let searching = Searching::start(searcher.useful_threads(), threads, &self.searching_threads);
         let mut answer = match searching.threads {
             1 => self.search(&searcher, asked, &reader)?,
-            threads => self.search_as_team(threads, searcher, asked, &reader, query)?,
+            threads => self.search_as_team(threads, searcher.clone(), asked, &reader, query)?,
         };
+        searcher.add_counts_and_chance(asked, &mut answer.matches)?;
         answer.stats.elapsed = started.elapsed();
         Ok(answer)
     }

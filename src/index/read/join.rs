@@ -24,12 +24,13 @@ pub(crate) struct Join {
 }
 
 impl Index {
-    /// `None` if each entity is better searched for: the question is by cells or names a strategy, a table of all
+    /// `None` if each entity is better searched for: the question is by cells or does not suit a sweep, a table of all
     /// entities would not fit the budget, or the pairs turn out to be too many.
     pub(crate) fn join(&self, joining: Joining, query: &Query) -> Result<Option<Join>> {
         let reader = self.pool.reader();
         let searcher = self.searcher(&reader, query)?;
-        let Some(radius) = searcher.radius().filter(|_| query.strategy == Strategy::Auto) else { return Ok(None) };
+        let suits_a_sweep = query.strategy == Strategy::Auto && query.can_be_joined();
+        let Some(radius) = searcher.radius().filter(|_| suits_a_sweep) else { return Ok(None) };
         let mut sweeping = self.sweeping(query, &searcher.spread()?, true);
         let threads = self.thread_count();
         let room = (sweeping.sizes.bytes * threads / 2).max(LEAST_ROSTER_BYTES);

@@ -41,7 +41,7 @@ impl Index {
         let similar = closest_texts(unknown, siblings.into_iter().map(Ok::<_, crate::Error>))?;
         let mut suggestions: Vec<_> = similar.into_iter().map(|name| [&names[..known], &[name]].concat()).collect();
         if suggestions.is_empty() {
-            suggestions.extend(self.paths_ending_in(unknown, &names[..known])?);
+            suggestions.extend(self.paths_ending_in(unknown, &names[..known], MAX_COMPARED_UNITS, MAX_SUGGESTIONS)?);
         }
         for mended in &mut suggestions {
             let with_the_rest = [mended, &names[known + 1..]].concat();
@@ -52,17 +52,29 @@ impl Index {
         Ok(suggestions)
     }
 
-    /// The first few places of this name, at any depth under a parent.
-    fn paths_ending_in(&self, name: &str, parent_path: &[String]) -> Result<BTreeSet<Vec<String>>> {
+    /// Up to so many of the places whose own name this is. It reads the names of all units.
+    #[cfg(feature = "input")]
+    pub(crate) fn places_named(&self, name: &str, most_paths: usize) -> Result<BTreeSet<Vec<String>>> {
+        self.paths_ending_in(trim(name), &[], usize::MAX, most_paths)
+    }
+
+    /// The first few places of this name, at any depth under a parent, among so many units of each segment.
+    fn paths_ending_in(
+        &self,
+        name: &str,
+        parent_path: &[String],
+        most_units: usize,
+        most_paths: usize,
+    ) -> Result<BTreeSet<Vec<String>>> {
         let reader = self.pool.reader();
         let mut paths = BTreeSet::new();
         for segment in &self.set().segments {
             let mut units = UnitReader::new(segment, &reader)?;
-            for unit in units_under(parent_path, segment, &mut units)?.take(MAX_COMPARED_UNITS) {
+            for unit in units_under(parent_path, segment, &mut units)?.take(most_units) {
                 if units.name(unit)? == name {
                     paths.insert(path_of(unit, &mut units)?);
                 }
-                if paths.len() == MAX_SUGGESTIONS {
+                if paths.len() == most_paths {
                     return Ok(paths);
                 }
             }

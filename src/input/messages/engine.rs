@@ -2,9 +2,10 @@
 
 use super::message::{Argument, Message, message};
 use crate::Error;
+use crate::input::settings::quantity::duration_text;
 
 /// The engine's settings that are flags, by their names in [`Error::Invalid`].
-const ENGINE_FLAGS: [(&str, &str); 13] = [
+const ENGINE_FLAGS: [(&str, &str); 19] = [
     ("slot", "--slot"),
     ("dwell", "--dwell"),
     ("origin", "--origin"),
@@ -18,6 +19,12 @@ const ENGINE_FLAGS: [(&str, &str); 13] = [
     ("within", "--within"),
     ("min size", "--min-size"),
     ("max size", "--max-size"),
+    ("lag", "--lag"),
+    ("tolerance", "--tolerance"),
+    ("chance", "--chance"),
+    ("by", "--by"),
+    ("at least", "--at-least"),
+    ("hours and days", "--hours and --days"),
 ];
 
 /// A failure of the engine, with the setting that mends it.
@@ -37,11 +44,21 @@ impl From<&Error> for Message {
             Error::Invalid { setting: "window", problem } => {
                 message!("--from and --to: the window is empty; {}", problem)
             }
-            Error::Invalid { setting, problem } => match ENGINE_FLAGS.iter().find(|(name, _)| name == setting) {
-                Some(&(_, flag)) => message!("{}: {}", flag, problem),
+            Error::Invalid { setting, problem } => match flag_of(setting) {
+                Some(flag) => message!("{}: {}", flag, problem),
                 None => text.into_message(),
             },
+            &Error::PartOfSlot { setting, length, slot } => message!(
+                "{}: {} is not a whole number of the index's slots of {}; --slot sets those when it is built",
+                flag_of(setting).unwrap_or(setting),
+                if length.subsec_nanos() == 0 { duration_text(length.as_secs()) } else { format!("{length:?}") },
+                duration_text(slot.as_secs()),
+            ),
             _ => text.into_message(),
         }
     }
+}
+
+fn flag_of(setting: &str) -> Option<&'static str> {
+    ENGINE_FLAGS.iter().find(|(name, _)| *name == setting).map(|&(_, flag)| flag)
 }

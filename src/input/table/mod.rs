@@ -20,7 +20,7 @@ mod row;
 mod row_spool;
 mod rows;
 mod split;
-mod text;
+pub(crate) mod text;
 pub(crate) mod two_encodings;
 #[cfg(any(feature = "arrow", feature = "xlsx"))]
 mod typed;

@@ -190,6 +190,12 @@ impl Text {
         Ok(())
     }
 
+    /// All that is left, unless that is longer than so many bytes.
+    pub fn whole(&mut self, most_bytes: usize) -> Result<Option<&str>> {
+        self.fill_to(most_bytes)?;
+        Ok(Some(self.rest()).filter(|rest| rest.len() <= most_bytes))
+    }
+
     /// Consumes the next line that is not blank, and gives the length to ask [`last_line`](Self::last_line) for.
     pub fn next_line(&mut self) -> Result<Option<usize>> {
         loop {

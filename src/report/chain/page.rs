@@ -95,7 +95,8 @@ impl<'a> ChainPage<'a> {
 
     fn settings(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let depth = if self.depth == usize::MAX { "any number".into() } else { format!("at most {}", self.depth) };
-        let rows = [[("Steps", depth), ("Contact", self.contact_in_words())], self.settings.who_counts()].concat();
+        let rows =
+            [&[("Steps", depth), ("Contact", self.contact_in_words())][..], &self.settings.who_counts()].concat();
         self.settings.section(out, self.some_given(MAX_IN_SETTINGS, whole, "<br>"), &rows)
     }
 

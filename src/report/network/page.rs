@@ -120,7 +120,7 @@ impl Display for NetworkPage<'_> {
             let together = self.settings.query.distance().map(|_| self.settings.together_in_words());
             let rows =
                 [("Measure", Text::whole(&self.measure).to_string()), ("Together", together.unwrap_or_default())];
-            self.settings.section(out, String::new(), &[rows, self.settings.who_counts()].concat())
+            self.settings.section(out, String::new(), &[&rows[..], &self.settings.who_counts()].concat())
         })
     }
 }

@@ -6,7 +6,7 @@ use crate::request::asking::Asking;
 use crate::request::part::{Parts, Rows};
 use crate::request::settings::Settings;
 use crate::request::settings::questions::{
-    CONTACT, DEPTH, ENTITIES, LOCAL_TIMES, PLACES, SKIP_UNKNOWN, TOGETHER, WINDOW,
+    AREAS, CONTACT, DEPTH, ENTITIES, LAGS, LOCAL_TIMES, PLACES, SKIP_UNKNOWN, TOGETHER, WEEK, WINDOW,
 };
 use crate::request::{Result, why_empty};
 use crate::table::listings::Listing;
@@ -15,7 +15,7 @@ use crate::{Index, Link};
 
 pub static DEFINITION: Definition = Definition {
     command: "chain",
-    settings: &[&[&SKIP_UNKNOWN, &DEPTH, &LOCAL_TIMES], TOGETHER, CONTACT, WINDOW, PLACES, ENTITIES],
+    settings: &[&[&SKIP_UNKNOWN, &DEPTH, &LOCAL_TIMES], TOGETHER, LAGS, CONTACT, WINDOW, WEEK, PLACES, AREAS, ENTITIES],
     check: needs_nothing_more,
     columns: |_, _| Ok(Listing::Chain.typed_columns()),
     answering: Answering::AsWhole(answer),

@@ -1,11 +1,15 @@
 //! When each subject was together with others.
 
-use super::{Answering, Definition, InJoin, Order, RowOf, keep_as_they_are, needs_nothing_more, sorted};
+use super::{
+    Answering, Definition, InJoin, Order, RowOf, coordinate_columns, coordinates, keep_as_they_are, needs_nothing_more,
+    sorted,
+};
 use crate::request::asking::Asking;
 use crate::request::part::{PART_ROWS, Parts, Rows};
 use crate::request::settings::Settings;
 use crate::request::settings::questions::{
-    CONTACT, ENTITIES, LOCAL_TIMES, ONCE, PLACES, SKIP_UNKNOWN, TOGETHER, WINDOW, WITHIN,
+    AREAS, CONTACT, COORDINATES, ENTITIES, LAGS, LOCAL_TIMES, MET, ONCE, PLACES, SKIP_UNKNOWN, TOGETHER, WEEK, WINDOW,
+    WITHIN,
 };
 use crate::request::subjects::Subject;
 use crate::request::{Result, why_empty};
@@ -16,7 +20,18 @@ use crate::{Index, Schema};
 
 pub static DEFINITION: Definition = Definition {
     command: "contacts",
-    settings: &[&[&ONCE, &SKIP_UNKNOWN, &LOCAL_TIMES], TOGETHER, CONTACT, WINDOW, PLACES, ENTITIES],
+    settings: &[
+        &[&ONCE, &SKIP_UNKNOWN, &LOCAL_TIMES, &COORDINATES],
+        TOGETHER,
+        LAGS,
+        CONTACT,
+        WINDOW,
+        WEEK,
+        PLACES,
+        AREAS,
+        &[&MET],
+        ENTITIES,
+    ],
     check: needs_nothing_more,
     columns,
     answering: Answering::EachSubject(answer, Some(InJoin { joining: Joining::Contacts, answer: answer_in_join })),
@@ -25,8 +40,9 @@ pub static DEFINITION: Definition = Definition {
     why_empty: |settings, schema, _| why_empty::no_contact(settings, schema),
 };
 
-fn columns(settings: &Settings, _: &Schema) -> Result<Vec<Column>> {
-    Ok(if settings.has(&WITHIN) { Listing::ContactsByDistance } else { Listing::Contacts }.typed_columns())
+fn columns(settings: &Settings, schema: &Schema) -> Result<Vec<Column>> {
+    let listing = if settings.has(&WITHIN) { Listing::ContactsByDistance } else { Listing::Contacts };
+    Ok([listing.typed_columns(), coordinate_columns(settings, schema)].concat())
 }
 
 fn answer(asking: &Asking, index: &Index, subject: &Subject) -> Result<Parts> {
@@ -38,7 +54,8 @@ fn answer(asking: &Asking, index: &Index, subject: &Subject) -> Result<Parts> {
     let (name, mut table) = (subject.name().to_owned(), asking.no_rows());
     Parts::in_tables(Some(subject.name()), move || {
         for contact in contacts.by_ref().take(PART_ROWS) {
-            table.push(Field::of_contact(&name, &contact?));
+            let contact = contact?;
+            table.push(Field::of_contact(&name, &contact).into_iter().chain(coordinates(contact.position, &table)));
         }
         Ok(table.take())
     })

@@ -10,14 +10,17 @@ use crate::input::messages::message::message;
 use crate::request::asking::Asking;
 use crate::request::part::{Parts, Rows};
 use crate::request::settings::Settings;
-use crate::request::settings::questions::{LOCAL_TIMES, PLACES, SCORING, TOGETHER, WINDOW, WITHIN};
+use crate::request::settings::questions::{
+    AREAS, EVIDENCE, LAGS, LOCAL_TIMES, PLACES, SCORING, TOGETHER, WEEK, WINDOW, WITHIN,
+};
 use crate::request::{Failure, FailureKind, Result, why_empty};
-use crate::table::{Column, Field, Kind, Layout, Table, Zone};
+use crate::table::json::JsonWriter;
+use crate::table::{Column, Field, Kind, Layout, Table, Zone, matches};
 use crate::{Explanation, Index, LevelScore, Schema};
 
 pub static DEFINITION: Definition = Definition {
     command: "explain",
-    settings: &[&[&LOCAL_TIMES], SCORING, TOGETHER, WINDOW, PLACES],
+    settings: &[&[&LOCAL_TIMES], SCORING, EVIDENCE, TOGETHER, LAGS, WINDOW, WEEK, PLACES, AREAS],
     check: |request| two_ids(&request.ids).map(drop),
     columns,
     answering: Answering::AsWhole(answer),
@@ -71,6 +74,15 @@ pub fn levels(explanation: &Explanation) -> Table {
     table
 }
 
+/// One row with the counts and the test against chance. It has no columns if neither was asked for.
+pub fn evidence(explanation: &Explanation) -> Table {
+    let Explanation { slots, chance, .. } = explanation;
+    let mut table =
+        Table::new(&Layout::new(matches::evidence_columns(slots.is_some(), chance.is_some()), Zone::default()));
+    table.push(matches::evidence_fields(*slots, chance.as_ref()));
+    table
+}
+
 /// One object, on one line.
 pub fn write_json(out: &mut impl Write, explanation: &Explanation, zone: &Zone) -> io::Result<()> {
     let level = |level: &LevelScore| {
@@ -94,5 +106,10 @@ pub fn write_json(out: &mut impl Write, explanation: &Explanation, zone: &Zone) 
         }
         write!(out, "}}")?;
     }
-    writeln!(out, "]}}")
+    let evidence = evidence(explanation);
+    let mut json = JsonWriter::new(out, evidence.columns());
+    json.write_text(if evidence.is_empty() { "]" } else { "]," })?;
+    json.write_nested(&evidence, 0)?;
+    json.write_text("}\n")?;
+    json.flush()
 }

@@ -1,13 +1,14 @@
 //! Who went about together: groups, and convoys. There is a row for each member.
 
-use super::{Answering, Definition, keep_as_they_are};
+use super::{Answering, Definition, coordinate_columns, coordinates, keep_as_they_are};
 use crate::input::messages::message::message;
 use crate::input::{InputError, Message};
 use crate::request::asking::Asking;
 use crate::request::part::{PART_ROWS, Parts};
 use crate::request::settings::Settings;
 use crate::request::settings::questions::{
-    ENTITIES, GATHERING, LOCAL_TIMES, MAX_SIZE, MIN_DURATION, PLACES, SKIP_UNKNOWN, TOGETHER, WINDOW, WITHIN,
+    AREAS, COORDINATES, ENTITIES, GATHERING, LOCAL_TIMES, MAX_SIZE, MIN_DURATION, PLACES, SKIP_UNKNOWN, TOGETHER, WEEK,
+    WINDOW, WITHIN,
 };
 use crate::request::{Ask, Request, Result, query, why_empty};
 use crate::search::groups::Grouping;
@@ -16,9 +17,20 @@ use crate::{Group, Groups, Index, Query, Schema};
 
 pub static GROUPS: Definition = Definition {
     command: "groups",
-    settings: &[&[&SKIP_UNKNOWN, &LOCAL_TIMES], TOGETHER, GATHERING, WINDOW, PLACES, ENTITIES],
+    settings: &[
+        &[&SKIP_UNKNOWN, &LOCAL_TIMES, &COORDINATES],
+        TOGETHER,
+        GATHERING,
+        WINDOW,
+        WEEK,
+        PLACES,
+        AREAS,
+        ENTITIES,
+    ],
     check,
-    columns: |settings, _| Ok(columns("group", !settings.has(&WITHIN))),
+    columns: |settings, schema| {
+        Ok([columns("group", !settings.has(&WITHIN)), coordinate_columns(settings, schema)].concat())
+    },
     answering: Answering::InOneSweep(Grouping::Groups),
     // The sweep of shards gives its rows in order.
     merge: keep_as_they_are,
@@ -28,6 +40,7 @@ pub static GROUPS: Definition = Definition {
 
 pub static CONVOYS: Definition = Definition {
     command: "convoys",
+    settings: &[&[&SKIP_UNKNOWN, &LOCAL_TIMES], TOGETHER, GATHERING, WINDOW, WEEK, PLACES, AREAS, ENTITIES],
     columns: |_, _| Ok(columns("convoy", false)),
     answering: Answering::InOneSweep(Grouping::Convoys),
     noun: "convoy",
@@ -76,7 +89,8 @@ pub fn rows(mut groups: Groups, mut table: Table) -> Result<Parts> {
 }
 
 fn push_group(table: &mut Table, number: u64, group: &Group) {
-    let Group { members, start, end, duration, place, .. } = group;
+    let Group { members, start, end, duration, place, position } = group;
+    let coordinates = coordinates(*position, table);
     let for_each_member = |field| std::iter::repeat_n(field, members.len());
     table.extend(|columns| {
         columns.add(for_each_member(Field::Count(number)));
@@ -88,6 +102,7 @@ fn push_group(table: &mut Table, number: u64, group: &Group) {
         if !place.is_empty() {
             columns.add(for_each_member(Field::Path(place)));
         }
+        coordinates.for_each(|coordinate| columns.add(for_each_member(coordinate)));
     });
 }
 

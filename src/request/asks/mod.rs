@@ -12,14 +12,15 @@ use std::cmp::Ordering;
 
 use super::asking::Asking;
 use super::part::{Lack, Parts, Rows};
+use super::settings::questions::{CHANCE, COORDINATES, COUNTS};
 use super::settings::{Group, Settings};
 use super::subjects::Subject;
 use super::{Request, Result};
 use crate::input::Message;
 use crate::search::groups::Grouping;
 use crate::search::join::{Joined, Joining};
-use crate::table::{Column, Table};
-use crate::{Index, Schema};
+use crate::table::{Column, Field, Kind, Table};
+use crate::{Index, Position, Schema, Surface};
 
 pub struct Definition {
     pub command: &'static str,
@@ -59,6 +60,23 @@ pub type RowOf<'a> = (&'a Table, usize);
 
 fn needs_nothing_more(_: &Request) -> Result<()> {
     Ok(())
+}
+
+/// The columns of `--counts` and `--chance`.
+fn evidence_columns(settings: &Settings) -> Vec<Column> {
+    crate::table::matches::evidence_columns(settings.has(&COUNTS), settings.has(&CHANCE))
+}
+
+/// The columns of `--coordinates`.
+fn coordinate_columns(settings: &Settings, schema: &Schema) -> Vec<Column> {
+    let names = if schema.positions() == Some(Surface::Plane) { ["x", "y"] } else { ["lon", "lat"] };
+    names.into_iter().filter(|_| settings.has(&COORDINATES)).map(|name| Column::new(name, Kind::Coordinate)).collect()
+}
+
+/// The fields for those, if a table has them.
+fn coordinates<'a>(position: Option<Position>, table: &Table) -> impl Iterator<Item = Field<'a>> + use<'a> {
+    let are_wanted = table.columns().last().is_some_and(|last| last.kind() == Kind::Coordinate);
+    position.filter(|_| are_wanted).into_iter().flat_map(|position| [position.x(), position.y()]).map(Field::Coordinate)
 }
 
 /// For rows that only one shard makes.

@@ -1,30 +1,51 @@
 //! The best matches of each subject.
 
-use super::{Answering, Definition, InJoin, Order, RowOf, needs_nothing_more, sorted};
+use super::{Answering, Definition, InJoin, Order, RowOf, evidence_columns, needs_nothing_more, sorted};
 use crate::input::Message;
 use crate::input::messages::message::message;
 use crate::request::asking::Asking;
 use crate::request::part::{Lack, Parts, Rows};
 use crate::request::settings::Settings;
 use crate::request::settings::questions::{
-    ENTITIES, K, LEVEL, MIN_SCORE, ONCE, PLACES, RANKING, SCORING, SKIP_UNKNOWN, TOGETHER, WEIGHTS, WINDOW, WITHIN,
+    AREAS, BY, ENTITIES, EVIDENCE, K, LAGS, LEVEL, MET, MIN_SCORE, ONCE, PLACES, RANKING, SCORING, SKIP_UNKNOWN,
+    TOGETHER, WEEK, WEIGHTS, WINDOW, WITHIN,
 };
 use crate::request::subjects::Subject;
 use crate::request::{Result, measures, why_empty};
 use crate::search::join::{Joined, Joining};
-use crate::table::{Field, Table, matches};
+use crate::table::{Column, Field, Kind, Nesting, Table, matches};
 use crate::{Index, Query, Schema};
 
 pub static DEFINITION: Definition = Definition {
     command: "query",
-    settings: &[&[&ONCE, &SKIP_UNKNOWN], RANKING, SCORING, TOGETHER, WINDOW, PLACES, ENTITIES],
+    settings: &[
+        &[&ONCE, &SKIP_UNKNOWN],
+        RANKING,
+        SCORING,
+        EVIDENCE,
+        TOGETHER,
+        LAGS,
+        WINDOW,
+        WEEK,
+        &[&BY],
+        PLACES,
+        AREAS,
+        &[&MET],
+        ENTITIES,
+    ],
     check: needs_nothing_more,
-    columns: |settings, schema| Ok(matches::columns(&measures::scored_levels(settings, schema))),
+    columns,
     answering: Answering::EachSubject(answer, Some(InJoin { joining: Joining::Matches, answer: answer_in_join })),
     merge,
     noun: "match",
     why_empty,
 };
+
+fn columns(settings: &Settings, schema: &Schema) -> Result<Vec<Column>> {
+    let period = settings.has(&BY).then(|| Column::new("period", Kind::Time).nested(Nesting::Heading));
+    let of_match = matches::columns(&measures::scored_levels(settings, schema));
+    Ok(period.into_iter().chain(of_match).chain(evidence_columns(settings)).collect())
+}
 
 fn answer(asking: &Asking, index: &Index, subject: &Subject) -> Result<Parts> {
     let answer = subject.ask(
@@ -33,7 +54,9 @@ fn answer(asking: &Asking, index: &Index, subject: &Subject) -> Result<Parts> {
         |trace, query| index.query_trace(trace, query),
     )?;
     let mut table = Table::with_capacity(&asking.layout, answer.matches.len());
-    matches::rows(subject.name(), &answer).for_each(|row| table.push(row));
+    for (row, found) in matches::rows(subject.name(), &answer).zip(&answer.matches) {
+        table.push(row.chain(matches::evidence_fields(found.slots, found.chance.as_ref())));
+    }
     let has_records = answer.sizes.iter().any(|&size| size > 0);
     Ok(Rows { stats: Some(answer.stats), ..rows_of(subject.name(), table, has_records) }.into())
 }

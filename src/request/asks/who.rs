@@ -6,14 +6,14 @@ use crate::input::messages::message::message;
 use crate::request::asking::Asking;
 use crate::request::part::{Parts, Rows};
 use crate::request::settings::Settings;
-use crate::request::settings::questions::{ENTITIES, LOCAL_TIMES, PLACE, PLACES, WINDOW};
+use crate::request::settings::questions::{AREA, AREAS, ENTITIES, LOCAL_TIMES, PLACE, PLACES, SEEN, WEEK, WINDOW};
 use crate::request::{Failure, FailureKind, Request, Result, why_empty};
 use crate::table::listings::Listing;
 use crate::table::{Field, Table};
 
 pub static DEFINITION: Definition = Definition {
     command: "who",
-    settings: &[&[&LOCAL_TIMES], WINDOW, PLACES, ENTITIES],
+    settings: &[&[&LOCAL_TIMES], WINDOW, WEEK, PLACES, AREAS, ENTITIES],
     check,
     columns: |_, _| Ok(Listing::Who.typed_columns()),
     answering: Answering::AsWhole(answer),
@@ -25,8 +25,8 @@ pub static DEFINITION: Definition = Definition {
 fn check(request: &Request) -> Result<()> {
     let problem = if !request.ids.is_empty() || request.is_about_everyone {
         "who was there is asked about places, and not about entities"
-    } else if !request.settings.has(&PLACE) {
-        "say where with --place, such as --place['Leeds > library']"
+    } else if !request.settings.has(&PLACE) && !request.settings.has(&AREA) && !request.settings.has(&SEEN) {
+        "say where with --place, such as --place['Leeds > library'], or with --area or --seen"
     } else {
         return Ok(());
     };

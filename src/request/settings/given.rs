@@ -26,6 +26,10 @@ impl Settings {
         self.0.insert(keyword.into(), texts.into_iter().map(|text| text.to_string()).collect());
     }
 
+    pub fn remove<T>(&mut self, setting: &Setting<T>) {
+        self.0.remove(setting.about.keyword);
+    }
+
     pub fn texts<T>(&self, setting: &Setting<T>) -> Option<&[String]> {
         self.0.get(setting.about.keyword).map(Vec::as_slice)
     }
@@ -42,10 +46,7 @@ impl Settings {
 
     /// A time can be read only once the format is known, since that has the zone.
     pub fn time(&self, setting: &Setting<String>, format: &Format) -> Result<Option<Time>> {
-        self.get(setting)?.map(|text| format.parse_time(&text)).transpose().map_err(|error| match error {
-            InputError::Invalid { setting: "time", message, .. } => InputError::invalid(setting.about.flag, message),
-            error => error,
-        })
+        self.get(setting)?.map(|text| parse_time(setting.about.flag, &text, format)).transpose()
     }
 
     /// Whether a switch is on, or any other setting has a value.
@@ -66,7 +67,7 @@ impl Settings {
 
     /// Whether any setting of these groups was given a time, which a zone or a format of times would bear on.
     pub fn has_times(&self, groups: &[Group]) -> bool {
-        self.given_in(groups).any(|about| about.takes == Takes::Time)
+        self.given_in(groups).any(|about| matches!(about.takes, Takes::Time | Takes::Windows | Takes::Occasions))
     }
 
     /// Fails for a keyword that is in none of the groups, for a wrong value, and for settings that do not go together.
@@ -99,6 +100,13 @@ impl Settings {
         let first = self.0.get(about.keyword).and_then(|texts| texts.first());
         first.is_some_and(|text| about.takes != Takes::Switch || text == "true")
     }
+}
+
+pub(crate) fn parse_time(flag: &'static str, text: &str, format: &Format) -> Result<Time> {
+    format.parse_time(text).map_err(|error| match error {
+        InputError::Invalid { setting: "time", message, .. } => InputError::invalid(flag, message),
+        error => error,
+    })
 }
 
 fn parse<T>(setting: &Setting<T>, text: &str) -> Result<T> {

@@ -9,6 +9,7 @@ mod given;
 mod keywords;
 mod parsers;
 pub mod questions;
+mod ranges;
 pub mod reading;
 pub mod resources;
 mod setting;
@@ -17,6 +18,7 @@ mod to_format;
 pub use given::Settings;
 pub(crate) use given::set;
 pub use keywords::spelled_as_keywords;
+pub use ranges::{Occasion, WindowText};
 pub use setting::{About, AnySetting, Group, Setting, Takes};
 
 /// Every setting. One keyword may mean another setting to another command.

@@ -1,8 +1,10 @@
 //! The settings that shape a question.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use super::parsers::{distance, duration, not_a_choice, number, number_or_all, switch, text, whole_number};
+use super::ranges::{self, Occasion, Offset, WindowText};
 use super::setting::flag;
 use super::{Group, Setting, Settings, Takes};
 use crate::Strategy;
@@ -19,8 +21,12 @@ pub static TOGETHER: Group = &[&LEVEL, &WITHIN];
 pub static CONTACT: Group = &[&MIN_DURATION, &MAX_GAP];
 pub static GATHERING: Group = &[&MIN_SIZE, &MAX_SIZE, &MIN_DURATION];
 pub static WINDOW: Group = &[&FROM, &TO];
+pub static WEEK: Group = &[&HOURS, &DAYS];
 pub static PLACES: Group = &[&PLACE, &NOT_PLACE];
-pub static ENTITIES: Group = &[&AMONG, &EXCEPT];
+pub static AREAS: Group = &[&AREA, &NOT_AREA, &RADIUS];
+pub static ENTITIES: Group = &[&AMONG, &EXCEPT, &SEEN, &AT_LEAST];
+pub static LAGS: Group = &[&LAG, &TOLERANCE];
+pub static EVIDENCE: Group = &[&COUNTS, &CHANCE];
 
 pub static ONCE: Setting<bool> = flag("--once", "once")
     .help("With --all, give each pair once: leave out the rows whose entity sorts before their query")
@@ -62,12 +68,14 @@ pub static EXPORTED_POSITIONS: Setting<bool> = flag("--positions", "positions")
 
 const MEASURES: &[(&str, &str)] = &[
     ("adm", "(2o / (a + b))^v, the paper's association degree"),
-    ("dice", "2o / (a + b), the half-weight index"),
+    ("dice", "2o / (a + b)"),
     ("jaccard", "o / (a + b - o)"),
     ("cosine", "o / sqrt(a b)"),
     ("share", "o / a, which ranks by time together"),
     ("sri", "The slots together over the slots in which either is seen, the simple ratio index"),
     ("crowd", "As share, with each cell divided among all who were in it, so that a crowd counts for little"),
+    ("routine", "Each of the first's places counts the same, so that its home and its desk count for little"),
+    ("hwi", "Twice the slots together over the sum of the slots in which each is seen, the half-weight index"),
 ];
 
 pub static MEASURE: Setting<&str> = flag("--measure", "measure")
@@ -100,6 +108,17 @@ pub static WEIGHTS: Setting<f64> = flag("--weights", "weights")
     .conflicts(&[&LEVEL_EXPONENT.about])
     .parsed_by(number);
 
+pub static COUNTS: Setting<bool> = flag("--counts", "counts")
+    .help("Add the slots together, those in which both are seen, and those in which each is")
+    .under(MEASURE_HEADING)
+    .parsed_by(switch);
+
+pub static CHANCE: Setting<Duration> = flag("--chance", "chance")
+    .value("PERIOD", Takes::Duration)
+    .help("Add a test against chance, which moves the other's trace by whole periods of their routines, such as 1d")
+    .under(MEASURE_HEADING)
+    .parsed_by(duration);
+
 pub static LEVEL: Setting<String> = flag("--level", "level")
     .value("NAME", Takes::Text)
     .help("Count only the cells of this level [default: all levels for a score, and else the finest]")
@@ -114,6 +133,20 @@ pub static WITHIN: Setting<f64> = flag("--within", "within")
     .allowing_hyphen()
     .conflicts(&[&LEVEL.about, &WEIGHTS.about, &PLACE.about, &NOT_PLACE.about])
     .parsed_by(distance);
+
+pub static LAG: Setting<[Offset; 2]> = flag("--lag", "lag")
+    .value("FROM..TO", Takes::Lag)
+    .help("Count those who were there so much later, such as 0s..30m, or earlier, such as -1h..-10m")
+    .under(TOGETHER_HEADING)
+    .allowing_hyphen()
+    .parsed_by(ranges::lag);
+
+pub static TOLERANCE: Setting<Duration> = flag("--tolerance", "tolerance")
+    .value("DURATION", Takes::Duration)
+    .help("Count those who were there up to so much earlier or later")
+    .under(TOGETHER_HEADING)
+    .conflicts(&[&LAG.about])
+    .parsed_by(duration);
 
 pub static MIN_DURATION: Setting<Duration> = flag("--min-duration", "min_duration")
     .value("DURATION", Takes::Duration)
@@ -153,9 +186,27 @@ pub static TO: Setting<String> = flag("--to", "until")
     .under(WINDOW_HEADING)
     .parsed_by(text);
 
+pub static HOURS: Setting<Vec<Range<i64>>> = flag("--hours", "hours")
+    .value("FROM-TO,..", Takes::Hours)
+    .help("Count only slots that start in these hours, such as 22:00-06:00, in the zone of --tz, or else of the build")
+    .under(WINDOW_HEADING)
+    .parsed_by(ranges::hours);
+
+pub static DAYS: Setting<Vec<usize>> = flag("--days", "days")
+    .value("DAY,..", Takes::Set)
+    .help("Count only slots that start on these days, such as Sat,Sun or Mon-Fri")
+    .under(WINDOW_HEADING)
+    .parsed_by(ranges::days);
+
+pub static BY: Setting<Duration> = flag("--by", "by")
+    .value("PERIOD", Takes::Duration)
+    .help("Answer for each period in turn, such as 7d, counted from --from or else from the first slot")
+    .under(WINDOW_HEADING)
+    .parsed_by(duration);
+
 pub static PLACE: Setting<String> = flag("--place", "place")
     .value("PATH", Takes::Repeated)
-    .help("Count only what lies at or under this place, such as 'Leeds > library'; may be repeated")
+    .help("Count only what lies at or under this place, such as 'Leeds > library' or a unique name; may be repeated")
     .under(FILTERS_HEADING)
     .parsed_by(text);
 
@@ -164,6 +215,27 @@ pub static NOT_PLACE: Setting<String> = flag("--not-place", "not_place")
     .help("Leave out what lies at or under this place; may be repeated")
     .under(FILTERS_HEADING)
     .parsed_by(text);
+
+pub static AREA: Setting<String> = flag("--area", "area")
+    .value("SHAPE", Takes::Shapes)
+    .help("Count only the positions in this WKT, or file of WKT or GeoJSON, longitude first; may be repeated")
+    .under(FILTERS_HEADING)
+    .conflicts(&[&PLACE.about, &NOT_PLACE.about])
+    .parsed_by(text);
+
+pub static NOT_AREA: Setting<String> = flag("--not-area", "not_area")
+    .value("SHAPE", Takes::Shapes)
+    .help("Leave out the positions in this shape; may be repeated")
+    .under(FILTERS_HEADING)
+    .conflicts(&[&PLACE.about, &NOT_PLACE.about])
+    .parsed_by(text);
+
+pub static RADIUS: Setting<f64> = flag("--radius", "radius")
+    .value("DISTANCE", Takes::Distance)
+    .help("A point in a shape stands for the circle of this radius")
+    .under(FILTERS_HEADING)
+    .allowing_hyphen()
+    .parsed_by(distance);
 
 pub static AMONG: Setting<String> = flag("--among", "among")
     .value("FILE", Takes::Ids)
@@ -177,9 +249,42 @@ pub static EXCEPT: Setting<String> = flag("--except", "exclude")
     .under(FILTERS_HEADING)
     .parsed_by(text);
 
+pub static MET: Setting<WindowText> = flag("--met", "met")
+    .value("FROM..TO", Takes::Windows)
+    .help("Count only those who were together with the subject in this window; may be repeated")
+    .under(FILTERS_HEADING)
+    .parsed_by(ranges::window);
+
+pub static SEEN: Setting<Occasion> = flag("--seen", "seen")
+    .value("FROM..TO@WHERE", Takes::Occasions)
+    .help("Count only those who were at this place, or in this shape, in this window; may be repeated")
+    .under(FILTERS_HEADING)
+    .parsed_by(ranges::occasion);
+
+pub static AT_LEAST: Setting<usize> = flag("--at-least", "at_least")
+    .value("N", Takes::Integer)
+    .help("So many of those occasions must hold [default: all]")
+    .under(FILTERS_HEADING)
+    .parsed_by(whole_number);
+
+pub static COORDINATES: Setting<bool> = flag("--coordinates", "coordinates")
+    .help("With --within, add where each began")
+    .needs(&WITHIN.about)
+    .parsed_by(switch);
+
 impl Settings {
-    /// Whether the question is about positions, and not only about places.
+    /// Whether the subject's positions matter, and not only its places.
     pub fn needs_positions(&self) -> bool {
         self.has(&WITHIN)
+    }
+
+    /// Whether anybody's positions may matter.
+    pub fn needs_an_index_with_positions(&self) -> bool {
+        let occasions = self.list(&SEEN).ok().flatten().unwrap_or_default();
+        self.needs_positions() || self.has_areas() || occasions.iter().any(Occasion::may_be_in_a_shape)
+    }
+
+    pub fn has_areas(&self) -> bool {
+        self.has(&AREA) || self.has(&NOT_AREA)
     }
 }

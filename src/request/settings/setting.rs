@@ -30,6 +30,16 @@ pub enum Takes {
     Set,
     /// Values that may hold commas. In the shell, the flag is repeated.
     Repeated,
+    /// Two lengths of time, which may be negative, with `..` between them.
+    Lag,
+    /// Two times with `..` between them. In the shell, the flag is repeated.
+    Windows,
+    /// The same, each with `@` and a place or a shape after it.
+    Occasions,
+    /// Two times of day with `-` between them. In the shell, several such have commas between them.
+    Hours,
+    /// WKT or GeoJSON, or the paths of files of those. In the shell, the flag is repeated.
+    Shapes,
     /// Ids. In the shell, a file of them.
     Ids,
     /// The path of a file.
@@ -38,7 +48,12 @@ pub enum Takes {
 
 impl Takes {
     pub fn is_several(self) -> bool {
-        matches!(self, Self::Tuple | Self::List | Self::Set | Self::Repeated | Self::Ids)
+        self.is_repeated() || matches!(self, Self::Tuple | Self::List | Self::Set | Self::Hours | Self::Ids)
+    }
+
+    /// Whether each value needs its own flag in the shell.
+    pub fn is_repeated(self) -> bool {
+        matches!(self, Self::Repeated | Self::Windows | Self::Occasions | Self::Shapes)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Counts the entities of one index that have each of the query's cells.
 
-use super::{Crowd, CrowdCounter, CrowdWeights};
+use super::{CellWeights, Crowd, CrowdCounter};
 use crate::error::Result;
 use crate::model::{EntityNumber, join_spans};
 use crate::search::named_cells::NamedCells;
@@ -14,10 +14,10 @@ impl Searcher<'_> {
         &self,
         query: &NamedCells,
         count: impl FnOnce() -> Result<Crowd>,
-    ) -> Result<CrowdWeights> {
+    ) -> Result<CellWeights> {
         match &self.query.crowd {
-            Some(given) => given.check_is_of(query).map(|()| CrowdWeights::new(given)),
-            None => Ok(CrowdWeights::new(&count()?)),
+            Some(given) => given.check_is_of(query).map(|()| CellWeights::new(given)),
+            None => Ok(CellWeights::new(&count()?)),
         }
     }
 

@@ -6,4 +6,4 @@ mod weights;
 
 pub use counts::Crowd;
 pub(super) use counts::CrowdCounter;
-pub(super) use weights::CrowdWeights;
+pub(super) use weights::CellWeights;

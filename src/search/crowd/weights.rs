@@ -15,14 +15,20 @@ struct Step {
     weight_before: u128,
 }
 
-pub(in crate::search) struct CrowdWeights {
+pub(in crate::search) struct CellWeights {
     /// The first starts at cell 0.
     steps: Vec<Step>,
 }
 
-impl CrowdWeights {
+impl CellWeights {
     pub fn new(crowd: &Crowd) -> Self {
         Self::of_counts(crowd.steps.iter().copied())
+    }
+
+    /// Each unit's weight is divided among its cells.
+    pub fn by_unit(query: &QueryCells) -> Self {
+        let cells_of_units = query.units.iter().map(|unit| query.cell_numbers(unit, Span::ALL));
+        Self::of_counts(cells_of_units.map(|cells| (cells.start, cells.end - cells.start)))
     }
 
     /// Takes the cells at which the count changes, in rising order, each with the count from there on.

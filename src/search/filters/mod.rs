@@ -1,10 +1,17 @@
-//! Who counts, and which places count.
+//! Who counts, and which places and times count.
 
 mod entities;
+mod occasions;
 mod places;
 
 pub(super) use entities::{Eligible, NumberSet};
+pub(crate) use occasions::Spot;
+pub(super) use occasions::{Occasions, Seen};
 pub(super) use places::{KeptUnits, PlaceFilter};
+
+use std::sync::Arc;
+
+use crate::model::{Areas, Week};
 
 /// A query's filters, by ids and names.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -13,6 +20,9 @@ pub(super) struct Filters {
     pub except: Vec<String>,
     pub places: PlaceFilter,
     pub allows_unknown_places: bool,
+    pub week: Option<Week>,
+    pub areas: Option<Arc<Areas>>,
+    pub occasions: Occasions,
 }
 
 impl Filters {
@@ -20,6 +30,8 @@ impl Filters {
     pub fn bytes(&self) -> usize {
         let names = self.places.kept.iter().chain(&self.places.dropped).flatten();
         let texts = self.among.iter().flatten().chain(&self.except).chain(names);
-        texts.map(|text| text.len() + 2 * size_of::<String>()).sum()
+        let of_texts: usize = texts.map(|text| text.len() + 2 * size_of::<String>()).sum();
+        let of_areas: usize = self.areas.iter().chain(self.occasions.areas()).map(|areas| areas.bytes).sum();
+        of_texts + of_areas
     }
 }

@@ -8,9 +8,9 @@ use std::time::Duration;
 use super::roster::{Roster, Turn};
 use super::runs::{Batch, PairRun};
 use crate::error::Result;
-use crate::model::{Counts, LevelTerms, Measure, Needs, Schema, Slot, Span, Time};
+use crate::model::{Counts, LevelTerms, Measure, Needs, Schema, Slot, Span, Time, count_common_slots};
 use crate::search::contact_runs::{ContactRule, ContactRun};
-use crate::search::crowd::CrowdWeights;
+use crate::search::crowd::CellWeights;
 use crate::search::searcher::Searcher;
 use crate::search::together::Apart;
 
@@ -84,7 +84,7 @@ impl<'a> Joined<'a> {
         let scorer = measure.scorer(1, sizes)?;
         let overlaps = self.add_up(Span::len);
         let crowd_weights = match scorer.needs() {
-            Needs::CrowdWeights => {
+            Needs::Weights => {
                 let crowd = self.crowd_weights();
                 self.add_up(|span| if span.is_empty() { 0 } else { crowd.of_cells(as_cells(span)) })
             }
@@ -92,11 +92,12 @@ impl<'a> Joined<'a> {
         };
         let mut scored = Vec::with_capacity(overlaps.len());
         for (at, (other, overlap)) in overlaps.into_iter().enumerate().filter(|(_, it)| roster.is_eligible(it.0)) {
-            let crowd_weight = crowd_weights.get(at).map_or(0, |&(_, weight)| weight);
-            let mut terms = LevelTerms { overlap, size: roster.slots(other), crowd_weight, ..LevelTerms::default() };
+            let shared_weight = crowd_weights.get(at).map_or(0, |&(_, weight)| weight);
+            let mut terms = LevelTerms { overlap, size: roster.slots(other), shared_weight, ..LevelTerms::default() };
             if scorer.needs() == Needs::Slots {
                 terms.slots_together = overlap;
-                terms.slots_of_either = slots_of_either(roster.spans(self.turn), roster.spans(other));
+                terms.slots = terms.size;
+                terms.slots_of_both = count_common_slots(roster.spans(self.turn), roster.spans(other));
             }
             let score = scorer.score_of_terms(&[terms]);
             if score > 0.0 && score >= *min_score {
@@ -137,13 +138,13 @@ impl<'a> Joined<'a> {
         sums
     }
 
-    fn crowd_weights(&mut self) -> CrowdWeights {
+    fn crowd_weights(&mut self) -> CellWeights {
         self.runs.dedup_by(|next, kept| next.other == kept.other && kept.span.try_join(next.span));
         let cells = self.runs.iter().map(|run| as_cells(run.span));
         let mut changes: Vec<(u64, i64)> = cells.flat_map(|cells| [(cells.start, 1), (cells.end, -1)]).collect();
         changes.sort_unstable();
         let mut count = 0;
-        CrowdWeights::of_counts(changes.chunk_by(|a, b| a.0 == b.0).map(|at_once| {
+        CellWeights::of_counts(changes.chunk_by(|a, b| a.0 == b.0).map(|at_once| {
             count += at_once.iter().map(|&(_, change)| change).sum::<i64>();
             (at_once[0].0, count.cast_unsigned())
         }))
@@ -174,14 +175,4 @@ impl<'a> Joined<'a> {
 /// Here every slot counts as a cell.
 fn as_cells(span: Span) -> std::ops::Range<u64> {
     span.first.abs_diff(Span::ALL.first)..span.end.abs_diff(Span::ALL.first)
-}
-
-/// Each list is sorted and disjoint.
-fn slots_of_either(mut one: &[Span], mut other: &[Span]) -> u64 {
-    let mut slots: u64 = one.iter().chain(other).map(|span| span.len()).sum();
-    while let (Some(a), Some(b)) = (one.first(), other.first()) {
-        slots -= a.intersect(*b).len();
-        if a.end <= b.end { one = &one[1..] } else { other = &other[1..] }
-    }
-    slots
 }

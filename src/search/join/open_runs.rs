@@ -50,6 +50,7 @@ pub(super) struct OpenRuns<'a> {
     /// pair gets an open run when it finds its mark, which keeps the table of those within the processor's cache.
     marks: Vec<u8>,
     pairs_in_step: usize,
+    has_overflowed: bool,
     filer: Filer<'a>,
     /// All the near pairs of fixes, and those of them that have added no slot.
     pub pairs_seen: u64,
@@ -76,6 +77,7 @@ impl<'a> OpenRuns<'a> {
             most_pairs: bytes / (3 * (size_of::<(Pair, OpenRun)>() + MARKS_PER_PAIR)),
             marks: vec![0; 1024],
             pairs_in_step: 0,
+            has_overflowed: false,
             filer: Filer { roster, files_all: files_all || roster.is_everybody_eligible(), ended: Vec::new(), runs },
             pairs_seen: 0,
             idle_pairs: 0,
@@ -106,8 +108,18 @@ impl<'a> OpenRuns<'a> {
         self.pairs_in_step += pairs.len();
         self.pairs_seen += pairs.len() as u64;
         if self.by_pair.len() > self.most_pairs {
-            self.close(|_| true);
+            self.close_all();
+            self.has_overflowed = true;
         }
+    }
+
+    /// Whether runs had to be closed in this step for lack of memory.
+    pub fn has_overflowed(&self) -> bool {
+        self.has_overflowed
+    }
+
+    pub fn close_all(&mut self) {
+        self.close(|_| true);
     }
 
     #[inline(always)]
@@ -137,6 +149,7 @@ impl<'a> OpenRuns<'a> {
     }
 
     pub fn end_step(&mut self, step: Span) {
+        self.has_overflowed = false;
         self.close(|run| run.span.end < step.end);
         let marks = MARKS_PER_PAIR * std::mem::take(&mut self.pairs_in_step).min(self.most_pairs);
         self.marks.resize(self.marks.len().max(marks.next_power_of_two()), 0);
@@ -147,7 +160,7 @@ impl<'a> OpenRuns<'a> {
     }
 
     pub fn end_stretch(&mut self) -> Result<()> {
-        self.close(|_| true);
+        self.close_all();
         self.filer.runs.spill()
     }
 

@@ -47,7 +47,7 @@ impl Roster {
         for entity in entities {
             let (id, number) = entity?;
             roster.turns[number.0 as usize] = roster.len() as Turn;
-            roster.is_eligible.push(searcher.prepared.eligible.allows(number));
+            roster.is_eligible.push(searcher.eligible.allows(number));
             roster.ids.push_str(&id);
             roster.id_starts.push(roster.ids.len());
             if joining == Joining::Matches {

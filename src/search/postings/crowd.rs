@@ -53,7 +53,7 @@ pub(in crate::search) fn count_crowd(
     let Searcher { set, reader, .. } = *searcher;
     let levels: Vec<usize> = (0..set.levels).collect();
     let dead = searcher.prepared.dead(set, reader)?;
-    let subject = Subject::named(set, reader, query, searcher.checked.window)?;
+    let subject = Subject::named(searcher, query)?;
     for view in subject.views.iter().filter(|view| !view.cells.is_empty()) {
         // The view's units are those of the query's that the segment has, in the same order.
         let subtrees = query.subtrees_in(view.segment, reader)?;

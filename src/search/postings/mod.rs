@@ -126,6 +126,6 @@ fn stripe_numbers(context: &mut Context<'_>, views: &[usize]) -> Result<Vec<u32>
     }
     numbers.sort_unstable();
     numbers.dedup();
-    numbers.retain(|&number| !context.prepared.eligible.rules_out_stripe(number));
+    numbers.retain(|&number| !context.eligible.rules_out_stripe(number));
     Ok(numbers)
 }

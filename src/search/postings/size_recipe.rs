@@ -41,6 +41,9 @@ impl Recipe {
         if let Some(recipe) = Self::under_place_filter(view, context) {
             return priced(recipe);
         }
+        if view.kept_slots.is_some() {
+            return priced(Self::adding_own_slots(view));
+        }
         let subtracting = priced(Self::subtracting_other_slots(view))?;
         if !view.is_cut() {
             return Ok(subtracting);

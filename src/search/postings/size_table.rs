@@ -61,8 +61,12 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
                 sweep(view.segment, &mut postings, units, slots, |entry| {
                     let offset = usize::from(entry.offset).min(extent - 1);
                     present[offset / 64] |= 1 << (offset % 64);
+                    let cells = match view.kept_slots {
+                        Some(kept) => entry.spans().map(|span| kept.count_within(span)).sum(),
+                        None => entry.slot_count(),
+                    };
                     for level in sizes.get_mut(depths.counted_levels(entry)?).unwrap_or_default() {
-                        level[offset] = level[offset].wrapping_add_signed(effect as i64 * entry.slot_count() as i64);
+                        level[offset] = level[offset].wrapping_add_signed(effect as i64 * cells as i64);
                     }
                     Ok(true)
                 })?;

@@ -52,7 +52,7 @@ impl StripeScorer {
         let cut_views = parts(context, &rows).filter(|(view, _)| view.is_cut());
 
         let mut candidates = vec![u64::MAX; (extent as usize).div_ceil(GROUP)];
-        context.prepared.eligible.restrict(number, &mut candidates);
+        context.eligible.restrict(number, &mut candidates);
         let mut stripe = Self {
             number,
             extent: extent as usize,

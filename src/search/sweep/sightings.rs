@@ -2,7 +2,7 @@
 
 use super::stretches::whole_blocks;
 use crate::error::Result;
-use crate::model::{Bounds, EntityNumber, Fix, Point, Slot, Span};
+use crate::model::{Areas, Bounds, EntityNumber, Fix, KeptSlots, Point, Slot, Span};
 use crate::search::searcher::Searcher;
 use crate::segment::positions::BoxTree;
 
@@ -25,7 +25,8 @@ impl Searcher<'_> {
         sightings: &mut Vec<Sighting>,
     ) -> Result<Span> {
         sightings.clear();
-        let mut load = Load { span, limit, sightings, counts };
+        let (areas, kept_slots) = (self.query.areas(), self.prepared.kept_slots.as_ref());
+        let mut load = Load { span, limit, sightings, counts, areas, kept_slots };
         for segment in &self.set.segments {
             if segment.fixes() > 0 && segment.live_slots().overlaps(load.span) {
                 let tree = BoxTree::new(segment, self.reader)?;
@@ -44,9 +45,33 @@ struct Load<'a, F> {
     limit: usize,
     sightings: &'a mut Vec<Sighting>,
     counts: F,
+    areas: Option<&'a Areas>,
+    kept_slots: Option<&'a KeptSlots>,
 }
 
 impl<F> Load<'_, F> {
+    /// Whether any fix in a box can count, if it has some of these slots.
+    #[inline]
+    fn may_keep_any_in(&self, bounds: &Bounds, wanted: Span) -> bool {
+        let slots = bounds.span.intersect(wanted);
+        !slots.is_empty()
+            && self.kept_slots.is_none_or(|kept| kept.count_within(slots) > 0)
+            && self.areas.is_none_or(|areas| areas.may_keep_any_in(bounds))
+    }
+
+    /// Cuts the sightings from this index on by the areas, the hours and the days.
+    fn cut_from(&mut self, first: usize) {
+        if self.areas.is_none() && self.kept_slots.is_none() {
+            return;
+        }
+        let mut latest = self.sightings.split_off(first);
+        latest.retain(|sighting| self.areas.is_none_or(|areas| areas.keep(sighting.point)));
+        if let Some(kept) = self.kept_slots {
+            kept.cut(&mut latest, |sighting| &mut sighting.span);
+        }
+        self.sightings.extend(latest);
+    }
+
     fn make_room(&mut self) {
         let middle = self.sightings.len() / 2;
         let median: Slot = self.sightings.select_nth_unstable_by_key(middle, |it| it.span.first).1.span.first;
@@ -63,7 +88,7 @@ impl<F> Load<'_, F> {
     }
 }
 
-/// Goes down one segment's tree of boxes by time alone.
+/// Goes down one segment's tree of boxes, by time and by the areas.
 struct Walk<'a> {
     tree: BoxTree<'a>,
     live_slots: Span,
@@ -77,8 +102,7 @@ impl Walk<'_> {
         F: Fn(EntityNumber) -> bool,
     {
         for row in self.tree.children(layer, parent) {
-            let Bounds { span, .. } = self.tree.bounds(layer, row)?;
-            if !span.overlaps(load.span.intersect(self.live_slots)) {
+            if !load.may_keep_any_in(&self.tree.bounds(layer, row)?, load.span.intersect(self.live_slots)) {
                 continue;
             }
             if layer > 0 {
@@ -100,6 +124,7 @@ impl Walk<'_> {
         let mut damaged = None;
         for (page, &page_number) in self.tree.pages(&self.pages)?.iter().zip(&self.pages) {
             let wanted = load.span.intersect(self.live_slots);
+            let loaded_before = load.sightings.len();
             for group in page.groups().filter(|group| group.bounds().span.overlaps(wanted)) {
                 let keep = |number, Fix { span, point }| {
                     let span = wanted.intersect(span);
@@ -111,6 +136,7 @@ impl Walk<'_> {
                     damaged = Some(page_number);
                 }
             }
+            load.cut_from(loaded_before);
             if load.sightings.len() >= load.limit {
                 load.make_room();
             }

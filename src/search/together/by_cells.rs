@@ -9,7 +9,7 @@ use crate::model::{EntityNumber, Places, Span, UnitId};
 use crate::search::filters::KeptUnits;
 use crate::search::named_cells::NamedCells;
 use crate::search::searcher::Searcher;
-use crate::search::subject::{SegmentView, empty_views};
+use crate::search::subject::SegmentView;
 use crate::segment::postings::{PostingsReader, sweep};
 use crate::segment::{LeafPosition, NamedTraceReader, Segment, StripeDirectory, TraceReader, UnitImporter};
 
@@ -52,7 +52,7 @@ impl<'a> ByCells<'a> {
         unfiltered_regions: impl Fn(&Segment) -> Result<Vec<Region>>,
     ) -> Result<Self> {
         let mut segments = Vec::new();
-        for view in empty_views(searcher.set, query.map_or(searcher.checked.window, |query| query.cells.slots)) {
+        for view in searcher.views(query.map_or(searcher.checked.window, |query| query.cells.slots)) {
             let kept = searcher.prepared.kept_units(view.index);
             let mut regions = Vec::new();
             for Region { units, query_unit } in unfiltered_regions(view.segment)? {
@@ -75,7 +75,9 @@ impl<'a> ByCells<'a> {
     /// The slots of a span in which a region has hits, if anybody is there.
     fn wanted_spans(&self, region: &Region, within: Span) -> impl Iterator<Item = Span> {
         let of_query = self.query.map(|query| query.cells.spans(&query.cells.units[region.query_unit], within));
-        of_query.into_iter().flatten().chain(self.query.is_none().then_some(within))
+        // The query's own cells have been cut to the hours and days already.
+        let of_anybody = self.query.is_none().then(|| self.searcher.kept_parts(within));
+        of_query.into_iter().flatten().chain(of_anybody.into_iter().flatten())
     }
 
     /// Visits the stays in a stretch of those who count, each with the index of its segment in the set and its unit.

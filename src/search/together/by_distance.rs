@@ -25,14 +25,14 @@ pub(in crate::search) enum Candidates<'a> {
 
 pub(in crate::search) struct ByDistance<'a, D> {
     searcher: &'a Searcher<'a>,
-    circles: Circles<D>,
+    circles: Circles<'a, D>,
     candidates: Candidates<'a>,
     pub tracks_read: u64,
 }
 
 impl<'a, D: Nearness> ByDistance<'a, D> {
     pub fn new(searcher: &'a Searcher<'a>, fixes: &[Fix], radius: Radius, candidates: Candidates<'a>) -> Self {
-        Self { searcher, circles: Circles::new(fixes, radius), candidates, tracks_read: 0 }
+        Self { searcher, circles: Circles::new(fixes, radius, searcher.query.areas()), candidates, tracks_read: 0 }
     }
 
     fn scan(&mut self, segment: &Segment, slots: Span, hits: &mut Hits<D>) -> Result<()> {
@@ -83,7 +83,7 @@ impl<D: Nearness> HitSource for ByDistance<'_, D> {
 /// One search of one tree.
 struct BoxSearch<'a, D> {
     tree: BoxTree<'a>,
-    circles: &'a Circles<D>,
+    circles: &'a Circles<'a, D>,
     slots: Span,
     /// A stack with a list for each box on the path from the root: the bundles of circles that meet that box.
     bundles: Vec<u32>,
@@ -94,7 +94,7 @@ struct BoxSearch<'a, D> {
 }
 
 impl<'a, D: Nearness> BoxSearch<'a, D> {
-    fn new(tree: BoxTree<'a>, circles: &'a Circles<D>, slots: Span) -> Self {
+    fn new(tree: BoxTree<'a>, circles: &'a Circles<'a, D>, slots: Span) -> Self {
         let bundles = circles.bundles_during(slots).collect();
         Self { tree, circles, slots, bundles, pages: Vec::new(), page_parts: Vec::new(), page_circles: Vec::new() }
     }

@@ -3,9 +3,9 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::details::{Apart, Detail, NoDetail};
+use super::details::{Apart, Detail, Encounter, NoDetail};
 use super::hits::{Hit, Hits};
-use crate::model::{Bounds, EntityNumber, Fix, Point, Radius, Span};
+use crate::model::{Areas, Bounds, EntityNumber, Fix, Point, Radius, Span};
 
 /// This many circles that follow each other in time make a bundle. One test of the box around a bundle mostly saves
 /// the tests of its circles.
@@ -37,17 +37,19 @@ impl Nearness for NoDetail {
     }
 }
 
-impl Nearness for Apart {
+impl Nearness for Encounter {
     const IS_ONE_CIRCLE_ENOUGH: bool = false;
 
     #[inline]
     fn of(point: Point, circle: &Circle, radius: &Radius) -> Option<Self> {
-        radius.distance_within(circle.centre, point).map(Self::by)
+        radius.distance_within(circle.centre, point).map(|metres| Self { apart: Apart::by(metres), at: circle.centre })
     }
 }
 
-pub(super) struct Circles<D> {
+pub(super) struct Circles<'a, D> {
     radius: Radius,
+    /// Fixes outside them are in no circle.
+    areas: Option<&'a Areas>,
     detail: PhantomData<D>,
     /// Sorted by first slot.
     circles: Vec<Circle>,
@@ -55,9 +57,9 @@ pub(super) struct Circles<D> {
     bundles: Vec<Bounds>,
 }
 
-impl<D: Nearness> Circles<D> {
+impl<'a, D: Nearness> Circles<'a, D> {
     /// Takes fixes sorted by first slot.
-    pub fn new(fixes: &[Fix], radius: Radius) -> Self {
+    pub fn new(fixes: &[Fix], radius: Radius, areas: Option<&'a Areas>) -> Self {
         let mut circles = Vec::with_capacity(fixes.len());
         for &fix in fixes {
             let cosine = radius.cosine_at(fix.point);
@@ -65,7 +67,7 @@ impl<D: Nearness> Circles<D> {
         }
         let cover = |bundle: &[Circle]| bundle.iter().map(|circle| circle.bounds).reduce(Bounds::cover);
         let bundles = circles.chunks(BUNDLE).filter_map(cover).collect();
-        Self { radius, detail: PhantomData, circles, bundles }
+        Self { radius, areas, detail: PhantomData, circles, bundles }
     }
 
     pub fn slots(&self) -> Span {
@@ -132,6 +134,9 @@ impl<D: Nearness> Circles<D> {
             return false;
         }
         let Some(detail) = D::of(fix.point, circle, &self.radius) else { return false };
+        if self.areas.is_some_and(|areas| !areas.keep(fix.point)) {
+            return true;
+        }
         hits.push(Hit { number, span, detail });
         D::IS_ONE_CIRCLE_ENOUGH && span == wanted
     }

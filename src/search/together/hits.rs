@@ -129,7 +129,7 @@ pub(in crate::search) fn for_each_eligible_entity<D: Detail>(
     excluded: [Option<EntityNumber>; 2],
     mut visit: impl FnMut(&[Hit<D>]) -> Result<()>,
 ) -> Result<()> {
-    let eligible = &searcher.prepared.eligible;
+    let eligible = &searcher.eligible;
     for_each_entity(
         searcher,
         source,

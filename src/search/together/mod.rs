@@ -7,9 +7,11 @@ mod by_distance;
 mod circles;
 mod details;
 mod hits;
+mod in_areas;
 
 pub(super) use by_cells::ByCells;
 pub(super) use by_distance::{ByDistance, Candidates};
 pub(super) use circles::Nearness;
-pub(super) use details::{Apart, AtUnit, Detail, NoDetail};
+pub(super) use details::{Apart, AtUnit, Detail, Encounter, NoDetail};
 pub(super) use hits::{Hit, HitSource, for_each_eligible_entity, for_each_entity};
+pub(super) use in_areas::InAreas;

@@ -1,0 +1,185 @@
+//! Makes the engine's areas of the shapes in some settings, and checks that those are in the index's coordinates.
+
+use std::sync::Arc;
+
+use super::known::Known;
+use super::settings::Settings;
+use super::settings::questions::{AREA, NOT_AREA, RADIUS};
+use crate::input::messages::error::quoted;
+use crate::input::messages::message::{Argument, message};
+use crate::input::rows::place::coordinate_system::unless_degrees;
+use crate::input::shapes::{Drawing, Figure};
+use crate::input::{InputError, Message, Result};
+use crate::model::{Areas, Point, Polygon, Position, Radius, Region, Shape, Surface};
+use crate::{Error, Index};
+
+const TURN: f64 = 360.0;
+/// A corner, its edge and their boxes take about so many bytes.
+const CORNER_BYTES: usize = 128;
+
+type Pair = [f64; 2];
+
+/// Turns the texts of shapes into areas for one index.
+pub struct AreaMaker<'a> {
+    known: &'a Known,
+    surface: Surface,
+    radius: Option<Radius>,
+    /// The least and the greatest coordinates of the index's positions.
+    extent: Option<[Pair; 2]>,
+    corners: usize,
+    warn: &'a mut dyn FnMut(Message),
+}
+
+impl<'a> AreaMaker<'a> {
+    pub fn new(settings: &Settings, known: &'a Known, index: &Index, warn: &'a mut dyn FnMut(Message)) -> Result<Self> {
+        let surface = index.schema().positions().ok_or(Error::NoPositions)?;
+        let in_units = |point| Position { surface, point };
+        let bounds = index.set().bounds_of_positions(&index.pool.reader())?;
+        let extent = bounds.map(|bounds| [bounds.low, bounds.high].map(in_units).map(|it| [it.x(), it.y()]));
+        let radius = settings.get(&RADIUS)?.map(|metres| Radius::new(surface, metres));
+        Ok(Self { known, surface, radius, extent, corners: 0, warn })
+    }
+
+    pub fn of_flags(mut self, settings: &Settings) -> Result<Arc<Areas>> {
+        let kept = self.region("--area", settings.texts(&AREA).unwrap_or_default())?;
+        let dropped = self.region("--not-area", settings.texts(&NOT_AREA).unwrap_or_default())?;
+        Ok(Areas { kept, dropped, bytes: self.corners * CORNER_BYTES }.into())
+    }
+
+    pub fn of_occasion(mut self, shape: String) -> Result<Arc<Areas>> {
+        let kept = self.region("--seen", &[shape])?;
+        Ok(Areas { kept, dropped: None, bytes: self.corners * CORNER_BYTES }.into())
+    }
+
+    fn region(&mut self, flag: &'static str, texts: &[String]) -> Result<Option<Region>> {
+        let mut shapes = Vec::new();
+        for text in texts {
+            let file = self.known.shape_files.get(text);
+            let name = if file.is_some() { format!("{}: ", quoted(text)) } else { String::new() };
+            let wrong = |problem: Message| InputError::invalid(flag, message!("{}{}", &name, problem));
+            let drawing = Drawing::parse(file.unwrap_or(text)).map_err(|problem| wrong(problem.into_message()))?;
+            self.check_coordinates(&drawing).map_err(wrong)?;
+            for figure in &drawing.figures {
+                self.add_shapes(figure, &mut shapes).map_err(wrong)?;
+            }
+            if let Some(doubt) = self.lies_elsewhere(&drawing) {
+                (self.warn)(message!("{}: {}{}", flag, &name, doubt));
+            }
+        }
+        Ok((!texts.is_empty()).then(|| Region::new(shapes)))
+    }
+
+    fn check_coordinates(&self, drawing: &Drawing) -> Result<(), Message> {
+        let fits_degrees = |&[x, y]: &Pair| x.abs() <= TURN && y.abs() <= TURN / 4.0;
+        let projected = drawing.systems.iter().find_map(|system| unless_degrees(system));
+        let problem = match (self.surface, projected, corners(drawing).find(|pair| !fits_degrees(pair))) {
+            (Surface::Sphere, Some(system), _) => format!("it is in the coordinates of {system}"),
+            (Surface::Sphere, _, Some(&[x, y])) if fits_degrees(&[y, x]) => {
+                format!("{x} {y} seems to have the latitude first")
+            }
+            (Surface::Sphere, _, Some([x, y])) => format!("{x} {y} is not in degrees"),
+            (Surface::Plane, None, None) if self.is_far_from_zero() => {
+                let problem = "it seems to be in degrees, and the index has x and y in metres; project it likewise";
+                return Err(problem.into_message());
+            }
+            _ => return Ok(()),
+        };
+        Err(message!("{}, and the index takes a longitude and then a latitude", problem))
+    }
+
+    /// Whether no position of the index could be taken for degrees.
+    fn is_far_from_zero(&self) -> bool {
+        self.extent.is_some_and(|extent| !meet(extent, [[-10.0 * TURN; 2], [10.0 * TURN; 2]]))
+    }
+
+    fn add_shapes(&mut self, figure: &Figure, shapes: &mut Vec<Shape>) -> Result<(), Message> {
+        let rings = match figure {
+            &Figure::Point(centre) => {
+                let lacks_radius = || message!("a point stands for a circle; say how large, such as --radius[500m]");
+                shapes.push(Shape::Circle(self.point(centre)?, self.radius.ok_or_else(lacks_radius)?));
+                self.corners += 1;
+                return Ok(());
+            }
+            Figure::Polygon(rings) => rings,
+        };
+        rings.iter().try_for_each(|ring| self.check_ring(ring))?;
+        self.corners += rings.iter().map(Vec::len).sum::<usize>();
+        shapes.push(Shape::Polygon(Polygon::new(self.surface, rings)));
+        // What reaches past the date line comes round on its other side.
+        for side in [-1.0, 1.0].into_iter().filter(|_| self.surface == Surface::Sphere) {
+            if rings.iter().flatten().any(|[x, _]| x * side >= TURN / 2.0) {
+                let turned = |ring: &Vec<Pair>| ring.iter().map(|&[x, y]| [x - side * TURN, y]).collect();
+                shapes.push(Shape::Polygon(Polygon::new(self.surface, &rings.iter().map(turned).collect::<Vec<_>>())));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_ring(&self, ring: &[Pair]) -> Result<(), Message> {
+        ring.iter().try_for_each(|&corner| self.point(corner).map(drop))?;
+        let goes_round = |ends: &&[Pair]| {
+            let (from, to) = (ends[0][0], ends[1][0]);
+            // An edge all the way round is the rim of a cap or a belt.
+            self.surface == Surface::Sphere && (from - to).abs() > TURN / 2.0 && (from - to).abs() < TURN
+        };
+        let problem = match (ring, ring.windows(2).find(goes_round)) {
+            ([[x, y], .., last], _) if [*x, *y] != *last => {
+                format!("a ring is open: it must end where it begins, at {x} {y}")
+            }
+            _ if ring.len() < 4 => "a ring has fewer than three corners".into(),
+            (_, Some([[from, _], [to, _]])) => format!(
+                "the edge from longitude {from} to {to} goes the long way round the globe; to cross the date line, go \
+                 on past 180, as from 170 to 190, and to take the long way, add a corner on it"
+            ),
+            _ => return Ok(()),
+        };
+        Err(problem.into_message())
+    }
+
+    fn point(&self, [x, y]: Pair) -> Result<Point, Message> {
+        let position = match self.surface {
+            Surface::Sphere => Position::lon_lat(if x < -TURN / 2.0 { x + TURN } else { x }, y),
+            Surface::Plane => Position::xy(x, y),
+        };
+        position.map(|it| it.point).map_err(|_| format!("{x} {y} is out of range").into_message())
+    }
+
+    /// Words for a drawing that is nowhere near any position.
+    fn lies_elsewhere(&self, drawing: &Drawing) -> Option<Message> {
+        let [low, high] = self.extent?;
+        let metres_per_unit = if self.surface == Surface::Sphere { 100_000.0 } else { 1.0 };
+        let reach = self.radius.map_or(0.0, |radius| radius.metres()) / metres_per_unit;
+        // A drawing just beside the positions is no mistake.
+        let margin = (high[0] - low[0]).max(high[1] - low[1]) + 10.0 * reach;
+        let near = [low.map(|least| least - margin), high.map(|most| most + margin)];
+        let drawn = corners(drawing).fold([[f64::MAX; 2], [f64::MIN; 2]], |[least, most], corner| {
+            [[0, 1].map(|axis| least[axis].min(corner[axis])), [0, 1].map(|axis| most[axis].max(corner[axis]))]
+        });
+        let wraps = self.surface == Surface::Sphere && drawn.iter().any(|[x, _]| x.abs() >= TURN / 2.0);
+        if wraps || meet(drawn, near) {
+            return None;
+        }
+        let cause = match self.surface {
+            Surface::Sphere if meet(drawn.map(|[x, y]| [y, x]), near) => "the longitude has to come first",
+            Surface::Plane if meet(drawn.map(|[x, y]| [y, x]), near) => "x has to come first",
+            _ => "it may be in other coordinates",
+        };
+        let extent = format!("{} {} to {} {}", low[0], low[1], high[0], high[1]);
+        Some(message!("it lies far from the index's positions, which reach from {}; {}", extent, cause))
+    }
+}
+
+fn corners(drawing: &Drawing) -> impl Iterator<Item = &Pair> {
+    drawing.figures.iter().flat_map(|figure| {
+        let (point, rings) = match figure {
+            Figure::Point(point) => (Some(point), &[][..]),
+            Figure::Polygon(rings) => (None, &rings[..]),
+        };
+        point.into_iter().chain(rings.iter().flatten())
+    })
+}
+
+/// Each box is its least and its greatest corner.
+fn meet(one: [Pair; 2], other: [Pair; 2]) -> bool {
+    (0..2).all(|axis| one[0][axis] <= other[1][axis] && other[0][axis] <= one[1][axis])
+}
