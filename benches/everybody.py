@@ -5,8 +5,8 @@ race      all pairs within 50 m, against a k-d tree and a cell list for each min
 threads   the same two questions and convoys on two threads, over one
 growth    the same three on ten times the fixes: the same vehicles for ten times as long
 
-The peers have their coordinates in memory and print nothing. minsigtree is a whole process that writes CSV. Each time is
-the best of three, taken in turns, and all must agree.
+The peers have their coordinates in memory and print nothing. minsigtree is a whole process that writes CSV. Each time
+is the best of three, taken in turns, and all must agree.
 """
 
 import tempfile
@@ -17,7 +17,7 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import scipy.sparse  # type: ignore[import-untyped]
-import vesin
+import vesin  # type: ignore[import-untyped]
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree  # type: ignore[import-untyped]
 
@@ -54,12 +54,14 @@ def by_tree(points: Points) -> Pairs:
 
 def by_cell_list(cells: vesin.NeighborList, points: Points) -> Pairs:
     in_space = np.column_stack([points, np.zeros(len(points))])
-    return np.asarray(cells.compute(in_space, np.zeros((3, 3)), False, "P", copy=False)[0], np.int64)
+    return np.asarray(cells.compute(in_space, np.zeros((3, 3)), False, "P")[0], np.int64)
 
 
 def count_pairs(minutes: Points, near: Callable[[Points], Pairs]) -> int:
     one, other = np.concatenate([near(points) for points in minutes]).T
-    return int(np.unique(np.minimum(one, other) * minutes.shape[1] + np.maximum(one, other), return_counts=True)[1].size)
+    return int(
+        np.unique(np.minimum(one, other) * minutes.shape[1] + np.maximum(one, other), return_counts=True)[1].size
+    )
 
 
 def count_members(minutes: Points, near: Callable[[Points], Pairs]) -> int:

@@ -1,4 +1,4 @@
-"""Measures the other measures, the filters, `who` and `chain` against a default query in the same run, on one thread.
+"""Measures the other kinds of question against a default query in the same run, on one thread.
 
 Needs GNU time and the packages in requirements.txt. A figure that starts with x_ is a time over that of the default
 query. Each query is one of a batch, so the start of the process and the reading of a list of ids are spread over it.
@@ -32,10 +32,18 @@ def ratios(product: Product, records: Records, entities: int, seed: int, folder:
     visitors = np.unique(records.entity[records.places[1] == records.places[1][busy_row]])
     locals_asked = [int(visitors[at]) for at in sample(visitors.size, 1000, seed)]
     anybody = sample(entities, 2000, seed)
+    days = int(records.end.max()) // DAY + 1
+    middle = EPOCH + days // 2 * DAY
     variants: list[tuple[str, list[int], list[object]]] = [
         ("share", anybody, ["--measure", "share"]),
         ("sri", anybody, ["--measure", "sri"]),
         ("crowd", anybody, ["--measure", "crowd"]),
+        ("routine", anybody, ["--measure", "routine"]),
+        ("hwi", anybody, ["--measure", "hwi"]),
+        ("counts_and_chance", anybody, ["--counts", "--chance", "1d"]),
+        ("hours", anybody, ["--hours", "18:00-06:00"]),
+        ("two_met", anybody, ["--met", f"..{middle}", "--met", f"{middle}.."]),
+        ("tolerance", anybody, ["--tolerance", "2h"]),
         ("among", anybody, ["--among", among]),
         ("place_city", locals_asked, ["--place", city]),
         ("place_district", locals_asked, ["--place", district]),
@@ -49,6 +57,9 @@ def ratios(product: Product, records: Records, entities: int, seed: int, folder:
         if "scan" in strategies:
             figures[f"{name}_strategy"] = "scan"
         figures[f"x_{name}"] = product.ms(asked, *flags) / (anybody_ms if asked is anybody else locals_ms)
+    starts = range(EPOCH, EPOCH + days * DAY, period := (days // 4 + 1) * DAY)
+    one_by_one = sum(product.ms(anybody, "--from", start, "--to", start + period) for start in starts)
+    figures["by_over_its_windows"] = product.ms(anybody, "--from", EPOCH, "--by", f"{period}s") / one_by_one
     return figures
 
 

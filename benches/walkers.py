@@ -1,8 +1,8 @@
 """Holds convoys against the walking groups that were annotated in filmed scenes, pair by pair.
 
-It takes a folder with SCENE.txt and SCENE-groups.txt for the five scenes of ETH and UCY. The first has a frame, an id, x,
-z and y on each line, and the second a group on each. The distance and the least duration are chosen on two scenes, and
-reported on the other three. Needs GNU time and the packages in requirements.txt.
+It takes a folder with SCENE.txt and SCENE-groups.txt for the five scenes of ETH and UCY. The first has a frame, an id,
+x, z and y on each line, and the second a group on each. The distance and the least duration are chosen on two scenes,
+and reported on the other three. Needs GNU time and the packages in requirements.txt.
 """
 
 import itertools

@@ -100,6 +100,29 @@ def test_groups_and_convoys(both, tmp_path):
             index.convoys(min_duration="1h", max_size=2)
 
 
+def test_companions(both, tmp_path):
+    indexes = both(stays(1), levels=LEVELS)
+    seen = ["..2024-03-04@a > x", "2024-03-04..@b"]
+    same(indexes, lambda index: index.query_all(k=3, measure="routine", counts=True, chance="6h", days="Fri-Mon"))
+    same(indexes, lambda index: index.query(["p1", "p2"], measure="crowd", tolerance="2h", by="2d", hours="20-08"))
+    same(indexes, lambda index: index.contacts_all(since="2024-03-04", met=["..2024-03-04"], seen=seen, at_least=2))
+    same(indexes, lambda index: index.chain("p1", lag="-1h..3h", depth=3))
+    same(indexes, lambda index: index.groups(seen=seen[1], hours="08-20", level="town"))
+    same(indexes, lambda index: index.who(seen=seen))
+    one, sharded = indexes
+    assert sharded.explain("p1", "p4", chance="1d").chance == one.explain("p1", "p4", chance="1d").chance
+    written = pandas.read_parquet(sharded.into_parquet(tmp_path / "weeks").query_all(by="2d"))
+    assert written["entity"].tolist() == one.query_all(by="2d")["entity"]
+
+
+def test_a_file_of_shapes_is_read_by_the_client(both, tmp_path, monkeypatch):
+    indexes = both(fixes(1), positions=True, slot="10m")
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "buoy.wkt").write_text("POINT(-1.498 53.802)")
+    same(indexes, lambda index: index.contacts_all(within=200, not_area="buoy.wkt", radius=90, coordinates=True))
+    same(indexes, lambda index: index.groups(within=200, seen="..2024-03-02@buoy.wkt", radius=40, coordinates=True))
+
+
 def test_distances_with_more_shards_than_entities(both):
     indexes = both(fixes(1), shards=20, rows=400, positions=True, slot="10m", interpolate="1h")
     same(indexes, lambda index: index.query_all(within=100, measure="crowd"))

@@ -33,7 +33,7 @@ pub(crate) use difference::HeldCells;
 pub(crate) use entity::{EntityNumber, MAX_STRIPE_ENTITIES, Striping};
 pub(crate) use forest::{Forest, NO_UNIT, Unit, UnitId};
 pub use measure::Measure;
-pub(crate) use piece::{Piece, Run, add_sizes, join_pieces, join_runs, normalize};
+pub(crate) use piece::{Piece, Run, add_cells, add_sizes, join_pieces, join_runs, normalize};
 pub(crate) use places::{Places, mix, unit_hash};
 pub(crate) use polygon::Polygon;
 #[cfg(feature = "report")]

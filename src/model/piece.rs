@@ -42,7 +42,12 @@ impl Piece {
 /// Adds the cells of a piece that lie in `window` to the sizes of its levels.
 #[inline]
 pub(crate) fn add_sizes(sizes: &mut Counts, piece: Piece, window: Span) {
-    let cells = piece.span.intersect(window).len();
+    add_cells(sizes, piece, piece.span.intersect(window).len());
+}
+
+/// Adds so many cells to the sizes of a piece's levels.
+#[inline]
+pub(crate) fn add_cells(sizes: &mut Counts, piece: Piece, cells: u64) {
     for size in &mut sizes[usize::from(piece.shared)..usize::from(piece.depth)] {
         *size = size.wrapping_add(cells);
     }

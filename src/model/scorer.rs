@@ -96,6 +96,18 @@ impl<'a> Scorer<'a> {
         Self { similarity, weights, total, sizes, query_slots: sizes, weight_classes: Vec::new(), full_weights: sizes }
     }
 
+    /// For overlaps that are counted in several lanes for each level. Takes each lane's level, and its classes.
+    pub fn by_lanes(&self, levels: &[usize], weight_classes: Vec<Vec<WeightClass>>) -> Self {
+        let of_lanes = |counts: &Counts| std::array::from_fn(|lane| levels.get(lane).map_or(0, |&level| counts[level]));
+        Self {
+            weights: levels.iter().map(|&level| self.weights[level]).collect(),
+            sizes: of_lanes(&self.sizes),
+            full_weights: of_lanes(&self.full_weights),
+            weight_classes,
+            ..*self
+        }
+    }
+
     pub fn needs(&self) -> Needs {
         self.similarity.needs()
     }
@@ -208,7 +220,9 @@ impl<'a> Scorer<'a> {
     }
 
     fn share_of_weight(&self, level: usize, weight: u128) -> f64 {
-        weight as f64 / FULL_WEIGHT as f64 / self.full_weights[level] as f64
+        // Processors convert 64 bits at once, and both ways round alike.
+        let weight = i64::try_from(weight).map_or_else(|_| wide_as_f64(weight), |narrow| narrow as f64);
+        weight / FULL_WEIGHT as f64 / self.full_weights[level] as f64
     }
 
     /// The greatest weight that this many of the query's cells can have together.
@@ -225,6 +239,11 @@ impl<'a> Scorer<'a> {
     fn mean(&self, similarity: impl Fn(usize) -> f64) -> f64 {
         (0..).zip(&self.weights).fold(0.0, |sum, (level, weight)| sum + weight * similarity(level)) / self.total
     }
+}
+
+#[cold]
+fn wide_as_f64(weight: u128) -> f64 {
+    weight as f64
 }
 
 #[cfg(test)]

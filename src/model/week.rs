@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 pub(crate) const DAY_SECONDS: i64 = 86_400;
 /// Each day has its spans in memory.
 const MAX_YEARS: u64 = 500;
+const MAX_LISTED_SLOTS: u64 = 1 << 16;
 /// The first of January 1970 was a Thursday.
 const WEEKDAY_OF_DAY_0: i64 = 3;
 
@@ -32,7 +33,7 @@ impl Week {
             let problem = format!("they can cut records that span at most {MAX_YEARS} years; give a window");
             return Err(Error::invalid("hours and days", problem));
         }
-        let mut kept = KeptSlots { extent, spans: Vec::new(), slots_before: Vec::new() };
+        let mut kept = KeptSlots { extent, spans: Vec::new(), slots_before: Vec::new(), counts_by_slot: Vec::new() };
         let mut start = seconds.start;
         while start < seconds.end {
             let (offset, next_change) = self.offset_from(start);
@@ -42,6 +43,9 @@ impl Week {
                 kept.push(Span { first, end });
             }
             start = end;
+        }
+        if extent.len() <= MAX_LISTED_SLOTS {
+            kept.list_counts();
         }
         Ok(kept)
     }
@@ -72,6 +76,8 @@ pub(crate) struct KeptSlots {
     spans: Vec<Span>,
     /// For each span, the slots of the earlier ones.
     slots_before: Vec<u64>,
+    /// For each slot of a short extent and for its end, the kept slots before it. That spares a search.
+    counts_by_slot: Vec<u32>,
 }
 
 impl KeptSlots {
@@ -80,6 +86,16 @@ impl KeptSlots {
             self.slots_before.push(self.count_before(span.first));
             self.spans.push(span);
         }
+    }
+
+    fn list_counts(&mut self) {
+        let mut count = 0;
+        for span in &self.spans {
+            self.counts_by_slot.resize((span.first - self.extent.first) as usize, count);
+            self.counts_by_slot.extend(count..count + span.len() as u32);
+            count += span.len() as u32;
+        }
+        self.counts_by_slot.resize(self.extent.len() as usize + 1, count);
     }
 
     /// Whether it knows about all these slots.
@@ -101,6 +117,9 @@ impl KeptSlots {
 
     #[inline]
     fn count_before(&self, slot: Slot) -> u64 {
+        if let Some(&count) = self.counts_by_slot.get((slot - self.extent.first) as usize) {
+            return count.into();
+        }
         let Some(last) = self.spans.partition_point(|kept| kept.first < slot).checked_sub(1) else { return 0 };
         self.slots_before[last] + Span { end: self.spans[last].end.min(slot), ..self.spans[last] }.len()
     }

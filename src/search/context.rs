@@ -2,6 +2,7 @@
 
 use super::best::Best;
 use super::filters::Eligible;
+use super::lanes::Lanes;
 use super::prepared::Prepared;
 use super::refine::Refiner;
 use super::searcher::Searcher;
@@ -23,6 +24,8 @@ pub(super) struct Context<'a> {
     /// One for each view.
     pub segments: Vec<SegmentReader<'a>>,
     pub scorer: &'a Scorer<'a>,
+    /// If there are none, postings count by level.
+    pub lanes: Option<&'a Lanes<'a>>,
     pub prepared: &'a Prepared,
     pub eligible: &'a Eligible,
     /// Where there is one, an overlap is only a bound, and scores come from it.
@@ -56,6 +59,7 @@ impl<'a> Context<'a> {
             views: &subject.views,
             segments: segments.collect::<Result<_>>()?,
             scorer,
+            lanes: None,
             prepared,
             eligible: &searcher.eligible,
             refiner,
@@ -67,6 +71,17 @@ impl<'a> Context<'a> {
             team: searcher.team.map(|(team, _)| team),
             is_leader: searcher.team.is_none_or(|(_, member)| member == 0),
         })
+    }
+
+    /// How many overlaps the postings count for each entity.
+    pub fn lane_count(&self) -> usize {
+        self.lanes.map_or(self.levels, |lanes| lanes.levels.len())
+    }
+
+    /// The scorer that bounds those overlaps.
+    #[inline]
+    pub fn lane_scorer(&self) -> &'a Scorer<'a> {
+        self.lanes.map_or(self.scorer, |lanes| &lanes.scorer)
     }
 
     /// The tables of the sizes that bound the measure.

@@ -22,6 +22,7 @@ mod filters;
 pub(crate) mod groups;
 #[cfg(feature = "input")]
 pub(crate) mod join;
+mod lanes;
 mod named_cells;
 mod near;
 mod overlap;

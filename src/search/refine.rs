@@ -6,10 +6,13 @@ use super::filters::{KeptUnits, PlaceFilter};
 use super::named_cells::NamedCells;
 use super::query_cells::NO_PARENT;
 use super::searcher::Searcher;
+use super::slot_counter::QuerySlots;
 use super::terms::{CellSink, TermsAdder};
 use super::unit_owners::UnitOwners;
 use crate::error::Result;
-use crate::model::{Counts, EntityNumber, KeptSlots, LevelTerms, Needs, Piece, Places, Run, Span, join_runs};
+use crate::model::{
+    Counts, EntityNumber, KeptSlots, LevelTerms, MAX_LEVELS, Needs, Piece, Places, Run, Slot, Span, join_runs,
+};
 use crate::segment::{Segment, SegmentReader, UnitImporter};
 
 /// The places that have been looked up are forgotten when they take this much more than the query's own.
@@ -29,6 +32,8 @@ pub(super) struct Refiner<'a, S = TermsAdder<'a>> {
     sources: Vec<SegmentSource<'a>>,
     filter: Option<&'a PlaceFilter>,
     kept_slots: Option<&'a KeptSlots>,
+    /// If there are any, the pieces that have none of them are passed over.
+    only_slots: Option<QuerySlots>,
     /// The query's places and then those of other entities, once any have had to be looked up by name.
     places: Option<Places>,
     query_units_by_place: Vec<Option<u32>>,
@@ -44,6 +49,13 @@ impl<'a> Refiner<'a> {
         Self::with_sink(searcher, query, adder, Segment::live_slots)
     }
 
+    /// For a measure that needs nothing of an entity but the cells that it shares. Its sizes are then wrong.
+    pub fn for_shared_cells_only(self) -> Self {
+        // Under a filter, pieces that the query does not meet can still take cells from those that it does.
+        let slots = self.filter.is_none().then(|| QuerySlots::new(self.query.cells.slots_at(0)));
+        Self { only_slots: slots, ..self }
+    }
+
     /// The entity's terms at each level.
     pub fn terms(&mut self, number: EntityNumber) -> Result<&[LevelTerms]> {
         Ok(self.add_up(number)?.finish())
@@ -51,7 +63,18 @@ impl<'a> Refiner<'a> {
 
     /// At each level, the slots in which the entity has a cell. Only for a measure that counts slots.
     pub fn own_slots(&mut self, number: EntityNumber) -> Result<Counts> {
-        Ok(self.add_up(number)?.own_slots())
+        if self.filter.is_some() {
+            return Ok(self.add_up(number)?.own_slots());
+        }
+        self.load(number)?;
+        let (mut slots, mut counted_to) = (Counts::default(), [Slot::MIN; MAX_LEVELS]);
+        for (Piece { span, depth, .. }, _) in &self.pieces {
+            for (slots, counted_to) in slots.iter_mut().zip(&mut counted_to).take((*depth).into()) {
+                *slots += Span { first: span.first.max(*counted_to), ..*span }.len();
+                *counted_to = span.end.max(*counted_to);
+            }
+        }
+        Ok(slots)
     }
 }
 
@@ -79,6 +102,7 @@ impl<'a, S: CellSink> Refiner<'a, S> {
             sources,
             filter: searcher.prepared.place_filter(),
             kept_slots: searcher.prepared.kept_slots.as_ref(),
+            only_slots: None,
             places: None,
             query_units_by_place: query.query_units_by_place(),
             pieces: Vec::new(),
@@ -114,8 +138,10 @@ impl<'a, S: CellSink> Refiner<'a, S> {
         self.pieces.clear();
         for (at, source) in self.sources.iter_mut().enumerate() {
             let Some(row) = source.stored.row_reaching(number, source.slots)? else { continue };
+            self.only_slots.iter_mut().for_each(QuerySlots::restart);
             source.stored.traces.for_each_piece(row.position, source.slots.end, |piece| {
-                if piece.span.end > source.slots.first {
+                let matters = self.only_slots.as_mut().is_none_or(|slots| slots.overlaps(piece.span));
+                if matters && piece.span.end > source.slots.first {
                     self.pieces.push((Piece { span: piece.span.intersect(source.slots), ..piece }, at));
                 }
             })?;

@@ -26,6 +26,8 @@ pub(super) struct SegmentView<'a> {
     pub kept_slots: Option<&'a KeptSlots>,
     /// The query's cells in those slots, at the places that the segment has.
     pub cells: QueryCells,
+    /// The [lane](super::lanes) of each of their units. Empty if each level is one lane.
+    pub lanes: Vec<u8>,
 }
 
 impl SegmentView<'_> {
@@ -77,7 +79,14 @@ impl Searcher<'_> {
         for (index, segment) in self.set.segments.iter().enumerate() {
             let slots = segment.live_slots().intersect(window);
             if !slots.is_empty() {
-                views.push(SegmentView { segment, index, slots, kept_slots, cells: QueryCells::default() });
+                views.push(SegmentView {
+                    segment,
+                    index,
+                    slots,
+                    kept_slots,
+                    cells: QueryCells::default(),
+                    lanes: Vec::new(),
+                });
             }
         }
         views.sort_by_key(|view| std::cmp::Reverse((view.segment.entities(), view.segment.pieces())));

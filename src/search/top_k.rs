@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::context::Context;
 use super::crowd::{CellWeights, Crowd};
+use super::lanes::Lanes;
 use super::named_cells::NamedCells;
 use super::near::NearQuery;
 use super::planner::run_cheapest;
@@ -35,10 +36,13 @@ impl Searcher<'_> {
             return self.search(Context::new(self, &subject, &scorer, None, excluded)?, workspace);
         }
         let named = self.subject_cells(asked, window)?;
-        let subject = Subject::named(self, &named)?;
+        let mut subject = Subject::named(self, &named)?;
         let (scorer, weights) = self.scorer_for(&named, excluded)?;
         let refiner = refines.then(|| Refiner::new(self, &named, weights.as_deref())).transpose()?;
-        self.search(Context::new(self, &subject, &scorer, refiner, excluded)?, workspace)
+        let refiner = if weights.is_some() { refiner.map(Refiner::for_shared_cells_only) } else { refiner };
+        let lanes = weights.as_ref().map(|it| Lanes::new(self, &named, it, &scorer, &mut subject)).transpose()?;
+        let context = Context::new(self, &subject, &scorer, refiner, excluded)?;
+        self.search(Context { lanes: lanes.as_ref(), ..context }, workspace)
     }
 
     /// How many of this index's entities have each of a trace's cells.
@@ -79,7 +83,8 @@ impl Searcher<'_> {
             Needs::Nothing | Needs::Sizes => {}
         }
         if let Some(weights) = &weights {
-            scorer.weight_classes = weights.classes(&query.cells, levels);
+            scorer.weight_classes =
+                weights.classes(&query.cells, levels, |at| Some(query.cells.units[at].level.into()));
         }
         Ok((scorer, weights))
     }

@@ -4,7 +4,7 @@ use super::positions::{TrackLimits, decode_track};
 use super::stripes::EntityRow;
 use super::{RowReader, Segment, TraceReader};
 use crate::error::Result;
-use crate::model::{Counts, EntityNumber, KeptSlots, Piece, Slot, Span, Track, add_counts, add_sizes};
+use crate::model::{Counts, EntityNumber, KeptSlots, Piece, Slot, Span, Track, add_cells, add_counts, add_sizes};
 use crate::storage::{Cursor, Reader};
 
 pub(crate) struct SegmentReader<'a> {
@@ -117,7 +117,7 @@ impl<'a> SegmentReader<'a> {
         let window = window.intersect(self.segment.live_slots());
         self.traces.for_each_piece(row.position, window.end, |piece| match kept {
             _ if piece.span.end <= window.first => {}
-            Some(kept) => kept.within(piece.span.intersect(window)).for_each(|part| add_sizes(sizes, piece, part)),
+            Some(kept) => add_cells(sizes, piece, kept.count_within(piece.span.intersect(window))),
             None => add_sizes(sizes, piece, window),
         })?;
         Ok(true)

@@ -1,14 +1,22 @@
 //! Questions by distance against the brute force, on the sphere and in the plane, through a history of changes.
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::time::Duration;
+
 use fastrand::Rng;
 
+use super::brute_force::companions::{assert_compared, is_a_night_hour};
 use super::brute_force::contacts::Rule;
-use super::brute_force::distance::Tracks;
+use super::brute_force::distance::{Tracks, metres};
 use super::brute_force::groups::Gatherings;
-use super::brute_force::measures::{MEASURES, measure_named};
+use super::brute_force::measures::{MEASURES_BY_DISTANCE, measure_named};
 use super::brute_force::{hour, ranking_of};
 use super::combinations::shrunk;
+use super::companions::nights;
 use super::sweeps::check_parties;
+use crate::model::{Areas, Polygon, Radius, Shape};
+use crate::search::Spot;
 use crate::{Error, Index, Options, Position, Query, Record, RecordError, Schema, Store, Strategy, Surface, Writer};
 
 /// Where the positions of one test lie, and the distance that it asks about.
@@ -59,7 +67,7 @@ fn add_fixes(writer: &mut Writer, truth: &mut Tracks, region: Region, count: usi
 /// Holds rankings, contacts and explanations against the brute force. Returns how many contacts there were.
 fn check(index: &Index, truth: &Tracks, query: &Query, distance: f64, random: &mut Rng) -> usize {
     let mut contacts_found = 0;
-    for measure in MEASURES {
+    for &measure in MEASURES_BY_DISTANCE {
         let id = truth.0.keys().nth(random.usize(..truth.0.len())).unwrap();
         let ranking = truth.rank_by(id, distance, measure);
         let query = query.clone().measure(measure_named(measure));
@@ -112,7 +120,7 @@ fn check_among(index: &Index, truth: &Tracks, query: &Query, distance: f64, rand
     let together = |id: &str| truth.together(id, distance).into_iter().filter(|(it, _)| is_eligible(it)).collect();
     let seeds = [(); 2].map(|()| ids[random.usize(..ids.len())]);
 
-    for measure in MEASURES {
+    for &measure in MEASURES_BY_DISTANCE {
         let mut ranking = truth.rank_by(seeds[0], distance, measure);
         ranking.retain(|(other, ..)| is_eligible(other));
         assert_eq!(ranking_of(index.query(seeds[0], &query.clone().measure(measure_named(measure))).unwrap()), ranking);
@@ -126,6 +134,60 @@ fn check_among(index: &Index, truth: &Tracks, query: &Query, distance: f64, rand
     let links: Vec<_> = links.map(|it| (it.time.unix_seconds() / 3600, it.entity, it.depth, it.via)).collect();
     assert_eq!(links, rule.chain(&seeds, steps, together), "{seeds:?} in {steps} steps, {query:?}");
     links.len()
+}
+
+/// Keeps the nights, and a band of y without two circles. Then asks with a lag too.
+fn check_areas_and_lags(index: &Index, truth: &Tracks, region: Region, random: &mut Rng) {
+    let Region { surface, middle, spread, distance } = region;
+    let (band, across) =
+        (middle.1 - 0.7 * spread.1..=middle.1 + spread.1, if surface == Surface::Plane { 1e4 } else { 180.0 });
+    let ring = [(-1.0, band.start()), (1.0, band.start()), (1.0, band.end()), (-1.0, band.end()), (-1.0, band.start())];
+    let polygon = Polygon::new(surface, &[ring.map(|(side, &y)| [side * across, y]).into()]);
+    let centres = [(); 2].map(|()| position_in(region, random));
+    let circles = centres.map(|centre| Shape::Circle(centre.point, Radius::new(surface, distance / 2.0)));
+    let [kept, dropped] =
+        [vec![Shape::Polygon(polygon)], circles.into()].map(|shapes| Some(crate::model::Region::new(shapes)));
+    let areas = Arc::new(Areas { kept, dropped, bytes: 0 });
+    let is_inside = |at: Position| band.contains(&at.y()) && centres.iter().all(|&it| metres(it, at) > distance / 2.0);
+
+    let cut = truth.keeping(|hour, at| is_a_night_hour(hour) && is_inside(at));
+    let in_areas = Query::all().in_areas(areas.clone()).during(nights());
+    let present: BTreeMap<_, _> =
+        index.who(&in_areas).unwrap().into_iter().map(|it| (it.entity, it.duration.as_secs() / 3600)).collect();
+    let with_hours = cut.0.iter().filter(|(_, track)| !track.is_empty());
+    assert_eq!(present, with_hours.map(|(id, track)| (id.clone(), track.len() as u64)).collect());
+    let seen = index.who(&Query::all().seen([Some(hour(9)), Some(hour(11))], Spot::Area(areas))).unwrap();
+    let there_then = truth.keeping(|hour, at| (9..11).contains(&hour) && is_inside(at)).0.into_iter();
+    let there_then: BTreeSet<_> = there_then.filter(|(_, track)| !track.is_empty()).map(|(id, _)| id).collect();
+    assert_eq!(seen.into_iter().map(|it| it.entity).collect::<BTreeSet<_>>(), there_then);
+
+    let query = in_areas.within(distance);
+    assert!(check(index, &cut, &query, distance, random) > 5, "{region:?}");
+    let ids: Vec<_> = cut.0.keys().map(String::as_str).collect();
+    check_parties(index, &query, &ids, |counts| Gatherings::by_distance(&cut, distance, counts), random);
+
+    let are_near = |a: &Position, b: &Position| metres(*a, *b) <= distance;
+    let query = query.lag(-3600, 3 * 3600).with_counts().with_chance(Duration::from_secs(5 * 3600));
+    for id in random.choose_multiple(ids, 3) {
+        let lagged = cut.with_lag(id, -1..=3).keeping(|hour, _| is_a_night_hour(hour));
+        let answer = index.query(id, &query).unwrap();
+        for found in &answer.matches {
+            assert_compared(
+                (found.slots, found.chance.as_ref()),
+                [&lagged.0[id], &lagged.0[&found.entity]],
+                5,
+                are_near,
+            );
+        }
+        assert_eq!(ranking_of(answer), lagged.rank_by(id, distance, "dice"));
+        let met = truth.during(20..22).together(id, distance);
+        for contact in index.contacts(id, &query.clone().met(hour(20), hour(22))).unwrap().map(Result::unwrap) {
+            let [own, other] = [id, &contact.entity].map(|id| &lagged.0[id][&(contact.start.unix_seconds() / 3600)]);
+            let near = own.iter().filter(|a| other.iter().any(|b| are_near(a, b)));
+            assert_eq!(contact.position, near.min_by_key(|at| at.point).copied());
+            assert!(met.contains_key(&contact.entity));
+        }
+    }
 }
 
 #[test]
@@ -162,6 +224,9 @@ fn positions_follow_every_change_and_equal_the_brute_force() {
             parties += check_parties(&index, &window, &ids, gatherings, own_random).iter().sum::<usize>();
             #[cfg(feature = "input")]
             assert!(super::sweeps::joins::check_joins(&index, distance, own_random) > 100);
+            if step == 3 {
+                check_areas_and_lags(&index, &truth, region, own_random);
+            }
             if step % 2 == 0 {
                 contacts += check(&index, &truth, &query, distance, &mut random);
                 links += check_among(&index, &truth, &query, distance, &mut Rng::with_seed(step as u64));

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use fastrand::Rng;
 
+use super::brute_force::companions::is_a_night_hour;
 use super::brute_force::contacts::Rule;
 use super::brute_force::groups::Gatherings;
 use super::brute_force::measures::{MEASURES, measure_named};
@@ -11,6 +12,7 @@ use super::brute_force::{
     BruteForce, MIXED, Shape, Visit, assert_every_strategy_gives, build, build_in, hour, ranking_of,
 };
 use super::combinations::shrunk;
+use super::companions::nights;
 use super::sweeps::check_parties;
 use crate::{Answer, Crowd, Error, Index, Measure, Query, Schema, Store, Strategy, Time, Writer};
 
@@ -28,7 +30,7 @@ const PLACES: [(Paths, Paths); 5] = [
 ];
 
 /// Three segments that overlap in time, with dead entities and a floor.
-fn index_with_history(seed: u64) -> (Index, BruteForce) {
+pub(super) fn index_with_history(seed: u64) -> (Index, BruteForce) {
     let store = Store::memory();
     let options = shrunk(seed);
     let mut random = Rng::with_seed(seed);
@@ -65,6 +67,10 @@ fn for_each_filter(mut check: impl FnMut(&Index, &Query, &BruteForce, &dyn Fn(&s
                 query = query.since(hour(3)).until(hour(31));
                 cut = cut.during(3..31);
             }
+            if random.u8(..3) == 0 {
+                query = query.during(nights());
+                cut = cut.keeping_hours(is_a_night_hour);
+            }
             let among: Vec<_> = truth.traces.keys().filter(|_| random.u8(..4) > 0).cloned().collect();
             let is_limited = random.bool();
             if is_limited {
@@ -76,7 +82,7 @@ fn for_each_filter(mut check: impl FnMut(&Index, &Query, &BruteForce, &dyn Fn(&s
     }
 }
 
-fn any_id<'a>(truth: &'a BruteForce, random: &mut Rng) -> &'a str {
+pub(super) fn any_id<'a>(truth: &'a BruteForce, random: &mut Rng) -> &'a str {
     truth.traces.keys().nth(random.usize(..truth.traces.len())).unwrap()
 }
 

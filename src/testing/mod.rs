@@ -12,6 +12,8 @@ mod brute_force;
 #[cfg(test)]
 mod combinations;
 #[cfg(test)]
+mod companions;
+#[cfg(test)]
 mod crashes;
 #[cfg(test)]
 mod disk;

@@ -204,6 +204,7 @@ pub(super) mod joins {
             ranking("adm").set("k", ["all"]).set("overlap_exponent", [1.5]),
             ranking("sri").set("k", [3]),
             ranking("crowd").set("k", ["all"]).set("min_score", [0.01]),
+            ranking("hwi").set("hours", ["20:00-07:00"]),
             Request::new(Ask::Contacts),
             Request::new(Ask::Contacts).set("max_gap", ["2h"]).set("min_duration", ["2h"]),
         ];
@@ -220,6 +221,17 @@ pub(super) mod joins {
             rows += searched.lines().count();
         }
         rows
+    }
+
+    #[test]
+    fn a_crowd_whose_pairs_outgrow_the_memory_is_joined_in_parts() {
+        let mut random = Rng::with_seed(1);
+        let fix =
+            |at: i64| (format!("e{}", at % 70), Position::xy(12.0 * random.f64(), 0.0).unwrap(), at / 70, at / 70 + 1);
+        let mut options = Options::new();
+        options.tuning.sweep = Some(crate::search::sweep::SweepSizes { stretch_records: 1000, bytes: 120_000 });
+        let index = index_of_fixes(&(0..70 * 36).map(fix).collect::<Vec<_>>(), &options);
+        assert!(check_joins(&index, 11.0, &mut random) > 10_000);
     }
 
     #[test]

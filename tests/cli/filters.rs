@@ -38,12 +38,13 @@ fn places_cut_both_traces_and_slips_get_suggestions() {
     for (typed, hint) in [
         ("Leeds~>~libary", "\"Leeds > library\"?"),
         ("Leeds>market", "\"Leeds > market\"?"),
-        ("market", "did you mean \"Leeds > market\"?"),
         ("harbour", "town > venue"),
     ] {
         folder.refuses(&format!("who ix --place {typed}"), 1, &["unknown place", hint]);
         folder.warns(&format!("query ix ann --not-place {typed}"), &["--not-place", hint]);
     }
+    assert_eq!(folder.run("who ix --place market"), folder.run("who ix --place Leeds~>~market"));
+    folder.warns("query ix ann --not-place market", &["did you mean \"Leeds > market\"?"]);
 }
 
 #[test]

@@ -3,6 +3,8 @@
 #![cfg(feature = "cli")]
 #![allow(missing_docs, clippy::unwrap_used)]
 
+mod areas;
+mod companions;
 mod distance;
 mod expiry;
 mod filters;

@@ -62,7 +62,7 @@ impl Tracks {
                 "share" => o / a,
                 "sri" => o / own.keys().chain(self.0[other].keys()).collect::<BTreeSet<_>>().len() as f64,
                 "crowd" => hours.keys().map(|hour| (1 << 32) / crowd(hour)).sum::<u64>() as f64 / 4_294_967_296.0 / a,
-                "dice" => 2.0 * o / (a + b),
+                "dice" | "hwi" => 2.0 * o / (a + b),
                 _ => panic!("no measure is called {measure}"),
             };
             ranking.push((other.clone(), score, vec![hours.len() as u64]));

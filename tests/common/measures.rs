@@ -4,13 +4,17 @@ use std::collections::BTreeSet;
 
 use super::{BruteForce, Cells, Ranking, sort_best_first};
 
-pub const MEASURES: [&str; 4] = ["dice", "share", "sri", "crowd"];
+pub const MEASURES: [&str; 6] = ["dice", "share", "sri", "crowd", "hwi", "routine"];
+/// All but `routine`.
+pub const MEASURES_BY_DISTANCE: &[&str] = MEASURES.split_at(5).0;
 
 pub fn measure_named(name: &str) -> minsigtree::Measure {
     match name {
         "share" => minsigtree::Measure::share(),
         "sri" => minsigtree::Measure::sri(),
         "crowd" => minsigtree::Measure::crowd(),
+        "hwi" => minsigtree::Measure::hwi(),
+        "routine" => minsigtree::Measure::routine(),
         "dice" => minsigtree::Measure::dice(),
         _ => panic!("no measure is called {name}"),
     }
@@ -55,6 +59,15 @@ impl BruteForce {
                     "crowd" => {
                         let weight: u64 = shared.iter().map(|cell| (1 << 32) / crowd[cell]).sum();
                         weight as f64 / 4_294_967_296.0 / a.len() as f64
+                    }
+                    "hwi" => {
+                        let [of_a, of_b] = [a, &b].map(|cells| hours(&mut cells.iter().map(|it| it.0)));
+                        2.0 * hours(&mut shared.iter().map(|it| it.0)) / (of_a + of_b)
+                    }
+                    "routine" => {
+                        let cells_at = |path| a.iter().filter(|cell| cell.1 == path).count() as u64;
+                        let weight: u64 = shared.iter().map(|cell| (1 << 32) / cells_at(cell.1.clone())).sum();
+                        weight as f64 / 4_294_967_296.0 / a.iter().map(|it| &it.1).collect::<BTreeSet<_>>().len() as f64
                     }
                     "dice" => 2.0 * shared.len() as f64 / (a.len() + b.len()) as f64,
                     _ => panic!("no measure is called {measure}"),

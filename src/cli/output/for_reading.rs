@@ -21,7 +21,7 @@ pub struct ForReading {
 
 impl ForReading {
     pub fn new(like: &Table, names_subjects: bool) -> Self {
-        let list = (!like.layout.is_nested()).then(|| headed(like));
+        let list = (!like.layout.is_nested() || has_heading(like)).then(|| headed(like));
         Self { out: stdout(), list, names_subjects, has_begun: false }
     }
 
@@ -68,7 +68,13 @@ fn shown(table: &Table) -> impl Iterator<Item = usize> {
     let with = |is_wanted: fn(&Nesting) -> bool| {
         (0..table.columns().len()).filter(move |&at| is_wanted(&table.columns()[at].nesting))
     };
-    with(|it| !matches!(it, Nesting::Subject | Nesting::Member)).chain(with(|it| *it == Nesting::Member))
+    let is_shown = |&at: &usize| has_heading(table) || table.columns()[at].nesting != Nesting::Subject;
+    with(|it| *it != Nesting::Member).filter(is_shown).chain(with(|it| *it == Nesting::Member))
+}
+
+/// The answers for many periods make one list.
+fn has_heading(table: &Table) -> bool {
+    table.columns()[0].nesting == Nesting::Heading
 }
 
 /// Each row has a line, unless the rows are the members of groups.

@@ -90,7 +90,6 @@ impl Printer {
         let subject = rows.subject.as_deref().unwrap_or_default();
         let mut stats = rows.stats.filter(|_| self.with_stats);
         match &mut self.sink {
-            Sink::ForReading(_) if rows.subject.is_none() && rows.table.is_empty() => {}
             Sink::ForReading(text) => text.write(subject, &rows.table)?,
             Sink::Answers(json) => json.write_answer(subject, &rows.table, stats.take().as_ref())?,
             // A command that fails before its first row prints nothing, not even a header.

@@ -45,25 +45,41 @@ impl CellWeights {
 
     #[inline]
     pub fn of_cells(&self, cells: Range<u64>) -> u128 {
-        let before = |cell| self.steps[self.step_of(cell)].before(cell);
-        before(cells.end) - before(cells.start)
+        let first = self.step_of(cells.start);
+        let is_one_step = self.steps.get(first + 1).is_none_or(|next| cells.end <= next.first_cell);
+        let last = if is_one_step { first } else { self.step_of(cells.end) };
+        self.steps[last].before(cells.end) - self.steps[first].before(cells.start)
     }
 
-    /// Each level's cells by weight, heaviest first, from which a scorer bounds what an overlap can weigh.
-    pub fn classes(&self, query: &QueryCells, levels: usize) -> Vec<Vec<WeightClass>> {
-        let mut by_level = vec![Vec::new(); levels];
-        for unit in &query.units {
-            let cells = query.cell_numbers(unit, Span::ALL);
-            for (at, step) in self.steps.iter().enumerate().skip(self.step_of(cells.start)) {
-                if step.first_cell >= cells.end {
-                    break;
-                }
-                let end = self.steps.get(at + 1).map_or(cells.end, |next| next.first_cell.min(cells.end));
-                let count = end - step.first_cell.max(cells.start);
-                by_level[usize::from(unit.level)].push((Reverse(step.weight), count));
-            }
+    pub fn heaviest_of(&self, cells: Range<u64>) -> u64 {
+        self.weights_of(cells).map(|(weight, _)| weight).max().unwrap_or(0)
+    }
+
+    /// The cells of each of some lists by weight, heaviest first, from which a scorer bounds what an overlap can weigh.
+    /// `list_of` takes the index of one of the query's units.
+    pub fn classes(
+        &self,
+        query: &QueryCells,
+        lists: usize,
+        list_of: impl Fn(usize) -> Option<usize>,
+    ) -> Vec<Vec<WeightClass>> {
+        let mut by_list = vec![Vec::new(); lists];
+        for (at, unit) in query.units.iter().enumerate() {
+            let Some(list) = list_of(at) else { continue };
+            let weights = self.weights_of(query.cell_numbers(unit, Span::ALL));
+            by_list[list].extend(weights.map(|(weight, count)| (Reverse(weight), count)));
         }
-        by_level.into_iter().map(heaviest_first).collect()
+        by_list.into_iter().map(heaviest_first).collect()
+    }
+
+    /// The weights of some cells, each with the number of neighbours that have it.
+    fn weights_of(&self, cells: Range<u64>) -> impl Iterator<Item = (u64, u64)> {
+        let steps =
+            (self.step_of(cells.start)..self.steps.len()).take_while(move |&at| self.steps[at].first_cell < cells.end);
+        steps.map(move |at| {
+            let end = self.steps.get(at + 1).map_or(cells.end, |next| next.first_cell.min(cells.end));
+            (self.steps[at].weight, end - self.steps[at].first_cell.max(cells.start))
+        })
     }
 
     #[inline]

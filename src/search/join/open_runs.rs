@@ -14,8 +14,10 @@ use crate::search::sweep::{NearPair, Sighting};
 use crate::search::together::Apart;
 
 const MARKS_PER_PAIR: usize = 4;
-/// About so many open runs stay in the processor's nearer caches.
+const LEAST_MARKS: usize = 1024;
+/// About so many open runs stay in the processor's nearer caches, and so many in any.
 const PAIRS_IN_CACHE: usize = 1 << 14;
+const PAIRS_IN_LAST_CACHE: usize = 100_000;
 
 /// Two entities as one number, the same in either order.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -75,7 +77,7 @@ impl<'a> OpenRuns<'a> {
             by_pair: HashMap::default(),
             // A table may be half empty, and its runs may all end at once.
             most_pairs: bytes / (3 * (size_of::<(Pair, OpenRun)>() + MARKS_PER_PAIR)),
-            marks: vec![0; 1024],
+            marks: vec![0; LEAST_MARKS],
             pairs_in_step: 0,
             has_overflowed: false,
             filer: Filer { roster, files_all: files_all || roster.is_everybody_eligible(), ended: Vec::new(), runs },
@@ -113,9 +115,16 @@ impl<'a> OpenRuns<'a> {
         }
     }
 
-    /// Whether runs had to be closed in this step for lack of memory.
-    pub fn has_overflowed(&self) -> bool {
-        self.has_overflowed
+    /// Whether the open runs of this step were too many for the memory, or for the processor's caches.
+    pub fn are_too_many(&self) -> bool {
+        self.has_overflowed || self.by_pair.len() > PAIRS_IN_LAST_CACHE
+    }
+
+    /// Closes all runs, and gives up their room. A table that is mostly empty would not stay in the caches.
+    pub fn start_afresh(&mut self) {
+        self.close_all();
+        self.by_pair.shrink_to_fit();
+        self.marks.truncate(LEAST_MARKS);
     }
 
     pub fn close_all(&mut self) {

@@ -67,6 +67,7 @@ impl<'a> PairFinder<'a> {
             |sightings, span| {
                 // What an attempt has filed does no harm, since a run may be filed twice.
                 while steps.take_in_parts(sightings, span, *parts, searcher.reader.interrupt())? == Room::TooSmall {
+                    steps.runs.start_afresh();
                     *parts = (*parts + 1 + *parts / 3).max(3);
                 }
                 Ok(())
@@ -80,7 +81,7 @@ impl<'a> PairFinder<'a> {
     }
 }
 
-/// Whether the memory holds the open runs, or else more parts would help.
+/// Whether the open runs are few enough, or else more parts would help.
 #[derive(PartialEq)]
 enum Room {
     Enough,
@@ -88,7 +89,7 @@ enum Room {
 }
 
 impl Steps<'_> {
-    /// A crowd may have more lasting pairs than the memory holds. So each two parts of it are swept on their own.
+    /// A crowd may have more lasting pairs than the memory or the caches hold. So each two parts of it are swept on their own.
     fn take_in_parts(&mut self, all: &[Sighting], span: Span, parts: u32, interrupt: &Interrupt) -> Result<Room, Stop> {
         if parts == 1 {
             return self.take_all(all, span, parts, interrupt);
@@ -111,18 +112,18 @@ impl Steps<'_> {
         interrupt: &Interrupt,
     ) -> Result<Room, Stop> {
         let mut room = Room::Enough;
-        for_each_step(sightings, span, STAYERS_PER_ARRIVAL, &mut |step, present| {
+        for_each_step(sightings, span, STAYERS_PER_ARRIVAL, &mut |step: Span, present: &[Sighting]| {
             if room == Room::Enough {
                 let new_pairs_before = self.runs.pairs_seen - self.runs.idle_pairs;
                 self.take_step(step, present, interrupt)?;
                 let new_pairs = (self.runs.pairs_seen - self.runs.idle_pairs - new_pairs_before) as usize;
                 let is_a_crowd = new_pairs > PAIRS_PER_FIX_AND_PART * parts as usize * present.len();
-                if self.runs.has_overflowed() && is_a_crowd {
+                if self.runs.are_too_many() && is_a_crowd {
                     room = Room::TooSmall;
                 }
                 self.runs.end_step(step);
             }
-            Ok(())
+            Ok::<_, Stop>(())
         })?;
         Ok(room)
     }

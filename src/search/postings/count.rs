@@ -24,7 +24,7 @@ const LISTS_SIEVED_TOGETHER: usize = 16;
 
 /// What the steps of one tier have to read.
 struct Reads<'s> {
-    /// The level that a bitmap counts at, and its number.
+    /// The lane that a bitmap counts in, and its number.
     bitmaps: Vec<(u8, u64)>,
     /// The number of a page, and a step with the steps inside it. The inner steps' entries are among the outer one's,
     /// so one visit to a page serves the whole family.
@@ -38,6 +38,9 @@ struct PlannedVisit<'v> {
     page_number: u64,
 }
 
+/// A lane, and some entries with the sieve that they have to pass to count in it.
+type ToSieve<'p> = (usize, Sieve, Columns<'p>);
+
 /// The number of a page that cannot be parsed.
 struct MalformedPage(u64);
 
@@ -49,7 +52,7 @@ struct Visit<'v> {
     rows: Range<usize>,
 }
 
-/// Where the cells of one stripe are counted. The slices have an item for each level.
+/// Where the cells of one stripe are counted. The slices have an item for each level, or for each lane.
 pub(super) struct StripeCounts<'t, C> {
     pub kernel: Kernel,
     pub counters: &'t mut [Counters<C>],
@@ -151,7 +154,7 @@ impl<C: Counter> StripeCounts<'_, C> {
         view: &SegmentView<'_>,
         tier: Tier,
         visit: &Visit<'p>,
-        to_sieve: &mut Vec<(Sieve, Columns<'p>)>,
+        to_sieve: &mut Vec<ToSieve<'p>>,
     ) {
         let page = &visit.page;
         // For each nesting, the start and end of the rows of the step above it.
@@ -162,19 +165,19 @@ impl<C: Counter> StripeCounts<'_, C> {
             rows_above[usize::from(step.nesting) + 1] = (rows.start as u16, rows.end as u16);
             let found = page.keys.entries_of(rows);
             if tier == Tier::Masks {
-                to_sieve.push((Sieve { mask: step.mask, level: step.level }, page.columns(found)));
+                to_sieve.push((step.lane.into(), Sieve { mask: step.mask, level: step.level }, page.columns(found)));
             } else if !found.is_empty() {
-                let counters = &mut self.counters[usize::from(step.level)];
-                self.sieved.add_counted(step.level.into(), &page.entities[found.clone()], counters);
+                let counters = &mut self.counters[usize::from(step.lane)];
+                self.sieved.add_counted(step.lane.into(), &page.entities[found.clone()], counters);
                 add_spans(view, tier, page, found, step, counters);
             }
         }
     }
 
     #[inline(always)]
-    fn sieve(&mut self, lists: &mut Vec<(Sieve, Columns<'_>)>) {
-        for (sieve, columns) in &*lists {
-            self.sieved.add(self.kernel, *sieve, columns, &mut self.counters[usize::from(sieve.level)]);
+    fn sieve(&mut self, lists: &mut Vec<ToSieve<'_>>) {
+        for (lane, sieve, columns) in &*lists {
+            self.sieved.add(*lane, self.kernel, *sieve, columns, &mut self.counters[*lane]);
         }
         lists.clear();
     }
@@ -195,7 +198,7 @@ fn locate<'s>(postings: &mut PostingsReader<'_>, mut steps: &'s [Step]) -> Resul
     let mut families = Vec::with_capacity(steps.len());
     while let Some((top, rest)) = steps.split_first() {
         if has_bitmaps && let Some(first_bitmap) = postings.first_bitmap(top.keys.start)? {
-            reads.bitmaps.extend(set_bits(top.mask.into()).map(|slot| (top.level, first_bitmap + slot as u64)));
+            reads.bitmaps.extend(set_bits(top.mask.into()).map(|slot| (top.lane, first_bitmap + slot as u64)));
             steps = rest;
         } else {
             let inner_steps = rest.iter().take_while(|step| step.keys.start < top.keys.end).count();

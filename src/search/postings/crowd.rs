@@ -55,13 +55,7 @@ pub(in crate::search) fn count_crowd(
     let dead = searcher.prepared.dead(set, reader)?;
     let subject = Subject::named(searcher, query)?;
     for view in subject.views.iter().filter(|view| !view.cells.is_empty()) {
-        // The view's units are those of the query's that the segment has, in the same order.
-        let subtrees = query.subtrees_in(view.segment, reader)?;
-        let named_units = query.cells.units.iter().zip(subtrees).filter(|(_, subtree)| !subtree.is_empty());
-        let units: Vec<&QueryUnit> = named_units.map(|(unit, _)| unit).collect();
-        if units.len() != view.cells.units.len() {
-            return Err(view.segment.damaged("a unit is not found under its name"));
-        }
+        let units = query.units_in(view, reader)?;
         let mut plan = Plan::new(view, &levels, 1);
         let mut stripes = StripeDirectory::new(view.segment, reader)?;
         for index in 0..view.segment.stripes() {
@@ -74,7 +68,7 @@ pub(in crate::search) fn count_crowd(
             plan.for_each_stretch(|tier, steps| {
                 for step in steps {
                     let (block_start, _) = view.segment.key_space.split(tier, step.keys.start);
-                    let unit = units[step.query_unit as usize];
+                    let unit = &query.cells.units[units[step.query_unit as usize]];
                     if tier == Tier::Masks {
                         vectorized!(Kernel::best(), stripe.add_masks(step, block_start, unit, counter))?;
                     } else {

@@ -54,7 +54,7 @@ impl Workspace {
 
 pub(super) fn search(context: &mut Context<'_>, workspace: &mut Workspace) -> Result<()> {
     let Workspace { kernel, narrow, wide, planes, sieved } = workspace;
-    planes.resize_with(context.levels, Planes::default);
+    planes.resize_with(planes.len().max(context.lane_count()), Planes::default);
     let refines = context.refiner.is_some();
     let counts_all = !refines && context.best.k() > MAX_K_FROM_TRACES;
     let levels: Vec<usize> = (0..context.levels).filter(|&level| counts_all || context.scorer.counts(level)).collect();
@@ -76,16 +76,18 @@ fn search_with<C: Counter>(
     planes: &mut [Planes],
     sieved: &mut SievedEntries,
 ) -> Result<()> {
-    counters.resize_with(context.levels, Counters::new);
+    let lane_count = context.lane_count();
+    let lanes = if context.lanes.is_some() { &(0..lane_count).collect::<Vec<_>>() } else { levels };
+    counters.resize_with(counters.len().max(lane_count), Counters::new);
     let (views, searched) = (context.views, context.views_with_cells());
     let mut plans: Vec<_> = searched.iter().map(|&view| Plan::new(&views[view], levels, searched.len())).collect();
-    let mut slopes = Slopes::new(context.scorer, context.levels);
+    let mut slopes = Slopes::new(context.lane_scorer(), lane_count);
     let numbers = stripe_numbers(context, &searched)?;
     while let Some(&number) = numbers.get(context.team.map_or(context.stripes_searched as usize, Team::take_stripe)) {
         let mut stripe = StripeScorer::new(context, number)?;
         let entities = stripe.extent.next_multiple_of(GROUP);
-        planes.iter_mut().for_each(|level| level.start(entities));
-        sieved.start(context.levels, entities);
+        planes[..lane_count].iter_mut().for_each(|level| level.start(entities));
+        sieved.start(lane_count, entities);
         let mut counts = StripeCounts { kernel, counters, planes, sieved };
         for (&view, plan) in searched.iter().zip(&mut plans) {
             let Some(row) = &stripe.rows[view] else { continue };
@@ -94,12 +96,12 @@ fn search_with<C: Counter>(
                 vectorized!(kernel, counts.add(&views[view], &mut postings, tier, steps))
             })?;
         }
-        vectorized!(kernel, counts.finish(levels));
+        vectorized!(kernel, counts.finish(lanes));
         share_threshold(context);
         if stripe.table().is_some() {
             slopes.work_out_classes();
         }
-        let mut selection = Selection { context, stripe: &mut stripe, slopes: &mut slopes, counters, levels };
+        let mut selection = Selection { context, stripe: &mut stripe, slopes: &mut slopes, counters, levels: lanes };
         if sieved.are_all_kept() {
             selection.among_sieved(sieved)?;
         } else {

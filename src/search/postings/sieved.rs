@@ -42,20 +42,27 @@ pub(super) struct SievedEntries {
 
 impl SievedEntries {
     pub fn start(&mut self, levels: usize, entities: usize) {
-        self.by_level.resize_with(levels, OfLevel::default);
+        self.by_level.resize_with(levels.max(self.by_level.len()), OfLevel::default);
         for level in &mut self.by_level {
             (level.len, level.counted) = (0, 0);
         }
         self.room = Some(entities / ENTITIES_PER_ENTRY);
     }
 
-    /// Takes the entries that pass the sieve. `counters` are those of the sieve's level.
+    /// Takes the entries that pass the sieve. `counters` are those of this level, or lane.
     #[inline(always)]
-    pub fn add<C: Counter>(&mut self, kernel: Kernel, sieve: Sieve, columns: &Columns<'_>, counters: &mut Counters<C>) {
-        let sieved = &mut self.by_level[usize::from(sieve.level)];
+    pub fn add<C: Counter>(
+        &mut self,
+        level: usize,
+        kernel: Kernel,
+        sieve: Sieve,
+        columns: &Columns<'_>,
+        counters: &mut Counters<C>,
+    ) {
+        let sieved = &mut self.by_level[level];
         sieved.len += sieve.keep(kernel, columns, sieved.room_for(columns.entities.len() + SPARE_ENTRIES));
         if sieved.len - sieved.counted >= ENTRIES_PER_COUNT {
-            self.count(sieve.level.into(), counters);
+            self.count(level, counters);
         }
     }
 

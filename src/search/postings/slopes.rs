@@ -18,12 +18,15 @@ pub(super) struct Slopes<'a> {
     last_cutoff: (f64, Bound),
     /// For each level and class of size. Empty until they are needed.
     by_class: Vec<[f32; SIZE_CLASSES]>,
+    pub for_any_size: [f32; MAX_LEVELS],
 }
 
 impl<'a> Slopes<'a> {
     pub fn new(scorer: &'a Scorer<'a>, levels: usize) -> Self {
         let scale = (0..levels).map(|level| scorer.slope(level, 0)).fold(1e-200, f64::max);
-        Self { scorer, levels, scale, last_cutoff: (f64::NAN, Bound::default()), by_class: Vec::new() }
+        let last_cutoff = (f64::NAN, Bound::default());
+        let slopes = Self { scorer, levels, scale, last_cutoff, by_class: Vec::new(), for_any_size: [0.0; MAX_LEVELS] };
+        Self { for_any_size: slopes.for_sizes(&Counts::default()), ..slopes }
     }
 
     /// For entities with at least these sizes.

@@ -19,6 +19,8 @@ pub(super) struct Step {
     /// The query's slots in the block, in the tier of masks.
     pub mask: u16,
     pub level: u8,
+    /// The counters that it adds to. They are those of its level, unless the query has lanes.
+    pub lane: u8,
     /// How many coarser levels are counted.
     pub nesting: u8,
 }
@@ -90,13 +92,14 @@ fn make_steps(view: &SegmentView<'_>, levels: &[usize], tier: Tier, stretch: Spa
     let nestings: [_; MAX_LEVELS] = std::array::from_fn(|level| levels.iter().position(|&counted| counted == level));
     for (query_unit, unit) in (0..).zip(&view.cells.units) {
         let Some(nesting) = nestings[usize::from(unit.level)] else { continue };
+        let lane = view.lanes.get(query_unit as usize).copied().unwrap_or(unit.level);
         for span in view.cells.spans(unit, stretch) {
             for (block, slots) in key_space.cut(tier, span) {
                 let keys = key_space.keys(tier, block, &unit.subtree);
                 let mask = if tier == Tier::Masks { mask_of(slots) } else { 0 };
                 match steps.last_mut() {
                     Some(last) if last.keys.start == keys.start => last.mask |= mask,
-                    _ => steps.push(Step { keys, query_unit, mask, level: unit.level, nesting: nesting as u8 }),
+                    _ => steps.push(Step { keys, query_unit, mask, level: unit.level, lane, nesting: nesting as u8 }),
                 }
             }
         }

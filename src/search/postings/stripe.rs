@@ -68,6 +68,8 @@ impl StripeScorer {
         let cuts_places = context.prepared.place_filter().is_some();
         let has_use_for_table = cuts_places || matches!(context.scorer.needs(), Needs::Sizes | Needs::Slots);
         match context.size_tables().get(number) {
+            // Tables are by level, and a measure with lanes has no use for sizes.
+            _ if context.lanes.is_some() => {}
             StripeSizes::InTable(table) => stripe.use_table(table),
             StripeSizes::Fetched { spent } => {
                 stripe.account = has_use_for_table.then(|| TableAccount::new(number, spent))
@@ -91,14 +93,15 @@ impl StripeScorer {
         if are_exact && context.refiner.is_none() {
             return context.offer(number, context.scorer.score(overlap, &least_sizes), overlap);
         }
-        let most_score = context.scorer.upper_bound(overlap, &least_sizes);
+        let most_score = context.lane_scorer().upper_bound(overlap, &least_sizes);
         if most_score < context.best.threshold() {
             return Ok(());
         }
         if context.refiner.is_none() {
             return self.fetch_and_offer(context, offset, overlap);
         }
-        self.waiting.push(Waiting { most_score, offset, most_overlap: *overlap });
+        let most_overlap = context.lanes.map_or(*overlap, |lanes| lanes.by_level(overlap));
+        self.waiting.push(Waiting { most_score, offset, most_overlap });
         if self.waiting.len() == MAX_WAITING { self.refine_waiting(context) } else { Ok(()) }
     }
 
@@ -167,7 +170,7 @@ fn parts<'a, 'r>(
 /// Adds up the least sizes of the views whose stored sizes hold, and which have every entity below the extent.
 fn least_sizes(context: &Context<'_>, rows: &[Option<StripeRow>], extent: u32) -> Counts {
     let mut sizes = Counts::default();
-    if context.prepared.place_filter().is_some() || context.scorer.needs() == Needs::Slots {
+    if context.prepared.place_filter().is_some() || matches!(context.scorer.needs(), Needs::Slots | Needs::Weights) {
         return sizes;
     }
     for (view, row) in parts(context, rows) {

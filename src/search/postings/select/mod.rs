@@ -6,6 +6,8 @@
 mod all_counters;
 mod sieved_entries;
 
+use std::ops::Add;
+
 use super::bound::Bound;
 use super::counter::{Counter, Counters};
 use super::slopes::Slopes;
@@ -19,7 +21,7 @@ pub(super) struct Selection<'s, 'a, C> {
     pub stripe: &'s mut StripeScorer,
     pub slopes: &'s mut Slopes<'a>,
     pub counters: &'s mut [Counters<C>],
-    /// The levels that were counted. The counters of all others are zero.
+    /// The levels, or lanes, that were counted. The counters of all others are zero.
     pub levels: &'s [usize],
 }
 
@@ -28,8 +30,7 @@ impl<C: Counter> Selection<'_, '_, C> {
     /// It has counts at these levels only.
     #[inline(always)]
     fn take(&mut self, offset: u16, levels: &[usize]) -> Result<()> {
-        let is_ruled_out = self.bound_by_size(offset, levels).is_some_and(|bound| bound < self.cutoff());
-        if !is_ruled_out {
+        if self.bound_by_size(offset, levels) >= self.cutoff() {
             return self.offer(offset);
         }
         for &level in levels {
@@ -38,15 +39,16 @@ impl<C: Counter> Selection<'_, '_, C> {
         Ok(())
     }
 
-    /// The bound that follows from the classes of the entity's sizes. `None` while the stripe has no table of them.
+    /// The bound that follows from the classes of the entity's sizes, if the stripe has a table of them.
     #[inline(always)]
-    fn bound_by_size(&self, offset: u16, levels: &[usize]) -> Option<Bound> {
-        let (table, slopes) = self.stripe.table().zip(self.slopes.by_class())?;
-        let mut sum = 0.0;
-        for &level in levels {
-            sum += slopes[level][table.class(level, offset)] * as_f32(self.counters[level].get(offset));
-        }
-        Some(Bound::of(sum))
+    fn bound_by_size(&self, offset: u16, levels: &[usize]) -> Bound {
+        let overlap = |level: usize| as_f32(self.counters[level].get(offset));
+        Bound::of(match self.stripe.table().zip(self.slopes.by_class()) {
+            Some((table, slopes)) => {
+                levels.iter().map(|&at| slopes[at][table.class(at, offset)] * overlap(at)).fold(0.0, f32::add)
+            }
+            None => levels.iter().map(|&at| self.slopes.for_any_size[at] * overlap(at)).fold(0.0, f32::add),
+        })
     }
 
     #[inline(never)]
