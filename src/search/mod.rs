@@ -20,7 +20,8 @@ mod cutting;
 mod explain;
 mod filters;
 pub(crate) mod groups;
-#[cfg(feature = "input")]
+// Only requests ask for joins.
+#[cfg_attr(not(feature = "input"), allow(dead_code, unused_imports))]
 pub(crate) mod join;
 mod lanes;
 mod named_cells;

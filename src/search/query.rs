@@ -142,7 +142,7 @@ impl Query {
         Self { level: Some(name.into()), ..self }
     }
 
-    /// Asks by distance, on an index [with positions](Schema::with_positions): two entities are together in a slot if a
+    /// Asks by distance, on an index [with positions](crate::Schema::with_positions): two are together in a slot if a
     /// position of one is at most this many metres from a position of the other. Cells and their edges play no part.
     ///
     /// There is then one level, `within`. Its overlap counts the slots together, and its sizes the slots with a
@@ -183,7 +183,7 @@ impl Query {
     }
 
     /// Cuts both traces down to what lies at or under this place, or under that of another call. The path starts at
-    /// the coarsest level. A place that the index does not know is [`Error::UnknownPlace`].
+    /// the coarsest level. A place that the index does not know is [an error](crate::Error::UnknownPlace).
     ///
     /// What is kept is a trace's deepest cells there, and the coarser cells that follow from those.
     #[must_use]

@@ -57,6 +57,7 @@ impl Scratch {
     }
 
     /// Whether a temporary file could not be made, written or read.
+    #[cfg(feature = "input")]
     pub fn is_cause_of(error: &Error) -> bool {
         matches!(error, Error::Io { action: ACTION, .. })
     }
