@@ -12,7 +12,7 @@ pub const BUFFER_BYTES: usize = 64 << 10;
 /// A text of up to so many bytes is copied as one block of that size, which takes no call and no loop.
 const SHORT_BYTES: usize = 32;
 
-/// Lines are put together here, since only users' text can need quotes. That is three times as fast as a writer of
+/// Lines are put together here, since only users' text can need quotes. That is much faster than a writer of
 /// records, and a join has more rows than anything else.
 #[derive(Debug)]
 pub struct CsvWriter<W: Write> {
