@@ -89,7 +89,7 @@ class CountedSteps:
     """Stands in for a cluster. It takes each step at once, and adds up the bytes that each kind of step gives."""
 
     threads = 1
-    subjects_per_task = sources_per_task = 512
+    subjects_per_task = sources_per_task = records_per_task = 512
 
     def __init__(self) -> None:
         self.bytes_given: collections.Counter[str] = collections.Counter()
