@@ -2,6 +2,8 @@
 
 /// A posting names its entity in two bytes, which sets the largest stripe.
 pub(crate) const MAX_STRIPE_ENTITIES: usize = 1 << 16;
+/// A stripe has 2 to this power of bands, unless it has fewer numbers.
+const BAND_BITS: u8 = 4;
 
 /// An entity keeps its number until it is removed, replaced or expired, or the whole index is rewritten.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,6 +37,17 @@ impl Striping {
     #[inline]
     pub fn stripe_of(self, number: EntityNumber) -> u32 {
         number.0 >> self.shift
+    }
+
+    /// A band is a part of a stripe, for which overlaps are bounded together.
+    #[inline]
+    pub fn band_of(self, number: EntityNumber) -> u32 {
+        number.0 >> self.shift.saturating_sub(BAND_BITS)
+    }
+
+    #[inline]
+    pub fn stripe_of_band(self, band: u32) -> u32 {
+        band >> self.shift.min(BAND_BITS)
     }
 
     #[inline]

@@ -112,6 +112,11 @@ impl<'a> Scorer<'a> {
         self.similarity.needs()
     }
 
+    /// The query's own number of cells at a level.
+    pub fn query_size(&self, level: usize) -> u64 {
+        self.sizes[level]
+    }
+
     /// Whether a level has any weight.
     pub fn counts(&self, level: usize) -> bool {
         self.weights[level] > 0.0

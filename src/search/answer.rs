@@ -24,7 +24,7 @@ pub struct Match {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Stats {
-    /// The strategy that answered for the largest segment.
+    /// The strategy that answered.
     pub strategy: Strategy,
     /// The traces of other entities that were fetched and compared.
     pub entities_checked: u64,
@@ -36,6 +36,16 @@ pub struct Stats {
     pub pool_hits: u64,
     /// Wall-clock time.
     pub elapsed: Duration,
+    /// The entities whose overlaps were counted or whose traces were compared, and all that there are.
+    pub(crate) entities_searched: u64,
+    pub(crate) entities: u64,
+}
+
+impl Stats {
+    /// The share of the entities, from 0 to 1, that the search ruled out without a look at their own cells.
+    pub fn passed_over(&self) -> f64 {
+        self.entities.saturating_sub(self.entities_searched) as f64 / self.entities.max(1) as f64
+    }
 }
 
 /// The matches of one query: highest score first, equal scores by id.
@@ -60,6 +70,8 @@ impl Answer {
         for Self { matches, stats, .. } in answers {
             merged.matches.extend(matches);
             merged.stats.entities_checked += stats.entities_checked;
+            merged.stats.entities_searched += stats.entities_searched;
+            merged.stats.entities += stats.entities;
             merged.stats.pages_read += stats.pages_read;
             merged.stats.bytes_read += stats.bytes_read;
             merged.stats.pool_hits += stats.pool_hits;

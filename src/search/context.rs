@@ -35,6 +35,8 @@ pub(super) struct Context<'a> {
     pub ids: IdLookup<'a>,
     pub best: Best,
     pub entities_checked: u64,
+    /// The entities in the stripes whose postings were counted.
+    pub entities_searched: u64,
     pub stripes_searched: u32,
     /// Set if other threads search for the same answer.
     pub team: Option<&'a Team>,
@@ -67,6 +69,7 @@ impl<'a> Context<'a> {
             ids: searcher.ids()?,
             best: Best::new(query.k, query.min_score, set.id_tables.len()),
             entities_checked: 0,
+            entities_searched: 0,
             stripes_searched: 0,
             team: searcher.team.map(|(team, _)| team),
             is_leader: searcher.team.is_none_or(|(_, member)| member == 0),

@@ -1,7 +1,7 @@
 //! Runs a query by the strategy that is estimated to be cheapest.
 //!
 //! The cost of postings or a scan follows from sizes. That of the tree depends on the k-th score, which is not known
-//! beforehand. So where there is enough to gain, the tree gets a short trial, which finds the close matches if there
+//! beforehand. So where there are no postings and enough to gain, the tree gets a short trial, which finds the close matches if there
 //! are any; a sample of paths then tells how much of it is left to search.
 
 use super::compare::scan;
@@ -31,11 +31,13 @@ pub(super) fn run_cheapest(
     if strategy == Strategy::Auto {
         let views = || context.views.iter().filter(|view| !view.cells.is_empty());
         let scan_cost: f64 = views().map(|view| costs::all_traces(view.segment)).sum();
-        let postings_cost = if searcher.uses_postings() { views().map(postings_cost).sum() } else { f64::INFINITY };
-        if context.team.is_none() && tree_finishes_within(context, searcher.settings, scan_cost.min(postings_cost))? {
+        if searcher.uses_postings() && views().map(postings_cost).sum::<f64>() <= scan_cost {
+            strategy = Strategy::Postings;
+        } else if context.team.is_none() && tree_finishes_within(context, searcher.settings, scan_cost)? {
             return Ok(Strategy::Tree);
+        } else {
+            strategy = Strategy::Scan;
         }
-        strategy = if postings_cost <= scan_cost { Strategy::Postings } else { Strategy::Scan };
     }
     match strategy {
         // Only postings are shared out among a team.

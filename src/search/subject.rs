@@ -35,6 +35,11 @@ impl SegmentView<'_> {
     pub fn is_cut(&self) -> bool {
         self.slots != self.segment.slots() || self.kept_slots.is_some()
     }
+
+    /// The counters that one of the query's units adds to.
+    pub fn lane_of(&self, query_unit: usize) -> u8 {
+        self.lanes.get(query_unit).copied().unwrap_or(self.cells.units[query_unit].level)
+    }
 }
 
 impl<'a> Subject<'a> {

@@ -1,7 +1,9 @@
 //! Lets several threads search for one answer. Each takes whole stripes, and their answers are merged.
 
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
+
+use foldhash::HashSet;
 
 use super::crowd::CellWeights;
 use crate::error::Result;
@@ -9,16 +11,16 @@ use crate::sync::lock;
 
 #[derive(Default)]
 pub(crate) struct Team {
-    stripes_taken: AtomicUsize,
+    stripes_taken: Mutex<HashSet<u32>>,
     /// The bits of the highest threshold that any member has reached. They order as the thresholds do.
     threshold: AtomicU64,
     crowd_weights: Mutex<Option<Arc<CellWeights>>>,
 }
 
 impl Team {
-    /// The index of a stripe that no other member gets.
-    pub(super) fn take_stripe(&self) -> usize {
-        self.stripes_taken.fetch_add(1, Ordering::Relaxed)
+    /// Says whether this member is the first to claim the stripe.
+    pub(super) fn claim(&self, stripe: u32) -> bool {
+        lock(&self.stripes_taken).insert(stripe)
     }
 
     /// The first member to ask counts the crowd, and the others wait for it.

@@ -91,10 +91,16 @@ impl Searcher<'_> {
 
     fn search(&self, mut context: Context<'_>, workspace: &mut Workspace) -> Result<Answer> {
         let strategy = run_cheapest(self, &mut context, workspace)?;
+        let entities_searched = context.entities_searched.max(context.entities_checked);
         Ok(Answer {
             matches: context.best.into_matches(&mut context.ids)?,
             sizes: context.subject.sizes[..self.set.levels].to_vec(),
-            stats: Stats { strategy, entities_checked: context.entities_checked, ..Stats::default() },
+            stats: Stats {
+                strategy,
+                entities_checked: context.entities_checked,
+                entities_searched,
+                ..Stats::default()
+            },
         })
     }
 }

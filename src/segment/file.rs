@@ -57,6 +57,8 @@ impl Segment {
             && stripes_end <= 1 << (32 - manifest.striping.shift())
             && format_1.as_ref().is_none_or(format_1::Footer::has_its_stripes)
             && footer.tree.iter().all(|level| level.rows() <= entities)
+            && footer.has_cropped_bitmaps <= 1
+            && [0, units].contains(&footer.maxima.ends.rows())
             && totals.postings_pages.get() < entry.file.pages;
         if !is_sound {
             return Err(file.damaged_footer());
@@ -117,6 +119,10 @@ impl Segment {
         let expired = (0..QUANTILES).filter(|&quantile| self.piece_end(quantile) <= self.entry.floor).count();
         let dead = self.entry.dead_trace_bytes as f64 / self.trace_bytes().max(1) as f64;
         dead.max(expired as f64 / QUANTILES as f64)
+    }
+
+    pub fn has_maxima(&self) -> bool {
+        self.footer.maxima.ends.rows() > 0
     }
 
     pub fn has_tier(&self, tier: Tier) -> bool {

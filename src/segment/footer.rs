@@ -23,6 +23,19 @@ pub(crate) struct Footer {
     /// Evenly spaced quantiles of the slots at which pieces end. They guide merging, and no answer depends on them.
     pub piece_ends: [I64; QUANTILES],
     pub positions: PositionTables,
+    /// 1 if its groups of bitmaps say which offsets they cover. From here on, a footer of format 2 has zeros.
+    pub has_cropped_bitmaps: u8,
+    pub maxima: MaximaTables,
+}
+
+/// Both empty in a segment without postings, or of one stripe.
+#[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+pub(crate) struct MaximaTables {
+    /// Unit by unit: a band that has entities there, and the most slots that any one of them has.
+    pub rows: PackedTable,
+    /// For each unit, where its rows end.
+    pub ends: PackedTable,
 }
 
 /// All empty in an index without positions.
@@ -39,7 +52,7 @@ pub(crate) struct PositionTables {
     pub pages: Section,
 }
 
-/// The start of the footer, in both formats.
+/// The start of the footer, in every format.
 #[derive(Clone, Copy, Debug, Default, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]
 pub(crate) struct Totals {
@@ -95,7 +108,7 @@ pub(crate) struct PostingSections {
     pub pages: Section,
     /// The last key on each of those pages.
     pub last_keys: Section,
-    /// The keys of crowded units, and for each the number of its group of bitmaps.
+    /// The keys of crowded units, and for each where its group of bitmaps is.
     pub dense_keys: Section,
     pub dense_groups: Section,
     pub bitmaps: Section,

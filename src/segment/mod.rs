@@ -1,5 +1,5 @@
 //! The files of an index, each part with its layout on pages: id tables, and segments of units, traces, the tree,
-//! postings and positions.
+//! postings, maxima and positions.
 //!
 //! `storage-format.md` describes every byte. Each part's writer and reader sit together here.
 
@@ -8,6 +8,7 @@ pub(crate) mod footer;
 pub(crate) mod format_1;
 pub(crate) mod ids;
 mod last_slot;
+mod maxima;
 mod name;
 mod named_trace;
 pub(crate) mod positions;
@@ -23,6 +24,7 @@ mod writer;
 
 pub(crate) use file::Segment;
 pub(crate) use ids::{IdLookup, IdTable, LiveEntity};
+pub(crate) use maxima::{MaximaReader, Visitors};
 pub(crate) use named_trace::NamedTraceReader;
 pub(crate) use reader::SegmentReader;
 pub(crate) use set::SegmentSet;

@@ -20,7 +20,7 @@ pub(crate) mod varint;
 pub(crate) use cursor::Cursor;
 pub(crate) use keys::{KeyCursor, KeyWriter, write_keys};
 pub(crate) use loan::Loan;
-pub(crate) use manifest::{FORMAT_VERSION, IdTableEntry, MAX_FILE_NUMBER, Manifest, SegmentEntry};
+pub(crate) use manifest::{Drift, FORMAT_VERSION, IdTableEntry, MAX_FILE_NUMBER, Manifest, SegmentEntry};
 pub(crate) use packed::{PackedReader, PackedTable, Widths, unpack};
 #[cfg(any(test, fuzzing, feature = "experiment"))]
 pub(crate) use page::seal;
@@ -28,6 +28,6 @@ pub(crate) use page::{FileRef, PAGE_BYTES, PAYLOAD_BYTES, Section};
 pub(crate) use paged_file::{PageWriter, PagedFile};
 pub(crate) use pool::{LruPool, Pool, Reader};
 pub(crate) use scratch::{Scratch, Spool};
-pub(crate) use sort::{FixedSorter, NumberSorter, Pair, PairSorter};
+pub(crate) use sort::{FixedSorter, NumberSorter, Pair, PairSorter, SortedPairs};
 pub(crate) use sorted_files::{Item, Merge};
 pub use store::Store;

@@ -1,5 +1,7 @@
 //! A table of whole numbers in which each column is only as wide as its largest value needs.
 
+use std::ops::Range;
+
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use super::{Cursor, PageWriter, PagedFile, Reader, Section};
@@ -105,6 +107,25 @@ impl<'a> PackedReader<'a> {
         let mut values = [0; COLUMNS];
         self.read_columns(row, 0, &mut values)?;
         Ok(values)
+    }
+
+    /// Visits the first columns of some rows.
+    #[inline]
+    pub fn for_each<const COLUMNS: usize>(
+        &mut self,
+        rows: Range<u64>,
+        mut visit: impl FnMut([u64; COLUMNS]),
+    ) -> Result<()> {
+        let (widths, row_bytes) = (self.widths.0, self.widths.row_bytes());
+        self.cursor.for_each_slice(rows.start, rows.end - rows.start, |bytes| {
+            for mut at in (0..bytes.len()).step_by(row_bytes) {
+                visit(std::array::from_fn(|column| {
+                    let value = unpack(&bytes[at..], widths[column]);
+                    at += usize::from(widths[column]);
+                    value
+                }));
+            }
+        })
     }
 
     /// Fills `values` with the columns of a row from `first_column` on.

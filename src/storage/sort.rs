@@ -86,6 +86,19 @@ struct Buffered {
     end: usize,
 }
 
+/// A file of pairs that are in order already.
+pub(crate) struct SortedPairs<'a> {
+    spool: &'a mut Spool,
+    pairs: u64,
+}
+
+impl SortedPairs<'_> {
+    pub fn put(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
+        self.pairs += 1;
+        write_pair(self.spool, key, value)
+    }
+}
+
 /// Sorts pairs of any length.
 pub(crate) struct PairSorter {
     bytes: Vec<u8>,
@@ -107,17 +120,12 @@ impl PairSorter {
         if self.bytes.len() + size_of_val(&self.pairs[..]) >= self.budget { self.spill() } else { Ok(()) }
     }
 
-    /// Adds pairs that are already in order. `next` fills in a value and returns its key. Where keys are equal, the
-    /// pairs of such files come back in the order they were added.
-    pub fn push_sorted<'a>(&mut self, mut next: impl FnMut(&mut Vec<u8>) -> Option<&'a [u8]>) -> Result<()> {
+    /// Adds pairs that `write` puts in order. Where keys are equal, the pairs of such files come back in the order they
+    /// were added.
+    pub fn push_sorted(&mut self, write: impl FnOnce(&mut SortedPairs<'_>) -> Result<()>) -> Result<()> {
         self.files.add(|spool| {
-            let (mut value, mut pairs) = (Vec::new(), 0);
-            while let Some(key) = next(&mut value) {
-                write_pair(spool, key, &value)?;
-                value.clear();
-                pairs += 1;
-            }
-            Ok(pairs)
+            let mut file = SortedPairs { spool, pairs: 0 };
+            write(&mut file).map(|()| file.pairs)
         })
     }
 
@@ -246,12 +254,7 @@ mod tests {
         let mut sorter = PairSorter::new(&Scratch::new(&Store::memory()), 100);
         let keys: [&[u8]; 4] = [b"long-key-a", b"long-key-b", b"x", b"x\0"];
         for file in 0..200 {
-            let mut keys = keys.into_iter();
-            let next = |value: &mut Vec<u8>| {
-                value.push(file);
-                keys.next()
-            };
-            sorter.push_sorted(next).unwrap();
+            sorter.push_sorted(|sorted| keys.iter().try_for_each(|key| sorted.put(key, &[file]))).unwrap();
         }
         sorter.push(b"y", &[1]).unwrap();
         sorter.push(b"", &[2]).unwrap();

@@ -116,10 +116,10 @@ impl<W: Write> JsonWriter<W> {
     }
 
     fn write_stats(&mut self, stats: &Stats) -> io::Result<()> {
-        let Stats { strategy, entities_checked, pages_read, bytes_read, pool_hits, elapsed } = stats;
+        let Stats { strategy, entities_checked, pages_read, bytes_read, pool_hits, elapsed, .. } = stats;
         write!(self.out, r#","stats":{{"strategy":"{strategy}","entities_checked":{entities_checked},"#)?;
         write!(self.out, r#""pages_read":{pages_read},"bytes_read":{bytes_read},"pool_hits":{pool_hits},"#)?;
-        write!(self.out, r#""elapsed_us":{}}}"#, elapsed.as_micros())
+        write!(self.out, r#""elapsed_us":{},"passed_over":{:.4}}}"#, elapsed.as_micros(), stats.passed_over())
     }
 
     fn write_pair(&mut self, column: usize, field: Field<'_>) -> io::Result<()> {

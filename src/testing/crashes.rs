@@ -37,7 +37,7 @@ fn the_scenarios_take_the_paths_that_they_are_named_for() {
     let [_, large] = before_and_after(Change::AddToLarge);
     assert_eq!(large.segments.iter().map(|segment| segment.is_late).collect::<Vec<_>>(), [false, true, false]);
     assert_eq!(before_and_after(Change::MergeDays).map(|manifest| manifest.segments.len()), [2, 1]);
-    assert_eq!(before_and_after(Change::Migrate).map(|manifest| manifest.version), [1, 2]);
+    assert_eq!(before_and_after(Change::Migrate).map(|manifest| manifest.version), [1, 3]);
     let [_, expired] = before_and_after(Change::Expire);
     assert_eq!(expired.segments[0].floor, 2);
 }

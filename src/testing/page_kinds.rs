@@ -71,6 +71,8 @@ fn segment_sections(segment: &Segment, reader: &Reader<'_>) -> Result<NamedSecti
         ("traces", footer.traces.stream),
         ("locations", footer.traces.locations.section),
         ("stripes", footer.stripes),
+        ("maxima", footer.maxima.rows.section),
+        ("ends of maxima", footer.maxima.ends.section),
         ("tracks", footer.positions.tracks),
         ("positions", positions),
         ("boxes", Section::new(positions.first_page() + positions.rows(), positions.rows())),

@@ -99,10 +99,12 @@ impl Printer {
         if self.is_terminal {
             self.flush()?;
         }
-        if let Some(Stats { strategy, entities_checked, pages_read, bytes_read, pool_hits, elapsed, .. }) = stats {
+        if let Some(stats) = stats {
+            let Stats { strategy, entities_checked, pages_read, bytes_read, pool_hits, elapsed, .. } = stats;
+            let percent = 100.0 * stats.passed_over();
             say(format_args!(
                 "{subject:?}: strategy {strategy}, {entities_checked} entities checked, {pages_read} pages read \
-                 ({bytes_read} bytes), {pool_hits} pool hits, {elapsed:.1?}"
+                 ({bytes_read} bytes), {pool_hits} pool hits, {elapsed:.1?}, {percent:.1}% of the entities passed over"
             ));
         }
         Ok(())

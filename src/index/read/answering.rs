@@ -52,6 +52,7 @@ impl Index {
             threads => self.search_as_team(threads, searcher.clone(), asked, &reader, query)?,
         };
         searcher.add_counts_and_chance(asked, &mut answer.matches)?;
+        answer.stats.entities = self.entity_count();
         answer.stats.elapsed = started.elapsed();
         Ok(answer)
     }

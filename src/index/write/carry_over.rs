@@ -1,6 +1,7 @@
 //! Reads the live traces of segments back into a sorter, so that they can be written again.
 
-use super::entity_runs::{KEEPS_EARLIER, PlacedRun, RunWriter};
+use super::dealing::key_of_number;
+use super::entity_runs::{KEEPS_EARLIER, KeyedBy, PlacedRun, RunWriter};
 use super::parts::RunSorter;
 use super::resources::Resources;
 use crate::error::Result;
@@ -8,39 +9,34 @@ use crate::index::Stage;
 use crate::model::{EntityNumber, NO_UNIT, Span, Track};
 use crate::segment::{IdLookup, IdTable, LeafPosition, Segment, SegmentReader, UnitImporter};
 
-/// What the sorter is keyed by, which also decides the form of the runs.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum KeyedBy {
-    /// The runs are like records, and the entities will be numbered anew.
-    Id,
-    /// The runs are pieces, and the entities keep their numbers.
-    Number,
-}
-
-impl KeyedBy {
-    /// The key of one of a segment's entities, unless it is dead.
-    fn key_of(self, number: EntityNumber, segment: &Segment, ids: &mut IdLookup<'_>) -> Result<Option<Vec<u8>>> {
-        match self {
-            Self::Number => {
-                let is_live = segment.entry.dead_entities == 0 || ids.live(number)?.is_some();
-                Ok(is_live.then(|| number.0.to_be_bytes().to_vec()))
-            }
-            Self::Id => {
-                let Some(entity) = ids.live(number)? else { return Ok(None) };
-                Ok(Some(ids.id(entity.table, entity.rank)?.into_bytes()))
-            }
+/// The key of one of a segment's entities, unless it is dead.
+fn key_of(
+    number: EntityNumber,
+    keyed_by: KeyedBy,
+    segment: &Segment,
+    ids: &mut IdLookup<'_>,
+) -> Result<Option<Vec<u8>>> {
+    match keyed_by {
+        KeyedBy::Number => {
+            let is_live = segment.entry.dead_entities == 0 || ids.live(number)?.is_some();
+            Ok(is_live.then(|| key_of_number(number).to_vec()))
+        }
+        KeyedBy::Id => {
+            let Some(entity) = ids.live(number)? else { return Ok(None) };
+            Ok(Some(ids.id(entity.table, entity.rank)?.into_bytes()))
         }
     }
 }
 
 /// Pushes one value for each trace of each segment. It leaves out dead entities and expired slots.
+/// Returns the size of all values.
 pub(super) fn carry_over(
     segments: &[&Segment],
     id_tables: &[IdTable],
-    keyed_by: KeyedBy,
     sorter: &mut RunSorter,
     resources: &Resources,
-) -> Result<()> {
+) -> Result<u64> {
+    let (keyed_by, mut bytes) = (sorter.keyed_by(), 0);
     let traces = segments.iter().map(|segment| u64::from(segment.entities())).sum();
     let mut meter = resources.options.meter(Stage::Merging, traces);
     let reader = resources.pool.reader();
@@ -55,7 +51,7 @@ pub(super) fn carry_over(
         for position in (0..segment.entities()).map(LeafPosition) {
             meter.advance(1);
             let number = stored.traces.number_at(position)?;
-            let Some(key) = keyed_by.key_of(number, segment, &mut ids)? else { continue };
+            let Some(key) = key_of(number, keyed_by, segment, &mut ids)? else { continue };
             stored.load(number, Span::ALL, &mut pieces)?;
             track.clear();
             stored.load_track(number, Span::ALL, &mut track)?;
@@ -79,9 +75,10 @@ pub(super) fn carry_over(
             push_track(&track, keyed_by, &mut runs);
             runs.finish();
             sorter.push(&key, &value)?;
+            bytes += value.len() as u64;
         }
     }
-    Ok(())
+    Ok(bytes)
 }
 
 fn push_track(track: &Track, keyed_by: KeyedBy, runs: &mut RunWriter<'_>) {

@@ -7,6 +7,7 @@ use super::entity_runs::{FORGETS_EARLIER, KEEPS_EARLIER, PlacedRun, RunWriter};
 use super::parts::RunSorter;
 use crate::error::Result;
 use crate::model::{Dictionary, Point, Slot, Span};
+use crate::storage::SortedPairs;
 
 /// Sightings are fetched this many at a time, in a loop that does nothing else, so that their cache misses overlap.
 const FETCH_AHEAD: usize = 512;
@@ -88,16 +89,24 @@ impl Chunk {
     /// Hands the chunk to the sorter and empties it.
     pub fn spill(&mut self, sorter: &mut RunSorter) -> Result<SpilledIds> {
         let order = self.ids.sorted();
-        let GroupedSightings { indexes, ends } = self.group_sightings(&order);
-        let mut entities = order.iter();
+        sorter.push_sorted(|file| self.write_in_order(&order, file))?;
+        self.sightings.clear();
+        self.owners.clear();
+        self.points.clear();
+        Ok(SpilledIds { ids: std::mem::take(&mut self.ids), forgetting: std::mem::take(&mut self.forgetting), order })
+    }
+
+    fn write_in_order(&self, order: &[u32], file: &mut SortedPairs<'_>) -> Result<()> {
+        let GroupedSightings { indexes, ends } = self.group_sightings(order);
         let mut start = 0;
         let mut fetched = Vec::new();
         let mut fetched_from = 0;
-        sorter.push_sorted(|value| {
-            let &entity = entities.next()?;
+        let mut value = Vec::new();
+        for &entity in order {
             let forgetting = self.forgetting.get(entity as usize).copied().unwrap_or_default();
+            value.clear();
             value.push(if forgetting.earlier_chunks { FORGETS_EARLIER } else { KEEPS_EARLIER });
-            let mut runs = RunWriter::new(value);
+            let mut runs = RunWriter::new(&mut value);
             let end = ends[entity as usize] as usize;
             for at in start..end {
                 if at == fetched_from + fetched.len() {
@@ -113,12 +122,9 @@ impl Chunk {
             }
             runs.finish();
             start = end;
-            Some(self.ids.text(entity).as_bytes())
-        })?;
-        self.sightings.clear();
-        self.owners.clear();
-        self.points.clear();
-        Ok(SpilledIds { ids: std::mem::take(&mut self.ids), forgetting: std::mem::take(&mut self.forgetting), order })
+            file.put(self.ids.text(entity).as_bytes(), &value)?;
+        }
+        Ok(())
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 use super::Summary;
 use super::append::append;
 use super::draft::Draft;
+use super::entity_runs::KeyedBy;
 use super::expiry::Expiry;
 use super::merge::{merge_as_due, rebuild};
 use super::parts::RunSorter;
@@ -18,7 +19,7 @@ pub(super) struct Change {
     pub has_removals: bool,
     pub expiry: Expiry,
     pub compacts: bool,
-    /// Whether the index is in an older format, and has to be written anew.
+    /// Whether the index is in format 1, and has to be written anew.
     pub migrates: bool,
 }
 
@@ -64,7 +65,7 @@ fn apply(
     }
     if change.compacts {
         if expires || draft.set.has_dead_traces() {
-            rebuild(draft, RunSorter::new(resources), transaction, resources)?;
+            rebuild(draft, RunSorter::new(KeyedBy::Id, resources), transaction, resources)?;
         }
         return Ok(None);
     }

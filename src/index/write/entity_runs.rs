@@ -1,7 +1,22 @@
 //! Encodes one entity's runs as the value of a pair in an external sort, and decodes them.
 
-use crate::model::{Point, Slot, Span};
+use crate::model::{NO_UNIT, Point, Slot, Span};
 use crate::storage::varint;
+
+/// What a sort of runs is keyed by, which also decides the form of the runs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum KeyedBy {
+    /// The runs are like records, and the entities will be numbered.
+    Id,
+    /// The runs are pieces, and the entities keep their numbers.
+    Number,
+}
+
+impl KeyedBy {
+    pub fn bytes_before_runs(self) -> usize {
+        usize::from(self == Self::Id)
+    }
+}
 
 /// The first byte of a value that is keyed by id, before its runs. It says what becomes of the entity's earlier values.
 pub(super) const KEEPS_EARLIER: u8 = 0;
@@ -16,7 +31,7 @@ const FLAG_BITS: u32 = 2;
 /// [`counted_slots`](crate::model::Track::counted_slots) of a track.
 #[derive(Clone, Copy)]
 pub(super) struct PlacedRun {
-    /// [`NO_UNIT`](crate::model::NO_UNIT) for none.
+    /// [`NO_UNIT`] for none.
     pub place: u32,
     pub span: Span,
     /// As in a [`Piece`](crate::model::Piece), if the run was one. Zero for a record.
@@ -77,7 +92,7 @@ impl<'a> RunWriter<'a> {
 
 /// Decodes what one [`RunWriter`] wrote.
 #[inline]
-pub(super) fn read_runs(mut bytes: &[u8]) -> impl Iterator<Item = PlacedRun> {
+pub(super) fn read_runs(mut bytes: &[u8]) -> impl Iterator<Item = PlacedRun> + Clone {
     let mut first = 0;
     let mut point = Point::default();
     std::iter::from_fn(move || {
@@ -94,4 +109,15 @@ pub(super) fn read_runs(mut bytes: &[u8]) -> impl Iterator<Item = PlacedRun> {
         let span = Span { first, end: first + (length >> FLAG_BITS) as Slot };
         Some(PlacedRun { place: u32::from_le_bytes(*place), span, shared, point: has_point.then_some(point) })
     })
+}
+
+/// Appends the runs with other numbers for their places. `None` if a place has no such number.
+pub(super) fn renumber_places(runs: &[u8], new_numbers: &[u32], out: &mut Vec<u8>) -> Option<()> {
+    let mut writer = RunWriter::new(out);
+    for run in read_runs(runs) {
+        let place = if run.place == NO_UNIT { NO_UNIT } else { *new_numbers.get(run.place as usize)? };
+        writer.push(PlacedRun { place, ..run });
+    }
+    writer.finish();
+    Some(())
 }

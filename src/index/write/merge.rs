@@ -4,9 +4,13 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::append::append;
-use super::carry_over::{KeyedBy, carry_over};
+use super::atlas::Atlas;
+use super::carry_over::carry_over;
+use super::dealing::{Dealer, Dealt, ticket_in};
 use super::draft::{Draft, id_table_bytes, segment_bytes, write_id_table};
-use super::parts::{Part, RunSorter};
+use super::entity_runs::{KeyedBy, read_runs};
+use super::homes::Numbers;
+use super::parts::RunSorter;
 use super::policy::{self, Circumstances, IdTableShape, SegmentShape};
 use super::resources::Resources;
 use super::segment_builder::SegmentBuilder;
@@ -16,6 +20,7 @@ use crate::error::Result;
 use crate::model::{Places, Span};
 use crate::segment::ids::{IdTableWriter, IdsInOrder};
 use crate::segment::{IdTable, Segment, StripeDirectory};
+use crate::storage::{Merge, Pair};
 
 /// Writes the whole index anew, together with the records in `by_id`. Entities are numbered from zero.
 pub(super) fn rebuild(
@@ -25,7 +30,7 @@ pub(super) fn rebuild(
     resources: &Resources,
 ) -> Result<()> {
     let segments: Vec<_> = draft.set.segments.iter().collect();
-    carry_over(&segments, &draft.set.id_tables, KeyedBy::Id, &mut by_id, resources)?;
+    carry_over(&segments, &draft.set.id_tables, &mut by_id, resources)?;
     draft.clear();
     append(draft, by_id, transaction, resources)
 }
@@ -37,11 +42,8 @@ pub(super) fn merge_as_due(
     transaction: &mut Transaction,
     resources: &Resources,
 ) -> Result<()> {
-    let numbers_used = draft.manifest.next_entity_number;
-    let entities = draft.set.entity_count();
-    let striping = draft.manifest.striping;
-    if !only_expires && policy::should_renumber(entities, stripes_in_use(draft, resources)?, numbers_used, striping) {
-        return rebuild(draft, RunSorter::new(resources), transaction, resources);
+    if !only_expires && is_due_for_renumbering(draft, resources)? {
+        return rebuild(draft, RunSorter::new(KeyedBy::Id, resources), transaction, resources);
     }
     let small_bytes = resources.options.tuning.small_bytes;
     let circumstances = Circumstances { small_bytes, expires: draft.manifest.expires, only_expires };
@@ -53,6 +55,14 @@ pub(super) fn merge_as_due(
         merge_id_tables(draft, tables, transaction, resources)?;
     }
     Ok(())
+}
+
+fn is_due_for_renumbering(draft: &Draft, resources: &Resources) -> Result<bool> {
+    let Draft { manifest, set } = draft;
+    let (entities, stripes) = (set.entity_count(), stripes_in_use(draft, resources)?);
+    let live_pieces = set.segments.iter().map(|it| it.pieces() as f64 * (1.0 - it.wasted_share())).sum();
+    Ok(policy::has_wasted_numbers(entities, stripes, manifest.next_entity_number, manifest.striping)
+        || policy::has_drifted(manifest.drift, live_pieces))
 }
 
 fn shape_of(segment: &Segment, resources: &Resources) -> SegmentShape {
@@ -119,15 +129,29 @@ fn merge_group(
     transaction: &mut Transaction,
     resources: &Resources,
 ) -> Result<Vec<Segment>> {
-    let mut by_number = RunSorter::new(resources);
-    carry_over(members, &draft.set.id_tables, KeyedBy::Number, &mut by_number, resources)?;
+    let mut by_number = RunSorter::new(KeyedBy::Number, resources);
+    let bytes = carry_over(members, &draft.set.id_tables, &mut by_number, resources)?;
+    let (atlas, values) = by_number.finish(resources)?;
+    let dealt = match atlas {
+        Atlas::Whole(_) => Dealt::to_one_segment(values, bytes, atlas.places()),
+        Atlas::Regions(_) => deal_to_regions(values, &atlas, resources)?,
+    };
     let mut merged = Vec::new();
-    by_number.for_each_part(resources, |Part { places, runs }| {
-        let builder = SegmentBuilder { draft, resources, places: &places, source: RunSource::Segments, is_late };
-        merged.extend(builder.build(runs, |_| true, transaction)?);
+    dealt.for_each_segment(atlas, |places, runs| {
+        let builder = SegmentBuilder { draft, resources, places, source: RunSource::Segments, is_late };
+        merged.extend(builder.build(runs, transaction)?);
         Ok(())
     })?;
     Ok(merged)
+}
+
+fn deal_to_regions(mut by_number: Merge<Pair>, atlas: &Atlas, resources: &Resources) -> Result<Dealt> {
+    let mut dealer = Dealer::new(atlas, Span::ALL.first, &resources.scratch, resources.carrying_budget());
+    while let Some(pair) = by_number.peek() {
+        dealer.deal(ticket_in(pair.key())?, std::iter::once(pair.value()), read_runs(pair.value()))?;
+        by_number.advance()?;
+    }
+    dealer.finish(Numbers::NONE_NEW)
 }
 
 fn merge_id_tables(

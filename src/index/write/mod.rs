@@ -1,13 +1,16 @@
 //! The write side: records are gathered by entity, numbered, signed and written; then days expire and segments merge.
 
 mod append;
+mod atlas;
 mod carry_over;
 mod chunk;
 mod commit;
+mod dealing;
 mod draft;
 mod entity_runs;
 mod expiry;
 mod held;
+mod homes;
 mod intern_buffer;
 mod merge;
 mod numbering;

@@ -1,96 +1,82 @@
-//! Turns runs that are sorted by id into runs that are sorted by entity number, with the late ones apart.
+//! Gives the entities of runs that are sorted by id their numbers, and deals the runs out to new segments.
 
+use zerocopy::{FromBytes, IntoBytes};
+
+use super::atlas::Atlas;
+use super::dealing::{Dealer, Dealt};
 use super::draft::Draft;
-use super::entity_runs::{FORGETS_EARLIER, PlacedRun, RunWriter, read_runs};
-use super::parts::SortedRuns;
+use super::entity_runs::{FORGETS_EARLIER, PlacedRun, read_runs};
+use super::homes::{HomeFinder, Newcomers, Numbers, Scatter, Ticket};
 use super::resources::{Resources, too_many_runs};
 use crate::error::{Error, Result};
-use crate::model::{EntityNumber, NO_UNIT, Places, Slot, Span};
+use crate::model::{EntityNumber, Span};
+use crate::segment::IdLookup;
 use crate::segment::ids::IdTableWriter;
-use crate::segment::{IdLookup, LiveEntity};
-use crate::storage::{Merge, Pair, PairSorter, varint};
+use crate::storage::{Merge, Pair, Spool, varint};
 
-/// What [`number_entities`] makes of one part.
 pub(super) struct Numbered {
+    pub runs: Dealt,
     pub new_ids: IdTableWriter,
     pub next_entity_number: u32,
-    /// Entities that an earlier part of this change added, and that this part removes.
-    pub removed: Vec<LiveEntity>,
-    pub late: SegmentRuns,
-    pub on_time: SegmentRuns,
-}
-
-/// The runs for one new segment, keyed by entity number.
-pub(super) struct SegmentRuns {
-    pub runs: SortedRuns,
-    /// For each place, whether a run is there.
-    pub is_used: Vec<bool>,
+    /// As [`Scatter::percent`].
+    pub scatter: Option<u8>,
 }
 
 pub(super) fn number_entities(
     draft: &Draft,
-    places: &Places,
+    atlas: &Atlas,
     mut by_id: Merge<Pair>,
     resources: &Resources,
 ) -> Result<Numbered> {
-    let budget = resources.sorting_budget(places) / 4;
-    let max_runs = resources.max_runs(places);
+    let budget = resources.sorting_budget(atlas.bytes()) / 2;
+    let max_runs = resources.max_runs(atlas.bytes());
     let late_before = if draft.is_small(resources) { Span::ALL.first } else { draft.manifest.late_before };
     let reader = resources.pool.reader();
     let mut ids = IdLookup::new(&draft.set.id_tables, &reader)?;
-    let mut new_ids = IdTableWriter::new(&resources.scratch, budget);
-    let mut next_entity_number = draft.manifest.next_entity_number;
-    let mut removed = Vec::new();
-    let mut late = Collector::new(places, budget, resources);
-    let mut on_time = Collector::new(places, budget, resources);
+    let mut homes = HomeFinder::new(atlas);
+    let first_new = EntityNumber(draft.manifest.next_entity_number);
+    let mut newcomers = Newcomers::new(first_new.0, &homes);
+    let mut scatter = Scatter::new(draft.set.entity_count(), draft.manifest.striping, &homes);
+    let mut new_tickets = resources.scratch.spool();
+    let mut dealer = Dealer::new(atlas, late_before, &resources.scratch, budget);
     let mut entity = GatheredEntity::default();
     while entity.read_next(&mut by_id, max_runs)? {
-        let mut known = ids.find_next(&entity.id)?;
-        if entity.forgets_earlier {
-            removed.extend(known.take());
-        }
-        if entity.places.is_empty() {
+        if entity.values.is_empty() {
             continue;
         }
-        let number = match known {
-            Some(known) => known.number,
-            None => {
-                let number = take_number(&mut next_entity_number)?;
-                new_ids.push(&entity.id, number)?;
-                number
-            }
-        };
-        if entity.first_slot >= late_before {
-            on_time.push_whole(number, &entity)?;
-        } else {
-            late.push(number, entity.runs().filter(|run| run.span.first < late_before))?;
-            on_time.push(number, entity.runs().filter(|run| run.span.first >= late_before))?;
+        let home = homes.home_of(entity.runs());
+        let known = ids.find_next(&entity.id)?.map(|known| known.number);
+        scatter.count(home, known.unwrap_or(first_new));
+        let ticket = known.map_or_else(|| newcomers.admit(home), |number| Ok(number.into()))?;
+        if known.is_none() {
+            new_tickets.put_item([ticket.queue, ticket.turn.into()].as_bytes(), &entity.id)?;
         }
+        dealer.deal(ticket, entity.values(), entity.runs())?;
     }
-    Ok(Numbered { new_ids, next_entity_number, removed, late: late.finish()?, on_time: on_time.finish()? })
+    let next_entity_number = newcomers.next_number();
+    let numbers = newcomers.into_numbers();
+    let new_ids = id_table_of(new_tickets, &numbers, resources)?;
+    let scatter = scatter.percent().filter(|_| draft.set.entity_count() > 0);
+    Ok(Numbered { runs: dealer.finish(numbers)?, new_ids, next_entity_number, scatter })
 }
 
-fn take_number(next: &mut u32) -> Result<EntityNumber> {
-    if *next >= u32::MAX - 1 {
-        return Err(Error::invalid("records", "an index holds fewer than 2^32 entities"));
-    }
-    let number = EntityNumber(*next);
-    *next += 1;
-    Ok(number)
+/// Takes tickets, each with its id, in order of id.
+fn id_table_of(tickets: Spool, numbers: &Numbers, resources: &Resources) -> Result<IdTableWriter> {
+    let mut table = IdTableWriter::new(&resources.scratch, resources.carrying_budget() / 2);
+    tickets.drain_items(|item| {
+        let ([queue, turn], id) = <[u64; 2]>::read_from_prefix(item).map_err(|_| Error::temporary_file())?;
+        table.push(id, numbers.of(Ticket { queue, turn: turn as u32 }))
+    })?;
+    Ok(table)
 }
 
-/// All that one part has for one id.
+/// All that a change has for one id.
 #[derive(Default)]
 struct GatheredEntity {
     id: Vec<u8>,
     /// The runs as they were sorted, each value behind its length.
     values: Vec<u8>,
-    /// The place of each of those runs.
-    places: Vec<u32>,
-    /// The earliest slot of those runs.
-    first_slot: Slot,
-    /// Whether the entity was removed, and so loses what earlier parts have added to it.
-    forgets_earlier: bool,
+    runs: Vec<PlacedRun>,
 }
 
 impl GatheredEntity {
@@ -99,20 +85,19 @@ impl GatheredEntity {
         let Some(first) = by_id.peek() else { return Ok(false) };
         first.key().clone_into(&mut self.id);
         self.forget_runs();
-        self.forgets_earlier = false;
         while let Some(pair) = by_id.peek().filter(|pair| pair.key() == self.id) {
             let (&mark, runs) = pair.value().split_first().ok_or_else(Error::temporary_file)?;
             if mark == FORGETS_EARLIER {
                 self.forget_runs();
-                self.forgets_earlier = true;
             }
             // Past the limit no more runs are kept. That is no error yet, since a later removal may discard them all.
-            if self.places.len() <= max_runs && !runs.is_empty() {
-                self.add(runs);
+            if self.runs.len() <= max_runs && !runs.is_empty() {
+                varint::put_bytes(&mut self.values, runs);
+                self.runs.extend(read_runs(runs).take(max_runs + 1 - self.runs.len()));
             }
             by_id.advance()?;
         }
-        if self.places.len() > max_runs {
+        if self.runs.len() > max_runs {
             return Err(too_many_runs(&format!("{:?}", String::from_utf8_lossy(&self.id)), max_runs));
         }
         Ok(true)
@@ -120,16 +105,7 @@ impl GatheredEntity {
 
     fn forget_runs(&mut self) {
         self.values.clear();
-        self.places.clear();
-        self.first_slot = Slot::MAX;
-    }
-
-    fn add(&mut self, runs: &[u8]) {
-        varint::put_bytes(&mut self.values, runs);
-        for run in read_runs(runs) {
-            self.places.push(run.place);
-            self.first_slot = self.first_slot.min(run.span.first);
-        }
+        self.runs.clear();
     }
 
     fn values(&self) -> impl Iterator<Item = &[u8]> {
@@ -137,57 +113,7 @@ impl GatheredEntity {
         std::iter::from_fn(move || varint::take_bytes(&mut rest))
     }
 
-    fn runs(&self) -> impl Iterator<Item = PlacedRun> {
-        self.values().flat_map(read_runs)
-    }
-}
-
-/// Makes the [`SegmentRuns`] of one segment.
-struct Collector {
-    sorter: PairSorter,
-    bytes: u64,
-    is_used: Vec<bool>,
-    value: Vec<u8>,
-}
-
-impl Collector {
-    fn new(places: &Places, budget: usize, resources: &Resources) -> Self {
-        let sorter = PairSorter::new(&resources.scratch, budget);
-        Self { sorter, bytes: 0, is_used: vec![false; places.len()], value: Vec::new() }
-    }
-
-    /// Takes all of an entity's runs as they are encoded, which is quicker than to encode them again.
-    fn push_whole(&mut self, number: EntityNumber, entity: &GatheredEntity) -> Result<()> {
-        for &place in &entity.places {
-            mark_used(&mut self.is_used, place);
-        }
-        for value in entity.values() {
-            self.bytes += value.len() as u64;
-            self.sorter.push(&number.0.to_be_bytes(), value)?;
-        }
-        Ok(())
-    }
-
-    fn push(&mut self, number: EntityNumber, runs: impl Iterator<Item = PlacedRun>) -> Result<()> {
-        self.value.clear();
-        let mut writer = RunWriter::new(&mut self.value);
-        for run in runs {
-            mark_used(&mut self.is_used, run.place);
-            writer.push(run);
-        }
-        writer.finish();
-        self.bytes += self.value.len() as u64;
-        if self.value.is_empty() { Ok(()) } else { self.sorter.push(&number.0.to_be_bytes(), &self.value) }
-    }
-
-    fn finish(self) -> Result<SegmentRuns> {
-        Ok(SegmentRuns { runs: SortedRuns { values: self.sorter.finish()?, bytes: self.bytes }, is_used: self.is_used })
-    }
-}
-
-#[inline]
-fn mark_used(is_used: &mut [bool], place: u32) {
-    if place != NO_UNIT {
-        is_used[place as usize] = true;
+    fn runs(&self) -> impl Iterator<Item = PlacedRun> + Clone {
+        self.runs.iter().copied()
     }
 }

@@ -1,60 +1,48 @@
 //! Sorts entities' runs, in parts whose places each fit in memory.
 //!
-//! Runs name their places by number. When the places outgrow their share of the budget, they are put aside in a
-//! temporary file with the runs so far, and numbering starts again. Each part becomes a segment of its own.
+//! Runs name their places by number. When the places outgrow their share of the budget, they are put aside with the runs
+//! so far, and numbering starts again. In the end the places of all parts get one numbering, in an [`Atlas`].
 
+use super::atlas::{Atlas, PathSorter};
+use super::entity_runs::{KeyedBy, renumber_places};
 use super::resources::Resources;
 use crate::error::{Error, Result};
 use crate::model::Places;
-use crate::storage::{Merge, Pair, PairSorter, Spool};
-
-/// Values that hold runs, in order of their keys.
-pub(super) struct SortedRuns {
-    pub values: Merge<Pair>,
-    /// The size of all values.
-    pub bytes: u64,
-}
-
-/// Runs, and the places to which their numbers refer.
-pub(super) struct Part {
-    pub places: Places,
-    pub runs: SortedRuns,
-}
-
-/// A finished part, whose places wait in a temporary file.
-struct SpilledPart {
-    /// Each place's parent and name.
-    places: Spool,
-    runs: SortedRuns,
-}
+use crate::storage::{Merge, Pair, PairSorter, SortedPairs};
 
 pub(super) struct RunSorter {
     /// The places of the part that is being filled.
     pub places: Places,
+    keyed_by: KeyedBy,
     values: PairSorter,
-    bytes: u64,
-    spilled: Vec<SpilledPart>,
+    /// The places and the runs of the earlier parts.
+    paths: PathSorter,
+    earlier_values: Vec<Merge<Pair>>,
 }
 
 impl RunSorter {
-    pub fn new(resources: &Resources) -> Self {
-        let values = PairSorter::new(&resources.scratch, resources.carrying_budget());
-        Self { places: Places::default(), values, bytes: 0, spilled: Vec::new() }
+    pub fn new(keyed_by: KeyedBy, resources: &Resources) -> Self {
+        Self {
+            places: Places::default(),
+            keyed_by,
+            values: new_sorter(resources),
+            paths: PathSorter::new(&resources.scratch),
+            earlier_values: Vec::new(),
+        }
+    }
+
+    pub fn keyed_by(&self) -> KeyedBy {
+        self.keyed_by
     }
 
     /// Values with equal keys come back in any order.
     pub fn push(&mut self, key: &[u8], value: &[u8]) -> Result<()> {
-        self.bytes += value.len() as u64;
         self.values.push(key, value)
     }
 
     /// As [`PairSorter::push_sorted`]: values with equal keys come back in the order in which they were added.
-    pub fn push_sorted<'a>(&mut self, mut next: impl FnMut(&mut Vec<u8>) -> Option<&'a [u8]>) -> Result<()> {
-        self.values.push_sorted(|value| {
-            let key = next(value)?;
-            self.bytes += value.len() as u64;
-            Some(key)
-        })
+    pub fn push_sorted(&mut self, write: impl FnOnce(&mut SortedPairs<'_>) -> Result<()>) -> Result<()> {
+        self.values.push_sorted(write)
     }
 
     #[inline]
@@ -64,38 +52,35 @@ impl RunSorter {
 
     /// Puts the runs and places so far aside. Later runs must not use the numbers of those places.
     pub fn start_new_part(&mut self, resources: &Resources) -> Result<()> {
-        let finished = std::mem::replace(self, Self::new(resources));
-        let mut places = resources.scratch.spool();
-        for place in 0..finished.places.len() as u32 {
-            places.put_item(&finished.places.parent(place).to_le_bytes(), finished.places.name(place).as_bytes())?;
-        }
-        drop(finished.places);
-        let runs = SortedRuns { values: finished.values.finish()?, bytes: finished.bytes };
-        self.spilled = finished.spilled;
-        self.spilled.push(SpilledPart { places, runs });
-        Ok(())
+        self.earlier_values.push(std::mem::replace(&mut self.values, new_sorter(resources)).finish()?);
+        self.paths.push_part(&std::mem::take(&mut self.places))
     }
 
-    /// Visits the parts in the order in which they were filled. Only one has its places in memory at a time.
-    pub fn for_each_part(mut self, resources: &Resources, mut visit: impl FnMut(Part) -> Result<()>) -> Result<()> {
-        if self.spilled.is_empty() {
-            let runs = SortedRuns { values: self.values.finish()?, bytes: self.bytes };
-            return visit(Part { places: self.places, runs });
+    /// All the values in order of their keys, and the places that their runs name.
+    pub fn finish(mut self, resources: &Resources) -> Result<(Atlas, Merge<Pair>)> {
+        if self.earlier_values.is_empty() {
+            return Ok((Atlas::Whole(self.places), self.values.finish()?));
         }
         self.start_new_part(resources)?;
-        for part in self.spilled {
-            visit(Part { places: read_places(part.places)?, runs: part.runs })?;
+        let (atlas, renumberings) = self.paths.finish(resources)?;
+        let mut renumbered = Vec::new();
+        for (mut part, renumbering) in self.earlier_values.into_iter().zip(renumberings) {
+            let new_numbers = renumbering.load()?;
+            self.values.push_sorted(|file| {
+                while let Some(pair) = part.peek() {
+                    let (head, runs) = pair.value().split_at(self.keyed_by.bytes_before_runs());
+                    head.clone_into(&mut renumbered);
+                    renumber_places(runs, &new_numbers, &mut renumbered).ok_or_else(Error::temporary_file)?;
+                    file.put(pair.key(), &renumbered)?;
+                    part.advance()?;
+                }
+                Ok(())
+            })?;
         }
-        Ok(())
+        Ok((atlas, self.values.finish()?))
     }
 }
 
-fn read_places(spool: Spool) -> Result<Places> {
-    let mut places = Places::default();
-    spool.drain_items(|item| {
-        let (parent, name) = item.split_first_chunk().ok_or_else(Error::temporary_file)?;
-        places.child(u32::from_le_bytes(*parent), str::from_utf8(name).map_err(|_| Error::temporary_file())?);
-        Ok(())
-    })?;
-    Ok(places)
+fn new_sorter(resources: &Resources) -> PairSorter {
+    PairSorter::new(&resources.scratch, resources.carrying_budget())
 }

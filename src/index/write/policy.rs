@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use crate::model::Striping;
+use crate::storage::Drift;
 
 /// Segments merge when the largest is no more than this share of them all: a third, with room for uneven days.
 const LARGEST_SHARE: f64 = 0.36;
@@ -19,6 +20,10 @@ const WASTE_SHARE: f64 = 1.0 / 4.0;
 const WASTE_SHARE_BESIDE_MERGE: f64 = 1.0 / 8.0;
 /// A segment that holds no more than this share of the index is cheap to rewrite.
 const CHEAP_SHARE: f64 = 1.0 / 4.0;
+/// Numbers are out of order once their scatter is so many points above the least since they were given.
+const DRIFT_POINTS: u8 = 25;
+/// They are given anew only after this share of the index has been added, which bounds what that costs a record.
+const SHARE_BETWEEN_RENUMBERINGS: f64 = 1.0 / 3.0;
 
 /// What the policy knows of a segment.
 #[derive(Clone, Copy, Default)]
@@ -130,9 +135,15 @@ pub(super) fn id_tables_to_merge(tables: &[IdTableShape], circumstances: Circums
     half_dead.chain(start.map(|start| start..tables.len())).collect()
 }
 
+/// Whether so many people have come or moved that neighbours should be given neighbouring numbers again.
+pub(super) fn has_drifted(drift: Drift, live_pieces: f64) -> bool {
+    drift.scatter >= drift.least_scatter + DRIFT_POINTS
+        && drift.pieces_added as f64 >= live_pieces * SHARE_BETWEEN_RENUMBERINGS
+}
+
 /// Whether ids have come and gone so much that the live entities should be numbered from zero again. A query pays for
 /// each stripe that is in use, however few of its entities are live.
-pub(super) fn should_renumber(entities: u64, stripes_in_use: u64, numbers_used: u32, striping: Striping) -> bool {
+pub(super) fn has_wasted_numbers(entities: u64, stripes_in_use: u64, numbers_used: u32, striping: Striping) -> bool {
     let stripes_needed = entities.div_ceil(striping.length().into());
     let runs_out_of_numbers = numbers_used > 1 << 31 && entities < u64::from(numbers_used / 2);
     stripes_in_use > 2 * stripes_needed + 1 || runs_out_of_numbers

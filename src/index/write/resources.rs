@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::error::Error;
 use crate::index::Options;
-use crate::model::{Places, Schema};
+use crate::model::Schema;
 use crate::signature::HashFamily;
 use crate::storage::{Pool, Scratch, Store};
 
@@ -54,16 +54,16 @@ impl Resources {
         self.memory / 8
     }
 
-    /// What is left for sorting beside these places.
+    /// What is left for sorting beside places that take so many bytes.
     #[inline]
-    pub fn sorting_budget(&self, places: &Places) -> usize {
-        let left = self.memory.saturating_sub(places.bytes() + self.reserved);
+    pub fn sorting_budget(&self, places_bytes: usize) -> usize {
+        let left = self.memory.saturating_sub(places_bytes + self.reserved);
         left.max(self.memory / 8).min(MAX_BUFFER_BYTES)
     }
 
     /// The most runs that one entity may bring to one segment.
-    pub fn max_runs(&self, places: &Places) -> usize {
-        MIN_RUNS.max(self.sorting_budget(places) / BYTES_PER_RUN)
+    pub fn max_runs(&self, places_bytes: usize) -> usize {
+        MIN_RUNS.max(self.sorting_budget(places_bytes) / BYTES_PER_RUN)
     }
 }
 

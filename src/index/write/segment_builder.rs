@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
+use super::dealing::SegmentRuns;
 use super::draft::Draft;
-use super::parts::SortedRuns;
 use super::resources::Resources;
 use super::sign::{RunSource, Signer, Task};
 use super::transaction::Transaction;
@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::index::Stage;
 use crate::model::Places;
 use crate::segment::{Segment, SegmentPlan, SignedTraces, write_segment};
-use crate::storage::{Merge, Pair, SegmentEntry, names};
+use crate::storage::{SegmentEntry, names};
 
 /// The bytes of runs that one task takes.
 const TASK_BYTES: usize = 64 << 10;
@@ -27,18 +27,10 @@ pub(super) struct SegmentBuilder<'a> {
 }
 
 impl SegmentBuilder<'_> {
-    /// Takes runs that are keyed by entity number. Writes nothing if they add no cell and no position.
-    pub fn build(
-        &self,
-        runs: SortedRuns,
-        is_used: impl Fn(u32) -> bool,
-        transaction: &mut Transaction,
-    ) -> Result<Option<Segment>> {
+    /// Writes nothing if the runs add no cell and no position.
+    pub fn build(&self, runs: SegmentRuns<'_>, transaction: &mut Transaction) -> Result<Option<Segment>> {
         let Self { draft, resources, places, source, is_late } = *self;
-        if runs.bytes == 0 {
-            return Ok(None);
-        }
-        let (forest, unit_of) = places.in_preorder_of(is_used);
+        let (forest, unit_of) = places.in_preorder_of(|place| runs.are_at(place));
         let plan = SegmentPlan {
             schema: &draft.manifest.schema,
             striping: draft.manifest.striping,
@@ -46,7 +38,7 @@ impl SegmentBuilder<'_> {
             forest: &forest,
             unit_of: &unit_of,
             scratch: &resources.scratch,
-            budget: resources.sorting_budget(places),
+            budget: resources.sorting_budget(places.bytes()),
         };
         let traces = self.sign_all(runs, &Signer { plan: &plan, resources, source })?;
         if traces.entities() == 0 {
@@ -58,14 +50,14 @@ impl SegmentBuilder<'_> {
         draft.open_segment(SegmentEntry::new(file, is_late), transaction, resources).map(Some)
     }
 
-    fn sign_all(&self, mut runs: SortedRuns, signer: &Signer<'_>) -> Result<SignedTraces> {
+    fn sign_all(&self, mut runs: SegmentRuns<'_>, signer: &Signer<'_>) -> Result<SignedTraces> {
         let budget = signer.plan.budget;
         let has_positions = signer.plan.schema.positions().is_some();
         let mut traces = SignedTraces::new(&self.resources.scratch, budget / 2, has_positions);
-        let mut meter = self.resources.options.meter(Stage::Signing, runs.bytes);
+        let mut meter = self.resources.options.meter(Stage::Signing, runs.bytes());
         let tasks_in_budget = budget / (8 * TASK_BYTES);
         let tasks_per_round = (TASKS_PER_THREAD * rayon::current_num_threads()).min(tasks_in_budget).max(1);
-        let mut unsigned = read_round(&mut runs.values, tasks_per_round)?;
+        let mut unsigned = read_round(&mut runs, tasks_per_round)?;
         let mut signed = Vec::<Task>::new();
         while !(unsigned.is_empty() && signed.is_empty()) {
             // While one round is signed, the last is stored and the next is read.
@@ -74,7 +66,7 @@ impl SegmentBuilder<'_> {
                     task.store(self.draft.set.levels, &mut traces)?;
                     meter.advance(task.run_bytes());
                 }
-                read_round(&mut runs.values, tasks_per_round)
+                read_round(&mut runs, tasks_per_round)
             };
             let sign = || unsigned.par_iter_mut().try_for_each(|task| signer.sign(task));
             let (next_round, outcome) = rayon::join(store_and_read, sign);
@@ -86,11 +78,11 @@ impl SegmentBuilder<'_> {
 }
 
 /// Reads the tasks that are signed together. The round is measured in bytes, since a large entity makes a large task.
-fn read_round(values: &mut Merge<Pair>, tasks_per_round: usize) -> Result<Vec<Task>> {
+fn read_round(runs: &mut SegmentRuns<'_>, tasks_per_round: usize) -> Result<Vec<Task>> {
     let mut tasks = Vec::new();
     let mut bytes = 0;
-    while bytes < (tasks_per_round * TASK_BYTES) as u64 && values.peek().is_some() {
-        let task = Task::read(values, TASK_BYTES)?;
+    while bytes < (tasks_per_round * TASK_BYTES) as u64 && runs.peek()?.is_some() {
+        let task = Task::read(runs, TASK_BYTES)?;
         bytes += task.run_bytes();
         tasks.push(task);
     }

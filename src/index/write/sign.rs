@@ -1,5 +1,6 @@
 //! Turns the runs of entities into their traces and signatures. The work is cut into tasks, each for one thread.
 
+use super::dealing::SegmentRuns;
 use super::entity_runs::read_runs;
 use super::held::HeldReader;
 use super::resources::{Resources, too_many_runs};
@@ -8,7 +9,7 @@ use crate::model::{EntityNumber, Fix, NO_UNIT, Piece, Track, join_pieces, normal
 use crate::segment::positions::{OrderedFix, encode_track};
 use crate::segment::{Segment, SegmentPlan, SignedEntity, SignedTraces, TraceTotals, encode_trace};
 use crate::signature::{Route, Signature};
-use crate::storage::{Merge, Pair, varint};
+use crate::storage::varint;
 
 /// Where runs come from, which decides how they become a trace.
 #[derive(Clone, Copy)]
@@ -42,19 +43,17 @@ pub(super) struct Task {
 
 impl Task {
     /// Takes whole entities until it has this many bytes.
-    pub fn read(values: &mut Merge<Pair>, bytes: usize) -> Result<Self> {
+    pub fn read(runs: &mut SegmentRuns<'_>, bytes: usize) -> Result<Self> {
         let mut task = Self::default();
-        while let Some(pair) = values.peek() {
-            let key = pair.key().try_into().map_err(|_| Error::temporary_file())?;
-            let number = EntityNumber(u32::from_be_bytes(key));
+        while let Some((number, value)) = runs.peek()? {
             match task.entities.last_mut() {
                 Some((last, count)) if *last == number => *count += 1,
                 _ if task.values.len() >= bytes => break,
                 _ => task.entities.push((number, 1)),
             }
-            varint::put_bytes(&mut task.values, pair.value());
-            task.run_bytes += pair.value().len() as u64;
-            values.advance()?;
+            varint::put_bytes(&mut task.values, value);
+            task.run_bytes += value.len() as u64;
+            runs.advance()?;
         }
         Ok(task)
     }
@@ -137,7 +136,7 @@ impl Signer<'_> {
         runs: &mut Vec<Piece>,
         track: &mut Track,
     ) -> Result<()> {
-        let max_runs = self.resources.max_runs(self.plan.places);
+        let max_runs = self.resources.max_runs(self.plan.places.bytes());
         runs.clear();
         track.clear();
         for _ in 0..value_count {

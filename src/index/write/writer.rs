@@ -7,6 +7,7 @@ use super::Summary;
 use super::chunk::Chunk;
 use super::commit::{Change, commit};
 use super::draft::Draft;
+use super::entity_runs::KeyedBy;
 use super::expiry::Expiry;
 use super::intern_buffer::InternBuffer;
 use super::parts::RunSorter;
@@ -17,7 +18,7 @@ use crate::index::Options;
 use crate::index::snapshot::Snapshot;
 use crate::model::{Record, Schema, Time, clean_id};
 use crate::segment::{IdLookup, SegmentSet};
-use crate::storage::{FORMAT_VERSION, Manifest, Store};
+use crate::storage::{Manifest, Store};
 
 /// A change to an index, which [`commit`](Self::commit) applies as one. Dropping it changes nothing.
 ///
@@ -83,12 +84,12 @@ impl Writer {
         let is_empty = committed.set.segments.is_empty();
         let resources = Resources::new(&transaction.store, &committed.manifest.schema, options, is_empty);
         let change = Change {
-            records: RunSorter::new(&resources),
+            records: RunSorter::new(KeyedBy::Id, &resources),
             record_count: 0,
             has_removals: false,
             expiry: Expiry::default(),
             compacts: false,
-            migrates: committed.manifest.version < FORMAT_VERSION,
+            migrates: committed.manifest.version == 1,
         };
         Self {
             draft: Draft::new(&committed),
@@ -180,7 +181,8 @@ impl Writer {
     /// Applies the change. When this returns `Ok` it is durable; when it fails, the last commit stands.
     /// The one exception is [`Error::InDoubt`].
     ///
-    /// An index in an older format is written anew in the current one, which older programs cannot read.
+    /// An index in an older format moves to the current one, which older programs cannot read. One in format 1 is
+    /// written anew for that.
     pub fn commit(mut self) -> Result<Summary> {
         self.make_room()?;
         self.spill()?;
@@ -201,7 +203,7 @@ impl Writer {
         let records = &mut self.change.records;
         self.intern_buffer.empty_into(&mut self.chunk, &mut records.places);
         self.resources.options.interrupt.check()?;
-        let chunk_is_full = self.chunk.bytes() >= self.resources.sorting_budget(&records.places);
+        let chunk_is_full = self.chunk.bytes() >= self.resources.sorting_budget(records.places.bytes());
         if self.has_failed || chunk_is_full || records.has_too_many_places(&self.resources) {
             self.spill()?;
         }

@@ -141,15 +141,15 @@ impl RunFiler {
         }
         let since_start = self.stretch.first.abs_diff(self.filing.first_slot);
         let key = |batch: u64| (batch << SLOT_BITS | since_start).to_be_bytes();
-        let keys: Vec<_> = (0..self.batches.len() as u64).map(key).collect();
-        let mut filled = keys.iter().zip(&mut self.batches).filter(|(_, batch)| !batch.is_empty());
-        let usual_bytes = 2 * self.held_bytes / keys.len();
+        let usual_bytes = 2 * self.held_bytes / self.batches.len();
         self.held_bytes = 0;
-        self.files.push_sorted(|value| {
-            let (key, batch) = filled.next()?;
-            value.append(batch);
-            batch.shrink_to(usual_bytes);
-            Some(&key[..])
+        self.files.push_sorted(|file| {
+            for (number, batch) in (0..).zip(&mut self.batches).filter(|(_, batch)| !batch.is_empty()) {
+                file.put(&key(number), batch)?;
+                batch.clear();
+                batch.shrink_to(usual_bytes);
+            }
+            Ok(())
         })
     }
 

@@ -11,7 +11,7 @@ use crate::bits::set_bits;
 use crate::error::Result;
 use crate::model::{MAX_LEVELS, Slot, Span};
 use crate::search::subject::SegmentView;
-use crate::segment::postings::{EntryPage, PostingsReader, Tier};
+use crate::segment::postings::{Bitmap, DenseGroup, EntryPage, PostingsReader, Tier};
 use crate::vector::{Columns, Kernel, Sieve, prefetch};
 
 /// The visits by which one stage of reading a page runs ahead of the next.
@@ -24,8 +24,10 @@ const LISTS_SIEVED_TOGETHER: usize = 16;
 
 /// What the steps of one tier have to read.
 struct Reads<'s> {
-    /// The lane that a bitmap counts in, and its number.
-    bitmaps: Vec<(u8, u64)>,
+    /// The lane that a bitmap counts in, and the bitmap.
+    bitmaps: Vec<(u8, Bitmap)>,
+    /// The groups of bitmaps that leave out some entities, each with its step.
+    outliers: Vec<(DenseGroup, &'s Step)>,
     /// The number of a page, and a step with the steps inside it. The inner steps' entries are among the outer one's,
     /// so one visit to a page serves the whole family.
     pages: Vec<(u64, &'s [Step])>,
@@ -73,13 +75,18 @@ impl<C: Counter> StripeCounts<'_, C> {
         let reads = locate(postings, steps)?;
         for of_level in reads.bitmaps.chunk_by(|a, b| a.0 == b.0) {
             let planes = &mut self.planes[usize::from(of_level[0].0)];
-            let numbers: Vec<u64> = of_level.iter().map(|&(_, number)| number).collect();
-            postings.for_each_batch(
-                &numbers,
+            let bitmaps: Vec<_> = of_level.iter().map(|&(_, bitmap)| bitmap).collect();
+            postings.bitmaps.for_each_batch(
+                &bitmaps,
                 #[inline(always)]
                 |batch| planes.add(batch),
             )?;
             self.sieved.stop_keeping();
+        }
+        reads.outliers.iter().for_each(|&(group, _)| postings.bitmaps.expect_outliers(group));
+        for (group, step) in reads.outliers {
+            let (lane, sieve) = (usize::from(step.lane), Sieve { mask: step.mask, level: step.level });
+            self.sieved.add(lane, self.kernel, sieve, &postings.bitmaps.outliers(group)?, &mut self.counters[lane]);
         }
         for fetch in reads.pages.chunks(postings.pages_per_fetch()) {
             let mut numbers: Vec<u64> = fetch.iter().map(|&(number, _)| number).collect();
@@ -192,13 +199,14 @@ fn prefetch_headers(planned: Option<&[PlannedVisit<'_>]>) {
 
 #[inline(always)]
 fn locate<'s>(postings: &mut PostingsReader<'_>, mut steps: &'s [Step]) -> Result<Reads<'s>> {
-    let mut reads = Reads { bitmaps: Vec::new(), pages: Vec::with_capacity(steps.len()) };
+    let mut reads = Reads { bitmaps: Vec::new(), outliers: Vec::new(), pages: Vec::with_capacity(steps.len()) };
     postings.read_keys_ahead(steps.iter().map(|step| step.keys.start))?;
-    let has_bitmaps = postings.has_bitmaps();
+    let has_bitmaps = !postings.bitmaps.is_empty();
     let mut families = Vec::with_capacity(steps.len());
     while let Some((top, rest)) = steps.split_first() {
-        if has_bitmaps && let Some(first_bitmap) = postings.first_bitmap(top.keys.start)? {
-            reads.bitmaps.extend(set_bits(top.mask.into()).map(|slot| (top.lane, first_bitmap + slot as u64)));
+        if has_bitmaps && let Some(group) = postings.bitmaps.group(top.keys.start)? {
+            reads.bitmaps.extend(set_bits(top.mask.into()).map(|slot| (top.lane, group.bitmap(slot))));
+            reads.outliers.extend(group.has_outliers().then_some((group, top)));
             steps = rest;
         } else {
             let inner_steps = rest.iter().take_while(|step| step.keys.start < top.keys.end).count();
@@ -210,6 +218,7 @@ fn locate<'s>(postings: &mut PostingsReader<'_>, mut steps: &'s [Step]) -> Resul
         reads.pages.extend(pages.map(|number| (number, family)));
     }
     reads.bitmaps.sort_unstable();
+    reads.outliers.sort_unstable_by_key(|(group, _)| group.bitmap(0));
     Ok(reads)
 }
 

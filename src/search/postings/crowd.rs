@@ -1,6 +1,6 @@
 //! Counts from the postings how many entities have each of the query's cells.
 
-use std::ops::Range;
+use std::collections::BTreeSet;
 
 use super::steps::{Plan, Step};
 use crate::bits::set_bits;
@@ -11,9 +11,9 @@ use crate::search::named_cells::NamedCells;
 use crate::search::query_cells::{QueryCells, QueryUnit};
 use crate::search::searcher::Searcher;
 use crate::search::subject::Subject;
-use crate::segment::StripeDirectory;
-use crate::segment::postings::{EntryPage, PostingsReader, Tier};
-use crate::vector::{Kernel, vectorized};
+use crate::segment::postings::{PostingsReader, TILE_BYTES, Tier};
+use crate::segment::{StripeDirectory, Visitors};
+use crate::vector::{Columns, Kernel, vectorized};
 
 /// The most slots in a block of the tier of masks.
 const BLOCK_SLOTS: usize = 16;
@@ -58,13 +58,17 @@ pub(in crate::search) fn count_crowd(
         let units = query.units_in(view, reader)?;
         let mut plan = Plan::new(view, &levels, 1);
         let mut stripes = StripeDirectory::new(view.segment, reader)?;
-        for index in 0..view.segment.stripes() {
-            let row = stripes.nth(index)?;
+        let mut visitors = Visitors::new(view.segment, reader)?;
+        let mut numbers = BTreeSet::new();
+        for root in view.cells.roots() {
+            numbers.extend(visitors.stripes_at(root.subtree.clone())?);
+        }
+        for number in numbers {
+            let Some(row) = stripes.find(number)? else { continue };
             let stripe_number = row.number.get();
             let left_out = LeftOut::new(stripe_number, dead.words(stripe_number), excluded, set.striping);
             let postings = PostingsReader::new(view.segment, reader, &row)?;
-            let mut stripe =
-                StripeCrowd { postings, left_out, cells: &query.cells, slots: view.slots, bitmap: Vec::new() };
+            let mut stripe = StripeCrowd { postings, left_out, cells: &query.cells, slots: view.slots };
             plan.for_each_stretch(|tier, steps| {
                 for step in steps {
                     let (block_start, _) = view.segment.key_space.split(tier, step.keys.start);
@@ -89,8 +93,6 @@ struct StripeCrowd<'a> {
     cells: &'a QueryCells,
     /// The slots of the segment that count for this query.
     slots: Span,
-    /// A buffer that serves one bitmap after another.
-    bitmap: Vec<u8>,
 }
 
 impl StripeCrowd<'_> {
@@ -103,17 +105,19 @@ impl StripeCrowd<'_> {
         counter: &mut CrowdCounter,
     ) -> Result<()> {
         let mut counts = [0_u32; BLOCK_SLOTS];
-        if let Some(first_bitmap) = self.postings.first_bitmap(step.keys.start)? {
+        if let Some(group) = self.postings.bitmaps.group(step.keys.start)? {
             for slot in set_bits(step.mask.into()) {
-                self.postings.bitmap(first_bitmap + slot as u64, &mut self.bitmap)?;
-                let words = self.bitmap.as_chunks().0.iter().map(|&bytes| u64::from_le_bytes(bytes));
-                counts[slot] =
-                    words.zip(&self.left_out.0).map(|(word, left_out)| (word & !left_out).count_ones()).sum();
+                let bitmap = group.bitmap(slot);
+                let words = self.postings.bitmaps.bytes_of(bitmap)?.as_chunks().0.iter();
+                let left_out = &self.left_out.0[bitmap.first_tile * TILE_BYTES / size_of::<u64>()..];
+                let counted = |(&word, left_out): (&[u8; 8], &u64)| (u64::from_le_bytes(word) & !left_out).count_ones();
+                counts[slot] = words.zip(left_out).map(counted).sum();
             }
+            count_masks(&self.postings.bitmaps.outliers(group)?, step.level, &self.left_out, &mut counts);
         } else {
             for number in self.postings.locate(&step.keys)? {
                 let page = self.postings.page(number)?;
-                count_masks(&page, page.find(&step.keys), step.level, &self.left_out, &mut counts);
+                count_masks(&page.columns(page.find(&step.keys)), step.level, &self.left_out, &mut counts);
             }
         }
         // The query numbers a unit's cells in order of time, so the step's slots have consecutive numbers.
@@ -145,29 +149,23 @@ impl StripeCrowd<'_> {
     }
 }
 
-/// Adds to each slot's count the entries among `found` that count at this level and have the slot in their mask.
+/// Adds to each slot's count the entries that count at this level and have the slot in their mask.
 #[inline(always)]
-fn count_masks(
-    page: &EntryPage<'_>,
-    found: Range<usize>,
-    level: u8,
-    left_out: &LeftOut,
-    counts: &mut [u32; BLOCK_SLOTS],
-) {
+fn count_masks(entries: &Columns<'_>, level: u8, left_out: &LeftOut, counts: &mut [u32; BLOCK_SLOTS]) {
     const BITS: [u16; BLOCK_SLOTS] = [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768];
-    // A page has too few entries to overflow these.
-    let mut on_page = [0_u16; BLOCK_SLOTS];
-    for at in found {
+    // Neither a page nor a list of outliers has enough entries to overflow these.
+    let mut found = [0_u16; BLOCK_SLOTS];
+    for (at, entity) in entries.entities.iter().enumerate() {
         // An entry that does not count gets an empty mask. That needs no branch, so the loop can be vectorized.
-        let counts_at_level = page.shared.get(at).is_none_or(|&shared| shared <= level);
-        let is_counted = counts_at_level & !left_out.contains(page.entities[at].get());
+        let counts_at_level = entries.shared.get(at).is_none_or(|&shared| shared <= level);
+        let is_counted = counts_at_level & !left_out.contains(entity.get());
         // Blocks of one slot store no masks.
-        let mask = page.masks.get(at).map_or(1, |mask| mask.get()) * u16::from(is_counted);
+        let mask = entries.masks.get(at).map_or(1, |mask| mask.get()) * u16::from(is_counted);
         for slot in 0..BLOCK_SLOTS {
-            on_page[slot] += u16::from(mask & BITS[slot] != 0);
+            found[slot] = found[slot].wrapping_add(u16::from(mask & BITS[slot] != 0));
         }
     }
-    for (count, more) in counts.iter_mut().zip(on_page) {
+    for (count, more) in counts.iter_mut().zip(found) {
         *count = count.wrapping_add(more.into());
     }
 }

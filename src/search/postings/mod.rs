@@ -2,6 +2,7 @@
 //!
 //! An entity has one number in all segments, so all segments add into one stripe's counters, and it is scored once.
 
+mod band_bounds;
 mod bound;
 mod count;
 mod counter;
@@ -16,6 +17,7 @@ mod slopes;
 mod slot_ranks;
 mod steps;
 mod stripe;
+mod stripe_queue;
 mod table_account;
 
 use self::count::StripeCounts;
@@ -27,9 +29,9 @@ use self::sieved::SievedEntries;
 use self::slopes::Slopes;
 use self::steps::Plan;
 use self::stripe::StripeScorer;
+use self::stripe_queue::StripeQueue;
 use super::compare::complete_overlaps;
 use super::context::Context;
-use super::team::Team;
 use crate::error::Result;
 use crate::segment::postings::PostingsReader;
 use crate::vector::{Kernel, vectorized};
@@ -82,9 +84,10 @@ fn search_with<C: Counter>(
     let (views, searched) = (context.views, context.views_with_cells());
     let mut plans: Vec<_> = searched.iter().map(|&view| Plan::new(&views[view], levels, searched.len())).collect();
     let mut slopes = Slopes::new(context.lane_scorer(), lane_count);
-    let numbers = stripe_numbers(context, &searched)?;
-    while let Some(&number) = numbers.get(context.team.map_or(context.stripes_searched as usize, Team::take_stripe)) {
+    let mut queue = StripeQueue::new(context, &searched, &slopes.for_any_size)?;
+    while let Some(number) = queue.next(context)? {
         let mut stripe = StripeScorer::new(context, number)?;
+        context.entities_searched += stripe.rows.iter().flatten().map(|row| row.entities.rows()).max().unwrap_or(0);
         let entities = stripe.extent.next_multiple_of(GROUP);
         planes[..lane_count].iter_mut().for_each(|level| level.start(entities));
         sieved.start(lane_count, entities);
@@ -118,16 +121,4 @@ fn share_threshold(context: &mut Context<'_>) {
     if let Some(team) = context.team {
         context.best.raise_threshold(team.share_threshold(context.best.threshold()));
     }
-}
-
-/// The stripes in which any of these views has entities, in order.
-fn stripe_numbers(context: &mut Context<'_>, views: &[usize]) -> Result<Vec<u32>> {
-    let mut numbers = Vec::new();
-    for &view in views {
-        numbers.extend(context.segments[view].rows.stripes.numbers()?);
-    }
-    numbers.sort_unstable();
-    numbers.dedup();
-    numbers.retain(|&number| !context.eligible.rules_out_stripe(number));
-    Ok(numbers)
 }

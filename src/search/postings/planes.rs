@@ -56,7 +56,6 @@ impl Planes {
         (u64::BITS - self.bitmaps_added.leading_zeros()) as usize
     }
 
-    /// The bitmaps may end before the last entity.
     #[inline(always)]
     pub fn add(&mut self, batch: &Batch<'_>) {
         self.bitmaps_added += BITMAPS_PER_BATCH as u64;
@@ -68,7 +67,7 @@ impl Planes {
         let Some(([ones, twos, fours], higher)) = self.digits[..digits].split_first_chunk_mut::<TREE_DIGITS>() else {
             unreachable!("one batch takes more digits than the tree")
         };
-        for at in 0..batch.tiles_per_bitmap {
+        for at in batch.covered_tiles.clone() {
             let tiles = batch.tiles(at);
             let bits = |bitmap: usize| -> Bits { transmute!(*tiles[bitmap]) };
             let (mut one, mut two, mut four) = (ones[at], twos[at], fours[at]);
@@ -129,7 +128,7 @@ mod tests {
     use std::array::from_fn;
 
     use super::*;
-    use crate::segment::postings::for_each_batch;
+    use crate::segment::postings::{BitmapPlace, for_each_batch};
     use crate::vector::{Kernel, vectorized};
 
     #[test]
@@ -147,8 +146,13 @@ mod tests {
                         (0..ENTITIES).for_each(|bit| expected[bit] += u64::from(bitmap[bit / 8] >> (bit % 8) & 1));
                     }
                     let pages = bitmaps.each_ref().map(|bitmap| [&bitmap[..]]);
-                    let places = pages.each_ref().map(|pages| (&pages[..], 0));
-                    for_each_batch(&places, ENTITIES / 8, &mut |batch| vectorized!(kernel, planes.add(batch)));
+                    let places = pages.each_ref().map(|pages| BitmapPlace {
+                        pages,
+                        start: 0,
+                        bytes: ENTITIES / 8,
+                        first_tile: 0,
+                    });
+                    for_each_batch(&places, &mut |batch| vectorized!(kernel, planes.add(batch)));
                 }
                 vectorized!(kernel, planes.drain_into(&mut counters));
                 let counted: Vec<_> = (0..ENTITIES as u16).map(|entity| counters.get(entity)).collect();

@@ -92,7 +92,7 @@ fn make_steps(view: &SegmentView<'_>, levels: &[usize], tier: Tier, stretch: Spa
     let nestings: [_; MAX_LEVELS] = std::array::from_fn(|level| levels.iter().position(|&counted| counted == level));
     for (query_unit, unit) in (0..).zip(&view.cells.units) {
         let Some(nesting) = nestings[usize::from(unit.level)] else { continue };
-        let lane = view.lanes.get(query_unit as usize).copied().unwrap_or(unit.level);
+        let lane = view.lane_of(query_unit as usize);
         for span in view.cells.spans(unit, stretch) {
             for (block, slots) in key_space.cut(tier, span) {
                 let keys = key_space.keys(tier, block, &unit.subtree);

@@ -11,7 +11,7 @@ use crate::search::named_cells::NamedCells;
 use crate::search::searcher::Searcher;
 use crate::search::subject::SegmentView;
 use crate::segment::postings::{PostingsReader, sweep};
-use crate::segment::{LeafPosition, NamedTraceReader, Segment, StripeDirectory, TraceReader, UnitImporter};
+use crate::segment::{LeafPosition, NamedTraceReader, Segment, StripeDirectory, TraceReader, UnitImporter, Visitors};
 
 /// Units of a segment in which hits lie, and the query's unit that they are in.
 struct Region {
@@ -25,6 +25,8 @@ struct SegmentRegions<'a> {
     kept: Option<&'a KeptUnits>,
     /// Sorted and disjoint.
     regions: Vec<Region>,
+    /// Each stripe's number with the index of each region that it has entities in, in order. Only for postings.
+    visits: Vec<(u32, u32)>,
 }
 
 pub(in crate::search) struct ByCells<'a> {
@@ -66,7 +68,8 @@ impl<'a> ByCells<'a> {
             }
             regions.sort_unstable_by_key(|region| region.units.start);
             if !regions.is_empty() {
-                segments.push(SegmentRegions { view, kept, regions });
+                let visits = if searcher.uses_postings() { visits_to(&regions, &view, searcher)? } else { Vec::new() };
+                segments.push(SegmentRegions { view, kept, regions, visits });
             }
         }
         Ok(Self { searcher, query, segments })
@@ -133,10 +136,10 @@ impl<'a> ByCells<'a> {
         let (segment, reader) = (part.view.segment, self.searcher.reader);
         let mut stripes = StripeDirectory::new(segment, reader)?;
         let mut goes_on = true;
-        for index in 0..segment.stripes() {
-            let stripe = stripes.nth(index)?;
+        for visits in part.visits.chunk_by(|a, b| a.0 == b.0) {
+            let Some(stripe) = stripes.find(visits[0].0)? else { continue };
             let mut postings = PostingsReader::new(segment, reader, &stripe)?;
-            for region in &part.regions {
+            for region in visits.iter().map(|&(_, region)| &part.regions[region as usize]) {
                 for wanted in self.wanted_spans(region, slots) {
                     sweep(segment, &mut postings, &region.units, wanted, |entry| {
                         let number = segment.striping.number(stripe.number.get(), entry.offset.into());
@@ -195,6 +198,16 @@ impl<'a> ByCells<'a> {
         }
         Ok(runs.into_iter().filter(|run| run.unit == place).map(|run| run.span).collect())
     }
+}
+
+fn visits_to(regions: &[Region], view: &SegmentView<'_>, searcher: &Searcher<'_>) -> Result<Vec<(u32, u32)>> {
+    let mut visitors = Visitors::new(view.segment, searcher.reader)?;
+    let mut visits = Vec::new();
+    for (at, region) in (0..).zip(regions) {
+        visits.extend(visitors.stripes_at(region.units.clone())?.into_iter().map(|stripe| (stripe, at)));
+    }
+    visits.sort_unstable();
+    Ok(visits)
 }
 
 impl HitSource for ByCells<'_> {

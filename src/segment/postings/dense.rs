@@ -1,14 +1,16 @@
-//! Bitmaps for crowded units: for each slot of a block, one bit for every entity of the stripe.
+//! Bitmaps for crowded units: for each slot of a block, one bit for every entity of the stripe's crowded part.
 //!
 //! They repeat what the entries say. A query adds them up hundreds of entities to an instruction, and then reads only
-//! the entries of its own, much smaller, units further down.
+//! the entries of its own, much smaller, units further down. A town's residents have neighbouring numbers, so its
+//! bitmaps cover only those, and its few visitors follow as a list.
 
 use std::ops::Range;
 
-use zerocopy::IntoBytes;
-use zerocopy::little_endian::{U32, U64};
+use zerocopy::little_endian::{U16, U32, U64};
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use super::{Entry, KeySpace, Tier};
+use super::{Entry, KeySpace, TILE_BYTES, Tier};
+use crate::bits::set_bits;
 use crate::error::Result;
 use crate::model::{Forest, Striping, UnitId};
 use crate::segment::footer::PostingSections;
@@ -16,19 +18,46 @@ use crate::storage::{PageWriter, Spool, write_keys};
 
 /// Entries for less than one part in this many of a whole stripe are quick to read, however few entities it has.
 const MIN_ENTRIES_SHARE: usize = 64;
+/// Reading an entry costs about as much as reading so many bytes of a group of bitmaps.
+const BYTES_PER_ENTRY: usize = 8;
+const TILE_ENTITIES: usize = 8 * TILE_BYTES;
 
 pub(super) fn bitmap_bytes(entities: usize) -> usize {
     entities.div_ceil(64) * 8
 }
 
-/// Sets an entity's bit in the bitmap of each slot of a mask. The bitmaps of a block lie one after another.
-pub(super) fn set_bits(bitmaps: &mut [u8], bitmap_bytes: usize, entity: u16, mut mask: u16) {
-    while mask != 0 {
-        let at = mask.trailing_zeros() as usize * bitmap_bytes + usize::from(entity / 8);
-        if let Some(byte) = bitmaps.get_mut(at) {
-            *byte |= 1 << (entity % 8);
-        }
-        mask &= mask - 1;
+/// The bitmaps of one unit in one block, as a row of the dense groups.
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+pub(crate) struct DenseGroup {
+    /// Where it starts in the stream.
+    pub(super) start: U64,
+    /// The tiles that its bitmaps leave out at their start.
+    pub(super) first_tile: U16,
+    /// The length of each bitmap.
+    pub(super) bytes: U16,
+    /// How many entities lie outside the bitmaps. Their offsets follow the last bitmap, and then their masks.
+    pub(super) outliers: U32,
+}
+
+/// Where one bitmap is.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Bitmap {
+    pub(super) start: u64,
+    pub first_tile: usize,
+    pub(super) bytes: usize,
+}
+
+impl DenseGroup {
+    /// The bitmap of one slot of the block.
+    pub fn bitmap(self, slot: usize) -> Bitmap {
+        let bytes = usize::from(self.bytes.get());
+        let start = self.start.get().saturating_add((slot * bytes) as u64);
+        Bitmap { start, first_tile: self.first_tile.get().into(), bytes }
+    }
+
+    pub fn has_outliers(self) -> bool {
+        self.outliers > 0
     }
 }
 
@@ -38,22 +67,33 @@ struct OpenUnit {
     keys: Range<u64>,
     /// Entity and mask, until there are enough of them to be worth bitmaps.
     waiting: Vec<(u16, u16)>,
-    bitmaps: Vec<u8>,
+    /// From then on, each entity's mask and each tile's number of entries.
+    masks: Vec<u16>,
+    entries_by_tile: Vec<usize>,
+}
+
+impl OpenUnit {
+    fn empty_waiting(&mut self, entities: usize) {
+        self.masks.resize(entities, 0);
+        self.entries_by_tile.resize(entities.div_ceil(TILE_ENTITIES), 0);
+        for (entity, mask) in self.waiting.drain(..) {
+            self.masks[usize::from(entity)] |= mask;
+            self.entries_by_tile[usize::from(entity) / TILE_ENTITIES] += 1;
+        }
+    }
 }
 
 /// Watches one stripe's entries of the mask tier go by in order.
 pub(super) struct DenseWriter<'a> {
     key_space: KeySpace,
     forest: &'a Forest,
-    bitmap_bytes: usize,
-    group_bytes: usize,
-    /// Reading this many entries costs about as much as reading a whole group of bitmaps.
+    entities: usize,
     least_entries: usize,
     open: Vec<OpenUnit>,
     /// The key last seen, and its unit's depth.
     current: Option<(u64, usize)>,
-    groups: Vec<(u64, u32)>,
-    bitmaps: Spool,
+    groups: Vec<(U64, DenseGroup)>,
+    stream: Spool,
 }
 
 impl<'a> DenseWriter<'a> {
@@ -63,19 +103,17 @@ impl<'a> DenseWriter<'a> {
         levels: usize,
         striping: Striping,
         entities: usize,
-        bitmaps: Spool,
+        stream: Spool,
     ) -> Self {
-        let group_bytes = bitmap_bytes(entities) << key_space.shift(Tier::Masks);
         Self {
             key_space,
             forest,
-            bitmap_bytes: bitmap_bytes(entities),
-            group_bytes,
-            least_entries: (striping.length() as usize / MIN_ENTRIES_SHARE).max(group_bytes / 8),
+            entities,
+            least_entries: (striping.length() as usize).div_ceil(MIN_ENTRIES_SHARE),
             open: (0..levels).map(|_| OpenUnit::default()).collect(),
             current: None,
             groups: Vec::new(),
-            bitmaps,
+            stream,
         }
     }
 
@@ -88,8 +126,7 @@ impl<'a> DenseWriter<'a> {
         for unit in &mut self.open[usize::from(entry.shared)..depth] {
             unit.waiting.push((entry.entity, entry.times as u16));
             if unit.waiting.len() == self.least_entries {
-                unit.bitmaps.resize(self.group_bytes, 0);
-                unit.empty_waiting(self.bitmap_bytes);
+                unit.empty_waiting(self.entities);
             }
         }
         Ok(())
@@ -112,31 +149,68 @@ impl<'a> DenseWriter<'a> {
     }
 
     fn close(&mut self, level: usize) -> Result<()> {
-        let unit = &mut self.open[level];
-        if !unit.bitmaps.is_empty() {
-            unit.empty_waiting(self.bitmap_bytes);
-            self.groups.push((unit.keys.start, self.groups.len() as u32));
-            self.bitmaps.put(&unit.bitmaps)?;
-            unit.bitmaps.clear();
+        if !self.open[level].masks.is_empty() {
+            self.open[level].empty_waiting(self.entities);
+            if let Some(tiles) = self.crowded_tiles(&self.open[level].entries_by_tile) {
+                self.write_group(level, tiles)?;
+            }
         }
+        let unit = &mut self.open[level];
         unit.waiting.clear();
+        unit.masks.clear();
+        unit.entries_by_tile.clear();
         Ok(())
+    }
+
+    /// The stretch of tiles for which bitmaps save the most, if it has three quarters of the entries.
+    fn crowded_tiles(&self, entries_by_tile: &[usize]) -> Option<Range<usize>> {
+        let (mut best, mut best_saving) = (0..0, 0);
+        let (mut first, mut saving) = (0, 0);
+        for (tile, &entries) in entries_by_tile.iter().enumerate() {
+            if saving <= 0 {
+                (first, saving) = (tile, 0);
+            }
+            let bytes = bitmap_bytes(self.offsets_of(tile..tile + 1).len()) << self.key_space.shift(Tier::Masks);
+            saving += (entries * BYTES_PER_ENTRY) as i64 - bytes as i64;
+            if saving >= best_saving {
+                (best, best_saving) = (first..tile + 1, saving);
+            }
+        }
+        let covered: usize = entries_by_tile[best.clone()].iter().sum();
+        (4 * covered >= 3 * entries_by_tile.iter().sum::<usize>()).then_some(best)
+    }
+
+    fn offsets_of(&self, tiles: Range<usize>) -> Range<usize> {
+        tiles.start * TILE_ENTITIES..(tiles.end * TILE_ENTITIES).min(self.entities)
+    }
+
+    fn write_group(&mut self, level: usize, tiles: Range<usize>) -> Result<()> {
+        let (unit, covered) = (&self.open[level], self.offsets_of(tiles.clone()));
+        let bytes = bitmap_bytes(covered.len());
+        let mut bitmaps = vec![0_u8; bytes << self.key_space.shift(Tier::Masks)];
+        for (bit, &mask) in unit.masks[covered.clone()].iter().enumerate() {
+            set_bits(mask.into()).for_each(|slot| bitmaps[slot * bytes + bit / 8] |= 1 << (bit % 8));
+        }
+        let outside = (0..covered.start).chain(covered.end..self.entities).filter(|&offset| unit.masks[offset] != 0);
+        let (offsets, masks): (Vec<_>, Vec<_>) =
+            outside.map(|offset| (U16::new(offset as u16), U16::new(unit.masks[offset]))).unzip();
+        let group = DenseGroup {
+            start: self.stream.len().into(),
+            first_tile: (tiles.start as u16).into(),
+            bytes: (bytes as u16).into(),
+            outliers: (offsets.len() as u32).into(),
+        };
+        self.groups.push((unit.keys.start.into(), group));
+        [&bitmaps[..], offsets.as_bytes(), masks.as_bytes()].into_iter().try_for_each(|part| self.stream.put(part))
     }
 
     pub fn finish(mut self, writer: &mut PageWriter, sections: &mut PostingSections) -> Result<()> {
         (0..self.open.len()).try_for_each(|level| self.close(level))?;
-        self.groups.sort_unstable();
-        let (keys, groups): (Vec<_>, Vec<_>) =
-            self.groups.iter().map(|&(key, group)| (U64::new(key), U32::new(group))).unzip();
+        self.groups.sort_unstable_by_key(|(key, _)| key.get());
+        let (keys, groups): (Vec<_>, Vec<_>) = self.groups.into_iter().unzip();
         sections.dense_keys = write_keys(writer, &keys)?;
-        sections.dense_groups = writer.section(size_of::<U32>(), groups.as_bytes())?;
-        sections.bitmaps = self.bitmaps.into_section(writer, 1)?;
+        sections.dense_groups = writer.section(size_of::<DenseGroup>(), groups.as_bytes())?;
+        sections.bitmaps = self.stream.into_section(writer, 1)?;
         Ok(())
-    }
-}
-
-impl OpenUnit {
-    fn empty_waiting(&mut self, bitmap_bytes: usize) {
-        self.waiting.drain(..).for_each(|(entity, mask)| set_bits(&mut self.bitmaps, bitmap_bytes, entity, mask));
     }
 }

@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use zerocopy::little_endian::U32;
-
-use super::dense::{bitmap_bytes, set_bits};
-use super::{BITMAPS_PER_BATCH, Batch, Entry, EntryPage, KeySpace, Tier, tiles};
+use super::bitmaps::{BitmapReader, group_row_bytes};
+use super::{Entry, EntryPage, KeySpace, Tier};
 use crate::error::{Error, Result};
 use crate::model::Forest;
 use crate::segment::Segment;
@@ -21,9 +19,7 @@ pub(crate) struct PostingsReader<'a> {
     entities: usize,
     pages: Cursor<'a>,
     last_keys: KeyCursor<'a>,
-    dense_keys: KeyCursor<'a>,
-    dense_groups: Cursor<'a>,
-    bitmaps: Cursor<'a>,
+    pub bitmaps: BitmapReader<'a>,
     /// The pages of the last keys, the dense keys and their groups, if they are few and the disk is cold.
     small_directory: Option<Cursor<'a>>,
 }
@@ -36,9 +32,7 @@ impl<'a> PostingsReader<'a> {
             entities: stripe.extent.get() as usize,
             pages: Cursor::new(reader, &segment.file, sections.pages, PAYLOAD_BYTES)?,
             last_keys: KeyCursor::new(reader, &segment.file, sections.last_keys)?,
-            dense_keys: KeyCursor::new(reader, &segment.file, sections.dense_keys)?,
-            dense_groups: segment.cursor::<U32>(reader, sections.dense_groups)?,
-            bitmaps: segment.cursor::<u8>(reader, sections.bitmaps)?,
+            bitmaps: BitmapReader::new(segment, reader, stripe)?,
             small_directory: if reader.is_cold() { small_directory(segment, reader, sections) } else { None },
         })
     }
@@ -48,12 +42,8 @@ impl<'a> PostingsReader<'a> {
         if let Some(directory) = self.small_directory.take() {
             directory.read_all_ahead()?;
         }
-        self.dense_keys.read_ahead(keys.clone())?;
+        self.bitmaps.keys.read_ahead(keys.clone())?;
         self.last_keys.read_ahead(keys)
-    }
-
-    pub fn has_bitmaps(&self) -> bool {
-        self.dense_keys.len() > 0
     }
 
     /// The pages that may hold entries with these keys.
@@ -105,47 +95,6 @@ impl<'a> PostingsReader<'a> {
         self.damaged(page, MALFORMED)
     }
 
-    /// The number of the first bitmap of the block and unit with this key, if it is crowded enough to have bitmaps.
-    /// There is one for each slot of the block.
-    #[inline]
-    pub fn first_bitmap(&mut self, key: u64) -> Result<Option<u64>> {
-        let Some((row, _)) = self.dense_keys.first_from(key)?.filter(|&(_, found)| found == key) else {
-            return Ok(None);
-        };
-        Ok(Some(u64::from(self.dense_groups.get::<U32>(row)?.get()) << self.key_space.shift(Tier::Masks)))
-    }
-
-    /// Hands over the tiles of some bitmaps, a batch at a time. The numbers are in ascending order.
-    #[inline(always)]
-    pub fn for_each_batch(&mut self, numbers: &[u64], mut visit: impl FnMut(&Batch<'_>)) -> Result<()> {
-        let bytes = bitmap_bytes(self.entities);
-        let pages_per_batch = BITMAPS_PER_BATCH * (bytes.div_ceil(PAYLOAD_BYTES) + 1);
-        let batches_per_fetch = (self.bitmaps.pages_per_fetch() / pages_per_batch).max(1);
-        for numbers in numbers.chunks(batches_per_fetch * BITMAPS_PER_BATCH) {
-            let mut pages = Vec::new();
-            let mut places = Vec::with_capacity(numbers.len());
-            for number in numbers {
-                let start = number * bytes as u64;
-                let own_pages = self.bitmaps.pages_of(start, bytes as u64)?;
-                pages.pop_if(|last| *last == own_pages.start);
-                let first = pages.len();
-                pages.extend(own_pages);
-                places.push((first..pages.len(), (start % PAYLOAD_BYTES as u64) as usize));
-            }
-            let payloads = self.bitmaps.payloads(&pages)?;
-            let bitmaps: Vec<_> = places.into_iter().map(|(pages, start)| (&payloads[pages], start)).collect();
-            tiles::for_each_batch(&bitmaps, bytes, &mut visit);
-        }
-        Ok(())
-    }
-
-    /// Replaces the contents of `bitmap`.
-    pub fn bitmap(&mut self, number: u64, bitmap: &mut Vec<u8>) -> Result<()> {
-        let bytes = bitmap_bytes(self.entities) as u64;
-        bitmap.clear();
-        self.bitmaps.copy(number * bytes, bytes, bitmap)
-    }
-
     /// Visits every entry, and checks that a search would find it and that the bitmaps repeat the entries. `check`
     /// says whether an entry is possible.
     pub(in crate::segment) fn verify(
@@ -177,30 +126,23 @@ impl<'a> PostingsReader<'a> {
     }
 
     fn verify_bitmaps(&mut self, forest: &Forest) -> Result<()> {
-        self.dense_keys.verify()?;
-        let (bytes, width) = (bitmap_bytes(self.entities), 1 << self.key_space.shift(Tier::Masks));
-        let mut stored = Vec::new();
-        for row in 0..self.dense_keys.len() {
-            let key = self.dense_keys.get(row)?;
-            let Some(first) = self.first_bitmap(key)?.filter(|_| Tier::of_key(key) == Some(Tier::Masks)) else {
-                return Err(self.dense_groups.damaged("bitmaps stand for a tier that has none"));
+        self.bitmaps.keys.verify()?;
+        let mut masks = vec![0_u16; self.entities];
+        for row in 0..self.bitmaps.keys.len() {
+            let key = self.bitmaps.keys.get(row)?;
+            let Some(group) = self.bitmaps.group(key)?.filter(|_| Tier::of_key(key) == Some(Tier::Masks)) else {
+                return Err(self.bitmaps.damaged_group("bitmaps stand for a tier that has none"));
             };
             let id = self.key_space.split(Tier::Masks, key).1;
-            let (unit, mut expected) = (forest.unit(id), vec![0; bytes * width]);
+            let unit = forest.unit(id);
             let keys = key..key + u64::from(unit.end - id);
             for number in self.locate(&keys)? {
                 let page = self.page(number)?;
-                for entry in page.entries(page.rows_with(&keys)) {
-                    let mask = if entry.shared < unit.depth { entry.times as u16 } else { 0 };
-                    set_bits(&mut expected, bytes, entry.entity, mask);
+                for entry in page.entries(page.rows_with(&keys)).filter(|entry| entry.shared < unit.depth) {
+                    masks[usize::from(entry.entity)] |= entry.times as u16;
                 }
             }
-            for (number, expected) in (first..).zip(expected.chunks(bytes)) {
-                self.bitmap(number, &mut stored)?;
-                if stored != expected {
-                    return Err(self.bitmaps.damaged("a bitmap disagrees with the postings"));
-                }
-            }
+            self.bitmaps.verify(group, &mut masks)?;
         }
         Ok(())
     }
@@ -219,7 +161,7 @@ impl<'a> PostingsReader<'a> {
 /// Writers put these sections in a row. The result is only read ahead, so nothing depends on that.
 fn small_directory<'a>(segment: &'a Segment, reader: &'a Reader<'a>, sections: PostingSections) -> Option<Cursor<'a>> {
     let (first, groups) = (sections.last_keys.first_page(), sections.dense_groups);
-    let pages = groups.first_page().checked_add(groups.pages(size_of::<U32>()))?.checked_sub(first)?;
+    let pages = groups.first_page().checked_add(groups.pages(group_row_bytes(segment)))?.checked_sub(first)?;
     if pages > PAGES_OF_SMALL_DIRECTORY {
         return None;
     }

@@ -1,5 +1,7 @@
 //! Cuts bitmaps into tiles of one vector each, which are read where they lie in their pages.
 
+use std::ops::Range;
+
 use crate::model::MAX_STRIPE_ENTITIES;
 use crate::storage::PAYLOAD_BYTES;
 use crate::vector::prefetch;
@@ -13,13 +15,23 @@ const MAX_TILES: usize = MAX_STRIPE_ENTITIES / 8 / TILE_BYTES;
 const TILES_AHEAD: usize = 16;
 
 type Tile = [u8; TILE_BYTES];
-/// The pages that a bitmap lies on, and where it starts in the first.
-type BitmapPlace<'p> = (&'p [&'p [u8]], usize);
 
-/// Some bitmaps of one length. Zeros fill up their last tiles, and stand for the bitmaps that a batch lacks.
+/// A bitmap in the pages that it lies on.
+#[derive(Clone, Copy)]
+pub(crate) struct BitmapPlace<'p> {
+    pub pages: &'p [&'p [u8]],
+    /// Where it starts in the first page.
+    pub start: usize,
+    pub bytes: usize,
+    /// Which of the stripe's tiles it starts with.
+    pub first_tile: usize,
+}
+
+/// Some bitmaps. Zeros stand for whatever one does not cover, and for the bitmaps that a batch lacks.
 pub(crate) struct Batch<'t> {
     tiles: [[&'t Tile; MAX_TILES]; BITMAPS_PER_BATCH],
-    pub tiles_per_bitmap: usize,
+    /// No bitmap has a bit outside these.
+    pub covered_tiles: Range<usize>,
 }
 
 impl Batch<'_> {
@@ -33,29 +45,30 @@ impl Batch<'_> {
     }
 }
 
-/// Hands over some bitmaps of `bitmap_bytes` each, a batch at a time.
+/// Hands over some bitmaps, a batch at a time.
 #[inline(always)]
-pub(crate) fn for_each_batch(bitmaps: &[BitmapPlace<'_>], bitmap_bytes: usize, visit: &mut impl FnMut(&Batch<'_>)) {
+pub(crate) fn for_each_batch(bitmaps: &[BitmapPlace<'_>], visit: &mut impl FnMut(&Batch<'_>)) {
     let mut later_batches = bitmaps.chunks(BITMAPS_PER_BATCH);
-    prefetch_edges(later_batches.next().unwrap_or_default(), bitmap_bytes);
+    prefetch_edges(later_batches.next().unwrap_or_default());
     for bitmaps in bitmaps.chunks(BITMAPS_PER_BATCH) {
         let mut copies = [[[0; TILE_BYTES]; MAX_PAGES]; BITMAPS_PER_BATCH];
-        let tiles_per_bitmap = bitmap_bytes.div_ceil(TILE_BYTES);
-        let mut batch = Batch { tiles: [[&[0; TILE_BYTES]; MAX_TILES]; BITMAPS_PER_BATCH], tiles_per_bitmap };
+        let first = bitmaps.iter().map(|place| place.first_tile).min().unwrap_or(0);
+        let end = bitmaps.iter().map(|place| place.first_tile + place.bytes.div_ceil(TILE_BYTES)).max().unwrap_or(0);
+        let mut batch = Batch { tiles: [[&[0; TILE_BYTES]; MAX_TILES]; BITMAPS_PER_BATCH], covered_tiles: first..end };
         for ((&place, copies), tiles) in bitmaps.iter().zip(&mut copies).zip(&mut batch.tiles) {
-            find_tiles(parts_of(place, bitmap_bytes), copies, tiles);
-            tiles[..TILES_AHEAD].iter().for_each(|tile| prefetch(*tile));
+            find_tiles(parts_of(place), copies, &mut tiles[place.first_tile..]);
+            tiles[first..].iter().take(TILES_AHEAD).for_each(|tile| prefetch(*tile));
         }
-        prefetch_edges(later_batches.next().unwrap_or_default(), bitmap_bytes);
+        prefetch_edges(later_batches.next().unwrap_or_default());
         (*visit)(&batch);
     }
 }
 
 /// The bytes that a bitmap has on each of its pages.
 #[inline(always)]
-fn parts_of<'p>((pages, start): BitmapPlace<'p>, bitmap_bytes: usize) -> [&'p [u8]; MAX_PAGES] {
+fn parts_of<'p>(BitmapPlace { pages, start, bytes, .. }: BitmapPlace<'p>) -> [&'p [u8]; MAX_PAGES] {
     let mut parts = [&[][..]; MAX_PAGES];
-    let mut bytes_left = bitmap_bytes;
+    let mut bytes_left = bytes;
     for (at, (part, page)) in parts.iter_mut().zip(pages).enumerate() {
         let rest_of_page = if at == 0 { &page[start..] } else { page };
         *part = &rest_of_page[..rest_of_page.len().min(bytes_left)];
@@ -66,7 +79,7 @@ fn parts_of<'p>((pages, start): BitmapPlace<'p>, bitmap_bytes: usize) -> [&'p [u
 
 /// A tile that is cut by the end of a page or of the bitmap is put together in one of the `copies`.
 #[inline(always)]
-fn find_tiles<'t>(parts: [&'t [u8]; MAX_PAGES], copies: &'t mut [Tile; MAX_PAGES], tiles: &mut [&'t Tile; MAX_TILES]) {
+fn find_tiles<'t>(parts: [&'t [u8]; MAX_PAGES], copies: &'t mut [Tile; MAX_PAGES], tiles: &mut [&'t Tile]) {
     let mut found = 0;
     // The bytes at the start of a part that complete the last tile of the part before.
     let mut given_away = 0;
@@ -90,8 +103,8 @@ fn find_tiles<'t>(parts: [&'t [u8]; MAX_PAGES], copies: &'t mut [Tile; MAX_PAGES
 
 /// Asks for the start and the end of each bitmap's part of a page, which are read first.
 #[inline(always)]
-fn prefetch_edges(bitmaps: &[BitmapPlace<'_>], bitmap_bytes: usize) {
-    for part in bitmaps.iter().flat_map(|&place| parts_of(place, bitmap_bytes)) {
+fn prefetch_edges(bitmaps: &[BitmapPlace<'_>]) {
+    for part in bitmaps.iter().flat_map(|&place| parts_of(place)) {
         for at in [0, part.len().saturating_sub(TILE_BYTES), part.len().saturating_sub(1)] {
             prefetch(part.get(at..=at).unwrap_or_default());
         }
@@ -109,17 +122,21 @@ mod tests {
         let pages: Vec<_> = stream.chunks(PAYLOAD_BYTES).collect();
         let starts = [0, 8, 56, 64, 2000, 4016, 4024, 4032, 4072, 4080];
         for bytes in [8, 64, 72, 4088, 4312, 8184, 8192] {
-            let bitmaps = starts.map(|start: usize| (&pages[..(start + bytes).div_ceil(PAYLOAD_BYTES)], start));
+            let first_tile = |start: usize| start / 8 % (MAX_TILES + 1 - usize::div_ceil(bytes, TILE_BYTES));
+            let pages_of = |start: usize| &pages[..(start + bytes).div_ceil(PAYLOAD_BYTES)];
+            let place = |start| BitmapPlace { pages: pages_of(start), start, bytes, first_tile: first_tile(start) };
             let mut found = Vec::<Vec<u8>>::new();
-            for_each_batch(&bitmaps, bytes, &mut |batch| {
-                let bitmap =
-                    |bitmap: usize| (0..batch.tiles_per_bitmap).flat_map(|at| *batch.tiles(at)[bitmap]).collect();
-                found.extend((0..BITMAPS_PER_BATCH).map(bitmap));
+            for_each_batch(&starts.map(place), &mut |batch| {
+                let is_covered = |at| batch.covered_tiles.contains(&at);
+                let tile = |bitmap: usize, at| if is_covered(at) { *batch.tiles(at)[bitmap] } else { [0; _] };
+                found.extend((0..BITMAPS_PER_BATCH).map(|it| (0..MAX_TILES).flat_map(|at| tile(it, at)).collect()));
             });
             assert_eq!(found.len(), 2 * BITMAPS_PER_BATCH);
             for (at, bitmap) in found.iter().enumerate() {
-                let mut expected = starts.get(at).map_or(Vec::new(), |&start| stream[start..start + bytes].to_vec());
-                expected.resize(bytes.next_multiple_of(TILE_BYTES), 0);
+                let mut expected = vec![0; MAX_TILES * TILE_BYTES];
+                if let Some(&start) = starts.get(at) {
+                    expected[first_tile(start) * TILE_BYTES..][..bytes].copy_from_slice(&stream[start..][..bytes]);
+                }
                 assert_eq!(*bitmap, expected, "{bytes} bytes, bitmap {at}");
             }
         }

@@ -19,6 +19,10 @@ impl Digest {
         self.sum = self.sum.wrapping_add(hash(span.end)).wrapping_sub(hash(span.first));
     }
 
+    pub fn add_maximum(&mut self, unit: UnitId, band: u32, slots: u32) {
+        self.sum = self.sum.wrapping_add(FixedState::default().hash_one((unit, band, slots)));
+    }
+
     pub fn add_fix(&mut self, owner: EntityNumber, fix: Fix) {
         let hash = |slot: Slot| FixedState::default().hash_one((owner, fix.point, slot));
         self.sum = self.sum.wrapping_add(hash(fix.span.end)).wrapping_sub(hash(fix.span.first));

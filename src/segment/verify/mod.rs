@@ -3,6 +3,7 @@
 mod cells;
 mod digest;
 mod ids;
+mod maxima;
 mod positions;
 mod postings;
 mod segment;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::digest::Digest;
+use super::maxima::verify_maxima;
 use super::positions::verify_positions;
 use super::postings::PostingsCheck;
 use super::tree::TreeCheck;
@@ -10,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::model::{Counts, EntityNumber, Forest, Piece, Slot, Span, Track, add_sizes};
 use crate::segment::positions::BoxTree;
 use crate::segment::postings::PostingsReader;
-use crate::segment::{IdLookup, LeafPosition, Segment, SegmentReader, TreeReader, UnitReader};
+use crate::segment::{IdLookup, LeafPosition, MaximaReader, Segment, SegmentReader, TreeReader, UnitReader};
 use crate::signature::{HashFamily, Signature};
 use crate::storage::Reader;
 
@@ -66,6 +67,7 @@ impl SegmentCheck<'_> {
         }
         tree.finish()?;
         self.verify_stripes(&mut entities, &stripes, &forest)?;
+        verify_maxima(segment, reader, &forest)?;
         verify_positions(segment, reader, fixes)?;
         self.verify_totals(&totals, &forest)
     }
@@ -77,6 +79,7 @@ impl SegmentCheck<'_> {
             |error| with_page(error, |problem| segment.file.damaged(Some(segment.entry.file.pages - 1), problem));
         UnitReader::new(segment, reader).map_err(in_footer)?;
         TreeReader::new(segment, reader, hashes.count()).map_err(in_footer)?;
+        MaximaReader::new(segment, reader).map_err(in_footer)?;
         BoxTree::new(segment, reader).map_err(in_footer)?;
         let mut entities = SegmentReader::new(segment, reader).map_err(in_footer)?;
         for index in 0..segment.stripes() {

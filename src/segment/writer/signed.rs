@@ -69,6 +69,7 @@ pub(crate) struct SignedTraces {
     entities: u64,
     pub(super) bytes: u64,
     pub(super) longest: u64,
+    pub(super) first_number: Option<EntityNumber>,
     pub(super) last_number: EntityNumber,
     key: Vec<u8>,
     value: Vec<u8>,
@@ -87,6 +88,7 @@ impl SignedTraces {
             entities: 0,
             bytes: 0,
             longest: 0,
+            first_number: None,
             last_number: EntityNumber::default(),
             key: Vec::new(),
             value: Vec::new(),
@@ -103,6 +105,7 @@ impl SignedTraces {
         self.entities += 1;
         self.bytes += trace.len() as u64;
         self.longest = self.longest.max(trace.len() as u64);
+        self.first_number.get_or_insert(number);
         self.last_number = number;
         self.key.clear();
         self.value.clear();

@@ -4,9 +4,10 @@ use zerocopy::IntoBytes;
 
 use super::{SegmentPlan, SignedEntity, TraceTotals};
 use crate::error::{Error, Result};
-use crate::model::{Counts, Slot, Span, Striping, add_sizes, mix};
+use crate::model::{Counts, Piece, Slot, Span, Striping, add_sizes, mix};
 use crate::segment::LeafPosition;
 use crate::segment::footer::{Footer, QUANTILES, StripeRow};
+use crate::segment::maxima::MaximaWriter;
 use crate::segment::postings::{KeySpace, PostingsWriter};
 use crate::segment::stripes::{EntityRow, RowWriter, TrackRow};
 use crate::segment::traces::{PADDING, TraceLimits, decode_trace};
@@ -23,19 +24,22 @@ pub(super) struct StripeWriter<'a> {
     open_stripe: Option<u32>,
     rows: RowWriter,
     postings: Option<PostingsWriter<'a>>,
+    maxima: Option<MaximaWriter<'a>>,
     postings_pages: u64,
     directory: Spool,
     piece_ends: EndSample,
     padded_trace: Vec<u8>,
+    pieces: Vec<Piece>,
     /// The length of the tracks so far.
     track_bytes: u64,
 }
 
 impl<'a> StripeWriter<'a> {
-    pub fn new(plan: &SegmentPlan<'a>, key_space: KeySpace, totals: &TraceTotals) -> Self {
+    pub fn new(plan: &SegmentPlan<'a>, key_space: KeySpace, totals: &TraceTotals, has_one_stripe: bool) -> Self {
         let levels = plan.schema.levels().len();
         let postings =
-            || PostingsWriter::new(key_space, plan.forest, levels, plan.striping, plan.scratch, plan.budget / 8 * 7);
+            || PostingsWriter::new(key_space, plan.forest, levels, plan.striping, plan.scratch, plan.budget / 4 * 3);
+        let maxima = || MaximaWriter::new(plan.forest, plan.scratch, plan.budget / 8);
         Self {
             striping: plan.striping,
             limits: TraceLimits { levels: levels as u8, units: plan.forest.units().len() as u32, slots: totals.slots },
@@ -43,10 +47,12 @@ impl<'a> StripeWriter<'a> {
             open_stripe: None,
             rows: RowWriter::new(levels, totals.slots.end),
             postings: plan.schema.has_postings().then(postings),
+            maxima: (plan.schema.has_postings() && !has_one_stripe).then(maxima),
             postings_pages: 0,
             directory: plan.scratch.spool(),
             piece_ends: EndSample::new(totals.pieces),
             padded_trace: Vec::new(),
+            pieces: Vec::new(),
             track_bytes: 0,
         }
     }
@@ -68,25 +74,29 @@ impl<'a> StripeWriter<'a> {
         self.padded_trace.clear();
         self.padded_trace.extend_from_slice(trace);
         self.padded_trace.extend([0; PADDING]);
+        self.pieces.clear();
+        let decoded = decode_trace(&self.padded_trace, self.limits, Slot::MAX, |piece| self.pieces.push(piece));
+        decoded.ok_or_else(Error::temporary_file)?;
         let mut sizes = Counts::default();
         let mut end = entity.track_end;
-        let mut outcome = Ok(());
-        let decoded = decode_trace(&self.padded_trace, self.limits, Slot::MAX, |piece| {
+        for &piece in &self.pieces {
             add_sizes(&mut sizes, piece, Span::ALL);
             end = end.max(piece.span.end);
             self.piece_ends.offer(piece.span.end);
-            if let (Some(postings), Ok(())) = (&mut self.postings, &outcome) {
-                outcome = postings.push(offset, piece);
-            }
-        });
-        decoded.ok_or_else(Error::temporary_file)?;
+        }
+        if let Some(postings) = &mut self.postings {
+            self.pieces.iter().try_for_each(|&piece| postings.push(offset, piece))?;
+        }
+        if let Some(maxima) = &mut self.maxima {
+            maxima.push(self.striping.band_of(number), &self.pieces)?;
+        }
         if trace.is_empty() {
             self.piece_ends.offer(end);
         }
         let track = TrackRow { start: self.track_bytes, bytes: entity.track_bytes, slots: entity.track_slots };
         self.track_bytes += track.bytes;
         self.rows.push(offset, EntityRow { position, end }, &sizes, track);
-        outcome
+        Ok(())
     }
 
     fn finish_stripe(&mut self, file: &mut PageWriter) -> Result<()> {
@@ -104,6 +114,11 @@ impl<'a> StripeWriter<'a> {
         self.finish_stripe(file)?;
         footer.first_stripe = self.first_stripe.unwrap_or(0).into();
         footer.stripes = self.directory.into_section(file, size_of::<StripeRow>())?;
+        if let Some(maxima) = self.maxima {
+            let pages_before = file.pages();
+            footer.maxima = maxima.finish(file, self.limits.units)?;
+            self.postings_pages += file.pages() - pages_before;
+        }
         footer.totals.postings_pages = self.postings_pages.into();
         footer.totals.tiers = self.postings.map_or(0, |postings| postings.tiers());
         footer.piece_ends = self.piece_ends.quantiles().map(Into::into);

@@ -24,6 +24,8 @@ pub(crate) fn write_segment(
     traces: SignedTraces,
     advance: &mut dyn FnMut(),
 ) -> Result<()> {
+    let stripe_of = |number| plan.striping.stripe_of(number);
+    let has_one_stripe = traces.first_number.map(stripe_of) == Some(stripe_of(traces.last_number));
     let SignedTraces { totals, in_leaf_order, by_number, tracks, fixes, bytes, longest, last_number, .. } = traces;
     let leaves = in_leaf_order.finish()?;
     let fixes = fixes.finish()?;
@@ -34,6 +36,7 @@ pub(crate) fn write_segment(
         })?;
 
     let mut footer = Footer { units: write_units(file, plan.places, plan.forest, plan.unit_of)?, ..Footer::default() };
+    footer.has_cropped_bitmaps = 1;
     footer.name_bytes = footer.units.names.rows().into();
     footer.totals.first_slot = totals.slots.first.into();
     footer.totals.end_slot = totals.slots.end.into();
@@ -47,7 +50,7 @@ pub(crate) fn write_segment(
     let trace_writer = TraceWriter::new(file, plan.scratch, bytes, longest, last_number);
     let mut leaf_positions = write_leaves(file, plan, leaves, trace_writer, &mut footer)?;
 
-    let mut stripes = StripeWriter::new(plan, key_space, &totals);
+    let mut stripes = StripeWriter::new(plan, key_space, &totals, has_one_stripe);
     by_number.drain_items(|item| {
         let (entity, trace) = SignedEntity::read_from_prefix(item).map_err(|_| Error::temporary_file())?;
         let position = LeafPosition(*leaf_positions.peek().ok_or_else(Error::temporary_file)? as u32);

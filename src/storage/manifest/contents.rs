@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use crate::model::{Schema, Slot, Span, Striping};
 use crate::storage::{FileRef, names};
 
-/// The format that is written. Format 1 is only read.
-pub(crate) const FORMAT_VERSION: u32 = 2;
+/// The format that is written. Formats 1 and 2 are only read.
+pub(crate) const FORMAT_VERSION: u32 = 3;
 /// Far beyond any real count, and far from overflow.
 pub(crate) const MAX_FILE_NUMBER: u64 = 1 << 62;
 
@@ -36,6 +36,29 @@ pub(crate) struct IdTableEntry {
     pub tombstones: Option<FileRef>,
 }
 
+/// What has happened since all entities were last numbered in the order of their homes. It only guides writers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Drift {
+    /// The percentage of neighbours in the latest records whose numbers are far apart.
+    pub scatter: u8,
+    /// The least that it has been.
+    pub least_scatter: u8,
+    pub pieces_added: u64,
+}
+
+impl Drift {
+    pub const UNKNOWN: Self = Self { scatter: 100, least_scatter: 100, pieces_added: 0 };
+
+    pub fn observe(&mut self, scatter: u8) {
+        self.scatter = scatter;
+        self.least_scatter = self.least_scatter.min(scatter);
+    }
+
+    pub fn add_pieces(&mut self, pieces: u64) {
+        self.pieces_added = self.pieces_added.saturating_add(pieces);
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Manifest {
     pub version: u32,
@@ -49,6 +72,7 @@ pub(crate) struct Manifest {
     pub expires: bool,
     /// A new record that starts before this slot is late, and goes into a segment of late records.
     pub late_before: Slot,
+    pub drift: Drift,
     /// By rising entity number. In format 1 each segment's file is its own id table too.
     pub id_tables: Vec<IdTableEntry>,
     /// Oldest first.
@@ -65,6 +89,7 @@ impl Manifest {
             next_entity_number: 0,
             expires: false,
             late_before: Span::ALL.first,
+            drift: Drift::UNKNOWN,
             id_tables: Vec::new(),
             segments: Vec::new(),
         }
@@ -91,6 +116,7 @@ impl Manifest {
         let numbers: BTreeSet<_> = files.iter().map(|(_, file)| file.number).collect();
         self.schema.validate().is_ok()
             && self.next_file_number < MAX_FILE_NUMBER
+            && self.drift.scatter.max(self.drift.least_scatter) <= 100
             && numbers.len() == files.len()
             && numbers.iter().all(|&number| number < self.next_file_number)
             && self.segments.iter().all(|segment| (Span::ALL.first..Span::ALL.end).contains(&segment.floor))

@@ -1,15 +1,22 @@
-//! The fields of a manifest as bytes, in both formats.
+//! The fields of a manifest as bytes, in every format.
 
 use std::time::Duration;
 
-use super::{IdTableEntry, Manifest, SegmentEntry};
+use super::{Drift, IdTableEntry, Manifest, SegmentEntry};
 use crate::model::{Schema, Striping, Surface, Time};
 use crate::storage::{FileRef, varint};
 
 pub(super) fn put_fields(out: &mut Vec<u8>, manifest: &Manifest) {
     put_schema(out, &manifest.schema);
     varint::put(out, manifest.next_file_number);
-    if manifest.version == 1 { put_files_of_format_1(out, manifest) } else { put_files(out, manifest) }
+    if manifest.version == 1 {
+        put_files_of_format_1(out, manifest)
+    } else {
+        put_files(out, manifest)
+    }
+    if manifest.version >= 3 {
+        put_drift(out, manifest.drift);
+    }
 }
 
 /// `None` means damage.
@@ -20,8 +27,11 @@ pub(super) fn take_fields(mut bytes: &[u8], version: u32) -> Option<Manifest> {
     manifest.next_file_number = varint::take(bytes)?;
     match version {
         1 => take_files_of_format_1(bytes, &mut manifest)?,
-        2 => take_files(bytes, &mut manifest)?,
+        2 | 3 => take_files(bytes, &mut manifest)?,
         _ => return None,
+    }
+    if version >= 3 {
+        manifest.drift = take_drift(bytes)?;
     }
     bytes.is_empty().then_some(manifest)
 }
@@ -96,6 +106,20 @@ fn take_files(bytes: &mut &[u8], manifest: &mut Manifest) -> Option<()> {
     Some(())
 }
 
+fn put_drift(out: &mut Vec<u8>, drift: Drift) {
+    varint::put(out, drift.scatter.into());
+    varint::put(out, drift.least_scatter.into());
+    varint::put(out, drift.pieces_added);
+}
+
+fn take_drift(bytes: &mut &[u8]) -> Option<Drift> {
+    Some(Drift {
+        scatter: varint::take(bytes)?.try_into().ok()?,
+        least_scatter: varint::take(bytes)?.try_into().ok()?,
+        pieces_added: varint::take(bytes)?,
+    })
+}
+
 /// Needed to put the old manifest back when a migration fails at its last step.
 fn put_files_of_format_1(out: &mut Vec<u8>, manifest: &Manifest) {
     varint::put(out, manifest.segments.len() as u64);
@@ -116,7 +140,7 @@ fn take_files_of_format_1(bytes: &mut &[u8], manifest: &mut Manifest) -> Option<
     Some(())
 }
 
-/// The fields of a segment that both formats have.
+/// The fields of a segment that every format has.
 fn put_segment(out: &mut Vec<u8>, segment: &SegmentEntry) {
     put_file(out, segment.file);
     varint::put(out, segment.dead_entities);

@@ -4,4 +4,4 @@ mod contents;
 mod fields;
 mod file;
 
-pub(crate) use contents::{FORMAT_VERSION, IdTableEntry, MAX_FILE_NUMBER, Manifest, SegmentEntry};
+pub(crate) use contents::{Drift, FORMAT_VERSION, IdTableEntry, MAX_FILE_NUMBER, Manifest, SegmentEntry};

@@ -1,0 +1,98 @@
+//! Bounds the scores of whole bands of entities, from the maxima at the query's units.
+//!
+//! At one unit of one segment, nobody shares more slots than the query has there, nor more than the band's maximum. An
+//! overlap is a sum over units and segments. Windows, floors and tombstones only take from it.
+
+use foldhash::HashMap;
+
+use crate::error::Result;
+use crate::model::{Counts, Span, UnitId};
+use crate::search::context::Context;
+use crate::segment::MaximaReader;
+
+/// One of the query's units in one view.
+struct Term {
+    view: usize,
+    unit: UnitId,
+    lane: usize,
+    slots: u64,
+    /// The most that it adds to a score, roughly.
+    weight: f64,
+}
+
+pub(super) struct BandBounds {
+    /// Those that have not been added yet.
+    terms: Vec<Term>,
+    lanes: usize,
+    /// Where each band starts in `overlaps`, which has an item for each lane.
+    starts: HashMap<u32, usize>,
+    overlaps: Vec<u64>,
+}
+
+impl BandBounds {
+    /// For the views that have maxima.
+    pub fn new(context: &Context<'_>, slopes: &[f32]) -> Self {
+        let mut terms = Vec::new();
+        for (at, view) in context.views.iter().enumerate().filter(|(_, view)| view.segment.has_maxima()) {
+            for (query_unit, unit) in view.cells.units.iter().enumerate() {
+                if context.scorer.counts(unit.level.into()) {
+                    let lane = usize::from(view.lane_of(query_unit));
+                    let slots = view.cells.overlap(unit, Span::ALL);
+                    let weight = slots as f64 * f64::from(slopes[lane]);
+                    terms.push(Term { view: at, unit: unit.subtree.start, lane, slots, weight });
+                }
+            }
+        }
+        Self { terms, lanes: context.lane_count(), starts: HashMap::default(), overlaps: Vec::new() }
+    }
+
+    /// Until then the bounds are too low.
+    pub fn are_complete(&self) -> bool {
+        self.terms.is_empty()
+    }
+
+    /// Adds up to so many more of the query's units.
+    pub fn add_heaviest(&mut self, count: usize, context: &Context<'_>) -> Result<()> {
+        let first = self.terms.len().saturating_sub(count);
+        if first > 0 {
+            self.terms.select_nth_unstable_by(first, |a, b| a.weight.total_cmp(&b.weight));
+        }
+        let mut terms = self.terms.split_off(first);
+        terms.sort_unstable_by_key(|term| (term.view, term.unit));
+        for of_view in terms.chunk_by(|a, b| a.view == b.view) {
+            let segment = context.views[of_view[0].view].segment;
+            let Some(mut maxima) = MaximaReader::new(segment, context.reader)? else { continue };
+            maxima.read_ahead(of_view.iter().map(|term| term.unit))?;
+            for term in of_view {
+                maxima.for_each_band(term.unit, |band, most| self.add(band, term.lane, most.min(term.slots)))?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn add(&mut self, band: u32, lane: usize, slots: u64) {
+        let start = *self.starts.entry(band).or_insert_with(|| {
+            self.overlaps.resize(self.overlaps.len() + self.lanes, 0);
+            self.overlaps.len() - self.lanes
+        });
+        self.overlaps[start + lane] = self.overlaps[start + lane].saturating_add(slots);
+    }
+
+    /// The bound of each band that may reach the threshold, with the band's stripe. `is_wanted` takes a stripe.
+    pub fn reaching(&self, context: &Context<'_>, is_wanted: impl Fn(u32) -> bool) -> Vec<(u32, f64)> {
+        let (scorer, threshold) = (context.lane_scorer(), context.best.threshold());
+        let (mut overlap, no_sizes) = (Counts::default(), Counts::default());
+        let mut bounds = Vec::new();
+        for (&band, &start) in &self.starts {
+            for (lane, &slots) in self.overlaps[start..][..self.lanes].iter().enumerate() {
+                overlap[lane] = slots.min(scorer.query_size(lane));
+            }
+            let (stripe, bound) = (context.striping.stripe_of_band(band), scorer.upper_bound(&overlap, &no_sizes));
+            if bound >= threshold && is_wanted(stripe) {
+                bounds.push((stripe, bound));
+            }
+        }
+        bounds
+    }
+}
