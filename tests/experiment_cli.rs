@@ -9,8 +9,19 @@ use std::process::{Command, Output, Stdio};
 
 use minsigtree::experiment::Mobility;
 
-const NAMES: [&str; 10] =
-    ["memory", "hashes", "data", "measure", "k", "threshold", "build", "update", "distribution", "similarity"];
+const NAMES: [&str; 11] = [
+    "memory",
+    "hashes",
+    "data",
+    "measure",
+    "k",
+    "threshold",
+    "build",
+    "update",
+    "distribution",
+    "similarity",
+    "growth",
+];
 
 fn command(folder: &Path, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_minsigtree"));
@@ -178,8 +189,12 @@ fn experiments_on_an_index_leave_it_alone_and_say_which_do_not_apply() {
     let written = files(&folder.join("out"));
     let page = read(folder.join("out/index.html"));
     for name in NAMES {
-        assert_eq!(written.contains_key(&format!("{name}.csv")), !["data", "threshold"].contains(&name), "{name}");
+        assert_eq!(
+            written.contains_key(&format!("{name}.csv")),
+            !["data", "threshold", "growth"].contains(&name),
+            "{name}"
+        );
     }
-    assert_eq!(page.matches("cannot run on an index").count(), 2);
+    assert_eq!(page.matches("cannot run on an index").count(), 3);
     assert!(page.contains("30 of the 41 entities"));
 }

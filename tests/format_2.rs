@@ -71,6 +71,29 @@ fn an_index_of_two_stripes_answers() {
     index.verify().unwrap();
 }
 
+#[test]
+fn a_change_leaves_its_segment_as_it_is_and_a_compaction_puts_neighbours_together() {
+    let folder = copy_of("format-2/large");
+    let files = || std::fs::read_dir(folder.path()).unwrap().map(|entry| entry.unwrap().path());
+    let largest = files().max_by_key(|file| file.metadata().unwrap().len()).unwrap();
+    let bytes = std::fs::read(&largest).unwrap();
+    let mut shares_passed_over = Vec::new();
+    for compact in [false, true] {
+        let mut writer = Writer::open(folder.path(), &Options::new()).unwrap();
+        writer.add(&Record::new("fay", &["Ely"], Time::from_unix_seconds(FLOOR))).unwrap();
+        if compact {
+            writer.compact_on_commit();
+        }
+        writer.commit().unwrap();
+        assert_eq!(std::fs::read(&largest).is_ok_and(|now| now == bytes), !compact);
+        let index = Index::open(folder.path()).unwrap();
+        index.verify().unwrap();
+        assert_best(&index, "00997", 32, &[("02991", 1.0, [1]), ("04985", 1.0, [1])]);
+        shares_passed_over.push(index.query("00003", &Query::top(1)).unwrap().stats.passed_over());
+    }
+    assert!(shares_passed_over[0] < shares_passed_over[1], "{shares_passed_over:?}");
+}
+
 #[cfg(feature = "cli")]
 #[test]
 fn the_command_line_still_reads_files_as_the_build_did() {

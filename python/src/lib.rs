@@ -41,7 +41,8 @@ mod _native {
     use crate::run::Run;
     #[pymodule_export]
     use crate::shard_changes::{
-        build_shard, change_shard, conclude, doubts, fill_gaps, keep_note, plan_addition, plan_build, review, route,
+        build_shard, change_shard, check_change, conclude, doubts, fill_gaps, keep_note, plan_addition, plan_build,
+        review, route,
     };
     #[pymodule_export]
     use crate::shard_folder::{

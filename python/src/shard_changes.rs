@@ -160,6 +160,21 @@ pub fn build_shard(
     })
 }
 
+/// Fails if the shard would refuse the routed files, or a compaction.
+#[pyfunction]
+pub fn check_change(
+    py: Python<'_>,
+    state: &State,
+    shard: usize,
+    files: Vec<PathBuf>,
+    compacts: bool,
+    resources: Keywords,
+) -> PyResult<()> {
+    on_this_thread(py, |watch| {
+        Ok(writing::check_change(&state.0, shard, &files, compacts, &watch.over(resources.checked()?.options()?))?)
+    })
+}
+
 /// Gives the number of the shard's entities, and whether the old bytes are erased.
 #[pyfunction]
 pub fn change_shard(py: Python<'_>, state: &State, shard: usize, resources: Keywords) -> PyResult<(u64, bool)> {

@@ -4,6 +4,8 @@ import shutil
 import time
 
 import faults
+import numpy as np
+import pyarrow as pa
 import pytest
 from samples import LEVELS, stays
 
@@ -87,6 +89,22 @@ def test_a_stopped_change_is_refused_until_it_is_run_again(change, build, index,
     change(reopened)
     change(index)
     assert answers(sharded) == answers(index)
+
+
+def test_an_entity_with_too_many_stays_is_refused_before_any_shard_changes(client, tmp_path):
+    def sightings(first, count):
+        step = np.arange(first, first + count)
+        return pa.table({"entity": pa.repeat("tag", count), "start": 1_000_000_000 + 2 * step, "room": step % 7})
+
+    settings = {"levels": ["room"], "slot": "1s"}
+    sharded = minsigtree.dask.build(sightings(0, 1_100_000), tmp_path / "sharded", shards=2, client=client, **settings)
+    with pytest.raises(minsigtree.Error, match='the stays of "tag"'):
+        sharded.add(sightings(1_100_000, 2_200_000))
+    assert len(sharded) == 1
+    sharded.add(sightings(1_100_000, 1_100_000))
+    with pytest.raises(minsigtree.Error, match='the stays of "tag"'):
+        sharded.compact()
+    assert len(sharded) == 1
 
 
 def test_a_missing_shard_is_an_error_though_workers_have_it_open(build):

@@ -12,9 +12,13 @@ use crate::Options;
 use crate::cli::failure::Usage;
 use crate::input::{Format, InputError, read_ids};
 use crate::request::Ask;
+use crate::request::settings::questions::{AREA, NOT_AREA, SEEN};
 use crate::request::settings::reading::HIERARCHY;
 use crate::request::settings::{About, Group, Settings, Takes};
 use crate::request::subjects::MoreIds;
+
+/// So many of a file's ids are read at once, which tells a batch that it is a long one.
+const IDS_READ_AHEAD: usize = 1 << 14;
 
 pub fn with_flags(command: Command, groups: &[Group]) -> Command {
     // The headings of the command's own flags must not carry over.
@@ -84,16 +88,21 @@ pub struct Flags {
     /// A list of ids is in them only once its file has been [read](Self::read_lists_of_ids).
     pub settings: Settings,
     files: Vec<(&'static About, PathBuf)>,
+    /// The areas and spots that are also names of files.
+    shape_files: Vec<PathBuf>,
 }
 
 impl Flags {
     /// Fails for a wrong value, and for flags that do not go together.
     pub fn given(matches: &ArgMatches, groups: &[Group]) -> Result<Self> {
-        let mut flags = Self { settings: Settings::default(), files: Vec::new() };
+        let mut flags = Self { settings: Settings::default(), files: Vec::new(), shape_files: Vec::new() };
         for about in each_setting(groups) {
             flags.take(about, matches);
         }
         flags.settings.check(groups)?;
+        let spots = flags.settings.list(&SEEN)?.unwrap_or_default().into_iter().map(|occasion| occasion.spot);
+        let areas = [&AREA, &NOT_AREA].map(|setting| flags.settings.texts(setting).unwrap_or_default()).concat();
+        flags.shape_files = spots.chain(areas).map(PathBuf::from).filter(|path| path.is_file()).collect();
         Ok(flags)
     }
 
@@ -120,7 +129,7 @@ impl Flags {
 
     /// The files that the flags name.
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.files.iter().map(|(_, path)| path)
+        self.files.iter().map(|(_, path)| path).chain(&self.shape_files)
     }
 
     pub fn read_lists_of_ids(&mut self) -> Result<()> {
@@ -153,5 +162,10 @@ pub fn given_ids(
 }
 
 pub fn ids_in(file: Option<&Path>) -> Result<Option<MoreIds>> {
-    Ok(file.map(|file| read_ids(file.to_owned())).transpose()?.map(|ids| Box::new(ids) as _))
+    let Some(file) = file else { return Ok(None) };
+    let mut ids = read_ids(file.to_owned())?;
+    // A pipe may wait for one answer before it gives the next id.
+    let can_read_ahead = file.as_os_str() != "-" && file.is_file();
+    let first: Vec<_> = ids.by_ref().take(if can_read_ahead { IDS_READ_AHEAD } else { 0 }).collect();
+    Ok(Some(Box::new(first.into_iter().chain(ids))))
 }

@@ -13,8 +13,8 @@ use crate::cli::source::{Wanted, refuse_second_stdin};
 use crate::request::Ask;
 
 const ABOUT: &str = "\
-It needs --place, --area or --seen. Each row gives the start of an entity's first slot there, the end of its last, and the length \
-of them all. The longest come first.";
+It needs --place, --area or --seen. Each row gives the start of an entity's first slot there, the end of its last, \
+and the length of them all. The longest come first.";
 
 const EXAMPLES: &str = "\
 Examples:

@@ -96,7 +96,7 @@ impl Runner {
     }
 
     fn can_run(&self, experiment: Experiment) -> bool {
-        self.index.is_none() || !matches!(experiment, Experiment::Data | Experiment::Threshold)
+        self.index.is_none() || !matches!(experiment, Experiment::Data | Experiment::Threshold | Experiment::Growth)
     }
 
     fn run_each(&self, experiments: &[Experiment], folder: &Path) -> Result<()> {

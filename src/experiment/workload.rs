@@ -17,6 +17,7 @@ pub(super) struct Workload {
 /// Means over the queries of a workload.
 pub(super) struct Cost {
     pub pruning_effectiveness: f64,
+    pub passed_over: f64,
     pub ms: f64,
     pub pages_read: f64,
     pub kth_score: f64,
@@ -84,6 +85,7 @@ impl Workload {
             pruning_effectiveness: mean(
                 stats().enumerate().map(|(query, stats)| self.pruning_effectiveness(query, k, stats.entities_checked)),
             ),
+            passed_over: mean(stats().map(|stats| stats.passed_over())),
             ms: mean(stats().map(|stats| stats.elapsed.as_secs_f64() * 1e3)),
             pages_read: mean(stats().map(|stats| stats.pages_read as f64)),
             kth_score: mean((0..answers.len()).map(|query| self.kth_score(query, k))),

@@ -27,6 +27,8 @@ pub(crate) struct Tuning {
     pub sweep: Option<SweepSizes>,
     /// The memory for the places of one segment, in place of the share that follows from the budget.
     pub places_budget: Option<usize>,
+    /// The stays that one entity may have in a segment, in place of the limit that follows from the budget.
+    pub max_runs: Option<usize>,
     /// Segments that together are no larger than this are cheaper to merge than to visit in every query.
     pub small_bytes: u64,
 }
@@ -43,6 +45,7 @@ impl Default for Tuning {
             max_hits: MAX_HITS,
             sweep: None,
             places_budget: None,
+            max_runs: None,
             small_bytes: 64 << 10,
         }
     }

@@ -57,12 +57,17 @@ impl Chords {
     /// Replaces the spots with those of some points. Only the spots of one call can be compared.
     pub fn place(&self, points: impl Iterator<Item = Point>, spots: &mut Vec<Spot>) {
         spots.clear();
+        spots.extend(points.map(|point| self.spot_of(point)));
+        if self.radius.surface() == Surface::Sphere {
+            put_the_vertical_last(spots);
+        }
+    }
+
+    /// Such spots can be compared with each other, but not with those of [`place`](Self::place).
+    pub fn spot_of(&self, point: Point) -> Spot {
         match self.radius.surface() {
-            Surface::Plane => spots.extend(points.map(|point| [point.x as f64, point.y as f64, 0.0])),
-            Surface::Sphere => {
-                spots.extend(points.map(on_the_sphere));
-                put_the_vertical_last(spots);
-            }
+            Surface::Plane => [point.x as f64, point.y as f64, 0.0],
+            Surface::Sphere => on_the_sphere(point),
         }
     }
 

@@ -1,6 +1,6 @@
 //! What a question's window and places leave of one entity's trace.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use super::period::{Period, as_span, overlap, period_of};
 use crate::Trace;
@@ -19,8 +19,9 @@ impl Stays {
         if kept.is_empty() && dropped.is_empty() {
             return stays;
         }
-        let is_under = |path: &[String], tops: &[Vec<String>]| tops.iter().any(|top| path.starts_with(top));
-        let counts = |path: &&Vec<String>| (kept.is_empty() || is_under(path, kept)) && !is_under(path, dropped);
+        let [kept, dropped] = [kept, dropped].map(|tops| tops.iter().map(Vec::as_slice).collect::<HashSet<_>>());
+        let is_under = |path: &[String], tops: &HashSet<&[String]>| (1..=path.len()).any(|n| tops.contains(&path[..n]));
+        let counts = |path: &&Vec<String>| (kept.is_empty() || is_under(path, &kept)) && !is_under(path, &dropped);
         Self(stays.0.keys().filter(counts).map(|path| (path.clone(), stays.deepest_at(path))).collect())
     }
 

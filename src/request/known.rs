@@ -12,6 +12,7 @@ use super::{Failure, IdForm, Result};
 use crate::index::split_place;
 use crate::input::messages::error::{listed, quoted};
 use crate::input::{self, InputError, shapes};
+use crate::model::trim;
 use crate::{Error, Index};
 
 /// An error lists so many places of one name.
@@ -51,13 +52,12 @@ impl Known {
         let texts = |setting| settings.texts(setting).unwrap_or_default().iter();
         let ids = |setting| texts(setting).map(|id| index.contains(&form.stored(id))).collect::<crate::Result<_>>();
         let occasions = settings.list(&SEEN)?.unwrap_or_default();
-        let by_any_name = |text: &String| KnownPlace::by_path_or_name(text, index);
         Ok(Self {
             among: ids(&AMONG)?,
             except: ids(&EXCEPT)?,
-            places: texts(&PLACE).map(by_any_name).collect::<crate::Result<_>>()?,
+            places: KnownPlace::by_paths_or_names(&texts(&PLACE).collect::<Vec<_>>(), index)?,
             not_places: texts(&NOT_PLACE).map(|text| KnownPlace::by_path(text, index)).collect::<crate::Result<_>>()?,
-            seen: occasions.iter().map(|occasion| by_any_name(&occasion.spot)).collect::<crate::Result<_>>()?,
+            seen: KnownPlace::by_paths_or_names(&occasions.iter().map(|it| &it.spot).collect::<Vec<_>>(), index)?,
             shape_files: BTreeMap::new(),
         })
     }
@@ -114,12 +114,16 @@ impl KnownPlace {
         Ok(Self { as_one_name, as_path, namesakes: BTreeSet::new() })
     }
 
-    fn by_path_or_name(text: &str, index: &Index) -> crate::Result<Self> {
-        let place = Self::by_path(text, index)?;
-        if place.is_known() || shapes::is_written_out(text) {
-            return Ok(place);
+    fn by_paths_or_names(texts: &[&String], index: &Index) -> crate::Result<Vec<Self>> {
+        let mut places = texts.iter().map(|text| Self::by_path(text, index)).collect::<crate::Result<Vec<_>>>()?;
+        let unknown =
+            texts.iter().zip(&mut places).filter(|(text, it)| !it.is_known() && !shapes::is_written_out(text));
+        let (names, unknown): (Vec<_>, Vec<_>) = unknown.map(|(text, place)| (trim(text), place)).unzip();
+        let namesakes = index.places_named(&names, MAX_NAMESAKES + 1)?;
+        for (name, place) in names.into_iter().zip(unknown) {
+            place.namesakes.clone_from(&namesakes[name]);
         }
-        Ok(Self { namesakes: index.places_named(text, MAX_NAMESAKES + 1)?, ..place })
+        Ok(places)
     }
 
     fn refuse_if_ambiguous(&self, text: &str) -> Result<()> {

@@ -139,6 +139,7 @@ impl Source for OnOneIndex {
 impl OnOneIndex {
     fn pour_each(&mut self, mut subjects: Box<Subjects>, answer: AnswerAboutOne, take: &mut Taker<'_>) -> Result<Flow> {
         let Self { index, asking, waiting, count, .. } = self;
+        index.expect_queries(subjects.known_to_come(index), &asking.query)?;
         // A batch gives each thread its own subjects, which is cheaper than to share out the work for one.
         let threads = count.useful_threads(index);
         let shared_out = (threads > 1).then(|| index.with_threads(index.thread_count() / threads));

@@ -57,8 +57,14 @@ pub struct Subjects {
 impl Subjects {
     /// How many there are at the most, if that is known.
     pub fn count(&self, index: &Index) -> Option<u64> {
+        self.more_ids.is_none().then(|| self.known_to_come(index))
+    }
+
+    /// How many there are, without the ids that have not been read yet.
+    pub fn known_to_come(&self, index: &Index) -> u64 {
         let everyone = if self.everyone_from.is_some() { index.entity_count() } else { 0 };
-        self.more_ids.is_none().then(|| self.ids.len() as u64 + everyone + u64::from(self.trace.is_some()))
+        let ids = self.ids.len() + self.more_ids.as_ref().map_or(0, |ids| ids.size_hint().0);
+        ids as u64 + everyone + u64::from(self.trace.is_some())
     }
 
     /// Whether they are all entities, from the first on, and nothing else.

@@ -42,7 +42,8 @@ pub struct Stats {
 }
 
 impl Stats {
-    /// The share of the entities, from 0 to 1, that the search ruled out without a look at their own cells.
+    /// The share of the entities, from 0 to 1, that the search ruled out without a look at their own cells. By
+    /// distance, it is the share that never came near.
     pub fn passed_over(&self) -> f64 {
         self.entities.saturating_sub(self.entities_searched) as f64 / self.entities.max(1) as f64
     }

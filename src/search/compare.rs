@@ -84,19 +84,17 @@ pub(super) fn scan(context: &mut Context<'_>) -> Result<()> {
 
 /// Gives the best entities their overlaps at every level, after a search that counted only some.
 pub(super) fn complete_overlaps(context: &mut Context<'_>) -> Result<()> {
-    let numbers = context.best.numbers();
+    let numbers = context.best.numbers(&mut context.ids)?;
     if numbers.is_empty() {
         return Ok(());
     }
     let comparer = Comparer::new(context, &context.views_with_cells());
-    let mut overlaps = Vec::new();
-    for number in numbers {
+    for (nth, number) in numbers.into_iter().enumerate() {
         let mut overlap = Counts::default();
         add_overlaps(&comparer.turns, context, number, &mut overlap)?;
         context.entities_checked += 1;
-        overlaps.push((number, overlap[..context.levels].to_vec()));
+        context.best.set_overlap(nth, &overlap);
     }
-    context.best.set_overlaps(&overlaps);
     Ok(())
 }
 

@@ -59,6 +59,11 @@ impl ContactRule {
         None
     }
 
+    /// The most slots that a contact can take to become long enough.
+    pub fn longest_wait(self) -> u64 {
+        self.min_slots.saturating_mul(self.max_gap.saturating_add(1))
+    }
+
     /// The end of the slot by which a contact became long enough, if it has. This has to be asked after each hit, since
     /// it takes the slots beyond the least duration to have no gap between them.
     pub fn long_enough_at<D>(self, run: ContactRun<D>) -> Option<Slot> {

@@ -1,4 +1,4 @@
-//! An entity's contacts, and whom it passes on to in a chain.
+//! An entity's contacts.
 
 use std::fmt;
 use std::sync::Arc;
@@ -11,11 +11,9 @@ use super::contact_runs::{ContactRule, ContactRun, OpenRuns, sorted_by_entity};
 use super::named_cells::NamedCells;
 use super::searcher::{Asked, Searcher};
 use super::sweep::sortable;
-use super::together::{
-    AtUnit, ByCells, ByDistance, Detail, Encounter, HitSource, Nearness, NoDetail, for_each_eligible_entity,
-};
+use super::together::{AtUnit, ByCells, ByDistance, Detail, Encounter, HitSource, for_each_eligible_entity};
 use crate::error::{Error, Result};
-use crate::model::{EntityNumber, Point, Position, Radius, Schema, Slot, Span, Time};
+use crate::model::{Point, Position, Schema, Slot, Time};
 use crate::storage::{Merge, Pair, PairSorter};
 
 /// The memory for sorting one entity's contacts. Any more are sorted in parts, which are then merged.
@@ -136,8 +134,9 @@ impl Searcher<'_> {
         let window = self.checked.window;
         let (sorted, left, details) = match self.checked.radius {
             Some(radius) => {
-                let (sorted, count) =
-                    self.sorted_contacts(asked, &mut self.near::<Encounter>(asked, window, radius)?)?;
+                let fixes = self.subject_fixes(asked, window)?;
+                let mut source = ByDistance::<Encounter>::new(self, &fixes, radius, self.candidates_by_distance());
+                let (sorted, count) = self.sorted_contacts(asked, &mut source)?;
                 (sorted, count, Details::Distances)
             }
             None => {
@@ -192,49 +191,7 @@ impl Searcher<'_> {
         Ok((sorter.finish()?, count))
     }
 
-    /// Whom an entity that was reached at a slot passes on to, and the end of the slot by which it does.
-    pub fn passes_on(&self, asked: Asked<'_>, reached: Slot) -> Result<Vec<(EntityNumber, Slot)>> {
-        let window = self.checked.window.intersect(Span { first: reached, ..Span::ALL });
-        if let Some(radius) = self.checked.radius {
-            return self.first_long_contacts(asked, &mut self.near::<NoDetail>(asked, window, radius)?);
-        }
-        let query = self.subject_cells(asked, window)?;
-        self.first_long_contacts(asked, &mut ByCells::at_level(self, &query, self.checked.contact_level)?)
-    }
-
-    /// For each entity, the end of the slot by which its first contact has lasted long enough.
-    fn first_long_contacts<D: Detail>(
-        &self,
-        asked: Asked<'_>,
-        source: &mut dyn HitSource<Detail = D>,
-    ) -> Result<Vec<(EntityNumber, Slot)>> {
-        let rule = self.contact_rule();
-        let mut open = OpenRuns::default();
-        let mut passed = HashMap::<EntityNumber, Slot>::default();
-        for_each_eligible_entity(self, source, self.excluded(Some(asked))?, |hits| {
-            let number = hits[0].number;
-            if passed.contains_key(&number) {
-                return Ok(());
-            }
-            let mut run = open.remove(&number).flatten();
-            for hit in hits {
-                rule.add(&mut run, hit.span, hit.detail);
-                if let Some(slot) = run.and_then(|run| rule.long_enough_at(run)) {
-                    passed.insert(number, slot);
-                    return Ok(());
-                }
-            }
-            open.insert(number, run);
-            Ok(())
-        })?;
-        Ok(passed.into_iter().collect())
-    }
-
     pub(super) fn contact_rule(&self) -> ContactRule {
         ContactRule::new(self.query.min_duration, self.query.max_gap, self.schema)
-    }
-
-    fn near<D: Nearness>(&self, asked: Asked<'_>, window: Span, radius: Radius) -> Result<ByDistance<'_, D>> {
-        Ok(ByDistance::new(self, &self.subject_fixes(asked, window)?, radius, self.candidates_by_distance()))
     }
 }

@@ -67,7 +67,7 @@ impl<'a> Context<'a> {
             refiner,
             excluded,
             ids: searcher.ids()?,
-            best: Best::new(query.k, query.min_score, set.id_tables.len()),
+            best: Best::new(query.k, query.min_score, set.levels, set),
             entities_checked: 0,
             entities_searched: 0,
             stripes_searched: 0,
@@ -144,11 +144,6 @@ impl<'a> Context<'a> {
     /// Keeps an entity if it is live and among the best so far.
     #[inline]
     pub fn offer(&mut self, number: EntityNumber, score: f64, overlap: &Counts) -> Result<()> {
-        if score >= self.best.threshold()
-            && let Some(entity) = self.ids.live(number)?
-        {
-            self.best.offer(score, entity, &overlap[..self.levels]);
-        }
-        Ok(())
+        self.best.offer(score, number, overlap, &mut self.ids)
     }
 }

@@ -4,14 +4,20 @@ use super::named_cells::NamedCells;
 use super::searcher::{Asked, Searcher};
 use crate::error::{Error, RecordError, Result};
 use crate::model::{Fix, Places, Run, Span, Trace, join_fixes};
-use crate::segment::NamedTraceReader;
+use crate::segment::{KnownUnits, NamedTraceReader};
 
 impl Searcher<'_> {
     /// The cells that stand for the subject.
     pub(super) fn subject_cells(&self, asked: Asked<'_>, window: Span) -> Result<NamedCells> {
-        let (places, mut runs) = self.runs(asked, window)?;
+        let (places, known_units, runs) = self.subject_runs(asked, window)?;
+        NamedCells::new(places, known_units, runs)
+    }
+
+    /// The same, before they are spelled out at every level.
+    pub(super) fn subject_runs(&self, asked: Asked<'_>, window: Span) -> Result<(Places, KnownUnits, Vec<Run>)> {
+        let (places, known_units, mut runs) = self.runs(asked, window)?;
         self.spread_by_lag(&mut runs, window, |run| &mut run.span)?;
-        NamedCells::new(places, runs)
+        Ok((places, known_units, runs))
     }
 
     /// The fixes that stand for the subject, sorted by first slot.
@@ -26,8 +32,8 @@ impl Searcher<'_> {
 
     /// Anybody's cells in a window, cut by the query's places, hours and days.
     pub(super) fn named_cells(&self, asked: Asked<'_>, window: Span) -> Result<NamedCells> {
-        let (places, runs) = self.runs(asked, window)?;
-        NamedCells::new(places, runs)
+        let (places, known_units, runs) = self.runs(asked, window)?;
+        NamedCells::new(places, known_units, runs)
     }
 
     /// Anybody's fixes in a window, cut by the query's areas, hours and days. They are sorted by first slot.
@@ -52,22 +58,21 @@ impl Searcher<'_> {
         kept.into_iter().flat_map(move |kept| kept.within(span)).chain(kept.is_none().then_some(span))
     }
 
-    fn runs(&self, asked: Asked<'_>, window: Span) -> Result<(Places, Vec<Run>)> {
-        let mut places = Places::default();
-        let mut runs = match asked {
+    fn runs(&self, asked: Asked<'_>, window: Span) -> Result<(Places, KnownUnits, Vec<Run>)> {
+        let (places, known_units, mut runs) = match asked {
             Asked::Entity(number) => {
-                NamedTraceReader::new(&self.set.segments, self.reader)?.runs(number, window, &mut places)?
+                let (mut traces, mut places) =
+                    (NamedTraceReader::new(&self.set.segments, self.reader)?, Places::default());
+                let runs = traces.runs(number, window, &mut places)?;
+                (places, traces.known_units(), runs)
             }
-            Asked::Outside(trace) => {
-                places = trace.places.clone();
-                self.outside_runs(trace, window)?
-            }
+            Asked::Outside(trace) => (trace.places.clone(), KnownUnits::default(), self.outside_runs(trace, window)?),
         };
         if let Some(filter) = self.prepared.place_filter() {
             filter.cut(&mut runs, &places);
         }
         self.cut_to_week(&mut runs, |run| &mut run.span)?;
-        Ok((places, runs))
+        Ok((places, known_units, runs))
     }
 
     fn spread_by_lag<T: Copy>(&self, items: &mut Vec<T>, window: Span, span_of: fn(&mut T) -> &mut Span) -> Result<()> {

@@ -7,7 +7,7 @@
 
 mod answer;
 mod best;
-mod chain_rounds;
+mod chain;
 mod chance;
 mod checked_query;
 mod compare;
@@ -51,8 +51,8 @@ mod unit_owners;
 mod who;
 
 pub use answer::{Answer, Match, Stats};
-pub(crate) use chain_rounds::ChainRounds;
-pub use chain_rounds::Link;
+pub use chain::Link;
+pub(crate) use chain::{ChainRounds, Exhausted, Passed};
 pub use chance::{Chance, SlotCounts};
 pub use contacts::{Contact, Contacts};
 pub use crowd::Crowd;

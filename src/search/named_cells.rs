@@ -7,11 +7,12 @@ use super::query_cells::QueryCells;
 use super::subject::SegmentView;
 use crate::error::Result;
 use crate::model::{Places, Run, Span, UnitId};
-use crate::segment::{Segment, UnitFinder, UnitReader};
+use crate::segment::{KnownUnits, Segment, UnitFinder, UnitReader};
 use crate::storage::Reader;
 
 pub(super) struct NamedCells {
     pub places: Places,
+    pub known_units: KnownUnits,
     /// At those places.
     pub runs: Vec<Run>,
     /// Its units are in order of their paths, name by name and bytewise.
@@ -23,7 +24,7 @@ pub(super) struct NamedCells {
 }
 
 impl NamedCells {
-    pub fn new(places: Places, runs: Vec<Run>) -> Result<Self> {
+    pub fn new(places: Places, known_units: KnownUnits, runs: Vec<Run>) -> Result<Self> {
         let (forest, unit_of) = places.in_preorder();
         let in_preorder = runs.iter().map(|run| Run { unit: unit_of[run.unit as usize], ..*run }).collect();
         let cells = QueryCells::in_forest(in_preorder, &forest)?;
@@ -32,7 +33,7 @@ impl NamedCells {
             place_of[unit as usize] = place;
         }
         let unit_places = cells.units.iter().map(|unit| place_of[unit.subtree.start as usize]).collect();
-        Ok(Self { places, runs, cells, unit_places, checksum_of_reach: 0 })
+        Ok(Self { places, known_units, runs, cells, unit_places, checksum_of_reach: 0 })
     }
 
     /// The names of one of the query's units, coarsest first.
@@ -69,7 +70,7 @@ impl NamedCells {
     /// The same, but empty where the unit has none of these slots.
     pub fn subtrees_during(&self, slots: Span, segment: &Segment, reader: &Reader<'_>) -> Result<Vec<Range<UnitId>>> {
         let mut units = UnitReader::new(segment, reader)?;
-        let mut finder = UnitFinder::new(&self.places);
+        let mut finder = UnitFinder::new(&self.places, &self.known_units, segment);
         let mut subtrees = Vec::with_capacity(self.unit_places.len());
         for (unit, &place) in self.cells.units.iter().zip(&self.unit_places) {
             let is_there_then = self.cells.overlap(unit, slots) > 0;

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::model::{
     Areas, Counts, EntityNumber, Fix, KeptSlots, LevelTerms, Needs, Places, Radius, Run, Slot, Span, Track, join_spans,
 };
-use crate::segment::SegmentReader;
+use crate::segment::{KnownUnits, SegmentReader};
 
 /// The name of the one level that a question by distance has.
 pub(super) const LEVEL_NAME: &str = "within";
@@ -42,7 +42,8 @@ impl<'a> NearQuery<'a> {
         let fixes = searcher.subject_fixes(asked, searcher.checked.window)?;
         let mut places = Places::default();
         let unit = places.intern(&[LEVEL_NAME]);
-        let mut slots = NamedCells::new(places, fixes.iter().map(|fix| Run { unit, span: fix.span }).collect())?;
+        let runs = fixes.iter().map(|fix| Run { unit, span: fix.span }).collect();
+        let mut slots = NamedCells::new(places, KnownUnits::default(), runs)?;
         slots.checksum_of_reach = checksum_of_reach(radius, &fixes);
         Ok(Self { searcher, radius, fixes, slots, excluded: searcher.excluded(Some(asked))? })
     }
@@ -56,12 +57,13 @@ impl<'a> NearQuery<'a> {
             self.add_hits(together.entry(hits[0].number).or_default(), hits, crowd.as_ref());
             Ok(())
         })?;
+        let entities_searched = source.tracks_read.max(together.len() as u64);
         // The longest together go first, so that the others are ruled out before their sizes are fetched.
         let mut candidates: Vec<_> = together.into_iter().collect();
         candidates.sort_unstable_by_key(|&(number, together)| (std::cmp::Reverse(together.slots), number));
 
         let scorer = checked.measure.scorer(1, self.slots.cells.sizes)?;
-        let mut best = Best::new(query.k, query.min_score, set.id_tables.len());
+        let mut best = Best::new(query.k, query.min_score, 1, set);
         let (mut ids, mut terms_reader) = (self.searcher.ids()?, TermsReader::new(self)?);
         let mut overlap = Counts::default();
         for (number, together) in candidates {
@@ -70,18 +72,14 @@ impl<'a> NearQuery<'a> {
                 break;
             }
             let score = scorer.score_of_terms(&[terms_reader.terms(number, together)?]);
-            if score >= best.threshold()
-                && let Some(entity) = ids.live(number)?
-            {
-                best.offer(score, entity, &overlap[..1]);
-            }
+            best.offer(score, number, &overlap, &mut ids)?;
         }
         let strategy = if query.strategy == Strategy::Scan { Strategy::Scan } else { Strategy::Postings };
         let entities_checked = source.tracks_read + terms_reader.own.tracks_read;
         Ok(Answer {
             matches: best.into_matches(&mut ids)?,
             sizes: vec![self.slots.cells.sizes[0]],
-            stats: Stats { strategy, entities_checked, ..Stats::default() },
+            stats: Stats { strategy, entities_checked, entities_searched, ..Stats::default() },
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::filters::{Eligible, Filters, KeptUnits, NumberSet, PlaceFilter, Seen};
+use super::filters::{Eligible, Filters, KeptUnits, NumberSet, PlaceCutter, Seen};
 use super::searcher::Searcher;
 use super::size_tables::SizeTables;
 use crate::error::{Error, Result};
@@ -12,7 +12,7 @@ use crate::storage::Reader;
 use crate::sync::lock;
 
 pub(super) struct Prepared {
-    places: PlaceFilter,
+    places: Option<PlaceCutter>,
     /// The slots of the window that count, if not all hours and days do.
     pub kept_slots: Option<KeptSlots>,
     seen: Mutex<Option<Arc<Seen>>>,
@@ -40,7 +40,7 @@ impl Prepared {
         let segments = set.segments.iter().filter(|_| !filters.places.is_empty());
         let slots = set.live_slots().intersect(window);
         Ok(Self {
-            places: filters.places.clone(),
+            places: (!filters.places.is_empty()).then(|| PlaceCutter::new(&filters.places)),
             kept_slots: filters.week.as_ref().map(|week| week.kept_slots(slots, schema)).transpose()?,
             seen: Mutex::default(),
             kept_units: segments.map(|it| KeptUnits::new(&filters.places, it, reader)).collect::<Result<_>>()?,
@@ -66,8 +66,8 @@ impl Prepared {
         if needs == Needs::Slots { &self.slot_tables } else { &self.size_tables }
     }
 
-    pub fn place_filter(&self) -> Option<&PlaceFilter> {
-        Some(&self.places).filter(|places| !places.is_empty())
+    pub fn place_filter(&self) -> Option<&PlaceCutter> {
+        self.places.as_ref()
     }
 
     /// The place filter in the n-th segment of the set.

@@ -2,7 +2,7 @@
 //! place filter, and for the measures that need more than sizes.
 
 use super::crowd::CellWeights;
-use super::filters::{KeptUnits, PlaceFilter};
+use super::filters::{KeptUnits, PlaceCutter};
 use super::named_cells::NamedCells;
 use super::query_cells::NO_PARENT;
 use super::searcher::Searcher;
@@ -14,6 +14,7 @@ use crate::model::{
     Counts, EntityNumber, KeptSlots, LevelTerms, MAX_LEVELS, Needs, Piece, Places, Run, Slot, Span, join_runs,
 };
 use crate::segment::{Segment, SegmentReader, UnitImporter};
+use crate::storage::Reader;
 
 /// The places that have been looked up are forgotten when they take this much more than the query's own.
 const MAX_PLACES_BYTES: usize = 4 << 20;
@@ -28,9 +29,10 @@ struct SegmentSource<'a> {
 }
 
 pub(super) struct Refiner<'a, S = TermsAdder<'a>> {
+    reader: &'a Reader<'a>,
     query: &'a NamedCells,
     sources: Vec<SegmentSource<'a>>,
-    filter: Option<&'a PlaceFilter>,
+    filter: Option<&'a PlaceCutter>,
     kept_slots: Option<&'a KeptSlots>,
     /// If there are any, the pieces that have none of them are passed over.
     only_slots: Option<QuerySlots>,
@@ -98,6 +100,7 @@ impl<'a, S: CellSink> Refiner<'a, S> {
             });
         }
         Ok(Self {
+            reader: searcher.reader,
             query,
             sources,
             filter: searcher.prepared.place_filter(),
@@ -175,6 +178,7 @@ impl<'a, S: CellSink> Refiner<'a, S> {
 
     /// Adds pieces that overlap in time. Their places are compared by name, since they may come from several segments.
     fn add_cluster(&mut self, cluster: &[(Piece, usize)]) -> Result<()> {
+        self.reader.count_step()?;
         let query_places = &self.query.places;
         if self.places.as_ref().is_some_and(|places| places.bytes() > query_places.bytes() + MAX_PLACES_BYTES) {
             self.places = None;

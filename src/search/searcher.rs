@@ -61,6 +61,11 @@ impl<'a> Searcher<'a> {
         Self { team: Some((team, member)), ..self }
     }
 
+    /// Says that at least so many searches with this window and these filters are to come.
+    pub fn expect_queries(&self, count: u64) {
+        self.prepared.tables_for(self.checked.measure.needs()).expect_queries(count);
+    }
+
     #[cfg(test)]
     pub fn has_size_table(&self, stripe: u32) -> bool {
         let sizes = self.prepared.tables_for(self.checked.measure.needs()).get(stripe);

@@ -1,8 +1,11 @@
 //! Tables of all of a stripe's sizes, under one window and one place filter.
 //!
 //! Fetching one entity's sizes costs a row of each segment, and a trace where the window or a filter cuts it. A table
-//! costs a pass over the stripe. So one is made once single fetches have cost as much, and later queries keep using it.
+//! costs a pass over the stripe. So one is made once single fetches have cost as much, or are going to in the rest of a
+//! batch, and later queries keep using it.
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
@@ -15,6 +18,8 @@ use crate::vector::prefetch;
 
 /// Sizes fall into this many classes: one for each up to 7, and then four for each doubling.
 pub(super) const SIZE_CLASSES: usize = 64;
+/// That the first query of a batch needs a stripe does not mean that all will.
+const QUERIES_TO_JUDGE_BY: u64 = 16;
 
 pub(super) fn size_class(size: u16) -> u8 {
     let dropped_bits = size.checked_ilog2().unwrap_or(0).saturating_sub(2);
@@ -91,24 +96,48 @@ enum StripeState {
 /// How a query finds the sizes of a stripe's entities.
 pub(super) enum StripeSizes {
     InTable(Arc<SizeTable>),
-    /// One by one. Earlier queries have spent so much on that.
-    Fetched {
-        spent: f64,
-    },
+    /// One by one.
+    Fetched(Outlay),
+}
+
+/// What single fetches cost in one stripe, beside those of the query that asks.
+#[derive(Clone, Copy)]
+pub(super) struct Outlay {
+    pub by_earlier_queries: f64,
+    /// The queries that are known to come will spend about so many times what has been spent. It is at least 1.
+    pub times_to_come: f64,
 }
 
 #[derive(Default)]
 pub(super) struct SizeTables {
     stripes: Mutex<HashMap<u32, StripeState>>,
+    queries_begun: AtomicU64,
+    /// What that count is known to reach.
+    queries_expected: AtomicU64,
 }
 
 impl SizeTables {
+    pub fn expect_queries(&self, count: u64) {
+        self.queries_expected.store(self.queries_begun.load(Relaxed).saturating_add(count), Relaxed);
+    }
+
+    pub fn begin_query(&self) {
+        self.queries_begun.fetch_add(1, Relaxed);
+    }
+
     pub fn get(&self, stripe: u32) -> StripeSizes {
-        match lock(&self.stripes).get(&stripe) {
-            Some(StripeState::InTable(table, _)) => StripeSizes::InTable(table.clone()),
-            Some(&StripeState::Fetched(spent)) => StripeSizes::Fetched { spent },
-            Some(StripeState::Refused) | None => StripeSizes::Fetched { spent: 0.0 },
-        }
+        let by_earlier_queries = match lock(&self.stripes).get(&stripe) {
+            Some(StripeState::InTable(table, _)) => return StripeSizes::InTable(table.clone()),
+            Some(StripeState::Refused) => {
+                return StripeSizes::Fetched(Outlay { by_earlier_queries: 0.0, times_to_come: 1.0 });
+            }
+            Some(&StripeState::Fetched(spent)) => spent,
+            None => 0.0,
+        };
+        let begun = self.queries_begun.load(Relaxed);
+        let to_come = self.queries_expected.load(Relaxed).saturating_sub(begun);
+        let times_to_come = (to_come as f64 / begun.max(QUERIES_TO_JUDGE_BY) as f64).max(1.0);
+        StripeSizes::Fetched(Outlay { by_earlier_queries, times_to_come })
     }
 
     pub fn add_cost(&self, stripe: u32, cost: f64) {

@@ -5,7 +5,7 @@ use super::query_cells::QueryCells;
 use super::searcher::Searcher;
 use crate::error::Result;
 use crate::model::{Counts, EntityNumber, KeptSlots, Piece, Places, Run, Span, add_sizes};
-use crate::segment::{Segment, SegmentReader, UnitFinder, UnitImporter, UnitReader};
+use crate::segment::{KnownUnits, Segment, SegmentReader, UnitFinder, UnitImporter, UnitReader};
 use crate::storage::Reader;
 
 /// A trace to compare others with, cut to the query's window.
@@ -60,9 +60,10 @@ impl<'a> Subject<'a> {
             named_runs.push(runs_for_other_views(&views, own_view, pieces, reader, &mut places)?);
         }
         for (at, (view, pieces)) in views.iter_mut().zip(pieces_by_view).enumerate() {
-            let own_runs = pieces.iter().map(|piece| Run { unit: piece.unit, span: piece.span }).collect();
+            let own_runs = pieces.into_iter().map(|piece| Run { unit: piece.unit, span: piece.span }).collect();
             let from_others = named_runs[..at].iter().chain(&named_runs[at + 1..]).flatten();
-            view.cells = cells_in(view, reader, own_runs, &places, from_others)?;
+            let finder = UnitFinder::new(&places, &KnownUnits::default(), view.segment);
+            view.cells = cells_in(view, reader, own_runs, finder, from_others)?;
         }
         Ok(Self { sizes, views })
     }
@@ -70,7 +71,8 @@ impl<'a> Subject<'a> {
     pub fn named(searcher: &'a Searcher<'_>, named: &NamedCells) -> Result<Self> {
         let mut views = searcher.views(searcher.checked.window);
         for view in &mut views {
-            view.cells = cells_in(view, searcher.reader, Vec::new(), &named.places, &named.runs)?;
+            let finder = UnitFinder::new(&named.places, &named.known_units, view.segment);
+            view.cells = cells_in(view, searcher.reader, Vec::new(), finder, &named.runs)?;
         }
         Ok(Self { sizes: named.cells.sizes, views })
     }
@@ -123,16 +125,15 @@ fn runs_for_other_views(
     Ok(runs)
 }
 
-/// The cells of `runs`, which are in the view's units, and of `named_runs`, which are at `places`.
+/// The cells of `runs`, which are in the view's units, and of `named_runs`, which are at the finder's places.
 fn cells_in<'r>(
     view: &SegmentView<'_>,
     reader: &Reader<'_>,
     mut runs: Vec<Run>,
-    places: &Places,
+    mut finder: UnitFinder<'_>,
     named_runs: impl IntoIterator<Item = &'r Run>,
 ) -> Result<QueryCells> {
     let mut units = UnitReader::new(view.segment, reader)?;
-    let mut finder = UnitFinder::new(places);
     for run in named_runs.into_iter().filter(|run| run.span.overlaps(view.slots)) {
         if let Some(unit) = finder.deepest_unit(run.unit, &mut units)? {
             runs.push(Run { unit, span: run.span.intersect(view.slots) });

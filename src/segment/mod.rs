@@ -31,5 +31,5 @@ pub(crate) use set::SegmentSet;
 pub(crate) use stripes::{RowReader, StripeDirectory};
 pub(crate) use traces::{LeafPosition, TraceReader, encode_trace};
 pub(crate) use tree::{NODE_BYTES, TreeReader};
-pub(crate) use units::{UnitFinder, UnitImporter, UnitReader};
+pub(crate) use units::{KnownUnits, UnitFinder, UnitImporter, UnitReader};
 pub(crate) use writer::{SegmentPlan, SignedEntity, SignedTraces, TraceTotals, write_segment};

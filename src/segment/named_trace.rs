@@ -1,6 +1,6 @@
 //! Reads an entity's trace from several segments, with its places by name.
 
-use super::{Segment, SegmentReader, UnitImporter};
+use super::{KnownUnits, Segment, SegmentReader, UnitImporter};
 use crate::error::Result;
 use crate::model::{EntityNumber, Piece, Places, Run, Span, join_runs};
 use crate::storage::Reader;
@@ -41,5 +41,12 @@ impl<'a> NamedTraceReader<'a> {
         let mut runs = pieces.iter().map(|piece| Run { unit: piece.unit, span: piece.span }).collect();
         join_runs(&mut runs);
         Ok(runs)
+    }
+
+    /// The units of the places that it has given out.
+    pub fn known_units(&self) -> KnownUnits {
+        let mut known = KnownUnits::default();
+        self.segments.iter().for_each(|(stored, importer)| known.add(stored.segment, importer));
+        known
     }
 }

@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::groups::{SentSpan, received, sent};
 use super::on_shards::InOrder;
 use super::steps::{Merged, ShardStep};
 use super::subjects::SentSubject;
@@ -10,7 +11,7 @@ use super::{Result, Sharded};
 use crate::model::{EntityNumber, Slot};
 use crate::request::asking::Asking;
 use crate::request::asks::chain::{depth, with_links};
-use crate::search::{Asked, ChainRounds};
+use crate::search::{Asked, ChainRounds, Exhausted};
 use crate::table::Table;
 use crate::{Index, Options, Schema};
 
@@ -31,9 +32,9 @@ pub(super) fn follow(
         sources.sort_unstable();
         let mut batches = InOrder::new(sources.chunks(sharded.cluster.sizes().sources_per_task).collect());
         while let Some((batch, tasks)) = batches.next(sharded, options, |batch| {
-            let (ids, reached): (Vec<String>, Vec<Slot>) = batch.iter().cloned().unzip();
+            let (ids, new_slots): (Vec<_>, Vec<_>) = batch.iter().map(|(id, slots)| (id.clone(), sent(*slots))).unzip();
             let subjects = sharded.at_homes(&ids, ShardStep::Subjects)?;
-            Ok((batch, sharded.on_all(|| ShardStep::PassOn(reached.clone()), &subjects)?))
+            Ok((batch, sharded.on_all(|| ShardStep::PassOn(new_slots.clone()), &subjects)?))
         })? {
             for (entity, slot, turn) in sharded.results::<Vec<PassedOn>>(&tasks)?.concat() {
                 rounds.offer(&batch.get(turn as usize).ok_or_else(garbled)?.0, entity, slot);
@@ -43,22 +44,31 @@ pub(super) fn follow(
     Ok(Merged { table: with_links(table, &rounds.into_links(schema, String::clone)), unknown })
 }
 
-/// The entities of one shard that the subjects pass on to. `reached` has the slot of each turn's subject.
-pub(super) fn pass_on(asking: &Asking, shard: &Index, subjects: &[&[u8]], reached: &[Slot]) -> Result<Vec<PassedOn>> {
+/// The entities of one shard that the subjects pass on to. `new_slots` has those of each turn's subject.
+pub(super) fn pass_on(
+    asking: &Asking,
+    shard: &Index,
+    subjects: &[&[u8]],
+    new_slots: &[SentSpan],
+) -> Result<Vec<PassedOn>> {
     // For each entity, the earliest slot and then the least turn.
     let mut earliest = HashMap::<EntityNumber, (Slot, u64)>::default();
+    let exhausted = Exhausted::default();
     for sent in SentSubject::decode_all(subjects)? {
-        let (subject, &from) = sent.received()?.zip(reached.get(sent.turn as usize)).ok_or_else(garbled)?;
+        let (subject, &slots) = sent.received()?.zip(new_slots.get(sent.turn as usize)).ok_or_else(garbled)?;
         let reader = shard.pool.reader();
         let passed = subject.ask(
             &asking.query,
             |_, _| Err(garbled()),
-            |trace, query| Ok(shard.searcher(&reader, query)?.passes_on(Asked::Outside(trace), from)?),
+            |trace, query| {
+                Ok(shard.searcher(&reader, query)?.passes_on(Asked::Outside(trace), received(slots), &exhausted)?)
+            },
         )?;
-        for (number, slot) in passed {
+        for &(number, slot) in &passed.entities {
             let best = earliest.entry(number).or_insert((slot, sent.turn));
             *best = (slot, sent.turn).min(*best);
         }
+        exhausted.add(passed, |number| earliest.get(&number).map(|&(slot, _)| slot));
     }
     let with_ids = shard.with_ids(earliest.keys().copied().collect())?;
     Ok(with_ids.into_iter().map(|(id, number)| (id, earliest[&number].0, earliest[&number].1)).collect())

@@ -11,7 +11,7 @@ use super::subjects::SentSubject;
 use super::wire::{SentSchema, decode, encode, garbled};
 use super::{Result, chain, groups, opened, result_folder};
 use crate::input::messages::message::SentMessage;
-use crate::model::{Slot, Span};
+use crate::model::Span;
 use crate::report::Explained;
 use crate::request::asking::Asking;
 use crate::request::asks::{self, Answering, RowOf};
@@ -62,8 +62,8 @@ pub(super) enum ShardStep {
     Crowds,
     /// Takes crowds and subjects, and gives [`ShardRows`].
     Rows,
-    /// Takes subjects, each reached at the slot of its turn, and gives whom they pass on to.
-    PassOn(Vec<Slot>),
+    /// Takes subjects, each with the new slots of its turn, and gives whom they pass on to.
+    PassOn(Vec<SentSpan>),
     /// Gives how its records lie in time.
     Spread,
     /// Gives those who are there in a stretch of time.
@@ -173,7 +173,7 @@ impl Job {
             }
             ShardStep::Crowds => encode(&crowds(&self.asking(shard)?, shard, inputs)?),
             ShardStep::Rows => encode(&rows(&self.asking(shard)?, shard, inputs)?),
-            ShardStep::PassOn(reached) => encode(&chain::pass_on(&self.asking(shard)?, shard, inputs, &reached)?),
+            ShardStep::PassOn(slots) => encode(&chain::pass_on(&self.asking(shard)?, shard, inputs, &slots)?),
             ShardStep::Spread => encode(&groups::spread(&self.asking(shard)?, shard)?),
             ShardStep::Present(stretch) => encode(&groups::present(&self.asking(shard)?, shard, stretch)?),
             ShardStep::Gather(step) => encode(&groups::gather(&self.asking(shard)?, shard, step, inputs)?),

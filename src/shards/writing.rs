@@ -2,18 +2,21 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::files::{cannot, lock};
 use super::manifest::{State, work_folder};
 use super::parts::load;
 use super::{Plan, Result, opened, shard_of};
 use crate::input::{Message, commit_warnings};
+use crate::model::{trim, unit_hash};
 use crate::request::expiry::forget_before;
 use crate::request::{Failure, FailureKind};
 use crate::{Index, Options, Store, Time, Writer};
 
 const NOTE: &str = "note";
+/// Records are counted by a hash of their ids. Unless some count is high, no entity can have too many.
+const ID_COUNTERS: usize = 1 << 16;
 
 /// What a shard is like after a step.
 #[derive(Default)]
@@ -44,6 +47,26 @@ pub fn build_shard(
     let folder = work_folder(&state.path, &state.manifest.build);
     load(files.iter().map(|name| folder.join(name)), shard, &schema, |record| writer.add(record))?;
     commit(writer, state, shard, &opened::marked(note, state, shard, 0))
+}
+
+/// Fails if a shard would refuse some routed files, or a compaction, for one entity's stays. That has to be known before
+/// the change is decided, since the other shards would take it.
+pub fn check_change(state: &State, shard: usize, files: &[PathBuf], compacts: bool, options: &Options) -> Result<()> {
+    let _lock = lock_shard(state, shard)?;
+    let mut writer = Writer::open(state.folder_of(shard), options)?;
+    let schema = writer.schema().clone();
+    let mut counts = vec![0_usize; ID_COUNTERS];
+    load(files.iter().cloned(), shard, &schema, |record| {
+        counts[unit_hash(0, trim(record.entity).as_bytes()) as usize % ID_COUNTERS] += 1;
+        Ok(())
+    })?;
+    if counts.iter().any(|&count| count > writer.records_always_allowed()) {
+        load(files.iter().cloned(), shard, &schema, |record| writer.add(record))?;
+    }
+    if compacts {
+        writer.compact_on_commit();
+    }
+    Ok(writer.check_stays()?)
 }
 
 /// Has a shard take the pending change, unless it has it.

@@ -145,6 +145,11 @@ impl<'a> KeyCursor<'a> {
         Ok(keys.get(at).map(|found| (first_row + at as u64, found.get())))
     }
 
+    /// As [`Cursor::read_ahead`].
+    pub fn read_rows_ahead(&self, rows: impl Iterator<Item = u64>) -> Result<()> {
+        self.layers[0].read_ahead(rows)
+    }
+
     pub fn get(&mut self, row: u64) -> Result<u64> {
         self.layers[0].get::<U64>(row).map(U64::get)
     }

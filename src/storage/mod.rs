@@ -1,5 +1,6 @@
 //! Bytes at rest: backends, checksummed pages, the buffer pool, the manifest, and external sorting.
 
+mod arena;
 pub(crate) mod backend;
 mod cursor;
 mod keys;

@@ -4,32 +4,49 @@
 //! a look in an array of addresses. They are still read only when they are needed.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicPtr, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
 
-use bytes::Bytes;
+use bytes::{Bytes, BytesMut};
 use zerocopy::FromZeros;
 
 use super::PAGE_BYTES;
+use super::arena::Arena;
 use super::loan::Loan;
 use crate::sync::lock;
 
 pub(super) struct ResidentPages {
     /// Null, or where the page lies in one of the `reads`.
     addresses: Box<[AtomicPtr<u8>]>,
+    /// Whether some reader has taken it on to fill in the page.
+    claimed: Box<[AtomicBool]>,
+    arena: Mutex<Arena>,
     /// Nothing is ever taken out of this.
     reads: Mutex<Vec<Bytes>>,
     _loan: Loan,
 }
 
 impl ResidentPages {
-    /// What a page costs at most: its bytes, its address, and a read of its own.
-    pub const CHARGE: u64 = (PAGE_BYTES + size_of::<AtomicPtr<u8>>() + size_of::<Bytes>()) as u64;
+    /// What a page costs at most: its bytes, its address, its claim, and a read of its own.
+    pub const CHARGE: u64 = (PAGE_BYTES + size_of::<AtomicPtr<u8>>() + 1 + size_of::<Bytes>()) as u64;
 
     /// `None` if the system has no memory for the addresses.
     pub fn new(pages: u64, loan: Loan) -> Option<Self> {
         // The system gives zeroed memory without touching it, so a single query pays only for the part that it uses.
-        let addresses = FromZeros::new_box_zeroed_with_elems(pages.try_into().ok()?).ok()?;
-        Some(Self { addresses, reads: Mutex::default(), _loan: loan })
+        let pages = pages.try_into().ok()?;
+        let addresses = FromZeros::new_box_zeroed_with_elems(pages).ok()?;
+        let claimed = FromZeros::new_box_zeroed_with_elems(pages).ok()?;
+        Some(Self { addresses, claimed, arena: Arena::new(pages).into(), reads: Mutex::default(), _loan: loan })
+    }
+
+    /// True for the first reader that asks, which is the only one to get memory for the page. Until it has filled that
+    /// in, and for ever if it fails, the others read copies that they do not keep.
+    pub fn claim(&self, number: u64) -> bool {
+        !self.claimed[number as usize].swap(true, Ordering::Relaxed)
+    }
+
+    /// Room for some claimed pages, at least one and at most so many.
+    pub fn memory_for(&self, pages: usize) -> BytesMut {
+        lock(&self.arena).take(pages)
     }
 
     #[inline(always)]

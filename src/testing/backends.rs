@@ -211,5 +211,5 @@ fn compaction_erases_what_was_removed(store: &Store, other: &Store) {
     assert!(is_stored());
     erase(store, "zelda");
     assert!(!is_stored(), "neither her id nor her home is left");
-    assert_eq!(files(other), [&names::ids(4), names::MANIFEST, &names::segment(3)]);
+    assert_eq!(files(other), [&names::ids(3), names::MANIFEST, &names::segment(4)]);
 }

@@ -306,3 +306,35 @@ fn a_month_at_one_position_is_one_entry_and_none_is_kept_unasked() {
         );
     }
 }
+
+#[test]
+fn many_fixes_in_a_slot_equal_the_brute_force() {
+    for (seed, region) in (0..).zip(REGIONS) {
+        let (store, mut truth, mut random) = (Store::memory(), Tracks::default(), Rng::with_seed(seed));
+        let schema = Schema::new(["place"]).with_positions(region.surface);
+        let mut writer = Writer::create(&store, schema, &Options::new()).unwrap();
+        for (entity, _) in (0..4).flat_map(|entity| (0..[200, 200, 30, 4][entity]).map(move |fix| (entity, fix))) {
+            let (id, first, position) = (format!("e{entity}"), random.i64(0..3), position_in(region, &mut random));
+            let end = first + [1, 1, 2, 3][random.usize(..4)];
+            writer.add(&Record::new(&id, &["everywhere"], hour(first)).until(hour(end)).at(position)).unwrap();
+            truth.add(&id, position, first..end);
+        }
+        writer.commit().unwrap();
+        let index = Index::open(&store).unwrap();
+        for distance in [region.distance / 4.0, 3.0 * region.distance] {
+            let query = Query::all().within(distance);
+            check(&index, &truth, &query, distance, &mut random);
+            for contact in index.contacts("e0", &query).unwrap().map(Result::unwrap) {
+                let [own, other] =
+                    ["e0", &contact.entity].map(|id| &truth.0[id][&(contact.start.unix_seconds() / 3600)]);
+                let near = own.iter().filter(|&&own| other.iter().any(|&other| metres(own, other) <= distance));
+                assert_eq!(contact.position, near.min_by_key(|position| position.point).copied());
+            }
+            let with_chance = query.with_counts().with_chance(Duration::from_secs(3600));
+            for found in index.query("e0", &with_chance).unwrap().matches {
+                let tracks = ["e0", &found.entity].map(|id| &truth.0[id]);
+                assert_compared((found.slots, found.chance.as_ref()), tracks, 1, |&a, &b| metres(a, b) <= distance);
+            }
+        }
+    }
+}

@@ -5,6 +5,8 @@
 //! the decoders, nothing may panic, and an index that still passes `verify` must behave as a sound one.
 
 #[cfg(test)]
+mod awkward_shapes;
+#[cfg(test)]
 mod backends;
 #[cfg(test)]
 #[path = "../../tests/common/mod.rs"]
@@ -24,6 +26,8 @@ mod exercise;
 #[cfg(test)]
 mod filtered;
 mod image;
+#[cfg(test)]
+mod nations;
 mod page_kinds;
 #[cfg(test)]
 mod paper;

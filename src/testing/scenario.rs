@@ -97,13 +97,17 @@ impl Change {
         if self == Self::MergeDays {
             options.tuning.small_bytes = 0;
         }
+        if self == Self::Build {
+            // Only a segment of several stripes has maxima.
+            options.tuning.striping = crate::model::Striping::new(0).unwrap();
+        }
         options
     }
 
     fn open_writer(self, store: Store, has_index: bool) -> Result<Writer> {
         match self {
-            Self::Build if !has_index => Writer::create(store, schema(), &options()),
-            Self::Build | Self::Rebuild => Writer::recreate(store, schema(), &options()),
+            Self::Build if !has_index => Writer::create(store, schema(), &self.options()),
+            Self::Build | Self::Rebuild => Writer::recreate(store, schema(), &self.options()),
             _ => Writer::open(store, &self.options()),
         }
     }

@@ -111,6 +111,15 @@ fn a_wrong_size_id_unit_bitmap_or_key_is_named() {
 }
 
 #[test]
+fn a_wrong_maximum_is_caught_in_its_file() {
+    for (kind, byte) in [("maxima", 0), ("maxima", 1), ("ends of maxima", 0)] {
+        let address = &LARGE.pages[kind][0];
+        let (file, _) = verdict(&forge(&LARGE, address, |page| page[byte] ^= 1)).unwrap();
+        assert_eq!(file, address.file, "{kind}");
+    }
+}
+
+#[test]
 fn a_posting_that_no_trace_accounts_for_is_named() {
     // The last bytes in use are an entity or its slots.
     for kind in ["postings: spans", "postings: long spans", "postings: masks, 1-byte keys, shared"] {

@@ -16,7 +16,7 @@ const REPLACES_MANIFEST: u8 = 2;
 const MAX_EDITS: usize = 12;
 const SMALL: [&LazyLock<SoundIndex>; 2] = [&DENSE, &SPARSE];
 /// The kinds of page that are different in a large index.
-const LARGE_KINDS: [&str; 2] = ["upper keys", "stripes"];
+const LARGE_KINDS: [&str; 4] = ["upper keys", "stripes", "maxima", "ends of maxima"];
 
 /// Edits one page. After the mode come its kind, which page of that kind, and the edits.
 pub fn pages(input: &[u8]) {

@@ -38,6 +38,16 @@ fn shapes_come_written_out_or_in_files_and_may_cross_the_date_line() {
 }
 
 #[test]
+fn a_page_never_replaces_a_file_of_shapes() {
+    let (folder, shape) = (pacific(), SQUARE.replace('~', " "));
+    folder.write_text("bay", &shape);
+    for flag in ["--area bay", "--not-area ./bay", "--seen ..@bay"] {
+        folder.refuses(&format!("query ix ann --within 50 {flag} --html bay"), 2, &["is read by this command"]);
+        assert_eq!(std::fs::read_to_string(folder.path("bay")).unwrap(), shape);
+    }
+}
+
+#[test]
 fn a_shape_that_cannot_be_meant_is_refused_with_its_cause() {
     let folder = pacific();
     let projected = r#"{"type":"Point","coordinates":[1,2],"crs":{"type":"name","properties":{"name":"EPSG:3857"}}}"#;

@@ -256,7 +256,7 @@ fn force_replaces_an_index_and_never_other_files() {
     folder.run("build ix in.csv --levels town --force");
     assert_eq!(
         folder.files("ix"),
-        ["ids-4.minsigtree", "lock.minsigtree", "manifest.minsigtree", "notes.txt", "segment-3.minsigtree"]
+        ["ids-3.minsigtree", "lock.minsigtree", "manifest.minsigtree", "notes.txt", "segment-4.minsigtree"]
     );
 }
 
@@ -311,10 +311,10 @@ fn damage_is_named_by_file_and_page() {
     folder.refuses("verify ix", 1, &["lock.minsigtree"]);
     assert!(minsigtree::Writer::open(folder.path("ix"), &minsigtree::Options::new()).is_ok());
     folder.run("verify ix");
-    let mut bytes = fs::read(folder.path("ix/segment-1.minsigtree")).unwrap();
+    let mut bytes = fs::read(folder.path("ix/segment-2.minsigtree")).unwrap();
     bytes[2 * 4096 + 3000] ^= 1;
-    fs::write(folder.path("ix/segment-1.minsigtree"), bytes).unwrap();
-    folder.refuses("verify ix", 1, &["segment-1.minsigtree", "page 2"]);
+    fs::write(folder.path("ix/segment-2.minsigtree"), bytes).unwrap();
+    folder.refuses("verify ix", 1, &["segment-2.minsigtree", "page 2"]);
 }
 
 #[test]

@@ -11,6 +11,7 @@ from typing import Any
 from minsigtree import _native
 from minsigtree._native import build_shard as build_shard
 from minsigtree._native import change_shard as change_shard
+from minsigtree._native import check_change as check_change
 from minsigtree._native import doubts as doubts
 from minsigtree._native import keep_note as keep_note
 from minsigtree._records import streams_of

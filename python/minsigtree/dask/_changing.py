@@ -71,6 +71,11 @@ def _writing(cluster: Cluster, path: Path, token: str, is_new_folder: bool) -> I
 
 def make(cluster: Cluster, state: State, change: Change, settings: Settings) -> bool:
     """Writes a change into the manifest, and has every shard take it. Says whether the old bytes are erased."""
+    if change.files or change.compacts:
+        files = [work_folder(state.path, change.token) / name for name in change.files]
+        what = (files, change.compacts, resources_in(settings))
+        checks = [cluster.submit(writing.check_change, state, shard, *what) for shard in range(state.shards)]
+        cluster.results(checks, "checking the change")
     return complete(cluster, cluster.call(folder.begin, state, change), settings)
 
 

@@ -3,6 +3,7 @@
 mod build;
 mod data;
 mod distribution;
+mod growth;
 mod hashes;
 mod k;
 mod measure;
@@ -60,6 +61,8 @@ pub enum Experiment {
     Distribution,
     /// How closely the paper's measure follows Dice, Jaccard and cosine.
     Similarity,
+    /// The share of the entities passed over, and the time, against the population. It cannot run on an index.
+    Growth,
 }
 
 impl Experiment {
@@ -75,6 +78,7 @@ impl Experiment {
         Self::Update,
         Self::Distribution,
         Self::Similarity,
+        Self::Growth,
     ];
 
     /// The name of its files, in lower case.
@@ -106,6 +110,7 @@ impl Experiment {
             Self::Update => ("update", "time of an update", update::run),
             Self::Distribution => ("distribution", "meetings, scores and the model's own curves", distribution::run),
             Self::Similarity => ("similarity", "the paper's measure against Dice, Jaccard and cosine", similarity::run),
+            Self::Growth => ("growth", "entities passed over and time against the population", growth::run),
         }
     }
 }

@@ -35,13 +35,18 @@ impl Index {
         I: IntoIterator<Item = Result<String, E>, IntoIter: Send>,
         F: FnMut(&str, Result<Answer>) -> Result<(), E> + Send,
     {
-        self.check(query)?;
+        let ids = ids.into_iter();
+        self.expect_queries(ids.size_hint().0 as u64, query)?;
         let weight = |answer: &Result<Answer>| 8 + answer.as_ref().map_or(0, |answer| answer.matches.len());
         // A batch gives each thread its own queries, which is cheaper than to share out the stripes of one.
-        let ids = ids.into_iter();
         let threads_for_one = self.options.thread_count() / ids.size_hint().1.unwrap_or(usize::MAX).max(1);
         let work = |id: &String| self.query_on(threads_for_one, id, query);
         run_in_order(self.options.thread_count(), ids, work, weight, |id, answer| deliver(&id, answer))
+    }
+
+    /// Checks a query that will be asked at least so many times, and lets it make at once the tables that pay by then.
+    pub(crate) fn expect_queries(&self, count: u64, query: &Query) -> Result<()> {
+        self.searcher(&self.pool.reader(), query).map(|searcher| searcher.expect_queries(count))
     }
 
     /// As [`query_each`](Self::query_each), for the [`contacts`](Self::contacts) of many entities.

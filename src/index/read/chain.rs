@@ -6,8 +6,8 @@ use super::Index;
 use super::in_order::run_in_order;
 use crate::error::{Error, Result};
 use crate::index::Stage;
-use crate::model::{EntityNumber, Slot};
-use crate::search::{Asked, ChainRounds, Link, Query};
+use crate::model::{EntityNumber, Span};
+use crate::search::{Asked, ChainRounds, Exhausted, Link, Passed, Query};
 
 impl Index {
     /// Who can be reached from these entities in at most `depth` steps, by time and then by id. [`usize::MAX`] is any
@@ -25,19 +25,21 @@ impl Index {
         self.check(query)?;
         let given = ids.into_iter().map(|id| self.number_of(id.as_ref(), &self.pool.reader()));
         let mut rounds = ChainRounds::new(given.collect::<Result<Vec<_>>>()?, depth);
+        let exhausted = Exhausted::default();
         while let Some(sources) = rounds.begin_step() {
-            self.take_step(sources.into_iter().collect(), &mut rounds, query)?;
+            self.take_step(sources.into_iter().collect(), &mut rounds, &exhausted, query)?;
         }
         let entities = self.with_ids(rounds.entities().copied().collect())?;
         let ids: HashMap<_, _> = entities.into_iter().map(|(id, number)| (number, id)).collect();
         Ok(rounds.into_links(self.schema(), |number| ids.get(number).cloned().unwrap_or_default()))
     }
 
-    /// Follows the contacts of some entities, each from its slot on.
+    /// Follows the contacts of some entities, each in its new slots.
     fn take_step(
         &self,
-        sources: HashMap<EntityNumber, Slot>,
+        sources: HashMap<EntityNumber, Span>,
         rounds: &mut ChainRounds<EntityNumber>,
+        exhausted: &Exhausted,
         query: &Query,
     ) -> Result<()> {
         let mut by_id = self.with_ids(sources.keys().copied().collect())?;
@@ -45,12 +47,14 @@ impl Index {
         let mut meter = self.meter(Stage::Following, by_id.len() as u64);
         let pass_on = |source: &EntityNumber| {
             let reader = self.pool.reader();
-            self.searcher(&reader, query)?.passes_on(Asked::Entity(*source), sources[source])
+            self.searcher(&reader, query)?.passes_on(Asked::Entity(*source), sources[source], exhausted)
         };
-        let weight = |passed: &Result<Vec<_>>| 1 + passed.as_ref().map_or(0, |passed| passed.len() / 8);
+        let weight = |passed: &Result<Passed>| 1 + passed.as_ref().map_or(0, |passed| passed.weight() / 8);
         let in_order = by_id.into_iter().map(|(_, number)| Ok::<_, Error>(number));
         run_in_order(self.thread_count(), in_order, pass_on, weight, |via, passed| {
-            passed?.into_iter().for_each(|(number, slot)| rounds.offer(&via, number, slot));
+            let passed = passed?;
+            passed.entities.iter().for_each(|&(number, slot)| rounds.offer(&via, number, slot));
+            exhausted.add(passed, |number| rounds.slot_of(&number));
             meter.advance(1);
             Ok(())
         })

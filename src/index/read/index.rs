@@ -182,7 +182,7 @@ impl Index {
         IdLookup::new(&self.set().id_tables, reader)
     }
 
-    pub(super) fn number_of(&self, id: &str, reader: &Reader<'_>) -> Result<EntityNumber> {
+    pub(crate) fn number_of(&self, id: &str, reader: &Reader<'_>) -> Result<EntityNumber> {
         Ok(self.ids(reader)?.require(id)?.number)
     }
 

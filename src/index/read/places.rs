@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+use foldhash::HashMap;
+
 use super::Index;
 use crate::error::Result;
 use crate::model::{UnitId, trim};
@@ -14,6 +16,8 @@ use crate::segment::{Segment, UnitReader};
 const SEPARATOR: &str = " > ";
 /// How many units below one parent are compared with a mistyped name, in each segment.
 const MAX_COMPARED_UNITS: usize = 100_000;
+
+type PathsByName<'n> = HashMap<&'n str, BTreeSet<Vec<String>>>;
 
 #[cfg(feature = "input")]
 pub(crate) fn split_place(text: &str) -> Vec<String> {
@@ -41,7 +45,8 @@ impl Index {
         let similar = closest_texts(unknown, siblings.into_iter().map(Ok::<_, crate::Error>))?;
         let mut suggestions: Vec<_> = similar.into_iter().map(|name| [&names[..known], &[name]].concat()).collect();
         if suggestions.is_empty() {
-            suggestions.extend(self.paths_ending_in(unknown, &names[..known], MAX_COMPARED_UNITS, MAX_SUGGESTIONS)?);
+            let deeper = self.paths_ending_in(&[unknown], &names[..known], MAX_COMPARED_UNITS, MAX_SUGGESTIONS)?;
+            suggestions.extend(deeper.into_values().flatten());
         }
         for mended in &mut suggestions {
             let with_the_rest = [mended, &names[known + 1..]].concat();
@@ -52,34 +57,31 @@ impl Index {
         Ok(suggestions)
     }
 
-    /// Up to so many of the places whose own name this is. It reads the names of all units.
+    /// For each name, up to so many of the places whose own name it is. It reads the names of all units, once.
     #[cfg(feature = "input")]
-    pub(crate) fn places_named(&self, name: &str, most_paths: usize) -> Result<BTreeSet<Vec<String>>> {
-        self.paths_ending_in(trim(name), &[], usize::MAX, most_paths)
+    pub(crate) fn places_named<'n>(&self, names: &[&'n str], most_paths: usize) -> Result<PathsByName<'n>> {
+        self.paths_ending_in(names, &[], if names.is_empty() { 0 } else { usize::MAX }, most_paths)
     }
 
-    /// The first few places of this name, at any depth under a parent, among so many units of each segment.
-    fn paths_ending_in(
+    /// The first few places of each name, at any depth under a parent, among so many units of each segment.
+    fn paths_ending_in<'n>(
         &self,
-        name: &str,
+        names: &[&'n str],
         parent_path: &[String],
         most_units: usize,
         most_paths: usize,
-    ) -> Result<BTreeSet<Vec<String>>> {
+    ) -> Result<PathsByName<'n>> {
         let reader = self.pool.reader();
-        let mut paths = BTreeSet::new();
+        let mut found: PathsByName<'n> = names.iter().map(|&name| (name, BTreeSet::new())).collect();
         for segment in &self.set().segments {
             let mut units = UnitReader::new(segment, &reader)?;
             for unit in units_under(parent_path, segment, &mut units)?.take(most_units) {
-                if units.name(unit)? == name {
+                if let Some(paths) = found.get_mut(units.name(unit)?).filter(|paths| paths.len() < most_paths) {
                     paths.insert(path_of(unit, &mut units)?);
-                }
-                if paths.len() == most_paths {
-                    return Ok(paths);
                 }
             }
         }
-        Ok(paths)
+        Ok(found)
     }
 
     fn names_under(&self, parent_path: &[String]) -> Result<Vec<String>> {

@@ -84,9 +84,9 @@ fn try_to_merge(
     let files_before = transaction.files_created();
     let mut merged = draft.clone();
     match merge_as_due(&mut merged, only_expires, transaction, resources) {
-        Ok(()) => {
+        Ok(refusal) => {
             *draft = merged;
-            Ok(None)
+            Ok(refusal)
         }
         Err(error @ (Error::Damaged { .. } | Error::Interrupted)) => Err(error),
         Err(failure) => {

@@ -15,8 +15,9 @@ use super::policy::{self, Circumstances, IdTableShape, SegmentShape};
 use super::resources::Resources;
 use super::segment_builder::SegmentBuilder;
 use super::sign::RunSource;
+use super::stay_limit::{Overfull, find_overfull};
 use super::transaction::Transaction;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{Places, Span};
 use crate::segment::ids::{IdTableWriter, IdsInOrder};
 use crate::segment::{IdTable, Segment, StripeDirectory};
@@ -36,25 +37,50 @@ pub(super) fn rebuild(
 }
 
 /// Makes the merges that the policy asks for. None of them changes an answer.
+///
+/// Where one entity's stays are too many for a merge, the segment with most of them stays apart, and the result says so.
 pub(super) fn merge_as_due(
     draft: &mut Draft,
     only_expires: bool,
     transaction: &mut Transaction,
     resources: &Resources,
-) -> Result<()> {
+) -> Result<Option<Error>> {
+    let mut refusal = None;
     if !only_expires && is_due_for_renumbering(draft, resources)? {
-        return rebuild(draft, RunSorter::new(KeyedBy::Id, resources), transaction, resources);
+        match find_overfull(&draft.set.segments.iter().collect::<Vec<_>>(), &draft.set.id_tables, resources)? {
+            Some(overfull) => refusal = Some(overfull.error),
+            None => {
+                return rebuild(draft, RunSorter::new(KeyedBy::Id, resources), transaction, resources).map(|()| None);
+            }
+        }
     }
     let small_bytes = resources.options.tuning.small_bytes;
     let circumstances = Circumstances { small_bytes, expires: draft.manifest.expires, only_expires };
-    let shapes: Vec<_> = draft.set.segments.iter().map(|segment| shape_of(segment, resources)).collect();
-    merge_segments(draft, &policy::segments_to_merge(&shapes, circumstances), transaction, resources)?;
+    let mut shapes: Vec<_> = draft.set.segments.iter().map(|segment| shape_of(segment, resources)).collect();
+    let mut groups = policy::segments_to_merge(&shapes, circumstances);
+    while let Some(overfull) = overfull_in(&groups, draft, resources)? {
+        shapes[overfull.segment].stays_apart = true;
+        refusal = Some(overfull.error);
+        groups = policy::segments_to_merge(&shapes, circumstances);
+    }
+    merge_segments(draft, &groups, transaction, resources)?;
     let table_shapes: Vec<_> = draft.set.id_tables.iter().map(table_shape_of).collect();
     // A merge moves the tables behind it, so the last range goes first.
     for tables in policy::id_tables_to_merge(&table_shapes, circumstances).into_iter().rev() {
         merge_id_tables(draft, tables, transaction, resources)?;
     }
-    Ok(())
+    Ok(refusal)
+}
+
+/// Its segment is an index into the draft's.
+fn overfull_in(groups: &[Vec<usize>], draft: &Draft, resources: &Resources) -> Result<Option<Overfull>> {
+    for group in groups.iter().filter(|group| group.len() > 1) {
+        let members: Vec<_> = group.iter().map(|&at| &draft.set.segments[at]).collect();
+        if let Some(overfull) = find_overfull(&members, &draft.set.id_tables, resources)? {
+            return Ok(Some(Overfull { segment: group[overfull.segment], ..overfull }));
+        }
+    }
+    Ok(None)
 }
 
 fn is_due_for_renumbering(draft: &Draft, resources: &Resources) -> Result<bool> {
@@ -75,6 +101,7 @@ fn shape_of(segment: &Segment, resources: &Resources) -> SegmentShape {
         is_half_dead: 2 * segment.entry.dead_entities >= segment.entities().into(),
         is_late: segment.entry.is_late,
         is_full_of_places: places_bytes > resources.places_budget() as u64 / 2,
+        stays_apart: false,
     }
 }
 

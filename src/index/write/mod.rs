@@ -19,6 +19,7 @@ mod policy;
 mod resources;
 mod segment_builder;
 mod sign;
+mod stay_limit;
 mod summary;
 mod transaction;
 mod writer;

@@ -9,7 +9,7 @@ use super::entity_runs::{FORGETS_EARLIER, PlacedRun, read_runs};
 use super::homes::{HomeFinder, Newcomers, Numbers, Scatter, Ticket};
 use super::resources::{Resources, too_many_runs};
 use crate::error::{Error, Result};
-use crate::model::{EntityNumber, Span};
+use crate::model::{EntityNumber, NO_UNIT, Span};
 use crate::segment::IdLookup;
 use crate::segment::ids::IdTableWriter;
 use crate::storage::{Merge, Pair, Spool, varint};
@@ -60,6 +60,14 @@ pub(super) fn number_entities(
     Ok(Numbered { runs: dealer.finish(numbers)?, new_ids, next_entity_number, scatter })
 }
 
+/// Fails as [`number_entities`] would for an entity with too many runs.
+#[cfg(feature = "shards")]
+pub(super) fn check_runs(atlas: &Atlas, mut by_id: Merge<Pair>, resources: &Resources) -> Result<()> {
+    let mut entity = GatheredEntity::default();
+    while entity.read_next(&mut by_id, resources.max_runs(atlas.bytes()))? {}
+    Ok(())
+}
+
 /// Takes tickets, each with its id, in order of id.
 fn id_table_of(tickets: Spool, numbers: &Numbers, resources: &Resources) -> Result<IdTableWriter> {
     let mut table = IdTableWriter::new(&resources.scratch, resources.carrying_budget() / 2);
@@ -77,6 +85,8 @@ struct GatheredEntity {
     /// The runs as they were sorted, each value behind its length.
     values: Vec<u8>,
     runs: Vec<PlacedRun>,
+    runs_at_places: usize,
+    runs_at_points: usize,
 }
 
 impl GatheredEntity {
@@ -91,19 +101,28 @@ impl GatheredEntity {
                 self.forget_runs();
             }
             // Past the limit no more runs are kept. That is no error yet, since a later removal may discard them all.
-            if self.runs.len() <= max_runs && !runs.is_empty() {
+            if !self.has_more_than(max_runs) && !runs.is_empty() {
                 varint::put_bytes(&mut self.values, runs);
-                self.runs.extend(read_runs(runs).take(max_runs + 1 - self.runs.len()));
+                for run in read_runs(runs).take(2 * max_runs + 1) {
+                    self.runs_at_places += usize::from(run.place != NO_UNIT);
+                    self.runs_at_points += usize::from(run.point.is_some());
+                    self.runs.push(run);
+                }
             }
             by_id.advance()?;
         }
-        if self.runs.len() > max_runs {
-            return Err(too_many_runs(&format!("{:?}", String::from_utf8_lossy(&self.id)), max_runs));
+        if self.has_more_than(max_runs) {
+            return Err(too_many_runs(&String::from_utf8_lossy(&self.id), max_runs));
         }
         Ok(true)
     }
 
+    fn has_more_than(&self, max_runs: usize) -> bool {
+        self.runs_at_places.max(self.runs_at_points) > max_runs
+    }
+
     fn forget_runs(&mut self) {
+        (self.runs_at_places, self.runs_at_points) = (0, 0);
         self.values.clear();
         self.runs.clear();
     }

@@ -38,6 +38,18 @@ pub(super) struct SegmentShape {
     pub is_late: bool,
     /// Whether its places leave no room in memory for those of another segment.
     pub is_full_of_places: bool,
+    /// Whether it has so many stays of one entity that it cannot merge with the segments that it should.
+    pub stays_apart: bool,
+}
+
+impl SegmentShape {
+    fn is_mostly_waste(&self) -> bool {
+        self.wasted > 0.0 && self.wasted >= self.live
+    }
+
+    fn can_merge(&self) -> bool {
+        !self.is_full_of_places && !self.stays_apart
+    }
 }
 
 /// What the policy knows of an id table.
@@ -71,17 +83,45 @@ pub(super) fn segments_to_merge(segments: &[SegmentShape], circumstances: Circum
     let mut groups =
         if circumstances.only_expires { Vec::new() } else { newest_to_merge(segments, index_live, circumstances) };
     let much_waste = index_live * if groups.is_empty() { WASTE_SHARE } else { WASTE_SHARE_BESIDE_MERGE };
+    let is_merged = |groups: &[Vec<usize>], at: usize| groups.iter().any(|group| group.contains(&at));
+    for is_late in [false, true] {
+        let class = (0..segments.len()).filter(|&at| segments[at].is_late == is_late && !is_merged(&groups, at));
+        groups.extend(remnants_to_merge(segments, &class.collect::<Vec<_>>(), index_live, much_waste));
+    }
     for (at, segment) in segments.iter().enumerate() {
-        let is_merged = groups.iter().any(|group| group.contains(&at));
-        if !is_merged && is_worth_rewriting(segment, index_live, much_waste, circumstances) {
+        if !is_merged(&groups, at) && is_worth_rewriting(segment, index_live, much_waste, circumstances) {
             groups.push(vec![at]);
         }
     }
     groups
 }
 
+/// A few long stays keep a segment whose other slots have expired. Such remnants merge once their waste adds up to much.
+/// They take along the segments before them, which earlier remnants have become, as far as all that is cheap.
+fn remnants_to_merge(
+    segments: &[SegmentShape],
+    class: &[usize],
+    index_live: f64,
+    much_waste: f64,
+) -> Option<Vec<usize>> {
+    let is_remnant = |at: usize| segments[at].is_mostly_waste() && !segments[at].stays_apart;
+    let last = class.iter().rposition(|&at| is_remnant(at))?;
+    let mut group = class[..=last].to_vec();
+    group.retain(|&at| is_remnant(at) || segments[at].can_merge());
+    group.sort_by(|&a, &b| is_remnant(b).cmp(&is_remnant(a)).then(segments[a].live.total_cmp(&segments[b].live)));
+    let mut room = index_live * CHEAP_SHARE;
+    group.retain(|&at| {
+        let fits = segments[at].live <= room;
+        room -= if fits { segments[at].live } else { 0.0 };
+        fits
+    });
+    group.sort_unstable();
+    let waste: f64 = group.iter().map(|&at| segments[at].wasted).sum();
+    (waste > 0.0 && waste >= much_waste).then_some(group)
+}
+
 fn newest_to_merge(segments: &[SegmentShape], index_live: f64, circumstances: Circumstances) -> Vec<Vec<usize>> {
-    let mergeable: Vec<usize> = (0..segments.len()).filter(|&at| !segments[at].is_full_of_places).collect();
+    let mergeable: Vec<usize> = (0..segments.len()).filter(|&at| segments[at].can_merge()).collect();
     let (late, on_time): (Vec<usize>, Vec<usize>) = mergeable.iter().partition(|&&at| segments[at].is_late);
     let late_live: f64 = late.iter().map(|&at| segments[at].live).sum();
     // Once late records are a third of the index, they merge with all the others.
@@ -119,7 +159,7 @@ fn start_of_merge(sizes: &[FileSize], most_live: f64, small_bytes: u64) -> Optio
 fn is_worth_rewriting(segment: &SegmentShape, index_live: f64, much_waste: f64, circumstances: Circumstances) -> bool {
     let wastes_much = segment.wasted > 0.0 && segment.wasted >= much_waste;
     let is_cheap = segment.live <= index_live * CHEAP_SHARE;
-    let is_mostly_waste = segment.is_half_dead || (wastes_much && segment.wasted >= segment.live);
+    let is_mostly_waste = segment.is_half_dead || (wastes_much && segment.is_mostly_waste());
     (wastes_much && is_cheap) || (is_mostly_waste && !circumstances.only_expires)
 }
 
@@ -207,6 +247,16 @@ mod tests {
         assert!(segments_to_merge(&segments, expiring).is_empty());
         segments.push(segment(1.0));
         assert_eq!(segments_to_merge(&segments, expiring), [vec![4, 5, 6], vec![0]]);
+    }
+
+    #[test]
+    fn remnants_merge_with_earlier_ones_once_their_waste_adds_up() {
+        let expiring = Circumstances { expires: true, only_expires: true, ..GROWING };
+        let remnant = SegmentShape { wasted: 10.0, ..segment(0.1) };
+        let with_week = |old: &[SegmentShape]| segments_to_merge(&[old, &[segment(10.0); 7]].concat(), expiring);
+        assert!(with_week(&[segment(0.5), remnant]).is_empty());
+        assert_eq!(with_week(&[segment(0.5), remnant, remnant]), [[0, 1, 2]]);
+        assert_eq!(with_week(&[segment(40.0), segment(0.5), remnant, remnant, remnant]), [[1, 2, 3, 4]]);
     }
 
     #[test]

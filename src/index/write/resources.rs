@@ -61,14 +61,14 @@ impl Resources {
         left.max(self.memory / 8).min(MAX_BUFFER_BYTES)
     }
 
-    /// The most runs that one entity may bring to one segment.
+    /// The most runs at places, and the most at points, that one entity may bring to one segment.
     pub fn max_runs(&self, places_bytes: usize) -> usize {
-        MIN_RUNS.max(self.sorting_budget(places_bytes) / BYTES_PER_RUN)
+        self.options.tuning.max_runs.unwrap_or(MIN_RUNS.max(self.sorting_budget(places_bytes) / BYTES_PER_RUN))
     }
 }
 
 /// The error for an entity with more runs than [`Resources::max_runs`].
-pub(super) fn too_many_runs(entity: &str, max_runs: usize) -> Error {
-    let what = format!("the stays of {entity}, more than {max_runs} of them,");
+pub(super) fn too_many_runs(id: &str, max_runs: usize) -> Error {
+    let what = format!("the stays of {id:?}, more than {max_runs} of them,");
     Error::OverBudget { what, allowed: (max_runs * BYTES_PER_RUN) as u64 }
 }

@@ -3,7 +3,7 @@
 use super::dealing::SegmentRuns;
 use super::entity_runs::read_runs;
 use super::held::HeldReader;
-use super::resources::{Resources, too_many_runs};
+use super::resources::Resources;
 use crate::error::{Error, Result};
 use crate::model::{EntityNumber, Fix, NO_UNIT, Piece, Track, join_pieces, normalize};
 use crate::segment::positions::{OrderedFix, encode_track};
@@ -136,14 +136,10 @@ impl Signer<'_> {
         runs: &mut Vec<Piece>,
         track: &mut Track,
     ) -> Result<()> {
-        let max_runs = self.resources.max_runs(self.plan.places.bytes());
         runs.clear();
         track.clear();
         for _ in 0..value_count {
             for run in read_runs(varint::take_bytes(values).ok_or_else(Error::temporary_file)?) {
-                if runs.len().max(track.fixes.len()) > max_runs {
-                    return Err(too_many_runs("one entity", max_runs));
-                }
                 if run.place != NO_UNIT {
                     let piece = Piece::run(self.plan.forest, self.plan.unit_of[run.place as usize], run.span);
                     runs.push(Piece { shared: run.shared, ..piece });

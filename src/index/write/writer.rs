@@ -191,6 +191,27 @@ impl Writer {
         commit(change, draft, transaction, resources)
     }
 
+    /// Fails as the commit would for an entity with too many stays, and changes nothing.
+    #[cfg(feature = "shards")]
+    pub(crate) fn check_stays(mut self) -> Result<()> {
+        self.make_room()?;
+        self.spill()?;
+        let rewritten: Vec<_> = self.committed.segments.iter().filter(|_| self.change.compacts).collect();
+        if let Some(overfull) =
+            super::stay_limit::find_overfull(&rewritten, &self.committed.id_tables, &self.resources)?
+        {
+            return Err(overfull.error);
+        }
+        let (atlas, by_id) = self.change.records.finish(&self.resources)?;
+        super::numbering::check_runs(&atlas, by_id, &self.resources)
+    }
+
+    /// No budget refuses an entity with so few records.
+    #[cfg(feature = "shards")]
+    pub(crate) fn records_always_allowed(&self) -> usize {
+        self.resources.max_runs(usize::MAX / 2)
+    }
+
     #[inline]
     fn take(&mut self, record: &Record<'_>, replaces: bool) -> Result<()> {
         self.intern_buffer.push(&self.draft.manifest.schema.check(record)?, replaces);

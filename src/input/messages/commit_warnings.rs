@@ -1,7 +1,7 @@
 //! The warnings that follow a commit.
 
 use super::message::{Message, message};
-use crate::{Store, Summary};
+use crate::{Error, Store, Summary};
 
 /// What a user should be told after a [`Writer`](crate::Writer) has committed to `store`.
 ///
@@ -11,12 +11,12 @@ pub fn commit_warnings(store: impl Into<Store>, summary: &Summary) -> Vec<Messag
     if let Some(error) = &summary.cleanup_error {
         warnings.push(message!("the change is made, but old bytes remain until the next one: {}", error.to_string()));
     }
-    if let Some(error) = &summary.merge_error {
-        warnings.push(message!(
-            "the change is made, but merging its segments waits for the next one: {}",
-            error.to_string()
-        ));
-    }
+    warnings.extend(summary.merge_error.as_ref().map(|error| match error {
+        Error::OverBudget { .. } => {
+            message!("the change is made, but some segments stay apart: {}; raise --memory", error.to_string())
+        }
+        _ => message!("the change is made, but merging its segments waits for the next one: {}", error.to_string()),
+    }));
     let backend = store.into().backend;
     if !backend.can_sync() {
         warnings.push(message!(

@@ -11,6 +11,7 @@ use crate::search::query_cells::QueryCells;
 use crate::search::refine::Refiner;
 use crate::search::searcher::{Asked, Searcher};
 use crate::search::terms::CellSink;
+use crate::search::together::{Cloud, LEAST_CLOUD_FIXES};
 
 /// Each costs a pass over both traces.
 const MAX_PERIODS: u64 = 1_000_000;
@@ -72,7 +73,6 @@ impl Searcher<'_> {
     }
 
     fn compare_by_distance(&self, asked: Asked<'_>, others: &[EntityNumber], radius: Radius) -> Result<Vec<Compared>> {
-        let visit = |fix: &Fix| Visit { span: fix.span, at: fix.point };
         let slots_of = |fixes: &[Fix]| {
             let mut slots = fixes.iter().map(|fix| fix.span).collect();
             join_spans(&mut slots);
@@ -80,14 +80,19 @@ impl Searcher<'_> {
         };
         let own = self.subject_fixes(asked, self.checked.window)?;
         let own_slots = slots_of(&own);
+        let cloud_of =
+            |fixes: &[Fix]| (fixes.len() >= LEAST_CLOUD_FIXES).then(|| Cloud::new(fixes.iter().copied(), radius));
+        let clouds: Vec<_> = own.chunk_by(have_same_slots).map(cloud_of).collect();
+        let are_together = |(own, cloud): Simultaneous<'_>, (other, _): Simultaneous<'_>| {
+            other.iter().any(|other| match cloud {
+                Some(cloud) => cloud.reaches(other.point),
+                None => own.iter().any(|own| radius.spans(own.point, other.point)),
+            })
+        };
         let compare = |&number: &EntityNumber| {
             let other = self.fixes(Asked::Entity(number), self.checked.window)?;
-            let [own_visits, other_visits] = [&own, &other].map(|fixes| fixes.iter().map(visit).collect());
-            self.compare(
-                Visits::new(own_visits, other_visits, |a, b| radius.spans(a, b)),
-                &own_slots,
-                &slots_of(&other),
-            )
+            let visits = Visits::new(visits_of(&own, &clouds), visits_of(&other, &[]), are_together);
+            self.compare(visits, &own_slots, &slots_of(&other))
         };
         others.iter().map(compare).collect()
     }
@@ -110,6 +115,21 @@ impl Searcher<'_> {
         let chance = self.checked.chance_period.map(|period| visits.chance(common, period, self.reader.interrupt()));
         Ok((counts, chance.transpose()?))
     }
+}
+
+/// Fixes with the same slots, and their cloud if they have one.
+type Simultaneous<'a> = (&'a [Fix], Option<&'a Cloud>);
+
+fn have_same_slots(one: &Fix, other: &Fix) -> bool {
+    one.span == other.span
+}
+
+fn visits_of<'a>(fixes: &'a [Fix], clouds: &'a [Option<Cloud>]) -> Vec<Visit<Simultaneous<'a>>> {
+    let visit = |(at, fixes): (usize, &'a [Fix])| Visit {
+        span: fixes[0].span,
+        at: (fixes, clouds.get(at).and_then(Option::as_ref)),
+    };
+    fixes.chunk_by(have_same_slots).enumerate().map(visit).collect()
 }
 
 /// One entity's cells of one level.

@@ -132,11 +132,14 @@ impl CrowdCounter {
     #[inline]
     pub fn add(&mut self, cells: Range<u64>, entities: u64) {
         for (cell, more) in [(cells.start, entities), (cells.end, entities.wrapping_neg())] {
-            let change = match self {
-                Self::Array(changes) => &mut changes[cell as usize],
-                Self::Map(changes) => changes.entry(cell).or_default(),
-            };
-            *change = change.wrapping_add(more);
+            match self {
+                Self::Array(changes) => changes[cell as usize] = changes[cell as usize].wrapping_add(more),
+                // Where the count does not change nothing is kept, or a long stay would take memory for each slot.
+                Self::Map(changes) => match changes.remove(&cell).unwrap_or(0).wrapping_add(more) {
+                    0 => {}
+                    change => _ = changes.insert(cell, change),
+                },
+            }
         }
     }
 

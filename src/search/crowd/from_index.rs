@@ -27,7 +27,10 @@ impl Searcher<'_> {
         excluded: [Option<EntityNumber>; 2],
     ) -> Result<Crowd> {
         let mut counter = CrowdCounter::new(query);
-        if self.uses_postings() && self.prepared.place_filter().is_none() {
+        // Counting from postings costs by the query's cells, and hits cost by stays.
+        let pieces: u64 = self.set.segments.iter().map(|segment| segment.pieces()).sum();
+        let has_few_cells = query.cells.sizes[0] <= pieces;
+        if self.uses_postings() && has_few_cells && self.prepared.place_filter().is_none() {
             count_crowd(self, query, excluded, &mut counter)?;
         } else {
             // A filter can take away the piece that counts a coarse cell and leave another, so cells are joined anew.

@@ -7,7 +7,7 @@ mod places;
 pub(super) use entities::{Eligible, NumberSet};
 pub(crate) use occasions::Spot;
 pub(super) use occasions::{Occasions, Seen};
-pub(super) use places::{KeptUnits, PlaceFilter};
+pub(super) use places::{KeptUnits, PlaceCutter, PlaceFilter};
 
 use std::sync::Arc;
 

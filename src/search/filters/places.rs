@@ -8,7 +8,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use crate::error::Result;
-use crate::model::{Places, Run, Span, UnitId, join_spans, subtract_spans};
+use crate::model::{NO_UNIT, Places, Run, Span, UnitId, join_spans, subtract_spans};
 use crate::segment::{Segment, UnitReader};
 use crate::storage::Reader;
 
@@ -23,19 +23,56 @@ impl PlaceFilter {
     pub fn is_empty(&self) -> bool {
         self.kept.is_empty() && self.dropped.is_empty()
     }
+}
+
+/// A filter as a forest of its paths, so that judging a place costs by its depth and not by the length of the lists.
+pub(in crate::search) struct PlaceCutter {
+    listed: Places,
+    /// For each of those places, whether it is itself in either list.
+    marks: Vec<Marks>,
+    pub keeps_some_only: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Marks {
+    is_kept: bool,
+    is_dropped: bool,
+}
+
+impl PlaceCutter {
+    pub fn new(filter: &PlaceFilter) -> Self {
+        let mut listed = Places::default();
+        let mut add = |path: &Vec<String>| path.iter().fold(NO_UNIT, |parent, name| listed.child(parent, name));
+        let [kept, dropped] = [&filter.kept, &filter.dropped]
+            .map(|paths| paths.iter().filter(|path| !path.is_empty()).map(&mut add).collect::<Vec<_>>());
+        let mut marks = vec![Marks::default(); listed.len()];
+        kept.into_iter().for_each(|place| marks[place as usize].is_kept = true);
+        dropped.into_iter().for_each(|place| marks[place as usize].is_dropped = true);
+        Self { listed, marks, keeps_some_only: !filter.kept.is_empty() }
+    }
+
+    /// The marks of a place and of those above it, and its number among the listed places if it is one.
+    fn follow(&self, place: u32, places: &Places) -> (Marks, Option<u32>) {
+        if place == NO_UNIT {
+            return (Marks { is_kept: !self.keeps_some_only, is_dropped: false }, Some(NO_UNIT));
+        }
+        let (above, parent) = self.follow(places.parent(place), places);
+        let listed = parent.and_then(|parent| self.listed.find_child(parent, places.name(place)));
+        let own = listed.map_or(Marks::default(), |listed| self.marks[listed as usize]);
+        (Marks { is_kept: above.is_kept || own.is_kept, is_dropped: above.is_dropped || own.is_dropped }, listed)
+    }
 
     /// Takes all of one entity's runs in some slots, at `places`.
     pub fn cut(&self, runs: &mut Vec<Run>, places: &Places) {
-        let (kept, dropped) = (find_places(&self.kept, places), find_places(&self.dropped, places));
-        let is_under = |place, tops: &[u32]| places.ancestry(place).any(|it| tops.binary_search(&it).is_ok());
         // A stay at a dropped place takes its slots from the stays at the places above it.
         let mut holes = HashMap::<u32, Vec<Span>>::default();
-        for run in runs.iter().filter(|run| is_under(run.unit, &dropped)) {
-            for above in places.ancestry(run.unit).skip(1) {
+        runs.retain(|run| {
+            let (Marks { is_kept, is_dropped }, _) = self.follow(run.unit, places);
+            for above in places.ancestry(run.unit).skip(1).filter(|_| is_dropped) {
                 holes.entry(above).or_default().push(run.span);
             }
-        }
-        runs.retain(|run| (self.kept.is_empty() || is_under(run.unit, &kept)) && !is_under(run.unit, &dropped));
+            is_kept && !is_dropped
+        });
         let mut with_holes = HashMap::<u32, Vec<Span>>::default();
         for run in runs.extract_if(.., |run| holes.contains_key(&run.unit)) {
             with_holes.entry(run.unit).or_default().push(run.span);
@@ -45,13 +82,6 @@ impl PlaceFilter {
             runs.extend(left.into_iter().map(|span| Run { unit, span }));
         }
     }
-}
-
-/// The numbers of those paths that are among the places, sorted.
-fn find_places(paths: &[Vec<String>], places: &Places) -> Vec<u32> {
-    let mut found: Vec<u32> = paths.iter().filter_map(|path| places.find(path)).collect();
-    found.sort_unstable();
-    found
 }
 
 /// A filter in one segment's unit numbers.
@@ -104,8 +134,9 @@ impl KeptUnits {
 
     /// The kept parts of some units.
     pub fn within(&self, units: &Range<UnitId>) -> Vec<Range<UnitId>> {
-        let parts = self.ranges.iter().map(|range| range.start.max(units.start)..range.end.min(units.end));
-        parts.filter(|part| !part.is_empty()).collect()
+        let later = &self.ranges[self.ranges.partition_point(|range| range.end <= units.start)..];
+        let parts = later.iter().map(|range| range.start.max(units.start)..range.end.min(units.end));
+        parts.take_while(|part| !part.is_empty()).collect()
     }
 
     /// The ranges of the units whose stays are kept for certain.

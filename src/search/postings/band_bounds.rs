@@ -85,11 +85,15 @@ impl BandBounds {
         let (mut overlap, no_sizes) = (Counts::default(), Counts::default());
         let mut bounds = Vec::new();
         for (&band, &start) in &self.starts {
+            let stripe = context.striping.stripe_of_band(band);
+            if !is_wanted(stripe) {
+                continue;
+            }
             for (lane, &slots) in self.overlaps[start..][..self.lanes].iter().enumerate() {
                 overlap[lane] = slots.min(scorer.query_size(lane));
             }
-            let (stripe, bound) = (context.striping.stripe_of_band(band), scorer.upper_bound(&overlap, &no_sizes));
-            if bound >= threshold && is_wanted(stripe) {
+            let bound = scorer.upper_bound(&overlap, &no_sizes);
+            if bound >= threshold {
                 bounds.push((stripe, bound));
             }
         }

@@ -71,6 +71,7 @@ pub(in crate::search) fn count_crowd(
             let mut stripe = StripeCrowd { postings, left_out, cells: &query.cells, slots: view.slots };
             plan.for_each_stretch(|tier, steps| {
                 for step in steps {
+                    reader.count_step()?;
                     let (block_start, _) = view.segment.key_space.split(tier, step.keys.start);
                     let unit = &query.cells.units[units[step.query_unit as usize]];
                     if tier == Tier::Masks {

@@ -57,6 +57,7 @@ impl Workspace {
 pub(super) fn search(context: &mut Context<'_>, workspace: &mut Workspace) -> Result<()> {
     let Workspace { kernel, narrow, wide, planes, sieved } = workspace;
     planes.resize_with(planes.len().max(context.lane_count()), Planes::default);
+    context.size_tables().begin_query();
     let refines = context.refiner.is_some();
     let counts_all = !refines && context.best.k() > MAX_K_FROM_TRACES;
     let levels: Vec<usize> = (0..context.levels).filter(|&level| counts_all || context.scorer.counts(level)).collect();
@@ -96,6 +97,7 @@ fn search_with<C: Counter>(
             let Some(row) = &stripe.rows[view] else { continue };
             let mut postings = PostingsReader::new(views[view].segment, context.reader, row)?;
             plan.for_each_stretch(|tier, steps| {
+                context.reader.count_step()?;
                 vectorized!(kernel, counts.add(&views[view], &mut postings, tier, steps))
             })?;
         }
@@ -104,7 +106,7 @@ fn search_with<C: Counter>(
         if stripe.table().is_some() {
             slopes.work_out_classes();
         }
-        let mut selection = Selection { context, stripe: &mut stripe, slopes: &mut slopes, counters, levels: lanes };
+        let mut selection = Selection { context, stripe: &mut stripe, slopes: &mut slopes, counters, lanes };
         if sieved.are_all_kept() {
             selection.among_sieved(sieved)?;
         } else {

@@ -109,5 +109,5 @@ impl Sweep {
 }
 
 pub(super) fn keeps_some_places_only(context: &Context<'_>) -> bool {
-    context.prepared.place_filter().is_some_and(|filter| !filter.kept.is_empty())
+    context.prepared.place_filter().is_some_and(|filter| filter.keeps_some_only)
 }

@@ -71,8 +71,8 @@ impl StripeScorer {
             // Tables are by level, and a measure with lanes has no use for sizes.
             _ if context.lanes.is_some() => {}
             StripeSizes::InTable(table) => stripe.use_table(table),
-            StripeSizes::Fetched { spent } => {
-                stripe.account = has_use_for_table.then(|| TableAccount::new(number, spent))
+            StripeSizes::Fetched(outlay) => {
+                stripe.account = has_use_for_table.then(|| TableAccount::new(number, outlay))
             }
         }
         Ok(stripe)

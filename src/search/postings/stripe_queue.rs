@@ -10,7 +10,9 @@ use crate::error::Result;
 use crate::search::context::Context;
 
 /// So many of the query's units in each view give the first order.
-const HEAVIEST_UNITS: usize = 8;
+const HEAVIEST_UNITS: usize = 2;
+/// Each later look takes so many times the units of the one before.
+const MORE_UNITS: usize = 12;
 
 pub(super) struct StripeQueue {
     bounds: BandBounds,
@@ -21,6 +23,7 @@ pub(super) struct StripeQueue {
     taken: HashSet<u32>,
     /// The views that have cells have no stripes but so many.
     most_stripes: usize,
+    units_per_look: usize,
 }
 
 impl StripeQueue {
@@ -42,8 +45,9 @@ impl StripeQueue {
             unbounded,
             taken: HashSet::default(),
             most_stripes: (first..=last).count(),
+            units_per_look: HEAVIEST_UNITS * views.len(),
         };
-        queue.add_units(HEAVIEST_UNITS * views.len(), context)?;
+        queue.add_units(context)?;
         Ok(queue)
     }
 
@@ -59,14 +63,15 @@ impl StripeQueue {
                     }
                 }
                 None if self.bounds.are_complete() => break,
-                None => self.add_units(usize::MAX, context)?,
+                None => self.add_units(context)?,
             }
         }
         Ok(None)
     }
 
-    fn add_units(&mut self, count: usize, context: &Context<'_>) -> Result<()> {
-        self.bounds.add_heaviest(count, context)?;
+    fn add_units(&mut self, context: &Context<'_>) -> Result<()> {
+        self.bounds.add_heaviest(self.units_per_look, context)?;
+        self.units_per_look = self.units_per_look.saturating_mul(MORE_UNITS);
         self.waiting = self.bounds.reaching(context, |stripe| !self.taken.contains(&stripe));
         // A stripe is there once for each band, and is taken at its best.
         self.waiting.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(b.0.cmp(&a.0)));

@@ -1,11 +1,11 @@
-//! Decides when a stripe gets a table of sizes: once single fetches of sizes have cost as much as the table would.
+//! Decides when a stripe gets a table of sizes: once single fetches of sizes cost as much as the table would.
 
 use std::sync::Arc;
 
 use super::size_table::{cost_of_size_table, make_size_table};
 use crate::error::Result;
 use crate::search::context::Context;
-use crate::search::size_tables::SizeTable;
+use crate::search::size_tables::{Outlay, SizeTable};
 use crate::segment::footer::StripeRow;
 
 /// What a table would cost is looked up only once single fetches have cost this much.
@@ -14,15 +14,15 @@ const LEAST_TABLE_COST: f64 = 10_000.0;
 /// One query's account for one stripe that has no table yet.
 pub(super) struct TableAccount {
     stripe: u32,
-    spent_by_earlier_queries: f64,
+    outlay: Outlay,
     spent: f64,
     /// What a table would cost, at the least.
     table_cost: f64,
 }
 
 impl TableAccount {
-    pub fn new(stripe: u32, spent_by_earlier_queries: f64) -> Self {
-        Self { stripe, spent_by_earlier_queries, spent: 0.0, table_cost: LEAST_TABLE_COST }
+    pub fn new(stripe: u32, outlay: Outlay) -> Self {
+        Self { stripe, outlay, spent: 0.0, table_cost: LEAST_TABLE_COST }
     }
 
     /// Books the cost of a fetch, and makes the table if that is now due. `rows` has each view's part of the stripe.
@@ -45,7 +45,7 @@ impl TableAccount {
     }
 
     fn is_table_due(&self) -> bool {
-        self.spent_by_earlier_queries + self.spent >= self.table_cost
+        (self.outlay.by_earlier_queries + self.spent) * self.outlay.times_to_come >= self.table_cost
     }
 
     #[cold]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::AtUnit;
 use super::hits::{Hit, HitSource, Hits};
 use crate::error::Result;
-use crate::model::{EntityNumber, Places, Span, UnitId};
+use crate::model::{EntityNumber, Places, Span, UnitId, join_runs};
 use crate::search::filters::KeptUnits;
 use crate::search::named_cells::NamedCells;
 use crate::search::searcher::Searcher;
@@ -104,6 +104,7 @@ impl<'a> ByCells<'a> {
         mut visit: impl FnMut(&SegmentRegions<'_>, UnitId, Hit<AtUnit>) -> Result<bool>,
     ) -> Result<()> {
         for part in self.segments.iter().filter(|part| part.view.slots.overlaps(stretch)) {
+            let mut doubtful = Vec::new();
             let filter = |unit, hit: Hit<AtUnit>| {
                 if !counts(hit.number) {
                     return Ok(true);
@@ -111,14 +112,16 @@ impl<'a> ByCells<'a> {
                 if !part.kept.is_some_and(|kept| kept.is_doubtful(unit)) {
                     return visit(part, unit, hit);
                 }
-                let mut kept_spans = self.kept_spans(part.view.segment, hit.number, unit, hit.span)?.into_iter();
-                kept_spans.try_fold(true, |_, span| visit(part, unit, Hit { span, ..hit }))
+                doubtful.push((unit, hit));
+                let is_full = doubtful.len() >= self.searcher.settings.max_hits;
+                if is_full { self.settle(part, &mut doubtful, &mut visit) } else { Ok(true) }
             };
             let slots = part.view.slots.intersect(stretch);
             let goes_on = match self.searcher.uses_postings() {
                 true => self.find_in_postings(part, slots, filter)?,
                 false => self.find_in_traces(part, slots, filter)?,
             };
+            let goes_on = goes_on && (doubtful.is_empty() || self.settle(part, &mut doubtful, &mut visit)?);
             if !goes_on {
                 break;
             }
@@ -141,6 +144,7 @@ impl<'a> ByCells<'a> {
             let mut postings = PostingsReader::new(segment, reader, &stripe)?;
             for region in visits.iter().map(|&(_, region)| &part.regions[region as usize]) {
                 for wanted in self.wanted_spans(region, slots) {
+                    reader.count_step()?;
                     sweep(segment, &mut postings, &region.units, wanted, |entry| {
                         let number = segment.striping.number(stripe.number.get(), entry.offset.into());
                         for span in entry.spans() {
@@ -186,17 +190,36 @@ impl<'a> ByCells<'a> {
         Ok(true)
     }
 
-    /// What the filter leaves of a stay above a dropped place, which only the entity's whole trace can tell.
+    /// Visits what the filter leaves of hits above a dropped place. Only an entity's whole trace can tell, so each is read
+    /// once for all its hits. Says whether `visit` has always returned true.
     #[cold]
-    fn kept_spans(&self, segment: &Segment, number: EntityNumber, unit: UnitId, span: Span) -> Result<Vec<Span>> {
+    fn settle(
+        &self,
+        part: &SegmentRegions<'_>,
+        doubtful: &mut Vec<(UnitId, Hit<AtUnit>)>,
+        visit: &mut impl FnMut(&SegmentRegions<'_>, UnitId, Hit<AtUnit>) -> Result<bool>,
+    ) -> Result<bool> {
         let Searcher { set, reader, prepared, .. } = self.searcher;
-        let mut places = Places::default();
-        let place = UnitImporter::new(segment, reader)?.import(unit, &mut places)?;
-        let mut runs = NamedTraceReader::new(&set.segments, reader)?.runs(number, span, &mut places)?;
-        if let Some(filter) = prepared.place_filter() {
-            filter.cut(&mut runs, &places);
+        doubtful.sort_unstable_by_key(|(_, hit)| hit.number);
+        for of_entity in std::mem::take(doubtful).chunk_by(|a, b| a.1.number == b.1.number) {
+            let slots = of_entity.iter().fold(Span::default(), |slots, (_, hit)| slots.cover(hit.span));
+            let mut places = Places::default();
+            let mut runs =
+                NamedTraceReader::new(&set.segments, reader)?.runs(of_entity[0].1.number, slots, &mut places)?;
+            prepared.place_filter().iter().for_each(|filter| filter.cut(&mut runs, &places));
+            join_runs(&mut runs);
+            let mut importer = UnitImporter::new(part.view.segment, reader)?;
+            for &(unit, hit) in of_entity {
+                let place = importer.import(unit, &mut places)?;
+                let later = &runs[runs.partition_point(|run| (run.unit, run.span.end) <= (place, hit.span.first))..];
+                for run in later.iter().take_while(|run| run.unit == place && run.span.first < hit.span.end) {
+                    if !visit(part, unit, Hit { span: run.span.intersect(hit.span), ..hit })? {
+                        return Ok(false);
+                    }
+                }
+            }
         }
-        Ok(runs.into_iter().filter(|run| run.unit == place).map(|run| run.span).collect())
+        Ok(true)
     }
 }
 

@@ -11,6 +11,7 @@ use crate::model::{Bounds, EntityNumber, Fix, Radius, Span, Track};
 use crate::search::searcher::Searcher;
 use crate::segment::positions::BoxTree;
 use crate::segment::{Segment, SegmentReader};
+use crate::storage::Reader;
 
 /// Whose positions are compared with the query's.
 #[derive(Clone, Copy)]
@@ -32,7 +33,8 @@ pub(in crate::search) struct ByDistance<'a, D> {
 
 impl<'a, D: Nearness> ByDistance<'a, D> {
     pub fn new(searcher: &'a Searcher<'a>, fixes: &[Fix], radius: Radius, candidates: Candidates<'a>) -> Self {
-        Self { searcher, circles: Circles::new(fixes, radius, searcher.query.areas()), candidates, tracks_read: 0 }
+        let circles = Circles::new(fixes, radius, searcher.query.areas(), matches!(candidates, Candidates::Near));
+        Self { searcher, circles, candidates, tracks_read: 0 }
     }
 
     fn scan(&mut self, segment: &Segment, slots: Span, hits: &mut Hits<D>) -> Result<()> {
@@ -43,7 +45,7 @@ impl<'a, D: Nearness> ByDistance<'a, D> {
                 track.clear();
                 stored.load_track(number, slots, &mut track)?;
                 self.tracks_read += 1;
-                self.circles.check_track(number, &track.fixes, slots, hits);
+                self.circles.check_track(number, &track.fixes, slots, hits, self.searcher.reader)?;
                 if hits.is_full() {
                     return Ok(());
                 }
@@ -63,16 +65,13 @@ impl<D: Nearness> HitSource for ByDistance<'_, D> {
     fn find(&mut self, stretch: Span, hits: &mut Hits<D>) -> Result<()> {
         if let Candidates::One(number, fixes) = self.candidates {
             let during: Vec<Fix> = fixes.iter().copied().filter(|fix| fix.span.overlaps(stretch)).collect();
-            self.circles.check_track(number, &during, stretch, hits);
-            return Ok(());
+            return self.circles.check_track(number, &during, stretch, hits, self.searcher.reader);
         }
         let searcher = self.searcher;
         for segment in searcher.set.segments.iter().filter(|it| it.fixes() > 0 && it.live_slots().overlaps(stretch)) {
             let slots = segment.live_slots().intersect(stretch);
             match self.candidates {
-                Candidates::Near => {
-                    BoxSearch::new(BoxTree::new(segment, searcher.reader)?, &self.circles, slots).run(hits)?
-                }
+                Candidates::Near => BoxSearch::new(segment, searcher.reader, &self.circles, slots)?.run(hits)?,
                 _ => self.scan(segment, slots, hits)?,
             }
         }
@@ -83,6 +82,7 @@ impl<D: Nearness> HitSource for ByDistance<'_, D> {
 /// One search of one tree.
 struct BoxSearch<'a, D> {
     tree: BoxTree<'a>,
+    reader: &'a Reader<'a>,
     circles: &'a Circles<'a, D>,
     slots: Span,
     /// A stack with a list for each box on the path from the root: the bundles of circles that meet that box.
@@ -94,9 +94,10 @@ struct BoxSearch<'a, D> {
 }
 
 impl<'a, D: Nearness> BoxSearch<'a, D> {
-    fn new(tree: BoxTree<'a>, circles: &'a Circles<'a, D>, slots: Span) -> Self {
-        let bundles = circles.bundles_during(slots).collect();
-        Self { tree, circles, slots, bundles, pages: Vec::new(), page_parts: Vec::new(), page_circles: Vec::new() }
+    fn new(segment: &'a Segment, reader: &'a Reader<'a>, circles: &'a Circles<'a, D>, slots: Span) -> Result<Self> {
+        let (tree, bundles) = (BoxTree::new(segment, reader)?, circles.bundles_during(slots).collect());
+        let (pages, page_parts, page_circles) = Default::default();
+        Ok(Self { tree, reader, circles, slots, bundles, pages, page_parts, page_circles })
     }
 
     fn run(mut self, hits: &mut Hits<D>) -> Result<()> {
@@ -163,6 +164,7 @@ impl<'a, D: Nearness> BoxSearch<'a, D> {
         }
         let mut damaged = None;
         for (group, part, page) in chosen {
+            self.reader.count_step()?;
             let near_group = &group_circles[part];
             let check = |number, fix| self.circles.check(near_group, number, fix, self.slots, hits);
             if group.for_each_fix_in(&self.circles.cover(near_group), check).is_none() {

@@ -113,6 +113,7 @@ pub(in crate::search) fn for_each_entity<D: Detail>(
         remaining.first = stretch.end;
         hits.drop_repeats();
         for of_one_entity in hits.list.chunk_by_mut(|a, b| a.number == b.number) {
+            searcher.reader.count_step()?;
             let number = of_one_entity[0].number;
             if !may_be_dead || ids.live(number)?.is_some() {
                 visit(of_one_entity)?;

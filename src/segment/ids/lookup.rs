@@ -69,6 +69,11 @@ impl<'a> IdLookup<'a> {
         Ok((!ids.is_dead(rank, number)?).then_some(LiveEntity { number, table, rank }))
     }
 
+    /// Says of whom [`live`](Self::live) will be asked, so that their pages are asked for together.
+    pub fn read_ranks_ahead(&self, numbers: impl Iterator<Item = EntityNumber> + Clone) -> Result<()> {
+        self.tables.iter().try_for_each(|ids| ids.read_ranks_ahead(numbers.clone()))
+    }
+
     /// As [`IdReader::read_ahead`].
     pub fn read_ahead(&self, table: usize, ranks: impl Iterator<Item = Rank>) -> Result<()> {
         self.tables[table].read_ahead(ranks)

@@ -67,6 +67,17 @@ impl<'a> IdReader<'a> {
         self.rows.read_ahead(ranks.map(|rank| rank.0.into()))
     }
 
+    /// The same for the ranks of those of some numbers that are in the table's range.
+    pub fn read_ranks_ahead(&self, numbers: impl Iterator<Item = EntityNumber>) -> Result<()> {
+        let range = &self.table.numbers;
+        match &self.ranks {
+            RankReader::Keys(keys) if keys.len() == range.len() as u64 => {
+                keys.read_rows_ahead(numbers.filter(|it| range.contains(&it.0)).map(|it| u64::from(it.0 - range.start)))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub fn number(&mut self, rank: Rank) -> Result<EntityNumber> {
         let stored = self.rows.get::<IdRow>(rank.0.into())?.number.get();
         let number = match self.ranks {

@@ -46,6 +46,19 @@ impl<'a> BitmapReader<'a> {
         self.keys.len() == 0
     }
 
+    /// If the reader is cold, has the pages that the groups of these keys need read together.
+    pub(super) fn read_groups_ahead(&mut self, keys: impl Iterator<Item = u64> + Clone) -> Result<()> {
+        if !self.groups.is_cold() {
+            return Ok(());
+        }
+        self.keys.read_ahead(keys.clone())?;
+        let mut rows = Vec::new();
+        for key in keys {
+            rows.extend(self.keys.first_from(key)?.filter(|&(_, found)| found == key).map(|(row, _)| row));
+        }
+        self.groups.read_ahead(rows)
+    }
+
     /// The group of the block and unit with this key, if that is crowded enough to have one.
     #[inline]
     pub fn group(&mut self, key: u64) -> Result<Option<DenseGroup>> {

@@ -18,8 +18,12 @@ use crate::storage::{PageWriter, Spool, write_keys};
 
 /// Entries for less than one part in this many of a whole stripe are quick to read, however few entities it has.
 const MIN_ENTRIES_SHARE: usize = 64;
-/// Reading an entry costs about as much as reading so many bytes of a group of bitmaps.
-const BYTES_PER_ENTRY: usize = 8;
+/// Adding an entry takes about as long as adding so many bytes of bitmaps.
+const TIME_OF_ENTRY_IN_BYTES: usize = 64;
+/// A group may take this much space for each entry that it repeats. More makes the index larger and hardly faster.
+const MAX_BYTES_PER_ENTRY: usize = 8;
+/// The rest of a group's entries are listed one by one, which is slower than reading them from the postings.
+const MIN_PERCENT_COVERED: usize = 90;
 const TILE_ENTITIES: usize = 8 * TILE_BYTES;
 
 pub(super) fn bitmap_bytes(entities: usize) -> usize {
@@ -162,22 +166,25 @@ impl<'a> DenseWriter<'a> {
         Ok(())
     }
 
-    /// The stretch of tiles for which bitmaps save the most, if it has three quarters of the entries.
+    /// The tiles that bitmaps are to cover, if those are worth their space.
     fn crowded_tiles(&self, entries_by_tile: &[usize]) -> Option<Range<usize>> {
+        let bytes_of =
+            |tiles: Range<usize>| bitmap_bytes(self.offsets_of(tiles).len()) << self.key_space.shift(Tier::Masks);
+        // The stretch for which bitmaps save the most time.
         let (mut best, mut best_saving) = (0..0, 0);
         let (mut first, mut saving) = (0, 0);
         for (tile, &entries) in entries_by_tile.iter().enumerate() {
             if saving <= 0 {
                 (first, saving) = (tile, 0);
             }
-            let bytes = bitmap_bytes(self.offsets_of(tile..tile + 1).len()) << self.key_space.shift(Tier::Masks);
-            saving += (entries * BYTES_PER_ENTRY) as i64 - bytes as i64;
+            saving += (entries * TIME_OF_ENTRY_IN_BYTES) as i64 - bytes_of(tile..tile + 1) as i64;
             if saving >= best_saving {
                 (best, best_saving) = (first..tile + 1, saving);
             }
         }
         let covered: usize = entries_by_tile[best.clone()].iter().sum();
-        (4 * covered >= 3 * entries_by_tile.iter().sum::<usize>()).then_some(best)
+        let has_few_outliers = 100 * covered >= MIN_PERCENT_COVERED * entries_by_tile.iter().sum::<usize>();
+        (has_few_outliers && covered * MAX_BYTES_PER_ENTRY >= bytes_of(best.clone())).then_some(best)
     }
 
     fn offsets_of(&self, tiles: Range<usize>) -> Range<usize> {

@@ -42,7 +42,7 @@ impl<'a> PostingsReader<'a> {
         if let Some(directory) = self.small_directory.take() {
             directory.read_all_ahead()?;
         }
-        self.bitmaps.keys.read_ahead(keys.clone())?;
+        self.bitmaps.read_groups_ahead(keys.clone())?;
         self.last_keys.read_ahead(keys)
     }
 

@@ -7,4 +7,4 @@ mod translate;
 
 pub(crate) use reader::UnitReader;
 pub(super) use table::write_units;
-pub(crate) use translate::{UnitFinder, UnitImporter};
+pub(crate) use translate::{KnownUnits, UnitFinder, UnitImporter};

@@ -88,43 +88,71 @@ impl<'a> UnitImporter<'a> {
     }
 }
 
+/// The units that some places were imported from, which need not be looked up again by their names.
+#[derive(Default)]
+pub(crate) struct KnownUnits {
+    /// The number of a segment's file, and places with their units there.
+    by_segment: Vec<(u64, Vec<(u32, UnitId)>)>,
+}
+
+impl KnownUnits {
+    pub fn add(&mut self, segment: &Segment, importer: &UnitImporter<'_>) {
+        let units = importer.remembered.iter().map(|(&unit, (followed, _))| (followed.deepest, unit));
+        self.by_segment.push((segment.entry.file.number, units.collect()));
+    }
+
+    fn in_segment(&self, segment: &Segment) -> &[(u32, UnitId)] {
+        let found = self.by_segment.iter().find(|(number, _)| *number == segment.entry.file.number);
+        found.map_or(&[], |(_, units)| units)
+    }
+}
+
 /// From places to a segment's units.
 pub(crate) struct UnitFinder<'a> {
     places: &'a Places,
-    /// For each place that has been looked up, where its path led, and the hash of that path.
-    remembered: Vec<Option<(Followed, u32)>>,
+    /// For each place that has been looked up, where its path led.
+    remembered: Vec<Option<Followed>>,
 }
 
 impl<'a> UnitFinder<'a> {
-    pub fn new(places: &'a Places) -> Self {
-        Self { places, remembered: vec![None; places.len()] }
+    pub fn new(places: &'a Places, known: &KnownUnits, segment: &Segment) -> Self {
+        let mut remembered = vec![None; places.len()];
+        for &(place, unit) in known.in_segment(segment) {
+            remembered[place as usize] = Some(Followed { deepest: unit, is_whole: true });
+        }
+        Self { places, remembered }
     }
 
-    /// The deepest of the place and its ancestors that the segment has. Every call must be given the same segment.
+    /// The deepest of the place and its ancestors that the segment has.
     pub fn deepest_unit(&mut self, place: u32, units: &mut UnitReader<'_>) -> Result<Option<UnitId>> {
-        Ok(self.follow(place, units)?.0.deepest())
+        Ok(self.follow(place, units)?.deepest())
     }
 
     /// The place itself, if the segment has it.
     pub fn unit(&mut self, place: u32, units: &mut UnitReader<'_>) -> Result<Option<UnitId>> {
-        let (followed, _) = self.follow(place, units)?;
+        let followed = self.follow(place, units)?;
         Ok(followed.deepest().filter(|_| followed.is_whole))
     }
 
-    fn follow(&mut self, place: u32, units: &mut UnitReader<'_>) -> Result<(Followed, u32)> {
+    fn follow(&mut self, place: u32, units: &mut UnitReader<'_>) -> Result<Followed> {
         if place == NO_UNIT {
-            return Ok((Followed::EMPTY_PATH, 0));
+            return Ok(Followed::EMPTY_PATH);
         }
         if let Some(remembered) = self.remembered[place as usize] {
             return Ok(remembered);
         }
-        let (mut followed, parent_hash) = self.follow(self.places.parent(place), units)?;
-        let name = self.places.name(place);
-        let hash = unit_hash(parent_hash, name.as_bytes());
+        let mut followed = self.follow(self.places.parent(place), units)?;
         if followed.is_whole {
-            followed = followed.then(units.find(followed.deepest, hash, name)?);
+            followed = followed.then(units.find(followed.deepest, self.hash_of(place), self.places.name(place))?);
         }
-        self.remembered[place as usize] = Some((followed, hash));
-        Ok((followed, hash))
+        self.remembered[place as usize] = Some(followed);
+        Ok(followed)
+    }
+
+    fn hash_of(&self, place: u32) -> u32 {
+        match place {
+            NO_UNIT => 0,
+            _ => unit_hash(self.hash_of(self.places.parent(place)), self.places.name(place).as_bytes()),
+        }
     }
 }

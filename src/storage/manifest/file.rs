@@ -113,9 +113,9 @@ mod tests {
 
     #[test]
     fn a_newer_format_is_refused_as_such() {
-        let mut bytes = b"MINSIGTR\x03\0\0\0whatever comes next".to_vec();
+        let mut bytes = b"MINSIGTR\x04\0\0\0whatever comes next".to_vec();
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         let error = Manifest::decode(&bytes, String::new()).unwrap_err();
-        assert!(matches!(error, Error::NewerFormat { found: 3, supported: 2, .. }), "{error}");
+        assert!(matches!(error, Error::NewerFormat { found: 4, supported: 3, .. }), "{error}");
     }
 }

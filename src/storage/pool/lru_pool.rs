@@ -6,7 +6,6 @@ use foldhash::fast::FixedState;
 use lru::LruCache;
 
 use super::PageRef;
-use super::arena::Arena;
 use super::budget::Budget;
 use super::thread_cache::ThreadCache;
 use crate::bits::set_bits;
@@ -48,7 +47,6 @@ impl Shard {
 pub(crate) struct LruPool {
     shards: Vec<Shard>,
     budget: Budget,
-    pub(super) arena: Mutex<Arena>,
     /// The buffers for reading several pages at once that no reader is filling. Cursors may still hold their pages.
     pub(super) staging: Mutex<Vec<Arc<Vec<u8>>>>,
     pub(super) pages_per_fetch: usize,
@@ -64,7 +62,6 @@ impl LruPool {
         let thread_cache = |_| ThreadCache::new(budget.thread_cache_pages);
         Self {
             shards: (0..budget.shards).map(shard).collect(),
-            arena: Mutex::default(),
             staging: Mutex::default(),
             // One fetch must not push out what it has just read.
             pages_per_fetch: (budget.pages() / 8).clamp(1, MAX_PAGES_PER_FETCH) as usize,

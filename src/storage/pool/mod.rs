@@ -1,6 +1,5 @@
 //! The buffer pool, and each job's way into it.
 
-mod arena;
 mod budget;
 mod handle;
 mod lru_pool;

@@ -13,7 +13,7 @@ use crate::storage::resident::ResidentPages;
 use crate::storage::{PAGE_BYTES, PagedFile};
 use crate::sync::lock;
 
-const FETCHES_PER_INTERRUPT_CHECK: u8 = 64;
+const STEPS_PER_INTERRUPT_CHECK: u8 = 64;
 /// One slow read may only mean that the thread was interrupted.
 const SLOW_READS_WHEN_COLD: u32 = 2;
 /// These stay under the size from which glibc maps a block on its own.
@@ -25,7 +25,7 @@ type Wanted<'f> = (u64, Option<PageRef<'f>>);
 pub(crate) struct Reader<'a> {
     pool: &'a LruPool,
     interrupt: &'a Interrupt,
-    fetches_until_check: Cell<u8>,
+    steps_until_check: Cell<u8>,
     thread_cache: RefCell<Option<ThreadCache>>,
     pages_read: Cell<u64>,
     hits: Cell<u64>,
@@ -42,7 +42,7 @@ impl<'a> Reader<'a> {
         Self {
             pool,
             interrupt,
-            fetches_until_check: Cell::new(0),
+            steps_until_check: Cell::new(0),
             thread_cache: RefCell::new(if pool.has_thread_caches { lock(&pool.thread_caches).pop() } else { None }),
             pages_read: Cell::new(0),
             hits: Cell::new(0),
@@ -101,22 +101,28 @@ impl Reader<'_> {
         self.pool.pages_per_fetch
     }
 
+    /// Looks for an interruption every so many calls. Each fetch calls it, and so must any long loop that fetches nothing.
     #[inline]
-    fn count_fetch(&self) -> Result<()> {
-        let left = self.fetches_until_check.get();
-        self.fetches_until_check.set(left.checked_sub(1).unwrap_or(FETCHES_PER_INTERRUPT_CHECK));
+    pub fn count_step(&self) -> Result<()> {
+        let left = self.steps_until_check.get();
+        self.steps_until_check.set(left.checked_sub(1).unwrap_or(STEPS_PER_INTERRUPT_CHECK));
         if left == 0 { self.interrupt.check() } else { Ok(()) }
     }
 
     #[inline]
     pub(in crate::storage) fn fetch<'f>(&self, file: &'f PagedFile, number: u64) -> Result<PageRef<'f>> {
-        self.count_fetch()?;
+        self.count_step()?;
         let Some(resident) = file.resident.get() else { return self.fetch_pooled(file, number) };
         if let Some(page) = resident.get(number) {
             self.hits.update(|hits| hits + 1);
             return Ok(PageRef::Resident(page));
         }
-        let mut memory = lock(&self.pool.arena).take(1);
+        if !resident.claim(number) {
+            let mut copy = [0; PAGE_BYTES];
+            self.read_one(file, number, &mut copy)?;
+            return Ok(PageRef::Pooled(Arc::new(copy)));
+        }
+        let mut memory = resident.memory_for(1);
         self.read_one(file, number, &mut memory)?;
         resident.insert([number], memory.freeze());
         Ok(PageRef::Resident(resident.get(number).unwrap_or_default()))
@@ -149,7 +155,7 @@ impl Reader<'_> {
     }
 
     fn fetch_many<'f>(&self, file: &'f PagedFile, wanted: &mut [Wanted<'f>], keeps_pages: bool) -> Result<()> {
-        self.count_fetch()?;
+        self.count_step()?;
         match file.resident.get() {
             Some(resident) => {
                 for (number, page) in &mut *wanted {
@@ -163,7 +169,12 @@ impl Reader<'_> {
         self.hits.update(|hits| hits + (asked - missing.len()) as u64);
         match file.resident.get() {
             _ if missing.is_empty() => Ok(()),
-            Some(resident) if keeps_pages => self.read_resident(file, resident, &mut missing),
+            Some(resident) if keeps_pages => {
+                let (mut own, mut of_others): (Vec<_>, Vec<_>) =
+                    missing.into_iter().partition(|it| resident.claim(it.0));
+                self.read_resident(file, resident, &mut own)?;
+                if of_others.is_empty() { Ok(()) } else { self.read_pooled(file, &mut of_others, false) }
+            }
             _ => self.read_pooled(file, &mut missing, keeps_pages),
         }
     }
@@ -175,7 +186,7 @@ impl Reader<'_> {
         mut missing: &mut [&mut Wanted<'f>],
     ) -> Result<()> {
         while !missing.is_empty() {
-            let mut memory = lock(&self.pool.arena).take(missing.len());
+            let mut memory = resident.memory_for(missing.len());
             let fitting = missing.split_off_mut(..memory.len() / PAGE_BYTES).unwrap_or_default();
             self.read_together(file, fitting, &mut memory)?;
             resident.insert(fitting.iter().map(|wanted| wanted.0), memory.freeze());

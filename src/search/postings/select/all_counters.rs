@@ -43,7 +43,7 @@ impl<C: Counter> Selection<'_, '_, C> {
         for first in (0..group_count).step_by(GROUPS_PER_PASS) {
             let rough_bounds = self.rough_bounds(&whole_slopes, first);
             for (number, rough_bounds) in (first..group_count).zip(&rough_bounds) {
-                let fits_bytes = self.levels.iter().all(|&level| self.counters[level].are_bytes(number));
+                let fits_bytes = self.lanes.iter().all(|&level| self.counters[level].are_bytes(number));
                 let highest = if fits_bytes && self.stripe.candidates[number] == u64::MAX {
                     Bound::of(f32::from(highest_of(rough_bounds)) * whole_slopes.unit)
                 } else {
@@ -66,7 +66,7 @@ impl<C: Counter> Selection<'_, '_, C> {
             let bounds = self.bounds(slopes, number);
             let highest = highest_of(&bounds);
             if let Some(lane) = bounds.iter().position(|&bound| bound == highest) {
-                self.take((number * GROUP + lane) as u16, self.levels)?;
+                self.take((number * GROUP + lane) as u16, self.lanes)?;
             }
         }
         Ok(())
@@ -86,7 +86,7 @@ impl<C: Counter> Selection<'_, '_, C> {
             let cutoff = self.cutoff();
             if highest >= cutoff {
                 for lane in set_bits(lanes_reaching(&self.bounds(slopes, number), cutoff)) {
-                    self.take((number * GROUP + lane) as u16, self.levels)?;
+                    self.take((number * GROUP + lane) as u16, self.lanes)?;
                 }
             }
             self.clear_group(number);
@@ -98,7 +98,7 @@ impl<C: Counter> Selection<'_, '_, C> {
     #[inline(always)]
     fn rough_bounds(&self, slopes: &WholeSlopes, first_group: usize) -> [[u16; GROUP]; GROUPS_PER_PASS] {
         let mut sums = [[0_u16; GROUP]; GROUPS_PER_PASS];
-        for &level in self.levels {
+        for &level in self.lanes {
             let slope = slopes.in_units[level];
             let overlaps = &self.counters[level].low_bytes()[first_group * GROUP..];
             for (sum, &overlap) in sums.as_flattened_mut().iter_mut().zip(overlaps) {
@@ -112,7 +112,7 @@ impl<C: Counter> Selection<'_, '_, C> {
     #[inline(always)]
     fn bounds(&self, slopes: &LevelSlopes, group: usize) -> [Bound; GROUP] {
         let mut sums = [0.0_f32; GROUP];
-        for &level in self.levels {
+        for &level in self.lanes {
             self.counters[level].add_to_bounds(group, slopes[level], &mut sums);
         }
         let mut bounds = [Bound::default(); GROUP];
@@ -132,14 +132,14 @@ impl<C: Counter> Selection<'_, '_, C> {
     #[inline(always)]
     fn prefetch_classes(&self, group: usize) {
         let Some(table) = self.stripe.table() else { return };
-        for &level in self.levels {
+        for &level in self.lanes {
             prefetch(table.classes[level].chunks(GROUP).nth(group).unwrap_or_default());
         }
     }
 
     #[inline(always)]
     fn clear_group(&mut self, group: usize) {
-        for &level in self.levels {
+        for &level in self.lanes {
             self.counters[level].clear_group(group);
         }
     }

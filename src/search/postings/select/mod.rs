@@ -6,8 +6,6 @@
 mod all_counters;
 mod sieved_entries;
 
-use std::ops::Add;
-
 use super::bound::Bound;
 use super::counter::{Counter, Counters};
 use super::slopes::Slopes;
@@ -21,8 +19,8 @@ pub(super) struct Selection<'s, 'a, C> {
     pub stripe: &'s mut StripeScorer,
     pub slopes: &'s mut Slopes<'a>,
     pub counters: &'s mut [Counters<C>],
-    /// The levels, or lanes, that were counted. The counters of all others are zero.
-    pub levels: &'s [usize],
+    /// The lanes that were counted, which are levels unless the measure weighs cells. All other counters are zero.
+    pub lanes: &'s [usize],
 }
 
 impl<C: Counter> Selection<'_, '_, C> {
@@ -42,20 +40,23 @@ impl<C: Counter> Selection<'_, '_, C> {
     /// The bound that follows from the classes of the entity's sizes, if the stripe has a table of them.
     #[inline(always)]
     fn bound_by_size(&self, offset: u16, levels: &[usize]) -> Bound {
-        let overlap = |level: usize| as_f32(self.counters[level].get(offset));
-        Bound::of(match self.stripe.table().zip(self.slopes.by_class()) {
-            Some((table, slopes)) => {
-                levels.iter().map(|&at| slopes[at][table.class(at, offset)] * overlap(at)).fold(0.0, f32::add)
-            }
-            None => levels.iter().map(|&at| self.slopes.for_any_size[at] * overlap(at)).fold(0.0, f32::add),
-        })
+        let by_class = self.stripe.table().zip(self.slopes.by_class());
+        let mut sum = 0.0;
+        for &level in levels {
+            let slope = match by_class {
+                Some((table, slopes)) => slopes[level][table.class(level, offset)],
+                None => self.slopes.for_any_size[level],
+            };
+            sum += slope * as_f32(self.counters[level].get(offset));
+        }
+        Bound::of(sum)
     }
 
     #[inline(never)]
     fn offer(&mut self, offset: u16) -> Result<()> {
         let mut overlap = Counts::default();
         let mut has_any = false;
-        for &level in self.levels {
+        for &level in self.lanes {
             overlap[level] = self.counters[level].get(offset);
             self.counters[level].clear(offset);
             has_any |= overlap[level] > 0;

@@ -15,20 +15,20 @@ impl<C: Counter> Selection<'_, '_, C> {
     /// entity of a coarser level has counts at no finer one.
     #[inline(always)]
     pub fn among_sieved(&mut self, sieved: &SievedEntries) -> Result<()> {
-        for (at, &level) in self.levels.iter().enumerate().skip(1).rev() {
+        for (at, &level) in self.lanes.iter().enumerate().skip(1).rev() {
             let entries = sieved.kept(level);
             if let Some(table) = self.stripe.table() {
                 entries.iter().take(SIZES_AHEAD).for_each(|entry| table.prefetch(entry.entity().into()));
             }
             for entry in entries {
                 if self.counters[level].get(entry.entity()) > 0 {
-                    self.take(entry.entity(), &self.levels[..=at])?;
+                    self.take(entry.entity(), &self.lanes[..=at])?;
                 }
             }
         }
-        let mut rest = sieved.kept(self.levels[0]);
+        let mut rest = sieved.kept(self.lanes[0]);
         while let Some((promising, later)) = self.clear_until_promising(rest).split_first() {
-            self.take(promising.entity(), &self.levels[..1])?;
+            self.take(promising.entity(), &self.lanes[..1])?;
             rest = later;
         }
         Ok(())
@@ -38,7 +38,7 @@ impl<C: Counter> Selection<'_, '_, C> {
     /// all that they cost. Returns them from the first on that it cannot rule out.
     #[inline(always)]
     fn clear_until_promising<'e>(&mut self, entries: &'e [Sieved]) -> &'e [Sieved] {
-        let (level, cutoff) = (self.levels[0], self.cutoff());
+        let (level, cutoff) = (self.lanes[0], self.cutoff());
         let Some((table, slopes)) = self.stripe.table().zip(self.slopes.by_class()) else { return entries };
         let (counters, slopes) = (&mut self.counters[level], &slopes[level]);
         for (at, offset) in entries.iter().map(|entry| entry.entity()).enumerate() {

@@ -1,32 +1,33 @@
-//! Memory for resident pages, in large blocks.
-//!
-//! The blocks are aligned so that a system which gives huge pages unasked can do so. They are not asked for: in a virtual
-//! machine that hands free memory back to its host, touching new huge pages costs a batch more than they save.
+//! Memory for one file's resident pages, in large blocks. It is all freed with the file.
 
 use bytes::{Buf, BytesMut};
 
-use crate::storage::PAGE_BYTES;
+use super::PAGE_BYTES;
 
-const HUGE_PAGE_BYTES: usize = 2 << 20;
 /// The blocks before this much is taken are small, so that a single query pays only for the memory that it uses.
 const SMALL_BLOCKS_BYTES: usize = 16 << 20;
 const SMALL_BLOCK_BYTES: usize = 1 << 20;
 const LARGE_BLOCK_BYTES: usize = 4 << 20;
 
-#[derive(Default)]
 pub(super) struct Arena {
     /// What is left of the latest block.
     free: BytesMut,
     taken: usize,
+    file_bytes: usize,
 }
 
 impl Arena {
-    /// Aligned memory for some pages, at least one and at most so many. A block is freed with the last of its pages.
+    pub fn new(file_pages: usize) -> Self {
+        Self { free: BytesMut::new(), taken: 0, file_bytes: file_pages * PAGE_BYTES }
+    }
+
+    /// Aligned memory for some pages, at least one and at most so many. No page of the file may ask twice.
     pub fn take(&mut self, pages: usize) -> BytesMut {
         if self.free.is_empty() {
+            let left = self.file_bytes - self.taken;
             self.free = match self.taken {
-                ..SMALL_BLOCKS_BYTES => aligned_block(SMALL_BLOCK_BYTES, PAGE_BYTES),
-                _ => populated(aligned_block(LARGE_BLOCK_BYTES, HUGE_PAGE_BYTES)),
+                ..SMALL_BLOCKS_BYTES => aligned_block(left.min(SMALL_BLOCK_BYTES)),
+                _ => populated(aligned_block(left.min(LARGE_BLOCK_BYTES))),
             };
         }
         let bytes = (pages * PAGE_BYTES).min(self.free.len());
@@ -35,10 +36,9 @@ impl Arena {
     }
 }
 
-/// The system gives large zeroed blocks without touching them, so what is cut off for alignment takes no memory.
-fn aligned_block(bytes: usize, alignment: usize) -> BytesMut {
-    let mut block = BytesMut::zeroed(bytes + alignment);
-    block.advance(block.as_ptr().addr().wrapping_neg() % alignment);
+fn aligned_block(bytes: usize) -> BytesMut {
+    let mut block = BytesMut::zeroed(bytes + PAGE_BYTES);
+    block.advance(block.as_ptr().addr().wrapping_neg() % PAGE_BYTES);
     block.truncate(bytes);
     block
 }

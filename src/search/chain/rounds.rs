@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use crate::model::{Schema, Slot, Span, Time};
 
@@ -33,39 +33,46 @@ struct Reached<E> {
 pub(crate) struct ChainRounds<E> {
     reached: HashMap<E, Reached<E>>,
     /// Only an entity that the last step reached anew, or earlier than before, can reach others earlier in the next.
-    changed: HashSet<E>,
+    /// Each has the slot from which it has passed on already.
+    changed: HashMap<E, Slot>,
     depth: usize,
     max_depth: usize,
 }
 
 impl<E: Clone + Eq + Hash> ChainRounds<E> {
     pub fn new(given: impl IntoIterator<Item = E>, max_depth: usize) -> Self {
-        let changed: HashSet<E> = given.into_iter().collect();
+        let changed: HashMap<E, Slot> = given.into_iter().map(|entity| (entity, Span::ALL.end)).collect();
         let from_the_beginning =
             |given: &E| (given.clone(), Reached { slot: Span::ALL.first, depth: 0, via: given.clone() });
-        Self { reached: changed.iter().map(from_the_beginning).collect(), changed, depth: 0, max_depth }
+        Self { reached: changed.keys().map(from_the_beginning).collect(), changed, depth: 0, max_depth }
     }
 
-    /// The entities that pass on in the next step, each with the slot from which it does. `None` if the chain has ended.
-    pub fn begin_step(&mut self) -> Option<Vec<(E, Slot)>> {
+    /// The entities that pass on in the next step, each with the slots that it has gained. `None` if the chain has ended.
+    pub fn begin_step(&mut self) -> Option<Vec<(E, Span)>> {
         if self.changed.is_empty() || self.depth == self.max_depth {
             return None;
         }
         self.depth += 1;
-        let with_slot = |entity: E| {
-            let slot = self.reached[&entity].slot;
-            (entity, slot)
+        let with_slots = |(entity, end): (E, Slot)| {
+            let first = self.reached[&entity].slot;
+            (entity, Span { first, end })
         };
-        Some(self.changed.drain().map(with_slot).collect())
+        Some(self.changed.drain().map(with_slots).collect())
     }
 
     /// Notes that `via` passes on to an entity. Of several who do so at one slot the first is kept, so they must come in
     /// order of id.
     pub fn offer(&mut self, via: &E, entity: E, slot: Slot) {
-        if self.reached.get(&entity).is_none_or(|earlier| slot < earlier.slot) {
-            self.changed.insert(entity.clone());
+        let earlier = self.slot_of(&entity);
+        if earlier.is_none_or(|earlier| slot < earlier) {
+            self.changed.entry(entity.clone()).or_insert(earlier.unwrap_or(Span::ALL.end));
             self.reached.insert(entity, Reached { slot, depth: self.depth, via: via.clone() });
         }
+    }
+
+    /// The first slot in which an entity can pass on, if it has been reached.
+    pub fn slot_of(&self, entity: &E) -> Option<Slot> {
+        self.reached.get(entity).map(|reached| reached.slot)
     }
 
     pub fn entities(&self) -> impl Iterator<Item = &E> {

@@ -1,0 +1,74 @@
+//! The cells in which everybody has been reached already, so that a hall is not searched again for each person in it.
+//!
+//! A slot can help to reach an entity earlier only if that is not reached by its end. Where nobody is left so, no later
+//! source can change a link. Forgetting a cell costs only time.
+
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+
+use foldhash::HashMap;
+
+use super::Passed;
+use crate::model::{EntityNumber, Slot, Span, join_spans, subtract_spans};
+use crate::sync::lock;
+
+/// Past so many spans, all are forgotten.
+const MAX_SPANS: usize = 1 << 17;
+
+/// The path of a unit, or the coordinates of a point, as bytes.
+pub(super) type Site = Vec<u8>;
+
+#[derive(Default)]
+pub(crate) struct Exhausted(Mutex<Sites>);
+
+#[derive(Default)]
+struct Sites {
+    /// The end of each span, by its first slot. One site's spans are disjoint.
+    spans: HashMap<Site, BTreeMap<Slot, Slot>>,
+    count: usize,
+}
+
+impl Exhausted {
+    /// Takes a source whose offers have been made, and all those that come before it. `reached` gives the slot from which
+    /// an entity can pass on, as far as that is known.
+    pub fn add(&self, passed: Passed, reached: impl Fn(EntityNumber) -> Option<Slot>) {
+        let while_not_reached = |&(number, span): &(EntityNumber, Span)| Span {
+            end: reached(number).map_or(span.end, |slot| span.end.min(slot - 1)),
+            ..span
+        };
+        let mut open: Vec<_> =
+            passed.before_passing.iter().map(while_not_reached).filter(|it| !it.is_empty()).collect();
+        join_spans(&mut open);
+        let mut sites = lock(&self.0);
+        if sites.count > MAX_SPANS {
+            *sites = Sites::default();
+        }
+        for (site, searched) in passed.searched {
+            let later = &open[open.partition_point(|span| span.end <= searched.first)..];
+            let holes = later.iter().copied().take_while(|span| span.first < searched.end).collect();
+            for span in subtract_spans(&[searched], holes) {
+                for new in sites.left_of(&site, span) {
+                    sites.spans.entry(site.clone()).or_default().insert(new.first, new.end);
+                    sites.count += 1;
+                }
+            }
+        }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        lock(&self.0).count == 0
+    }
+
+    /// The parts of a span that are still worth a search.
+    pub(super) fn left_of(&self, site: &Site, span: Span) -> Vec<Span> {
+        lock(&self.0).left_of(site, span)
+    }
+}
+
+impl Sites {
+    fn left_of(&self, site: &Site, span: Span) -> Vec<Span> {
+        let before_its_end = self.spans.get(site).into_iter().flat_map(|spans| spans.range(..span.end).rev());
+        let holes = before_its_end.map(|(&first, &end)| Span { first, end }).take_while(|hole| hole.end > span.first);
+        subtract_spans(&[span], holes.collect())
+    }
+}

@@ -1,0 +1,10 @@
+//! Follows contacts forward in time.
+
+mod exhausted;
+mod passing_on;
+mod rounds;
+
+pub(crate) use exhausted::Exhausted;
+pub(crate) use passing_on::Passed;
+pub(crate) use rounds::ChainRounds;
+pub use rounds::Link;
