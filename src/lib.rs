@@ -33,6 +33,7 @@
 //! | `arrow` | to `input` and `table`: Arrow record batches |
 //! | `report` | the `report` module: the pages of evidence and of chains, and results as CSV and JSON |
 //! | `experiment` | the `experiment` module: the paper's mobility model and experiments |
+//! | `serve` | the server behind `minsigtree serve`, which is not part of the public API |
 //! | `cli` (default) | the `cli` module and the binary, and all of the above |
 //! | `sled` | an index inside a tree of a sled database |
 //! | `shards` | the steps behind the Python package's sharded indexes, which are not part of the public API |
@@ -53,7 +54,9 @@ pub mod input;
 mod interrupt;
 mod limits;
 mod model;
+// Parts of it serve only the shell or the server.
 #[cfg(feature = "report")]
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub mod report;
 // Parts of it serve only the shell or the shards.
 #[cfg(feature = "input")]
@@ -61,6 +64,9 @@ pub mod report;
 pub mod request;
 mod search;
 mod segment;
+#[cfg(feature = "serve")]
+#[doc(hidden)]
+pub mod serve;
 #[cfg(feature = "shards")]
 #[doc(hidden)]
 pub mod shards;

@@ -42,6 +42,7 @@ from minsigtree._errors import (
 from minsigtree._explanation import Explanation
 from minsigtree._index import Index
 from minsigtree._inspect import Inspection, inspect
+from minsigtree._server import Server
 from minsigtree._stream import Stream
 from minsigtree._table import Table
 
@@ -60,6 +61,7 @@ __all__ = [
     "InvalidValueError",
     "LockedError",
     "NotFoundError",
+    "Server",
     "Stream",
     "Table",
     "UnfinishedChangeError",

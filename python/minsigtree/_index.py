@@ -15,9 +15,10 @@ from minsigtree._base import BaseIndex
 from minsigtree._errors import Error
 from minsigtree._explanation import Explanation
 from minsigtree._records import native_records, trace_name
-from minsigtree._settings import Question, Settings
+from minsigtree._server import Server, keep_running, stop_servers
+from minsigtree._settings import Question, Settings, settings_of
 from minsigtree._temporary import temporary_folder_at
-from minsigtree._types import Records
+from minsigtree._types import Duration, Records
 
 _open_indexes: weakref.WeakSet[Index] = weakref.WeakSet()
 
@@ -51,7 +52,31 @@ class Index(BaseIndex):
             self._snapshot, has_changed = self._engine().refreshed()
         return has_changed
 
+    def serve(
+        self,
+        *,
+        port: int | None = None,
+        host: str | None = None,
+        timeout: Duration | None = None,
+        basemap: str | os.PathLike[str] | None = None,
+    ) -> Server:
+        """Starts the explorer and the API in the background, and gives their address. They share this index's memory.
+
+        Whoever has the address can see all the records. The keywords are the flags of `minsigtree serve`.
+
+        >>> import urllib.request
+        >>> address = index.serve()
+        >>> root, token = address.split("?token=")
+        >>> request = urllib.request.Request(f"{root}api/v1/entities", headers={"Authorization": f"Bearer {token}"})
+        >>> urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request).read()
+        b'["ann","bob","cyd"]\\n'
+        >>> address.stop()
+        """
+        settings = self._resources | settings_of(locals())
+        return keep_running(self._engine().serve(self._path, settings), self)
+
     def close(self) -> None:
+        stop_servers(self)
         with self._changing:
             self._is_closed = True
             self._snapshot = None

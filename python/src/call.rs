@@ -14,6 +14,23 @@ use crate::watch::{POLL_INTERVAL, Request, Watch};
 /// How many threads of this process are inside the engine.
 static RUNNING_CALLS: AtomicUsize = AtomicUsize::new(0);
 
+/// Counts as one of those until it is dropped.
+pub struct RunningCall(());
+
+impl RunningCall {
+    pub fn begin() -> Self {
+        RUNNING_CALLS.fetch_add(1, Ordering::SeqCst);
+        Self(())
+    }
+}
+
+impl Drop for RunningCall {
+    fn drop(&mut self) {
+        // After a fork from inside this call the count has been taken, and stays at zero.
+        let _ = RUNNING_CALLS.fetch_update(Ordering::SeqCst, Ordering::SeqCst, |count| count.checked_sub(1));
+    }
+}
+
 /// In the child of a `fork`: whether another thread was inside the engine, and so may have held its locks.
 #[pyfunction]
 pub fn take_running_calls() -> bool {
@@ -75,9 +92,6 @@ pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     // The exception carries the panic's message, so the hook prints nothing. Other extensions have their own hooks.
     static QUIET: Once = Once::new();
     QUIET.call_once(|| panic::set_hook(Box::new(|_| {})));
-    RUNNING_CALLS.fetch_add(1, Ordering::SeqCst);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
-    // After a fork from inside this call the count has been taken, and stays at zero.
-    let _ = RUNNING_CALLS.fetch_update(Ordering::SeqCst, Ordering::SeqCst, |count| count.checked_sub(1));
-    outcome.unwrap_or_else(|payload| Err(Failure::of_panic(&*payload)))
+    let _call = RunningCall::begin();
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| Err(Failure::of_panic(&*payload)))
 }

@@ -14,6 +14,7 @@ use crate::failure::{Failure, Result};
 use crate::keywords::{Keywords, Question};
 use crate::records::Records;
 use crate::run::Run;
+use crate::server::Server;
 use crate::table::Evidence;
 use crate::watch::Watch;
 
@@ -95,6 +96,10 @@ impl Index {
         self.call(py, |index, watch| {
             Ok(Run::new(request.run_with_trace(index, name, trace, |it| watch.warn(&it))?, settings.options()?))
         })
+    }
+
+    fn serve(&self, py: Python<'_>, path: PathBuf, keywords: Keywords) -> PyResult<Server> {
+        Server::start(py, &self.0, path, &keywords.unchecked())
     }
 
     /// `source` is the index's folder, unless that is temporary.

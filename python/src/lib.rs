@@ -11,6 +11,7 @@ mod keywords;
 mod marked_stream;
 mod records;
 mod run;
+mod server;
 mod shard_changes;
 mod shard_folder;
 mod sharded;
@@ -39,6 +40,8 @@ mod _native {
     use crate::marked_stream::MarkedStream;
     #[pymodule_export]
     use crate::run::Run;
+    #[pymodule_export]
+    use crate::server::Server;
     #[pymodule_export]
     use crate::shard_changes::{
         build_shard, change_shard, check_change, conclude, doubts, fill_gaps, keep_note, plan_addition, plan_build,

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use crate::cli::answering;
-use crate::cli::failure::with_suggestions;
 use crate::cli::flags::Flags;
 use crate::cli::output::{FormatFlags, OutputFormat};
 use crate::cli::progress::Bar;
@@ -13,6 +12,7 @@ use crate::cli::source::Wanted;
 use crate::request::Ask;
 use crate::request::settings::questions::SKIP_UNKNOWN;
 use crate::request::settings::{Group, reading, resources};
+use crate::request::subjects::Subjects;
 
 const EXAMPLES: &str = "\
 The columns are entity, start, end and one for each level. Times are on the edges of slots, and stays are cut to the window. \
@@ -50,9 +50,7 @@ pub fn run(mut args: Args, mut flags: Flags) -> Result<()> {
     let mut opened = Wanted { is_about_everyone: args.entities.is_empty(), ..wanted }.open(flags)?;
     if !opened.asking.settings.has(&SKIP_UNKNOWN) {
         // An unknown id fails before the first row is written.
-        for id in opened.subjects.ids.as_slice() {
-            opened.index.trace(id).map_err(|error| with_suggestions(&opened.index, error))?;
-        }
+        Subjects::check_known(opened.subjects.ids.as_slice(), &opened.index, false)?;
     }
     let printer = args.output.printer(&opened.asking.no_rows(), false)?;
     answering::print(&mut opened, false, &bar, printer)

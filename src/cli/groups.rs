@@ -12,6 +12,7 @@ use crate::cli::output::FormatFlags;
 use crate::cli::progress::Bar;
 use crate::cli::source::{Wanted, refuse_second_stdin};
 use crate::report::groups::{GroupsPage, Selection};
+use crate::report::settings::Settings;
 use crate::request::Ask;
 use crate::request::asks::groups::groups_in;
 
@@ -80,6 +81,7 @@ pub fn run(ask: Ask, args: Args, mut flags: Flags) -> Result<()> {
     answering::for_page(&mut opened, false, &bar, &args.output, |table| {
         groups_in(table).into_iter().for_each(|(number, group)| selection.add(number, group));
     })?;
-    let page = GroupsPage::new(&opened.index, &opened.asking, given, selection, &args.source)?;
+    let settings = Settings::of_request(&opened.index, &opened.asking, &args.source)?;
+    let page = GroupsPage::new(&opened.index, &opened.asking, given, selection, settings)?;
     destination.write(&page, page.finding())
 }

@@ -25,6 +25,7 @@ mod panic_hook;
 mod progress;
 mod query;
 mod remove;
+mod serve;
 mod source;
 mod subjects;
 mod verify;
@@ -49,6 +50,7 @@ Examples:
   minsigtree explain visits ann bob --html case.html       when and where they met
   minsigtree contacts gps.csv ann --slot 1m --within 50m   who was near her, by distance
   minsigtree convoys visits --min-duration 3h              who went about together
+  minsigtree serve visits                                  explore it in a browser
 
 Exit status: 0 done, 1 failed, 2 wrong usage.";
 
@@ -82,6 +84,8 @@ enum Command {
     /// List who stayed together for a while, wherever they went
     #[command(after_help = groups::help(Ask::Convoys))]
     Convoys(groups::Args),
+    /// Explore an index in a browser, and answer programs over HTTP
+    Serve(serve::Args),
     /// Merge more records into an index
     Add(add::Args),
     /// Forget entities
@@ -150,6 +154,7 @@ fn settings_of(command: &str) -> Vec<Group> {
         "inspect" => inspect::settings(),
         "build" => build::settings(),
         "add" => add::settings(),
+        "serve" => serve::settings(),
         "export" => export::settings(),
         "expire" => [&[building::EXPIRY], resources::ALL].concat(),
         "remove" | "compact" | "experiment" => resources::ALL.into(),
@@ -171,6 +176,7 @@ fn run_command(matches: &ArgMatches) -> Result<()> {
         Command::Who(args) => who::run(args, flags),
         Command::Groups(args) => groups::run(Ask::Groups, args, flags),
         Command::Convoys(args) => groups::run(Ask::Convoys, args, flags),
+        Command::Serve(args) => serve::run(args, &flags),
         Command::Add(args) => add::run(args, &flags),
         Command::Remove(args) => remove::run(args, &flags),
         Command::Expire(args) => expire::run(args, &flags),

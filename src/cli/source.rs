@@ -9,8 +9,8 @@ use crate::cli::flags::Flags;
 use crate::cli::ingest;
 use crate::cli::output::{duration, say, warn};
 use crate::cli::progress::Bar;
-use crate::input::is_folder_of_records;
 use crate::input::table::bytes::is_url;
+use crate::input::{Ingest, is_folder_of_records};
 use crate::request::asking::Asking;
 use crate::request::settings::building::{INDEX, POSITIONS, SLOT};
 use crate::request::settings::questions::{LOCAL_TIMES, WEEK, WITHIN};
@@ -18,7 +18,7 @@ use crate::request::settings::reading::{self, LEVELS, TIME_FORMAT, TZ};
 use crate::request::settings::{Group, Settings, resources};
 use crate::request::subjects::Subjects;
 use crate::request::{Ask, Request};
-use crate::{Index, Trace};
+use crate::{Index, Options, Trace};
 
 /// The settings of a command that takes an index or records.
 pub fn settings_of(ask: Ask) -> Vec<Group> {
@@ -47,7 +47,7 @@ pub struct Opened {
 }
 
 /// An empty folder counts as an index, so that the error says that there is none.
-fn is_index(source: &Path) -> bool {
+pub fn is_index(source: &Path) -> bool {
     source.is_dir() && !is_folder_of_records(source)
 }
 
@@ -83,31 +83,15 @@ impl<'a> Wanted<'a> {
     }
 
     fn index_records(&self, flags: &Flags) -> Result<(Index, Option<tempfile::TempDir>)> {
-        let (source, settings) = (self.source, &flags.settings);
-        if source.as_os_str() != "-" && !is_url(source) && matches!(source.try_exists(), Ok(false)) {
-            bail!("there is no index or file at {}", source.display());
-        }
-        let folder =
-            tempfile::Builder::new().prefix("minsigtree-").tempdir().context("cannot make a temporary folder")?;
-        let format = flags.format()?;
-        let schema = settings.schema(&format)?;
-        ingest::run(&[source.into()], &format, flags.options()?, |ingest| {
-            ingest
-                .positions(settings.has(&POSITIONS) || settings.needs_an_index_with_positions())
-                .build(folder.path(), schema)
-        })?;
-        let index = Index::open_with(folder.path(), &self.bar.watch(flags.options()?))?;
+        let settings = &flags.settings;
+        let needs_positions = settings.has(&POSITIONS) || settings.needs_an_index_with_positions();
+        let options = self.bar.watch(flags.options()?);
+        let (index, folder) = index_records(self.source, flags, &options, |ingest| ingest.positions(needs_positions))?;
         if settings.has(&WITHIN) && !settings.has(&SLOT) {
             let slot = duration(index.schema().slot());
             say(format_args!("comparing positions that are up to {slot} apart in time; --slot shortens that"));
         }
-        if cfg!(unix) {
-            // Open files outlive their names here, so the folder can go at once. A command that is killed then leaves
-            // no copy of the data behind.
-            drop(folder);
-            return Ok((index, None));
-        }
-        Ok((index, Some(folder)))
+        Ok((index, folder))
     }
 
     /// Refuses flags that would do nothing with an index, so that nobody thinks that `--levels town` narrowed the
@@ -135,6 +119,28 @@ impl<'a> Wanted<'a> {
         let source = self.source.display();
         bail!(Usage(format!("{source} is an index, so there is no file for the input flags to describe; {advice}")))
     }
+}
+
+/// Builds a temporary index, and opens it with `options`. Its folder is given too if it could not be removed yet.
+pub fn index_records(
+    source: &Path,
+    flags: &Flags,
+    options: &Options,
+    with_positions: impl FnOnce(Ingest<'_>) -> Ingest<'_>,
+) -> Result<(Index, Option<tempfile::TempDir>)> {
+    if source.as_os_str() != "-" && !is_url(source) && matches!(source.try_exists(), Ok(false)) {
+        bail!("there is no index or file at {}", source.display());
+    }
+    let folder = tempfile::Builder::new().prefix("minsigtree-").tempdir().context("cannot make a temporary folder")?;
+    let format = flags.format()?;
+    let schema = flags.settings.schema(&format)?;
+    ingest::run(&[source.into()], &format, flags.options()?, |ingest| {
+        with_positions(ingest).build(folder.path(), schema)
+    })?;
+    let index = Index::open_with(folder.path(), options)?;
+    // On Unix open files outlive their names, so the folder can go at once. A command that is killed then leaves no copy
+    // of the data behind.
+    Ok((index, (!cfg!(unix)).then_some(folder)))
 }
 
 /// Makes one trace of all the records in a file.

@@ -9,6 +9,8 @@ mod write;
 
 pub use options::Options;
 pub use progress::{Progress, Stage};
+#[cfg(feature = "serve")]
+pub(crate) use read::MAX_COMPARED_UNITS;
 #[cfg(feature = "shards")]
 pub(crate) use read::distinct_units;
 pub use read::{Index, Info};

@@ -24,7 +24,7 @@ pub fn chart(
 }
 
 fn axis(out: &mut Formatter<'_>, scale: &Scale, zone: &Zone) -> fmt::Result {
-    write!(out, r#"<div class="axis">"#)?;
+    write!(out, r#"<div class="axis" data-period="{} {}">"#, scale.period.start, scale.period.end)?;
     let ticks = ticks(&scale.period, zone);
     // A narrow screen drops every other label, and keeps the dates rather than the hours between them.
     let kept = ticks.iter().position(|(_, text)| !text.contains(':')).unwrap_or(0) % 2;

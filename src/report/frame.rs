@@ -1,10 +1,11 @@
-//! The part of the ground that a map shows, and what every map has around its contents.
+//! The part of the ground that a map shows.
 
 use std::fmt::{self, Formatter};
 
 use super::map_shapes::{HEIGHT, Pixel, WIDTH};
 use super::projection::{Projection, bounding_box};
 use crate::Position;
+use crate::model::EARTH_RADIUS;
 use crate::table::text::distance;
 
 /// Kept free around the tracks, and below them for the scale bar.
@@ -14,6 +15,7 @@ const SCALE_BAR_ROOM: f64 = 22.0;
 const LEAST_WIDTH_METRES: f64 = 20.0;
 /// On a wider map of the sphere, the scale bar is more than a hundredth off near the rim.
 const WIDEST_TRUE_METRES: f64 = 3_000_000.0;
+const FARTHEST_WHOLE_METRES: f64 = 17_000_000.0;
 
 /// The part of the ground that a map shows.
 pub struct Frame {
@@ -45,29 +47,40 @@ impl Frame {
         metres / self.metres_per_pixel
     }
 
-    /// Opens a figure and its picture.
-    pub fn begin(&self, out: &mut Formatter<'_>, description: &str) -> fmt::Result {
-        write!(out, r#"<figure><svg class="map" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{description}">"#)
+    /// Whether a position is so near the far side of the globe that a line through it could cross the whole map.
+    pub fn is_torn_at(&self, position: Position) -> bool {
+        let [east, north] = self.projection.project(position);
+        matches!(self.projection, Projection::Around { .. }) && east.hypot(north) > FARTHEST_WHOLE_METRES
     }
 
-    /// Closes them. The words on where the map lies go between the caption and the remark, which are HTML.
-    pub fn end(&self, out: &mut Formatter<'_>, caption: &str, remark: &str) -> fmt::Result {
-        scale_bar(out, self.metres_per_pixel)?;
-        write!(out, "</svg><figcaption>{caption} {}", self.projection.describe(self.middle))?;
+    /// What a script needs to turn a pixel into coordinates: the point of the projection at the top left corner, a
+    /// pixel's length there, and on the sphere the projection's centre. On the sphere, all are in radians.
+    pub fn attributes(&self) -> String {
+        let left = self.middle[0] - self.metres_per_pixel * f64::from(WIDTH) / 2.0;
+        let top = self.middle[1] + self.metres_per_pixel * (f64::from(HEIGHT) - SCALE_BAR_ROOM) / 2.0;
+        let (unit, centre) = match self.projection {
+            Projection::Plane => (1.0, String::new()),
+            Projection::Around { centre: [lon, lat], .. } => (EARTH_RADIUS, format!(r#" data-centre="{lon} {lat}""#)),
+        };
+        let [left, top, pixel] = [left, top, self.metres_per_pixel].map(|metres| metres / unit);
+        format!(r#" data-frame="{left} {top} {pixel}"{centre}"#)
+    }
+
+    /// Where on the ground the map lies.
+    pub fn describe(&self) -> String {
         let is_on_sphere = matches!(self.projection, Projection::Around { .. });
-        if is_on_sphere && self.metres_per_pixel * f64::from(WIDTH) > WIDEST_TRUE_METRES {
-            write!(out, " The scale holds only for distances from that point.")?;
-        }
-        writeln!(out, "{remark}</figcaption></figure>")
+        let is_wide = is_on_sphere && self.metres_per_pixel * f64::from(WIDTH) > WIDEST_TRUE_METRES;
+        let caveat = if is_wide { " The scale holds only for distances from that point." } else { "" };
+        self.projection.describe(self.middle) + caveat
     }
-}
 
-/// The longest of 1, 2 or 5 times a power of ten that fits a third of the map.
-fn scale_bar(out: &mut Formatter<'_>, metres_per_pixel: f64) -> fmt::Result {
-    let room = metres_per_pixel * f64::from(WIDTH) / 3.0;
-    let power = 10_f64.powf(room.log10().floor());
-    let metres = [5.0, 2.0].into_iter().map(|factor| factor * power).find(|&metres| metres <= room).unwrap_or(power);
-    let (pixels, bottom) = (metres / metres_per_pixel, HEIGHT - 10);
-    write!(out, r#"<path class="scale" d="M{MARGIN} {}v5h{pixels:.1}v-5"/>"#, bottom - 5)?;
-    write!(out, r#"<text x="{:.0}" y="{bottom}">{}</text>"#, MARGIN + pixels + 6.0, distance(metres))
+    /// The longest of 1, 2 or 5 times a power of ten that fits a third of the map.
+    pub fn scale_bar(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let room = self.metres_per_pixel * f64::from(WIDTH) / 3.0;
+        let power = 10_f64.powf(room.log10().floor());
+        let metres = [5.0, 2.0].into_iter().map(|factor| factor * power).find(|&it| it <= room).unwrap_or(power);
+        let (pixels, bottom) = (self.pixels_in(metres), HEIGHT - 10);
+        write!(out, r#"<path class="scale" d="M{MARGIN} {}v5h{pixels:.1}v-5"/>"#, bottom - 5)?;
+        write!(out, r#"<text x="{:.0}" y="{bottom}">{}</text>"#, MARGIN + pixels + 6.0, distance(metres))
+    }
 }

@@ -36,6 +36,17 @@ pub fn document(
     writeln!(out, "</body>\n</html>")
 }
 
+/// What a function writes.
+pub fn to_text(write: impl Fn(&mut Formatter<'_>) -> fmt::Result) -> String {
+    struct Writing<F>(F);
+    impl<F: Fn(&mut Formatter<'_>) -> fmt::Result> Display for Writing<F> {
+        fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+            self.0(out)
+        }
+    }
+    Writing(write).to_string()
+}
+
 /// Text with its markup escaped, and its control characters spelled out.
 pub struct Text<'a>(Cow<'a, str>);
 

@@ -1,4 +1,4 @@
-//! The maps of both tracks: whole, and around their longest meeting. There is no base map, since the page loads nothing.
+//! The maps of both tracks: whole, and around their longest meeting.
 
 use std::fmt::{self, Formatter};
 
@@ -6,9 +6,10 @@ use super::approaches::Group;
 use super::evidence::{Evidence, level_of};
 use super::frame::Frame;
 use super::html::label;
+use super::map_figure::MapFigure;
+use super::map_shapes;
 use super::period::{Period, length, meeting_period, overlap};
 use super::tracks::Tracks;
-use super::{map_areas, map_shapes};
 
 /// The closer view takes in the positions of about so many slots before its event, and as many after it.
 const NEIGHBOURS: usize = 4;
@@ -82,30 +83,10 @@ fn figure(
         return Ok(());
     };
 
-    frame.begin(out, "A map of both tracks")?;
-    let areas = evidence.settings.query.areas().zip(evidence.settings.schema.positions());
-    let has_all_areas = areas.map_or(Ok(true), |(areas, surface)| map_areas::draw(out, areas, &frame, surface))?;
-    let mut lacks_line = false;
-    for (groups, class) in shown.iter().zip(TRACK_CLASSES) {
-        let has_line = track(out, groups, class, &frame)?;
-        lacks_line |= !has_line;
-    }
+    let mut figure = MapFigure::begin(out, &frame, "A map of both tracks", &evidence.settings)?;
+    shown.iter().zip(TRACK_CLASSES).try_for_each(|(groups, class)| figure.track(out, groups, class))?;
     let shown_marks = tracks.marks.iter().filter(|(when, _)| is_shown(when));
     let marks: Vec<_> = shown_marks.flat_map(|(_, pair)| pair.map(|position| frame.pixel(position))).collect();
     write!(out, r#"<path class="mark" d="{}"/>"#, map_shapes::marks(&marks))?;
-    let remark = if lacks_line { " A track with too many lines to tell apart is drawn as dots alone." } else { "" };
-    let of_areas = if has_all_areas { "" } else { " The areas are too many to be drawn in full." };
-    frame.end(out, caption, &format!("{remark}{of_areas}"))
-}
-
-/// Draws one track as dots and a line. Gives `false` if the line had to be left out.
-fn track(out: &mut Formatter<'_>, groups: &[&Group], class: &str, frame: &Frame) -> Result<bool, fmt::Error> {
-    // An index does not keep the order of the positions that begin in one slot, so the line takes one of them.
-    let one_a_slot = groups.chunk_by(|x, y| x.period.start == y.period.start);
-    let corners: Vec<_> = one_a_slot.map(|same_start| frame.pixel(same_start[0].positions[0])).collect();
-    let line = map_shapes::line(&corners);
-    let all: Vec<_> = groups.iter().flat_map(|group| &group.positions).map(|&position| frame.pixel(position)).collect();
-    write!(out, r#"<g class="{class}"><path class="line" d="{}"/>"#, line.as_deref().unwrap_or_default())?;
-    write!(out, r#"<path class="dots" d="{}"/></g>"#, map_shapes::dots(&all))?;
-    Ok(line.is_some())
+    figure.end(out, caption)
 }

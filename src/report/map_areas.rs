@@ -1,9 +1,9 @@
 //! Draws a question's areas under the contents of a map.
 
-use std::fmt::{self, Formatter, Write};
+use std::fmt::{self, Formatter};
 
 use super::frame::Frame;
-use super::map_shapes::{HEIGHT, Pixel, WIDTH};
+use super::map_shapes::{HEIGHT, Pixel, WIDTH, through};
 use crate::model::{Areas, Point, Region, Shape};
 use crate::{Position, Surface};
 
@@ -42,7 +42,7 @@ fn outlines(region: &Region, frame: &Frame, surface: Surface) -> impl Iterator<I
         Shape::Polygon(polygon) => {
             let ring_in_pixels = |ring| along_edges(ring, surface).into_iter().map(pixel).collect::<Vec<_>>();
             let rings: Vec<_> = polygon.rings().map(ring_in_pixels).collect();
-            reaches_map(rings.first()?).then(|| rings.iter().map(|ring| path_of(ring)).collect())
+            reaches_map(rings.first()?).then(|| rings.iter().map(|ring| through(ring) + "z").collect())
         }
     })
 }
@@ -67,16 +67,4 @@ fn reaches_map(pixels: &[Pixel]) -> bool {
     [WIDTH, HEIGHT].into_iter().enumerate().all(|(axis, size)| {
         pixels.iter().any(|pixel| pixel[axis] >= 0.0) && pixels.iter().any(|pixel| pixel[axis] <= size.into())
     })
-}
-
-/// Corners that fall on the pixel of the one before are left out.
-fn path_of(ring: &[Pixel]) -> String {
-    let mut corners: Vec<_> = ring.iter().map(|pixel| pixel.map(f64::round)).collect();
-    corners.dedup();
-    let mut path = String::new();
-    for (at, [x, y]) in corners.into_iter().enumerate() {
-        // A `String` takes all that is written to it.
-        let _ = write!(path, "{}{x} {y}", if at == 0 { 'M' } else { ' ' });
-    }
-    path + "z"
 }

@@ -51,6 +51,18 @@ fn dots_at(points: impl IntoIterator<Item = [i32; 2]>) -> String {
     path
 }
 
+/// The line through all the corners, but for those that fall on the pixel of the one before.
+pub fn through(corners: &[Pixel]) -> String {
+    let mut corners: Vec<_> = corners.iter().map(|pixel| pixel.map(f64::round)).collect();
+    corners.dedup();
+    let mut path = String::new();
+    for (at, [x, y]) in corners.into_iter().enumerate() {
+        // A `String` takes all that is written to it.
+        let _ = write!(path, "{}{x} {y}", if at == 0 { 'M' } else { ' ' });
+    }
+    path
+}
+
 /// The line through the points, with each stretch drawn once. `None` if it would be a tangle on any grid.
 pub fn line(pixels: &[Pixel]) -> Option<String> {
     GRID_STEPS.into_iter().find_map(|step| line_on_grid(pixels, step))

@@ -2,6 +2,8 @@
 //!
 //! Users' text stays text. The pages escape all of it, and CSV guards what a spreadsheet would run as a formula.
 
+#[cfg(feature = "serve")]
+pub(crate) mod activity;
 mod answer_csv;
 mod approaches;
 mod axis;
@@ -13,14 +15,16 @@ mod distance_plot;
 mod evidence;
 mod export_csv;
 mod frame;
-#[cfg(feature = "cli")]
+#[cfg(feature = "serve")]
 pub(crate) mod groups;
-mod html;
+pub(crate) mod html;
 mod info;
 mod map;
 mod map_areas;
+mod map_base;
+mod map_figure;
 mod map_shapes;
-#[cfg(feature = "cli")]
+#[cfg(feature = "serve")]
 pub(crate) mod network;
 #[cfg(feature = "input")]
 mod of_request;
@@ -31,11 +35,14 @@ mod projection;
 pub(crate) mod provenance;
 mod row_writer;
 mod sections;
-mod settings;
+pub(crate) mod settings;
+pub(crate) mod site;
 mod stays;
 mod strip;
 mod timeline;
 mod tracks;
+#[cfg(feature = "serve")]
+pub(crate) mod whereabouts;
 
 pub use answer_csv::AnswerCsv;
 pub use chain::ChainPage;

@@ -74,6 +74,26 @@ impl<'a> Page<'a> {
         self.0.measure = Some(words.into());
         self
     }
+
+    #[cfg(feature = "serve")]
+    pub(crate) fn with_settings(self, settings: Settings<'a>) -> Self {
+        let mut evidence = self.0;
+        evidence.settings = settings;
+        Self(evidence)
+    }
+
+    pub(crate) fn body(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let evidence = &self.0;
+        sections::summary(out, evidence)?;
+        sections::levels(out, evidence)?;
+        chance::section(out, evidence)?;
+        map::maps(out, evidence)?;
+        timeline::overview(out, evidence)?;
+        distance_plot::plot(out, evidence)?;
+        timeline::places(out, evidence)?;
+        sections::settings(out, evidence)?;
+        sections::meetings(out, evidence)
+    }
 }
 
 impl fmt::Debug for Page<'_> {
@@ -89,16 +109,6 @@ impl Display for Page<'_> {
         let for_maps = if evidence.tracks.is_some() { include_str!("map.css") } else { "" };
         let for_chance = if evidence.explanation.chance.is_some() { include_str!("chance.css") } else { "" };
         let style = &[for_maps, for_chance].concat();
-        document(out, format_args!("{a} and {b}: shared places and times"), style, |out| {
-            sections::summary(out, evidence)?;
-            sections::levels(out, evidence)?;
-            chance::section(out, evidence)?;
-            map::maps(out, evidence)?;
-            timeline::overview(out, evidence)?;
-            distance_plot::plot(out, evidence)?;
-            timeline::places(out, evidence)?;
-            sections::settings(out, evidence)?;
-            sections::meetings(out, evidence)
-        })
+        document(out, format_args!("{a} and {b}: shared places and times"), style, |out| self.body(out))
     }
 }

@@ -40,6 +40,10 @@ impl Union {
         Self(spans)
     }
 
+    pub fn seconds(&self) -> u64 {
+        self.0.iter().map(|span| span.end.abs_diff(span.first)).sum()
+    }
+
     /// The parts of a period that it covers.
     pub fn inside(&self, period: Period) -> impl Iterator<Item = Period> {
         let first = self.0.partition_point(|span| span.end <= period.start);

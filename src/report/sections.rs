@@ -9,7 +9,7 @@ use super::period::{length, meeting_period};
 use crate::table::text::{count, distance, grouped, score};
 
 pub fn summary(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
-    let [a, b] = evidence.ids.map(name);
+    let [a, b] = evidence.ids.map(|id| evidence.settings.entity(id, name));
     writeln!(out, "<header>\n<div><h1>{a} <span class=\"dim\">and</span> {b}</h1>")?;
     writeln!(out, "<p>{}<br><span class=\"dim\">{}</span></p></div>", finding(evidence), evidence.settings.scope())?;
     writeln!(out, "<p class=\"score\"><b>{}</b> score, from 0 to 1</p>\n</header>", score(evidence.explanation.score))?;
@@ -116,7 +116,7 @@ pub fn meetings(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result
                 out,
                 "<td>{}<td>{}",
                 html::level(level_of(meeting), &evidence.levels),
-                html::path(&meeting.path)
+                evidence.settings.place(&meeting.path)
             )?,
         }
     }

@@ -7,6 +7,7 @@ use super::Zone;
 use super::counted::{lag_in_words, region_in_words, week_in_words};
 use super::html::{self, Text, name, seconds, whole};
 use super::period::Period;
+use super::site::{Site, Target};
 use crate::model::Span;
 use crate::table::text::{count, grouped};
 use crate::{Query, Schema, Surface};
@@ -14,10 +15,13 @@ use crate::{Query, Schema, Surface};
 /// The most places of a filter that are named.
 const MAX_NAMED_PLACES: usize = 10;
 
+#[derive(Clone)]
 pub struct Settings<'a> {
     pub schema: &'a Schema,
     pub query: Query,
     pub zone: Zone,
+    /// A page in a file has none.
+    pub site: Option<Site>,
     /// The name of the index's folder, or of the file of records.
     source: Option<String>,
     entities: u64,
@@ -30,11 +34,12 @@ impl<'a> Settings<'a> {
         let slots = query.window(schema)?;
         let from = (slots.first != Span::ALL.first).then(|| schema.start_of(slots.first).second_after());
         let to = (slots.end != Span::ALL.end).then(|| schema.start_of(slots.end).second_after());
-        Ok(Self { schema, query: query.clone(), zone: Zone::default(), source: None, entities, edges: [from, to] })
+        let zone = Zone::default();
+        Ok(Self { schema, query: query.clone(), zone, site: None, source: None, entities, edges: [from, to] })
     }
 
     /// `source` is the index's folder or the file of records.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "serve")]
     pub fn of_request(
         index: &'a crate::Index,
         asking: &crate::request::asking::Asking,
@@ -50,6 +55,20 @@ impl<'a> Settings<'a> {
         // A page is passed on to others, so it does not show which folders the data was in.
         let resolved = path.canonicalize().unwrap_or_else(|_| path.into());
         self.source = Some(resolved.file_name().unwrap_or_default().to_string_lossy().into_owned());
+    }
+
+    /// `shown` is HTML or SVG, and stays as it is unless the page is served.
+    pub fn link(&self, target: Target<'_>, shown: String) -> String {
+        self.site.as_ref().map(|site| site.link(target, &shown)).unwrap_or(shown)
+    }
+
+    /// An id, as `show` shortens it.
+    pub fn entity(&self, id: &str, show: fn(&str) -> String) -> String {
+        self.link(Target::Entity(id), show(id))
+    }
+
+    pub fn place(&self, path: &[String]) -> String {
+        if path.is_empty() { String::new() } else { self.link(Target::Place(path), html::path(path)) }
     }
 
     pub fn window(&self) -> Period {

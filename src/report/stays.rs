@@ -39,6 +39,11 @@ impl Stays {
         both.iter().flat_map(|stays| stays.under(&[])).reduce(|x, y| x.start.min(y.start)..x.end.max(y.end))
     }
 
+    /// Each place that has stays, with those.
+    pub fn by_place(&self) -> impl Iterator<Item = (&Vec<String>, &Vec<Period>)> {
+        self.0.iter()
+    }
+
     /// When the entity was in a place, or anywhere below it.
     pub fn under(&self, path: &[String]) -> impl Iterator<Item = Period> {
         self.places_under(path).flat_map(|(_, periods)| periods.iter().cloned())

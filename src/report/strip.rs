@@ -9,6 +9,7 @@ use super::period::{Period, length};
 const MAX_COLUMNS: u64 = 480;
 /// The height of a strip in its own units.
 const HEIGHT: u64 = 9;
+const HEIGHT_OF_COUNTS: u64 = 60;
 /// However little of a column is covered, it is this high.
 const MIN_HEIGHT: u64 = 3;
 
@@ -24,6 +25,7 @@ pub struct Scale {
 pub struct Strip {
     columns: Vec<u64>,
     min_height: u64,
+    height: u64,
 }
 
 impl Scale {
@@ -67,14 +69,19 @@ impl Scale {
                 done += step;
             }
         }
-        Strip { columns, min_height: MIN_HEIGHT }
+        Strip { columns, min_height: MIN_HEIGHT, height: HEIGHT }
     }
 }
 
 impl Strip {
     /// Columns that stand for something other than seconds.
     pub fn of_counts(counts: Vec<u64>) -> Self {
-        Self { columns: counts, min_height: 1 }
+        Self { columns: counts, min_height: 1, height: HEIGHT_OF_COUNTS }
+    }
+
+    /// Counts one more in each column in which the other has anything.
+    pub fn count_in(&mut self, other: &Self) {
+        self.columns.iter_mut().zip(&other.columns).for_each(|(count, &covered)| *count += u64::from(covered > 0));
     }
 
     pub fn fullest(&self) -> u64 {
@@ -83,21 +90,22 @@ impl Strip {
 
     /// Draws the outline of the columns, where `full` seconds reach the top.
     pub fn draw(&self, out: &mut Formatter<'_>, class: &str, full: u64) -> fmt::Result {
+        let base = self.height;
         let height = |&covered: &u64| match covered {
             0 => 0,
-            _ => (covered * HEIGHT).div_ceil(full.max(1)).clamp(self.min_height, HEIGHT),
+            _ => (covered * base).div_ceil(full.max(1)).clamp(self.min_height, base),
         };
         let heights: Vec<_> = self.columns.iter().map(height).collect();
-        let size = format!(r#"viewBox="0 0 {} {HEIGHT}" preserveAspectRatio="none""#, heights.len());
+        let size = format!(r#"viewBox="0 0 {} {base}" preserveAspectRatio="none""#, heights.len());
         write!(out, r#"<svg class="{class}" {size} aria-hidden="true"><path d=""#)?;
         let mut left = 0;
         for stretch in heights.chunk_by(|x, y| (*x == 0) == (*y == 0)) {
             if stretch[0] > 0 {
-                write!(out, "M{left} {HEIGHT}")?;
+                write!(out, "M{left} {base}")?;
                 for run in stretch.chunk_by(u64::eq) {
-                    write!(out, "V{}h{}", HEIGHT - run[0], run.len())?;
+                    write!(out, "V{}h{}", base - run[0], run.len())?;
                 }
-                write!(out, "V{HEIGHT}z")?;
+                write!(out, "V{base}z")?;
             }
             left += stretch.len();
         }

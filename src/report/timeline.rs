@@ -32,7 +32,8 @@ pub fn overview(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result
     }
     writeln!(out, "</p>")?;
     let trace = |out: &mut Formatter<'_>, who: usize| {
-        write!(out, r#"<div class="lane"><b>{}</b><div class="track">"#, label(evidence.ids[who]))?;
+        let id = evidence.settings.entity(evidence.ids[who], label);
+        write!(out, r#"<div class="lane"><b>{id}</b><div class="track">"#)?;
         traces[who].draw(out, "trace", fullest(&traces))?;
         writeln!(out, "</div></div>")
     };
@@ -63,7 +64,7 @@ pub fn places(out: &mut Formatter<'_>, evidence: &Evidence<'_>) -> fmt::Result {
         for place in &places {
             let level = place.path.len() - 1;
             let meetings = count(place.meetings.len() as u64, "meeting", "meetings");
-            write!(out, r#"<div class="lane place"><span>{}<small>"#, html::path(place.path))?;
+            write!(out, r#"<div class="lane place"><span>{}<small>"#, evidence.settings.place(place.path))?;
             write!(out, "{} · {} in {meetings}</small></span>", html::level(level, levels), seconds(place.seconds))?;
             write!(out, r#"<div class="track" {}>"#, shade(level, levels.len()))?;
             let together = scale.strip(place.meetings.iter().cloned());

@@ -64,7 +64,8 @@ fn keep_closer(kept: &mut Option<Approach>, approach: &Approach) {
     }
 }
 
-fn groups(trace: &Trace, stays: &Stays) -> Vec<Group> {
+/// The positions of a trace during some of its stays, in order of start.
+pub fn groups(trace: &Trace, stays: &Stays) -> Vec<Group> {
     let counted = Union::of(stays.under(&[]));
     let mut points = Vec::new();
     for point in trace.track() {

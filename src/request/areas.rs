@@ -100,6 +100,7 @@ impl<'a> AreaMaker<'a> {
                 self.corners += 1;
                 return Ok(());
             }
+            Figure::Line(_) => return Err(message!("it has a line, which has no inside; give a polygon, or points")),
             Figure::Polygon(rings) => rings,
         };
         rings.iter().try_for_each(|ring| self.check_ring(ring))?;
@@ -170,13 +171,7 @@ impl<'a> AreaMaker<'a> {
 }
 
 fn corners(drawing: &Drawing) -> impl Iterator<Item = &Pair> {
-    drawing.figures.iter().flat_map(|figure| {
-        let (point, rings) = match figure {
-            Figure::Point(point) => (Some(point), &[][..]),
-            Figure::Polygon(rings) => (None, &rings[..]),
-        };
-        point.into_iter().chain(rings.iter().flatten())
-    })
+    drawing.figures.iter().flat_map(Figure::outlines).flatten()
 }
 
 /// Each box is its least and its greatest corner.

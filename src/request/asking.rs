@@ -24,7 +24,7 @@ impl Asking {
     pub fn new(request: &mut Request, index: &Index, warn: &mut dyn FnMut(Message)) -> Result<Self> {
         request.check()?;
         IdForm::of(index.schema()).fold(&mut request.ids);
-        let known = Known::look_up(&request.settings, index)?.complete(&request.settings)?;
+        let known = Known::look_up(&request.settings, index)?.complete(request)?;
         Self::knowing(request.ask, std::mem::take(&mut request.settings), Query::default(), index, &known, warn)
     }
 

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::settings::Settings;
 use super::settings::questions::{AMONG, AREA, EXCEPT, NOT_AREA, NOT_PLACE, PLACE, SEEN};
-use super::{Failure, IdForm, Result};
+use super::{Failure, IdForm, Request, Result};
 use crate::index::split_place;
 use crate::input::messages::error::{listed, quoted};
 use crate::input::{self, InputError, shapes};
@@ -78,11 +78,15 @@ impl Known {
     }
 
     /// Takes all that is known of the places. It refuses a name that several have, and reads the files of shapes.
-    pub fn complete(mut self, settings: &Settings) -> Result<Self> {
+    pub fn complete(mut self, request: &Request) -> Result<Self> {
+        let settings = &request.settings;
         let occasions = settings.list(&SEEN)?.unwrap_or_default();
         let places = settings.texts(&PLACE).unwrap_or_default().iter().zip(&self.places);
         for (text, place) in places.chain(occasions.iter().map(|it| &it.spot).zip(&self.seen)) {
             place.refuse_if_ambiguous(text)?;
+        }
+        if !request.reads_files {
+            return Ok(self);
         }
         let mut files = Vec::new();
         for setting in [&AREA, &NOT_AREA] {

@@ -16,6 +16,7 @@ pub struct Request {
     pub(crate) ids: Vec<String>,
     pub(crate) is_about_everyone: bool,
     pub(crate) settings: Settings,
+    pub(crate) reads_files: bool,
 }
 
 impl Request {
@@ -26,7 +27,7 @@ impl Request {
 
     #[doc(hidden)]
     pub fn with_settings(ask: Ask, settings: Settings) -> Self {
-        Self { ask, ids: Vec::new(), is_about_everyone: false, settings }
+        Self { ask, ids: Vec::new(), is_about_everyone: false, settings, reads_files: true }
     }
 
     /// Adds some entities to its subjects. They are answered in this order.
@@ -45,6 +46,11 @@ impl Request {
     pub fn set(mut self, keyword: &str, values: impl IntoIterator<Item = impl ToString>) -> Self {
         self.settings.set(keyword, values);
         self
+    }
+
+    /// Takes no value for the name of a file of shapes. Use it for values that come from somebody else.
+    pub fn without_files(self) -> Self {
+        Self { reads_files: false, ..self }
     }
 
     /// Whether it is about positions, so that records have to be read with their coordinates.

@@ -1,14 +1,14 @@
 //! A request under way.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::part::{Flow, Part, Taker};
-use super::query::first_few;
+use super::subjects::warning_of_unknown;
 use super::{Failure, Result};
 use crate::Options;
 use crate::input::Message;
-use crate::input::messages::message::message;
 use crate::table::{Column, Layout, Table};
 
 /// Few enough that a column's text stays far below the 2 GiB that Arrow's offsets can address.
@@ -60,21 +60,29 @@ impl Run {
 
     /// The next rows, of which there are 1 to 65,536. There are none after the last, and none after a failure.
     pub fn next_batch(&mut self) -> Result<Option<Table>> {
+        self.next_rows(BATCH_ROWS)
+    }
+
+    /// As [`next_batch`](Self::next_batch), with at most so many rows.
+    pub(crate) fn next_rows(&mut self, most: usize) -> Result<Option<Table>> {
         let mut batch = self.no_rows();
         if let Some((table, given)) = self.left_over.take() {
-            self.left_over = fill(&mut batch, table, given);
+            self.left_over = fill(&mut batch, table, given..given + most);
         }
-        if batch.len() < BATCH_ROWS
+        if batch.len() < most
             && let Some(mut source) = self.source.take()
         {
             let mut unknown = None;
             let flow = source.pour(&mut |part| {
                 match (part, &mut self.skipped) {
-                    (Part::Rows(rows), _) => self.left_over = fill(&mut batch, rows.table, 0),
+                    (Part::Rows(rows), _) => {
+                        let room = most - batch.len();
+                        self.left_over = fill(&mut batch, rows.table, 0..room);
+                    }
                     (Part::Unknown(id), Some(skipped)) => skipped.push(id),
                     (Part::Unknown(id), None) => unknown = Some(id),
                 }
-                if batch.len() == BATCH_ROWS || unknown.is_some() { Flow::Pause } else { Flow::GoOn }
+                if batch.len() == most || unknown.is_some() { Flow::Pause } else { Flow::GoOn }
             })?;
             if let Some(id) = unknown {
                 return Err(source.unknown_entity(&id));
@@ -84,9 +92,19 @@ impl Run {
         Ok((!batch.is_empty()).then_some(batch))
     }
 
+    /// Whether it holds rows that it has found and not yet given.
+    pub(crate) fn holds_rows(&self) -> bool {
+        self.left_over.is_some()
+    }
+
+    /// Whether it is known to have no more rows.
+    pub(crate) fn has_ended(&self) -> bool {
+        self.source.is_none() && !self.holds_rows()
+    }
+
     /// Under `skip_unknown`, the warning about the ids that have been left out so far, if there are any.
     pub fn warning(&self) -> Option<Message> {
-        first_few(self.skipped.iter().flatten()).map(|ids| message!("the index does not know {}", ids))
+        warning_of_unknown(self.skipped.iter().flatten())
     }
 
     /// Hands over all the parts as they are made, which keeps the threads at work while `take` writes.
@@ -105,9 +123,9 @@ impl Run {
     }
 }
 
-/// Moves a table's rows from `first` on into the batch. Returns the table if some of them find no room.
-fn fill(batch: &mut Table, table: Table, first: usize) -> Option<(Table, usize)> {
-    let end = table.len().min(first + BATCH_ROWS - batch.len());
+/// Moves those of these rows that a table has into the batch. Returns the table if it has later ones.
+fn fill(batch: &mut Table, table: Table, rows: Range<usize>) -> Option<(Table, usize)> {
+    let (first, end) = (rows.start, rows.end.min(table.len()));
     if batch.is_empty() && (first, end) == (0, table.len()) {
         *batch = table;
         return None;

@@ -1,8 +1,10 @@
 //! Whom a run is about.
 
+use super::query::first_few;
 use super::{Failure, FailureKind, IdForm, Result};
-use crate::input::InputError;
-use crate::{Index, Query, Trace};
+use crate::input::messages::message::message;
+use crate::input::{InputError, Message};
+use crate::{Error, Index, Query, Trace};
 
 pub enum Subject {
     /// An entity of the index that is asked.
@@ -41,6 +43,10 @@ pub fn about_entities_only() -> Failure {
     Failure::new(FailureKind::Unsuitable, "this question cannot be asked about a trace")
 }
 
+pub fn warning_of_unknown<'a>(ids: impl IntoIterator<Item = &'a String>) -> Option<Message> {
+    first_few(ids).map(|ids| message!("the index does not know {}", ids))
+}
+
 pub type MoreIds = Box<dyn Iterator<Item = Result<String, InputError>> + Send>;
 
 /// The subjects that have not been asked about yet, in the order of these fields.
@@ -55,6 +61,21 @@ pub struct Subjects {
 }
 
 impl Subjects {
+    /// Fails for the first id that the index lacks. If such ids are skipped, it gives the warning about them instead.
+    pub fn check_known(ids: &[String], index: &Index, skips_unknown: bool) -> Result<Option<Message>> {
+        let mut unknown = Vec::new();
+        for id in ids {
+            match index.contains(id)? {
+                true => {}
+                false if skips_unknown => unknown.push(id),
+                false => {
+                    return Err(Failure::from(Error::UnknownEntity { id: id.trim().into() }).with_suggestions(index));
+                }
+            }
+        }
+        Ok(warning_of_unknown(unknown))
+    }
+
     /// How many there are at the most, if that is known.
     pub fn count(&self, index: &Index) -> Option<u64> {
         self.more_ids.is_none().then(|| self.known_to_come(index))

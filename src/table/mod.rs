@@ -4,6 +4,8 @@
 
 #[cfg(feature = "arrow")]
 mod arrow;
+#[cfg(feature = "arrow")]
+mod arrow_stream;
 pub(crate) mod csv;
 pub(crate) mod export;
 mod export_rows;

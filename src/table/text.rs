@@ -38,6 +38,16 @@ pub fn duration(duration: Duration) -> String {
     if texts.is_empty() { "0s".into() } else { texts.join(" ") }
 }
 
+/// Its two largest parts, such as `3 days 4 hours`.
+#[cfg(feature = "serve")]
+pub fn duration_in_words(seconds: u64) -> String {
+    let amounts = [seconds / 86_400, seconds / 3600 % 24, seconds / 60 % 60, seconds % 60];
+    let parts = amounts.into_iter().zip(["day", "hour", "minute", "second"]).skip_while(|(amount, _)| *amount == 0);
+    let shown = parts.take(2).filter(|(amount, _)| *amount > 0);
+    let words: Vec<_> = shown.map(|(amount, unit)| count(amount, unit, &format!("{unit}s"))).collect();
+    if words.is_empty() { "no time".into() } else { words.join(" ") }
+}
+
 /// Four decimals, unless that would show a match as zero.
 pub fn score(score: f64) -> String {
     if score > 0.0 && score < 0.0001 { format!("{score:.1e}") } else { format!("{score:.4}") }

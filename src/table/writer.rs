@@ -4,6 +4,8 @@ use std::fmt;
 use std::io::{self, Write};
 
 use super::Table;
+#[cfg(feature = "arrow")]
+use super::arrow_stream::ArrowStreamWriter;
 use super::csv::CsvWriter;
 use super::json::JsonWriter;
 use super::layout::names_of;
@@ -27,6 +29,9 @@ pub enum TableFormat {
     /// With the columns' types.
     #[cfg(feature = "parquet")]
     Parquet,
+    /// Arrow's streaming format, with a record batch for each table.
+    #[cfg(feature = "arrow")]
+    ArrowStream,
 }
 
 /// Writes the batches of one result. It has a buffer of its own.
@@ -39,6 +44,8 @@ enum Sink<W: Write + Send> {
     GeoJson(JsonWriter<W>, u64),
     #[cfg(feature = "parquet")]
     Parquet(Box<ParquetWriter<W>>),
+    #[cfg(feature = "arrow")]
+    ArrowStream(Box<ArrowStreamWriter<W>>),
 }
 
 impl<W: Write + Send> TableWriter<W> {
@@ -57,6 +64,8 @@ impl<W: Write + Send> TableWriter<W> {
             TableFormat::GeoJson => Sink::GeoJson(JsonWriter::new(out, like.columns()).zone(zone), 0),
             #[cfg(feature = "parquet")]
             TableFormat::Parquet => Sink::Parquet(ParquetWriter::new(out, like)?.into()),
+            #[cfg(feature = "arrow")]
+            TableFormat::ArrowStream => Sink::ArrowStream(ArrowStreamWriter::new(out, like)?.into()),
         }))
     }
 
@@ -72,6 +81,8 @@ impl<W: Write + Send> TableWriter<W> {
             }),
             #[cfg(feature = "parquet")]
             Sink::Parquet(parquet) => parquet.write(table),
+            #[cfg(feature = "arrow")]
+            Sink::ArrowStream(stream) => stream.write(table),
         }
     }
 
@@ -82,6 +93,8 @@ impl<W: Write + Send> TableWriter<W> {
             Sink::Json(json) | Sink::GeoJson(json, _) => json.flush(),
             #[cfg(feature = "parquet")]
             Sink::Parquet(_) => Ok(()),
+            #[cfg(feature = "arrow")]
+            Sink::ArrowStream(stream) => stream.flush(),
         }
     }
 
@@ -97,6 +110,8 @@ impl<W: Write + Send> TableWriter<W> {
             }
             #[cfg(feature = "parquet")]
             Sink::Parquet(parquet) => parquet.finish().map(|()| 0),
+            #[cfg(feature = "arrow")]
+            Sink::ArrowStream(stream) => stream.finish().map(|()| 0),
         }
     }
 }

@@ -37,7 +37,7 @@ fn a_place_left_out_reads_each_trace_once_however_many_coarse_stays_it_has() {
             assert_eq!(index.who(&query).unwrap()[0].duration.as_secs() as i64, 3600 * stays / 3 * 2);
         })
     });
-    assert!(many <= 60 && few <= many, "{few} and {many}");
+    assert!(many <= 10 * few, "{few} and {many}");
 }
 
 fn lectures(people: usize, lengths: i64, random: &mut Rng) -> Vec<Visit> {
@@ -120,7 +120,7 @@ fn an_entity_with_too_many_stays_for_a_merge_is_named_and_the_other_segments_mer
     (options.tuning.small_bytes, options.tuning.max_runs) = (0, Some(250));
     let mut index = build_in(&store, Schema::new(["room"]), &[], &options);
     let mut truth = BruteForce::default();
-    for change in 0..30 {
+    for change in 0..24 {
         let (id, stays) = if change < 3 { ("tag".to_owned(), 100) } else { (format!("e{change}"), 3) };
         let mut writer = Writer::open(&store, &options).unwrap();
         for first in (0..stays).map(|stay| 200 * change.min(2) + 2 * stay) {

@@ -12,6 +12,8 @@ mod groups;
 mod inspect;
 mod lists;
 mod normal_ids;
+#[cfg(unix)]
+mod serving;
 mod tables;
 
 use std::fs;

@@ -39,4 +39,25 @@ impl Index {
         }
         closest_texts(id, IdsInOrder::of_ranks(neighbours, &self.pool).map(|entity| entity.map(|(id, _)| id)))
     }
+
+    #[cfg(feature = "serve")]
+    pub(crate) fn entities_with_prefix(&self, prefix: &str) -> Result<impl Iterator<Item = Result<String>>> {
+        let from_there = self.entities_starting_at(prefix)?;
+        Ok(from_there.take_while(move |id| id.as_ref().map_or(true, |id| id.starts_with(prefix))))
+    }
+
+    /// All ids if there are no more than so many, and else about so many, which are evenly spaced among all.
+    #[cfg(feature = "serve")]
+    pub(crate) fn sample_of_ids(&self, size: u64) -> Result<Vec<String>> {
+        let (tables, step) = (&self.set().id_tables, self.entity_count().div_ceil(size).max(1));
+        let mut sample = Vec::new();
+        for table in tables {
+            for rank in (0..table.entities()).step_by(step as usize) {
+                for entity in IdsInOrder::of_ranks(vec![(table, rank..rank + 1)], &self.pool) {
+                    sample.push(entity?.0);
+                }
+            }
+        }
+        Ok(sample)
+    }
 }

@@ -27,5 +27,7 @@ pub use info::Info;
 pub(crate) use info::distinct_units;
 #[cfg(feature = "input")]
 pub(crate) use join::Join;
+#[cfg(feature = "serve")]
+pub(crate) use places::MAX_COMPARED_UNITS;
 #[cfg(feature = "input")]
 pub(crate) use places::split_place;

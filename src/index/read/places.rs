@@ -15,7 +15,7 @@ use crate::segment::{Segment, UnitReader};
 #[cfg(feature = "input")]
 const SEPARATOR: &str = " > ";
 /// How many units below one parent are compared with a mistyped name, in each segment.
-const MAX_COMPARED_UNITS: usize = 100_000;
+pub(crate) const MAX_COMPARED_UNITS: usize = 100_000;
 
 type PathsByName<'n> = HashMap<&'n str, BTreeSet<Vec<String>>>;
 
@@ -63,6 +63,30 @@ impl Index {
         self.paths_ending_in(names, &[], if names.is_empty() { 0 } else { usize::MAX }, most_paths)
     }
 
+    /// Up to so many places under a parent whose own names pass a test. It looks at so many units of each segment.
+    #[cfg(feature = "serve")]
+    pub(crate) fn places_where(
+        &self,
+        parent_path: &[String],
+        most_units: usize,
+        most_paths: usize,
+        passes: impl Fn(&str) -> bool,
+    ) -> Result<BTreeSet<Vec<String>>> {
+        let (reader, mut found) = (self.pool.reader(), BTreeSet::new());
+        for segment in &self.set().segments {
+            let mut units = UnitReader::new(segment, &reader)?;
+            for unit in units_under(parent_path, segment, &mut units)?.take(most_units) {
+                if found.len() == most_paths {
+                    break;
+                }
+                if passes(units.name(unit)?) {
+                    found.insert(path_of(unit, &mut units)?);
+                }
+            }
+        }
+        Ok(found)
+    }
+
     /// The first few places of each name, at any depth under a parent, among so many units of each segment.
     fn paths_ending_in<'n>(
         &self,
@@ -84,7 +108,8 @@ impl Index {
         Ok(found)
     }
 
-    fn names_under(&self, parent_path: &[String]) -> Result<Vec<String>> {
+    /// In no order, and with a name once for each segment that has it.
+    pub(crate) fn names_under(&self, parent_path: &[String]) -> Result<Vec<String>> {
         let reader = self.pool.reader();
         let mut names = Vec::new();
         for segment in &self.set().segments {

@@ -2,7 +2,7 @@
 
 use geojson::{Feature, GeoJson, Geometry, GeometryValue, JsonObject, Position};
 
-use super::{Drawing, Figure, NO_INSIDE};
+use super::{Drawing, Figure};
 
 pub fn add_to(drawing: &mut Drawing, text: &str) -> Result<(), String> {
     // In a GeoJSON text sequence, this character stands before each document.
@@ -34,13 +34,18 @@ fn add_geometry(drawing: &mut Drawing, geometry: &Geometry) -> Result<(), String
         GeometryValue::MultiPoint { coordinates } => coordinates.iter().map(point).collect(),
         GeometryValue::Polygon { coordinates } => [polygon(coordinates)].into_iter().collect(),
         GeometryValue::MultiPolygon { coordinates } => coordinates.iter().map(|rings| polygon(rings)).collect(),
-        GeometryValue::LineString { .. } | GeometryValue::MultiLineString { .. } => Err(NO_INSIDE.into()),
+        GeometryValue::LineString { coordinates } => [line(coordinates)].into_iter().collect(),
+        GeometryValue::MultiLineString { coordinates } => coordinates.iter().map(|corners| line(corners)).collect(),
         GeometryValue::GeometryCollection { geometries } => {
             return geometries.iter().try_for_each(|geometry| add_geometry(drawing, geometry));
         }
     };
     drawing.figures.extend(figures?.into_iter().filter(|figure| *figure != Figure::Polygon(Vec::new())));
     Ok(())
+}
+
+fn line(corners: &[Position]) -> Result<Figure, String> {
+    corners.iter().map(pair).collect::<Result<_, _>>().map(Figure::Line)
 }
 
 fn polygon(rings: &[Vec<Position>]) -> Result<Figure, String> {

@@ -1,4 +1,4 @@
-//! Reads polygons and points from WKT or GeoJSON.
+//! Reads polygons, lines and points from WKT or GeoJSON.
 
 mod geo_json;
 mod well_known_text;
@@ -12,12 +12,12 @@ use crate::Options;
 
 /// Shapes are held in memory, beside the budget.
 const MAX_BYTES: usize = 64 << 20;
-const NO_INSIDE: &str = "it has a line, which has no inside; give a polygon, or points";
 
 /// In whatever coordinates it was written, with x or the longitude first.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Figure {
     Point([f64; 2]),
+    Line(Vec<[f64; 2]>),
     /// The outer ring, and then the holes.
     Polygon(Vec<Vec<[f64; 2]>>),
 }
@@ -27,6 +27,17 @@ pub(crate) struct Drawing {
     pub figures: Vec<Figure>,
     /// The coordinate systems that it names.
     pub systems: Vec<String>,
+}
+
+impl Figure {
+    /// The point, the line, or each ring.
+    pub fn outlines(&self) -> Vec<&[[f64; 2]]> {
+        match self {
+            Self::Point(point) => vec![std::slice::from_ref(point)],
+            Self::Line(line) => vec![line],
+            Self::Polygon(rings) => rings.iter().map(Vec::as_slice).collect(),
+        }
+    }
 }
 
 impl Drawing {

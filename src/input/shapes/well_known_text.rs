@@ -1,9 +1,9 @@
 //! The figures of one or several geometries in well-known text.
 
 use wkt::Wkt;
-use wkt::types::{Coord, Point, Polygon};
+use wkt::types::{Coord, LineString, Point, Polygon};
 
-use super::{Drawing, Figure, NO_INSIDE};
+use super::{Drawing, Figure};
 use crate::input::messages::error::quoted;
 
 const KINDS: [&str; 7] =
@@ -28,7 +28,7 @@ pub fn add_to(drawing: &mut Drawing, mut text: &str) -> Result<(), String> {
         drawing.systems.extend(system.map(str::to_owned));
         let (geometry, rest) = rest.split_at(length_of_first(rest)?);
         let not_wkt = |problem| format!("{} is neither WKT nor GeoJSON: {problem}", quoted(geometry));
-        add_geometry(drawing, &geometry.parse().map_err(not_wkt)?)?;
+        add_geometry(drawing, &geometry.parse().map_err(not_wkt)?);
         text = rest;
     }
 }
@@ -58,16 +58,20 @@ fn length_of_first(text: &str) -> Result<usize, String> {
     Ok(text.len())
 }
 
-fn add_geometry(drawing: &mut Drawing, geometry: &Wkt) -> Result<(), String> {
+fn add_geometry(drawing: &mut Drawing, geometry: &Wkt) {
     match geometry {
         Wkt::Point(one) => drawing.figures.extend(point(one)),
         Wkt::MultiPoint(several) => drawing.figures.extend(several.points().iter().filter_map(point)),
+        Wkt::LineString(one) => drawing.figures.push(line(one)),
+        Wkt::MultiLineString(several) => drawing.figures.extend(several.line_strings().iter().map(line)),
         Wkt::Polygon(one) => drawing.figures.extend(polygon(one)),
         Wkt::MultiPolygon(several) => drawing.figures.extend(several.polygons().iter().filter_map(polygon)),
-        Wkt::LineString(_) | Wkt::MultiLineString(_) => return Err(NO_INSIDE.into()),
-        Wkt::GeometryCollection(all) => all.geometries().iter().try_for_each(|one| add_geometry(drawing, one))?,
+        Wkt::GeometryCollection(all) => all.geometries().iter().for_each(|one| add_geometry(drawing, one)),
     }
-    Ok(())
+}
+
+fn line(line: &LineString) -> Figure {
+    Figure::Line(line.coords().iter().map(pair).collect())
 }
 
 fn point(point: &Point) -> Option<Figure> {

@@ -71,8 +71,19 @@ impl<'a> ChainPage<'a> {
         self
     }
 
+    #[cfg(feature = "serve")]
+    pub(crate) fn with_settings(self, settings: Settings<'a>) -> Self {
+        Self { settings, ..self }
+    }
+
+    pub(crate) fn pictures(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        self.summary(out)?;
+        steps::section(out, self.links, &self.settings)?;
+        tree::section(out, &self.given, self.links, &self.settings)
+    }
+
     fn summary(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let given = self.some_given(MAX_IN_HEADING, name, ", ");
+        let given = self.some_given(MAX_IN_HEADING, |id| self.settings.entity(id, name), ", ");
         writeln!(out, "<header>\n<div><h1><span class=\"dim\">Chain from</span> {given}</h1>")?;
         let finding = match (self.links.first(), self.links.last()) {
             (Some(first), Some(last)) => {
@@ -128,9 +139,7 @@ impl Display for ChainPage<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let given = self.some_given(MAX_IN_HEADING, |id| Text::short(id).to_string(), ", ");
         document(out, format_args!("Chain from {given}"), include_str!("chain.css"), |out| {
-            self.summary(out)?;
-            steps::section(out, self.links, &self.settings)?;
-            tree::section(out, &self.given, self.links, &self.settings)?;
+            self.pictures(out)?;
             self.settings(out)
         })
     }

@@ -64,6 +64,7 @@ impl Painter<'_> {
         // Each axis that lies between two rows takes the room of one more.
         let rise = rows_up + number / ROWS_PER_AXIS - (number - rows_up) / ROWS_PER_AXIS;
         write!(out, r#"<div class="node" style="left:{start:.2}%;width:{:.2}%;--rise:{rise}">"#, end - start)?;
+        let label = |id| self.settings.entity(id, label);
         match row.reached {
             Some((link, _)) => {
                 write!(out, "<i {}></i><p>{} <span class=\"dim\">", self.colours.attribute(link.depth), label(row.id))?;

@@ -5,6 +5,7 @@ use std::fmt::{self, Formatter};
 use super::rows::Drawn;
 use super::timeline::{class_of, tip};
 use crate::report::frame::Frame;
+use crate::report::map_figure::MapFigure;
 use crate::report::map_shapes;
 use crate::report::settings::Settings;
 use crate::table::text::grouped;
@@ -40,7 +41,7 @@ pub fn section(
     let least_width = 2.0 * settings.query.distance().unwrap_or(0.0);
     let Some(frame) = Frame::around(tracks.iter().flatten().copied(), least_width) else { return Ok(()) };
     writeln!(out, "<section class=\"whole\">\n<h2>Map</h2>")?;
-    frame.begin(out, "A map of where they were together")?;
+    let figure = MapFigure::begin(out, &frame, "A map of where they were together", settings)?;
     for (group, track) in groups.iter().zip(tracks).rev() {
         let pixels: Vec<_> = track.iter().map(|&position| frame.pixel(position)).collect();
         write!(out, r#"<g class="{}"><title>{}</title>"#, class_of(group), tip(group, noun, settings))?;
@@ -51,6 +52,6 @@ pub fn section(
         "A dot is where a {noun} began, in its colour above. Its line joins its first member's positions, and is no route."
     );
     let left_out = format!(" <b>Only the {} with the most time are on the map.</b>", grouped(tracks.len() as u64));
-    frame.end(out, &caption, if tracks.len() < groups.len() { &left_out } else { "" })?;
+    figure.end(out, &if tracks.len() < groups.len() { caption + &left_out } else { caption })?;
     writeln!(out, "</section>")
 }

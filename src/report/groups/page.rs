@@ -1,11 +1,10 @@
 //! The page as a whole, and its words.
 
 use std::fmt::{self, Display, Formatter};
-use std::path::Path;
 
 use super::rows::{MAX_ROWS, Rows};
 use super::{Selection, map, timeline};
-use crate::report::html::{self, document, first_few, name, seconds, whole};
+use crate::report::html::{document, first_few, name, seconds, whole};
 use crate::report::settings::Settings;
 use crate::report::strip::Scale;
 use crate::request::Ask;
@@ -31,17 +30,17 @@ pub struct GroupsPage<'a> {
 impl<'a> GroupsPage<'a> {
     /// `given` are the ids that were asked about, if any.
     pub fn new(
-        index: &'a Index,
+        index: &Index,
         asking: &Asking,
         given: Vec<String>,
         mut all: Selection,
-        source: &Path,
+        settings: Settings<'a>,
     ) -> Result<Self> {
         let grouping = if asking.ask == Ask::Convoys { Grouping::Convoys } else { Grouping::Groups };
         let rule = GroupRule::new(grouping, &asking.query, index.schema())?;
         let rows = Rows::new(all.heaviest());
         let tracks = map::tracks(index, &rows.drawn)?;
-        Ok(Self { rule, given, all, rows, tracks, settings: Settings::of_request(index, asking, source)? })
+        Ok(Self { rule, given, all, rows, tracks, settings })
     }
 
     /// Such as `12 convoys`.
@@ -49,17 +48,27 @@ impl<'a> GroupsPage<'a> {
         count(self.all.count, self.noun(), &format!("{}s", self.noun()))
     }
 
+    /// All but the settings.
+    pub fn findings(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        self.summary(out)?;
+        self.timeline(out)?;
+        map::section(out, &self.rows.drawn, &self.tracks, self.noun(), &self.settings)?;
+        self.list(out)?;
+        self.sizes(out)
+    }
+
     fn noun(&self) -> &'static str {
         self.rule.grouping.noun()
     }
 
-    fn title(&self) -> &'static str {
+    pub fn title(&self) -> &'static str {
         if self.rule.grouping == Grouping::Groups { "Groups" } else { "Convoys" }
     }
 
     fn summary(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let given = if self.given.is_empty() { "" } else { " <span class=\"dim\">with</span> " };
-        writeln!(out, "<header>\n<div><h1>{}{given}{}</h1>", self.title(), first_few(&self.given, 3, name, ", "))?;
+        let ids = first_few(&self.given, 3, |id| self.settings.entity(id, name), ", ");
+        writeln!(out, "<header>\n<div><h1>{}{given}{ids}</h1>", self.title())?;
         let finding = match &self.all.period {
             Some(period) => format!("They lie from {}.", self.settings.period(period)),
             None => format!("There is no {}.", self.noun()),
@@ -143,8 +152,8 @@ impl<'a> GroupsPage<'a> {
             write!(out, r#"<tr><td><span class="legend {}">{number}</span>"#, timeline::class_of(drawn))?;
             write!(out, "<td>{}", self.settings.time(drawn.numbered.period().start))?;
             write!(out, "<td>{}<td>{}", seconds(group.duration.as_secs()), grouped(group.members.len() as u64))?;
-            let members = first_few(&group.members, MAX_IN_LIST, name, ", ");
-            writeln!(out, "<td>{members}<small>{}</small>", html::path(&group.place))?;
+            let members = first_few(&group.members, MAX_IN_LIST, |id| self.settings.entity(id, name), ", ");
+            writeln!(out, "<td>{members}<small>{}</small>", self.settings.place(&group.place))?;
         }
         writeln!(out, "</table></div>\n</section>")
     }
@@ -164,12 +173,9 @@ impl<'a> GroupsPage<'a> {
 
 impl Display for GroupsPage<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        document(out, self.title(), concat!(include_str!("../map.css"), include_str!("groups.css")), |out| {
-            self.summary(out)?;
-            self.timeline(out)?;
-            map::section(out, &self.rows.drawn, &self.tracks, self.noun(), &self.settings)?;
-            self.list(out)?;
-            self.sizes(out)?;
+        let style = concat!(include_str!("../map.css"), include_str!("groups.css"));
+        document(out, self.title(), style, |out| {
+            self.findings(out)?;
             self.settings(out)
         })
     }

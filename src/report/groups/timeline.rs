@@ -42,7 +42,7 @@ fn panel(
     write!(out, r#"<div class="parties" style="--rows:{}"><ol>"#, shown.len())?;
     for row in shown.clone() {
         let class = if rows.circle_ends.contains(&(row + 1)) { r#" class="last""# } else { "" };
-        write!(out, "<li{class}>{}", label(&rows.ids[row]))?;
+        write!(out, "<li{class}>{}", settings.entity(&rows.ids[row], label))?;
     }
     let (top, height) = (shown.start * ROW, shown.len() * ROW);
     writeln!(

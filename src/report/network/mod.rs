@@ -2,7 +2,9 @@
 
 mod layout;
 mod page;
+mod picture;
 mod ties;
 
 pub use page::NetworkPage;
+pub use picture::picture;
 pub use ties::StrongestTies;

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 use std::path::Path;
 
 use super::layout::{Cluster, clusters};
+use super::picture::{LABEL_CHARS, draw};
 use super::ties::{MAX_ENTITIES, StrongestTies, Tie};
 use crate::Index;
 use crate::report::html::{Text, document, name};
@@ -13,7 +14,6 @@ use crate::request::{Result, measures};
 use crate::table::text::{count, grouped, score};
 
 const MAX_LISTED: usize = 25;
-const LABEL_CHARS: usize = 14;
 
 pub struct NetworkPage<'a> {
     all: StrongestTies,
@@ -74,7 +74,7 @@ impl<'a> NetworkPage<'a> {
             write!(out, "drawn.</b> <code>--format csv</code> lists all {} matches.", grouped(self.all.matches))?;
         }
         writeln!(out, " An entity without such a tie is not shown.</p>\n<div class=\"clusters\">")?;
-        clusters.iter().try_for_each(|cluster| draw(out, cluster, strongest.score))?;
+        clusters.iter().try_for_each(|cluster| draw(out, cluster, strongest.score, None, &self.settings))?;
         writeln!(out, "</div>\n</section>")
     }
 
@@ -89,25 +89,6 @@ impl<'a> NetworkPage<'a> {
         }
         writeln!(out, "</table>\n</section>")
     }
-}
-
-fn draw(out: &mut Formatter<'_>, cluster: &Cluster<'_>, best_score: f64) -> fmt::Result {
-    let [width, height] = cluster.size;
-    write!(
-        out,
-        r#"<svg viewBox="0 0 {width:.0} {height:.0}" style="width:{width:.0}px" role="img" aria-label="A cluster">"#
-    )?;
-    for (tie, ends) in cluster.ties.iter().rev() {
-        let [[x1, y1], [x2, y2]] = ends.map(|end| cluster.points[end]);
-        let [a, b] = tie.ids.each_ref().map(|id| Text::short(id));
-        write!(out, r#"<path d="M{x1:.0} {y1:.0}L{x2:.0} {y2:.0}" style="--fine:{:.2}">"#, tie.score / best_score)?;
-        writeln!(out, "<title>{a} and {b}: {}</title></path>", score(tie.score))?;
-    }
-    for (id, [x, y]) in cluster.ids.iter().zip(&cluster.points) {
-        write!(out, r#"<g><title>{}</title><circle cx="{x:.0}" cy="{y:.0}" r="4.5"/>"#, Text::short(id))?;
-        writeln!(out, r#"<text x="{x:.0}" y="{:.0}">{}</text></g>"#, y + 17.0, Text::at_most(LABEL_CHARS, id))?;
-    }
-    writeln!(out, "</svg>")
 }
 
 impl Display for NetworkPage<'_> {

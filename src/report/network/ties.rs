@@ -52,7 +52,7 @@ impl StrongestTies {
     }
 
     /// Takes the ties with the strongest first, but for those whose entities find no room.
-    pub(super) fn strongest(&mut self) -> Vec<Tie> {
+    pub fn strongest(&mut self) -> Vec<Tie> {
         self.drop_weakest();
         let mut entities = HashSet::<String>::default();
         let (ties, others): (Vec<_>, Vec<_>) = self.kept.drain(..).partition(|tie| {

@@ -60,9 +60,14 @@ impl Settings {
         settings.filter(|about| self.0.contains_key(about.keyword))
     }
 
+    /// The same, each with its texts.
+    pub(crate) fn with_texts(&self, groups: &[Group]) -> impl Iterator<Item = (&'static About, &[String])> {
+        self.given_in(groups).map(|about| (about, self.0[about.keyword].as_slice()))
+    }
+
     /// Those that are in these groups.
     pub fn only(&self, groups: &[Group]) -> Self {
-        Self(self.given_in(groups).map(|about| (about.keyword.into(), self.0[about.keyword].clone())).collect())
+        Self(self.with_texts(groups).map(|(about, texts)| (about.keyword.into(), texts.into())).collect())
     }
 
     /// Whether any setting of these groups was given a time, which a zone or a format of times would bear on.

@@ -12,6 +12,7 @@ pub mod questions;
 mod ranges;
 pub mod reading;
 pub mod resources;
+pub mod serving;
 mod setting;
 mod to_format;
 
@@ -24,7 +25,7 @@ pub use setting::{About, AnySetting, Group, Setting, Takes};
 /// Every setting. One keyword may mean another setting to another command.
 pub fn all() -> impl Iterator<Item = &'static dyn AnySetting> {
     let of_questions = super::Ask::ALL.iter().flat_map(|ask| ask.settings());
-    let groups = of_questions.chain(reading::ALL).chain(building::ALL).chain(resources::ALL);
+    let groups = of_questions.chain(reading::ALL).chain(building::ALL).chain(resources::ALL).chain(serving::ALL);
     groups.flat_map(|group| group.iter().copied())
 }
 

@@ -219,6 +219,7 @@ pub static NOT_PLACE: Setting<String> = flag("--not-place", "not_place")
 pub static AREA: Setting<String> = flag("--area", "area")
     .value("SHAPE", Takes::Shapes)
     .help("Count only the positions in this WKT, or file of WKT or GeoJSON, longitude first; may be repeated")
+    .without_files("Count only the positions in this WKT or GeoJSON, longitude first; may be several")
     .under(FILTERS_HEADING)
     .conflicts(&[&PLACE.about, &NOT_PLACE.about])
     .parsed_by(text);
@@ -240,12 +241,14 @@ pub static RADIUS: Setting<f64> = flag("--radius", "radius")
 pub static AMONG: Setting<String> = flag("--among", "among")
     .value("FILE", Takes::Ids)
     .help("Count only the entities in this file, one id a line; - is standard input")
+    .without_files("Count only these entities")
     .under(FILTERS_HEADING)
     .parsed_by(text);
 
 pub static EXCEPT: Setting<String> = flag("--except", "exclude")
     .value("FILE", Takes::Ids)
     .help("Leave out the entities in this file, one id a line; - is standard input")
+    .without_files("Leave out these entities")
     .under(FILTERS_HEADING)
     .parsed_by(text);
 

@@ -67,6 +67,8 @@ pub struct About {
     /// What the help calls its value.
     pub value_name: &'static str,
     pub help: &'static str,
+    /// For a front end that reads no files, if the help speaks of one.
+    pub help_without_files: Option<&'static str>,
     /// The heading that it stands under in the help.
     pub heading: Option<&'static str>,
     /// Another flag for it.
@@ -87,6 +89,7 @@ pub(super) const fn flag(flag: &'static str, keyword: &'static str) -> About {
         takes: Takes::Switch,
         value_name: "",
         help: "",
+        help_without_files: None,
         heading: None,
         alias: None,
         opposite: None,
@@ -103,6 +106,10 @@ impl About {
 
     pub(super) const fn help(self, help: &'static str) -> Self {
         Self { help, ..self }
+    }
+
+    pub(super) const fn without_files(self, help: &'static str) -> Self {
+        Self { help_without_files: Some(help), ..self }
     }
 
     pub(super) const fn under(self, heading: &'static str) -> Self {

@@ -48,6 +48,8 @@ pub struct Ingest<'a> {
     pub(crate) format: &'a Format,
     pub(crate) options: &'a Options,
     needs_positions: bool,
+    /// Whether a new index keeps coordinates that are not needed, if the records have any.
+    pub(crate) welcomes_positions: bool,
     pub(crate) listener: Box<dyn FnMut(Event<'_>) + 'a>,
 }
 
@@ -90,7 +92,8 @@ impl<'a> Ingest<'a> {
 
     fn of(origin: FilesOrBatches<'a>, format: &'a Format, options: &'a Options) -> Self {
         let origin_names = origin.names();
-        Self { origin, origin_names, format, options, needs_positions: false, listener: Box::new(|_| {}) }
+        let listener = Box::new(|_: Event<'_>| {});
+        Self { origin, origin_names, format, options, needs_positions: false, welcomes_positions: false, listener }
     }
 
     /// Says whether positions are needed, for questions [by distance](crate::Query::within). Files without coordinates

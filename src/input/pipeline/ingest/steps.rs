@@ -83,7 +83,8 @@ impl Ingest<'_> {
     }
 
     pub(crate) fn schema_for(&self, input: &Input) -> Schema {
-        Schema::new(input.levels()).with_positions(input.surface().filter(|_| self.needs_positions))
+        let keeps_positions = self.needs_positions || self.welcomes_positions;
+        Schema::new(input.levels()).with_positions(input.surface().filter(|_| keeps_positions))
     }
 
     pub(crate) fn open_for_change(&mut self, schema: &Schema, target: Target) -> Result<Input> {
