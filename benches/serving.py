@@ -123,7 +123,9 @@ def memory(product: Product, asked: list[int]) -> Figures:
         requests = []
         for number, id in enumerate(f"e{entity}" for entity in asked[:200]):
             day = {"since": EPOCH + number % 7 * DAY, "until": EPOCH + (number % 7 + 1) * DAY}
-            requests += [server.request(f"api/v1/{route}", {"ids": [id], **day}) for route in ("query", "contacts", "chain")]
+            requests += [
+                server.request(f"api/v1/{route}", {"ids": [id], **day}) for route in ("query", "contacts", "chain")
+            ]
             requests.append(server.request(f"entity?id={id}"))
             if number % 20 == 0:
                 requests.append(server.request("api/v1/groups", {"ids": [id], **day}))

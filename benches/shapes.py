@@ -49,7 +49,9 @@ def long_stays(scale: int) -> Shape:
 
 def dense_fixes(scale: int) -> Shape:
     fixes = 720 * scale
-    walks = [np.cumsum(RANDOM.normal(0, 1.6 / scale**0.5, (fixes, 2)), 0) + RANDOM.uniform(0, 200, 2) for _ in range(10)]
+    walks = [
+        np.cumsum(RANDOM.normal(0, 1.6 / scale**0.5, (fixes, 2)), 0) + RANDOM.uniform(0, 200, 2) for _ in range(10)
+    ]
     x, y = np.concatenate(walks).T
     times = {"start": EPOCH + np.tile(np.arange(fixes) * 10 // scale, 10)}
     columns: dict[str, object] = {"entity": np.arange(x.size) // fixes, "lon": 10 + x / 71_500, "lat": 50 + y / 111_200}
@@ -123,7 +125,9 @@ def measure(binary: Path, command: str, index: Path, words: list[str]) -> tuple[
 
 def ask_all(binary: Path, shape: Shape, folder: Path) -> dict[str, tuple[float, float] | str]:
     pyarrow.csv.write_csv(pa.table(shape.columns), folder / "records.csv")
-    results = {"build": measure(binary, "build", folder / "index", [str(folder / "records.csv"), *shape.build, "--force"])}
+    results = {
+        "build": measure(binary, "build", folder / "index", [str(folder / "records.csv"), *shape.build, "--force"])
+    }
     for name, line in QUESTIONS.items():
         command, *words = line.split()
         # Neither is asked by distance.

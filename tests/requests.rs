@@ -8,7 +8,7 @@ mod common;
 use common::*;
 use minsigtree::request::{Ask, FailureKind, Request, Run};
 use minsigtree::table::{Field, Table};
-use minsigtree::{Index, Query, Schema};
+use minsigtree::{Index, Options, Query, Schema, Store};
 
 fn batches(mut run: Run) -> Vec<Table> {
     std::iter::from_fn(|| run.next_batch().unwrap()).collect()
@@ -61,6 +61,26 @@ fn an_unknown_id_ends_a_run_unless_it_is_skipped() {
     let mut run = request.set("skip_unknown", [true]).run(&index, drop).unwrap();
     assert_eq!(texts(&[run.next_batch().unwrap().unwrap()], 0), ["e000", "e000", "e002", "e002"]);
     assert_eq!(run.warning().unwrap().to_string(), r#"the index does not know "E001""#);
+}
+
+#[test]
+fn a_batch_on_an_index_that_outgrows_its_pool_keeps_the_order_asked_for() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let (shape, store) = (Shape { entities: 200, visits: 2000, ..MIXED }, Store::memory());
+    let index = build_in(&store, shape.schema(), &shape.visits(&mut random), &Options::new());
+    let mut ids: Vec<String> = index.entities().map(Result::unwrap).collect();
+    ids.extend(ids[..5].to_vec());
+    random.shuffle(&mut ids);
+    let best = |id| index.query(id, &Query::top(2)).unwrap().matches.into_iter().map(|it| it.entity);
+    let expected: Vec<String> = ids.iter().map(String::as_str).flat_map(best).collect();
+    ids.insert(70, "nobody".into());
+    for threads in [1, 3] {
+        let cramped = Index::open_with(&store, &Options::new().memory(32 << 10).threads(threads)).unwrap();
+        let request = Request::new(Ask::Rank).about(&ids).set("k", [2]);
+        let mut run = request.clone().run(&cramped, drop).unwrap();
+        assert_eq!(run.next_batch().unwrap_err().kind(), FailureKind::UnknownEntity);
+        assert_eq!(texts(&batches(request.set("skip_unknown", [true]).run(&cramped, drop).unwrap()), 2), expected);
+    }
 }
 
 #[test]

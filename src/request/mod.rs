@@ -38,6 +38,7 @@ mod id_form;
 mod inspection;
 pub(crate) mod known;
 pub(crate) mod measures;
+mod neighbours;
 mod on_one_index;
 pub(crate) mod part;
 pub(crate) mod periods;

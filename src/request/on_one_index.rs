@@ -11,7 +11,7 @@ use super::periods::{ByPeriod, Periods};
 use super::run::Source;
 use super::settings::questions::{BY, COORDINATES, ONCE, SKIP_UNKNOWN};
 use super::subjects::{Subject, Subjects, about_entities_only};
-use super::{Failure, FailureKind, Request, Result, Run};
+use super::{Ask, Failure, FailureKind, Request, Result, Run, neighbours};
 use crate::index::{Join, run_in_order};
 use crate::input::Message;
 use crate::search::join::Batch;
@@ -143,13 +143,19 @@ impl OnOneIndex {
         // A batch gives each thread its own subjects, which is cheaper than to share out the work for one.
         let threads = count.useful_threads(index);
         let shared_out = (threads > 1).then(|| index.with_threads(index.thread_count() / threads));
-        let work = |subject: &Subject| match answer(asking, shared_out.as_ref().unwrap_or(index), subject) {
+        let answer_one = |subject: &Subject| match answer(asking, shared_out.as_ref().unwrap_or(index), subject) {
             Err(failure) if failure.kind() == FailureKind::UnknownEntity => {
                 Ok(Part::Unknown(subject.name().into()).into())
             }
             outcome => outcome,
         };
-        let flow = waiting.pour_in_order(index, count, subjects.take_each(index)?, |_| 1, work, take)?;
+        let work = |handful: &Vec<Subject>| neighbours::answer_in_turn(index, handful, answer_one);
+        // Only a ranking has answers of a known size.
+        let k = if asking.ask == Ask::Rank { asking.query.k } else { usize::MAX };
+        let at_hand = if subjects.may_wait() { 1 } else { subjects.known_to_come(index) };
+        let size = neighbours::handful_size(index, k, at_hand, threads);
+        let handfuls = neighbours::handfuls(subjects.take_each(index)?, size);
+        let flow = waiting.pour_in_order(index, count, handfuls, |handful| handful.len() as u64, work, take)?;
         if flow == Flow::Pause {
             self.work = Work::Subjects(subjects);
         }

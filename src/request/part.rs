@@ -58,6 +58,15 @@ pub struct Parts {
 }
 
 impl Parts {
+    /// One after another. A failure comes in its turn.
+    pub fn chained(all: Vec<Result<Self>>) -> Self {
+        let weight = all.iter().flatten().map(|it| it.weight).sum();
+        let each = all
+            .into_iter()
+            .map(|it| it.map_or_else(|failure| Box::new([Err(failure)].into_iter()) as _, |it| it.parts));
+        Self { parts: Box::new(each.flatten()), weight }
+    }
+
     /// A long list, which waits in a temporary file. `next_table` gives [`PART_ROWS`] or more until the list ends.
     pub fn in_tables(
         subject: Option<&str>,

@@ -65,10 +65,7 @@ impl Run {
 
     /// As [`next_batch`](Self::next_batch), with at most so many rows.
     pub(crate) fn next_rows(&mut self, most: usize) -> Result<Option<Table>> {
-        let mut batch = self.no_rows();
-        if let Some((table, given)) = self.left_over.take() {
-            self.left_over = fill(&mut batch, table, given..given + most);
-        }
+        let mut batch = self.rows_in_hand(most).unwrap_or_else(|| self.no_rows());
         if batch.len() < most
             && let Some(mut source) = self.source.take()
         {
@@ -92,14 +89,16 @@ impl Run {
         Ok((!batch.is_empty()).then_some(batch))
     }
 
-    /// Whether it holds rows that it has found and not yet given.
-    pub(crate) fn holds_rows(&self) -> bool {
-        self.left_over.is_some()
+    /// Up to so many of the rows that it has found and not yet given. It looks for no more.
+    pub(crate) fn rows_in_hand(&mut self, most: usize) -> Option<Table> {
+        let ((table, given), mut batch) = (self.left_over.take()?, self.no_rows());
+        self.left_over = fill(&mut batch, table, given..given + most);
+        Some(batch)
     }
 
     /// Whether it is known to have no more rows.
     pub(crate) fn has_ended(&self) -> bool {
-        self.source.is_none() && !self.holds_rows()
+        self.source.is_none() && self.left_over.is_none()
     }
 
     /// Under `skip_unknown`, the warning about the ids that have been left out so far, if there are any.

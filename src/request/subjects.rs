@@ -88,6 +88,11 @@ impl Subjects {
         ids as u64 + everyone + u64::from(self.trace.is_some())
     }
 
+    /// Whether the next id may take a while, as it does from a pipe.
+    pub fn may_wait(&self) -> bool {
+        self.more_ids.as_ref().is_some_and(|ids| ids.size_hint().0 == 0)
+    }
+
     /// Whether they are all entities, from the first on, and nothing else.
     pub fn is_just_everyone(&self) -> bool {
         let has_others = self.ids.len() > 0 || self.more_ids.is_some() || self.trace.is_some();

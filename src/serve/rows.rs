@@ -112,12 +112,11 @@ struct Turn {
 
 impl Encoder {
     fn take_turn(mut self) -> Result<Turn, Problem> {
-        while let Some(rows) = self.run.next_rows(ROWS_PER_TURN)? {
+        let mut next = self.run.next_rows(ROWS_PER_TURN)?;
+        while let Some(rows) = next {
             self.writer.write(&rows)?;
             // A long list that was found as a whole must not stay in memory for as long as a reader likes.
-            if !self.run.holds_rows() {
-                break;
-            }
+            next = self.run.rows_in_hand(ROWS_PER_TURN);
         }
         if self.run.has_ended() {
             self.writer.finish()?;

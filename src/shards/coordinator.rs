@@ -52,7 +52,7 @@ impl Sharded {
         let looks_up = Known::is_needed_for(&request.settings);
         let look_ups = if looks_up { unchecked.on_all(|| ShardStep::LookUp, &[])? } else { Vec::new() };
         let known = self.results::<Known>(&look_ups)?.into_iter().reduce(Known::merge).unwrap_or_default();
-        let job = Job { known: known.complete(&request)?, ..(*unchecked.job).clone() };
+        let job = Job { known: known.complete(request)?, ..(*unchecked.job).clone() };
         let sharded = Self::with_job(self.cluster.clone(), job)?;
         let checked: Checked = self.result(&sharded.on(0, ShardStep::Check, &[])?)?;
         checked.id_form.fold(&mut request.ids);

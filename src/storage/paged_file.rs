@@ -38,6 +38,11 @@ impl PagedFile {
         Ok(Self { source, name, reference, id, resident: OnceLock::new() })
     }
 
+    #[cfg(feature = "input")]
+    pub fn is_resident(&self) -> bool {
+        self.resident.get().is_some()
+    }
+
     /// Fills the buffer with whole pages from `first` on, and checks each.
     pub fn read(&self, first: u64, buffer: &mut [u8]) -> Result<()> {
         self.source.read_at(first * PAGE_BYTES as u64, buffer).map_err(|cause| Error::io("read", &self.name, cause))?;

@@ -114,6 +114,12 @@ impl Index {
         self.set().entity_count()
     }
 
+    /// Whether the pool has room for all its pages.
+    #[cfg(feature = "input")]
+    pub(crate) fn fits_its_pool(&self) -> bool {
+        self.set().files().all(|file| file.is_resident())
+    }
+
     /// Whether it holds this entity.
     pub fn contains(&self, id: &str) -> Result<bool> {
         Ok(self.ids(&self.pool.reader())?.find(id)?.is_some())

@@ -16,6 +16,8 @@ use crate::vector::{Columns, Kernel, Sieve, prefetch};
 
 /// The visits by which one stage of reading a page runs ahead of the next.
 const LEAD: usize = 6;
+/// Room for the visits that are between their first stage and their last.
+const VISITS_UNDER_WAY: usize = (2 * LEAD + 1).next_power_of_two();
 /// The headers of so many pages are asked for in a row. Finding where a page lies in memory holds up the processor, but
 /// it can do that for several at once.
 const HEADERS_TOGETHER: usize = 16;
@@ -126,7 +128,8 @@ impl<C: Counter> StripeCounts<'_, C> {
         tier: Tier,
         planned: &[PlannedVisit<'_>],
     ) -> Result<(), MalformedPage> {
-        let mut visits: Vec<Visit<'_>> = Vec::with_capacity(planned.len());
+        let mut visits: [Option<Visit<'_>>; VISITS_UNDER_WAY] = Default::default();
+        let behind = |turn: usize, lead: usize| turn.checked_sub(lead).filter(|&at| at < planned.len());
         let mut to_sieve = Vec::with_capacity(2 * LISTS_SIEVED_TOGETHER);
         let mut headers = planned.chunks(HEADERS_TOGETHER);
         prefetch_headers(headers.next());
@@ -137,13 +140,13 @@ impl<C: Counter> StripeCounts<'_, C> {
             if let Some(&PlannedVisit { family, payload, page_number }) = planned.get(turn) {
                 let page = EntryPage::parse(payload).ok_or(MalformedPage(page_number))?;
                 page.keys.prefetch_for_rough_search();
-                visits.push(Visit { family, page, rows: 0..0 });
+                visits[turn % VISITS_UNDER_WAY] = Some(Visit { family, page, rows: 0..0 });
             }
-            if let Some(visit) = turn.checked_sub(LEAD).and_then(|at| visits.get_mut(at)) {
+            if let Some(visit) = behind(turn, LEAD).and_then(|at| visits[at % VISITS_UNDER_WAY].as_mut()) {
                 visit.rows = visit.page.keys.find_roughly(&visit.family[0].keys);
                 visit.page.prefetch_rows(visit.rows.clone());
             }
-            if let Some(visit) = turn.checked_sub(2 * LEAD).and_then(|at| visits.get(at)) {
+            if let Some(visit) = behind(turn, 2 * LEAD).and_then(|at| visits[at % VISITS_UNDER_WAY].as_ref()) {
                 self.add_family(view, tier, visit, &mut to_sieve);
             }
             if to_sieve.len() >= LISTS_SIEVED_TOGETHER {

@@ -42,13 +42,16 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
         return Ok(SizeTable::new(sizes, false, None));
     }
     let mut present = vec![0_u64; extent / 64];
+    // Until the end, each level has only what it differs by from the one above. Most entries then take one addition.
     for (at, row) in rows.iter().enumerate().filter_map(|(at, row)| Some((at, row.as_ref()?))) {
         let view = &context.views[at];
         let (recipe, _) = Recipe::cheapest(view, row, context)?;
         for offset in (0..row.extent.get() as usize).filter(|_| recipe.adds_stored_sizes) {
             let stored = context.segments[at].rows.sizes(context.striping.number(stripe, offset))?;
+            let mut size_above = 0;
             for (level, size) in sizes.iter_mut().zip(stored.unwrap_or_default()) {
-                level[offset] = level[offset].wrapping_add(size);
+                level[offset] = level[offset].wrapping_add(size).wrapping_sub(size_above);
+                size_above = size;
             }
         }
         if recipe.sweeps.is_empty() {
@@ -65,13 +68,20 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
                         Some(kept) => entry.spans().map(|span| kept.count_within(span)).sum(),
                         None => entry.slot_count(),
                     };
-                    for level in sizes.get_mut(depths.counted_levels(entry)?).unwrap_or_default() {
-                        level[offset] = level[offset].wrapping_add_signed(effect as i64 * cells as i64);
+                    let (levels, change) = (depths.counted_levels(entry)?, effect as i64 * cells as i64);
+                    for (level, change) in [(levels.start.min(levels.end), change), (levels.end, -change)] {
+                        if let Some(level) = sizes.get_mut(level) {
+                            level[offset] = level[offset].wrapping_add_signed(change);
+                        }
                     }
                     Ok(true)
                 })?;
             }
         }
+    }
+    for level in 1..sizes.len() {
+        let (above, own) = sizes.split_at_mut(level);
+        own[0].iter_mut().zip(&above[level - 1]).for_each(|(size, above)| *size = size.wrapping_add(*above));
     }
     let is_exact = context.prepared.place_filter().is_none();
     Ok(SizeTable::new(sizes, is_exact, keeps_some_places_only(context).then_some(present)))
@@ -92,11 +102,20 @@ impl<'a> Depths<'a> {
 
     #[inline]
     fn counted_levels(&mut self, entry: SweptEntry) -> Result<Range<usize>> {
-        let line = entry.unit as usize & (self.known.len() - 1);
-        let (unit, depth) = &mut self.known[line];
-        if *unit != entry.unit {
-            (*unit, *depth) = (entry.unit, self.units.depth(entry.unit)? as u8);
+        let depth = self.remembered(entry.unit, |depths| {
+            // A unit's ancestors lie on other pages, and its parent's depth is mostly known.
+            let (parent, _) = depths.units.family(entry.unit)?;
+            Ok(1 + if parent == NO_UNIT { 0 } else { depths.remembered(parent, |it| it.units.depth(parent))? })
+        })?;
+        Ok(entry.shared.into()..depth)
+    }
+
+    #[inline]
+    fn remembered(&mut self, unit: UnitId, look_up: impl FnOnce(&mut Self) -> Result<usize>) -> Result<usize> {
+        let line = unit as usize & (self.known.len() - 1);
+        if self.known[line].0 != unit {
+            self.known[line] = (unit, look_up(self)? as u8);
         }
-        Ok(entry.shared.into()..usize::from(*depth))
+        Ok(self.known[line].1.into())
     }
 }

@@ -22,6 +22,8 @@ const MIN_ENTRIES_SHARE: usize = 64;
 const TIME_OF_ENTRY_IN_BYTES: usize = 64;
 /// A group may take this much space for each entry that it repeats. More makes the index larger and hardly faster.
 const MAX_BYTES_PER_ENTRY: usize = 8;
+/// A query reads the entries of a whole root where that has no bitmaps, so these are worth more space.
+const MAX_BYTES_PER_ENTRY_OF_ROOT: usize = 32;
 /// The rest of a group's entries are listed one by one, which is slower than reading them from the postings.
 const MIN_PERCENT_COVERED: usize = 90;
 const TILE_ENTITIES: usize = 8 * TILE_BYTES;
@@ -155,7 +157,7 @@ impl<'a> DenseWriter<'a> {
     fn close(&mut self, level: usize) -> Result<()> {
         if !self.open[level].masks.is_empty() {
             self.open[level].empty_waiting(self.entities);
-            if let Some(tiles) = self.crowded_tiles(&self.open[level].entries_by_tile) {
+            if let Some(tiles) = self.crowded_tiles(level) {
                 self.write_group(level, tiles)?;
             }
         }
@@ -167,7 +169,8 @@ impl<'a> DenseWriter<'a> {
     }
 
     /// The tiles that bitmaps are to cover, if those are worth their space.
-    fn crowded_tiles(&self, entries_by_tile: &[usize]) -> Option<Range<usize>> {
+    fn crowded_tiles(&self, level: usize) -> Option<Range<usize>> {
+        let entries_by_tile = &self.open[level].entries_by_tile;
         let bytes_of =
             |tiles: Range<usize>| bitmap_bytes(self.offsets_of(tiles).len()) << self.key_space.shift(Tier::Masks);
         // The stretch for which bitmaps save the most time.
@@ -184,7 +187,8 @@ impl<'a> DenseWriter<'a> {
         }
         let covered: usize = entries_by_tile[best.clone()].iter().sum();
         let has_few_outliers = 100 * covered >= MIN_PERCENT_COVERED * entries_by_tile.iter().sum::<usize>();
-        (has_few_outliers && covered * MAX_BYTES_PER_ENTRY >= bytes_of(best.clone())).then_some(best)
+        let max_bytes_per_entry = if level == 0 { MAX_BYTES_PER_ENTRY_OF_ROOT } else { MAX_BYTES_PER_ENTRY };
+        (has_few_outliers && covered * max_bytes_per_entry >= bytes_of(best.clone())).then_some(best)
     }
 
     fn offsets_of(&self, tiles: Range<usize>) -> Range<usize> {

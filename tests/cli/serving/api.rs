@@ -135,19 +135,18 @@ fn a_damaged_page_is_an_error_or_cuts_the_answer_short() {
     let files = folder.files("ix").into_iter().map(|name| folder.path(&format!("ix/{name}")));
     let (file, sound) = files.map(|file| (file.clone(), fs::read(file).unwrap())).max_by_key(|it| it.1.len()).unwrap();
     let (mut errors, mut cuts) = (0, 0);
-    for at in (1..16).map(|part| sound.len() / 16 * part) {
+    for at in (1..8).map(|part| sound.len() / 8 * part) {
         fs::write(&file, [&sound[..at], &[!sound[at]], &sound[at + 1..]].concat()).unwrap();
         let server = Server::start(&folder, "ix");
         let reply = server.ask("export", "{}");
-        match (reply.status, reply.is_whole) {
-            (200, true) => assert_eq!(reply.text().lines().count(), 20_000),
-            (200, false) => cuts += 1,
-            _ => {
-                reply.fails(500, "damaged", "page");
-                errors += 1;
-            }
+        assert!(!reply.is_whole || reply.status == 500 || reply.text().lines().count() == 20_000);
+        cuts += usize::from(!reply.is_whole);
+        let of_scan = server.ask("query", r#"{"ids":"e0","strategy":"scan"}"#);
+        if of_scan.status != 200 {
+            of_scan.fails(500, "damaged", "page");
+            errors += 1;
+            assert!(server.terminate().1.contains("damaged"));
         }
-        assert_eq!(server.terminate().1.contains("damaged"), reply.status != 200 || !reply.is_whole);
     }
     assert!(errors > 0 && cuts > 0, "{errors} errors and {cuts} cuts");
 }

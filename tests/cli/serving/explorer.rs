@@ -108,7 +108,11 @@ fn the_pages_of_a_long_list_have_each_row_once() {
         for page in 1.. {
             let reply = server.get(&format!("{address}&page={page}"));
             let list = reply.text().split("id=\"rows\"").nth(1).unwrap().split("</section>").next().unwrap();
-            ids.extend(all_between(list.rsplit("<tbody>").next().unwrap(), "href=\"entity?id=", "\""));
+            ids.extend(all_between(
+                list.rsplit("<tbody>").next().unwrap().split("<nav").next().unwrap(),
+                "href=\"entity?id=",
+                "\"",
+            ));
             if !list.contains(">Next<") {
                 break;
             }

@@ -126,7 +126,13 @@ function coordinatesAt(map, inWindow) {
 /** @param {SVGSVGElement} map */
 function pickAreaOn(map) {
   onDrag(map, map, false, ({ left, top, right, bottom }) => {
-    const corners = [[left, bottom], [right, bottom], [right, top], [left, top], [left, bottom]];
+    const corners = [
+      [left, bottom],
+      [right, bottom],
+      [right, top],
+      [left, top],
+      [left, bottom],
+    ];
     const ring = corners.map(([x, y]) => coordinatesAt(map, new DOMPoint(x, y)));
     field(areaChoice, "at")?.setAttribute("value", `POLYGON((${ring.join(",")}))`);
     areaChoice.showModal();

@@ -76,7 +76,7 @@ fn places_like(index: &Index, text: &str, most_units: usize) -> Result<Vec<Vec<S
     let passes =
         |own: &str| starts_with_it(own) || own.match_indices(' ').any(|(at, _)| starts_with_it(&own[at + 1..]));
     let mut paths = Vec::from_iter(index.places_where(&parent, most_units, MAX_PLACES, passes)?);
-    paths.sort_by_key(|path| (!path.last().is_some_and(|own| own.to_lowercase() == wanted), path.len()));
+    paths.sort_by_key(|path| (path.last().is_none_or(|own| own.to_lowercase() != wanted), path.len()));
     Ok(paths)
 }
 
