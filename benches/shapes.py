@@ -89,9 +89,28 @@ def halls(scale: int) -> Shape:
     return at_venues(np.arange(start.size) // 20, start, start + 2 * HOUR, RANDOM.integers(0, 20, start.size))
 
 
-SHAPES: dict[str, Callable[[int], Shape]] = {
-    make.__name__: make for make in (long_stays, dense_fixes, long_list, coarse_records, huge_entity, one_place, halls)
-}
+def own_places(scale: int) -> Shape:
+    step = np.arange(100_000 * scale)
+    start = RANDOM.integers(0, 30 * DAY, step.size)
+    return at_venues(step % (step.size // 10), start, start, step)
+
+
+def minutes_of_a_year(scale: int) -> Shape:
+    start = RANDOM.integers(0, 365 * DAY, 100_000 * scale)
+    end = start + RANDOM.integers(0, 3 * HOUR, start.size)
+    return at_venues(np.arange(start.size) // 100, start, end, RANDOM.integers(0, 2000 * scale, start.size), "1m")
+
+
+def eight_levels(scale: int) -> Shape:
+    start, venue = (RANDOM.integers(0, most, 100_000 * scale) for most in (30 * DAY, 1 << 16))
+    places = {f"l{level}": venue >> 14 - 2 * level for level in range(8)}
+    columns: dict[str, object] = {"entity": np.arange(start.size) // 10, "start": EPOCH + start}
+    return Shape(columns | places, ["--levels", ",".join(places)])
+
+
+MAKERS = [long_stays, dense_fixes, long_list, coarse_records, huge_entity, one_place, halls]
+MAKERS += [own_places, minutes_of_a_year, eight_levels]
+SHAPES: dict[str, Callable[[int], Shape]] = {make.__name__: make for make in MAKERS}
 QUESTIONS = {
     "query": "query 0",
     "sri": "query 0 --measure sri",

@@ -7,7 +7,6 @@ windows   a tenth of the time span, and --all against a batch
 hashes    the number of hashes against build time, the tree's speed, and its pruning of twins
 updates   200 daily batches for 1% of the entities, a day for all, and a compaction (commute)
 growth    ten times the entities (checkins and commute)
-shapes    awkward data at a hundred thousand and a million records, under 64 MiB
 """
 
 import json
@@ -187,28 +186,10 @@ def growth(binary: Path, entities: int, seed: int, folder: Path) -> None:
             )
 
 
-def shapes(binary: Path, folder: Path) -> None:
-    for name, (make, slot) in workloads.SHAPES.items():
-        figures: Figures = {}
-        for size in (100_000, 1_000_000):
-            records, product = make(size), Product(binary, folder / "index")
-            built = product.build(
-                records.write(folder / "records.csv"), "--slot", slot, "--memory", "64MiB", levels=len(records.places)
-            )
-            asked = product.query([0], memory=64 * MIB, tries=2)
-            figures |= {
-                f"{size}_build_s": built.seconds,
-                f"{size}_build_peak_mib": built.peak_mib,
-                f"{size}_query_ms": 1000 * asked.seconds,
-                f"{size}_query_peak_mib": asked.peak_mib,
-            }
-        report(name, figures)
-
-
 def main() -> None:
     per_workload = {bench.__name__: bench for bench in (budget, planner, threads, windows, hashes)}
     parser = common_arguments(__doc__)
-    parser.add_argument("benches", nargs="+", choices=[*per_workload, "updates", "growth", "shapes"])
+    parser.add_argument("benches", nargs="+", choices=[*per_workload, "updates", "growth"])
     parser.add_argument("--workloads", nargs="+", choices=workloads.NAMES, default=workloads.NAMES)
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
@@ -224,8 +205,6 @@ def main() -> None:
             report("updates", updates(args.binary, args.entities, args.seed, folder))
         if "growth" in args.benches:
             growth(args.binary, args.entities, args.seed, folder)
-        if "shapes" in args.benches:
-            shapes(args.binary, folder)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,6 @@ checkins  a year of rare visits to popular venues in the same cities, very uneve
 """
 
 import subprocess
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -112,50 +111,3 @@ def make(name: str, binary: Path, entities: int, seed: int, folder: Path) -> Rec
     if name == "model":
         return model(binary, entities, seed, folder / "model.csv")
     return commute(entities, seed) if name == "commute" else checkins(entities, seed)
-
-
-def _giant(size: int) -> Records:
-    """One entity has all the records but a thousand."""
-    random, step = np.random.default_rng(1), np.arange(size)
-    hour = np.where(step < 1000, random.integers(0, size, size), step)
-    return at_venues(np.where(step < 1000, step, 0), hour, hour + 1, random.integers(0, VENUES, size))
-
-
-def _crowd(size: int) -> Records:
-    """Everybody is in one place, day after day."""
-    step = np.arange(size)
-    return at_venues(step // 10, step % 10 * 72, step % 10 * 72 + 72, np.zeros(size, np.int64))
-
-
-def _places(size: int) -> Records:
-    """Every record has a place of its own."""
-    step = np.arange(size)
-    hour = np.random.default_rng(1).integers(0, 720, size)
-    return at_venues(step % (size // 10), hour, hour + 1, step)
-
-
-def _minutes(size: int) -> Records:
-    """Stays of minutes to hours over a year, for slots of a minute."""
-    random = np.random.default_rng(1)
-    start = random.integers(0, 365 * 24 * 60, size) * 60
-    places = at_venues(start, start, start, random.integers(0, VENUES, size)).places
-    return Records(np.arange(size) % (size // 100), start, start + 60 * random.integers(1, 180, size), places)
-
-
-def _deep(size: int) -> Records:
-    """Eight levels."""
-    random = np.random.default_rng(1)
-    hour, venue = random.integers(0, 720, size), random.integers(0, VENUES, size)
-    return Records(
-        np.arange(size) % (size // 10), hour * HOUR, (hour + 2) * HOUR, [venue >> (14 - 2 * n) for n in range(8)]
-    )
-
-
-# For each awkward shape: its records at a given size, and its slot.
-SHAPES: dict[str, tuple[Callable[[int], Records], str]] = {
-    "one_giant_entity": (_giant, "1h"),
-    "everybody_in_one_place": (_crowd, "1h"),
-    "all_places_distinct": (_places, "1h"),
-    "minute_slots_over_a_year": (_minutes, "1m"),
-    "eight_levels": (_deep, "1h"),
-}

@@ -17,6 +17,8 @@ pub struct Activity {
     scale: Scale,
     /// How many of the sample have a record in each column.
     seen: Strip,
+    /// How many of those have one that begins there.
+    arrived: Strip,
     positions: Vec<Position>,
     sample_size: u64,
     entities: u64,
@@ -29,14 +31,17 @@ impl Activity {
         let extent = all_time.map(|all_time| overlap(&all_time, &settings.window()));
         let Some(extent) = extent.filter(|extent| !extent.is_empty()) else { return Ok(None) };
         let scale = Scale::new(&extent, settings.schema.slot().as_secs());
-        let (mut seen, mut positions) = (Strip::of_counts(vec![0; scale.columns()]), Vec::new());
+        let [mut seen, mut arrived] = [(); 2].map(|()| Strip::of_counts(vec![0; scale.columns()]));
+        let mut positions = Vec::new();
         let sample = index.sample_of_ids(SAMPLE_ENTITIES)?;
         for id in &sample {
             let whereabouts = Whereabouts::of(index, id, settings)?;
             seen.count_in(&scale.strip(whereabouts.periods()));
+            arrived.count_in(&scale.strip(whereabouts.periods().map(|stay| stay.start..stay.start + 1)));
             positions.extend(whereabouts.some_positions(MAX_POSITIONS / sample.len()));
         }
-        Ok(Some(Self { scale, seen, positions, sample_size: sample.len() as u64, entities: index.entity_count() }))
+        let (sample_size, entities) = (sample.len() as u64, index.entity_count());
+        Ok(Some(Self { scale, seen, arrived, positions, sample_size, entities }))
     }
 
     pub fn timeline(&self, out: &mut Formatter<'_>, settings: &Settings<'_>) -> fmt::Result {
@@ -46,10 +51,12 @@ impl Activity {
             false => "the entities".into(),
         };
         writeln!(out, "<section class=\"whole activity\">\n<h2>Activity over time</h2>")?;
-        writeln!(out, r#"<p class="note">How many of {of_whom} have a record in each {width}; at most {most}.</p>"#)?;
+        write!(out, r#"<p class="note">How many of {of_whom} have a record, at most {most}. "#)?;
+        writeln!(out, "Those in colour have just arrived somewhere. A column is {width}.</p>")?;
         chart(out, &self.scale, &settings.zone, |out| {
             write!(out, r#"<div class="track" {}>"#, shade(0, 1))?;
-            self.seen.draw(out, "met", self.seen.fullest())?;
+            self.seen.draw(out, "trace", self.seen.fullest())?;
+            self.arrived.draw(out, "met", self.seen.fullest())?;
             writeln!(out, "</div>")
         })?;
         writeln!(out, "</section>")

@@ -91,8 +91,13 @@ impl<'a> Settings<'a> {
     pub fn scope(&self) -> String {
         let places = if self.cuts_places() { " Only some places count; see the settings." } else { "" };
         let areas = if self.query.areas().is_some() { " Only positions in some areas count." } else { "" };
+        self.times_in_words(&format!("{places}{areas}"))
+    }
+
+    /// The window, the hours and the zone, with more sentences before the last.
+    pub fn times_in_words(&self, more: &str) -> String {
         let week = self.query.week().map(|week| format!(" Only {}.", week_in_words(week))).unwrap_or_default();
-        format!("Window: {}.{week}{places}{areas} All times are {}.", self.window_in_words(), self.zone_in_words())
+        format!("Window: {}.{week}{more} All times are {}.", self.window_in_words(), self.zone_in_words())
     }
 
     /// Such as `within 50 m in a slot of 1m`.

@@ -49,7 +49,9 @@ fn by_postings(k: usize) -> Query {
     Query::top(k).strategy(Strategy::Postings)
 }
 
+/// On one thread, since what several pass over depends on when they learn of each other's matches.
 fn mean_share_passed_over(index: &Index) -> f64 {
+    let index = index.with_options(&Options::new().threads(1));
     let shares = index.entities().take(40).map(|id| index.query(&id.unwrap(), &by_postings(3)).unwrap());
     shares.map(|answer| answer.stats.passed_over()).sum::<f64>() / 40.0
 }
@@ -95,7 +97,7 @@ fn passing_over_stripes_changes_no_answer() {
         index.verify().unwrap();
         let segments = || index.set().segments.iter();
         assert!(segments().any(|it| it.entry.is_late) && segments().any(|it| it.entry.dead_entities > 0));
-        let mut shares = Vec::new();
+        let (alone, mut shares) = (index.with_options(&Options::new().threads(1)), Vec::new());
         for turn in 0..8 {
             let id = whole.traces.keys().nth(random.usize(..whole.traces.len())).unwrap();
             let window = if turn % 2 == 0 { -100..200 } else { random.i64(0..40)..random.i64(70..110) };
@@ -109,10 +111,10 @@ fn passing_over_stripes_changes_no_answer() {
                 of_sizes.clone().map(|(it, formula)| (it, truth.rank(&truth.traces[id], id, formula, &WEIGHTS)));
             for (measure, mut expected) in named.into_iter().chain(others) {
                 let query = query.clone().measure(measure);
-                let answer = index.query(id, &query).unwrap();
-                shares.push(answer.stats.passed_over());
+                let answers = [&alone, &index].map(|index| index.query(id, &query).unwrap());
+                shares.push(answers[0].stats.passed_over());
                 expected.truncate(k);
-                assert_eq!(ranking_of(answer), expected, "seed {seed}, {id}, {query:?}");
+                assert_eq!(answers.map(ranking_of), [expected.clone(), expected], "seed {seed}, {id}, {query:?}");
             }
         }
         assert!(shares.iter().sum::<f64>() > 0.4 * shares.len() as f64, "seed {seed}: {shares:?}");

@@ -104,7 +104,7 @@ fn make_steps(view: &SegmentView<'_>, levels: &[usize], tier: Tier, stretch: Spa
             }
         }
     }
-    radsort::sort_by_key(steps, |step| step.keys.start);
+    steps.sort_unstable_by_key(|step| step.keys.start);
 }
 
 #[cfg(test)]

@@ -57,7 +57,7 @@ pub static CONTROLS: &[Control] = &[
 
 /// The measures by what they find. The first is the default.
 const MEASURES: &[(&str, &str)] = &[
-    ("", "those most often in the same places"),
+    ("", "the best match overall"),
     ("routine", "companions outside the routine"),
     ("crowd", "company away from crowds"),
     ("share", "the most time together"),

@@ -32,7 +32,7 @@ pub fn page(visit: &Visit<'_>, source: &Source) -> Result<Content, Problem> {
             dt { "Places" }
             dd {
                 @for (at, (level, &units)) in schema.levels().iter().zip(&info.units).enumerate() {
-                    @if at > 0 { " › " } (grouped(units)) " " (name(level))
+                    @if at > 0 { " › " } (name(level)) " (" (grouped(units)) ")"
                 }
             }
             @if let Some(period) = period { dt { "Time" } dd { (maud::PreEscaped(period)) } }

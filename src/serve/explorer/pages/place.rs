@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use maud::{Markup, html};
+use maud::{Markup, PreEscaped, html};
 
 use crate::Index;
 use crate::index::split_place;
@@ -39,7 +39,7 @@ pub fn page(visit: &Visit<'_>) -> Result<Content, Problem> {
     let main = html! {
         (surroundings(view, path))
         header {
-            div { h1 { (name(title)) } p { (visit.scope()) } }
+            div { h1 { (name(title)) } p.dim { (PreEscaped(settings.times_in_words(""))) } }
             p.score { b { (grouped(page.total as u64)) } @if page.total == 1 { " was here" } @else { " were here" } }
         }
         @if let Some(visits) = &visits { (drawn(|out| visits.map(out, settings))) }
