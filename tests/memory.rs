@@ -5,7 +5,7 @@
 use std::sync::Mutex;
 use std::time::Duration;
 
-use minsigtree::{Index, Measure, Options, Query, Record, Schema, Strategy, Time, Writer};
+use minsigtree::{Index, Measure, Options, Position, Query, Record, Schema, Strategy, Time, Writer};
 use peak_alloc::PeakAlloc;
 
 #[global_allocator]
@@ -84,4 +84,37 @@ fn a_crowd_over_long_stays_takes_memory_by_stays() {
     let peak =
         peak_of(|| assert_eq!(index.query("a", &Query::all().measure(Measure::crowd())).unwrap().matches.len(), 2));
     assert!(peak < 1 << 20, "{peak}");
+}
+
+fn at_one_point(folder: &std::path::Path, slot: u64, stays: impl Iterator<Item = i64>) -> Index {
+    let schema =
+        Schema::new(["cell"]).with_slot(Duration::from_secs(slot)).with_positions(Some(minsigtree::Surface::Plane));
+    let mut writer = Writer::create(folder, schema.with_hashes(1), &Options::new()).unwrap();
+    for (number, seconds) in stays.enumerate() {
+        let (id, [start, end]) = (format!("{number:05}"), [0, seconds].map(Time::from_unix_seconds));
+        writer.add(&Record::new(&id, &["c"], start).until(end).at(Position::xy(0.0, 0.0).unwrap())).unwrap();
+    }
+    writer.commit().unwrap();
+    Index::open_with(folder, &Options::new().memory(8 << 20).threads(1)).unwrap()
+}
+
+#[test]
+fn a_queue_that_leaves_in_order_does_not_keep_each_of_its_gatherings() {
+    let (_turn, folder) = (TURN.lock(), tempfile::tempdir().unwrap());
+    let index = at_one_point(folder.path(), 60, (1..=1500).map(|minutes| 60 * minutes));
+    let query = Query::all().within(5.0).min_duration(Duration::from_secs(3600));
+    let peak = peak_of(|| assert_eq!(index.groups(&query).unwrap().count(), 0));
+    assert!(peak < 8 << 20, "{peak}");
+}
+
+#[cfg(feature = "input")]
+#[test]
+fn hours_cut_long_fixes_inside_the_budget() {
+    use minsigtree::request::{Ask, Request};
+    let (_turn, folder) = (TURN.lock(), tempfile::tempdir().unwrap());
+    let index = at_one_point(folder.path(), 3600, std::iter::repeat_n(20 * 365 * 86_400, 100));
+    let request = Request::new(Ask::Groups).about_everyone().set("within", ["5m"]).set("hours", ["09:00-17:00"]);
+    let request = request.set("min_duration", ["9h"]);
+    let peak = peak_of(|| assert!(request.run(&index, drop).unwrap().next_batch().unwrap().is_none()));
+    assert!(peak < 16 << 20, "{peak}");
 }

@@ -103,11 +103,23 @@ fn a_wrong_setting_is_named_before_any_index_is_needed() {
         (query().set("k", [0]), r#"-k: expected a whole number from 1 up, or "all", got "0""#),
         (query().set("k", [1, 2]), "-k: expected one value, got 2"),
         (query().set("within", ["5m"]).set("level", ["town"]), "--within: it does not go with --level"),
-        (query().set("lat", ["a"]), "--lat: it needs --lon too"),
+        (query().set("threads", [1]), "--threads: it does not go with this question"),
+        (Request::new(Ask::Groups).set("coordinates", [true]), "--coordinates: it needs --within too"),
+        (query().set("place", [""; 0]), "--place: the list is empty; leave it out for all places"),
+        (Request::new(Ask::Chain).about_everyone(), "a chain starts from some ids, and not from everybody"),
         (query().set("once", [true]), "--once: it goes with a question about all entities"),
         (Request::new(Ask::Explain).about(["ann"]), "an explanation is about exactly two ids"),
     ] {
         let failure = request.check().unwrap_err();
         assert_eq!((failure.kind(), failure.to_string().as_str()), (FailureKind::WrongSetting, message));
     }
+}
+
+#[test]
+fn a_question_without_one_subject_refuses_whom_it_met_and_honours_whom_it_excludes() {
+    let (index, met) = (crowded_room(3), Query::all().met(None, None));
+    assert!(index.groups(&met).is_err() && index.chain(["e000"], 1, &met).is_err());
+    assert!(index.who(&met.place(["hall"])).is_err());
+    let group = index.groups(&Query::all().excluding("e001")).unwrap().next().unwrap().unwrap();
+    assert_eq!(group.members, ["e000", "e002"]);
 }

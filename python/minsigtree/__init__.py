@@ -41,13 +41,15 @@ from minsigtree._errors import (
 )
 from minsigtree._explanation import Explanation
 from minsigtree._index import Index
-from minsigtree._inspect import Inspection, inspect
+from minsigtree._inspect import Inspection
+from minsigtree._inspect import inspect as inspect
 from minsigtree._server import Server
 from minsigtree._stream import Stream
 from minsigtree._table import Table
 
 __version__: str = _native.VERSION
 
+# `inspect` is left out, so that `import *` does not hide Python's own module of that name.
 __all__ = [
     "BadRowError",
     "DamagedError",
@@ -68,12 +70,11 @@ __all__ = [
     "UnknownEntityError",
     "UnknownPlaceError",
     "build",
-    "inspect",
     "open",
 ]
 
 # Tracebacks and pickles then use the public names.
-for _name in __all__:
+for _name in [*__all__, "inspect"]:
     globals()[_name].__module__ = __name__
 
 # Type checkers must not see this function, or they would accept any misspelt name.

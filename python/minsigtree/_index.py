@@ -62,18 +62,19 @@ class Index(BaseIndex):
     ) -> Server:
         """Starts the explorer and the API in the background, and gives their address. They share this index's memory.
 
-        Whoever has the address can see all the records. The keywords are the flags of `minsigtree serve`.
+        Whoever has the address can see all the records. The keywords are the flags of `minsigtree serve`. If the
+        index was opened with `threads`, that is how many questions run at once.
 
         >>> import urllib.request
         >>> address = index.serve()
-        >>> root, token = address.split("?token=")
-        >>> request = urllib.request.Request(f"{root}api/v1/entities", headers={"Authorization": f"Bearer {token}"})
+        >>> headers = {"Authorization": f"Bearer {address.token}"}
+        >>> request = urllib.request.Request(f"{address.root}api/v1/entities", headers=headers)
         >>> urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request).read()
         b'["ann","bob","cyd"]\\n'
         >>> address.stop()
         """
         settings = self._resources | settings_of(locals())
-        return keep_running(self._engine().serve(self._path, settings), self)
+        return keep_running(self._engine().serve(None if self._temporary else self._path, settings), self)
 
     def close(self) -> None:
         stop_servers(self)

@@ -57,6 +57,7 @@ class Joins(ABC, Generic[Result]):
         not_area: Shapes | None = None,
         radius: Distance | None = None,
         by: Duration | None = None,
+        local_times: bool | None = None,
         met: Windows | None = None,
         seen: Occasions | None = None,
         at_least: int | None = None,

@@ -65,6 +65,7 @@ class Questions(Joins[Table]):
         not_area: Shapes | None = None,
         radius: Distance | None = None,
         by: Duration | None = None,
+        local_times: bool | None = None,
         met: Windows | None = None,
         seen: Occasions | None = None,
         at_least: int | None = None,
@@ -128,6 +129,7 @@ class Questions(Joins[Table]):
                 or GeoJSON, or anything with `__geo_interface__`.
             radius: A point in a shape stands for the circle of this radius.
             by: Answer for each period of this length in turn. The rows then begin with `period`.
+            local_times: Give that in the zone of `tz`, or else of the build, and not in UTC.
             met: Count only those who were together with the entity in each of these windows, such as
                 "2024-03-04..2024-03-06" or a pair of times.
             seen: Count only those who were there on each of these occasions, such as

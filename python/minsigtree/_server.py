@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import html
+from urllib.parse import parse_qs, urlsplit
 
 from minsigtree import _native
 
@@ -22,6 +23,26 @@ class Server(str):
     """
 
     _native: _native.Server
+
+    @property
+    def root(self) -> str:
+        """The address without the token. It ends in `/`.
+
+        >>> with index.serve() as address:
+        ...     address.startswith(address.root) and "token" not in address.root
+        True
+        """
+        return urlsplit(self)._replace(query="").geturl()
+
+    @property
+    def token(self) -> str:
+        """What a program sends as `Authorization: Bearer TOKEN`.
+
+        >>> with index.serve() as address:
+        ...     address.endswith(address.token)
+        True
+        """
+        return parse_qs(urlsplit(self).query)["token"][0]
 
     def stop(self) -> None:
         """Ends the server, after a moment for the answers that are under way.

@@ -21,10 +21,6 @@ Settings = dict[str, list[str]]
 Question = tuple[str, list[str] | None, Settings]
 
 
-# An empty list for one of these would keep nothing, and is surely a mistake.
-_FOR_NOTHING = {"place": "all places", "area": "everywhere", "hours": "all hours", "days": "all days"}
-
-
 def settings_of(arguments: Mapping[str, Any]) -> Settings:
     """Takes a method's `locals()`, and keeps the keywords that have a value."""
     # For a count, `None` is no limit, and not the default.
@@ -33,8 +29,6 @@ def settings_of(arguments: Mapping[str, Any]) -> Settings:
         if value is not None and keyword in CONVERTERS:
             try:
                 settings[keyword] = CONVERTERS[keyword](value)
-                if not settings[keyword] and keyword in _FOR_NOTHING:
-                    raise InvalidValueError(f"the list is empty; give None for {_FOR_NOTHING[keyword]}")
             except (TypeError, InvalidValueError) as error:
                 raise type(error)(f"{keyword}=: {error}") from None
     return settings

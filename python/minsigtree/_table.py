@@ -150,8 +150,9 @@ class Table(Writable):
 
         columns = {}
         for number, (name, kind, zone) in enumerate(self._columns.columns()):
-            data_type = {"integer": "int64", "float": "float64", "time": "int64"}.get(kind)
-            values = pandas.Series(self._columns.values(number, 0, len(self)), dtype=data_type)
+            items = self._columns.values(number, 0, len(self))
+            integers = "float64" if kind == "integer" and None in items else "int64"
+            values = pandas.Series(items, dtype={"integer": integers, "float": "float64", "time": "int64"}.get(kind))
             if zone is not None:
                 values = values.astype("datetime64[us]").dt.tz_localize("UTC").dt.tz_convert(zone_for_pandas(zone))
             columns[name] = values

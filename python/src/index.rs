@@ -98,7 +98,7 @@ impl Index {
         })
     }
 
-    fn serve(&self, py: Python<'_>, path: PathBuf, keywords: Keywords) -> PyResult<Server> {
+    fn serve(&self, py: Python<'_>, path: Option<PathBuf>, keywords: Keywords) -> PyResult<Server> {
         Server::start(py, &self.0, path, &keywords.unchecked())
     }
 

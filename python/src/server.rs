@@ -21,7 +21,12 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn start(py: Python<'_>, index: &minsigtree::Index, path: PathBuf, settings: &Settings) -> PyResult<Self> {
+    pub fn start(
+        py: Python<'_>,
+        index: &minsigtree::Index,
+        path: Option<PathBuf>,
+        settings: &Settings,
+    ) -> PyResult<Self> {
         on_this_thread(py, |watch| {
             settings.check(&[serving::ALL, resources::ALL].concat())?;
             let (source, call) = (Source { path, reading: None }, RunningCall::begin());

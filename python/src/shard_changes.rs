@@ -133,7 +133,7 @@ pub fn keep_note(py: Python<'_>, work_folder: PathBuf, note: &str) -> PyResult<(
     on_this_thread(py, |_| Ok(writing::keep_note(&work_folder, note)?))
 }
 
-/// Warns of what only all the shards together show, once they have taken so many records.
+/// Warns of what only all the shards together show. `records` is how many the change took.
 #[pyfunction]
 pub fn doubts(py: Python<'_>, state: &State, plan: &str, records: u64, resources: Keywords) -> PyResult<()> {
     on_this_thread(py, |watch| {

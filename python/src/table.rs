@@ -12,6 +12,7 @@ use minsigtree::request::{self, FailureKind};
 use minsigtree::shards::wire;
 use minsigtree::table::{self, Field, Kind, TableFile, TableFormat};
 use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyCapsule, PyIterator};
 
@@ -19,6 +20,9 @@ use crate::arrow_stream::{stream_capsule, unreadable};
 use crate::call::guarded;
 use crate::failure::{Failure, Result};
 use crate::held_frame::Frame;
+
+/// A pickled table starts with this. It must change whenever the serialised form of a table does.
+const PICKLE_FORM: &[u8] = b"table 2\n";
 
 #[pyclass(frozen, module = "minsigtree._native")]
 pub struct Table {
@@ -43,11 +47,13 @@ impl Table {
     /// Takes what `__getnewargs__` gives, for pickling.
     #[new]
     fn new(bytes: &[u8]) -> PyResult<Self> {
+        let of_other_version = || PyValueError::new_err("this table was pickled by another version of minsigtree");
+        let bytes = bytes.strip_prefix(PICKLE_FORM).ok_or_else(of_other_version)?;
         Ok(guarded(|| Ok(Self { batches: wire::decode(bytes)? }))?)
     }
 
     fn __getnewargs__(&self) -> PyResult<(Vec<u8>,)> {
-        Ok(guarded(|| Ok((wire::encode(&self.batches)?,)))?)
+        Ok(guarded(|| Ok(([PICKLE_FORM, &wire::encode(&self.batches)?].concat(),)))?)
     }
 
     #[pyo3(signature = (requested_schema = None))]

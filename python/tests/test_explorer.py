@@ -142,6 +142,7 @@ def test_a_wrong_value_is_marked_and_can_be_mended(page, town):
     assert matches(page) == best(town[0], "ann", tolerance="1h")
 
 
+@pytest.mark.filterwarnings("ignore:.*control character")
 def test_awkward_ids_stay_text_and_lead_to_their_pages(page):
     records = pandas.DataFrame({"id": AWKWARD, "time": "2024-03-04 09:00", "room": "<i>lab</i> & co"})
     with minsigtree.build(records) as index:
@@ -163,7 +164,7 @@ def test_awkward_ids_stay_text_and_lead_to_their_pages(page):
 @pytest.mark.parametrize("lon", [10, 179.99])
 def test_an_area_is_picked_on_a_map_with_a_base_map(page, lon, tmp_path):
     corners = {"nw": (0, 60.01), "ne": (0.03, 60.01), "sw": (0, 60), "se": (0.03, 60)}
-    rows = [(f"{id}{twin}", "2024-03-04 09:00", lon + x, y) for id, (x, y) in corners.items() for twin in (1, 2)]
+    rows = [(f"{id}{twin}", "2024-03-04 09:00", (lon + x + 180) % 360 - 180, y) for id, (x, y) in corners.items() for twin in (1, 2)]
     coast = {"type": "LineString", "coordinates": [[lon - 1, 60.005], [lon + 1, 60.005]]}
     (tmp_path / "coast.json").write_text(json.dumps(coast))
     with minsigtree.build(pandas.DataFrame(rows, columns=["id", "time", "lon", "lat"]), positions=True) as index:
@@ -172,7 +173,7 @@ def test_an_area_is_picked_on_a_map_with_a_base_map(page, lon, tmp_path):
         drag(page, page.locator(".map"), (0.5, 0.47), (0.995, 0.005))
         click(page, "Who was here?", "button")
         assert page.locator(".rows tbody td:first-child").all_inner_texts() == ["ne1", "ne2"]
-        west = min(float(corner.split()[0]) for corner in settings(page)["at"][0][9:-2].split(","))
+        west = min(float(corner.split()[0]) for corner in settings(page)["shape"][0][9:-2].split(","))
         assert math.isclose(west % 360, lon + 0.015, abs_tol=2e-4)
 
         click(page, "ne1")

@@ -69,7 +69,8 @@ assert os.wait()[1] == 0 and b"lab" in ask(address, "export", {{}})
 def test_schemathesis_finds_no_fault(tmp_path):
     (tmp_path / "schemathesis.toml").write_text(SCHEMATHESIS)
     with minsigtree.build(fixes(1), positions=True) as index:
-        root, token = index.serve(port=0).split("?token=")
+        address = index.serve(port=0)
+        root, token = address.root, address.token
         arguments = [f"{root}api/v1/openapi.json", "--header", f"Authorization: Bearer {token}", "--checks", "all"]
         program = os.path.join(os.path.dirname(sys.executable), "schemathesis")
         command = [program, "run", *arguments, "--seed", "1", "--max-examples", "25"]

@@ -11,11 +11,11 @@ use clap::{Arg, ArgAction, ArgMatches, Command};
 use crate::Options;
 use crate::cli::failure::Usage;
 use crate::input::{Format, InputError, read_ids};
-use crate::request::Ask;
 use crate::request::settings::questions::{AREA, NOT_AREA, SEEN};
 use crate::request::settings::reading::HIERARCHY;
 use crate::request::settings::{About, Group, Settings, Takes};
 use crate::request::subjects::MoreIds;
+use crate::request::{Ask, Failure};
 
 /// So many of a file's ids are read at once, which tells a batch that it is a long one.
 const IDS_READ_AHEAD: usize = 1 << 14;
@@ -39,7 +39,10 @@ fn flags_of(about: &'static About) -> impl Iterator<Item = Arg> {
 
 fn flag_of(about: &'static About) -> Arg {
     let flag = Arg::new(about.flag).help(about.help).help_heading(about.heading);
-    let flag = if about.flag == "--k" { flag.short('k') } else { flag.long(without_dashes(about.flag)) };
+    let flag = match about.typed_flag().strip_prefix("--") {
+        Some(name) => flag.long(name),
+        None => flag.short(about.flag.chars().last()),
+    };
     let flag = flag.aliases(about.alias.map(without_dashes));
     if about.takes == Takes::Switch {
         return flag.action(ArgAction::SetTrue);
@@ -65,7 +68,7 @@ fn flag_of(about: &'static About) -> Arg {
 pub fn of_other_questions(refusal: &clap::Error, command: Option<&OsString>) -> Option<Usage> {
     let asked = Ask::of_command(command?.to_str()?).filter(|_| refusal.kind() == ErrorKind::UnknownArgument)?;
     let flag = refusal.get(ContextKind::InvalidArg)?.to_string();
-    let takes_it = |ask: &&Ask| each_setting(ask.settings()).any(|about| about.flag == flag);
+    let takes_it = |ask: &&Ask| each_setting(ask.settings()).any(|about| about.typed_flag() == flag);
     let others: Vec<_> = Ask::ALL.iter().filter(takes_it).map(|ask| ask.definition().command).collect();
     let advice = match (asked, &*flag) {
         _ if others.is_empty() => return None,
@@ -99,7 +102,7 @@ impl Flags {
         for about in each_setting(groups) {
             flags.take(about, matches);
         }
-        flags.settings.check(groups)?;
+        flags.settings.check(groups).map_err(Failure::from)?;
         let spots = flags.settings.list(&SEEN)?.unwrap_or_default().into_iter().map(|occasion| occasion.spot);
         let areas = [&AREA, &NOT_AREA].map(|setting| flags.settings.texts(setting).unwrap_or_default()).concat();
         flags.shape_files = spots.chain(areas).map(PathBuf::from).filter(|path| path.is_file()).collect();

@@ -81,7 +81,7 @@ pub fn run(ask: Ask, args: Args, mut flags: Flags) -> Result<()> {
     answering::for_page(&mut opened, false, &bar, &args.output, |table| {
         groups_in(table).into_iter().for_each(|(number, group)| selection.add(number, group));
     })?;
-    let settings = Settings::of_request(&opened.index, &opened.asking, &args.source)?;
+    let settings = Settings::of_request(&opened.index, &opened.asking, Some(&args.source))?;
     let page = GroupsPage::new(&opened.index, &opened.asking, given, selection, settings)?;
     destination.write(&page, page.finding())
 }

@@ -8,7 +8,6 @@ use anyhow::{Result, bail};
 use crate::Index;
 use crate::cli::failure::Usage;
 use crate::cli::flags::Flags;
-use crate::cli::help::RECORDS_FLAGS;
 use crate::cli::output::{say, warn};
 use crate::cli::source::{index_records, is_index};
 use crate::request::settings::building::{INDEX, POSITIONS};
@@ -18,7 +17,9 @@ use crate::serve::{Server, Source};
 const ABOUT: &str = "\
 The first line on standard output is the explorer's address. Whoever has its token can see all the records. \
 The token is random, or that of MINSIGTREE_TOKEN. /api/v1/openapi.json describes the routes for programs. \
---threads is how many questions run at once.";
+--threads is how many questions run at once, and is at least four unless it is given.
+
+The flags under Columns, Places, Times, Rows, Files and Index are for records that are given in place of an index.";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,7 +28,7 @@ Examples:
   minsigtree serve ships --basemap coast.geojson --port 9000 --timeout 2m";
 
 #[derive(clap::Args)]
-#[command(after_help = format!("{ABOUT}\n\n{RECORDS_FLAGS}\n\n{EXAMPLES}"))]
+#[command(after_help = format!("{ABOUT}\n\n{EXAMPLES}"))]
 pub struct Args {
     /// An index's folder; or a file or folder of records, which is indexed at the start
     #[arg(value_name = "INDEX|FILE")]
@@ -61,7 +62,7 @@ pub fn run(args: Args, flags: &Flags) -> Result<()> {
         (index, folder, Some(reading))
     };
     let log = |failure: &str| say(format_args!("error: {failure}"));
-    let server = Server::start(index, Source { path: args.source, reading }, &flags.settings, warn, log)?;
+    let server = Server::start(index, Source { path: Some(args.source), reading }, &flags.settings, warn, log)?;
     Ok(server.serve_until_signal(|server| announce(server, args.no_open))?)
 }
 

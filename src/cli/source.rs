@@ -13,7 +13,7 @@ use crate::input::table::bytes::is_url;
 use crate::input::{Ingest, is_folder_of_records};
 use crate::request::asking::Asking;
 use crate::request::settings::building::{INDEX, POSITIONS, SLOT};
-use crate::request::settings::questions::{LOCAL_TIMES, WEEK, WITHIN};
+use crate::request::settings::questions::{LOCAL_TIMES, SEEN, WEEK, WITHIN};
 use crate::request::settings::reading::{self, LEVELS, TIME_FORMAT, TZ};
 use crate::request::settings::{Group, Settings, resources};
 use crate::request::subjects::Subjects;
@@ -86,7 +86,10 @@ impl<'a> Wanted<'a> {
         let settings = &flags.settings;
         let needs_positions = settings.has(&POSITIONS) || settings.needs_an_index_with_positions();
         let options = self.bar.watch(flags.options()?);
-        let (index, folder) = index_records(self.source, flags, &options, |ingest| ingest.positions(needs_positions))?;
+        let (index, folder) = index_records(self.source, flags, &options, |mut ingest| {
+            ingest.welcomes_positions = settings.has(&SEEN);
+            ingest.positions(needs_positions)
+        })?;
         if settings.has(&WITHIN) && !settings.has(&SLOT) {
             let slot = duration(index.schema().slot());
             say(format_args!("comparing positions that are up to {slot} apart in time; --slot shortens that"));

@@ -117,7 +117,8 @@ impl KeptSlots {
 
     #[inline]
     fn count_before(&self, slot: Slot) -> u64 {
-        if let Some(&count) = self.counts_by_slot.get((slot - self.extent.first) as usize) {
+        if let Some(&count) = usize::try_from(slot - self.extent.first).ok().and_then(|at| self.counts_by_slot.get(at))
+        {
             return count.into();
         }
         let Some(last) = self.spans.partition_point(|kept| kept.first < slot).checked_sub(1) else { return 0 };

@@ -8,10 +8,13 @@ use super::period::{overlap, period_of};
 use super::settings::Settings;
 use super::strip::{Scale, Strip};
 use super::whereabouts::{MAX_POSITIONS, Whereabouts, map_of_dots};
+use crate::model::mix;
 use crate::table::text::{count, duration_in_words, grouped};
 use crate::{Index, Position, Result};
 
 const SAMPLE_ENTITIES: u64 = 1000;
+/// A sample of long traces has fewer entities.
+const SAMPLE_RECORDS: usize = 500_000;
 
 pub struct Activity {
     scale: Scale,
@@ -33,14 +36,22 @@ impl Activity {
         let scale = Scale::new(&extent, settings.schema.slot().as_secs());
         let [mut seen, mut arrived] = [(); 2].map(|()| Strip::of_counts(vec![0; scale.columns()]));
         let mut positions = Vec::new();
-        let sample = index.sample_of_ids(SAMPLE_ENTITIES)?;
-        for id in &sample {
+        let mut sample: Vec<_> = (0..).map(mix).zip(index.sample_of_ids(SAMPLE_ENTITIES)?).collect();
+        // Shuffled, so that any first part of it is a sample too.
+        sample.sort_unstable();
+        let (mut sample_size, mut records) = (0, 0);
+        for (_, id) in &sample {
+            if records > SAMPLE_RECORDS {
+                break;
+            }
             let whereabouts = Whereabouts::of(index, id, settings)?;
+            sample_size += 1;
+            records += whereabouts.records();
             seen.count_in(&scale.strip(whereabouts.periods()));
             arrived.count_in(&scale.strip(whereabouts.periods().map(|stay| stay.start..stay.start + 1)));
             positions.extend(whereabouts.some_positions(MAX_POSITIONS / sample.len()));
         }
-        let (sample_size, entities) = (sample.len() as u64, index.entity_count());
+        let entities = index.entity_count();
         Ok(Some(Self { scale, seen, arrived, positions, sample_size, entities }))
     }
 

@@ -23,7 +23,7 @@ pub struct Settings<'a> {
     /// A page in a file has none.
     pub site: Option<Site>,
     /// The name of the index's folder, or of the file of records.
-    source: Option<String>,
+    pub source: Option<String>,
     entities: u64,
     /// The window, widened to the slots that it touches.
     edges: [Option<i64>; 2],
@@ -43,11 +43,11 @@ impl<'a> Settings<'a> {
     pub fn of_request(
         index: &'a crate::Index,
         asking: &crate::request::asking::Asking,
-        source: &Path,
+        source: Option<&Path>,
     ) -> crate::Result<Self> {
         let mut settings = Self::new(index.schema(), index.entity_count(), &asking.query)?;
         settings.zone = asking.layout.zone.clone();
-        settings.name_source(source);
+        source.into_iter().for_each(|path| settings.name_source(path));
         Ok(settings)
     }
 

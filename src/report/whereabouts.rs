@@ -39,6 +39,11 @@ impl Whereabouts {
         Ok(Self { trace, stays })
     }
 
+    /// Its stays and its positions.
+    pub(super) fn records(&self) -> usize {
+        self.trace.stays().count() + self.trace.track().len()
+    }
+
     pub(super) fn periods(&self) -> impl Iterator<Item = Period> {
         self.stays.under(&[])
     }

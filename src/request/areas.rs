@@ -24,8 +24,6 @@ pub struct AreaMaker<'a> {
     known: &'a Known,
     surface: Surface,
     radius: Option<Radius>,
-    /// The least and the greatest coordinates of the index's positions.
-    extent: Option<[Pair; 2]>,
     corners: usize,
     warn: &'a mut dyn FnMut(Message),
 }
@@ -33,11 +31,8 @@ pub struct AreaMaker<'a> {
 impl<'a> AreaMaker<'a> {
     pub fn new(settings: &Settings, known: &'a Known, index: &Index, warn: &'a mut dyn FnMut(Message)) -> Result<Self> {
         let surface = index.schema().positions().ok_or(Error::NoPositions)?;
-        let in_units = |point| Position { surface, point };
-        let bounds = index.set().bounds_of_positions(&index.pool.reader())?;
-        let extent = bounds.map(|bounds| [bounds.low, bounds.high].map(in_units).map(|it| [it.x(), it.y()]));
         let radius = settings.get(&RADIUS)?.map(|metres| Radius::new(surface, metres));
-        Ok(Self { known, surface, radius, extent, corners: 0, warn })
+        Ok(Self { known, surface, radius, corners: 0, warn })
     }
 
     pub fn of_flags(mut self, settings: &Settings) -> Result<Arc<Areas>> {
@@ -89,7 +84,7 @@ impl<'a> AreaMaker<'a> {
 
     /// Whether no position of the index could be taken for degrees.
     fn is_far_from_zero(&self) -> bool {
-        self.extent.is_some_and(|extent| !meet(extent, [[-10.0 * TURN; 2], [10.0 * TURN; 2]]))
+        self.known.extent.is_some_and(|extent| !meet(extent, [[-10.0 * TURN; 2], [10.0 * TURN; 2]]))
     }
 
     fn add_shapes(&mut self, figure: &Figure, shapes: &mut Vec<Shape>) -> Result<(), Message> {
@@ -147,7 +142,7 @@ impl<'a> AreaMaker<'a> {
 
     /// Words for a drawing that is nowhere near any position.
     fn lies_elsewhere(&self, drawing: &Drawing) -> Option<Message> {
-        let [low, high] = self.extent?;
+        let [low, high] = self.known.extent?;
         let metres_per_unit = if self.surface == Surface::Sphere { 100_000.0 } else { 1.0 };
         let reach = self.radius.map_or(0.0, |radius| radius.metres()) / metres_per_unit;
         // A drawing just beside the positions is no mistake.

@@ -25,8 +25,8 @@ impl Inspection {
     /// assert!(inspection.to_json(Message::to_string).contains(r#""unused_columns":["note"]"#));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn to_json(&self, spell: fn(&Message) -> String) -> String {
-        let spelled = |messages: &[Message]| messages.iter().map(spell).collect::<Vec<_>>();
+    pub fn to_json(&self, spell: impl Fn(&Message) -> String) -> String {
+        let spelled = |messages: &[Message]| messages.iter().map(&spell).collect::<Vec<_>>();
         let figures = self.figures.as_ref();
         json!({
             "columns": self.columns.iter().map(|(name, _)| name).collect::<Vec<_>>(),
@@ -51,8 +51,8 @@ impl Inspection {
     }
 
     /// The same for a person to read, without the [`error`](Self::error). It is safe to print.
-    pub fn to_text(&self, spell: fn(&Message) -> String) -> String {
-        let spelled = |messages: &[Message]| messages.iter().map(spell).collect::<Vec<_>>();
+    pub fn to_text(&self, spell: impl Fn(&Message) -> String) -> String {
+        let spelled = |messages: &[Message]| messages.iter().map(&spell).collect::<Vec<_>>();
         let settings = Some(spelled(&self.settings).join(" ")).filter(|line| !line.is_empty());
         let sections = [
             ("Read as", settings.into_iter().chain(spelled(&self.notes)).collect()),

@@ -13,7 +13,7 @@ use crate::index::split_place;
 use crate::input::messages::error::{listed, quoted};
 use crate::input::{self, InputError, shapes};
 use crate::model::trim;
-use crate::{Error, Index};
+use crate::{Error, Index, Position};
 
 /// An error lists so many places of one name.
 const MAX_NAMESAKES: usize = 10;
@@ -26,6 +26,8 @@ pub struct Known {
     pub(super) places: Vec<KnownPlace>,
     pub(super) not_places: Vec<KnownPlace>,
     pub(super) seen: Vec<KnownPlace>,
+    /// The least and the greatest coordinates of the positions, if any shape may be held against them.
+    pub(super) extent: Option<[[f64; 2]; 2]>,
     /// The contents of each, by the text that names it.
     pub(super) shape_files: BTreeMap<String, String>,
 }
@@ -44,7 +46,8 @@ pub(super) struct KnownPlace {
 impl Known {
     /// Whether the settings have anything to look up in an index.
     pub fn is_needed_for(settings: &Settings) -> bool {
-        [&AMONG, &EXCEPT, &PLACE, &NOT_PLACE].into_iter().any(|setting| settings.has(setting)) || settings.has(&SEEN)
+        [&AMONG, &EXCEPT, &PLACE, &NOT_PLACE].into_iter().any(|setting| settings.has(setting))
+            || may_have_shapes(settings)
     }
 
     pub fn look_up(settings: &Settings, index: &Index) -> input::Result<Self> {
@@ -58,12 +61,17 @@ impl Known {
             places: KnownPlace::by_paths_or_names(&texts(&PLACE).collect::<Vec<_>>(), index)?,
             not_places: texts(&NOT_PLACE).map(|text| KnownPlace::by_path(text, index)).collect::<crate::Result<_>>()?,
             seen: KnownPlace::by_paths_or_names(&occasions.iter().map(|it| &it.spot).collect::<Vec<_>>(), index)?,
+            extent: if may_have_shapes(settings) { extent_of(index)? } else { None },
             shape_files: BTreeMap::new(),
         })
     }
 
     /// Adds what another shard knows about the same settings.
     pub fn merge(mut self, other: Self) -> Self {
+        self.extent =
+            [self.extent, other.extent].into_iter().flatten().reduce(|[low, high], [other_low, other_high]| {
+                [[0, 1].map(|axis| low[axis].min(other_low[axis])), [0, 1].map(|axis| high[axis].max(other_high[axis]))]
+            });
         let own_ids = self.among.iter_mut().chain(&mut self.except);
         for (own, more) in own_ids.zip(other.among.iter().chain(&other.except)) {
             *own |= more;
@@ -112,6 +120,17 @@ impl Known {
     }
 }
 
+fn may_have_shapes(settings: &Settings) -> bool {
+    settings.has_areas() || settings.has(&SEEN)
+}
+
+fn extent_of(index: &Index) -> crate::Result<Option<[[f64; 2]; 2]>> {
+    let Some(surface) = index.schema().positions() else { return Ok(None) };
+    let bounds = index.set().bounds_of_positions(&index.pool.reader())?;
+    let corners = bounds.map(|bounds| [bounds.low, bounds.high].map(|point| Position { surface, point }));
+    Ok(corners.map(|corners| corners.map(|corner| [corner.x(), corner.y()])))
+}
+
 impl KnownPlace {
     fn by_path(text: &str, index: &Index) -> crate::Result<Self> {
         let (as_one_name, as_path) = (index.has_place(&[text])?, index.has_place(&split_place(text))?);
@@ -121,7 +140,7 @@ impl KnownPlace {
     fn by_paths_or_names(texts: &[&String], index: &Index) -> crate::Result<Vec<Self>> {
         let mut places = texts.iter().map(|text| Self::by_path(text, index)).collect::<crate::Result<Vec<_>>>()?;
         let unknown =
-            texts.iter().zip(&mut places).filter(|(text, it)| !it.is_known() && !shapes::is_written_out(text));
+            texts.iter().zip(&mut places).filter(|(text, it)| !it.is_known() && shapes::Drawing::parse(text).is_err());
         let (names, unknown): (Vec<_>, Vec<_>) = unknown.map(|(text, place)| (trim(text), place)).unzip();
         let namesakes = index.places_named(&names, MAX_NAMESAKES + 1)?;
         for (name, place) in names.into_iter().zip(unknown) {

@@ -58,7 +58,7 @@ impl Asking {
     }
 
     fn by_period(&self, index: Index, subjects: Subjects) -> Result<Box<dyn Source>> {
-        let periods = Periods::new(&self.settings, index.schema(), index.time_range())?;
+        let periods = Periods::new(&self.settings, index.schema(), Periods::slots_of(&index, &self.settings)?)?;
         let subjects_again = subjects.repeater(&index)?;
         let whole = Self { layout: self.layout.without_first_column(), ..self.clone() };
         let start = move |window: Range<Time>| {
@@ -164,7 +164,7 @@ impl OnOneIndex {
 
     fn pour_join(&mut self, mut join: Box<Join>, in_join: InJoin, take: &mut Taker<'_>) -> Result<Flow> {
         let Self { index, asking, waiting, count, .. } = self;
-        let Join { answers, batches } = &mut *join;
+        let Join { answers, batches, .. } = &mut *join;
         let work = |batch: &Batch| answers.of_batch(batch).map(|joined| (in_join.answer)(asking, joined)).collect();
         let flow = waiting.pour_in_order(index, count, batches.map(|batch| Ok(batch?)), Batch::entities, work, take)?;
         if flow == Flow::Pause {

@@ -10,8 +10,9 @@ use super::settings::questions::{BY, FROM, TO};
 use super::{Failure, Result};
 use crate::input::InputError;
 use crate::input::messages::message::message;
+use crate::model::Span;
 use crate::table::{Field, Layout, Table};
-use crate::{Options, Schema, Time};
+use crate::{Index, Options, Schema, Time};
 
 /// Each costs a question for every subject.
 const MAX_PERIODS: i64 = 100_000;
@@ -25,11 +26,21 @@ pub struct Periods {
 }
 
 impl Periods {
-    /// `records` is from the start of the index's first slot to the end of its last.
-    pub fn new(settings: &Settings, schema: &Schema, records: Option<Range<Time>>) -> Result<Self> {
+    /// The slots that an index has. If periods count from the first, entities that are gone must have no say in it.
+    pub fn slots_of(index: &Index, settings: &Settings) -> Result<Span> {
+        let slots = index.set().live_slots();
+        if settings.has(&FROM) {
+            return Ok(slots);
+        }
+        let first = index.set().start_of_live_slots(&index.pool.reader())?;
+        Ok(first.map_or(Span::default(), |first| Span { first, ..slots }))
+    }
+
+    pub fn new(settings: &Settings, schema: &Schema, slots: Span) -> Result<Self> {
         let format = settings.format_over(schema)?;
         let (from, end) = (settings.time(&FROM, &format)?, settings.time(&TO, &format)?);
         let seconds = settings.get(&BY)?.map_or(1, |period| period.as_secs() as i64).max(1);
+        let records = (!slots.is_empty()).then(|| schema.start_of(slots.first)..schema.start_of(slots.end));
         let records = records.unwrap_or_default();
         let last_end = end.map_or(records.end, |end| end.min(records.end));
         let just_before = |time: Time| Time::from_unix_seconds(time.unix_seconds() - 1);

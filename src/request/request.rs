@@ -9,6 +9,9 @@ use crate::Strategy;
 use crate::input::InputError;
 
 /// A question, whom it is about, and its settings as text. It is plain data, and belongs to no index.
+///
+/// Its serialised form is for processes of one version. A request that was received so [reads no
+/// files](Self::without_files).
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[must_use]
 pub struct Request {
@@ -16,18 +19,22 @@ pub struct Request {
     pub(crate) ids: Vec<String>,
     pub(crate) is_about_everyone: bool,
     pub(crate) settings: Settings,
+    #[serde(skip)]
     pub(crate) reads_files: bool,
+    /// A front end has further settings, for the records that it reads and the index that it opens.
+    #[serde(skip)]
+    is_of_front_end: bool,
 }
 
 impl Request {
     /// About nobody so far, with the default settings.
     pub fn new(ask: Ask) -> Self {
-        Self::with_settings(ask, Settings::default())
+        Self { is_of_front_end: false, ..Self::with_settings(ask, Settings::default()) }
     }
 
     #[doc(hidden)]
     pub fn with_settings(ask: Ask, settings: Settings) -> Self {
-        Self { ask, ids: Vec::new(), is_about_everyone: false, settings, reads_files: true }
+        Self { ask, ids: Vec::new(), is_about_everyone: false, settings, reads_files: true, is_of_front_end: true }
     }
 
     /// Adds some entities to its subjects. They are answered in this order.
@@ -53,7 +60,8 @@ impl Request {
         Self { reads_files: false, ..self }
     }
 
-    /// Whether it is about positions, so that records have to be read with their coordinates.
+    /// Whether an outside trace has to be read with its coordinates.
+    #[doc(hidden)]
     pub fn needs_positions(&self) -> bool {
         self.settings.needs_positions()
     }
@@ -61,8 +69,11 @@ impl Request {
     /// Checks all that can be checked without an index.
     pub fn check(&self) -> Result<()> {
         let Self { ask, settings, .. } = self;
-        // The other groups are for the front end, which may have to read records and index them first.
-        settings.check(&[ask.settings(), reading::ALL, &[building::INDEX], resources::ALL].concat())?;
+        let further = match self.is_of_front_end {
+            true => [reading::ALL, &[building::INDEX], resources::ALL].concat(),
+            false => vec![reading::TIMES],
+        };
+        settings.check(&[ask.settings(), &further].concat())?;
         if settings.given_in(reading::ALL).next().is_some() {
             settings.format().map(drop)?;
         }

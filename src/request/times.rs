@@ -36,5 +36,5 @@ fn with_lag(settings: &Settings, query: Query, schema: &Schema) -> Result<Query>
     };
     ends.iter().try_for_each(|&(length, _)| schema.whole_slots(setting, length).map(drop))?;
     let [least, most] = ends.map(|(length, is_backward)| length.as_secs() as i64 * if is_backward { -1 } else { 1 });
-    Ok(query.lag(least, most))
+    Ok(query.lag_seconds(least, most))
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::crowd::Crowd;
 use super::filters::{Filters, Occasions, Spot};
+use crate::error::{Error, Result};
 use crate::model::{Areas, Measure, Time, Week, trim};
 
 /// How an answer is found. Every strategy gives the same answer, bit for bit.
@@ -205,16 +206,24 @@ impl Query {
     /// Each of the subject's cells or positions is repeated in every slot that is so much later. That trace stands for
     /// it, so the times in a result are the other's.
     #[must_use]
-    pub fn lag(self, least: i64, most: i64) -> Self {
+    pub fn lag_seconds(self, least: i64, most: i64) -> Self {
         Self { lag: Some([least, most]), ..self }
     }
 
     /// Lets only those be a match or a contact who were together with the subject between these times. It looks at
-    /// whole traces, and changes no score. Each call adds an occasion.
+    /// whole traces, and changes no score. Each call adds an occasion. Chains, groups and `who` refuse it.
     #[must_use]
     pub fn met(mut self, from: impl Into<Option<Time>>, to: impl Into<Option<Time>>) -> Self {
         self.filters_mut().occasions.met.push([from.into(), to.into()]);
         self
+    }
+
+    /// For a question that has no one subject.
+    pub(crate) fn refuse_met(&self) -> Result<()> {
+        match self.occasions().is_some_and(|occasions| !occasions.met.is_empty()) {
+            true => Err(Error::invalid("met", "it goes only with matches and contacts, which have one subject")),
+            false => Ok(()),
+        }
     }
 
     /// Makes it enough that so many of the [occasions](Self::met) hold. By default all must.

@@ -13,7 +13,8 @@ use crate::request::settings::Settings;
 
 /// Where the served index has come from. The explorer's commands name it.
 pub struct Source {
-    pub path: PathBuf,
+    /// A temporary index has none to show.
+    pub path: Option<PathBuf>,
     /// If it is a file of records, the settings by which that was indexed. It then has no later commits.
     pub reading: Option<Settings>,
 }

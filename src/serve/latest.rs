@@ -4,7 +4,8 @@ use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use super::problem::{Problem, ProblemKind};
+use super::problem::Problem;
+use super::workers::Log;
 use crate::Index;
 use crate::input::messages::message::message;
 use crate::sync::lock;
@@ -25,7 +26,7 @@ impl Latest {
     }
 
     /// Runs until the sender of `stop` is dropped.
-    pub fn follow(&self, mut index: Index, stop: &Receiver<()>) {
+    pub fn follow(&self, mut index: Index, stop: &Receiver<()>, log: &Log) {
         let mut failed_looks = 0;
         while stop.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
             let latest = match index.refresh() {
@@ -39,7 +40,10 @@ impl Latest {
                 }
                 Err(error) => {
                     let message = message!("the latest commit cannot be read: {}", error.to_string());
-                    Err(Problem::new(ProblemKind::Failed, message))
+                    if lock(&self.0).is_ok() {
+                        log(&message.to_string());
+                    }
+                    Err(Problem { message, ..error.into() })
                 }
             };
             // The old snapshot may be the last to hold large files, so it is dropped after the lock.

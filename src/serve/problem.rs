@@ -38,7 +38,7 @@ pub const KINDS: &[(ProblemKind, StatusCode, &str, &str)] = &[
     (ProblemKind::UnknownPlace, StatusCode::NOT_FOUND, "unknown_place", "The index does not know a place"),
     (ProblemKind::UnknownRoute, StatusCode::NOT_FOUND, "unknown_route", "There is no such route"),
     (ProblemKind::WrongMethod, StatusCode::METHOD_NOT_ALLOWED, "wrong_method", "The route takes another method"),
-    (ProblemKind::TooLarge, StatusCode::PAYLOAD_TOO_LARGE, "too_large", "The body has more than 16 MiB"),
+    (ProblemKind::TooLarge, StatusCode::PAYLOAD_TOO_LARGE, "too_large", "The body has too many bytes or values"),
     (ProblemKind::Damaged, StatusCode::INTERNAL_SERVER_ERROR, "damaged", "The index is damaged"),
     (ProblemKind::Failed, StatusCode::INTERNAL_SERVER_ERROR, "failed", "Something else has failed in the server"),
     (ProblemKind::Busy, StatusCode::SERVICE_UNAVAILABLE, "busy", "Too many questions are waiting"),

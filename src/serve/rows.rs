@@ -62,6 +62,7 @@ pub async fn respond(
         let problem = "a long answer needs HTTP/1.1, in which a client can tell whether it was cut short";
         return Err(Problem::new(ProblemKind::WrongRequest, problem));
     } else {
+        job.begin_stream()?;
         let chunks = futures_util::stream::try_unfold((job, turn), |(job, turn)| next_chunk(job, turn));
         with_body(StatusCode::OK, media_type, StreamBody::new(chunks).boxed_unsync())
     };

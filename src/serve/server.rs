@@ -34,6 +34,7 @@ const TIME_TO_STOP: Duration = Duration::from_secs(2);
 pub struct Server {
     app: Arc<App>,
     bound: SocketAddr,
+    listener: Option<TcpListener>,
     runtime: Handle,
     /// The threads end when these are dropped.
     stops: Option<(oneshot::Sender<()>, mpsc::Sender<()>)>,
@@ -75,6 +76,7 @@ impl Server {
         let runtime = runtime::Builder::new_current_thread().enable_all().max_blocking_threads(workers).build()?;
         let (bound, handle) = (listener.local_addr()?, runtime.handle().clone());
         listener.set_nonblocking(true)?;
+        let own_listener = Some(listener.try_clone()?);
         let listener = {
             let _inside = runtime.enter();
             tokio::net::TcpListener::from_std(listener)?
@@ -86,10 +88,17 @@ impl Server {
             runtime.shutdown_timeout(TIME_TO_STOP);
         })?];
         if app.source.reading.is_none() {
-            let latest = app.latest.clone();
-            threads.push(thread::Builder::new().spawn(move || latest.follow(index, &following_stop))?);
+            let (latest, log) = (app.latest.clone(), app.workers.log.clone());
+            threads.push(thread::Builder::new().spawn(move || latest.follow(index, &following_stop, &log))?);
         }
-        Ok(Self { app, bound, runtime: handle, stops: Some((stop_serving, stop_following)), threads })
+        Ok(Self {
+            app,
+            bound,
+            listener: own_listener,
+            runtime: handle,
+            stops: Some((stop_serving, stop_following)),
+            threads,
+        })
     }
 
     /// The explorer's address, with the token.
@@ -124,10 +133,20 @@ impl Server {
 impl Drop for Server {
     fn drop(&mut self) {
         self.stops = None;
+        self.listener.take().into_iter().for_each(stop_listening);
         // A thread's panic has been reported by the hook.
         self.threads.drain(..).for_each(|thread| drop(thread.join()));
     }
 }
+
+/// To close it is not enough, since a child that was forked has it too.
+#[cfg(unix)]
+fn stop_listening(listener: TcpListener) {
+    let _ = std::net::TcpStream::from(std::os::fd::OwnedFd::from(listener)).shutdown(std::net::Shutdown::Both);
+}
+
+#[cfg(windows)]
+fn stop_listening(_: TcpListener) {}
 
 #[cfg(unix)]
 fn catch_signals() -> io::Result<impl Future<Output = ()>> {

@@ -12,21 +12,27 @@ use super::problem::{Problem, ProblemKind};
 use crate::table::text::duration;
 use crate::{Index, Options};
 
-/// So many questions may wait, for a thread or for their readers, beside those that run.
+/// So many questions may wait for a thread, beside those that run.
 const MAX_WAITING: usize = 128;
+/// So many long answers may be on their way to their readers.
+const MAX_STREAMS: usize = 128;
 
 /// Is told of the failures that are the server's, and not the client's.
 pub type Log = Arc<dyn Fn(&str) + Send + Sync>;
 
 pub struct Workers {
-    places: Arc<Semaphore>,
+    questions: Arc<Semaphore>,
+    streams: Arc<Semaphore>,
     timeout: Duration,
-    log: Log,
+    pub log: Log,
 }
 
 /// One question. Dropping it stops the work, which is what happens when its client leaves.
 pub struct Job {
-    place: Arc<OwnedSemaphorePermit>,
+    permit: Arc<OwnedSemaphorePermit>,
+    streams: Arc<Semaphore>,
+    /// What a large body holds is in memory for as long as its question lasts.
+    pub permit_of_body: Option<OwnedSemaphorePermit>,
     is_stopped: Arc<AtomicBool>,
     timeout: Duration,
     /// The time in which it has waited for its reader does not count.
@@ -36,15 +42,25 @@ pub struct Job {
 
 impl Workers {
     pub fn new(threads: usize, timeout: Duration, log: Log) -> Self {
-        Self { places: Semaphore::new(threads + MAX_WAITING).into(), timeout, log }
+        let [questions, streams] = [threads + MAX_WAITING, MAX_STREAMS].map(|permits| Semaphore::new(permits).into());
+        Self { questions, streams, timeout, log }
     }
 
     pub fn admit(&self) -> Result<Job, Problem> {
-        let busy = |_| Problem::new(ProblemKind::Busy, "too many questions are waiting; try again in a moment");
-        let place = self.places.clone().try_acquire_owned().map_err(busy)?.into();
-        let (timeout, log) = (self.timeout, self.log.clone());
-        Ok(Job { place, is_stopped: Arc::default(), timeout, time_taken: Duration::ZERO, log })
+        Ok(Job {
+            permit: self.questions.clone().try_acquire_owned().map_err(busy)?.into(),
+            streams: self.streams.clone(),
+            permit_of_body: None,
+            is_stopped: Arc::default(),
+            timeout: self.timeout,
+            time_taken: Duration::ZERO,
+            log: self.log.clone(),
+        })
     }
+}
+
+pub fn busy(_: impl Sized) -> Problem {
+    Problem::new(ProblemKind::Busy, "too many questions are waiting; try again in a moment")
 }
 
 impl Job {
@@ -54,15 +70,21 @@ impl Job {
         index.with_options(&Options::new().threads(1).interrupt_when(move || is_stopped.load(Ordering::Relaxed)))
     }
 
+    /// Leaves the queue of questions, so that a slow reader keeps nobody out of that.
+    pub fn begin_stream(&mut self) -> Result<(), Problem> {
+        self.permit = self.streams.clone().try_acquire_owned().map_err(busy)?.into();
+        Ok(())
+    }
+
     /// Does a part of the question on one of the threads.
     pub async fn work<T: Send + 'static>(
         &mut self,
         work: impl FnOnce() -> Result<T, Problem> + Send + 'static,
     ) -> Result<T, Problem> {
-        let (place, is_stopped, started) = (self.place.clone(), self.is_stopped.clone(), Instant::now());
+        let (permit, is_stopped, started) = (self.permit.clone(), self.is_stopped.clone(), Instant::now());
         let task = tokio::task::spawn_blocking(move || {
-            // Work that has been given up keeps its place until it has ended.
-            let _place = place;
+            // Work that has been given up keeps its permit until it has ended.
+            let _permit = permit;
             (!is_stopped.load(Ordering::Relaxed)).then(work)
         });
         let outcome = match tokio::time::timeout(self.timeout.saturating_sub(self.time_taken), task).await {

@@ -16,6 +16,7 @@ use crate::request::part::{Flow, Part, Parts, Rows, Taker};
 use crate::request::periods::{ByPeriod, Periods};
 use crate::request::run::Source;
 use crate::request::settings::questions::{BY, FROM, MEASURE, SKIP_UNKNOWN, TO};
+use crate::request::subjects::about_entities_only;
 use crate::request::{Ask, Failure, Request, Run};
 use crate::search::groups::Grouping;
 use crate::table::{Layout, Table};
@@ -35,6 +36,9 @@ impl Sharded {
     pub fn run(&self, mut request: Request, outside: Option<Vec<u8>>, warn: &mut dyn FnMut(Message)) -> Result<Run> {
         let (sharded, checked) = self.checked(&mut request, warn)?;
         let skips_unknown = request.settings.has(&SKIP_UNKNOWN);
+        if outside.is_some() && !matches!(request.ask.definition().answering, Answering::EachSubject(..)) {
+            return Err(about_entities_only());
+        }
         let outside = outside.map(|bytes| self.cluster.keep(bytes)).transpose()?;
         if request.settings.has(&BY) {
             let source = sharded.by_period(request, outside, &checked.schema.received(), &checked.layout)?;
@@ -63,9 +67,7 @@ impl Sharded {
         layout: &Arc<Layout>,
     ) -> Result<ByPeriod> {
         let of_shards = self.results(&self.on_all(|| ShardStep::Slots, &[])?)?.into_iter().map(groups::received);
-        let slots = of_shards.fold(Span::default(), Span::cover);
-        let records = (!slots.is_empty()).then(|| schema.start_of(slots.first)..schema.start_of(slots.end));
-        let periods = Periods::new(&request.settings, schema, records)?;
+        let periods = Periods::new(&request.settings, schema, of_shards.fold(Span::default(), Span::cover))?;
         let start = move |window: Range<Time>| {
             let mut settings = request.settings.clone();
             settings.remove(&BY);
@@ -84,7 +86,8 @@ impl Sharded {
         options: &Options,
         warn: &mut dyn FnMut(Message),
     ) -> Result<()> {
-        if request.settings.has(&BY) || matches!(request.ask.definition().answering, Answering::InOneSweep(_)) {
+        let is_by_subject = matches!(request.ask.definition().answering, Answering::EachSubject(..));
+        if !is_by_subject || !request.ids.is_empty() || request.settings.has(&BY) {
             return self.send_parts(request, folder, options, warn);
         }
         let request = &mut request.clone();

@@ -18,6 +18,7 @@ use crate::request::asks::{self, Answering, RowOf};
 use crate::request::expiry::{self, Outlook};
 use crate::request::known::Known;
 use crate::request::part::{Part, Parts};
+use crate::request::periods::Periods;
 use crate::request::settings::Settings;
 use crate::request::settings::questions::{EXPORTED_POSITIONS, ONCE};
 use crate::request::subjects::Subject;
@@ -161,7 +162,7 @@ impl Job {
             ShardStep::Check => encode(&self.check(shard)?),
             ShardStep::Count => encode(&shard.entity_count()),
             ShardStep::Verify => shard.verify().map_err(Into::into).and_then(|()| encode(&shard.entity_count())),
-            ShardStep::Slots => encode(&groups::sent(shard.set().live_slots())),
+            ShardStep::Slots => encode(&groups::sent(Periods::slots_of(shard, &self.settings)?)),
             ShardStep::EveryNthId(step) => encode(&every_nth_id(shard, step)?),
             ShardStep::UnknownIds(ids) => encode(&unknown_turns(shard, &ids)?),
             ShardStep::SimilarIds(id) => encode(&shard.similar_ids(&id)?),

@@ -17,8 +17,8 @@ pub(super) struct Arena {
 }
 
 impl Arena {
-    pub fn new(file_pages: usize) -> Self {
-        Self { free: BytesMut::new(), taken: 0, file_bytes: file_pages * PAGE_BYTES }
+    pub fn new(file_bytes: usize) -> Self {
+        Self { free: BytesMut::new(), taken: 0, file_bytes }
     }
 
     /// Aligned memory for some pages, at least one and at most so many. No page of the file may ask twice.

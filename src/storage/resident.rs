@@ -32,10 +32,11 @@ impl ResidentPages {
     /// `None` if the system has no memory for the addresses.
     pub fn new(pages: u64, loan: Loan) -> Option<Self> {
         // The system gives zeroed memory without touching it, so a single query pays only for the part that it uses.
-        let pages = pages.try_into().ok()?;
+        let pages: usize = pages.try_into().ok()?;
+        let arena = Arena::new(pages.checked_mul(PAGE_BYTES)?).into();
         let addresses = FromZeros::new_box_zeroed_with_elems(pages).ok()?;
         let claimed = FromZeros::new_box_zeroed_with_elems(pages).ok()?;
-        Some(Self { addresses, claimed, arena: Arena::new(pages).into(), reads: Mutex::default(), _loan: loan })
+        Some(Self { addresses, claimed, arena, reads: Mutex::default(), _loan: loan })
     }
 
     /// True for the first reader that asks, which is the only one to get memory for the page. Until it has filled that

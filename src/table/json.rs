@@ -99,11 +99,17 @@ impl<W: Write> JsonWriter<W> {
     /// Writes a row as a point of GeoJSON. Its last two fields are the longitude and the latitude.
     pub fn write_feature(&mut self, table: &Table, row: usize) -> io::Result<()> {
         let properties = table.columns().len() - 2;
-        self.write_text(r#"{"type":"Feature","geometry":{"type":"Point","coordinates":["#)?;
-        self.write_field(table.field(row, properties))?;
-        self.write_text(",")?;
-        self.write_field(table.field(row, properties + 1))?;
-        self.write_text(r#"]},"properties":"#)?;
+        self.write_text(r#"{"type":"Feature","geometry":"#)?;
+        if table.field(row, properties) == Field::Empty {
+            self.write_text("null")?;
+        } else {
+            self.write_text(r#"{"type":"Point","coordinates":["#)?;
+            self.write_field(table.field(row, properties))?;
+            self.write_text(",")?;
+            self.write_field(table.field(row, properties + 1))?;
+            self.write_text("]}")?;
+        }
+        self.write_text(r#","properties":"#)?;
         for column in 0..properties {
             self.write_text(if column == 0 { "{" } else { "," })?;
             self.write_pair(column, table.field(row, column))?;

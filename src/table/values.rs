@@ -108,8 +108,11 @@ fn micros_of(time: Time) -> i64 {
     time.unix_seconds() * MICROS_PER_SECOND + i64::from(time.subsec_nanos() / 1000)
 }
 
-/// The edges of slots are whole seconds, but for one that is held to the calendar's last instant.
+/// The calendar's last instant has more digits than a column keeps.
 #[inline]
 fn time_of(micros: i64) -> Time {
-    if micros == micros_of(Time::MAX) { Time::MAX } else { Time::from_unix_seconds(micros / MICROS_PER_SECOND) }
+    if micros == micros_of(Time::MAX) {
+        return Time::MAX;
+    }
+    Time::from_parts(micros.div_euclid(MICROS_PER_SECOND), 1000 * micros.rem_euclid(MICROS_PER_SECOND) as u32)
 }

@@ -2,8 +2,8 @@
 
 use std::fmt;
 use std::io::{self, Write};
+use std::sync::Arc;
 
-use super::Table;
 #[cfg(feature = "arrow")]
 use super::arrow_stream::ArrowStreamWriter;
 use super::csv::CsvWriter;
@@ -11,6 +11,7 @@ use super::json::JsonWriter;
 use super::layout::names_of;
 #[cfg(feature = "parquet")]
 use super::parquet::ParquetWriter;
+use super::{Kind, Layout, Table};
 
 const COLLECTION_START: &str = "{\"type\":\"FeatureCollection\",\"features\":[\n";
 
@@ -35,7 +36,10 @@ pub enum TableFormat {
 }
 
 /// Writes the batches of one result. It has a buffer of its own.
-pub struct TableWriter<W: Write + Send>(Sink<W>);
+pub struct TableWriter<W: Write + Send> {
+    sink: Sink<W>,
+    layout: Arc<Layout>,
+}
 
 enum Sink<W: Write + Send> {
     Csv(Box<CsvWriter<W>>),
@@ -52,13 +56,13 @@ impl<W: Write + Send> TableWriter<W> {
     /// For tables with the columns of `like`, whose rows are not written.
     pub fn new(out: W, format: TableFormat, like: &Table) -> io::Result<Self> {
         let zone = like.zone().clone();
-        Ok(Self(match format {
+        let sink = match format {
             TableFormat::Csv | TableFormat::RawCsv => {
                 let csv = CsvWriter::new(out, names_of(like.columns())).zone(zone);
                 Sink::Csv(csv.raw(format == TableFormat::RawCsv).into())
             }
             TableFormat::JsonLines => Sink::Json(JsonWriter::new(out, like.columns()).zone(zone)),
-            TableFormat::GeoJson if !names_of(like.columns()).ends_with(&["lon".into(), "lat".into()]) => {
+            TableFormat::GeoJson if !ends_in_degrees(like) => {
                 return Err(io::Error::new(io::ErrorKind::InvalidInput, "GeoJSON needs the columns lon and lat"));
             }
             TableFormat::GeoJson => Sink::GeoJson(JsonWriter::new(out, like.columns()).zone(zone), 0),
@@ -66,12 +70,16 @@ impl<W: Write + Send> TableWriter<W> {
             TableFormat::Parquet => Sink::Parquet(ParquetWriter::new(out, like)?.into()),
             #[cfg(feature = "arrow")]
             TableFormat::ArrowStream => Sink::ArrowStream(ArrowStreamWriter::new(out, like)?.into()),
-        }))
+        };
+        Ok(Self { sink, layout: like.layout.clone() })
     }
 
-    /// Writes all the rows of a table.
+    /// Writes all the rows of a table. It fails for one with other columns.
     pub fn write(&mut self, table: &Table) -> io::Result<()> {
-        match &mut self.0 {
+        if !Arc::ptr_eq(&self.layout, &table.layout) && names_of(&self.layout.columns) != names_of(table.columns()) {
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, "the table has other columns than the output"));
+        }
+        match &mut self.sink {
             Sink::Csv(csv) => csv.write_table(table),
             Sink::Json(json) => (0..table.len()).try_for_each(|row| json.write_row(table.row(row))),
             Sink::GeoJson(json, features) => (0..table.len()).try_for_each(|row| {
@@ -88,7 +96,7 @@ impl<W: Write + Send> TableWriter<W> {
 
     /// Writes out the lines that wait in the buffer. Parquet goes on waiting for its row group.
     pub fn flush(&mut self) -> io::Result<()> {
-        match &mut self.0 {
+        match &mut self.sink {
             Sink::Csv(csv) => csv.flush(),
             Sink::Json(json) | Sink::GeoJson(json, _) => json.flush(),
             #[cfg(feature = "parquet")]
@@ -100,7 +108,7 @@ impl<W: Write + Send> TableWriter<W> {
 
     /// Ends the output, and says how many fields got a leading `'`, which a user should be warned of.
     pub fn finish(self) -> io::Result<u64> {
-        match self.0 {
+        match self.sink {
             Sink::Csv(csv) => csv.finish(),
             Sink::Json(mut json) => json.flush().map(|()| 0),
             Sink::GeoJson(mut json, features) => {
@@ -114,6 +122,11 @@ impl<W: Write + Send> TableWriter<W> {
             Sink::ArrowStream(stream) => stream.finish().map(|()| 0),
         }
     }
+}
+
+fn ends_in_degrees(table: &Table) -> bool {
+    let last = table.columns().last_chunk().map(|last| last.each_ref().map(|column| (column.name(), column.kind())));
+    last == Some([("lon", Kind::Coordinate), ("lat", Kind::Coordinate)])
 }
 
 impl<W: Write + Send> fmt::Debug for TableWriter<W> {

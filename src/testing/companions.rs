@@ -43,7 +43,7 @@ fn a_lag_with_counts_and_chance_under_any_filter_equals_the_brute_force() {
             let (query, cut, is_kept) = random_filters(&truth, &mut random);
             let (id, least, period) = (any_id(&truth, &mut random), random.i64(-9..5), random.i64(1..12));
             let lag = if random.u8(..4) == 0 { 0..=0 } else { least..=least + random.i64(0..9) };
-            let query = query.lag(3600 * lag.start(), 3600 * lag.end()).measure(measure_named(measure));
+            let query = query.lag_seconds(3600 * lag.start(), 3600 * lag.end()).measure(measure_named(measure));
             let lagged = cut.with_lag(id, lag).keeping_hours(is_kept);
             let (ranking, mut top) = (lagged.rank_by(id, measure, 3), query.clone());
             top.k = 3;
@@ -87,7 +87,8 @@ fn a_chain_with_a_lag_goes_on_only_from_where_an_entity_was_after_it_was_reached
         Visit::new("dee", &["lab"], 5, 6),
         Visit::new("eli", &["lab"], 2, 3),
     ];
-    let links = build(Schema::new(["place"]), &visits).chain(["ann"], 3, &Query::all().lag(-3600, 2 * 3600)).unwrap();
+    let links =
+        build(Schema::new(["place"]), &visits).chain(["ann"], 3, &Query::all().lag_seconds(-3600, 2 * 3600)).unwrap();
     let links: Vec<_> = links.iter().map(|link| (&*link.entity, link.time)).collect();
     assert_eq!(links, [("bob", hour(3)), ("dee", hour(6))]);
 }
@@ -168,7 +169,7 @@ fn a_lag_of_a_day_in_slots_of_a_second_costs_by_stays() {
     writer.commit().unwrap();
     let looks = Arc::new(AtomicUsize::new(0));
     let options = Options::new().interrupt_when(move || looks.fetch_add(1, Ordering::Relaxed) > 5000);
-    let (index, query) = (Index::open_with(&store, &options).unwrap(), Query::all().lag(0, DAY_SECONDS));
+    let (index, query) = (Index::open_with(&store, &options).unwrap(), Query::all().lag_seconds(0, DAY_SECONDS));
     let answer = index.query("ann", &query).unwrap();
     assert_eq!((answer.sizes[0], answer.matches[0].overlap[0]), (20 * 86_401, 20));
     assert_eq!(index.contacts("ann", &query).unwrap().count(), 20);

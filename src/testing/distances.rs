@@ -167,7 +167,7 @@ fn check_areas_and_lags(index: &Index, truth: &Tracks, region: Region, random: &
     check_parties(index, &query, &ids, |counts| Gatherings::by_distance(&cut, distance, counts), random);
 
     let are_near = |a: &Position, b: &Position| metres(*a, *b) <= distance;
-    let query = query.lag(-3600, 3 * 3600).with_counts().with_chance(Duration::from_secs(5 * 3600));
+    let query = query.lag_seconds(-3600, 3 * 3600).with_counts().with_chance(Duration::from_secs(5 * 3600));
     for id in random.choose_multiple(ids, 3) {
         let lagged = cut.with_lag(id, -1..=3).keeping(|hour, _| is_a_night_hour(hour));
         let answer = index.query(id, &query).unwrap();

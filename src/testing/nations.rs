@@ -105,7 +105,7 @@ fn passing_over_stripes_changes_no_answer() {
             let truth = whole.during(window.clone()).with_lag(id, lag.clone()).during(window.clone());
             let k = random.usize(1..6);
             let query = by_postings(k).since(hour(window.start)).until(hour(window.end));
-            let query = query.lag(3600 * lag.start(), 3600 * lag.end());
+            let query = query.lag_seconds(3600 * lag.start(), 3600 * lag.end());
             let named = MEASURES.map(|name| (measure_named(name), truth.rank_by(id, name, 3)));
             let others =
                 of_sizes.clone().map(|(it, formula)| (it, truth.rank(&truth.traces[id], id, formula, &WEIGHTS)));

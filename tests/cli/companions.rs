@@ -94,3 +94,49 @@ fn wrong_values_and_flags_of_other_questions_are_named() {
     folder.refuses("who ix --seen ..@library", 1, &["\"Leeds > library\"", "\"York > library\""]);
     folder.refuses("who ix --seen ..@Leds", 1, &["did you mean \"Leeds\""]);
 }
+
+#[test]
+fn periods_count_from_the_first_slot_of_an_entity_that_is_still_there() {
+    for change in ["remove ix old", "expire ix --before 2023-12-31T07:00"] {
+        let folder = week();
+        folder.write_rows("old.csv", "old,2023-12-31T05:00:00Z,,York,library\n");
+        folder.run("build ix in.csv old.csv --levels town,venue --force");
+        folder.run(change);
+        let csv = folder.run("query ix ann --by 2d --format csv");
+        assert!(csv.lines().nth(1).unwrap().starts_with("2024-01-01T10:00:00Z,ann,1,bob"), "{csv}");
+        let local = folder.run("query ix ann --by 2d --format csv --local-times --tz Asia/Tokyo");
+        assert!(local.lines().nth(1).unwrap().starts_with("2024-01-01T19:00:00+09:00,"), "{local}");
+    }
+}
+
+#[test]
+fn a_place_comes_before_a_shape_or_a_file_that_its_name_suggests() {
+    let rows = "ann,2024-01-01T10:00:00Z,,Leeds,Point (north)\nbob,2024-01-01T10:00:00Z,,Leeds,library\n";
+    let folder = Folder::with_file("in.csv", &format!("{HEADER}{rows}"));
+    folder.write_text("library", "not a shape");
+    let who = |flags: &str| entities(&folder, &format!("who in.csv --levels town,venue {flags}"));
+    assert_eq!(who("--place Point~(north)"), ["ann"]);
+    assert_eq!(who("--place Leeds --seen ..@Point~(north)"), ["ann"]);
+    assert_eq!(who("--place Leeds --seen ..@library"), ["bob"]);
+}
+
+#[test]
+fn a_flag_of_one_letter_is_named_as_it_is_typed() {
+    week().refuses("query ix ann -k 0", 2, &["error: -k: expected"]);
+    week().refuses("contacts ix ann -k 3", 2, &["-k does not go with contacts, only with query"]);
+}
+
+#[test]
+fn a_pipe_gets_its_answer_before_it_gives_the_next_id() {
+    use std::io::{BufRead, Write};
+    let folder = week();
+    let mut child = folder.command("query ix --entities-from - --format json").stdin(Stdio::piped()).spawn().unwrap();
+    let (mut ids, mut answers) =
+        (child.stdin.take().unwrap(), std::io::BufReader::new(child.stdout.take().unwrap()).lines());
+    for id in ["ann", "bob"] {
+        writeln!(ids, "{id}").unwrap();
+        assert_eq!(serde_json::from_str::<Value>(&answers.next().unwrap().unwrap()).unwrap()["query"], id);
+    }
+    drop(ids);
+    assert!(child.wait().unwrap().success());
+}

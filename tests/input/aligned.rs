@@ -27,12 +27,16 @@ fn two_spaces_still_stand_around_an_empty_field() {
     assert_eq!(read(text, &spaced()).records, RECORDS);
     let numbered = spaced().header(false).entity("1").time(["3"]).location("4");
     assert_eq!(read("7  2024-01-01 lab\n", &numbered).records, RECORDS[..1]);
+    let two_levels = spaced().header(false).entity("1").time(["2"]).levels(["3", "4"]);
+    assert_eq!(read("7 2024-01-01 lab  wifi\n", &two_levels).paths(), ["lab/"]);
 }
 
 #[test]
 fn the_padding_may_begin_far_down() {
     let text = table_of("id time room", 300, |_| "12 2024-01-02 hall".into()) + " 7 2024-01-01  lab\n";
-    assert_eq!(read(text, &spaced()).records[300], RECORDS[0]);
+    let read = read(text, &spaced());
+    assert_eq!(read.records[300], RECORDS[0]);
+    mentions(&read.warnings, &["line 302", "padding"]);
 }
 
 #[test]

@@ -103,3 +103,10 @@ fn what_cannot_be_read_as_a_folder_says_why() {
     refuses(archive(&[]), &Format::new(), &["holds no file"]);
     refuses(archive(&[("t/_delta_log/0.json", b"{}"), ("t/a.csv", &with_id("a"))]), &Format::new(), &["Delta Lake"]);
 }
+
+#[test]
+fn an_archive_does_not_lend_its_name_to_the_files_that_a_pattern_leaves_out() {
+    let (folder, rows) = (TempDir::new().unwrap(), b"time,place\n2024-01-01,x\n");
+    let file = write(&folder, "tracks_2024.zip", archive(&[("ann_1.csv", rows), ("summary.csv", rows)]));
+    assert_eq!(read_paths(&[file], &Format::new().path_pattern("{entity}_*"), 1).unwrap().entities(), ["ann"]);
+}

@@ -17,9 +17,13 @@ fn a_duration_is_seconds_a_clock_or_a_number_with_a_unit() {
         let read = read(lasting(duration), &by_stay());
         assert_eq!((read.ends(), &*read.warnings), (vec!["2024-01-01T11:30:00Z"], ""), "{duration}");
     }
-    for (duration, end) in
-        [("", ""), ("NULL", ""), ("26:00:01", "2024-01-02T12:00:01Z"), ("1 day, 2:00:00", "2024-01-02T12:00:00Z")]
-    {
+    for (duration, end) in [
+        ("", ""),
+        ("NULL", ""),
+        ("26:00:01", "2024-01-02T12:00:01Z"),
+        ("1 day, 2:00:00", "2024-01-02T12:00:00Z"),
+        ("1.02:03:04", "2024-01-02T12:03:04Z"),
+    ] {
         assert_eq!(read(lasting(duration), &by_stay()).ends(), [end]);
     }
 }
@@ -30,6 +34,7 @@ fn what_is_no_duration_or_may_be_two_makes_a_bad_row() {
         ("-5", "negative"),
         ("1:30", "H:MM:SS"),
         ("long", "not a duration"),
+        ("1.5:00:00", "not a duration"),
         ("P1M", "not a duration"),
         ("3M", "not a duration"),
         ("1e30", "years"),

@@ -160,3 +160,11 @@ fn a_url_is_called_unsupported() {
         mentions(&read_paths(&[url.into()], &Format::new(), 1).unwrap_err().to_string(), &[url, "URL", "unsupported"]);
     }
 }
+
+#[test]
+fn files_that_are_picked_from_a_table_with_a_log_get_a_warning() {
+    let folder = TempDir::new().unwrap();
+    write(&folder, "table/_delta_log/0.json", "{}");
+    let files = ["table/a.csv", "table/b.csv"].map(|name| write(&folder, name, CLEAN));
+    assert_eq!(read_paths(&files, &Format::new(), 1).unwrap().warnings.matches("Delta Lake").count(), 1);
+}

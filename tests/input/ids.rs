@@ -89,3 +89,9 @@ fn the_error_of_a_formula_is_no_name() {
     mentions(&read(text.replace("REF", "BEZUG"), &Format::new()).warnings, &["--missing '#BEZUG!'"]);
     assert_eq!(read(text.replace("REF!", "12"), &Format::new()).warnings, "");
 }
+
+#[test]
+fn two_columns_of_an_id_are_not_taken_for_one_with_a_like_name() {
+    let text = "site,tag,site_tag,time,room\na,1,other,2024-01-01,lab\n";
+    assert_eq!(read(text, &Format::new().entity("site,tag").location("room")).entities(), ["a/1"]);
+}

@@ -67,3 +67,11 @@ fn a_file_without_records_or_cut_short_says_so() {
     let whole = kml(&placemark("ann", TRACK));
     refuses(&whole[..whole.len() - 10], &skipping(), &["cut short"]);
 }
+
+#[test]
+fn decimal_commas_are_read_or_make_a_bad_row() {
+    let track = kml(&placemark("ann", &TRACK.replace("10.75 59.91", "10,75 59,91")));
+    assert_eq!(read(track, &Format::new().h3([9])).records, [record("ann", "10:00", ""), record("ann", "10:10", "")]);
+    let point = kml(&placemark("ann", &format!("{STAMP}{}", POINT.replace('.', ","))));
+    refuses(point, &Format::new().h3([9]), &["10,75,59,91,3"]);
+}

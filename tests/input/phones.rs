@@ -52,6 +52,14 @@ fn degrees_times_ten_million_are_read_by_their_names_and_never_taken_for_metres_
         south_west("3695867296"),
         read("entity,time,lat,lon\na,2024-01-01,-59.91,-10.75\n", &in_cells()).records
     );
+    let in_degrees = |rows: &str| format!("entity,time,latitudeE7,longitudeE7\na,2024-01-01,59.91,10.75\n{rows}");
+    assert_eq!(read(in_degrees(""), &in_cells()).paths(), [geometry::cell()]);
+    refuses(in_degrees("a,2024-01-02,59.0,10.75\n"), &in_cells(), &["line 3", "whole numbers and fractions"]);
+    let whole_degrees = |names: [&str; 2]| {
+        let text = format!("entity,time,{}\na,2024-01-01,51,4\n", names.join(","));
+        read(text, &in_cells().lat_lon(names[0], names[1])).records
+    };
+    assert_eq!(whole_degrees(["latitude_7", "longitude_7"]), whole_degrees(["lat", "lon"]));
     let renamed = text.replace("E7", "");
     assert!(!refuses(&renamed, &in_cells(), &["10^7", "latitudeE7"]).to_string().contains("--grid"));
     mentions(&read(renamed, &Format::new().x_y("longitude", "latitude").grid([50.0])).warnings, &["10^7", "--lat"]);

@@ -126,3 +126,18 @@ fn a_fault_in_a_column_that_is_only_watched_is_none() {
     let line = |stop: &str| format!("{{\"user\":\"a\",\"start\":\"2024-01-01\",\"room\":\"x\",\"stop\":{stop}}}\n");
     assert_eq!(read(line("null") + &line("[1]") + &line("1,\"stop\":2"), &Format::new()).records.len(), 3);
 }
+
+#[test]
+fn ends_are_pointed_out_under_a_name_that_suggests_something_else() {
+    for name in ["valid_to", "valid_until", "stay_end", "dwell_end"] {
+        for value in ["2024-01-01 03:00", "1704078000"] {
+            mentions(&warnings(beside_starts(name, 1, |_, _| value.into())), &[&format!("--end {name}")]);
+        }
+    }
+}
+
+#[test]
+fn each_file_has_its_own_column_named() {
+    let files = ["fin", "weg"].map(|name| beside_starts(name, 1, |_, _| "2024-01-01 03:00".into()));
+    mentions(&try_files(&files, &Format::new()).unwrap().warnings, &["--end fin", "--end weg"]);
+}

@@ -30,8 +30,8 @@ from minsigtree.dask._reading import Source, with_absolute_paths
 class ShardedIndex(BaseIndex):
     """An index in shards, from `minsigtree.dask.build` or `minsigtree.dask.open`.
 
-    It has the methods of a `minsigtree.Index`, and gives the same answers. Each call sees the latest change of any
-    writer. It pickles as its path, and then uses the current client.
+    It has the methods of a `minsigtree.Index`, but for `serve`, and gives the same answers. Each call sees the latest
+    change of any writer. It pickles as its path, and then uses the current client.
 
     >>> sharded.query("bob")["entity"]
     ['ann', 'cyd']

@@ -23,6 +23,7 @@ impl Index {
         query: &Query,
     ) -> Result<Vec<Link>> {
         self.check(query)?;
+        query.refuse_met()?;
         let given = ids.into_iter().map(|id| self.number_of(id.as_ref(), &self.pool.reader()));
         let mut rounds = ChainRounds::new(given.collect::<Result<Vec<_>>>()?, depth);
         let exhausted = Exhausted::default();

@@ -73,6 +73,7 @@ impl Index {
         wanted: Option<HashSet<EntityNumber>>,
         query: &Query,
     ) -> Result<Groups> {
+        query.refuse_met()?;
         let reader = self.pool.reader();
         let searcher = self.searcher(&reader, query)?;
         let rule = GroupRule::new(grouping, query, self.schema())?;

@@ -9,18 +9,22 @@ use crate::search::sweep::Stop;
 use crate::search::{Query, Strategy};
 use crate::segment::Segment;
 use crate::segment::ids::IdsInOrder;
-use crate::storage::Scratch;
+use crate::storage::{Loan, Scratch};
 
 /// A join's temporary files may be so many times as large as the index's positions, and so many bytes more.
 const MOST_FILED_PER_POSITION_BYTE: u64 = 64;
 const SPARE_FILED_BYTES: u64 = 256 << 20;
 /// The table of all entities may take this much even if the budget is smaller.
 const LEAST_ROSTER_BYTES: usize = 1 << 20;
+/// So may the runs that one thread makes answers of.
+const LEAST_BATCH_BYTES: usize = 16 << 20;
 
 /// All pairs have been found, and wait to be made into answers.
 pub(crate) struct Join {
     pub answers: JoinAnswers,
     pub batches: Batches,
+    /// For the table of all entities.
+    _loan: Option<Loan>,
 }
 
 impl Index {
@@ -38,7 +42,11 @@ impl Index {
         let Some(roster) = Roster::new(&searcher, joining, everybody, room)? else { return Ok(None) };
         sweeping.sizes.bytes -= (roster.bytes() / threads).min(sweeping.sizes.bytes / 2);
         match self.find_pairs(&sweeping, radius, &roster, joining) {
-            Ok(batches) => Ok(Some(Join { answers: JoinAnswers::new(&searcher, roster), batches })),
+            Ok(batches) => {
+                drop(sweeping);
+                let loan = reader.pool().lend_to_sweep(roster.bytes() as u64);
+                Ok(Some(Join { answers: JoinAnswers::new(&searcher, roster), batches, _loan: loan }))
+            }
             Err(Stop::TooMuch) => Ok(None),
             // Searches need little or no room for temporary files.
             Err(Stop::Failed(error)) if Scratch::is_cause_of(&error) => Ok(None),
@@ -66,6 +74,9 @@ impl Index {
         )?;
         let mut all = new_filer();
         finders.into_iter().try_for_each(|finder| all.absorb(finder.into_filer()))?;
+        if all.bytes_to_answer() > sweeping.sizes.bytes.max(LEAST_BATCH_BYTES) as u64 {
+            return Err(Stop::TooMuch);
+        }
         Ok(all.finish()?)
     }
 }

@@ -62,6 +62,7 @@ impl Index {
 
     /// The entities that have any slot left after the query's window and filters. The longest come first, then by id.
     pub fn who(&self, query: &Query) -> Result<Vec<Presence>> {
+        query.refuse_met()?;
         let reader = self.pool.reader();
         self.searcher(&reader, query)?.who()
     }

@@ -44,7 +44,7 @@ impl Index {
             true => usual,
             false => for_each_thread + 1,
         };
-        let loan = self.pool.lend_to_sweep();
+        let loan = self.pool.lend_to_sweep(u64::MAX);
         let bytes = loan.as_ref().map_or(0, |loan| usize::try_from(loan.bytes()).unwrap_or(usize::MAX)) / threads;
         let sizes =
             SweepSizes { stretch_records: stretch_records.max(LEAST_STRETCH_RECORDS), bytes: bytes.max(LEAST_BYTES) };

@@ -89,12 +89,12 @@ impl Message {
 
     /// The words and the settings without the arguments, which all messages of one kind share.
     pub(crate) fn kind(&self) -> Vec<&str> {
-        let words = self.0.iter().filter_map(|part| match part {
-            Part::Text(words) => Some(words.as_str()),
-            Part::Setting { name, .. } => Some(name.as_ref()),
-            Part::Argument(_) => None,
+        let words = self.0.iter().flat_map(|part| match part {
+            Part::Text(words) => [Some(words.as_str()), None],
+            Part::Setting { name, value } => [Some(name.as_ref()), value.as_ref().map(|value| &*value.bare)],
+            Part::Argument(_) => [None; 2],
         });
-        words.collect()
+        words.flatten().collect()
     }
 
     /// The file that it is about, if it begins with one.
@@ -112,7 +112,13 @@ impl Message {
     /// A flag, such as `--entity`, with a value that is printable.
     pub(crate) fn setting(flag: &'static str, value: String) -> Self {
         let needs_no_quotes = value.chars().all(|c| c.is_alphanumeric() || "_-.,:".contains(c));
-        let for_shell = if needs_no_quotes { value.clone() } else { format!("{value:?}") };
+        let for_shell = if needs_no_quotes {
+            value.clone()
+        } else if cfg!(unix) && value.contains(['$', '`', '!', '\\', '"']) {
+            format!("'{}'", value.replace('\'', r"'\''"))
+        } else {
+            format!("\"{}\"", value.replace('"', "\\\""))
+        };
         Self(vec![Part::Setting {
             name: flag.trim_start_matches('-').into(),
             value: Some(Value { bare: value, for_shell }),

@@ -96,7 +96,8 @@ impl<'a> Finder<'a> {
 
     /// Finds the column of the id, or those of its parts if no column has the whole text for its name.
     pub fn entity(&mut self, text: &str) -> Result<Vec<usize>> {
-        let is_whole = !text.contains(',') || !named(self.head, text).is_empty();
+        let has_comma = |column: usize| self.head.names[column].contains(',');
+        let is_whole = !text.contains(',') || named(self.head, text).into_iter().any(has_comma);
         let parts = if is_whole { vec![text] } else { text.split(',').map(str::trim).collect() };
         let mut found = parts.into_iter().map(|part| self.one("--entity", part)).collect::<Result<Vec<_>>>()?;
         // All the parts give way to one column of whole ids.

@@ -26,6 +26,13 @@ impl Format {
         self.entity_columns().chain(when).chain(self.place.columns_in_records().map(String::as_str))
     }
 
+    /// Those of the [`columns`](Self::columns) that a record cannot leave empty.
+    pub(crate) fn needed_columns(&self) -> impl Iterator<Item = &str> {
+        let ends = self.end.iter().flatten().map(String::as_str).chain(self.duration_column());
+        let optional: Vec<_> = ends.chain(self.place.levels.iter().skip(1).map(String::as_str)).collect();
+        self.columns().filter(move |column| !optional.contains(column))
+    }
+
     /// The entity's setting as a whole, and its parts if it has commas. Only a file shows which is meant.
     pub(crate) fn entity_columns(&self) -> impl Iterator<Item = &str> {
         let parts = self.entity.iter().filter(|whole| whole.contains(',')).flat_map(|whole| whole.split(','));

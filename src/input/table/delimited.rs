@@ -35,6 +35,8 @@ struct Delimited {
     first_odd_tail: Option<u64>,
     /// The first line with `short_length` fields.
     first_short: Option<u64>,
+    /// The first line in which a run of spaces was taken for one, though the first rows had none.
+    first_padded: Option<u64>,
     /// The first line whose quotes seem to hold rows.
     first_with_rows_in_quotes: Option<u64>,
 }
@@ -45,7 +47,8 @@ pub(super) fn open(mut text: Text, format: &Format, sought: &dyn Sought) -> Resu
     let configured = format.separator.map(|separator| separator as u8);
     let given = configured.filter(|_| !format.inherited.separator).or(declared);
     let has_header = format.header != Some(false);
-    let numbered: Vec<_> = format.columns().filter_map(|column| column.parse::<usize>().ok()?.checked_sub(1)).collect();
+    let numbered: Vec<_> =
+        format.needed_columns().filter_map(|column| column.parse::<usize>().ok()?.checked_sub(1)).collect();
     let header = has_header.then_some(sought);
     let Some(mut layout) = Layout::find(text.rest(), text.ended, given, configured, header, &numbered) else {
         return match text.ended {
@@ -57,6 +60,9 @@ pub(super) fn open(mut text: Text, format: &Format, sought: &dyn Sought) -> Resu
     let top_line = text.line + top.start.lines;
     let mut head = head_of(&text.file, has_header.then_some(top), layout.width, top_line, layout.first > 0);
     head.separator = Some(layout.separator);
+    if layout.is_aligned {
+        head.choices.push(message!("{}: its columns are taken to be aligned by runs of spaces", &text.file));
+    }
     let records_start = if has_header { top.end } else { top.start };
     text.consume(records_start.bytes, records_start.lines);
     text.set_separator(layout.separator);
@@ -82,6 +88,7 @@ pub(super) fn open(mut text: Text, format: &Format, sought: &dyn Sought) -> Resu
         allowance: SEARCH_ALLOWANCE,
         first_odd_tail: None,
         first_short: None,
+        first_padded: None,
         first_with_rows_in_quotes: None,
     };
     Ok(Some(Table { head, rows: Box::new(rows) }))
@@ -125,6 +132,14 @@ impl Delimited {
 
     /// Notes a row that fits, though its number of fields is not the table's.
     #[cold]
+    fn drop_padding(&mut self, line: u64) {
+        let runs_of_values = self.splitter.cells.split(|(from, to)| from == to).filter(|run| !run.is_empty()).count();
+        self.splitter.drop_empty_cells();
+        if runs_of_values > 1 && self.splitter.cells.len() == self.width {
+            self.first_padded.get_or_insert(line);
+        }
+    }
+
     fn note_odd_length(&mut self, line: u64) {
         let count = self.splitter.cells.len();
         if Some(count) == self.short_length {
@@ -216,7 +231,7 @@ impl Rows for Delimited {
                         continue;
                     }
                     if self.may_be_padded && count > self.width {
-                        self.splitter.drop_empty_cells();
+                        self.drop_padding(line);
                     }
                     let count = self.splitter.cells.len();
                     if !self.fits(&self.row(bytes, line, quoted)) {
@@ -251,6 +266,10 @@ impl Rows for Delimited {
             (
                 self.first_odd_tail,
                 "the row has more separators than the others; check that no field holds one unquoted",
+            ),
+            (
+                self.first_padded,
+                "a run of spaces is taken for padding; check that it does not stand for an empty field",
             ),
             (self.first_short, "the row is shorter than the header; it is taken to leave off the last, unused columns"),
             (

@@ -57,7 +57,7 @@ pub(super) struct Layout {
 impl Layout {
     /// Tries `given` alone, or else each usual separator and `preferred`. `None` if there are no rows.
     ///
-    /// `numbered` are the positions of the columns that are given by number.
+    /// `numbered` are the positions of the columns that are given by number, and must have values.
     pub fn find(
         text: &str,
         ended: bool,

@@ -26,7 +26,7 @@ pub struct NetworkPage<'a> {
 impl<'a> NetworkPage<'a> {
     pub fn new(index: &'a Index, asking: &Asking, mut all: StrongestTies, source: &Path) -> Result<Self> {
         let (ties, measure) = (all.strongest(), measures::describe(&asking.settings)?);
-        Ok(Self { all, ties, measure, settings: Settings::of_request(index, asking, source)? })
+        Ok(Self { all, ties, measure, settings: Settings::of_request(index, asking, Some(source))? })
     }
 
     /// Such as `45 ties`.

@@ -9,10 +9,17 @@ pub const MAX_ENTITIES: usize = 300;
 /// In a network of everybody, only so many of each entity's matches are ties. More would make one crowd fill the page.
 const MATCHES_OF_EACH: u64 = 4;
 
-/// Two entities in order of id, and the higher of the scores that they give each other.
+/// Two entities, and the higher of the scores that they give each other. The first is the one that gives it.
 pub struct Tie {
     pub ids: [String; 2],
     pub score: f64,
+}
+
+impl Tie {
+    fn sorted_ids(&self) -> [&String; 2] {
+        let [a, b] = &self.ids;
+        [a.min(b), a.max(b)]
+    }
 }
 
 pub struct StrongestTies {
@@ -41,7 +48,7 @@ impl StrongestTies {
                 [Field::Text(a), Field::Count(rank), Field::Text(b), Field::Number(score)]
                     if self.most_rank.is_none_or(|most| rank <= most) && score >= self.least_score =>
                 {
-                    self.kept.push(Tie { ids: [a.min(b).into(), a.max(b).into()], score });
+                    self.kept.push(Tie { ids: [a.into(), b.into()], score });
                 }
                 _ => self.is_any_left_out = true,
             }
@@ -65,9 +72,11 @@ impl StrongestTies {
     }
 
     fn drop_weakest(&mut self) {
-        self.kept.sort_by(|a, b| b.score.total_cmp(&a.score).then_with(|| a.ids.cmp(&b.ids)));
+        self.kept.sort_by(|a, b| {
+            b.score.total_cmp(&a.score).then_with(|| (a.sorted_ids(), &a.ids).cmp(&(b.sorted_ids(), &b.ids)))
+        });
         let mut seen = HashSet::default();
-        self.kept.retain(|tie| seen.insert(tie.ids.clone()));
+        self.kept.retain(|tie| seen.insert(tie.sorted_ids().map(String::clone)));
         if self.kept.len() > MAX_TIES {
             self.kept.truncate(MAX_TIES);
             self.least_score = self.kept[MAX_TIES - 1].score;

@@ -1,6 +1,6 @@
 //! Who can be reached from the subjects through contacts, forward in time.
 
-use super::{Answering, Definition, keep_as_they_are, needs_nothing_more};
+use super::{Answering, Definition, keep_as_they_are};
 use crate::input::messages::message::message;
 use crate::request::asking::Asking;
 use crate::request::part::{Parts, Rows};
@@ -8,7 +8,7 @@ use crate::request::settings::Settings;
 use crate::request::settings::questions::{
     AREAS, CONTACT, DEPTH, ENTITIES, LAGS, LOCAL_TIMES, PLACES, SKIP_UNKNOWN, TOGETHER, WEEK, WINDOW,
 };
-use crate::request::{Result, why_empty};
+use crate::request::{Failure, FailureKind, Request, Result, why_empty};
 use crate::table::listings::Listing;
 use crate::table::{Field, Table};
 use crate::{Index, Link};
@@ -16,7 +16,7 @@ use crate::{Index, Link};
 pub static DEFINITION: Definition = Definition {
     command: "chain",
     settings: &[&[&SKIP_UNKNOWN, &DEPTH, &LOCAL_TIMES], TOGETHER, LAGS, CONTACT, WINDOW, WEEK, PLACES, AREAS, ENTITIES],
-    check: needs_nothing_more,
+    check,
     columns: |_, _| Ok(Listing::Chain.typed_columns()),
     answering: Answering::AsWhole(answer),
     // Shards take the steps of a chain together, so there is nothing left to merge.
@@ -24,6 +24,13 @@ pub static DEFINITION: Definition = Definition {
     noun: "link",
     why_empty: |settings, schema, _| message!("nobody is reached: {}", why_empty::no_contact(settings, schema)),
 };
+
+fn check(request: &Request) -> Result<()> {
+    match request.is_about_everyone {
+        true => Err(Failure::new(FailureKind::WrongSetting, "a chain starts from some ids, and not from everybody")),
+        false => Ok(()),
+    }
+}
 
 pub fn depth(settings: &Settings) -> Result<usize> {
     Ok(settings.get(&DEPTH)?.unwrap_or(2))

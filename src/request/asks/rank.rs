@@ -7,8 +7,8 @@ use crate::request::asking::Asking;
 use crate::request::part::{Lack, Parts, Rows};
 use crate::request::settings::Settings;
 use crate::request::settings::questions::{
-    AREAS, BY, ENTITIES, EVIDENCE, K, LAGS, LEVEL, MET, MIN_SCORE, ONCE, PLACES, RANKING, SCORING, SKIP_UNKNOWN,
-    TOGETHER, WEEK, WEIGHTS, WINDOW, WITHIN,
+    AREAS, BY, ENTITIES, EVIDENCE, K, LAGS, LEVEL, LOCAL_TIMES, MET, MIN_SCORE, ONCE, PLACES, RANKING, SCORING,
+    SKIP_UNKNOWN, TOGETHER, WEEK, WEIGHTS, WINDOW, WITHIN,
 };
 use crate::request::subjects::Subject;
 use crate::request::{Result, measures, why_empty};
@@ -27,7 +27,7 @@ pub static DEFINITION: Definition = Definition {
         LAGS,
         WINDOW,
         WEEK,
-        &[&BY],
+        &[&BY, &LOCAL_TIMES],
         PLACES,
         AREAS,
         &[&MET],

@@ -119,7 +119,10 @@ fn parse<T>(setting: &Setting<T>, text: &str) -> Result<T> {
 }
 
 fn check_values(setting: &dyn AnySetting, texts: &[String]) -> Result<()> {
-    let About { flag, takes, .. } = *setting.about();
+    let About { flag, takes, when_left_out, .. } = *setting.about();
+    if let Some(meaning) = when_left_out.filter(|_| texts.is_empty()) {
+        return Err(InputError::invalid(flag, format!("the list is empty; leave it out for {meaning}")));
+    }
     if !takes.is_several() && texts.len() != 1 {
         return Err(InputError::invalid(flag, format!("expected one value, got {}", texts.len())));
     }

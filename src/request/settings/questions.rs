@@ -1,6 +1,7 @@
 //! The settings that shape a question.
 
 use std::ops::Range;
+use std::path::Path;
 use std::time::Duration;
 
 use super::parsers::{distance, duration, not_a_choice, number, number_or_all, switch, text, whole_number};
@@ -9,6 +10,7 @@ use super::setting::flag;
 use super::{Group, Setting, Settings, Takes};
 use crate::Strategy;
 use crate::input::Message;
+use crate::input::shapes::Drawing;
 
 const MEASURE_HEADING: &str = "Measure";
 const TOGETHER_HEADING: &str = "Together";
@@ -187,12 +189,14 @@ pub static TO: Setting<String> = flag("--to", "until")
     .parsed_by(text);
 
 pub static HOURS: Setting<Vec<Range<i64>>> = flag("--hours", "hours")
+    .never_empty("all hours")
     .value("FROM-TO,..", Takes::Hours)
     .help("Count only slots that start in these hours, such as 22:00-06:00, in the zone of --tz, or else of the build")
     .under(WINDOW_HEADING)
     .parsed_by(ranges::hours);
 
 pub static DAYS: Setting<Vec<usize>> = flag("--days", "days")
+    .never_empty("all days")
     .value("DAY,..", Takes::Set)
     .help("Count only slots that start on these days, such as Sat,Sun or Mon-Fri")
     .under(WINDOW_HEADING)
@@ -205,6 +209,7 @@ pub static BY: Setting<Duration> = flag("--by", "by")
     .parsed_by(duration);
 
 pub static PLACE: Setting<String> = flag("--place", "place")
+    .never_empty("all places")
     .value("PATH", Takes::Repeated)
     .help("Count only what lies at or under this place, such as 'Leeds > library' or a unique name; may be repeated")
     .under(FILTERS_HEADING)
@@ -217,6 +222,7 @@ pub static NOT_PLACE: Setting<String> = flag("--not-place", "not_place")
     .parsed_by(text);
 
 pub static AREA: Setting<String> = flag("--area", "area")
+    .never_empty("everywhere")
     .value("SHAPE", Takes::Shapes)
     .help("Count only the positions in this WKT, or file of WKT or GeoJSON, longitude first; may be repeated")
     .without_files("Count only the positions in this WKT or GeoJSON, longitude first; may be several")
@@ -281,10 +287,14 @@ impl Settings {
         self.has(&WITHIN)
     }
 
-    /// Whether anybody's positions may matter.
+    /// Whether anybody's positions matter. A spot is only taken for a shape here if it looks like one.
     pub fn needs_an_index_with_positions(&self) -> bool {
+        let looks_like_a_shape = |occasion: &Occasion| {
+            let is_named_like_a_file = Path::new(&occasion.spot).extension().is_some();
+            Drawing::parse(&occasion.spot).is_ok() || (is_named_like_a_file && occasion.may_be_in_a_shape())
+        };
         let occasions = self.list(&SEEN).ok().flatten().unwrap_or_default();
-        self.needs_positions() || self.has_areas() || occasions.iter().any(Occasion::may_be_in_a_shape)
+        self.needs_positions() || self.has_areas() || occasions.iter().any(looks_like_a_shape)
     }
 
     pub fn has_areas(&self) -> bool {

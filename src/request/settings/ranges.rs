@@ -55,7 +55,7 @@ pub struct Occasion {
 }
 
 impl Occasion {
-    /// It is not if the index has a place of that name.
+    /// A place of that name would come first, which only an index can tell.
     pub fn may_be_in_a_shape(&self) -> bool {
         let path = Path::new(&self.spot);
         shapes::is_written_out(&self.spot) || (path.exists() && !path.is_dir())

@@ -77,6 +77,8 @@ pub struct About {
     pub opposite: Option<(&'static str, &'static str)>,
     /// Whether a value may start with a hyphen and not be a number.
     pub allows_hyphen: bool,
+    /// What it means to leave it out, if an empty list would keep nothing and so is surely a mistake.
+    pub when_left_out: Option<&'static str>,
     pub conflicts: &'static [&'static About],
     pub needs: Option<&'static About>,
 }
@@ -94,12 +96,18 @@ pub(super) const fn flag(flag: &'static str, keyword: &'static str) -> About {
         alias: None,
         opposite: None,
         allows_hyphen: false,
+        when_left_out: None,
         conflicts: &[],
         needs: None,
     }
 }
 
 impl About {
+    /// A flag of one letter is typed with one dash.
+    pub fn typed_flag(&self) -> &'static str {
+        if self.flag.len() == "--k".len() { &self.flag[1..] } else { self.flag }
+    }
+
     pub(super) const fn value(self, value_name: &'static str, takes: Takes) -> Self {
         Self { value_name, takes, ..self }
     }
@@ -126,6 +134,10 @@ impl About {
 
     pub(super) const fn allowing_hyphen(self) -> Self {
         Self { allows_hyphen: true, ..self }
+    }
+
+    pub(super) const fn never_empty(self, when_left_out: &'static str) -> Self {
+        Self { when_left_out: Some(when_left_out), ..self }
     }
 
     /// A conflict is named at one of its two settings.

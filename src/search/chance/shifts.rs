@@ -68,8 +68,8 @@ impl<W: Copy, F: Fn(W, W) -> bool> Visits<W, F> {
 
     /// By how many periods the other has to be moved. All other moves, but that by none, give no slot together.
     fn moves_worth_trying(&self, periods: Slot, period: Slot) -> Vec<Slot> {
-        let (own_count, other_count) = (self.own.len(), self.other.len());
-        if own_count * other_count > periods as usize * (own_count + other_count) / 2 {
+        let (own_count, other_count) = (self.own.len() as u64, self.other.len() as u64);
+        if own_count * other_count > periods as u64 * (own_count + other_count) / 2 {
             return (1..periods).collect();
         }
         // The visits are few, so their differences in time tell which moves bring any two together.

@@ -37,7 +37,9 @@ impl Roster {
         bytes: usize,
     ) -> Result<Option<Self>> {
         let numbers = searcher.set.id_tables.last().map_or(0, |table| table.numbers.end as usize);
-        if numbers * size_of::<Turn>() + searcher.set.entity_count() as usize * LEAST_BYTES_EACH > bytes {
+        let least_bytes =
+            numbers as u64 * size_of::<Turn>() as u64 + searcher.set.entity_count() * LEAST_BYTES_EACH as u64;
+        if least_bytes > bytes as u64 {
             return Ok(None);
         }
         let mut roster =

@@ -13,6 +13,8 @@ use crate::storage::{Merge, Pair, PairSorter, Scratch, Widths, unpack};
 
 /// One batch is held in memory by each thread that answers. With more, filing would miss the processor's cache.
 const MAX_BATCHES: usize = 2048;
+/// What a run takes while its batch is answered.
+const ANSWERED_RUN_BYTES: u64 = 64;
 /// They hold the length of [`Span::ALL`].
 const SLOT_BITS: u32 = 42;
 
@@ -88,6 +90,8 @@ pub(crate) struct RunFiler {
     filing: Filing,
     /// The runs of each batch that are not in a file yet.
     batches: Vec<Vec<u8>>,
+    /// How many runs of each batch are in files.
+    filed_runs: Vec<u64>,
     held_bytes: usize,
     most_held_bytes: usize,
     stretch: Span,
@@ -99,9 +103,11 @@ pub(crate) struct RunFiler {
 impl RunFiler {
     pub fn new(roster: &Roster, joining: Joining, slots: Span, scratch: &Scratch, bytes: usize) -> Self {
         let filing = Filing::new(joining, roster.len(), slots);
+        let batches = roster.len().div_ceil(1 << filing.batch_shift);
         Self {
             filing,
-            batches: vec![Vec::new(); roster.len().div_ceil(1 << filing.batch_shift)],
+            batches: vec![Vec::new(); batches],
+            filed_runs: vec![0; batches],
             held_bytes: 0,
             // Half of a list's memory may be room to grow.
             most_held_bytes: bytes / 2,
@@ -146,6 +152,7 @@ impl RunFiler {
         self.files.push_sorted(|file| {
             for (number, batch) in (0..).zip(&mut self.batches).filter(|(_, batch)| !batch.is_empty()) {
                 file.put(&key(number), batch)?;
+                self.filed_runs[number as usize] += (batch.len() / self.filing.run_bytes()) as u64;
                 batch.clear();
                 batch.shrink_to(usual_bytes);
             }
@@ -154,7 +161,13 @@ impl RunFiler {
     }
 
     pub fn absorb(&mut self, other: Self) -> Result<()> {
+        self.filed_runs.iter_mut().zip(other.filed_runs).for_each(|(own, more)| *own += more);
         self.files.absorb(other.files)
+    }
+
+    /// The memory that it takes to answer the largest batch.
+    pub fn bytes_to_answer(&self) -> u64 {
+        ANSWERED_RUN_BYTES * self.filed_runs.iter().max().unwrap_or(&0)
     }
 
     pub fn finish(self) -> Result<Batches> {

@@ -14,6 +14,8 @@ use crate::model::{Chords, EntityNumber, Point, Slot, Span};
 
 /// Longer steps would leave few components quiet.
 const STAYERS_PER_ARRIVAL: usize = 8;
+/// Gatherings that have ended are closed once about so many members have been noted, and at the end of each load.
+const MEMBERS_BETWEEN_CLOSINGS: usize = 1 << 16;
 
 pub(super) struct NearGatherings<'a> {
     rule: &'a GatheringRule,
@@ -22,6 +24,8 @@ pub(super) struct NearGatherings<'a> {
     components: Components,
     /// The latest gathering of each first member, which later slots may lengthen.
     open: HashMap<EntityNumber, OpenGathering>,
+    /// Since ended gatherings were last closed.
+    members_noted: usize,
     /// The sightings of one component, by entity and then by point.
     seen: Vec<(EntityNumber, Point)>,
 }
@@ -36,15 +40,20 @@ struct OpenGathering {
 impl<'a> NearGatherings<'a> {
     pub fn new(chords: Chords, rule: &'a GatheringRule, stretch: Span, interrupt: &'a Interrupt) -> Self {
         let components = Components::new(chords);
-        Self { rule, stretch, interrupt, components, open: HashMap::default(), seen: Vec::new() }
+        Self { rule, stretch, interrupt, components, open: HashMap::default(), members_noted: 0, seen: Vec::new() }
     }
 
     /// Takes the sightings of the stretch's next slots, cut to them.
     pub fn add(&mut self, sightings: &[Sighting], span: Span, sink: &mut Sink<'_>) -> Result<(), Stop> {
         for_each_step(sightings, span, STAYERS_PER_ARRIVAL, |step, present| self.gather(present, step, sink))?;
-        let has_ended =
-            |_: &EntityNumber, open: &mut OpenGathering| open.span.end < span.end || span.end == self.stretch.end;
-        self.open.extract_if(has_ended).try_for_each(|(_, ended)| ended.close(self.rule, self.stretch, sink))
+        self.close_those_ending_before(if span.end == self.stretch.end { Slot::MAX } else { span.end }, sink)
+    }
+
+    /// All earlier slots have been gathered, so nothing can lengthen these.
+    fn close_those_ending_before(&mut self, slot: Slot, sink: &mut Sink<'_>) -> Result<(), Stop> {
+        self.members_noted = 0;
+        let mut ended = self.open.extract_if(|_, open| open.span.end < slot);
+        ended.try_for_each(|(_, ended)| ended.close(self.rule, self.stretch, sink))
     }
 
     /// Each of the sightings has some of the slots.
@@ -52,6 +61,9 @@ impl<'a> NearGatherings<'a> {
         let least = *self.rule.sizes.start();
         if sightings.len() < least {
             return Ok(());
+        }
+        if self.members_noted > MEMBERS_BETWEEN_CLOSINGS + self.open.len() {
+            self.close_those_ending_before(slots.first, sink)?;
         }
         let (mut members, mut restless) = (Vec::new(), Vec::new());
         self.components.find(sightings, least, self.interrupt, &mut members)?;
@@ -96,6 +108,7 @@ impl<'a> NearGatherings<'a> {
                 latest
             }
         };
+        self.members_noted += seen.len();
         open.span = span;
         open.members.clear();
         open.members.extend(members());

@@ -66,13 +66,19 @@ impl<F> Load<'_, F> {
         }
         let mut latest = self.sightings.split_off(first);
         latest.retain(|sighting| self.areas.is_none_or(|areas| areas.keep(sighting.point)));
-        if let Some(kept) = self.kept_slots {
-            kept.cut(&mut latest, |sighting| &mut sighting.span);
+        let Some(kept) = self.kept_slots else { return self.sightings.extend(latest) };
+        // A long fix has a part for each day.
+        for sighting in latest {
+            let parts = kept.within(sighting.span.intersect(self.span));
+            self.sightings.extend(parts.map(|span| Sighting { span, ..sighting }));
+            self.make_room_if_full();
         }
-        self.sightings.extend(latest);
     }
 
-    fn make_room(&mut self) {
+    fn make_room_if_full(&mut self) {
+        if self.sightings.len() < self.limit {
+            return;
+        }
         let middle = self.sightings.len() / 2;
         let median: Slot = self.sightings.select_nth_unstable_by_key(middle, |it| it.span.first).1.span.first;
         if median == self.span.first {
@@ -137,9 +143,7 @@ impl Walk<'_> {
                 }
             }
             load.cut_from(loaded_before);
-            if load.sightings.len() >= load.limit {
-                load.make_room();
-            }
+            load.make_room_if_full();
         }
         self.pages.clear();
         damaged.map_or(Ok(()), |page| Err(self.tree.damaged_page(page)))

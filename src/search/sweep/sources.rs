@@ -137,7 +137,9 @@ impl Searcher<'_> {
     /// Whether an entity is live, and passes the filters.
     fn who_counts(&self) -> Result<impl Fn(EntityNumber) -> bool> {
         let dead = self.set.has_dead_traces().then(|| self.prepared.dead(self.set, self.reader)).transpose()?;
-        Ok(move |number| self.eligible.allows(number) && dead.as_ref().is_none_or(|it| !it.contains(number)))
+        let excluded = self.excluded(None)?;
+        let is_live = move |number| dead.as_ref().is_none_or(|it| !it.contains(number));
+        Ok(move |number| self.eligible.allows(number) && is_live(number) && !excluded.contains(&Some(number)))
     }
 
     fn few_wanted<'r>(&self, rule: &'r GatheringRule) -> Option<impl Iterator<Item = &'r EntityNumber>> {

@@ -8,11 +8,14 @@ use hyper::body::{Body, Incoming};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::serve::problem::{Problem, ProblemKind};
+use crate::serve::workers::busy;
 
 pub const MAX_LARGE_BODIES: usize = 2;
 const LARGE_BYTES: usize = 32 << 10;
 const MAX_BYTES: usize = 16 << 20;
 const MAX_TIME: Duration = Duration::from_secs(60);
+/// For the other large bodies.
+const MAX_WAIT: Duration = Duration::from_secs(30);
 
 /// The bytes, and for a large body the permit to hold them.
 pub async fn receive(
@@ -29,7 +32,7 @@ pub async fn receive(
                 return Err(Problem::new(ProblemKind::TooLarge, problem));
             }
             if bytes.len() > LARGE_BYTES && permit.is_none() {
-                permit = large_bodies.clone().acquire_owned().await.ok();
+                permit = tokio::time::timeout(MAX_WAIT, large_bodies.clone().acquire_owned()).await.map_err(busy)?.ok();
             }
             let Some(frame) = body.frame().await else { return Ok((bytes, permit)) };
             let frame = frame.map_err(|error| wrong(format!("the body cannot be read: {error}")))?;

@@ -22,8 +22,9 @@ use crate::serve::rows::{self, FORMATS, with_warnings};
 use crate::table::TableFormat;
 
 pub async fn respond(app: &Arc<App>, route: Route, head: &Parts, body: &mut Incoming) -> Result<Response, Problem> {
-    let (body, _permit) = body::receive(body, &app.large_bodies).await?;
+    let (body, permit) = body::receive(body, &app.large_bodies).await?;
     let (mut job, index) = (app.workers.admit()?, app.latest.index()?);
+    job.permit_of_body = permit;
     let watched = job.watching(&index);
     let query = head.uri.query().unwrap_or_default().to_owned();
     match route {

@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 use serde_json::value::RawValue;
 
 use super::forms::{Form, IDS, forms_of, in_words, texts_of};
-use crate::input::InputError;
 use crate::input::messages::error::quoted;
-use crate::request::settings::{About, Takes, reading};
+use crate::request::settings::{About, reading};
 use crate::request::{Ask, Request};
 use crate::serve::problem::{Problem, ProblemKind};
 
@@ -19,23 +18,37 @@ pub fn settings_of(ask: Ask) -> impl Iterator<Item = &'static About> {
     ask.settings().iter().chain([&reading::TIMES]).flat_map(|group| group.iter()).map(|setting| setting.about())
 }
 
+/// Whom a question can be about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Whom {
+    Nobody,
+    Ids,
+    IdsOrAll,
+    /// As in the shell.
+    AllUnlessIds,
+}
+
+fn whom(ask: Ask) -> Whom {
+    match ask {
+        Ask::Who => Whom::Nobody,
+        Ask::Chain | Ask::Explain => Whom::Ids,
+        Ask::Rank | Ask::Contacts => Whom::IdsOrAll,
+        Ask::Export | Ask::Groups | Ask::Convoys => Whom::AllUnlessIds,
+    }
+}
+
 pub fn takes_ids(ask: Ask) -> bool {
-    ask != Ask::Who
+    whom(ask) != Whom::Nobody
 }
 
 pub fn takes_all(ask: Ask) -> bool {
-    !matches!(ask, Ask::Who | Ask::Chain | Ask::Explain)
-}
-
-/// As in the shell, the other questions are about everybody unless they are given ids.
-fn needs_subjects(ask: Ask) -> bool {
-    matches!(ask, Ask::Rank | Ask::Contacts | Ask::Chain | Ask::Explain)
+    matches!(whom(ask), Whom::IdsOrAll | Whom::AllUnlessIds)
 }
 
 pub fn request_in(body: &[u8], ask: Ask) -> Result<Request, Problem> {
     let wrong = |words: String| Problem::new(ProblemKind::WrongRequest, words);
     if memchr::memchr_iter(b',', body).count() > MAX_VALUES {
-        return Err(wrong(format!("a body may have at most {MAX_VALUES} values")));
+        return Err(Problem::new(ProblemKind::TooLarge, format!("a body may have at most {MAX_VALUES} values")));
     }
     let mut keywords: BTreeMap<String, &RawValue> = serde_json::from_slice(body)
         .map_err(|error| wrong(format!("the body is not a JSON object of keywords: {}", quoted(&error.to_string()))))?;
@@ -43,9 +56,6 @@ pub fn request_in(body: &[u8], ask: Ask) -> Result<Request, Problem> {
     for (keyword, value) in keywords {
         let about = settings_of(ask).find(|about| about.keyword == keyword).ok_or_else(|| unknown(&keyword, ask))?;
         let Some(texts) = read(&keyword, value, &forms_of(about.takes))? else { continue };
-        if texts.is_empty() && about.takes != Takes::Ids {
-            return Err(InputError::invalid(about.flag, "the list is empty; leave it out, or give null").into());
-        }
         request = request.set(&keyword, texts);
     }
     Ok(request)
@@ -58,15 +68,15 @@ fn with_subjects(request: Request, keywords: &mut BTreeMap<String, &RawValue>) -
         None => Ok(None),
     };
     let ids = take("ids", takes_ids(ask), IDS)?;
-    let all = take("all", takes_all(ask), &[Form::Boolean])?.is_some_and(|texts| texts == ["true"]);
+    let all = take("all", takes_all(ask), &[Form::Boolean])?.map(|texts| texts == ["true"]);
     let wrong = |words: &'static str| Err(Problem::new(ProblemKind::WrongSetting, words));
-    match (ids, all) {
-        (Some(_), true) => wrong("ids=: it does not go with all=True"),
-        (Some(ids), false) => Ok(request.about(ids)),
-        (None, false) if needs_subjects(ask) && takes_all(ask) => wrong("say whom to ask about, with ids= or all=True"),
-        (None, false) if needs_subjects(ask) => wrong("say whom to ask about, with ids="),
-        (None, _) if takes_all(ask) => Ok(request.about_everyone()),
-        (None, _) => Ok(request),
+    match (ids, all, whom(ask)) {
+        (Some(_), Some(true), _) => wrong("ids=: it does not go with all=True"),
+        (Some(ids), ..) => Ok(request.about(ids)),
+        (None, _, Whom::Nobody) => Ok(request),
+        (None, _, Whom::Ids) => wrong("say whom to ask about, with ids="),
+        (None, Some(true), _) | (None, None, Whom::AllUnlessIds) => Ok(request.about_everyone()),
+        (None, ..) => wrong("say whom to ask about, with ids= or all=True"),
     }
 }
 

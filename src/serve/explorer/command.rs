@@ -8,8 +8,8 @@ use crate::serve::app::Source;
 use crate::table::text::escape;
 
 /// For bash or zsh. `export` takes no file of records, so one is built first.
-pub fn command_for(request: &Request, source: &Source) -> String {
-    let path = source.path.to_string_lossy();
+pub fn command_for(request: &Request, source: &Source) -> Option<String> {
+    let path = source.path.as_ref()?.to_string_lossy();
     let mut opening =
         vec![quoted(&if path.starts_with('-') && path != "-" { format!("./{path}") } else { path.into() })];
     let for_records = [reading::ALL, &[building::INDEX]].concat();
@@ -28,13 +28,13 @@ pub fn command_for(request: &Request, source: &Source) -> String {
     } else {
         words.splice(..0, ids);
     }
-    format!("{before}minsigtree {} {opening} {}", request.ask.definition().command, words.join(" "))
+    Some(format!("{before}minsigtree {} {opening} {}", request.ask.definition().command, words.join(" ")))
 }
 
 fn flags(settings: &Settings, groups: &[Group]) -> Vec<String> {
     let mut words = Vec::new();
     for (about, texts) in settings.with_texts(groups) {
-        let flag = if about.flag == "--k" { "-k" } else { about.flag };
+        let flag = about.typed_flag();
         let with_value =
             |text: &str| format!("{flag}{}{}", if text.starts_with('-') { '=' } else { ' ' }, quoted(text));
         match about.takes {

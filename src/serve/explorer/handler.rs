@@ -21,10 +21,18 @@ use crate::serve::response::{HTML, JSON, Response, see_other, whole, with_header
 use crate::serve::rows;
 use crate::table::TableFormat;
 
+/// Every link of a page repeats the settings, so a page would grow with the square of its address.
+const MAX_SETTINGS_BYTES: usize = 4 << 10;
+/// It has room for the longest ids beside those.
+const MAX_QUERY_BYTES: usize = 32 << 10;
+
 pub async fn respond(app: &Arc<App>, head: &Parts) -> Response {
     let (name, query) = (head.uri.path().strip_prefix('/').unwrap_or_default(), head.uri.query().unwrap_or_default());
     if let Some((media_type, contents)) = asset(name) {
         return whole(StatusCode::OK, media_type, contents);
+    }
+    if query.len() > MAX_QUERY_BYTES {
+        return too_long();
     }
     let field = |name: &str| form_urlencoded::parse(query.as_bytes()).find(|(key, _)| key == name).map(|it| it.1);
     let view = Route::named(name).map(|route| View::new(route, query));
@@ -38,12 +46,19 @@ pub async fn respond(app: &Arc<App>, head: &Parts) -> Response {
     }
     let outcome = match (name, app.latest.index(), view) {
         (_, Err(problem), _) => Err(problem),
+        (_, _, Some(view)) if view.held_query().len() > MAX_SETTINGS_BYTES => Ok(too_long()),
         (_, Ok(index), Some(view)) => Ok(show(app, &index, view, head).await),
         ("apply", Ok(index), _) => view_asked_for(query, index.schema()).map(|view| see_other(&view.address())),
         ("completions", Ok(index), _) => complete(app, &index, View::new(Route::Search, query)).await,
         _ => Err(Problem::new(ProblemKind::UnknownRoute, "there is no such page")),
     };
     outcome.unwrap_or_else(|problem| page(problem.status(), trouble::alone(&problem)))
+}
+
+fn too_long() -> Response {
+    let words =
+        "the settings are too long for an address; for long lists and detailed shapes, use the command or the API";
+    page(StatusCode::URI_TOO_LONG, trouble::alone(&Problem::new(ProblemKind::WrongRequest, words)))
 }
 
 fn page(status: StatusCode, markup: Markup) -> Response {

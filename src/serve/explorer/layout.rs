@@ -58,8 +58,9 @@ impl Layout<'_> {
                 }
             }
             (self.choice_for_area())
-            script type="module" src="search.js" {}
-            script type="module" src="controls.js" {}
+            // A module would be fetched with an `Origin`, which behind a proxy is not the server's.
+            script src="search.js" {}
+            script src="controls.js" {}
         };
         document(&content.title, content.style, &body)
     }
@@ -118,7 +119,7 @@ impl Layout<'_> {
 
     fn rows_and_command(&self) -> Markup {
         let Some(request) = self.view.request(self.schema) else { return html! {} };
-        let mut rows = self.view.clone();
+        let (mut rows, command) = (self.view.clone(), command_for(&request, self.source));
         rows.wants_csv = true;
         let what = match self.view.route {
             Route::Home => "all the records",
@@ -129,8 +130,11 @@ impl Layout<'_> {
         html! {
             section.take {
                 h2 { "Take it with you" }
-                p.on-screen { a #csv href=(rows.address()) { "Download " (what) " as CSV" } ", or in a terminal:" }
-                pre { code #command { (command_for(&request, self.source)) } }
+                p.on-screen {
+                    a #csv href=(rows.address()) { "Download " (what) " as CSV" }
+                    @if command.is_some() { ", or in a terminal:" }
+                }
+                @if let Some(command) = &command { pre { code #command { (command) } } }
             }
         }
     }
@@ -142,7 +146,7 @@ impl Layout<'_> {
             dialog #area-choice aria-label="The picked area" {
                 form action="apply" {
                     input type="hidden" name=(VIEW) value=(self.view.to(Route::Place, &[], "").address());
-                    input type="hidden" name="at";
+                    input type="hidden" name="shape";
                     button.main { "Who was here?" }
                     @if filters {
                         button type="button" value="area" { "Count only this area" }

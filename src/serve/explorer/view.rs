@@ -4,8 +4,8 @@ use form_urlencoded::Serializer;
 
 use super::controls::{CONTROLS, Control};
 use super::route::Route;
+use crate::input::Format;
 use crate::input::settings::quantity::duration_text;
-use crate::input::{Format, shapes};
 use crate::report::site::Target;
 use crate::request::settings::questions::{
     AREA, AT_LEAST, COUNTS, K, LOCAL_TIMES, MET, MIN_DURATION, NOT_AREA, NOT_PLACE, PLACE, RADIUS, SEEN,
@@ -25,6 +25,7 @@ pub struct View {
     pub ids: Vec<String>,
     /// The text of a search, a place's path, or a shape.
     pub subject: String,
+    is_shape: bool,
     /// Of a long list, counted from 1.
     pub page: usize,
     /// Whether it is the rows that are wanted, and not the page.
@@ -37,7 +38,7 @@ pub struct View {
 impl View {
     pub fn new(route: Route, query: &str) -> Self {
         let (ids, subject, held, strays) = Default::default();
-        let mut view = Self { route, ids, subject, page: 1, wants_csv: false, held, strays };
+        let mut view = Self { route, ids, subject, is_shape: false, page: 1, wants_csv: false, held, strays };
         form_urlencoded::parse(query.as_bytes()).for_each(|(key, value)| view.take(&key, &value));
         view
     }
@@ -53,7 +54,7 @@ impl View {
         let page = value.parse().ok().filter(|page| (1..=MAX_PAGE).contains(page));
         match (key, Control::of_keyword(key), page) {
             ("id", ..) => self.ids.push(value.trim().into()),
-            ("q" | "at", ..) => self.subject = value.trim_start().into(),
+            ("q" | "at" | "shape", ..) => (self.subject, self.is_shape) = (value.trim_start().into(), key == "shape"),
             ("page", _, Some(page)) => self.page = page,
             ("format", ..) if value == "csv" => self.wants_csv = true,
             (_, Some(control), _) => {
@@ -69,7 +70,11 @@ impl View {
     pub fn address(&self) -> String {
         let mut own = Serializer::new(String::new());
         own.extend_pairs(self.ids.iter().map(|id| ("id", id)));
-        let key = if self.route == Route::Search { "q" } else { "at" };
+        let key = match self.route {
+            Route::Search => "q",
+            _ if self.is_shape => "shape",
+            _ => "at",
+        };
         own.extend_pairs((!self.subject.is_empty()).then_some((key, &self.subject)));
         own.extend_pairs((self.page > 1).then(|| ("page", self.page.to_string())));
         own.extend_pairs(self.wants_csv.then_some(("format", "csv")));
@@ -115,7 +120,7 @@ impl View {
     }
 
     pub fn is_about_an_area(&self) -> bool {
-        self.route == Route::Place && shapes::is_written_out(&self.subject)
+        self.route == Route::Place && self.is_shape
     }
 
     /// Whether a control bears on this page. The others are only held for later pages.
@@ -167,7 +172,7 @@ impl View {
         if !settings.has_areas() && !settings.has(&SEEN) {
             settings.remove(&RADIUS);
         }
-        if self.route != Route::Entity && has_local_times(schema) {
+        if has_local_times(schema) {
             settings.set(LOCAL_TIMES.about.keyword, [true]);
         }
         settings

@@ -50,8 +50,7 @@ impl<'a> Visit<'a> {
         let is_about_everyone = request.is_about_everyone;
         let (asking, subjects) = request.prepare(index, warn)?;
         let ids: Vec<_> = subjects.ids.collect();
-        Subjects::check_known(&ids, index, false)?;
-        let mut settings = Settings::of_request(index, &asking, &app.source.path)?;
+        let mut settings = Settings::of_request(index, &asking, app.source.path.as_deref())?;
         settings.site = Some(Site { address_of, held: view.held_query(), basemap: app.basemap.clone() });
         if has_local_times(index.schema()) {
             settings.zone = Zone::of(&Format::from_schema(index.schema())?)?;

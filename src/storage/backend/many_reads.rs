@@ -22,7 +22,7 @@ pub(in crate::storage) fn has_waited_for_disk(started: Instant, bytes: usize) ->
 
 /// For a file that is read past the operating system's cache.
 pub(super) fn direct(file: &File, reads: &mut [(u64, &mut [u8])]) -> io::Result<()> {
-    #[cfg(target_os = "linux")]
+    #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
     if reads.len() > 1
         && let Some(unfinished) = super::ring::read_all(file, reads)
     {
@@ -76,27 +76,18 @@ pub(super) fn buffered(file: &File, mut reads: &mut [(u64, &mut [u8])]) -> io::R
     Ok(())
 }
 
-/// False unless the whole buffer was filled without waiting.
+/// False unless the whole buffer was filled without waiting. The call is made past the C library, which may be too old.
 #[cfg(target_os = "linux")]
-#[allow(unsafe_code)]
 fn read_if_cached(file: &File, offset: u64, buffer: &mut [u8]) -> bool {
-    use std::os::fd::AsRawFd;
-    let Ok(offset) = libc::off_t::try_from(offset) else { return false };
-    let vector = libc::iovec { iov_base: buffer.as_mut_ptr().cast(), iov_len: buffer.len() };
-    // SAFETY: the one vector describes a buffer that is borrowed mutably for the whole call.
-    let bytes = unsafe { libc::preadv2(file.as_raw_fd(), &raw const vector, 1, offset, libc::RWF_NOWAIT) };
-    usize::try_from(bytes) == Ok(buffer.len())
+    use rustix::io::{ReadWriteFlags, preadv2};
+    let length = buffer.len();
+    preadv2(file, &mut [io::IoSliceMut::new(buffer)], offset, ReadWriteFlags::NOWAIT) == Ok(length)
 }
 
 /// Has the system start to read. It is only a hint, so a failure does not matter.
 #[cfg(target_os = "linux")]
-#[allow(unsafe_code)]
 fn announce(file: &File, offset: u64, length: usize) {
-    use std::os::fd::AsRawFd;
-    if let (Ok(offset), Ok(length)) = (offset.try_into(), length.try_into()) {
-        // SAFETY: the call takes no pointer, and the descriptor is open.
-        unsafe { libc::posix_fadvise(file.as_raw_fd(), offset, length, libc::POSIX_FADV_WILLNEED) };
-    }
+    let _ = rustix::fs::fadvise(file, offset, std::num::NonZero::new(length as u64), rustix::fs::Advice::WillNeed);
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@ mod local_lock;
 mod many_reads;
 mod memory;
 mod read_at;
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
 mod ring;
 #[cfg(feature = "sled")]
 mod sled;

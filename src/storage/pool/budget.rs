@@ -36,6 +36,7 @@ pub(super) struct Budget {
     kept_from_resident_files: Share,
     lent_to_files: Lent,
     lent_to_tables: Lent,
+    lent_to_sweeps: Lent,
 }
 
 impl Budget {
@@ -55,6 +56,7 @@ impl Budget {
             kept_from_resident_files: KEPT_FROM_RESIDENT_FILES,
             lent_to_files: Lent::default(),
             lent_to_tables: Lent::default(),
+            lent_to_sweeps: Lent::default(),
         }
     }
 
@@ -72,25 +74,34 @@ impl Budget {
     /// The pages that each shard may hold now.
     #[inline]
     pub fn pages_of_a_shard(&self) -> usize {
-        let not_lent = self.bytes.saturating_sub(self.lent_to_files.total() + self.lent_to_tables.total());
-        usize::try_from(not_lent / CHARGE).unwrap_or(usize::MAX) / self.shards
+        usize::try_from(self.bytes.saturating_sub(self.lent()) / CHARGE).unwrap_or(usize::MAX) / self.shards
+    }
+
+    #[inline]
+    fn lent(&self) -> u64 {
+        self.lent_to_files.total() + self.lent_to_tables.total() + self.lent_to_sweeps.total()
+    }
+
+    /// What the loans of the other kinds leave of some bytes.
+    fn left_for(&self, kind: &Lent, bytes: u64) -> u64 {
+        let all = [&self.lent_to_files, &self.lent_to_tables, &self.lent_to_sweeps];
+        bytes.saturating_sub(all.into_iter().filter(|&other| !std::ptr::eq(other, kind)).map(Lent::total).sum())
     }
 
     pub fn lend_to_file(&self, bytes: u64) -> Option<Loan> {
         let most = self.bytes - self.kept_from_resident_files.of(self.bytes);
-        self.lent_to_files.lend(bytes, most.saturating_sub(self.lent_to_tables.total()))
+        self.lent_to_files.lend(bytes, self.left_for(&self.lent_to_files, most))
     }
 
     pub fn lend_to_table(&self, bytes: u64) -> Option<Loan> {
-        let left_by_files = self.bytes.saturating_sub(self.lent_to_files.total());
-        self.lent_to_tables.lend(bytes, MOST_FOR_TABLES.of(self.bytes).min(left_by_files))
+        let most = MOST_FOR_TABLES.of(self.bytes).min(self.left_for(&self.lent_to_tables, self.bytes));
+        self.lent_to_tables.lend(bytes, most)
     }
 
-    /// As much as is left of a sweep's share. It counts among the tables.
-    pub fn lend_to_sweep(&self) -> Option<Loan> {
-        let left_by_files = self.bytes.saturating_sub(self.lent_to_files.total());
-        let most = MOST_FOR_SWEEPS.of(self.bytes).min(left_by_files);
-        self.lent_to_tables.lend(most.checked_sub(self.lent_to_tables.total())?, most)
+    /// As much as is left of the share for sweeps, up to some bytes.
+    pub fn lend_to_sweep(&self, wanted: u64) -> Option<Loan> {
+        let most = MOST_FOR_SWEEPS.of(self.bytes).min(self.left_for(&self.lent_to_sweeps, self.bytes));
+        self.lent_to_sweeps.lend(most.checked_sub(self.lent_to_sweeps.total())?.min(wanted), most)
     }
 }
 

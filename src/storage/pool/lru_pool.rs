@@ -121,8 +121,8 @@ impl LruPool {
     }
 
     /// The same for the buffers of a sweep, which takes what it can get.
-    pub fn lend_to_sweep(&self) -> Option<Loan> {
-        let loan = self.budget.lend_to_sweep()?;
+    pub fn lend_to_sweep(&self, wanted: u64) -> Option<Loan> {
+        let loan = self.budget.lend_to_sweep(wanted)?;
         self.evict_down_to_capacity();
         Some(loan)
     }

@@ -120,3 +120,27 @@ fn the_pages_of_a_long_list_have_each_row_once() {
         assert_eq!((ids.len(), BTreeSet::from_iter(&ids).len()), (expected, expected), "{address}");
     }
 }
+
+#[test]
+fn a_line_of_the_network_leads_to_the_evidence_for_its_own_score() {
+    let folder = Folder::built();
+    let server = Server::start(&folder, "ix");
+    let reply = server.get("entity?id=cyd&measure=share");
+    let lines = all_between(reply.text().split("<h2>Network").nth(1).unwrap(), "<a href=\"evidence", "</title>");
+    assert!(!lines.is_empty());
+    for line in lines {
+        let (query, score) = (line.split('"').next().unwrap(), line.rsplit(' ').next().unwrap());
+        assert!(server.get(&format!("evidence{query}")).text().contains(&format!("<b>{score}</b>")), "{line}");
+    }
+}
+
+#[test]
+fn an_address_with_very_many_settings_is_refused() {
+    let folder = Folder::built();
+    let server = Server::start(&folder, "ix");
+    let status_with = |ids: usize| {
+        let settings: String = (0..ids).map(|id| format!("&exclude={id}")).collect();
+        server.get(&format!("entity?id=ann{settings}")).status
+    };
+    assert_eq!([50, 500, 4000].map(status_with), [200, 414, 414]);
+}

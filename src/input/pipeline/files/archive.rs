@@ -1,7 +1,8 @@
 //! Lists a zip archive as if it were a folder.
 
+use std::ffi::OsStr;
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR_STR, Path, PathBuf};
 
 use super::{ListedFile, PathPattern, is_hidden, logged_tables};
 use crate::input::table::{file_name, is_standard_input, zip};
@@ -43,7 +44,8 @@ pub(super) fn files_in(archive: &Path, content: &File) -> Result<Option<Vec<List
         let mut path = PathBuf::from(archive);
         let mut is_left_out = false;
         for (position, name) in names.iter().enumerate() {
-            path.push(name);
+            // On Windows, `push` would take `a:b` for a drive.
+            path.as_mut_os_string().extend([MAIN_SEPARATOR_STR, name].map(OsStr::new));
             logged_tables::refuse_log(&path)?;
             is_left_out |= is_hidden(name, position + 1 < names.len());
         }

@@ -7,6 +7,7 @@ mod folder;
 mod logged_tables;
 mod path_pattern;
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -65,7 +66,7 @@ pub(crate) fn list(paths: &[PathBuf], format: &Format, tally: &mut Tally) -> Res
         return Err(InputError::unreadable("standard input", "it is given twice, and can be read only once"));
     }
     let pattern = PathPattern::of(format)?;
-    let mut files = Vec::new();
+    let (mut files, mut folders) = (Vec::new(), BTreeSet::new());
     for path in paths {
         let beneath = match is_folder(path)? {
             true => Some(archive::unfold(folder::files_beneath(path)?, &pattern)?),
@@ -81,6 +82,10 @@ pub(crate) fn list(paths: &[PathBuf], format: &Format, tally: &mut Tally) -> Res
                 if format.inherited.path_pattern { ", from the build; --path-pattern[''] sets that aside" } else { "" };
             return Err(InputError::unreadable(&file_name(path), message!("{}{}", problem, advice)));
         };
+        if let Some(folder) = path.parent().filter(|&folder| !is_standard_input(path) && folders.insert(folder)) {
+            let refusal = logged_tables::refuse_part_of_one(&Path::new(".").join(folder)).err();
+            tally.warnings.extend(refusal.map(|refusal| refusal.message()));
+        }
         files.push(ListedFile { columns, ..ListedFile::at(path.clone()) });
     }
     Ok(files)
@@ -114,10 +119,12 @@ fn list_beneath(
     let name = file_name(folder);
     let mut files = Vec::new();
     let mut unmatched = Vec::new();
+    let archive_of = |file: &ListedFile| file.packed_in.as_ref().map(|(archive, _)| archive.clone());
+    let with_matches: BTreeSet<_> = beneath.iter().filter(|it| pattern.matches(&it.path)).map(archive_of).collect();
     for file in beneath {
-        // An archive that matches stands for all its files.
-        let archive = file.packed_in.as_ref().map(|(archive, _)| archive).filter(|_| !pattern.matches(&file.path));
-        match pattern.columns(archive.unwrap_or(&file.path), tally)? {
+        // An archive that matches stands for all its files, unless some of those match.
+        let archive = Some(archive_of(&file)).filter(|archive| !with_matches.contains(archive)).flatten();
+        match pattern.columns(archive.as_ref().unwrap_or(&file.path), tally)? {
             Some(mut columns) => {
                 columns.extend(partitions(folder, &file.path)?);
                 files.push(ListedFile { columns, ..file });

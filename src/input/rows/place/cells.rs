@@ -6,7 +6,7 @@ use super::tiling::{Fault, Tiling, check_on_globe};
 use crate::Surface;
 use crate::input::messages::error::Problem;
 use crate::input::messages::message::{Message, message};
-use crate::input::rows::column_names::folded;
+use crate::input::rows::column_names::{folded, words_of};
 use crate::input::rows::number::Numbers;
 use crate::input::rows::sighting::Coordinates;
 use crate::input::table::Head;
@@ -21,6 +21,8 @@ pub(super) struct Cells {
     has_one_column: bool,
     /// Which of the two columns are called like `latitudeE7`, and so hold degrees times 10^7.
     pub are_scaled: [bool; 2],
+    /// Whether the numbers in such a column have been whole so far, once one of them has not been zero.
+    were_whole: [Option<bool>; 2],
     /// On a grid, the system of the first point that declared one.
     first_system: Option<String>,
     /// The last point, which fixed stations repeat row after row, and the names of its cells.
@@ -37,12 +39,11 @@ pub(super) fn not_in_degrees(system: &str) -> Message {
     )
 }
 
-/// A number with a fraction has been turned into degrees already.
-fn unscaled(number: f64) -> f64 {
-    const WRAP: f64 = (1_u64 << 32) as f64;
-    // Some exports write a negative number of 32 bits as if it had no sign.
-    let signed = if (WRAP / 2.0..WRAP).contains(&number) { number - WRAP } else { number };
-    if number.fract() == 0.0 { signed / 1e7 } else { number }
+/// Whether a column is named for degrees times ten million.
+fn is_scaled(name: &str) -> bool {
+    let is_joined_to = |axis: &str| folded(name).strip_suffix("e7").is_some_and(|start| start.ends_with(axis));
+    words_of(name).last().is_some_and(|word| word == "e7")
+        || ["lat", "latitude", "lon", "lng", "long", "longitude"].into_iter().any(is_joined_to)
 }
 
 impl Cells {
@@ -52,10 +53,10 @@ impl Cells {
         let tiling = Tiling::of(&format.place)?;
         let numbers = if surface == Surface::Sphere { Numbers::degrees() } else { Numbers::lengths(format, head) };
         let has_one_column = columns.first() == columns.last();
-        let is_scaled = |column: &usize| folded(&head.names[*column]).ends_with("e7");
-        let are_scaled = [0, 1].map(|axis| columns.get(axis).is_some_and(is_scaled));
+        let are_scaled = [0, 1].map(|axis| columns.get(axis).is_some_and(|&column| is_scaled(&head.names[column])));
         Ok(Some(Self {
             are_scaled,
+            were_whole: [None; 2],
             tiling,
             surface,
             numbers,
@@ -109,7 +110,21 @@ impl Cells {
             None => Err(problem),
         });
         let number = read.map_err(|problem| (axis, problem))?;
-        Ok(if self.are_scaled[axis] && self.is_on_globe() { unscaled(number) } else { number })
+        if self.are_scaled[axis] && self.is_on_globe() { self.unscaled(number, axis) } else { Ok(number) }
+    }
+
+    /// A column of numbers with fractions has been turned into degrees already.
+    fn unscaled(&mut self, number: f64, axis: usize) -> Result<f64, Fault> {
+        const WRAP: f64 = (1_u64 << 32) as f64;
+        let is_whole = number.fract() == 0.0;
+        if number != 0.0 && *self.were_whole[axis].get_or_insert(is_whole) != is_whole {
+            let doubt = "the column is named for degrees times 10^7, and has both whole numbers and fractions; \
+                if it holds degrees, take E7 out of its name";
+            return Err((axis, Problem::doubt(doubt)));
+        }
+        // Some exports write a negative number of 32 bits as if it had no sign.
+        let signed = if (WRAP / 2.0..WRAP).contains(&number) { number - WRAP } else { number };
+        Ok(if is_whole { signed / 1e7 } else { number })
     }
 
     fn coordinates_of(&mut self, point: Point<'_>) -> Result<Coordinates, Problem> {

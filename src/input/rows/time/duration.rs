@@ -57,9 +57,15 @@ fn sum_of_parts(text: &str) -> Option<f64> {
     seconds
 }
 
+/// `H:MM:SS`, or `D.HH:MM:SS` as .NET writes it.
 fn clock(text: &str) -> Option<f64> {
-    let parts: Vec<_> = text.split(':').map(number).collect::<Option<_>>()?;
-    let &[hours, minutes, seconds] = &parts[..] else { return None };
+    let [hours, minutes, seconds] = text.split(':').collect::<Vec<_>>()[..] else { return None };
+    let whole = |text: &str| number(text).filter(|_| text.bytes().all(|byte| byte.is_ascii_digit()));
+    let hours = match hours.split_once('.') {
+        Some((days, hours)) if hours.len() == 2 => 24.0 * whole(days)? + whole(hours).filter(|&it| it < 24.0)?,
+        _ => whole(hours)?,
+    };
+    let (minutes, seconds) = (whole(minutes)?, number(seconds)?);
     (minutes < 60.0 && seconds < 60.0).then_some(hours * 3600.0 + minutes * 60.0 + seconds)
 }
 

@@ -126,6 +126,7 @@ impl Watch {
             Purpose::Addition { index_end, replaces_entities } => {
                 let has_earlier_records = index_end.is_some() && !replaces_entities;
                 warnings.extend(format.gap_flag().filter(|_| has_earlier_records).map(gaps_between_commands));
+                warnings.extend(self.namesakes.warning_of_addition().filter(|_| has_earlier_records));
                 warnings.extend(self.days.warning_of_strays(index_end));
             }
             Purpose::Trace => {}

@@ -30,6 +30,18 @@ impl Namesakes {
         }
     }
 
+    /// An index may hold somebody else under the name that every export of a phone has.
+    pub fn warning_of_addition(&self) -> Option<Message> {
+        let is_usual = |entity: &str| ["timeline", "location-history"].contains(&&*entity.to_lowercase());
+        let (entity, (_, file)) = self.first_files.iter().find(|(entity, _)| is_usual(entity))?;
+        Some(message!(
+            "{} is added to the entity {}, as every export of that name would be; if its folder is the entity, give \
+             --path-pattern['{entity}/*']",
+            file,
+            quoted(entity)
+        ))
+    }
+
     pub fn warning(&self) -> Option<Message> {
         let [entity, first, second] = self.shared.as_ref()?;
         Some(message!(

@@ -122,6 +122,11 @@ impl Judge<'_> {
     /// What to find out about a column, if anything, and whether more than the lack of any value speaks for it.
     fn suspect(&self, column: usize) -> Option<(Evidence, bool)> {
         let name = &self.table.head.names[column];
+        let may_be_the_end = self.lacks_end && !hints::is_usual_end(name);
+        // Such as `valid_to` and `stay_end`, whose names alone suggest something else.
+        if may_be_the_end && hints::is_end(name) && self.has_whole_times(column) {
+            return self.suspect_by_values(column);
+        }
         if let Some(mark) = hints::mark_of_invalid(name) {
             return Some((Evidence::marks(mark), true));
         }
@@ -137,7 +142,12 @@ impl Judge<'_> {
         if let Some(id_of) = hints::id_of(name).filter(|_| self.has_guessed_id) {
             return Some((Evidence::SplitIds(SplitIds::new(id_of)), true));
         }
-        if self.lacks_end && !hints::is_usual_end(name) { self.suspect_by_values(column) } else { None }
+        if may_be_the_end { self.suspect_by_values(column) } else { None }
+    }
+
+    fn has_whole_times(&self, column: usize) -> bool {
+        let is_whole_time = |value: &String| !time::is_time_of_day(value) && self.may_be_end(value);
+        self.table.head.typed_times.contains(&column) || self.table.rows.glimpse(column).iter().any(is_whole_time)
     }
 
     /// Whether the time is a small number that is read as an epoch time, and so lies in 1970 or near it.

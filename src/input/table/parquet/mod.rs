@@ -187,14 +187,16 @@ impl Rows for Parquet {
             }
             self.cells[values.column] = (from, self.text.len() as u32);
         }
-        for values in &mut self.watched {
+        // A fault in a column that is only watched ends the watching.
+        self.watched.retain_mut(|values| {
             let from = self.text.len();
-            values.write_next(&self.file, &mut self.text)?;
-            if self.text.len() > MAX_ROW_BYTES {
+            let is_sound = values.write_next(&self.file, &mut self.text).is_ok();
+            if !is_sound || self.text.len() > MAX_ROW_BYTES {
                 self.text.truncate(from);
             }
-            self.cells[values.column] = (from as u32, self.text.len() as u32);
-        }
+            self.cells[values.column] = if is_sound { (from as u32, self.text.len() as u32) } else { (0, 0) };
+            is_sound
+        });
         let flaw = Some(self.flaw.as_str()).filter(|flaw| !flaw.is_empty());
         Ok((!self.wanted.is_empty()).then(|| Row { flaw, ..Row::new(&self.text, &self.cells, self.row) }))
     }

@@ -195,13 +195,15 @@ impl Kml {
 
         let mut points = points.into_rows(1)?;
         while let (Some(point), Some(timed)) = (points.next()?, timed) {
-            let [lon, lat, altitude] = first_three(point.text.split(','));
+            let [lon, lat, altitude] = coordinates(point.text, point.text.split(','));
             self.copy.push(point.line, [&placemark.name, &timed.start, lat, lon, altitude, folder, &timed.end])?;
         }
         let (mut times, mut points) = (track_times.into_rows(1)?, track_points.into_rows(1)?);
         while let (Some(time), Some(point)) = (times.next()?, points.next()?) {
-            let [lon, lat, altitude] =
-                first_three(point.text.split([' ', '\t', '\n', ',']).filter(|it| !it.is_empty()));
+            let [lon, lat, altitude] = match point.text.contains(char::is_whitespace) {
+                true => coordinates(point.text, point.text.split_whitespace().map(|it| it.trim_matches(','))),
+                false => coordinates(point.text, point.text.split(',')),
+            };
             // A track has an empty point for a time at which there was no fix.
             if !point.text.is_empty() {
                 self.copy.push(point.line, [&placemark.name, time.text, lat, lon, altitude, folder, ""])?;
@@ -211,6 +213,8 @@ impl Kml {
     }
 }
 
-fn first_three<'a>(mut texts: impl Iterator<Item = &'a str>) -> [&'a str; 3] {
-    [(); 3].map(|()| texts.next().unwrap_or_default())
+/// With more than three parts, as decimal commas would give, the whole text stands for each, and makes a bad row.
+fn coordinates<'a>(whole: &'a str, mut parts: impl Iterator<Item = &'a str>) -> [&'a str; 3] {
+    let three = [(); 3].map(|()| parts.next().unwrap_or_default());
+    if parts.all(str::is_empty) { three } else { [whole; 3] }
 }

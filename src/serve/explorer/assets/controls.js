@@ -134,7 +134,7 @@ function pickAreaOn(map) {
       [left, bottom],
     ];
     const ring = corners.map(([x, y]) => coordinatesAt(map, new DOMPoint(x, y)));
-    field(areaChoice, "at")?.setAttribute("value", `POLYGON((${ring.join(",")}))`);
+    field(areaChoice, "shape")?.setAttribute("value", `POLYGON((${ring.join(",")}))`);
     areaChoice.showModal();
   });
 }
@@ -144,7 +144,7 @@ function pickAreaOn(map) {
  * @param {string} keyword
  */
 function filterByPickedArea(form, keyword) {
-  fill(form, keyword, field(areaChoice, "at")?.value ?? "");
+  fill(form, keyword, field(areaChoice, "shape")?.value ?? "");
   if (field(form, "within")?.value === "") {
     fill(form, "within", USUAL_DISTANCE);
   }

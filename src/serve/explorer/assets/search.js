@@ -48,7 +48,7 @@ function giveUp() {
   latest.abort();
 }
 
-function close() {
+function closeList() {
   giveUp();
   show([]);
 }
@@ -67,7 +67,7 @@ function moveSelection(step) {
 box.addEventListener("input", () => {
   giveUp();
   list.querySelector("[aria-selected=true]")?.removeAttribute("aria-selected");
-  timer = setTimeout(box.value.trim() === "" ? close : complete, PAUSE_MILLISECONDS);
+  timer = setTimeout(box.value.trim() === "" ? closeList : complete, PAUSE_MILLISECONDS);
 });
 
 box.addEventListener("keydown", (event) => {
@@ -77,7 +77,7 @@ box.addEventListener("keydown", (event) => {
   } else if (event.key === "Enter" && selected instanceof HTMLAnchorElement) {
     selected.click();
   } else if (event.key === "Escape" && !list.hidden) {
-    close();
+    closeList();
   } else {
     return;
   }
@@ -86,4 +86,4 @@ box.addEventListener("keydown", (event) => {
 
 // A click on an option must not take the focus, since that would close the list before the click ends.
 list.addEventListener("mousedown", (event) => event.preventDefault());
-box.addEventListener("blur", close);
+box.addEventListener("blur", closeList);

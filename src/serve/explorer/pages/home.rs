@@ -5,7 +5,6 @@ use maud::html;
 use super::place;
 use crate::report::activity::Activity;
 use crate::report::provenance::Provenance;
-use crate::serve::app::Source;
 use crate::serve::explorer::route::Route;
 use crate::serve::explorer::visit::{Content, Visit, drawn, name};
 use crate::serve::problem::Problem;
@@ -13,11 +12,10 @@ use crate::table::text::{count, duration_in_words, grouped};
 
 const FIRST_ENTITIES: usize = 24;
 
-pub fn page(visit: &Visit<'_>, source: &Source) -> Result<Content, Problem> {
+pub fn page(visit: &Visit<'_>) -> Result<Content, Problem> {
     let Visit { index, settings, view, .. } = visit;
     let (info, schema) = (index.info()?, index.schema());
-    let path = source.path.canonicalize().unwrap_or_else(|_| source.path.clone());
-    let title = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let title = settings.source.clone().unwrap_or_else(|| "The index".into());
     let activity = Activity::of(index, settings)?;
     let first_ids = index.entities().take(FIRST_ENTITIES).collect::<crate::Result<Vec<_>>>()?;
     let period = info.time_range.map(|range| settings.period(&(range.start.unix_seconds()..range.end.unix_seconds())));

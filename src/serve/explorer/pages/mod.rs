@@ -44,7 +44,7 @@ pub fn render(app: &App, index: &Index, view: &View, warn: &mut dyn FnMut(Messag
             None => search::page(index, view),
         },
         Route::Places => place::list(index, view),
-        Route::Home => home::page(&visit()?, &app.source),
+        Route::Home => home::page(&visit()?),
         Route::Place => place::page(&visit()?),
         Route::Entity => entity::page(&visit()?),
         Route::Evidence => entity::evidence(&visit()?),
