@@ -164,7 +164,11 @@ def test_awkward_ids_stay_text_and_lead_to_their_pages(page):
 @pytest.mark.parametrize("lon", [10, 179.99])
 def test_an_area_is_picked_on_a_map_with_a_base_map(page, lon, tmp_path):
     corners = {"nw": (0, 60.01), "ne": (0.03, 60.01), "sw": (0, 60), "se": (0.03, 60)}
-    rows = [(f"{id}{twin}", "2024-03-04 09:00", (lon + x + 180) % 360 - 180, y) for id, (x, y) in corners.items() for twin in (1, 2)]
+    rows = [
+        (f"{id}{twin}", "2024-03-04 09:00", (lon + x + 180) % 360 - 180, y)
+        for id, (x, y) in corners.items()
+        for twin in (1, 2)
+    ]
     coast = {"type": "LineString", "coordinates": [[lon - 1, 60.005], [lon + 1, 60.005]]}
     (tmp_path / "coast.json").write_text(json.dumps(coast))
     with minsigtree.build(pandas.DataFrame(rows, columns=["id", "time", "lon", "lat"]), positions=True) as index:

@@ -12,7 +12,7 @@ from samples import LEVELS, START, fixes, stays
 
 import minsigtree
 import minsigtree.dask
-from minsigtree.dask import _asking, _chain
+from minsigtree.dask import _asking
 
 SIZES = {"segments", "bytes", "trace_bytes", "tree_bytes", "postings_bytes", "positions_bytes"}
 
@@ -20,7 +20,7 @@ SIZES = {"segments", "bytes", "trace_bytes", "tree_bytes", "postings_bytes", "po
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
     monkeypatch.setattr(_asking, "BATCH", 16)
-    monkeypatch.setattr(_chain, "BATCH", 4)
+    monkeypatch.setattr(_asking, "_SOURCES_IN_A_TASK", 4)
     monkeypatch.setattr(_asking, "_RECORDS_IN_A_STRETCH", 300)
 
 
@@ -121,6 +121,12 @@ def test_a_file_of_shapes_is_read_by_the_client(both, tmp_path, monkeypatch):
     (tmp_path / "buoy.wkt").write_text("POINT(-1.498 53.802)")
     same(indexes, lambda index: index.contacts_all(within=200, not_area="buoy.wkt", radius=90, coordinates=True))
     same(indexes, lambda index: index.groups(within=200, seen="..2024-03-02@buoy.wkt", radius=40, coordinates=True))
+
+
+def test_an_area_is_held_against_the_positions_of_all_shards(both):
+    far = [(f"far{number}", "2024-03-04", 50_000 + number, 10) for number in range(20)]
+    records = pandas.DataFrame([("ann", "2024-03-04", 10, 10), *far], columns=["id", "time", "x", "y"])
+    same(both(records, grid=100, positions=True), lambda index: index.who(area="POLYGON((0 0,50 0,50 50,0 50,0 0))"))
 
 
 def test_distances_with_more_shards_than_entities(both):

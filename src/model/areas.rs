@@ -14,12 +14,12 @@ pub(crate) enum Shape {
 
 /// All that belongs to any of some shapes.
 #[derive(Debug)]
-pub(crate) struct Region {
+pub(crate) struct Shapes {
     pub shapes: Vec<Shape>,
     tree: RTree<IndexedBox>,
 }
 
-impl Region {
+impl Shapes {
     pub fn new(shapes: Vec<Shape>) -> Self {
         let mut boxes = Vec::with_capacity(shapes.len());
         for (at, shape) in shapes.iter().enumerate() {
@@ -48,21 +48,21 @@ impl Region {
     }
 }
 
-impl PartialEq for Region {
+impl PartialEq for Shapes {
     fn eq(&self, other: &Self) -> bool {
         self.shapes == other.shapes
     }
 }
 
 /// A radius is never NaN.
-impl Eq for Region {}
+impl Eq for Shapes {}
 
 /// Keeps the positions that are in one region and not in another.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Areas {
     /// With none, everywhere is kept.
-    pub kept: Option<Region>,
-    pub dropped: Option<Region>,
+    pub kept: Option<Shapes>,
+    pub dropped: Option<Shapes>,
     /// About what they take in memory.
     pub bytes: usize,
 }

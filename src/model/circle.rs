@@ -127,7 +127,7 @@ impl Radius {
 
     /// Whether two points are within the distance. It is quick for those that lie far apart from north to south.
     #[inline]
-    pub fn spans(&self, one: Point, other: Point) -> bool {
+    pub fn are_within(&self, one: Point, other: Point) -> bool {
         one.y.abs_diff(other.y) <= self.reach as u64 && self.distance_within(one, other).is_some()
     }
 

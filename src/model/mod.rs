@@ -25,7 +25,7 @@ mod week;
 
 pub(crate) use areas::Areas;
 #[cfg(any(test, feature = "input", feature = "report"))]
-pub(crate) use areas::{Region, Shape};
+pub(crate) use areas::{Shape, Shapes};
 pub(crate) use chords::{Chords, Spot, may_be_nearer, squared_chord};
 pub(crate) use circle::{Bounds, Radius};
 pub(crate) use dictionary::Dictionary;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::html::{Text, seconds};
-use crate::model::{DAY_SECONDS, Region, Shape, Span, Week};
+use crate::model::{DAY_SECONDS, Shape, Shapes, Span, Week};
 use crate::table::text::{count, distance};
 use crate::{Query, Result, Schema, Time, Trace, TrackPoint};
 
@@ -74,7 +74,7 @@ pub fn week_in_words(week: &Week) -> String {
 }
 
 /// Such as `1 polygon and 20 circles of 500 m`.
-pub fn region_in_words(region: &Region) -> String {
+pub fn region_in_words(region: &Shapes) -> String {
     let radius_of = |shape: &Shape| if let Shape::Circle(_, radius) = shape { Some(radius.metres()) } else { None };
     let radii: Vec<f64> = region.shapes.iter().filter_map(radius_of).collect();
     let polygons = Some(region.shapes.len() - radii.len()).filter(|&polygons| polygons > 0);

@@ -4,7 +4,7 @@ use std::fmt::{self, Formatter};
 
 use super::frame::Frame;
 use super::map_shapes::{HEIGHT, Pixel, WIDTH, through};
-use crate::model::{Areas, Point, Region, Shape};
+use crate::model::{Areas, Point, Shape, Shapes};
 use crate::{Position, Surface};
 
 /// The most bytes of a map's outlines of one kind.
@@ -30,7 +30,7 @@ pub fn draw(out: &mut Formatter<'_>, areas: &Areas, frame: &Frame, surface: Surf
     Ok(is_whole)
 }
 
-fn outlines(region: &Region, frame: &Frame, surface: Surface) -> impl Iterator<Item = String> {
+fn outlines(region: &Shapes, frame: &Frame, surface: Surface) -> impl Iterator<Item = String> {
     let pixel = move |point| frame.pixel(Position { surface, point });
     region.shapes.iter().filter_map(move |shape| match shape {
         &Shape::Circle(centre, radius) => {

@@ -10,7 +10,7 @@ use crate::input::messages::message::{Argument, message};
 use crate::input::rows::place::coordinate_system::unless_degrees;
 use crate::input::shapes::{Drawing, Figure};
 use crate::input::{InputError, Message, Result};
-use crate::model::{Areas, Point, Polygon, Position, Radius, Region, Shape, Surface};
+use crate::model::{Areas, Point, Polygon, Position, Radius, Shape, Shapes, Surface};
 use crate::{Error, Index};
 
 const TURN: f64 = 360.0;
@@ -46,7 +46,7 @@ impl<'a> AreaMaker<'a> {
         Ok(Areas { kept, dropped: None, bytes: self.corners * CORNER_BYTES }.into())
     }
 
-    fn region(&mut self, flag: &'static str, texts: &[String]) -> Result<Option<Region>> {
+    fn region(&mut self, flag: &'static str, texts: &[String]) -> Result<Option<Shapes>> {
         let mut shapes = Vec::new();
         for text in texts {
             let file = self.known.shape_files.get(text);
@@ -61,7 +61,7 @@ impl<'a> AreaMaker<'a> {
                 (self.warn)(message!("{}: {}{}", flag, &name, doubt));
             }
         }
-        Ok((!texts.is_empty()).then(|| Region::new(shapes)))
+        Ok((!texts.is_empty()).then(|| Shapes::new(shapes)))
     }
 
     fn check_coordinates(&self, drawing: &Drawing) -> Result<(), Message> {

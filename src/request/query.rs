@@ -13,7 +13,7 @@ use super::{IdForm, doubts, measures, suggestions, times};
 use crate::input::messages::error::{listed, quoted};
 use crate::input::messages::message::message;
 use crate::input::{Message, Result};
-use crate::search::Spot;
+use crate::search::PlaceOrArea;
 use crate::{Error, Index, Query};
 
 /// A warning names so many unknown ids.
@@ -118,9 +118,9 @@ fn with_sightings(
     for (occasion, place) in settings.list(&SEEN)?.into_iter().flatten().zip(&known.seen) {
         let window = occasion.when.times("--seen", &settings.format_over(index.schema())?)?;
         let spot = if place.is_known() {
-            Spot::Place(place.path(&occasion.spot))
+            PlaceOrArea::Place(place.path(&occasion.spot))
         } else if known.is_shape(&occasion.spot) {
-            Spot::Area(AreaMaker::new(settings, known, index, warn)?.of_occasion(occasion.spot)?)
+            PlaceOrArea::Area(AreaMaker::new(settings, known, index, warn)?.of_occasion(occasion.spot)?)
         } else {
             return Err(Error::UnknownPlace { path: place.path(&occasion.spot) }.into());
         };

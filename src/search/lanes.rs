@@ -46,7 +46,7 @@ impl<'a> Lanes<'a> {
             levels.extend(std::iter::repeat_n(level, edges.len().max(1)));
         }
         for view in &mut subject.views {
-            let in_view = query.units_in(view, searcher.reader)?;
+            let in_view = view.units_among(query, searcher.reader)?;
             view.lanes = in_view.into_iter().map(|at| lanes[at]).collect();
         }
         let lane_of = |at: usize| Some(usize::from(lanes[at])).filter(|_| scorer.counts(cells.units[at].level.into()));

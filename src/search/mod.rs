@@ -26,6 +26,7 @@ pub(crate) mod join;
 mod lanes;
 mod named_cells;
 mod near;
+mod occasions;
 mod overlap;
 mod planner;
 mod postings;
@@ -58,7 +59,7 @@ pub use contacts::{Contact, Contacts};
 pub use crowd::Crowd;
 pub use explain::{Explanation, LevelScore, Meeting};
 #[cfg(any(test, feature = "input"))]
-pub(crate) use filters::Spot;
+pub(crate) use filters::PlaceOrArea;
 pub use groups::{Group, Groups};
 pub(crate) use postings::Workspace;
 pub(crate) use prepared_cache::PreparedCache;

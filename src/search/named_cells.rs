@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::query_cells::QueryCells;
-use super::subject::SegmentView;
 use crate::error::Result;
 use crate::model::{Places, Run, Span, UnitId};
 use crate::segment::{KnownUnits, Segment, UnitFinder, UnitReader};
@@ -48,17 +47,6 @@ impl NamedCells {
             query_units[place as usize] = Some(query_unit);
         }
         query_units
-    }
-
-    /// For each of a view's units, its index among these. They are those that the segment has, in the same order.
-    pub fn units_in(&self, view: &SegmentView<'_>, reader: &Reader<'_>) -> Result<Vec<usize>> {
-        let subtrees = self.subtrees_in(view.segment, reader)?;
-        let units: Vec<usize> = (0..subtrees.len()).filter(|&at| !subtrees[at].is_empty()).collect();
-        if units.len() == view.cells.units.len() {
-            Ok(units)
-        } else {
-            Err(view.segment.damaged("a unit is not found under its name"))
-        }
     }
 
     /// Each of the query's units, with those below it, in a segment's own numbers. Empty where the segment lacks it, or

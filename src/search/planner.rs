@@ -1,8 +1,8 @@
 //! Runs a query by the strategy that is estimated to be cheapest.
 //!
 //! The cost of postings or a scan follows from sizes. That of the tree depends on the k-th score, which is not known
-//! beforehand. So where there are no postings and enough to gain, the tree gets a short trial, which finds the close matches if there
-//! are any; a sample of paths then tells how much of it is left to search.
+//! beforehand. So where postings are absent or lose, and there is enough to gain, the tree gets a short trial. That
+//! finds the close matches if there are any, and a sample of paths then tells how much of the tree is left to search.
 
 use super::compare::scan;
 use super::context::Context;

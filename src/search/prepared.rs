@@ -2,8 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::filters::{Eligible, Filters, KeptUnits, NumberSet, PlaceCutter, Seen};
-use super::searcher::Searcher;
+use super::filters::{Filters, KeptUnits, NumberSet, PlaceCutter, Seen};
 use super::size_tables::SizeTables;
 use crate::error::{Error, Result};
 use crate::model::{KeptSlots, Needs, Schema, Span};
@@ -51,15 +50,12 @@ impl Prepared {
     }
 
     /// Who counts. The first searcher that asks works it out.
-    pub fn seen(&self, searcher: &Searcher<'_>) -> Result<Arc<Seen>> {
+    pub fn seen_or(&self, find: impl FnOnce() -> Result<Seen>) -> Result<Arc<Seen>> {
         let mut known = lock(&self.seen);
         if let Some(seen) = &*known {
             return Ok(seen.clone());
         }
-        let filters = searcher.query.filters.as_deref();
-        let (among, except) = filters.map_or((None, &[][..]), |filters| (filters.among.as_deref(), &filters.except));
-        let listed = Eligible::new(among, except, searcher.set, searcher.reader)?;
-        Ok(known.insert(searcher.find_seen(listed)?.into()).clone())
+        Ok(known.insert(find()?.into()).clone())
     }
 
     pub fn tables_for(&self, needs: Needs) -> &SizeTables {

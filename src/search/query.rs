@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::crowd::Crowd;
-use super::filters::{Filters, Occasions, Spot};
+use super::filters::{Filters, Occasions, PlaceOrArea};
 use crate::error::{Error, Result};
 use crate::model::{Areas, Measure, Time, Week, trim};
 
@@ -299,7 +299,7 @@ impl Query {
     }
 
     /// Adds an occasion on which an entity has to have been somewhere.
-    pub(crate) fn seen(mut self, window: [Option<Time>; 2], spot: Spot) -> Self {
+    pub(crate) fn seen(mut self, window: [Option<Time>; 2], spot: PlaceOrArea) -> Self {
         self.filters_mut().occasions.seen.push((window, spot));
         self
     }
@@ -342,12 +342,12 @@ impl Query {
     }
 
     /// Asks who was at a spot in a window.
-    pub(super) fn at_spot(&self, [from, to]: [Option<Time>; 2], spot: &Spot) -> Self {
+    pub(super) fn at_spot(&self, [from, to]: [Option<Time>; 2], spot: &PlaceOrArea) -> Self {
         let strategy = if self.strategy == Strategy::Scan { Strategy::Scan } else { Strategy::Auto };
         let query = Self { strategy, from, to, ..Self::all() };
         match spot {
-            Spot::Place(path) => query.place(path).allow_unknown_places(),
-            Spot::Area(areas) => query.in_areas(areas.clone()),
+            PlaceOrArea::Place(path) => query.place(path).allow_unknown_places(),
+            PlaceOrArea::Area(areas) => query.in_areas(areas.clone()),
         }
     }
 }

@@ -53,7 +53,7 @@ impl<'a> Searcher<'a> {
         let eligible = Eligible::everybody(set.striping).into();
         let searcher = Self { set, schema, reader, query, checked, prepared, eligible, settings, team: None };
         searcher.check_periods()?;
-        Ok(Self { eligible: searcher.prepared.seen(&searcher)?.eligible.clone(), ..searcher })
+        Ok(Self { eligible: searcher.seen()?.eligible.clone(), ..searcher })
     }
 
     /// Makes it one member of a team. The first is the leader.

@@ -31,6 +31,17 @@ pub(super) struct SegmentView<'a> {
 }
 
 impl SegmentView<'_> {
+    /// For each of its units, its index among the query's. They are those that the segment has, in the same order.
+    pub fn units_among(&self, query: &NamedCells, reader: &Reader<'_>) -> Result<Vec<usize>> {
+        let subtrees = query.subtrees_in(self.segment, reader)?;
+        let units: Vec<usize> = (0..subtrees.len()).filter(|&at| !subtrees[at].is_empty()).collect();
+        if units.len() == self.cells.units.len() {
+            Ok(units)
+        } else {
+            Err(self.segment.damaged("a unit is not found under its name"))
+        }
+    }
+
     /// Whether the question or expiry leaves some of the segment's slots out, so that its stored sizes do not hold.
     pub fn is_cut(&self) -> bool {
         self.slots != self.segment.slots() || self.kept_slots.is_some()

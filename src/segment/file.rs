@@ -6,7 +6,7 @@ use super::footer::{Footer, QUANTILES};
 use super::format_1;
 use super::postings::key::{KeySpace, Tier};
 use crate::error::{Error, Result};
-use crate::model::{EntityNumber, Slot, Span, Striping, Surface};
+use crate::model::{EntityNumber, Places, Slot, Span, Striping, Surface};
 use crate::storage::{
     Cursor, Manifest, PAGE_BYTES, PackedReader, PackedTable, PagedFile, Reader, Section, SegmentEntry,
 };
@@ -89,6 +89,11 @@ impl Segment {
     /// The start of the segment's first stripe.
     pub fn first_number(&self) -> EntityNumber {
         self.striping.number(self.footer.first_stripe.get(), 0)
+    }
+
+    /// What its units take in memory while it is rewritten.
+    pub fn places_bytes(&self) -> u64 {
+        Places::bytes_for(self.units.into(), self.footer.name_bytes.get())
     }
 
     pub fn units(&self) -> u32 {

@@ -20,7 +20,7 @@ pub(crate) struct Footer {
     pub first_stripe: U32,
     pub stripes: Section,
     pub tree: [Section; MAX_LEVELS],
-    /// Evenly spaced quantiles of the slots at which pieces end. They guide merging, and no answer depends on them.
+    /// Evenly spaced quantiles of the slots at which pieces end. They guide merges and sweeps, and change no answer.
     pub piece_ends: [I64; QUANTILES],
     pub positions: PositionTables,
     /// 1 if its groups of bitmaps say which offsets they cover. From here on, a footer of format 2 has zeros.

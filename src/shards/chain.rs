@@ -2,11 +2,10 @@
 
 use foldhash::HashMap;
 
-use super::groups::{SentSpan, received, sent};
-use super::on_shards::InOrder;
+use super::in_order::InOrder;
 use super::steps::{Merged, ShardStep};
 use super::subjects::SentSubject;
-use super::wire::garbled;
+use super::wire::{SentSpan, garbled, received, sent};
 use super::{Result, Sharded};
 use crate::model::{EntityNumber, Slot};
 use crate::request::asking::Asking;

@@ -4,11 +4,11 @@
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 
-use super::on_shards::InOrder;
+use super::in_order::InOrder;
 use super::steps::ShardStep;
-use super::wire::{decode, garbled};
+use super::wire::{SentSpan, decode, garbled, received, sent};
 use super::{Result, Sharded, Task};
-use crate::model::{Dictionary, EntityNumber, Point, Slot, Span};
+use crate::model::{Dictionary, EntityNumber, Point, Span};
 use crate::request::asking::Asking;
 use crate::request::query::with_limits;
 use crate::search::groups::{Allowance, ConvoyFinder, GroupRule, GroupSorter, Grouping, in_halves};
@@ -18,17 +18,6 @@ use crate::{Groups, Index, Options, Query, Schema, Stage};
 
 /// The memory for sorting, on the client and in a task.
 const SORTING_BYTES: usize = 32 << 20;
-
-/// A span as its first slot and its length.
-pub(super) type SentSpan = (Slot, u64);
-
-pub(super) fn sent(span: Span) -> SentSpan {
-    (span.first, span.len())
-}
-
-pub(super) fn received((first, length): SentSpan) -> Span {
-    Span { first, end: first.saturating_add_unsigned(length) }
-}
 
 /// What a shard knows of how its records lie in time, and the number of its entities.
 pub(super) type SentSpread = (Vec<(SentSpan, f64)>, u64);

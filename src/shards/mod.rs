@@ -12,6 +12,7 @@ mod coordinator;
 mod files;
 pub mod folder;
 mod groups;
+mod in_order;
 pub mod manifest;
 mod on_shards;
 pub mod opened;

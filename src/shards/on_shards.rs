@@ -5,8 +5,9 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::in_order::InOrder;
 use super::steps::{Merged, ShardStep, Step};
-use super::wire::encode;
+use super::wire::{encode, received};
 use super::{Result, Sharded, Task, chain, groups, shard_of};
 use crate::input::Message;
 use crate::model::Span;
@@ -20,10 +21,10 @@ use crate::request::subjects::about_entities_only;
 use crate::request::{Ask, Failure, Request, Run};
 use crate::search::groups::Grouping;
 use crate::table::{Layout, Table};
-use crate::{Options, Schema, Stage, Time};
+use crate::{Options, Schema, Time};
 
 /// The subjects that travel together.
-enum Batch {
+enum SubjectBatch {
     Ids(Vec<String>),
     /// From the first id on, and before the second.
     Between(String, Option<String>),
@@ -66,7 +67,7 @@ impl Sharded {
         schema: &Schema,
         layout: &Arc<Layout>,
     ) -> Result<ByPeriod> {
-        let of_shards = self.results(&self.on_all(|| ShardStep::Slots, &[])?)?.into_iter().map(groups::received);
+        let of_shards = self.results(&self.on_all(|| ShardStep::Slots, &[])?)?.into_iter().map(received);
         let periods = Periods::new(&request.settings, schema, of_shards.fold(Span::default(), Span::cover))?;
         let start = move |window: Range<Time>| {
             let mut settings = request.settings.clone();
@@ -129,19 +130,22 @@ impl Sharded {
         self.result(&sharded.on(shard_of(other, self.shards()), ShardStep::Explain(other.into()), &inputs)?)
     }
 
-    fn batches(&self, request: &Request, outside: Option<Task>) -> Result<Vec<Batch>> {
+    fn batches(&self, request: &Request, outside: Option<Task>) -> Result<Vec<SubjectBatch>> {
         if let Answering::AsWhole(_) = request.ask.definition().answering {
-            return Ok(vec![Batch::Nobody]);
+            return Ok(vec![SubjectBatch::Nobody]);
         }
-        let mut batches: Vec<_> =
-            request.ids.chunks(self.cluster.sizes().subjects_per_task).map(|ids| Batch::Ids(ids.into())).collect();
+        let mut batches: Vec<_> = request
+            .ids
+            .chunks(self.cluster.sizes().subjects_per_task)
+            .map(|ids| SubjectBatch::Ids(ids.into()))
+            .collect();
         if request.is_about_everyone {
             let edges = self.edges_of_batches()?;
             let firsts = std::iter::once(String::new()).chain(edges.iter().cloned());
             let ends = edges.iter().cloned().map(Some).chain([None]);
-            batches.extend(firsts.zip(ends).map(|(first, end)| Batch::Between(first, end)));
+            batches.extend(firsts.zip(ends).map(|(first, end)| SubjectBatch::Between(first, end)));
         }
-        batches.extend(outside.map(Batch::Outside));
+        batches.extend(outside.map(SubjectBatch::Outside));
         Ok(batches)
     }
 
@@ -156,14 +160,14 @@ impl Sharded {
     }
 
     /// The task that gives a batch's merged rows.
-    fn rows(&self, batch: Batch) -> Result<Task> {
+    fn rows(&self, batch: SubjectBatch) -> Result<Task> {
         let subjects = match batch {
-            Batch::Ids(ids) => self.at_homes(&ids, ShardStep::Subjects)?,
-            Batch::Between(first, end) => {
+            SubjectBatch::Ids(ids) => self.at_homes(&ids, ShardStep::Subjects)?,
+            SubjectBatch::Between(first, end) => {
                 self.on_all(|| ShardStep::SubjectsBetween(first.clone(), end.clone()), &[])?
             }
-            Batch::Outside(task) => vec![task],
-            Batch::Nobody => Vec::new(),
+            SubjectBatch::Outside(task) => vec![task],
+            SubjectBatch::Nobody => Vec::new(),
         };
         let inputs = self.with_crowds(subjects)?;
         let of_shards = if self.job.ask == Ask::Export {
@@ -186,38 +190,6 @@ impl Sharded {
     }
 }
 
-/// Starts the work on some items a few ahead of the one that is waited for, which bounds the memory.
-pub(super) struct InOrder<I, T> {
-    unstarted: VecDeque<I>,
-    started: VecDeque<T>,
-    total: usize,
-    stage: Stage,
-}
-
-impl<I, T> InOrder<I, T> {
-    pub fn new(items: Vec<I>) -> Self {
-        Self { total: items.len(), unstarted: items.into(), started: VecDeque::new(), stage: Stage::Asking }
-    }
-
-    pub fn in_stage(self, stage: Stage) -> Self {
-        Self { stage, ..self }
-    }
-
-    /// What `start` has made of the next item.
-    pub fn next(&mut self, sharded: &Sharded, options: &Options, start: impl Fn(I) -> Result<T>) -> Result<Option<T>> {
-        let done = self.total - self.unstarted.len() - self.started.len();
-        options.meter(self.stage, self.total as u64).advance(done as u64);
-        options.interrupt.check()?;
-        let batches_to_fill_the_cluster = sharded.cluster.sizes().threads / sharded.shards() + 1;
-        while self.started.len() <= 4 * batches_to_fill_the_cluster
-            && let Some(item) = self.unstarted.pop_front()
-        {
-            self.started.push_back(start(item)?);
-        }
-        Ok(self.started.pop_front())
-    }
-}
-
 enum Work {
     /// A request, and the outside trace that it is about.
     Unplanned(Request, Option<Task>),
@@ -228,7 +200,7 @@ enum Work {
     Groups(Grouping, Request, Schema, Table),
     /// What has been found, and waits in a temporary file.
     Parts(Parts),
-    Batches(InOrder<Batch, Task>),
+    Batches(InOrder<SubjectBatch, Task>),
     Done,
 }
 

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::groups::{Gather, SentSpan};
+use super::groups::Gather;
 use super::manifest::State;
 use super::subjects::SentSubject;
-use super::wire::{SentSchema, decode, encode, garbled};
+use super::wire::{SentSchema, SentSpan, decode, encode, garbled, sent};
 use super::{Result, chain, groups, opened, result_folder};
 use crate::input::messages::message::SentMessage;
 use crate::model::Span;
@@ -162,7 +162,7 @@ impl Job {
             ShardStep::Check => encode(&self.check(shard)?),
             ShardStep::Count => encode(&shard.entity_count()),
             ShardStep::Verify => shard.verify().map_err(Into::into).and_then(|()| encode(&shard.entity_count())),
-            ShardStep::Slots => encode(&groups::sent(Periods::slots_of(shard, &self.settings)?)),
+            ShardStep::Slots => encode(&sent(Periods::slots_of(shard, &self.settings)?)),
             ShardStep::EveryNthId(step) => encode(&every_nth_id(shard, step)?),
             ShardStep::UnknownIds(ids) => encode(&unknown_turns(shard, &ids)?),
             ShardStep::SimilarIds(id) => encode(&shard.similar_ids(&id)?),

@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::Result;
+use crate::model::{Slot, Span};
 use crate::request::{Failure, FailureKind};
 use crate::{Schema, Surface, Time};
 
@@ -72,4 +73,15 @@ impl SentSchema {
             .with_postings(self.has_postings)
             .with_positions(self.is_sphere.map(|is_sphere| if is_sphere { Surface::Sphere } else { Surface::Plane }))
     }
+}
+
+/// A span as its first slot and its length.
+pub(super) type SentSpan = (Slot, u64);
+
+pub(super) fn sent(span: Span) -> SentSpan {
+    (span.first, span.len())
+}
+
+pub(super) fn received((first, length): SentSpan) -> Span {
+    Span { first, end: first.saturating_add_unsigned(length) }
 }

@@ -14,7 +14,7 @@ use super::brute_force::measures::{MEASURES, measure_named};
 use super::brute_force::{BruteForce, NAMES, Visit, assert_every_strategy_gives, build, hour, ranking_of};
 use super::filtered::{any_id, index_with_history};
 use crate::model::{DAY_SECONDS, Week};
-use crate::search::Spot;
+use crate::search::PlaceOrArea;
 use crate::{Index, Options, Query, Record, Schema, Store, Time, Writer};
 
 /// The times of [`is_a_night_hour`].
@@ -110,7 +110,7 @@ fn occasions_look_at_whole_traces_and_change_no_score() {
                     sets.push(then.together(id, 3).into_keys().collect());
                 } else {
                     let path = &[NAMES[random.usize(..3)], "south"][..random.usize(1..=2)];
-                    query = query.seen(window, Spot::Place(path.iter().map(|&name| name.into()).collect()));
+                    query = query.seen(window, PlaceOrArea::Place(path.iter().map(|&name| name.into()).collect()));
                     let there = then.at_places(&[path], &[]).traces.into_iter().filter(|(_, cells)| !cells.is_empty());
                     sets.push(there.map(|(id, _)| id).collect());
                 }

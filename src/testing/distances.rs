@@ -16,7 +16,7 @@ use super::combinations::shrunk;
 use super::companions::nights;
 use super::sweeps::check_parties;
 use crate::model::{Areas, Polygon, Radius, Shape};
-use crate::search::Spot;
+use crate::search::PlaceOrArea;
 use crate::{Error, Index, Options, Position, Query, Record, RecordError, Schema, Store, Strategy, Surface, Writer};
 
 /// Where the positions of one test lie, and the distance that it asks about.
@@ -146,7 +146,7 @@ fn check_areas_and_lags(index: &Index, truth: &Tracks, region: Region, random: &
     let centres = [(); 2].map(|()| position_in(region, random));
     let circles = centres.map(|centre| Shape::Circle(centre.point, Radius::new(surface, distance / 2.0)));
     let [kept, dropped] =
-        [vec![Shape::Polygon(polygon)], circles.into()].map(|shapes| Some(crate::model::Region::new(shapes)));
+        [vec![Shape::Polygon(polygon)], circles.into()].map(|shapes| Some(crate::model::Shapes::new(shapes)));
     let areas = Arc::new(Areas { kept, dropped, bytes: 0 });
     let is_inside = |at: Position| band.contains(&at.y()) && centres.iter().all(|&it| metres(it, at) > distance / 2.0);
 
@@ -156,7 +156,7 @@ fn check_areas_and_lags(index: &Index, truth: &Tracks, region: Region, random: &
         index.who(&in_areas).unwrap().into_iter().map(|it| (it.entity, it.duration.as_secs() / 3600)).collect();
     let with_hours = cut.0.iter().filter(|(_, track)| !track.is_empty());
     assert_eq!(present, with_hours.map(|(id, track)| (id.clone(), track.len() as u64)).collect());
-    let seen = index.who(&Query::all().seen([Some(hour(9)), Some(hour(11))], Spot::Area(areas))).unwrap();
+    let seen = index.who(&Query::all().seen([Some(hour(9)), Some(hour(11))], PlaceOrArea::Area(areas))).unwrap();
     let there_then = truth.keeping(|hour, at| (9..11).contains(&hour) && is_inside(at)).0.into_iter();
     let there_then: BTreeSet<_> = there_then.filter(|(_, track)| !track.is_empty()).map(|(id, _)| id).collect();
     assert_eq!(seen.into_iter().map(|it| it.entity).collect::<BTreeSet<_>>(), there_then);

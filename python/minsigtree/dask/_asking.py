@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from minsigtree._shards import asking
-from minsigtree.dask import _chain
 from minsigtree.dask._cluster import Cluster
 from minsigtree.dask._tasks import Task, result_of
 
 # Enough subjects that a task's own cost is small beside its work.
 BATCH = 512
+# The client takes in all that the tasks of a chain find, so this bounds its memory.
+_SOURCES_IN_A_TASK = 512
 _RECORDS_IN_A_STRETCH = 1_000_000
 _MOST_BYTES_IN_A_STEP = 16_384
 
@@ -18,7 +19,7 @@ class Steps:
         self._cluster = cluster
         self.threads = cluster.threads
         self.subjects_per_task = BATCH
-        self.sources_per_task = _chain.BATCH
+        self.sources_per_task = _SOURCES_IN_A_TASK
         self.records_per_task = _RECORDS_IN_A_STRETCH
 
     def keep(self, value: bytes) -> Task | bytes:

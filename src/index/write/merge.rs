@@ -18,7 +18,7 @@ use super::sign::RunSource;
 use super::stay_limit::{Overfull, find_overfull};
 use super::transaction::Transaction;
 use crate::error::{Error, Result};
-use crate::model::{Places, Span};
+use crate::model::Span;
 use crate::segment::ids::{IdTableWriter, IdsInOrder};
 use crate::segment::{IdTable, Segment, StripeDirectory};
 use crate::storage::{Merge, Pair};
@@ -59,7 +59,7 @@ pub(super) fn merge_as_due(
     let mut shapes: Vec<_> = draft.set.segments.iter().map(|segment| shape_of(segment, resources)).collect();
     let mut groups = policy::segments_to_merge(&shapes, circumstances);
     while let Some(overfull) = overfull_in(&groups, draft, resources)? {
-        shapes[overfull.segment].stays_apart = true;
+        shapes[overfull.segment].has_too_many_stays = true;
         refusal = Some(overfull.error);
         groups = policy::segments_to_merge(&shapes, circumstances);
     }
@@ -93,7 +93,7 @@ fn is_due_for_renumbering(draft: &Draft, resources: &Resources) -> Result<bool> 
 
 fn shape_of(segment: &Segment, resources: &Resources) -> SegmentShape {
     let pieces_and_fixes = (segment.pieces() + segment.fixes()) as f64;
-    let places_bytes = Places::bytes_for(segment.units().into(), segment.footer.name_bytes.get());
+    let places_bytes = segment.places_bytes();
     SegmentShape {
         live: pieces_and_fixes * (1.0 - segment.wasted_share()),
         wasted: pieces_and_fixes * segment.wasted_share(),
@@ -101,7 +101,7 @@ fn shape_of(segment: &Segment, resources: &Resources) -> SegmentShape {
         is_half_dead: 2 * segment.entry.dead_entities >= segment.entities().into(),
         is_late: segment.entry.is_late,
         is_full_of_places: places_bytes > resources.places_budget() as u64 / 2,
-        stays_apart: false,
+        has_too_many_stays: false,
     }
 }
 

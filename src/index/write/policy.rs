@@ -39,7 +39,7 @@ pub(super) struct SegmentShape {
     /// Whether its places leave no room in memory for those of another segment.
     pub is_full_of_places: bool,
     /// Whether it has so many stays of one entity that it cannot merge with the segments that it should.
-    pub stays_apart: bool,
+    pub has_too_many_stays: bool,
 }
 
 impl SegmentShape {
@@ -48,7 +48,7 @@ impl SegmentShape {
     }
 
     fn can_merge(&self) -> bool {
-        !self.is_full_of_places && !self.stays_apart
+        !self.is_full_of_places && !self.has_too_many_stays
     }
 }
 
@@ -104,7 +104,7 @@ fn remnants_to_merge(
     index_live: f64,
     much_waste: f64,
 ) -> Option<Vec<usize>> {
-    let is_remnant = |at: usize| segments[at].is_mostly_waste() && !segments[at].stays_apart;
+    let is_remnant = |at: usize| segments[at].is_mostly_waste() && !segments[at].has_too_many_stays;
     let last = class.iter().rposition(|&at| is_remnant(at))?;
     let mut group = class[..=last].to_vec();
     group.retain(|&at| is_remnant(at) || segments[at].can_merge());

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::resources::{Resources, too_many_runs};
 use crate::error::{Error, Result};
-use crate::model::{EntityNumber, Places, Span, Track};
+use crate::model::{EntityNumber, Span, Track};
 use crate::segment::{IdLookup, IdTable, LeafPosition, Segment, SegmentReader};
 
 pub(super) struct Overfull {
@@ -19,8 +19,7 @@ pub(super) fn find_overfull(
     id_tables: &[IdTable],
     resources: &Resources,
 ) -> Result<Option<Overfull>> {
-    let places_bytes: u64 =
-        segments.iter().map(|it| Places::bytes_for(it.units().into(), it.footer.name_bytes.get())).sum();
+    let places_bytes: u64 = segments.iter().map(|it| it.places_bytes()).sum();
     let max_runs = resources.max_runs(places_bytes.min(resources.places_budget() as u64) as usize);
     let reader = resources.pool.reader();
     let mut stored = segments.iter().map(|it| SegmentReader::new(it, &reader)).collect::<Result<Vec<_>>>()?;

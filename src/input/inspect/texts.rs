@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use foldhash::HashSet;
 
 use crate::Result;
-use crate::input::pipeline::spellings::{Doubles, Scope, Text, path_hash};
+use crate::input::pipeline::spellings::{Doubles, Scope, TextKind, path_hash};
 use crate::storage::{Scratch, Spool};
 
 /// What stands before a text: its kind, and the hash of its parent's path.
@@ -29,7 +29,7 @@ impl SpooledTexts {
     }
 
     pub fn add_id(&mut self, id: &str) -> Result<()> {
-        if self.scope.has_ids { put(&mut self.spool, Text::Id, id) } else { Ok(()) }
+        if self.scope.has_ids { put(&mut self.spool, TextKind::Id, id) } else { Ok(()) }
     }
 
     pub fn add_path(&mut self, names: &[&str]) -> Result<()> {
@@ -44,7 +44,7 @@ impl SpooledTexts {
         for name in names {
             let path = path_hash(parent, name);
             if self.paths.insert(path) {
-                put(&mut self.spool, Text::Name(parent), name)?;
+                put(&mut self.spool, TextKind::Name(parent), name)?;
             }
             parent = Some(path);
         }
@@ -58,18 +58,18 @@ impl SpooledTexts {
             spool.replace(self.scratch.spool()).drain_items(|item| {
                 let Some((&[kind, parent @ ..], text)) = item.split_first_chunk::<HEAD_BYTES>() else { return Ok(()) };
                 let parent = (kind == LOWER_NAME).then_some(u64::from_le_bytes(parent));
-                visit(if kind == ID { Text::Id } else { Text::Name(parent) }, &String::from_utf8_lossy(text));
+                visit(if kind == ID { TextKind::Id } else { TextKind::Name(parent) }, &String::from_utf8_lossy(text));
                 spool.borrow_mut().put_item(item, &[])
             })
         })
     }
 }
 
-fn put(spool: &mut Spool, kind: Text, text: &str) -> Result<()> {
+fn put(spool: &mut Spool, kind: TextKind, text: &str) -> Result<()> {
     let (kind, parent) = match kind {
-        Text::Id => (ID, 0),
-        Text::Name(None) => (TOP_NAME, 0),
-        Text::Name(Some(parent)) => (LOWER_NAME, parent),
+        TextKind::Id => (ID, 0),
+        TextKind::Name(None) => (TOP_NAME, 0),
+        TextKind::Name(Some(parent)) => (LOWER_NAME, parent),
     };
     let mut head = [kind; HEAD_BYTES];
     head[1..].copy_from_slice(&parent.to_le_bytes());

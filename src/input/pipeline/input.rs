@@ -33,7 +33,7 @@ pub struct Input {
 impl Input {
     /// Reads the table of locations and the start of the first file, and settles what the format leaves open.
     ///
-    /// A folder stands for the files beneath it, and `-` for standard input. No file is opened twice, so any of them
+    /// A folder stands for the files beneath it, and `-` for standard input. No pipe is opened twice, so any of them
     /// may be a pipe.
     pub fn open(files: &[PathBuf], format: &Format) -> Result<Self> {
         Self::open_with(files, format, &Options::new().threads(2))

@@ -32,7 +32,7 @@ impl Numbered {
 
 /// How many groups have some sizes, and how long they last in all.
 #[derive(Clone, Copy, Default)]
-pub struct Tally {
+pub struct SizeCount {
     pub groups: u64,
     pub seconds: u64,
 }
@@ -42,7 +42,7 @@ pub struct Selection {
     kept: Vec<Numbered>,
     kept_members: usize,
     /// By the least and the greatest size.
-    pub by_size: BTreeMap<(usize, usize), Tally>,
+    pub by_size: BTreeMap<(usize, usize), SizeCount>,
     pub count: u64,
     /// From the first start to the last end.
     pub period: Option<Period>,

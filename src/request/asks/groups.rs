@@ -10,7 +10,7 @@ use crate::request::settings::questions::{
     AREAS, COORDINATES, ENTITIES, GATHERING, LOCAL_TIMES, MAX_SIZE, MIN_DURATION, PLACES, SKIP_UNKNOWN, TOGETHER, WEEK,
     WINDOW, WITHIN,
 };
-use crate::request::{Ask, Request, Result, query, why_empty};
+use crate::request::{Request, Result, query, why_empty};
 use crate::search::groups::Grouping;
 use crate::table::{Column, Field, Kind, Nesting, Table};
 use crate::{Group, Groups, Index, Query, Schema};
@@ -27,7 +27,7 @@ pub static GROUPS: Definition = Definition {
         AREAS,
         ENTITIES,
     ],
-    check,
+    check: |request| check(Grouping::Groups, request),
     columns: |settings, schema| {
         Ok([columns("group", !settings.has(&WITHIN)), coordinate_columns(settings, schema)].concat())
     },
@@ -41,6 +41,7 @@ pub static GROUPS: Definition = Definition {
 pub static CONVOYS: Definition = Definition {
     command: "convoys",
     settings: &[&[&SKIP_UNKNOWN, &LOCAL_TIMES], TOGETHER, GATHERING, WINDOW, WEEK, PLACES, AREAS, ENTITIES],
+    check: |request| check(Grouping::Convoys, request),
     columns: |_, _| Ok(columns("convoy", false)),
     answering: Answering::InOneSweep(Grouping::Convoys),
     noun: "convoy",
@@ -48,8 +49,7 @@ pub static CONVOYS: Definition = Definition {
     ..GROUPS
 };
 
-fn check(request: &Request) -> Result<()> {
-    let grouping = if request.ask == Ask::Convoys { Grouping::Convoys } else { Grouping::Groups };
+fn check(grouping: Grouping, request: &Request) -> Result<()> {
     if grouping == Grouping::Convoys && !request.settings.has(&MIN_DURATION) {
         let problem = "say how long a convoy stays together, such as --min-duration[30m]";
         return Err(InputError::invalid("--min-duration", problem).into());

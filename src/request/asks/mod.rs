@@ -69,8 +69,8 @@ fn evidence_columns(settings: &Settings) -> Vec<Column> {
 
 /// The columns of `--coordinates`.
 fn coordinate_columns(settings: &Settings, schema: &Schema) -> Vec<Column> {
-    let names = if schema.positions() == Some(Surface::Plane) { ["x", "y"] } else { ["lon", "lat"] };
-    names.into_iter().filter(|_| settings.has(&COORDINATES)).map(|name| Column::new(name, Kind::Coordinate)).collect()
+    let surface = settings.has(&COORDINATES).then(|| schema.positions().unwrap_or(Surface::Sphere));
+    surface.into_iter().flat_map(crate::table::export::coordinate_columns).collect()
 }
 
 /// The fields for those, if a table has them.

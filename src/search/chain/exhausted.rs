@@ -8,7 +8,6 @@ use std::sync::Mutex;
 
 use foldhash::HashMap;
 
-use super::Passed;
 use crate::model::{EntityNumber, Slot, Span, join_spans, subtract_spans};
 use crate::sync::lock;
 
@@ -16,7 +15,25 @@ use crate::sync::lock;
 const MAX_SPANS: usize = 1 << 17;
 
 /// The path of a unit, or the coordinates of a point, as bytes.
-pub(super) type Site = Vec<u8>;
+pub(super) type SiteKey = Vec<u8>;
+
+/// What the search from one source has found.
+#[derive(Default)]
+pub(crate) struct Passed {
+    /// Each with the end of the slot by which its first contact has lasted long enough.
+    pub entities: Vec<(EntityNumber, Slot)>,
+    /// Where and when the search has looked, if that is worth remembering.
+    pub(super) searched: Vec<(SiteKey, Span)>,
+    /// The hits of each entity up to the slot in which this source reaches it.
+    pub(super) before_passing: Vec<(EntityNumber, Span)>,
+}
+
+impl Passed {
+    /// How many items it holds.
+    pub fn weight(&self) -> usize {
+        self.entities.len() + self.searched.len() + self.before_passing.len()
+    }
+}
 
 #[derive(Default)]
 pub(crate) struct Exhausted(Mutex<Sites>);
@@ -24,7 +41,7 @@ pub(crate) struct Exhausted(Mutex<Sites>);
 #[derive(Default)]
 struct Sites {
     /// The end of each span, by its first slot. One site's spans are disjoint.
-    spans: HashMap<Site, BTreeMap<Slot, Slot>>,
+    spans: HashMap<SiteKey, BTreeMap<Slot, Slot>>,
     count: usize,
 }
 
@@ -60,13 +77,13 @@ impl Exhausted {
     }
 
     /// The parts of a span that are still worth a search.
-    pub(super) fn left_of(&self, site: &Site, span: Span) -> Vec<Span> {
+    pub(super) fn left_of(&self, site: &SiteKey, span: Span) -> Vec<Span> {
         lock(&self.0).left_of(site, span)
     }
 }
 
 impl Sites {
-    fn left_of(&self, site: &Site, span: Span) -> Vec<Span> {
+    fn left_of(&self, site: &SiteKey, span: Span) -> Vec<Span> {
         let before_its_end = self.spans.get(site).into_iter().flat_map(|spans| spans.range(..span.end).rev());
         let holes = before_its_end.map(|(&first, &end)| Span { first, end }).take_while(|hole| hole.end > span.first);
         subtract_spans(&[span], holes.collect())

@@ -4,7 +4,6 @@ mod exhausted;
 mod passing_on;
 mod rounds;
 
-pub(crate) use exhausted::Exhausted;
-pub(crate) use passing_on::Passed;
+pub(crate) use exhausted::{Exhausted, Passed};
 pub(crate) use rounds::ChainRounds;
 pub use rounds::Link;

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::exhausted::{Exhausted, Site};
+use super::exhausted::{Exhausted, Passed, SiteKey};
 use crate::error::Result;
 use crate::model::{EntityNumber, Fix, Places, Run, Slot, Span, join_runs};
 use crate::search::contact_runs::OpenRuns;
@@ -14,23 +14,6 @@ use crate::search::together::{ByCells, ByDistance, Detail, HitSource, NoDetail, 
 const HITS_WORTH_REMEMBERING: usize = 8;
 /// No name has this byte, since names are UTF-8.
 const END_OF_NAME: u8 = 0xFF;
-
-#[derive(Default)]
-pub(crate) struct Passed {
-    /// Each with the end of the slot by which its first contact has lasted long enough.
-    pub entities: Vec<(EntityNumber, Slot)>,
-    /// Where and when the search has looked, if that is worth remembering.
-    pub(super) searched: Vec<(Site, Span)>,
-    /// The hits of each entity up to the slot in which this source reaches it.
-    pub(super) before_passing: Vec<(EntityNumber, Span)>,
-}
-
-impl Passed {
-    /// How many items it holds.
-    pub fn weight(&self) -> usize {
-        self.entities.len() + self.searched.len() + self.before_passing.len()
-    }
-}
 
 impl Searcher<'_> {
     /// `new_slots` lasts from when the entity can pass on until when it could in an earlier step. It leaves out what the
@@ -54,7 +37,7 @@ impl Searcher<'_> {
             steps_up.and_then(|steps| places.ancestry(run.unit).nth(steps)).map(|unit| run.unit = unit).is_some()
         });
         join_runs(&mut runs);
-        let site_of = |places: &Places, run: &Run| -> Site {
+        let site_of = |places: &Places, run: &Run| -> SiteKey {
             places.ancestry(run.unit).flat_map(|place| places.name(place).bytes().chain([END_OF_NAME])).collect()
         };
         let runs = not_exhausted(runs, exhausted, |run| site_of(&places, run), |run| &mut run.span);
@@ -70,7 +53,7 @@ impl Searcher<'_> {
         &self,
         asked: Asked<'_>,
         source: &mut dyn HitSource<Detail = D>,
-        searched: impl ExactSizeIterator<Item = (Site, Span)>,
+        searched: impl ExactSizeIterator<Item = (SiteKey, Span)>,
     ) -> Result<Passed> {
         let rule = self.contact_rule();
         let mut open = OpenRuns::default();
@@ -108,7 +91,7 @@ impl Searcher<'_> {
 fn not_exhausted<T: Copy>(
     items: Vec<T>,
     exhausted: &Exhausted,
-    site_of: impl Fn(&T) -> Site,
+    site_of: impl Fn(&T) -> SiteKey,
     span_of: fn(&mut T) -> &mut Span,
 ) -> Vec<T> {
     if exhausted.is_empty() {

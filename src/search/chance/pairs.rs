@@ -86,7 +86,7 @@ impl Searcher<'_> {
         let are_together = |(own, cloud): Simultaneous<'_>, (other, _): Simultaneous<'_>| {
             other.iter().any(|other| match cloud {
                 Some(cloud) => cloud.reaches(other.point),
-                None => own.iter().any(|own| radius.spans(own.point, other.point)),
+                None => own.iter().any(|own| radius.are_within(own.point, other.point)),
             })
         };
         let compare = |&number: &EntityNumber| {

@@ -5,7 +5,7 @@ mod occasions;
 mod places;
 
 pub(super) use entities::{Eligible, NumberSet};
-pub(crate) use occasions::Spot;
+pub(crate) use occasions::PlaceOrArea;
 pub(super) use occasions::{Occasions, Seen};
 pub(super) use places::{KeptUnits, PlaceCutter, PlaceFilter};
 
@@ -26,7 +26,7 @@ pub(super) struct Filters {
 }
 
 impl Filters {
-    /// About what they take in memory, with what is prepared from them.
+    /// About what their ids, names and shapes take in memory.
     pub fn bytes(&self) -> usize {
         let names = self.places.kept.iter().chain(&self.places.dropped).flatten();
         let texts = self.among.iter().flatten().chain(&self.except).chain(names);

@@ -45,9 +45,8 @@ impl Lookahead {
         self.known_until = span.first;
         for &member in &members {
             let runs = self.runs.entry(member).or_default();
-            match runs.back_mut().filter(|last| last.end >= span.first) {
-                Some(last) => last.end = last.end.max(span.end),
-                None => runs.push_back(span),
+            if !runs.back_mut().is_some_and(|last| last.try_join(span)) {
+                runs.push_back(span);
             }
         }
         self.waiting_members += members.len() + GATHERING_WEIGHT;

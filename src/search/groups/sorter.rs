@@ -105,7 +105,7 @@ impl GroupSorter {
 
     pub fn finish(mut self, schema: &Schema) -> Result<Groups> {
         let mut parts = self.cut.finish()?;
-        let mut joined = Joined::default();
+        let mut joined = Stitched::default();
         while let Some(part) = parts.peek() {
             let (name, first) = part.key().split_last_chunk::<8>().ok_or_else(Error::temporary_file)?;
             let first = sortable::take_slot(&mut &first[..]).ok_or_else(Error::temporary_file)?;
@@ -126,13 +126,13 @@ impl GroupSorter {
 
 /// The parts of one group so far.
 #[derive(Default)]
-struct Joined {
+struct Stitched {
     span: Span,
     name: Vec<u8>,
     point: Vec<u8>,
 }
 
-impl Joined {
+impl Stitched {
     fn put(&self, whole: &mut PairSorter, min_slots: u64) -> Result<()> {
         if self.span.len() < min_slots {
             return Ok(());

@@ -21,9 +21,9 @@ const PAIRS_IN_LAST_CACHE: usize = 100_000;
 
 /// Two entities as one number, the same in either order.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Pair(u64);
+struct EntityPair(u64);
 
-impl Pair {
+impl EntityPair {
     #[inline(always)]
     fn new(a: EntityNumber, b: EntityNumber) -> Self {
         Self(u64::from(a.0.min(b.0)) << 32 | u64::from(a.0.max(b.0)))
@@ -42,11 +42,11 @@ struct OpenRun {
 }
 
 /// Where a run is cut changes no answer, since each entity's runs are joined again when they are read.
-pub(super) struct OpenRuns<'a> {
+pub(super) struct OpenPairs<'a> {
     chords: Chords,
     joining: Joining,
     /// The latest run of some pairs, which later slots may lengthen.
-    by_pair: HashMap<Pair, OpenRun>,
+    by_pair: HashMap<EntityPair, OpenRun>,
     most_pairs: usize,
     /// A byte of the hash of the latest pair at each place. Most pairs only pass each other, and are filed at once. A
     /// pair gets an open run when it finds its mark, which keeps the table of those within the processor's cache.
@@ -64,11 +64,11 @@ struct Filer<'a> {
     /// Whether a run is filed though its other entity cannot be in an answer.
     files_all: bool,
     /// They wait to be filed in one short loop, in which the processor overlaps its fetches from memory.
-    ended: Vec<(Pair, OpenRun)>,
+    ended: Vec<(EntityPair, OpenRun)>,
     runs: RunFiler,
 }
 
-impl<'a> OpenRuns<'a> {
+impl<'a> OpenPairs<'a> {
     /// It holds about so many bytes, beside those of the filer.
     pub fn new(chords: Chords, roster: &'a Roster, runs: RunFiler, files_all: bool, bytes: usize) -> Self {
         Self {
@@ -76,7 +76,7 @@ impl<'a> OpenRuns<'a> {
             joining: runs.joining(),
             by_pair: HashMap::default(),
             // A table may be half empty, and its runs may all end at once.
-            most_pairs: bytes / (3 * (size_of::<(Pair, OpenRun)>() + MARKS_PER_PAIR)),
+            most_pairs: bytes / (3 * (size_of::<(EntityPair, OpenRun)>() + MARKS_PER_PAIR)),
             marks: vec![0; LEAST_MARKS],
             pairs_in_step: 0,
             has_overflowed: false,
@@ -95,7 +95,9 @@ impl<'a> OpenRuns<'a> {
         if self.by_pair.len() > PAIRS_IN_CACHE {
             // In a loop this short, the processor fetches many of the runs from memory at once.
             let pair_of = |pair: &NearPair| pair.indexes.map(|index| present[index as usize].number);
-            black_box(pairs.iter().map(pair_of).filter(|&[a, b]| self.by_pair.contains_key(&Pair::new(a, b))).count());
+            black_box(
+                pairs.iter().map(pair_of).filter(|&[a, b]| self.by_pair.contains_key(&EntityPair::new(a, b))).count(),
+            );
         }
         for pair in pairs {
             let [a, b] = pair.indexes.map(|index| &present[index as usize]);
@@ -133,7 +135,7 @@ impl<'a> OpenRuns<'a> {
 
     #[inline(always)]
     fn add(&mut self, [a, b]: [&Sighting; 2], span: Span, squared_chord: f64) {
-        let (pair, needs_metres) = (Pair::new(a.number, b.number), self.joining == Joining::Contacts);
+        let (pair, needs_metres) = (EntityPair::new(a.number, b.number), self.joining == Joining::Contacts);
         let metres = || if needs_metres { self.chords.radius.surface().distance(a.point, b.point) } else { 0.0 };
         match self.by_pair.get_mut(&pair) {
             Some(run) if span.first <= run.span.end && run.span.first <= span.end => {

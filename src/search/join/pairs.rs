@@ -1,7 +1,7 @@
 //! Finds the slots in which two entities were within a distance, for all pairs at once.
 
 use super::Joining;
-use super::open_runs::OpenRuns;
+use super::open_runs::OpenPairs;
 use super::roster::Roster;
 use super::runs::RunFiler;
 use crate::interrupt::Interrupt;
@@ -31,7 +31,7 @@ struct Steps<'a> {
     chords: Chords,
     spots: Vec<Spot>,
     grid: Grid,
-    runs: OpenRuns<'a>,
+    runs: OpenPairs<'a>,
     fixes_seen: u64,
     /// The temporary files of all threads may have so many bytes.
     most_filed_bytes: u64,
@@ -50,7 +50,7 @@ impl<'a> PairFinder<'a> {
         let chords = Chords::new(radius);
         // Those who cannot be a match still count in a crowd.
         let files_all = filer.joining() == Joining::Matches && searcher.checked.measure.needs() == Needs::Weights;
-        let runs = OpenRuns::new(chords, roster, filer, files_all, bytes / 2);
+        let runs = OpenPairs::new(chords, roster, filer, files_all, bytes / 2);
         let steps = Steps { chords, spots: Vec::new(), grid: Grid::default(), runs, fixes_seen: 0, most_filed_bytes };
         Self { sweeper: Sweeper::new(bytes / 2), steps, parts: 1 }
     }

@@ -55,7 +55,7 @@ pub(in crate::search) fn count_crowd(
     let dead = searcher.prepared.dead(set, reader)?;
     let subject = Subject::named(searcher, query)?;
     for view in subject.views.iter().filter(|view| !view.cells.is_empty()) {
-        let units = query.units_in(view, reader)?;
+        let units = view.units_among(query, reader)?;
         let mut plan = Plan::new(view, &levels, 1);
         let mut stripes = StripeDirectory::new(view.segment, reader)?;
         let mut visitors = Visitors::new(view.segment, reader)?;

@@ -38,7 +38,7 @@ impl StaysByPlace {
 
     pub fn gather(self, rule: &GatheringRule, stretch: Span, sink: &mut Sink<'_>) -> Result<(), Stop> {
         let mut stays = self.sorter.finish()?;
-        let mut place = Place { rule, stretch, key: Vec::new(), visitors: Visitors::default(), members: Vec::new() };
+        let mut place = Place { rule, stretch, key: Vec::new(), visitors: Occupancy::default(), members: Vec::new() };
         while let Some(stay) = stays.peek() {
             let (key, first) = stay.key().split_last_chunk::<8>().ok_or_else(Error::temporary_file)?;
             let first = sortable::take_slot(&mut &first[..]).ok_or_else(Error::temporary_file)?;
@@ -61,12 +61,12 @@ struct Place<'a> {
     rule: &'a GatheringRule,
     stretch: Span,
     key: Vec<u8>,
-    visitors: Visitors,
+    visitors: Occupancy,
     members: Vec<EntityNumber>,
 }
 
 #[derive(Default)]
-struct Visitors {
+struct Occupancy {
     /// Those who have been there since `since`, each with the end of the stays that it has begun.
     present: BTreeMap<EntityNumber, Slot>,
     since: Slot,

@@ -14,7 +14,7 @@ use crate::segment::postings::{PostingsReader, sweep};
 use crate::segment::{LeafPosition, NamedTraceReader, Segment, StripeDirectory, TraceReader, UnitImporter, Visitors};
 
 /// Units of a segment in which hits lie, and the query's unit that they are in.
-struct Region {
+struct UnitRange {
     units: Range<UnitId>,
     query_unit: usize,
 }
@@ -24,7 +24,7 @@ struct SegmentRegions<'a> {
     view: SegmentView<'a>,
     kept: Option<&'a KeptUnits>,
     /// Sorted and disjoint.
-    regions: Vec<Region>,
+    regions: Vec<UnitRange>,
     /// Each stripe's number with the index of each region that it has entities in, in order. Only for postings.
     visits: Vec<(u32, u32)>,
 }
@@ -40,30 +40,30 @@ impl<'a> ByCells<'a> {
         Self::new(searcher, Some(query), |segment| {
             let subtrees = query.subtrees_in(segment, searcher.reader)?.into_iter().enumerate();
             let of_level = subtrees.filter(|(at, _)| usize::from(query.cells.units[*at].level) == level);
-            Ok(of_level.map(|(query_unit, units)| Region { units, query_unit }).collect())
+            Ok(of_level.map(|(query_unit, units)| UnitRange { units, query_unit }).collect())
         })
     }
 
     pub fn anywhere(searcher: &'a Searcher<'a>) -> Result<Self> {
-        Self::new(searcher, None, |segment| Ok(vec![Region { units: 0..segment.units(), query_unit: 0 }]))
+        Self::new(searcher, None, |segment| Ok(vec![UnitRange { units: 0..segment.units(), query_unit: 0 }]))
     }
 
     fn new(
         searcher: &'a Searcher<'a>,
         query: Option<&'a NamedCells>,
-        unfiltered_regions: impl Fn(&Segment) -> Result<Vec<Region>>,
+        unfiltered_regions: impl Fn(&Segment) -> Result<Vec<UnitRange>>,
     ) -> Result<Self> {
         let mut segments = Vec::new();
         for view in searcher.views(query.map_or(searcher.checked.window, |query| query.cells.slots)) {
             let kept = searcher.prepared.kept_units(view.index);
             let mut regions = Vec::new();
-            for Region { units, query_unit } in unfiltered_regions(view.segment)? {
+            for UnitRange { units, query_unit } in unfiltered_regions(view.segment)? {
                 match kept {
                     Some(kept) => {
-                        regions.extend(kept.within(&units).into_iter().map(|units| Region { units, query_unit }))
+                        regions.extend(kept.within(&units).into_iter().map(|units| UnitRange { units, query_unit }))
                     }
                     None if units.is_empty() => {}
-                    None => regions.push(Region { units, query_unit }),
+                    None => regions.push(UnitRange { units, query_unit }),
                 }
             }
             regions.sort_unstable_by_key(|region| region.units.start);
@@ -76,7 +76,7 @@ impl<'a> ByCells<'a> {
     }
 
     /// The slots of a span in which a region has hits, if anybody is there.
-    fn wanted_spans(&self, region: &Region, within: Span) -> impl Iterator<Item = Span> {
+    fn wanted_spans(&self, region: &UnitRange, within: Span) -> impl Iterator<Item = Span> {
         let of_query = self.query.map(|query| query.cells.spans(&query.cells.units[region.query_unit], within));
         // The query's own cells have been cut to the hours and days already.
         let of_anybody = self.query.is_none().then(|| self.searcher.kept_parts(within));
@@ -223,7 +223,7 @@ impl<'a> ByCells<'a> {
     }
 }
 
-fn visits_to(regions: &[Region], view: &SegmentView<'_>, searcher: &Searcher<'_>) -> Result<Vec<(u32, u32)>> {
+fn visits_to(regions: &[UnitRange], view: &SegmentView<'_>, searcher: &Searcher<'_>) -> Result<Vec<(u32, u32)>> {
     let mut visitors = Visitors::new(view.segment, searcher.reader)?;
     let mut visits = Vec::new();
     for (at, region) in (0..).zip(regions) {

@@ -123,7 +123,7 @@ pub(in crate::search) fn for_each_entity<D: Detail>(
     Ok(())
 }
 
-/// As [`for_each_entity`], but only for the entities that pass the query's `among` and `except`.
+/// As [`for_each_entity`], but only for the entities that pass the query's lists of ids and its occasions.
 pub(in crate::search) fn for_each_eligible_entity<D: Detail>(
     searcher: &Searcher<'_>,
     source: &mut dyn HitSource<Detail = D>,

@@ -23,7 +23,7 @@ impl SegmentSet {
         advance: &mut dyn FnMut(),
     ) -> Result<()> {
         let reader = &pool.reader();
-        self.files().try_for_each(|file| file.verify(|| pool.check_interrupt()))?;
+        self.files().try_for_each(|file| file.verify(|| pool.interrupt().check()))?;
         self.id_tables.iter().try_for_each(|table| verify_id_table(table, reader))?;
         let mut ids = IdLookup::new(&self.id_tables, reader)?;
         for segment in &self.segments {

@@ -3,10 +3,10 @@
 use maud::{Markup, html};
 
 use super::controls::{CONTROLS, Control, Heading, in_plain_words, named_in};
+use super::inquiry::name;
 use super::route::Route;
 use super::submitted::{OCCASION, PICKED, VIEW};
 use super::view::View;
-use super::visit::name;
 use crate::Schema;
 use crate::request::settings::questions::{LEVEL, MET, PLACE, SEEN};
 use crate::request::settings::{About, Takes};

@@ -5,6 +5,7 @@ mod command;
 mod control_form;
 mod controls;
 mod handler;
+mod inquiry;
 mod layout;
 mod pages;
 mod paging;
@@ -12,6 +13,5 @@ mod route;
 mod rows_table;
 mod submitted;
 mod view;
-mod visit;
 
 pub use handler::respond;

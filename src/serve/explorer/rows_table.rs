@@ -2,32 +2,35 @@
 
 use maud::{Markup, PreEscaped, html};
 
+use super::inquiry::{Inquiry, name};
 use super::paging::{Length, PageOfRows, ROWS_PER_PAGE, pager, shown_by};
-use super::visit::{Visit, name};
 use crate::request::Ask;
 use crate::serve::problem::Problem;
 use crate::table::text::{distance, duration, grouped, score};
 use crate::table::{Column, Field, Kind, Table};
 
 /// The view's page of the rows. `see` is shown all of them.
-pub fn page_of_rows(visit: &Visit<'_>, mut see: impl FnMut(&Table) + Send) -> Result<(PageOfRows, Markup), Problem> {
-    let mut page = PageOfRows::new(visit.asking.no_rows(), shown_by(visit.view, ROWS_PER_PAGE));
-    let why_empty = visit.answer(|rows| {
+pub fn page_of_rows(
+    inquiry: &Inquiry<'_>,
+    mut see: impl FnMut(&Table) + Send,
+) -> Result<(PageOfRows, Markup), Problem> {
+    let mut page = PageOfRows::new(inquiry.asking.no_rows(), shown_by(inquiry.view, ROWS_PER_PAGE));
+    let why_empty = inquiry.answer(|rows| {
         see(&rows.table);
         page.add(&rows.table);
     })?;
-    let pager = pager(visit.view, ROWS_PER_PAGE, Length::Exactly(page.total));
-    let markup = why_empty.unwrap_or_else(|| html! { (table(visit, &page.rows)) (pager) });
+    let pager = pager(inquiry.view, ROWS_PER_PAGE, Length::Exactly(page.total));
+    let markup = why_empty.unwrap_or_else(|| html! { (table(inquiry, &page.rows)) (pager) });
     Ok((page, markup))
 }
 
-fn table(visit: &Visit<'_>, rows: &Table) -> Markup {
+fn table(inquiry: &Inquiry<'_>, rows: &Table) -> Markup {
     // The first column of these has the entity that the page is about.
-    let first = usize::from(matches!(visit.asking.ask, Ask::Contacts | Ask::Export));
+    let first = usize::from(matches!(inquiry.asking.ask, Ask::Contacts | Ask::Export));
     let columns = || rows.columns().iter().enumerate().skip(first);
-    let evidence = |row| match (visit.asking.ask, &rows.row(row).collect::<Vec<_>>()[..]) {
+    let evidence = |row| match (inquiry.asking.ask, &rows.row(row).collect::<Vec<_>>()[..]) {
         (Ask::Contacts, &[Field::Text(a), Field::Text(b), ..])
-        | (Ask::Chain, &[Field::Text(b), .., Field::Text(a)]) => Some(visit.evidence_address([a, b])),
+        | (Ask::Chain, &[Field::Text(b), .., Field::Text(a)]) => Some(inquiry.evidence_address([a, b])),
         _ => None,
     };
     html! {
@@ -37,7 +40,7 @@ fn table(visit: &Visit<'_>, rows: &Table) -> Markup {
                 @for row in 0..rows.len() {
                     tr {
                         @for (at, column) in columns() {
-                            td.number[is_number(column)] { (cell(visit, column, rows.field(row, at))) }
+                            td.number[is_number(column)] { (cell(inquiry, column, rows.field(row, at))) }
                         }
                         @if let Some(address) = evidence(row) { td.action { a href=(address) { "evidence" } } }
                     }
@@ -51,12 +54,12 @@ fn is_number(column: &Column) -> bool {
     !matches!(column.kind(), Kind::Text | Kind::Path | Kind::Time)
 }
 
-fn cell(visit: &Visit<'_>, column: &Column, field: Field<'_>) -> Markup {
+fn cell(inquiry: &Inquiry<'_>, column: &Column, field: Field<'_>) -> Markup {
     match field {
-        Field::Text(id) if ["entity", "via"].contains(&column.name()) => visit.entity(id),
+        Field::Text(id) if ["entity", "via"].contains(&column.name()) => inquiry.entity(id),
         Field::Text(text) => name(text),
-        Field::Path(path) => visit.place(path),
-        Field::Time(time) => PreEscaped(visit.settings.time(time.unix_seconds())),
+        Field::Path(path) => inquiry.place(path),
+        Field::Time(time) => PreEscaped(inquiry.settings.time(time.unix_seconds())),
         Field::Duration(length) => html! { (duration(length)) },
         Field::Count(count) => html! { (grouped(count)) },
         Field::Metres(metres) => html! { (distance(metres)) },

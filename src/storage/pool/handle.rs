@@ -6,7 +6,6 @@ use std::sync::Arc;
 use super::Reader;
 use super::budget::Budget;
 use super::lru_pool::LruPool;
-use crate::error::Result;
 use crate::interrupt::Interrupt;
 
 /// Clones share the pages. All long work fetches pages, so this is also where it learns that it is to stop.
@@ -44,10 +43,6 @@ impl Pool {
 
     pub fn interrupt(&self) -> &Interrupt {
         &self.interrupt
-    }
-
-    pub fn check_interrupt(&self) -> Result<()> {
-        self.interrupt.check()
     }
 
     pub fn reader(&self) -> Reader<'_> {

@@ -24,14 +24,14 @@ const ALWAYS_SEARCHED: u64 = 100_000;
 
 /// What a text is.
 #[derive(Clone, Copy, Hash)]
-pub(crate) enum Text {
+pub(crate) enum TextKind {
     Id,
     /// With the hash of its parent's path, if it has a parent.
     Name(Option<u64>),
 }
 
 /// Goes through some texts, in the same order each time.
-pub(crate) type Texts<'a> = dyn Fn(&mut dyn FnMut(Text, &str)) -> Result<()> + 'a;
+pub(crate) type Texts<'a> = dyn Fn(&mut dyn FnMut(TextKind, &str)) -> Result<()> + 'a;
 
 /// Which texts of an index are worth searching.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -73,13 +73,13 @@ impl Scope {
         Ok(Self { has_ids: self.has_ids && ids <= limit, has_names: self.has_names && names <= limit })
     }
 
-    fn for_each_text(self, index: &Index, visit: &mut dyn FnMut(Text, &str)) -> Result<()> {
+    fn for_each_text(self, index: &Index, visit: &mut dyn FnMut(TextKind, &str)) -> Result<()> {
         if self.has_ids {
-            index.for_each_id(|id| visit(Text::Id, id))?;
+            index.for_each_id(|id| visit(TextKind::Id, id))?;
         }
         if self.has_names {
             index.for_each_name(|parent, name| {
-                visit(Text::Name(parent), name);
+                visit(TextKind::Name(parent), name);
                 path_hash(parent, name)
             })?;
         }
@@ -104,7 +104,7 @@ impl Doubles {
             texts(&mut |kind, text| {
                 let meaning = meaning_of(kind, text);
                 if suspects.contains(&meaning) {
-                    let new = || Double { is_id: matches!(kind, Text::Id), spellings: BTreeSet::new() };
+                    let new = || Double { is_id: matches!(kind, TextKind::Id), spellings: BTreeSet::new() };
                     doubles.entry(meaning).or_insert_with(new).add(text);
                 }
             })?;

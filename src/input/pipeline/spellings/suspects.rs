@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
 
-use super::{Text, Texts};
+use super::{TextKind, Texts};
 use crate::Result;
 use crate::input::settings::normal_form::{is_mac_address_in_another_form, normal_form, without_case_and_width};
 
@@ -29,14 +29,14 @@ impl Letters {
     }
 }
 
-fn key_of(kind: Text, text: &str) -> u64 {
-    let meaning = if let Text::Id = kind { normal_form(text) } else { without_case_and_width(text) };
+fn key_of(kind: TextKind, text: &str) -> u64 {
+    let meaning = if let TextKind::Id = kind { normal_form(text) } else { without_case_and_width(text) };
     let hasher = FixedState::default();
     hasher.hash_one((kind, meaning)) << SPELLING_BITS | hasher.hash_one(text) >> (u64::BITS - SPELLING_BITS)
 }
 
 /// The hash of what a text stands for.
-pub(super) fn meaning_of(kind: Text, text: &str) -> u64 {
+pub(super) fn meaning_of(kind: TextKind, text: &str) -> u64 {
     key_of(kind, text) >> SPELLING_BITS
 }
 
@@ -44,8 +44,8 @@ pub(super) fn meaning_of(kind: Text, text: &str) -> u64 {
 fn may_have_doubles(texts: &Texts<'_>) -> Result<bool> {
     let (mut of_ids, mut of_names) = (Letters::default(), Letters::default());
     texts(&mut |kind, text| match kind {
-        Text::Id => of_ids.add(text, is_mac_address_in_another_form(text)),
-        Text::Name(_) => of_names.add(text, false),
+        TextKind::Id => of_ids.add(text, is_mac_address_in_another_form(text)),
+        TextKind::Name(_) => of_names.add(text, false),
     })?;
     Ok([of_ids, of_names].iter().any(|letters| (letters.has_capitals && letters.has_small) || letters.has_others))
 }

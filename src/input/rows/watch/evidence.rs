@@ -18,16 +18,16 @@ const TRUE_WORDS: [&str; 10] = ["true", "t", "1", "1.0", "yes", "y", "wahr", "vr
 const FALSE_WORDS: [&str; 10] = ["false", "f", "0", "0.0", "no", "n", "falsch", "faux", "nein", "non"];
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Finding {
+pub(super) struct SuspectColumn {
     /// The first file that had the column.
     pub file: String,
     /// Its name, or its number if it has no name of its own.
     pub column: String,
-    pub evidence: Evidence,
+    pub evidence: Signs,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) enum Evidence {
+pub(super) enum Signs {
     Ends(Ends),
     Durations {
         is_seen: bool,
@@ -48,7 +48,7 @@ pub(super) enum Evidence {
     SplitIds(SplitIds),
 }
 
-impl Evidence {
+impl Signs {
     pub fn marks(mark: bool) -> Self {
         Self::Marks { mark, example: String::new(), rows: 0, has_other_values: false }
     }
@@ -118,7 +118,7 @@ fn widen(bounds: &mut Option<[f64; 2]>, more: Option<[f64; 2]>) {
     }
 }
 
-impl Finding {
+impl SuspectColumn {
     pub fn is_about_the_same(&self, other: &Self) -> bool {
         self.column == other.column && discriminant(&self.evidence) == discriminant(&other.evidence)
     }
@@ -126,31 +126,31 @@ impl Finding {
     pub fn warning(&self) -> Option<Message> {
         let setting = |flag| Message::setting(flag, printable(&self.column));
         let what = match &self.evidence {
-            Evidence::Ends(ends) if ends.are_likely() => message!(
+            Signs::Ends(ends) if ends.are_likely() => message!(
                 "holds times after the start, and is not read; if they are the ends, give {}, or else --no-end",
                 Message::setting("--end", ends.setting.clone())
             ),
-            Evidence::Durations { is_seen: true } => message!(
+            Signs::Durations { is_seen: true } => message!(
                 "looks like a duration, and is not read; if the records last so long, give {}, or else --no-end",
                 setting("--duration")
             ),
-            Evidence::Marks { example, rows: rows @ 1.., has_other_values: false, .. } => message!(
+            Signs::Marks { example, rows: rows @ 1.., has_other_values: false, .. } => message!(
                 "marks {} {} as invalid, which are read all the same; {} leaves them out",
                 *rows,
                 if *rows == 1 { "row" } else { "rows" },
                 Message::setting("--where", printable(&format!("{}!={example}", self.column)))
             ),
-            Evidence::Heights(Some([least, greatest])) if greatest - least > NOTABLE_HEIGHT => message!(
+            Signs::Heights(Some([least, greatest])) if greatest - least > NOTABLE_HEIGHT => message!(
                 "runs from {} to {}, and is not read: distances are measured on the ground, so entities far above \
                  each other count as near; --where can keep a band of heights",
                 format!("{least:.0}"),
                 format!("{greatest:.0}")
             ),
-            Evidence::Days { is_seen: true } => message!(
+            Signs::Days { is_seen: true } => message!(
                 "looks like a day, and is not read, while the time is a small number; if that starts anew each day, \
                  all days fall together, so make one column of both first"
             ),
-            Evidence::SplitIds(ids) if ids.are_split() => message!(
+            Signs::SplitIds(ids) if ids.are_split() => message!(
                 "tells apart records that have one value in the column that is taken for the entity; \
                  if it is the entity's id, give {}, and otherwise name the other with --entity",
                 setting("--entity")

@@ -1,7 +1,7 @@
 //! Watches the rows that become records, and the columns that do not, for signs that the files mean something else.
 //!
-//! What is kept has a fixed bound, and what two watches have seen can be added up. So parts that are read in separate
-//! processes give the warnings of one reading.
+//! What is kept has a fixed bound, apart from an entry for each file, and what two watches have seen can be added up.
+//! So parts that are read in separate processes give the warnings of one reading.
 
 mod days;
 mod ends;
@@ -14,7 +14,7 @@ mod unused;
 use serde::{Deserialize, Serialize};
 
 use self::days::Days;
-use self::evidence::Finding;
+use self::evidence::SuspectColumn;
 use self::namesakes::Namesakes;
 use self::rhythm::Rhythm;
 pub(crate) use self::unused::{ReadColumns, WatchedColumns};
@@ -53,7 +53,7 @@ pub(crate) struct Watch {
     /// The columns that some file has and that are not read, in the order in which they came.
     #[serde(skip)]
     pub unused_columns: Vec<String>,
-    findings: Vec<Finding>,
+    findings: Vec<SuspectColumn>,
     namesakes: Namesakes,
     rhythm: Rhythm,
     days: Days,
@@ -116,7 +116,7 @@ impl Watch {
     }
 
     pub fn warnings(&self, format: &Format, schema: &Schema) -> Result<Vec<Message>> {
-        let mut warnings: Vec<_> = self.findings.iter().filter_map(Finding::warning).collect();
+        let mut warnings: Vec<_> = self.findings.iter().filter_map(SuspectColumn::warning).collect();
         warnings.extend(self.namesakes.warning());
         match self.purpose {
             Purpose::NewIndex => {

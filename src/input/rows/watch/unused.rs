@@ -2,7 +2,7 @@
 
 use super::Seen;
 use super::ends::Ends;
-use super::evidence::{Evidence, Finding};
+use super::evidence::{Signs, SuspectColumn};
 use super::split_ids::SplitIds;
 use crate::Schema;
 use crate::input::Format;
@@ -33,7 +33,7 @@ impl ReadColumns<'_> {
     }
 }
 
-pub(crate) struct WatchedColumns(Vec<(usize, Finding)>);
+pub(crate) struct WatchedColumns(Vec<(usize, SuspectColumn)>);
 
 /// What is known of a file before its unused columns are judged.
 struct Judge<'a> {
@@ -62,7 +62,7 @@ impl WatchedColumns {
         read: &ReadColumns<'_>,
         time_reader: &TimeReader,
         format: &Format,
-        earlier: &mut Vec<Finding>,
+        earlier: &mut Vec<SuspectColumn>,
     ) -> Self {
         let head = &table.head;
         let lacks_end = !format.wants_no_end() && read.end.iter().all(|&column| column >= head.own_columns);
@@ -74,8 +74,8 @@ impl WatchedColumns {
             read.unused(head).filter_map(|column| Some((column, judge.suspect(column)?))).collect();
         chosen.sort_by_key(|(_, (_, is_likely))| !is_likely);
         chosen.truncate(MAX_WATCHED);
-        let with_earlier = |(column, (evidence, _)): (usize, (Evidence, bool))| {
-            let new = Finding { file: head.file.clone(), column: label(head, column), evidence };
+        let with_earlier = |(column, (evidence, _)): (usize, (Signs, bool))| {
+            let new = SuspectColumn { file: head.file.clone(), column: label(head, column), evidence };
             let position = earlier.iter().position(|old| old.is_about_the_same(&new));
             (column, position.map_or(new, |position| earlier.remove(position)))
         };
@@ -88,7 +88,7 @@ impl WatchedColumns {
 
     /// Heights matter only to distances.
     pub fn suit(&mut self, schema: &Schema) {
-        self.0.retain(|(_, finding)| schema.positions().is_some() || !matches!(finding.evidence, Evidence::Heights(_)));
+        self.0.retain(|(_, finding)| schema.positions().is_some() || !matches!(finding.evidence, Signs::Heights(_)));
     }
 
     #[inline(always)]
@@ -101,7 +101,7 @@ impl WatchedColumns {
         }
     }
 
-    pub(super) fn into_findings(self) -> impl Iterator<Item = Finding> {
+    pub(super) fn into_findings(self) -> impl Iterator<Item = SuspectColumn> {
         self.0.into_iter().map(|(_, finding)| finding)
     }
 }
@@ -120,7 +120,7 @@ impl Start {
 
 impl Judge<'_> {
     /// What to find out about a column, if anything, and whether more than the lack of any value speaks for it.
-    fn suspect(&self, column: usize) -> Option<(Evidence, bool)> {
+    fn suspect(&self, column: usize) -> Option<(Signs, bool)> {
         let name = &self.table.head.names[column];
         let may_be_the_end = self.lacks_end && !hints::is_usual_end(name);
         // Such as `valid_to` and `stay_end`, whose names alone suggest something else.
@@ -128,19 +128,19 @@ impl Judge<'_> {
             return self.suspect_by_values(column);
         }
         if let Some(mark) = hints::mark_of_invalid(name) {
-            return Some((Evidence::marks(mark), true));
+            return Some((Signs::marks(mark), true));
         }
         if self.lacks_end && hints::is_duration(name) {
-            return Some((Evidence::Durations { is_seen: false }, true));
+            return Some((Signs::Durations { is_seen: false }, true));
         }
         if self.format.place.surface().is_some() && hints::is_height(name) {
-            return Some((Evidence::Heights(None), true));
+            return Some((Signs::Heights(None), true));
         }
         if self.counts_from_nothing() && hints::is_day(name) {
-            return Some((Evidence::Days { is_seen: false }, true));
+            return Some((Signs::Days { is_seen: false }, true));
         }
         if let Some(id_of) = hints::id_of(name).filter(|_| self.has_guessed_id) {
-            return Some((Evidence::SplitIds(SplitIds::new(id_of)), true));
+            return Some((Signs::SplitIds(SplitIds::new(id_of)), true));
         }
         if may_be_the_end { self.suspect_by_values(column) } else { None }
     }
@@ -155,13 +155,13 @@ impl Judge<'_> {
         self.start == Start::SmallNumber && self.format.time_format.as_ref().is_some_and(|it| it.starts_with("epoch"))
     }
 
-    fn suspect_by_values(&self, column: usize) -> Option<(Evidence, bool)> {
+    fn suspect_by_values(&self, column: usize) -> Option<(Signs, bool)> {
         let head = &self.table.head;
         let is_named_as_end = hints::is_end(&head.names[column]);
         let mut values = self.table.rows.glimpse(column);
         values.retain(|value| !value.is_empty() && !says_no_value(value) && !self.format.is_missing(value));
         if !values.is_empty() && values.iter().all(|value| is_duration_with_unit(value)) {
-            return Some((Evidence::Durations { is_seen: false }, true));
+            return Some((Signs::Durations { is_seen: false }, true));
         }
         let has_clocks = values.iter().any(|value| time::is_time_of_day(value));
         let is_likely =
@@ -177,7 +177,7 @@ impl Judge<'_> {
             _ => label(head, column),
         };
         let may_be_number = is_named_as_end || !self.counts_from_nothing();
-        Some((Evidence::Ends(Ends::new(printable(&setting), is_named_as_end, may_be_number)), is_likely))
+        Some((Signs::Ends(Ends::new(printable(&setting), is_named_as_end, may_be_number)), is_likely))
     }
 
     fn may_be_end(&self, value: &str) -> bool {

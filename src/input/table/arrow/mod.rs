@@ -18,7 +18,7 @@ pub(super) use self::kind::kinds_beyond_parquet;
 use self::kind::{kind_of, plain_type};
 use self::leaves::{declare_geometries, leaves};
 use self::values::ValueWriter;
-use self::wanted::{Purpose, Wanted};
+use self::wanted::{ColumnUse, Wanted};
 use super::errors::overlong_row;
 use super::head::{Counting, Head};
 use super::row::{Cell, MAX_ROW_BYTES, Row};
@@ -127,7 +127,7 @@ impl BatchRows {
             let unfit = |what| InputError::column(&self.batches.name, unfit_column(&leaf.name, what), &self.names);
             let values = wanted.kind(leaf).map(|kind| values::of_leaf(&slice, leaf, kind));
             self.values.push(match wanted.purpose {
-                Purpose::Watching => values::without_faults(values.ok()),
+                ColumnUse::Watching => values::without_faults(values.ok()),
                 _ => values.map_err(unfit)?,
             });
         }
@@ -137,7 +137,7 @@ impl BatchRows {
 
     /// A column's values in the first rows. Bytes that are not text give `None`, unless they are `as_hex`.
     fn first_values(&self, column: usize, as_hex: bool) -> Vec<Option<String>> {
-        let wanted = Wanted { column, purpose: Purpose::Watching, bytes_are_text: !as_hex };
+        let wanted = Wanted { column, purpose: ColumnUse::Watching, bytes_are_text: !as_hex };
         let mut texts = Vec::new();
         for batch in &self.fetched {
             let slice = batch.slice(0, batch.num_rows().min(SAMPLE_ROWS - texts.len()));
@@ -185,14 +185,14 @@ impl Rows for BatchRows {
                 _ => true,
             };
             let purpose = match (is_time, is_duration) {
-                (true, _) => Purpose::Time,
-                (_, true) => Purpose::Duration,
-                _ => Purpose::Other,
+                (true, _) => ColumnUse::Time,
+                (_, true) => ColumnUse::Duration,
+                _ => ColumnUse::Other,
             };
             self.wanted.push(Wanted { column, purpose, bytes_are_text });
         }
         let watched = selection.watched.into_iter().filter(|&column| head.is_own(column));
-        self.wanted.extend(watched.map(|column| Wanted { column, purpose: Purpose::Watching, bytes_are_text: true }));
+        self.wanted.extend(watched.map(|column| Wanted { column, purpose: ColumnUse::Watching, bytes_are_text: true }));
         Ok(())
     }
 

@@ -11,12 +11,12 @@ use crate::input::table::typed::Kind;
 #[derive(Clone, Copy)]
 pub(super) struct Wanted {
     pub column: usize,
-    pub purpose: Purpose,
+    pub purpose: ColumnUse,
     pub bytes_are_text: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
+pub(super) enum ColumnUse {
     Time,
     Duration,
     /// No record needs it, so a fault in it is none.
@@ -27,10 +27,10 @@ pub(super) enum Purpose {
 impl Wanted {
     pub fn kind(self, leaf: &Leaf) -> Result<Kind, &'static str> {
         let is_float = matches!(plain_type(leaf.field.data_type()), DataType::Float32 | DataType::Float64);
-        let may_be_duration = matches!(self.purpose, Purpose::Duration | Purpose::Watching);
+        let may_be_duration = matches!(self.purpose, ColumnUse::Duration | ColumnUse::Watching);
         Ok(match kind_of(&leaf.field)?.fit_for(may_be_duration)? {
             Kind::Bytes if !self.bytes_are_text => Kind::Hex,
-            _ if is_float && self.purpose == Purpose::Time => Kind::ExactFloat,
+            _ if is_float && self.purpose == ColumnUse::Time => Kind::ExactFloat,
             kind => kind,
         })
     }

@@ -65,8 +65,8 @@ impl<C: Counter> Selection<'_, '_, C> {
         for Group { number, .. } in most_promising(groups, self.context.best.vacancies()) {
             let bounds = self.bounds(slopes, number);
             let highest = highest_of(&bounds);
-            if let Some(lane) = bounds.iter().position(|&bound| bound == highest) {
-                self.take((number * GROUP + lane) as u16, self.lanes)?;
+            if let Some(member) = bounds.iter().position(|&bound| bound == highest) {
+                self.take((number * GROUP + member) as u16, self.lanes)?;
             }
         }
         Ok(())
@@ -85,8 +85,8 @@ impl<C: Counter> Selection<'_, '_, C> {
             }
             let cutoff = self.cutoff();
             if highest >= cutoff {
-                for lane in set_bits(lanes_reaching(&self.bounds(slopes, number), cutoff)) {
-                    self.take((number * GROUP + lane) as u16, self.lanes)?;
+                for member in set_bits(members_reaching(&self.bounds(slopes, number), cutoff)) {
+                    self.take((number * GROUP + member) as u16, self.lanes)?;
                 }
             }
             self.clear_group(number);
@@ -116,8 +116,8 @@ impl<C: Counter> Selection<'_, '_, C> {
             self.counters[level].add_to_bounds(group, slopes[level], &mut sums);
         }
         let mut bounds = [Bound::default(); GROUP];
-        for lane in 0..GROUP {
-            bounds[lane] = Bound::of(sums[lane]);
+        for member in 0..GROUP {
+            bounds[member] = Bound::of(sums[member]);
         }
         let candidates = self.stripe.candidates[group];
         if candidates != u64::MAX {
@@ -147,19 +147,19 @@ impl<C: Counter> Selection<'_, '_, C> {
 
 #[inline(always)]
 fn keep_candidates(bounds: &mut [Bound], candidates: u32) {
-    for (lane, bound) in bounds.iter_mut().enumerate() {
-        *bound = bound.if_lowest_bit(candidates >> lane);
+    for (member, bound) in bounds.iter_mut().enumerate() {
+        *bound = bound.if_lowest_bit(candidates >> member);
     }
 }
 
 /// A bit for each bound that reaches the cutoff.
 #[inline(always)]
-fn lanes_reaching(bounds: &[Bound; GROUP], cutoff: Bound) -> u64 {
-    let mut lanes = 0;
-    for (lane, &bound) in bounds.iter().enumerate() {
-        lanes |= u64::from(bound >= cutoff) << lane;
+fn members_reaching(bounds: &[Bound; GROUP], cutoff: Bound) -> u64 {
+    let mut members = 0;
+    for (member, &bound) in bounds.iter().enumerate() {
+        members |= u64::from(bound >= cutoff) << member;
     }
-    lanes
+    members
 }
 
 #[inline(always)]

@@ -10,9 +10,9 @@ use crate::request::asks::explain::{explanation, two_ids};
 use crate::request::measures;
 use crate::request::settings::questions::{CHANCE, WITHIN};
 use crate::request::subjects::Subjects;
+use crate::serve::explorer::inquiry::{Content, Inquiry, drawn, name};
 use crate::serve::explorer::paging::{Length, PageOfRows, pager, shown_by};
 use crate::serve::explorer::view::MATCHES_PER_PAGE;
-use crate::serve::explorer::visit::{Content, Visit, drawn, name};
 use crate::serve::problem::Problem;
 use crate::table::text::{distance, duration_in_words, score};
 use crate::table::{Field, Table};
@@ -21,24 +21,25 @@ use crate::table::{Field, Table};
 const FIRST_CIRCLE: usize = 7;
 const SECOND_CIRCLE: usize = 4;
 
-pub fn page(visit: &Visit<'_>) -> Result<Content, Problem> {
-    let Visit { index, view, settings, .. } = visit;
-    let id = &visit.ids[0];
-    let mut shown = PageOfRows::new(visit.asking.no_rows(), shown_by(view, MATCHES_PER_PAGE));
-    let mut best = PageOfRows::new(visit.asking.no_rows(), 0..FIRST_CIRCLE);
-    let why_empty = visit.answer(|rows| [&mut shown, &mut best].into_iter().for_each(|page| page.add(&rows.table)))?;
+pub fn page(inquiry: &Inquiry<'_>) -> Result<Content, Problem> {
+    let Inquiry { index, view, settings, .. } = inquiry;
+    let id = &inquiry.ids[0];
+    let mut shown = PageOfRows::new(inquiry.asking.no_rows(), shown_by(view, MATCHES_PER_PAGE));
+    let mut best = PageOfRows::new(inquiry.asking.no_rows(), 0..FIRST_CIRCLE);
+    let why_empty =
+        inquiry.answer(|rows| [&mut shown, &mut best].into_iter().for_each(|page| page.add(&rows.table)))?;
     let is_cut = shown.total == view.page * MATCHES_PER_PAGE;
     let length = if is_cut { Length::AtLeast(shown.total) } else { Length::Exactly(shown.total) };
     let whereabouts = Whereabouts::of(index, id, settings)?;
     let main = html! {
         h1 { (name(id)) }
-        p { (PreEscaped(whereabouts.in_words(settings))) br; (visit.scope()) }
+        p { (PreEscaped(whereabouts.in_words(settings))) br; (inquiry.scope()) }
         section #rows {
             h2 { "Best matches" }
             @if let Some(why_empty) = why_empty {
                 (why_empty)
             } @else {
-                (matches(visit, &shown.rows)?)
+                (matches(inquiry, &shown.rows)?)
                 (pager(view, MATCHES_PER_PAGE, length))
             }
             p.caution {
@@ -49,7 +50,7 @@ pub fn page(visit: &Visit<'_>) -> Result<Content, Problem> {
         (drawn(|out| whereabouts.timeline(out, settings)))
         div.side-by-side {
             (drawn(|out| whereabouts.map(out, settings)))
-            @if !best.rows.is_empty() { (network(visit, &best.rows)?) }
+            @if !best.rows.is_empty() { (network(inquiry, &best.rows)?) }
         }
     };
     Ok(Content { title: id.clone(), style: Some("network.css"), main })
@@ -59,8 +60,8 @@ fn field<'a>(rows: &'a Table, row: usize, column: &str) -> Field<'a> {
     rows.field(row, rows.layout.position(column))
 }
 
-fn matches(visit: &Visit<'_>, rows: &Table) -> Result<Markup, Problem> {
-    let has_chance = visit.asking.settings.has(&CHANCE);
+fn matches(inquiry: &Inquiry<'_>, rows: &Table) -> Result<Markup, Problem> {
+    let has_chance = inquiry.asking.settings.has(&CHANCE);
     let row = |row| -> Result<Markup, Problem> {
         let [Field::Count(rank), Field::Text(id), Field::Number(own)] =
             ["rank", "entity", "score"].map(|column| field(rows, row, column))
@@ -70,14 +71,14 @@ fn matches(visit: &Visit<'_>, rows: &Table) -> Result<Markup, Problem> {
         Ok(html! {
             tr {
                 td.number.dim { (rank) }
-                th scope="row" { (visit.entity(id)) }
+                th scope="row" { (inquiry.entity(id)) }
                 td.number { (score(own)) }
                 td.bar { div { div style=(format!("width:{:.1}%;--fine:0.6", 100.0 * own)) {} } }
-                td.together { (time_together(visit, rows, row)?) }
+                td.together { (time_together(inquiry, rows, row)?) }
                 @if has_chance {
                     td.number { @if let Field::Number(p) = field(rows, row, "chance_p") { "p = " (score(p)) } @else { "no test" } }
                 }
-                td.action { a href=(visit.evidence_address([&visit.ids[0], id])) { "evidence" } }
+                td.action { a href=(inquiry.evidence_address([&inquiry.ids[0], id])) { "evidence" } }
             }
         })
     };
@@ -92,15 +93,15 @@ fn matches(visit: &Visit<'_>, rows: &Table) -> Result<Markup, Problem> {
     })
 }
 
-fn time_together(visit: &Visit<'_>, rows: &Table, row: usize) -> Result<Markup, Problem> {
-    let schema = visit.index.schema();
+fn time_together(inquiry: &Inquiry<'_>, rows: &Table, row: usize) -> Result<Markup, Problem> {
+    let schema = inquiry.index.schema();
     let slots = if let Field::Count(slots) = field(rows, row, "slots_together") { slots } else { 0 };
     let length = duration_in_words(slots * schema.slot().as_secs());
-    if let Some(metres) = visit.asking.settings.get(&WITHIN)? {
+    if let Some(metres) = inquiry.asking.settings.get(&WITHIN)? {
         return Ok(html! { (length) " within " (distance(metres)) });
     }
     let levels = schema.levels();
-    let level = visit.asking.query.level_name().or(levels.last().map(String::as_str)).unwrap_or_default();
+    let level = inquiry.asking.query.level_name().or(levels.last().map(String::as_str)).unwrap_or_default();
     let first_overlap = rows.layout.position("score") + 1;
     let finest_shared = (0..levels.len()).rfind(|at| rows.field(row, first_overlap + at) != Field::Count(0));
     Ok(match finest_shared.filter(|_| slots == 0) {
@@ -111,14 +112,14 @@ fn time_together(visit: &Visit<'_>, rows: &Table, row: usize) -> Result<Markup, 
     })
 }
 
-fn network(visit: &Visit<'_>, best: &Table) -> Result<Markup, Problem> {
+fn network(inquiry: &Inquiry<'_>, best: &Table) -> Result<Markup, Problem> {
     let mut ties = StrongestTies::new(false);
     ties.add(best);
     let id_in = |row| if let Field::Text(id) = field(best, row, "entity") { Some(id.to_owned()) } else { None };
     let ids: Vec<_> = (0..best.len()).filter_map(id_in).collect();
-    let mut asking: Asking = visit.asking.clone();
+    let mut asking: Asking = inquiry.asking.clone();
     asking.query.k = SECOND_CIRCLE;
-    let mut run = asking.run(visit.index, Subjects { ids: ids.into_iter(), ..Subjects::default() })?;
+    let mut run = asking.run(inquiry.index, Subjects { ids: ids.into_iter(), ..Subjects::default() })?;
     while let Some(rows) = run.next_batch()? {
         ties.add(&rows);
     }
@@ -130,17 +131,17 @@ fn network(visit: &Visit<'_>, best: &Table) -> Result<Markup, Problem> {
                 "The best matches, and theirs. A thicker line is a higher score. A name leads to its page, and a line to "
                 "its evidence."
             }
-            (drawn(|out| picture(out, &ties, &visit.ids[0], &visit.settings)))
+            (drawn(|out| picture(out, &ties, &inquiry.ids[0], &inquiry.settings)))
         }
     })
 }
 
-pub fn evidence(visit: &Visit<'_>) -> Result<Content, Problem> {
-    let Visit { index, asking, .. } = visit;
-    let ids = two_ids(&visit.ids)?;
+pub fn evidence(inquiry: &Inquiry<'_>) -> Result<Content, Problem> {
+    let Inquiry { index, asking, .. } = inquiry;
+    let ids = two_ids(&inquiry.ids)?;
     let explanation = explanation(asking, index, ids)?;
     let page = Page::new(index, ids, &asking.query, &explanation)?;
-    let page = page.measure(measures::describe(&asking.settings)?).with_settings(visit.settings.clone());
+    let page = page.measure(measures::describe(&asking.settings)?).with_settings(inquiry.settings.clone());
     let style = explanation.chance.as_ref().map(|_| "chance.css");
     Ok(Content { title: ids.join(" and "), style, main: drawn(|out| page.body(out)) })
 }

@@ -5,8 +5,8 @@ use maud::{Markup, PreEscaped, html};
 use crate::Group;
 use crate::report::groups::{GroupsPage, Selection};
 use crate::request::asks::groups::groups_in;
+use crate::serve::explorer::inquiry::{Content, Inquiry, drawn};
 use crate::serve::explorer::paging::{Length, ROWS_PER_PAGE, pager, shown_by};
-use crate::serve::explorer::visit::{Content, Visit, drawn};
 use crate::serve::problem::Problem;
 use crate::table::text::{duration, grouped};
 
@@ -14,13 +14,13 @@ use crate::table::text::{duration, grouped};
 const FIRST_MEMBERS: usize = 12;
 const MAX_MEMBERS: usize = 200;
 
-pub fn page(visit: &Visit<'_>) -> Result<Content, Problem> {
-    let Visit { index, view, asking, ids, settings, .. } = visit;
+pub fn page(inquiry: &Inquiry<'_>) -> Result<Content, Problem> {
+    let Inquiry { index, view, asking, ids, settings, .. } = inquiry;
     let wanted = shown_by(view, ROWS_PER_PAGE);
     let (mut selection, mut listed) = (Selection::default(), Vec::new());
-    let why_empty = visit.answer(|rows| {
+    let why_empty = inquiry.answer(|rows| {
         for (number, group) in groups_in(&rows.table) {
-            listed.extend(wanted.contains(&(number as usize - 1)).then(|| row(visit, number, &group)));
+            listed.extend(wanted.contains(&(number as usize - 1)).then(|| row(inquiry, number, &group)));
             selection.add(number, group);
         }
     })?;
@@ -49,14 +49,14 @@ pub fn page(visit: &Visit<'_>) -> Result<Content, Problem> {
     Ok(Content { title, style: Some("groups.css"), main })
 }
 
-fn row(visit: &Visit<'_>, number: u64, group: &Group) -> Markup {
+fn row(inquiry: &Inquiry<'_>, number: u64, group: &Group) -> Markup {
     let (first, others) = group.members.split_at(group.members.len().min(FIRST_MEMBERS));
     let names =
-        |ids: &[String]| html! { @for (at, id) in ids.iter().enumerate() { @if at > 0 { ", " } (visit.entity(id)) } };
+        |ids: &[String]| html! { @for (at, id) in ids.iter().enumerate() { @if at > 0 { ", " } (inquiry.entity(id)) } };
     html! {
         tr {
             td { (number) }
-            td { (PreEscaped(visit.settings.time(group.start.unix_seconds()))) }
+            td { (PreEscaped(inquiry.settings.time(group.start.unix_seconds()))) }
             td { (duration(group.duration)) }
             td { (grouped(group.members.len() as u64)) }
             td {
@@ -68,7 +68,7 @@ fn row(visit: &Visit<'_>, number: u64, group: &Group) -> Markup {
                         @if others.len() > MAX_MEMBERS { ", and others that the CSV has" }
                     }
                 }
-                small { (visit.place(&group.place)) }
+                small { (inquiry.place(&group.place)) }
             }
         }
     }

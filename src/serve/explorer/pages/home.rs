@@ -5,15 +5,15 @@ use maud::html;
 use super::place;
 use crate::report::activity::Activity;
 use crate::report::provenance::Provenance;
+use crate::serve::explorer::inquiry::{Content, Inquiry, drawn, name};
 use crate::serve::explorer::route::Route;
-use crate::serve::explorer::visit::{Content, Visit, drawn, name};
 use crate::serve::problem::Problem;
 use crate::table::text::{count, duration_in_words, grouped};
 
 const FIRST_ENTITIES: usize = 24;
 
-pub fn page(visit: &Visit<'_>) -> Result<Content, Problem> {
-    let Visit { index, settings, view, .. } = visit;
+pub fn page(inquiry: &Inquiry<'_>) -> Result<Content, Problem> {
+    let Inquiry { index, settings, view, .. } = inquiry;
     let (info, schema) = (index.info()?, index.schema());
     let title = settings.source.clone().unwrap_or_else(|| "The index".into());
     let activity = Activity::of(index, settings)?;
@@ -23,7 +23,7 @@ pub fn page(visit: &Visit<'_>) -> Result<Content, Problem> {
         h1 { (name(&title)) }
         p {
             "Records of who was where and when. Search for an id to see who was most often with it, or for a place to "
-            "see who was there." br; (visit.scope())
+            "see who was there." br; (inquiry.scope())
         }
         dl.facts {
             dt { "Entities" } dd { (grouped(info.entities)) }
@@ -50,7 +50,7 @@ pub fn page(visit: &Visit<'_>) -> Result<Content, Problem> {
         section {
             h2 { "Entities" }
             ul.names {
-                @for id in &first_ids { li { (visit.entity(id)) } }
+                @for id in &first_ids { li { (inquiry.entity(id)) } }
                 @if info.entities > FIRST_ENTITIES as u64 {
                     @let all = view.to(Route::Search, &[], "").address();
                     li { a href=(all) { "all " (count(info.entities, "entity", "entities")) " …" } }

@@ -4,30 +4,30 @@ use maud::{Markup, PreEscaped, html};
 
 use crate::report::ChainPage;
 use crate::request::asks::chain::{depth, links_in};
+use crate::serve::explorer::inquiry::{Content, Inquiry, drawn};
 use crate::serve::explorer::rows_table::page_of_rows;
-use crate::serve::explorer::visit::{Content, Visit, drawn};
 use crate::serve::problem::Problem;
 use crate::table::text::grouped;
 
-pub fn contacts(visit: &Visit<'_>) -> Result<Content, Problem> {
+pub fn contacts(inquiry: &Inquiry<'_>) -> Result<Content, Problem> {
     let caution = html! {
         p.caution {
             b { "A contact here does not prove that two met." } " It is a longest run of slots in which they were "
-            (PreEscaped(visit.settings.together_in_words())) "."
+            (PreEscaped(inquiry.settings.together_in_words())) "."
         }
     };
-    list(visit, "Contacts of", &caution)
+    list(inquiry, "Contacts of", &caution)
 }
 
-pub fn records(visit: &Visit<'_>) -> Result<Content, Problem> {
-    list(visit, "Records of", &html! { p.note { "The index keeps times to the slot, and joins those that touch." } })
+pub fn records(inquiry: &Inquiry<'_>) -> Result<Content, Problem> {
+    list(inquiry, "Records of", &html! { p.note { "The index keeps times to the slot, and joins those that touch." } })
 }
 
-fn list(visit: &Visit<'_>, heading: &str, remark: &Markup) -> Result<Content, Problem> {
-    let (id, (page, table)) = (&visit.ids[0], page_of_rows(visit, |_| {})?);
+fn list(inquiry: &Inquiry<'_>, heading: &str, remark: &Markup) -> Result<Content, Problem> {
+    let (id, (page, table)) = (&inquiry.ids[0], page_of_rows(inquiry, |_| {})?);
     let main = html! {
         header {
-            div { h1 { span.dim { (heading) } " " (visit.entity(id)) } p { (visit.scope()) } }
+            div { h1 { span.dim { (heading) } " " (inquiry.entity(id)) } p { (inquiry.scope()) } }
             p.score { b { (grouped(page.total as u64)) } " in all" }
         }
         (remark)
@@ -36,10 +36,10 @@ fn list(visit: &Visit<'_>, heading: &str, remark: &Markup) -> Result<Content, Pr
     Ok(Content { title: format!("{heading} {id}"), style: None, main })
 }
 
-pub fn chain(visit: &Visit<'_>) -> Result<Content, Problem> {
-    let Visit { index, ids, asking, settings, .. } = visit;
+pub fn chain(inquiry: &Inquiry<'_>) -> Result<Content, Problem> {
+    let Inquiry { index, ids, asking, settings, .. } = inquiry;
     let mut links = Vec::new();
-    let (_, table) = page_of_rows(visit, |rows| links.extend(links_in(rows)))?;
+    let (_, table) = page_of_rows(inquiry, |rows| links.extend(links_in(rows)))?;
     let page = ChainPage::new(index, ids, depth(&asking.settings)?, &asking.query, &links)?;
     let page = page.with_settings(settings.clone());
     let main = html! {

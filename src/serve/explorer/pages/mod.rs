@@ -10,9 +10,9 @@ pub mod trouble;
 
 pub use search::completions;
 
+use super::inquiry::{Content, Inquiry};
 use super::route::Route;
 use super::view::View;
-use super::visit::{Content, Visit};
 use crate::Index;
 use crate::input::Message;
 use crate::report::site::Target;
@@ -33,8 +33,8 @@ pub fn render(app: &App, index: &Index, view: &View, warn: &mut dyn FnMut(Messag
             return search::in_place_of_unknown(index, view, id).map(Outcome::NotFound);
         }
     }
-    let mut visit = || match view.request(index.schema()) {
-        Some(request) => Visit::new(app, index, view, request, warn),
+    let mut inquiry = || match view.request(index.schema()) {
+        Some(request) => Inquiry::new(app, index, view, request, warn),
         None => unreachable!("the page {} has no question", view.route.name()),
     };
     let content = match view.route {
@@ -44,14 +44,14 @@ pub fn render(app: &App, index: &Index, view: &View, warn: &mut dyn FnMut(Messag
             None => search::page(index, view),
         },
         Route::Places => place::list(index, view),
-        Route::Home => home::page(&visit()?),
-        Route::Place => place::page(&visit()?),
-        Route::Entity => entity::page(&visit()?),
-        Route::Evidence => entity::evidence(&visit()?),
-        Route::Contacts => lists::contacts(&visit()?),
-        Route::Chain => lists::chain(&visit()?),
-        Route::Records => lists::records(&visit()?),
-        Route::Groups | Route::Convoys => groups::page(&visit()?),
+        Route::Home => home::page(&inquiry()?),
+        Route::Place => place::page(&inquiry()?),
+        Route::Entity => entity::page(&inquiry()?),
+        Route::Evidence => entity::evidence(&inquiry()?),
+        Route::Contacts => lists::contacts(&inquiry()?),
+        Route::Chain => lists::chain(&inquiry()?),
+        Route::Records => lists::records(&inquiry()?),
+        Route::Groups | Route::Convoys => groups::page(&inquiry()?),
     };
     content.map(Outcome::Found)
 }

@@ -8,11 +8,11 @@ use crate::Index;
 use crate::index::split_place;
 use crate::report::site::Target;
 use crate::report::whereabouts::Visits;
+use crate::serve::explorer::inquiry::{Content, Inquiry, drawn, name};
 use crate::serve::explorer::paging::{Length, pager, shown_by};
 use crate::serve::explorer::route::Route;
 use crate::serve::explorer::rows_table::page_of_rows;
 use crate::serve::explorer::view::View;
-use crate::serve::explorer::visit::{Content, Visit, drawn, name};
 use crate::serve::problem::Problem;
 use crate::table::Field;
 use crate::table::text::grouped;
@@ -20,11 +20,11 @@ use crate::table::text::grouped;
 const FIRST_PLACES: usize = 24;
 const PLACES_PER_PAGE: usize = 200;
 
-pub fn page(visit: &Visit<'_>) -> Result<Content, Problem> {
-    let Visit { index, view, settings, .. } = visit;
-    let [kept, _] = visit.asking.query.place_lists();
+pub fn page(inquiry: &Inquiry<'_>) -> Result<Content, Problem> {
+    let Inquiry { index, view, settings, .. } = inquiry;
+    let [kept, _] = inquiry.asking.query.place_lists();
     let path = kept.first().map_or(&[][..], Vec::as_slice);
-    let (page, table) = page_of_rows(visit, |_| {})?;
+    let (page, table) = page_of_rows(inquiry, |_| {})?;
     let (mut ids, mut times) = (Vec::new(), Vec::new());
     for row in 0..page.rows.len() {
         if let [Field::Text(id), Field::Time(start), Field::Time(end), ..] = page.rows.row(row).collect::<Vec<_>>()[..]

@@ -4,9 +4,9 @@ use maud::{Markup, html};
 
 use crate::serve::explorer::control_form::Mark;
 use crate::serve::explorer::controls::in_plain_words;
+use crate::serve::explorer::inquiry::Content;
 use crate::serve::explorer::layout::document;
 use crate::serve::explorer::submitted::VIEW;
-use crate::serve::explorer::visit::Content;
 use crate::serve::problem::{Problem, ProblemKind};
 
 fn title_of(problem: &Problem) -> &'static str {

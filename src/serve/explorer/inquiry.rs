@@ -28,7 +28,7 @@ pub struct Content {
     pub main: Markup,
 }
 
-pub struct Visit<'a> {
+pub struct Inquiry<'a> {
     pub index: &'a Index,
     pub view: &'a View,
     /// Its ids are as the index holds them.
@@ -39,7 +39,7 @@ pub struct Visit<'a> {
     is_about_everyone: bool,
 }
 
-impl<'a> Visit<'a> {
+impl<'a> Inquiry<'a> {
     pub fn new(
         app: &App,
         index: &'a Index,
