@@ -167,7 +167,7 @@ pub fn given_ids(
 pub fn ids_in(file: Option<&Path>) -> Result<Option<MoreIds>> {
     let Some(file) = file else { return Ok(None) };
     let mut ids = read_ids(file.to_owned())?;
-    // A pipe may wait for one answer before it gives the next id.
+    // A pipe may be slow, and the answers to its first ids should not wait for the later ones.
     let can_read_ahead = file.as_os_str() != "-" && file.is_file();
     let first: Vec<_> = ids.by_ref().take(if can_read_ahead { IDS_READ_AHEAD } else { 0 }).collect();
     Ok(Some(Box::new(first.into_iter().chain(ids))))

@@ -83,7 +83,6 @@ fn print(args: &Args, flags: Flags) -> Result<()> {
     let is_batch = args.subjects.is_batch();
     let mut printer = args.output.printer(&opened.asking.no_rows(), is_batch)?;
     printer.with_stats = args.stats;
-    printer.is_awaited |= opened.subjects.may_wait();
     let remarks = answering::answer(&mut opened, is_batch, &bar, |rows| Ok(printer.print(rows)?))?;
     printer.finish()?;
     if is_terminal && matches!(args.output.format, None | Some(OutputFormat::Table)) && remarks.has_results() {

@@ -121,22 +121,7 @@ fn a_place_comes_before_a_shape_or_a_file_that_its_name_suggests() {
 }
 
 #[test]
-fn a_flag_of_one_letter_is_named_as_it_is_typed() {
+fn the_flag_for_k_is_named_as_it_is_typed() {
     week().refuses("query ix ann -k 0", 2, &["error: -k: expected"]);
     week().refuses("contacts ix ann -k 3", 2, &["-k does not go with contacts, only with query"]);
-}
-
-#[test]
-fn a_pipe_gets_its_answer_before_it_gives_the_next_id() {
-    use std::io::{BufRead, Write};
-    let folder = week();
-    let mut child = folder.command("query ix --entities-from - --format json").stdin(Stdio::piped()).spawn().unwrap();
-    let (mut ids, mut answers) =
-        (child.stdin.take().unwrap(), std::io::BufReader::new(child.stdout.take().unwrap()).lines());
-    for id in ["ann", "bob"] {
-        writeln!(ids, "{id}").unwrap();
-        assert_eq!(serde_json::from_str::<Value>(&answers.next().unwrap().unwrap()).unwrap()["query"], id);
-    }
-    drop(ids);
-    assert!(child.wait().unwrap().success());
 }

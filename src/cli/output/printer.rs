@@ -68,15 +68,14 @@ impl FormatFlags {
             OutputFormat::Csv => file(if self.raw { TableFormat::RawCsv } else { TableFormat::Csv })?,
             OutputFormat::Parquet => file(TableFormat::Parquet)?,
         };
-        Ok(Printer { sink, with_stats: false, is_awaited: io::stdout().is_terminal() })
+        Ok(Printer { sink, with_stats: false, is_terminal: io::stdout().is_terminal() })
     }
 }
 
 pub struct Printer {
     sink: Sink,
     pub with_stats: bool,
-    /// Whether somebody waits for each answer, which must then not stay in the buffer.
-    pub is_awaited: bool,
+    is_terminal: bool,
 }
 
 enum Sink {
@@ -97,7 +96,7 @@ impl Printer {
             Sink::File(_) if rows.table.is_empty() => {}
             Sink::File(file) => file.write(&rows.table)?,
         }
-        if self.is_awaited {
+        if self.is_terminal {
             self.flush()?;
         }
         if let Some(stats) = stats {

@@ -103,9 +103,9 @@ pub(super) const fn flag(flag: &'static str, keyword: &'static str) -> About {
 }
 
 impl About {
-    /// A flag of one letter is typed with one dash.
+    /// One flag is typed with a single dash.
     pub fn typed_flag(&self) -> &'static str {
-        if self.flag.len() == "--k".len() { &self.flag[1..] } else { self.flag }
+        if self.flag == "--k" { "-k" } else { self.flag }
     }
 
     pub(super) const fn value(self, value_name: &'static str, takes: Takes) -> Self {

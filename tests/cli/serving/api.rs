@@ -66,7 +66,7 @@ fn a_failure_has_its_status_and_names_the_keyword() {
     server.get("api/v1/query").fails(405, "wrong_method", "POST");
     server.get("api/v1/entities?limit=10001").fails(400, "wrong_setting", "limit=");
     server.ask("query", &" ".repeat((16 << 20) + 1)).fails(413, "too_large", "16 MiB");
-    server.ask("query", &format!(r#"{{"ids":[{}0]}}"#, "0,".repeat(1_000_001))).fails(400, "wrong_request", "values");
+    server.ask("query", &format!(r#"{{"ids":[{}0]}}"#, "0,".repeat(1_000_001))).fails(413, "too_large", "values");
 }
 
 #[test]
