@@ -126,7 +126,8 @@ def test_a_file_of_shapes_is_read_by_the_client(both, tmp_path, monkeypatch):
 def test_an_area_is_held_against_the_positions_of_all_shards(both):
     far = [(f"far{number}", "2024-03-04", 50_000 + number, 10) for number in range(20)]
     records = pandas.DataFrame([("ann", "2024-03-04", 10, 10), *far], columns=["id", "time", "x", "y"])
-    same(both(records, grid=100, positions=True), lambda index: index.who(area="POLYGON((0 0,50 0,50 50,0 50,0 0))"))
+    indexes = both(records, entity="id", grid=100, positions=True)
+    same(indexes, lambda index: index.who(area="POLYGON((0 0,50 0,50 50,0 50,0 0))"))
 
 
 def test_distances_with_more_shards_than_entities(both):
