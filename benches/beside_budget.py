@@ -70,7 +70,7 @@ def corners_of_an_area(product: Product, count: int) -> Peaks:
 def places(product: Product, count: int) -> Peaks:
     step, table = np.arange(count), product.index.with_name("hierarchy.csv")
     build_at_venues(product, step % 1000, step // 1000, step)
-    verified = peak(product, "verify")
+    verified = MIB * product.run("verify", "--memory", "4MiB").peak_mib
     table.write_text("venue,town\n" + "".join(f"{number},{number // 1000}\n" for number in step))
     flags = f"--location venue --hierarchy {table} --levels town"
     return {"verify": verified, "--hierarchy": build(product, step[:9], step[:9], {"venue": step[:9]}, flags)}

@@ -1,7 +1,7 @@
 """Does a query cost by who was near, or by the size of the nation? Needs GNU time and the packages in requirements.txt.
 
 growth   builds 100,000 people and then --entities from a stream, in towns of equal and of very unequal size
-moving   adds a day at a time for 60 days and keeps 14, while people move and ids come and go
+moving   adds a day at a time for six weeks and keeps two, while people move and ids come and go
 
 A town has about 25,000 people, so a larger nation has more towns and no more neighbours. Everything has 256 MiB.
 """
@@ -28,7 +28,7 @@ TOWN_PEOPLE = 25_000
 PER_TOWN, PER_DISTRICT, PER_STREET = 4096, 256, 16
 DAYS = 14
 AWAY_SHARE = 0.01
-MOVING_SHARE, NEW_ID_SHARE = 0.01, 0.03
+NEW_ID_SHARE = 0.03
 ROWS_PER_WRITE = 500_000
 
 
@@ -71,8 +71,8 @@ class Nation:
                 yield pa.table({"entity": ids[seen]} | times | dict(zip(LEVELS, places, strict=True)))
                 hour = end
 
-    def let_a_night_pass(self) -> None:
-        moves = self.random.random(self.ids.size) < MOVING_SHARE
+    def let_a_night_pass(self, moving_share: float) -> None:
+        moves = self.random.random(self.ids.size) < moving_share
         self.home[moves] = self.random.integers(0, self.towns * PER_TOWN, int(moves.sum()))
         self.desk[moves] = self.near(self.home[moves], PER_TOWN)
         self.ids[self.random.random(self.ids.size) < NEW_ID_SHARE] += self.ids.size
@@ -126,12 +126,12 @@ def growth(binary: Path, entities: int, seed: int, folder: Path, kinds: list[str
             report(f"{people} in {kind} towns", growth_once(Product(binary, folder / "index"), nation, seed))
 
 
-def moving(binary: Path, entities: int, seed: int, folder: Path) -> None:
+def moving(binary: Path, entities: int, seed: int, folder: Path, moving_share: float) -> None:
     product, nation = Product(binary, folder / "index"), Nation.of(entities, seed, unequal=False)
     first_day = float(pour(product, "build", nation.day(0))["build_s"])
     day_costs, query_ms, shares = [], [], []
-    for day in range(1, 61):
-        nation.let_a_night_pass()
+    for day in range(1, 3 * DAYS + 1):
+        nation.let_a_night_pass(moving_share)
         added = float(pour(product, "add", nation.day(day))["build_s"])
         day_costs.append((added + product.run("expire", "--keep", f"{DAYS}d").seconds) / first_day)
         ids = [str(nation.ids[person]) for person in sample(entities, 1000, seed)]
@@ -159,12 +159,13 @@ def main() -> None:
     parser.set_defaults(entities=2_000_000)
     parser.add_argument("bench", choices=["growth", "moving"])
     parser.add_argument("--towns", nargs="+", choices=["equal", "unequal"], default=["equal", "unequal"])
+    parser.add_argument("--moving", type=float, default=0.0003, help="the share of people who change town in a day")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         if args.bench == "growth":
             growth(args.binary, args.entities, args.seed, Path(folder), args.towns)
         else:
-            moving(args.binary, args.entities, args.seed, Path(folder))
+            moving(args.binary, args.entities, args.seed, Path(folder), args.moving)
 
 
 if __name__ == "__main__":

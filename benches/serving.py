@@ -4,7 +4,7 @@ Needs GNU time and the packages in requirements.txt. The clients are one thread 
 
 api      what a request adds to a query, and the queries a second of 32 clients over those of a batch
 page     an entity's page in the explorer, over a default query; give --entities 1000000
-memory   the peak memory under 64 MiB, while 32 clients ask every kind of question and 16 others read nothing
+memory   the peak under 64 MiB with 32 clients: of queries, and of every kind of question while 16 others read nothing
 """
 
 import contextlib
@@ -118,6 +118,8 @@ def page(product: Product, asked: list[int]) -> Figures:
 
 def memory(product: Product, asked: list[int]) -> Figures:
     with served(product, 64 * MIB) as server, contextlib.ExitStack() as stalled:
+        server.seconds_for([server.request("api/v1/query", {"ids": [f"e{entity}"]}) for entity in asked], CLIENTS)
+        figures: Figures = {"index_mib": product.bytes() / MIB, "peak_of_queries_mib": server.peak_mib()}
         for route, body in 8 * [("export", {}), ("who", {"place": "0"})]:
             stalled.enter_context(server.connect()).sendall(server.request(f"api/v1/{route}", body))
         requests = []
@@ -131,7 +133,7 @@ def memory(product: Product, asked: list[int]) -> Figures:
                 requests.append(server.request("api/v1/groups", {"ids": [id], **day}))
                 requests.append(server.request("api/v1/who", {"place": "0"}))
         seconds = server.seconds_for(requests, CLIENTS)
-        return {"index_mib": product.bytes() / MIB, "seconds": seconds, "peak_mib": server.peak_mib()}
+        return figures | {"seconds": seconds, "peak_mib": server.peak_mib()}
 
 
 def main() -> None:

@@ -113,6 +113,26 @@ impl QueryCells {
         unit.first_cell + cells_before(runs, span.first)..unit.first_cell + cells_before(runs, span.end)
     }
 
+    /// [`cell_numbers`](Self::cell_numbers) and [`spans`](Self::spans) at once, for spans that come in order of first
+    /// slot. `passed_runs` starts at 0, and saves most of the search. `None` if the unit has none of the slots.
+    #[inline]
+    pub fn shared_in_order(
+        &self,
+        unit: &QueryUnit,
+        span: Span,
+        passed_runs: &mut usize,
+    ) -> Option<(Range<u64>, impl Iterator<Item = Span> + use<'_>)> {
+        let runs = self.runs_of(unit);
+        *passed_runs += count_leading(&runs[*passed_runs..], |run| run.span.end <= span.first);
+        let later = &runs[*passed_runs..];
+        let met = &later[..count_leading(later, |run| run.span.first < span.end)];
+        let number_at = |run: &CountedRun, slot: Slot| {
+            unit.first_cell + run.cells_before + slot.clamp(run.span.first, run.span.end).abs_diff(run.span.first)
+        };
+        let numbers = number_at(met.first()?, span.first)..number_at(met.last()?, span.end);
+        Some((numbers, met.iter().map(move |run| run.span.intersect(span))))
+    }
+
     /// The slots in which the query has a cell of a level, as sorted and disjoint spans.
     pub fn slots_at(&self, level: usize) -> Vec<Span> {
         let units = self.units.iter().filter(|unit| usize::from(unit.level) == level);
@@ -133,6 +153,13 @@ impl QueryCells {
     fn runs_of(&self, unit: &QueryUnit) -> &[CountedRun] {
         &self.runs[unit.runs.start as usize..unit.runs.end as usize]
     }
+}
+
+/// As `partition_point`, and quicker if the answer is small.
+#[inline]
+fn count_leading(runs: &[CountedRun], is_leading: impl Fn(&CountedRun) -> bool) -> usize {
+    let among_first = runs.iter().take(FEW_RUNS).position(|run| !is_leading(run));
+    among_first.unwrap_or_else(|| runs.partition_point(is_leading))
 }
 
 /// How many cells of one unit's runs lie before a slot.

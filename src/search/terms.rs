@@ -36,6 +36,10 @@ pub(super) struct TermsAdder<'a> {
     /// The slots in which the query has a cell at any level.
     query_slots: QuerySlots,
     terms: Vec<LevelTerms>,
+    /// For each of the query's units, how many of its runs the entity has left behind.
+    passed_runs: Vec<usize>,
+    /// Those of which it has left any behind.
+    passed_units: Vec<u32>,
     /// One for each level, or none if the measure does not count slots.
     slots: Vec<LevelSlots>,
 }
@@ -48,6 +52,8 @@ impl<'a> TermsAdder<'a> {
             weights,
             query_slots: QuerySlots::new(query.slots_at(0)),
             terms: vec![LevelTerms::default(); levels],
+            passed_runs: vec![0; query.units.len()],
+            passed_units: Vec::new(),
             slots: if counts_slots { (0..levels).map(level_slots).collect() } else { Vec::new() },
         }
     }
@@ -71,6 +77,7 @@ impl CellSink for TermsAdder<'_> {
     fn restart(&mut self) {
         self.query_slots.restart();
         self.terms.fill(LevelTerms::default());
+        self.passed_units.drain(..).for_each(|unit| self.passed_runs[unit as usize] = 0);
         for slots in &mut self.slots {
             slots.counter.restart();
             slots.together.clear();
@@ -95,16 +102,19 @@ impl CellSink for TermsAdder<'_> {
     #[inline]
     fn add_shared(&mut self, query_unit: u32, span: Span) {
         let unit = &self.query.units[query_unit as usize];
-        let (level, shared) = (usize::from(unit.level), self.query.cell_numbers(unit, span));
-        if shared.is_empty() {
-            return;
+        let (level, passed_runs) = (usize::from(unit.level), &mut self.passed_runs[query_unit as usize]);
+        let had_passed_none = *passed_runs == 0;
+        let found = self.query.shared_in_order(unit, span, passed_runs);
+        if had_passed_none && *passed_runs > 0 {
+            self.passed_units.push(query_unit);
         }
+        let Some((shared, spans)) = found else { return };
         self.terms[level].overlap = self.terms[level].overlap.wrapping_add(shared.end - shared.start);
         if let Some(weights) = self.weights {
             self.terms[level].shared_weight += weights.of_cells(shared);
         }
         if let Some(slots) = self.slots.get_mut(level) {
-            slots.together.extend(self.query.spans(unit, span));
+            slots.together.extend(spans);
         }
     }
 }
