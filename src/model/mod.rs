@@ -49,7 +49,7 @@ pub(crate) use span::{Lag, Slot, Span, count_common_slots, count_slots, join_spa
 pub use time::Time;
 pub use trace::{Stay, Trace, TrackPoint};
 pub(crate) use track::{Track, join_fixes};
-#[cfg(any(test, feature = "input", feature = "report"))]
+#[cfg(any(test, feature = "experiment", feature = "input", feature = "report"))]
 pub(crate) use week::DAY_SECONDS;
 pub(crate) use week::{KeptSlots, Week};
 

@@ -18,5 +18,7 @@ mod rows;
 mod server;
 mod workers;
 
+#[cfg(fuzzing)]
+pub use api::request_in_body;
 pub use app::Source;
 pub use server::Server;

@@ -89,6 +89,7 @@ fn make_steps(view: &SegmentView<'_>, levels: &[usize], tier: Tier, stretch: Spa
     let key_space = view.segment.key_space;
     steps.clear();
     steps.reserve(2 * view.cells.units.len());
+    let mut blocks = Vec::with_capacity(2 * view.cells.units.len());
     let nestings: [_; MAX_LEVELS] = std::array::from_fn(|level| levels.iter().position(|&counted| counted == level));
     for (query_unit, unit) in (0..).zip(&view.cells.units) {
         let Some(nesting) = nestings[usize::from(unit.level)] else { continue };
@@ -99,12 +100,39 @@ fn make_steps(view: &SegmentView<'_>, levels: &[usize], tier: Tier, stretch: Spa
                 let mask = if tier == Tier::Masks { mask_of(slots) } else { 0 };
                 match steps.last_mut() {
                     Some(last) if last.keys.start == keys.start => last.mask |= mask,
-                    _ => steps.push(Step { keys, query_unit, mask, level: unit.level, lane, nesting: nesting as u8 }),
+                    _ => {
+                        steps.push(Step { keys, query_unit, mask, level: unit.level, lane, nesting: nesting as u8 });
+                        blocks.push(block);
+                    }
                 }
             }
         }
     }
-    steps.sort_unstable_by_key(|step| step.keys.start);
+    sort_steps(steps, &blocks);
+}
+
+/// The steps are in order of unit, so a stable sort by their blocks puts them in order of key. It is a radix sort: the
+/// blocks of most queries differ in one byte or two.
+fn sort_steps(steps: &mut Vec<Step>, blocks: &[i64]) {
+    let (Some(first), Some(last)) = (blocks.iter().min(), blocks.iter().max()) else { return };
+    let bits = u64::BITS - last.abs_diff(*first).leading_zeros();
+    let mut order: Vec<u32> = (0..steps.len() as u32).collect();
+    let mut next_order = order.clone();
+    for shift in (0..bits).step_by(8) {
+        let digit = |step: u32| usize::from((blocks[step as usize].abs_diff(*first) >> shift) as u8);
+        let mut places = [0_u32; 256];
+        order.iter().for_each(|&step| places[digit(step)] += 1);
+        let mut total = 0;
+        for place in &mut places {
+            total += std::mem::replace(place, total);
+        }
+        for &step in &order {
+            next_order[places[digit(step)] as usize] = step;
+            places[digit(step)] += 1;
+        }
+        std::mem::swap(&mut order, &mut next_order);
+    }
+    *steps = order.into_iter().map(|step| steps[step as usize].clone()).collect();
 }
 
 #[cfg(test)]

@@ -10,3 +10,9 @@ mod route;
 pub use body::MAX_LARGE_BODIES;
 pub use handlers::respond;
 pub use route::Route;
+
+/// For the fuzz target.
+#[cfg(fuzzing)]
+pub fn request_in_body(body: &[u8], ask: crate::request::Ask) -> Option<crate::request::Request> {
+    keywords::request_in(body, ask).ok()
+}
