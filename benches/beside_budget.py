@@ -70,6 +70,8 @@ def corners_of_an_area(product: Product, count: int) -> Peaks:
 def places(product: Product, count: int) -> Peaks:
     step, table = np.arange(count), product.index.with_name("hierarchy.csv")
     build_at_venues(product, step % 1000, step // 1000, step)
+    # The places of one segment are held, and the small budget has made several.
+    product.run("compact", "--memory", "1GiB")
     verified = MIB * product.run("verify", "--memory", "4MiB").peak_mib
     table.write_text("venue,town\n" + "".join(f"{number},{number // 1000}\n" for number in step))
     flags = f"--location venue --hierarchy {table} --levels town"
