@@ -3,6 +3,7 @@
 import importlib
 import os
 import signal
+import time
 
 
 def replace(monkeypatch, module, name, fault):
@@ -45,3 +46,14 @@ def failing_on_shard_1(step, state, shard, *arguments):
     if shard == 1:
         raise OSError("the disk is full")
     return step(state, shard, *arguments)
+
+
+class SlowToSend:
+    """It arrives as the number of times that it has been sent."""
+
+    sendings = 0
+
+    def __reduce__(self):
+        self.sendings += 1
+        time.sleep(0.5)
+        return int, (self.sendings,)

@@ -185,6 +185,11 @@ def test_a_step_goes_to_a_new_worker_after_all_were_lost(client, monkeypatch):
     assert _tasks.result_of(task) == 3
 
 
+def test_a_reminder_does_not_disturb_a_result_that_is_being_fetched(client, monkeypatch):
+    monkeypatch.setattr(_tasks, "_SECONDS_BETWEEN_REMINDERS", 0.05)
+    assert _tasks.result_of(Cluster(client).submit(faults.SlowToSend)) == 1
+
+
 def test_a_task_that_kills_every_worker_is_our_error(build, index, monkeypatch):
     monkeypatch.setattr(_tasks, "_SECONDS_BETWEEN_REMINDERS", 0.2)
     sharded = build()

@@ -100,7 +100,7 @@ class Cluster:
             with contextlib.suppress(Exception):
                 task = self.submit(cleaning, *arguments)
                 fire_and_forget(task)
-                task.result(timeout=_SECONDS_FOR_CLEANING)
+                task.exception(timeout=_SECONDS_FOR_CLEANING)
             raise
 
     def _submit(

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import asyncio
 import contextlib
+import threading
 from concurrent.futures import CancelledError
 from typing import Any, TypeAlias
 
@@ -30,20 +30,20 @@ def result_of(task: Task) -> Any:
 
 
 def _wait_for(task: Task) -> Any:
-    seconds = _SECONDS_BETWEEN_REMINDERS
-    while True:
-        try:
-            return task.result(timeout=seconds)
-        except asyncio.TimeoutError:
-            if task.status == "error":
-                # It is the task's own error.
-                raise
-        if task.done():
-            # The result takes longer than that to fetch.
-            seconds *= 2
-        # A reminder that fails must not end work that is going well.
-        with contextlib.suppress(Exception):
-            task.client.run_on_scheduler(_remind_of_waiting_tasks)
+    """It sets no timeout, since one that strikes just as a fetch begins breaks all the client's later fetches."""
+    has_ended = threading.Event()
+
+    def remind() -> None:
+        while not has_ended.wait(_SECONDS_BETWEEN_REMINDERS):
+            # A reminder that fails must not end work that is going well.
+            with contextlib.suppress(Exception):
+                task.client.run_on_scheduler(_remind_of_waiting_tasks)
+
+    threading.Thread(target=remind, daemon=True).start()
+    try:
+        return task.result()
+    finally:
+        has_ended.set()
 
 
 def _remind_of_waiting_tasks(dask_scheduler: Scheduler) -> None:
