@@ -53,9 +53,10 @@ pub(super) fn pass_on(
     // For each entity, the earliest slot and then the least turn.
     let mut earliest = HashMap::<EntityNumber, (Slot, u64)>::default();
     let exhausted = Exhausted::default();
+    let reader = shard.pool.reader();
+    let searcher = shard.searcher(&reader, &asking.query)?;
     for sent in SentSubject::decode_all(subjects)? {
         let (subject, &slots) = sent.received()?.zip(new_slots.get(sent.turn as usize)).ok_or_else(garbled)?;
-        let reader = shard.pool.reader();
         let passed = subject.ask(
             &asking.query,
             |_, _| Err(garbled()),
@@ -67,7 +68,7 @@ pub(super) fn pass_on(
             let best = earliest.entry(number).or_insert((slot, sent.turn));
             *best = (slot, sent.turn).min(*best);
         }
-        exhausted.add(passed, |number| earliest.get(&number).map(|&(slot, _)| slot));
+        exhausted.add(&searcher, passed, |number| earliest.get(&number).map(|&(slot, _)| slot))?;
     }
     let with_ids = shard.with_ids(earliest.keys().copied().collect())?;
     Ok(with_ids.into_iter().map(|(id, number)| (id, earliest[&number].0, earliest[&number].1)).collect())

@@ -76,6 +76,19 @@ fn a_chain_searches_a_hall_for_few_of_the_people_in_it() {
 }
 
 #[test]
+fn newcomers_and_passers_by_do_not_have_a_hall_searched_for_each_person_in_it() {
+    let steps_for_each = [300, 3000].map(|people| {
+        // Every other person stays too briefly to be reached, and each of the rest is reached two hours after coming.
+        let visit = |at: i64| Visit::new(at, &["hall"], at % 15, at % 15 + if at % 2 == 0 { 4 } else { 1 });
+        let store = store_of(&["hall"], &(0..people).map(visit).collect::<Vec<_>>());
+        let query = Rule { min_duration: 2, max_gap: 0 }.apply(Query::all());
+        let chain = |index: &Index| index.chain(["0"], 99, &query).unwrap();
+        looks(&store, |index| assert!(chain(index).len() as i64 > people / 3)) as f64 / people as f64
+    });
+    assert!(steps_for_each[1] < 2.0 * steps_for_each[0], "{steps_for_each:?}");
+}
+
+#[test]
 fn many_fixes_in_a_slot_can_be_interrupted_between_pages() {
     let store = Store::memory();
     let mut writer =

@@ -55,7 +55,8 @@ impl Index {
         run_in_order(self.thread_count(), in_order, pass_on, weight, |via, passed| {
             let passed = passed?;
             passed.entities.iter().for_each(|&(number, slot)| rounds.offer(&via, number, slot));
-            exhausted.add(passed, |number| rounds.slot_of(&number));
+            let reader = self.pool.reader();
+            exhausted.add(&self.searcher(&reader, query)?, passed, |number| rounds.slot_of(&number))?;
             meter.advance(1);
             Ok(())
         })

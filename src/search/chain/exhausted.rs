@@ -1,14 +1,17 @@
 //! The cells in which everybody has been reached already, so that a hall is not searched again for each person in it.
 //!
-//! A slot can help to reach an entity earlier only if that is not reached by its end. Where nobody is left so, no later
-//! source can change a link. Forgetting a cell costs only time.
+//! A slot can help to reach an entity earlier only if that is not reached by its end, and has been about for long enough
+//! before it is. Where nobody is left so, no later source can change a link. Forgetting a cell costs only time.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 use foldhash::HashMap;
 
+use super::presence::Presence;
+use crate::error::Result;
 use crate::model::{EntityNumber, Slot, Span, join_spans, subtract_spans};
+use crate::search::searcher::Searcher;
 use crate::sync::lock;
 
 /// Past so many spans, all are forgotten.
@@ -36,7 +39,10 @@ impl Passed {
 }
 
 #[derive(Default)]
-pub(crate) struct Exhausted(Mutex<Sites>);
+pub(crate) struct Exhausted {
+    sites: Mutex<Sites>,
+    presence: Mutex<Presence>,
+}
 
 #[derive(Default)]
 struct Sites {
@@ -48,15 +54,14 @@ struct Sites {
 impl Exhausted {
     /// Takes a source whose offers have been made, and all those that come before it. `reached` gives the slot from which
     /// an entity can pass on, as far as that is known.
-    pub fn add(&self, passed: Passed, reached: impl Fn(EntityNumber) -> Option<Slot>) {
-        let while_not_reached = |&(number, span): &(EntityNumber, Span)| Span {
-            end: reached(number).map_or(span.end, |slot| span.end.min(slot - 1)),
-            ..span
-        };
-        let mut open: Vec<_> =
-            passed.before_passing.iter().map(while_not_reached).filter(|it| !it.is_empty()).collect();
-        join_spans(&mut open);
-        let mut sites = lock(&self.0);
+    pub fn add(
+        &self,
+        searcher: &Searcher<'_>,
+        passed: Passed,
+        reached: impl Fn(EntityNumber) -> Option<Slot>,
+    ) -> Result<()> {
+        let open = self.still_open(searcher, passed.before_passing, reached)?;
+        let mut sites = lock(&self.sites);
         if sites.count > MAX_SPANS {
             *sites = Sites::default();
         }
@@ -70,15 +75,41 @@ impl Exhausted {
                 }
             }
         }
+        Ok(())
+    }
+
+    /// The slots of some hits that can still help to reach their entity earlier, sorted and disjoint.
+    fn still_open(
+        &self,
+        searcher: &Searcher<'_>,
+        mut hits: Vec<(EntityNumber, Span)>,
+        reached: impl Fn(EntityNumber) -> Option<Slot>,
+    ) -> Result<Vec<Span>> {
+        hits.sort_unstable_by_key(|&(_, span)| span.first);
+        let mut presence = lock(&self.presence);
+        let mut open = Vec::<Span>::new();
+        for (number, hit) in hits {
+            let reached_at = reached(number).unwrap_or(Slot::MAX);
+            let span = Span { end: hit.end.min(reached_at - 1), ..hit };
+            // This saves reading the traces of most of a crowd whose cells stay open.
+            if span.is_empty() || open.last().is_some_and(|last| span.end <= last.end) {
+                continue;
+            }
+            if presence.earliest_passing(searcher, number, span.first)?.is_some_and(|slot| slot < reached_at) {
+                open.push(span);
+            }
+        }
+        join_spans(&mut open);
+        Ok(open)
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        lock(&self.0).count == 0
+        lock(&self.sites).count == 0
     }
 
     /// The parts of a span that are still worth a search.
     pub(super) fn left_of(&self, site: &SiteKey, span: Span) -> Vec<Span> {
-        lock(&self.0).left_of(site, span)
+        lock(&self.sites).left_of(site, span)
     }
 }
 

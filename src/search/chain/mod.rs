@@ -2,6 +2,7 @@
 
 mod exhausted;
 mod passing_on;
+mod presence;
 mod rounds;
 
 pub(crate) use exhausted::{Exhausted, Passed};

@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use super::exhausted::{Exhausted, Passed, SiteKey};
+use super::presence::keep_long_outings;
 use crate::error::Result;
 use crate::model::{EntityNumber, Fix, Places, Run, Slot, Span, join_runs};
 use crate::search::contact_runs::OpenRuns;
@@ -21,11 +22,13 @@ impl Searcher<'_> {
     pub fn passes_on(&self, asked: Asked<'_>, new_slots: Span, exhausted: &Exhausted) -> Result<Passed> {
         // Contacts that start later than the new slots can reach are those of the earlier step.
         let lag = self.checked.lag.map_or(0, |lag| lag.most.max(0) - lag.least.min(0));
-        let wait = self.contact_rule().longest_wait().min(Span::ALL.len()) as Slot;
+        let rule = self.contact_rule();
+        let wait = rule.longest_wait().min(Span::ALL.len()) as Slot;
         let window = self.checked.window.intersect(Span { end: new_slots.end + lag + wait, ..new_slots });
         if let Some(radius) = self.checked.radius {
             let site_of = |fix: &Fix| [fix.point.x, fix.point.y].map(i64::to_le_bytes).concat();
             let mut fixes = not_exhausted(self.subject_fixes(asked, window)?, exhausted, site_of, |fix| &mut fix.span);
+            keep_long_outings(&mut fixes, rule, |fix| &mut fix.span);
             fixes.sort_unstable();
             let mut source = ByDistance::<NoDetail>::new(self, &fixes, radius, self.candidates_by_distance());
             return self.first_long_contacts(asked, &mut source, fixes.iter().map(|fix| (site_of(fix), fix.span)));
@@ -40,7 +43,8 @@ impl Searcher<'_> {
         let site_of = |places: &Places, run: &Run| -> SiteKey {
             places.ancestry(run.unit).flat_map(|place| places.name(place).bytes().chain([END_OF_NAME])).collect()
         };
-        let runs = not_exhausted(runs, exhausted, |run| site_of(&places, run), |run| &mut run.span);
+        let mut runs = not_exhausted(runs, exhausted, |run| site_of(&places, run), |run| &mut run.span);
+        keep_long_outings(&mut runs, rule, |run| &mut run.span);
         if runs.is_empty() {
             return Ok(Passed::default());
         }
