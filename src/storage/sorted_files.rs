@@ -12,7 +12,6 @@ use crate::error::Result;
 
 /// This many files of one generation become one file of the next, which bounds open files and their buffers.
 const FAN_IN: usize = 64;
-const ITEMS_PER_INTERRUPT_CHECK: u64 = 1024;
 
 pub(crate) trait Item: Default + Ord {
     fn write(&self, spool: &mut Spool) -> Result<()>;
@@ -121,9 +120,7 @@ impl<T: Item> Merge<T> {
     pub fn advance(&mut self) -> Result<()> {
         if let Some(mut head) = self.heads.peek_mut() {
             let (item, file) = &mut head.0;
-            if self.files[*file].items_left.is_multiple_of(ITEMS_PER_INTERRUPT_CHECK) {
-                self.scratch.interrupt.check()?;
-            }
+            self.scratch.interrupt.check_now_and_then(self.files[*file].items_left)?;
             if !self.files[*file].advance(item).map_err(|cause| self.scratch.error(cause))? {
                 PeekMut::pop(head);
             }

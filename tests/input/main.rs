@@ -18,6 +18,7 @@ mod geometry;
 mod gpx;
 mod guesses;
 mod ids;
+mod interruptions;
 mod json;
 mod json_documents;
 #[cfg(all(feature = "gpx", feature = "h3"))]

@@ -73,7 +73,7 @@ fn workbook_of(sheets: &[(&str, &str)], counts_from_1904: bool, texts: &str) -> 
     archive.finish().unwrap().into_inner()
 }
 
-fn workbook(lines: &str) -> Vec<u8> {
+pub(super) fn workbook(lines: &str) -> Vec<u8> {
     workbook_of(&[("visits", lines)], false, "")
 }
 

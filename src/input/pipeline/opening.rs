@@ -9,7 +9,7 @@ use super::target::Target;
 use crate::input::rows::place::Hierarchy;
 use crate::input::rows::reading::Reading;
 use crate::input::rows::recognise::Chosen;
-use crate::input::table::{Table, file_name, is_standard_input};
+use crate::input::table::{Bytes, Table, file_name, is_standard_input};
 use crate::input::{Format, InputError, Result};
 use crate::{Options, Store};
 
@@ -40,7 +40,7 @@ impl Opening {
 }
 
 pub(crate) fn load_hierarchy(reading: &mut Reading, chosen: &mut Chosen, memory: u64) -> Result<()> {
-    let Reading { format, tally, degrees, .. } = reading;
+    let Reading { format, tally, degrees, interrupt, .. } = reading;
     let Some(path) = format.place.hierarchy.clone() else { return Ok(()) };
     if format.inherited.hierarchy && !path.is_file() {
         let problem = "the table of locations came from there, and is needed again; give it with --hierarchy";
@@ -49,7 +49,8 @@ pub(crate) fn load_hierarchy(reading: &mut Reading, chosen: &mut Chosen, memory:
     if files::is_folder(&path)? {
         return Err(InputError::unreadable(&file_name(&path), "it is a folder, and --hierarchy takes one file"));
     }
-    reading.hierarchy = Some(Arc::new(Hierarchy::load(&path, memory, format, chosen, tally, degrees)?));
+    let bytes = Bytes::open(&path, memory)?.interrupted_by(interrupt);
+    reading.hierarchy = Some(Arc::new(Hierarchy::load(bytes, format, chosen, tally, degrees)?));
     // A later command may be run from another folder.
     if !is_standard_input(&path) {
         format.place.hierarchy = Some(std::path::absolute(&path).unwrap_or(path));

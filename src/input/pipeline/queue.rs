@@ -104,9 +104,10 @@ impl FileQueue {
                 Some((pipe, copy)) if pipe == archive => copy.try_clone(),
                 _ => File::open(archive),
             };
-            return Bytes::of_entry(&file.path, content, *entry, self.memory).map(Some);
+            let bytes = Bytes::of_entry(&file.path, content, *entry, self.memory)?;
+            return Ok(Some(bytes.interrupted_by(&reading.interrupt)));
         }
-        let bytes = Bytes::open(&file.path, self.memory)?;
+        let bytes = Bytes::open(&file.path, self.memory)?.interrupted_by(&reading.interrupt);
         let is_pipe = || is_standard_input(&file.path) || !file.path.is_file();
         if !(bytes.is_zip() && is_pipe()) {
             return Ok(Some(bytes));

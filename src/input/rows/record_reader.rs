@@ -17,7 +17,6 @@ use crate::input::messages::message::message;
 use crate::input::table::{Row, RowSpool, Rows, Selection, Table};
 use crate::input::{InputError, Result};
 
-const ROWS_PER_INTERRUPT_CHECK: u64 = 4096;
 const WAITING_ROWS: &str = "the rows that wait for the order of day and month (--time-format avoids that)";
 
 /// A table whose columns have been found.
@@ -89,9 +88,7 @@ impl RecordReader {
         let mut waiting = RowSpool::new(WAITING_ROWS);
         let mut order_error = None;
         for rows_read in 0_u64.. {
-            if rows_read.is_multiple_of(ROWS_PER_INTERRUPT_CHECK) {
-                reading.interrupt.check()?;
-            }
+            reading.interrupt.check_now_and_then(rows_read)?;
             // The row is borrowed from the result. With `?` it would be copied, which costs a twentieth of the time.
             let next = self.rows.next();
             let Ok(Some(row)) = &next else {
@@ -135,7 +132,9 @@ impl RecordReader {
             ));
         }
         let mut rows = waiting.into_rows(converter.columns.head.names.len())?;
-        while let Some(row) = rows.next()? {
+        for rows_read in 0_u64.. {
+            reading.interrupt.check_now_and_then(rows_read)?;
+            let Some(row) = rows.next()? else { break };
             // Its ids and names were examined when it first came.
             converter.take(&Row { may_have_controls: false, ..row }, schema, reading, emit)?;
         }

@@ -13,6 +13,7 @@ use super::zip::{self, Entry};
 use crate::input::messages::error::printable;
 use crate::input::messages::message::message;
 use crate::input::{InputError, Result};
+use crate::interrupt::Interrupt;
 
 const START_BYTES: u64 = 4096;
 const COPY_BUFFER_BYTES: usize = 64 << 10;
@@ -25,6 +26,7 @@ pub(crate) struct Bytes {
     pub(super) path: PathBuf,
     /// The memory budget, which limits what a reader may hold.
     pub(super) memory: u64,
+    pub(super) interrupt: Interrupt,
     /// The first bytes, which `rest` no longer gives.
     pub(super) start: Vec<u8>,
     pub(super) rest: Box<dyn Read + Send>,
@@ -37,6 +39,7 @@ pub(crate) struct KeptBytes {
     pub content: File,
     path: PathBuf,
     memory: u64,
+    interrupt: Interrupt,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -92,6 +95,11 @@ impl Bytes {
         Self::recognise(path, archive.and_then(|archive| Self::peek(path, memory, entry.unpack(archive)?)))
     }
 
+    /// Lets the reading of it be stopped, also where that goes far before it gives a row.
+    pub fn interrupted_by(self, interrupt: &Interrupt) -> Self {
+        Self { interrupt: interrupt.clone(), ..self }
+    }
+
     fn recognise(path: &Path, packed: io::Result<Self>) -> Result<Self> {
         let bytes = packed.and_then(Self::uncompressed).map_err(|cause| open_error(path, cause))?;
         if cfg!(not(feature = "zstd")) && bytes.is_zstd() {
@@ -131,7 +139,8 @@ impl Bytes {
         let ended = (start.len() as u64) < START_BYTES;
         // A source that has ended is not read again: a terminal would wait for a second end of input.
         let rest: Box<dyn Read + Send> = if ended { Box::new(io::empty()) } else { Box::new(source) };
-        Ok(Self { file: file_name(path), path: path.into(), memory, start, rest, seekable: None })
+        let interrupt = Interrupt::default();
+        Ok(Self { file: file_name(path), path: path.into(), memory, interrupt, start, rest, seekable: None })
     }
 
     fn whole(self) -> impl Read + Send + use<> {
@@ -140,10 +149,11 @@ impl Bytes {
 
     /// Gives all the bytes to `visit`, a piece at a time.
     pub fn for_each_piece(self, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        let file = self.file.clone();
+        let (file, interrupt) = (self.file.clone(), self.interrupt.clone());
         let mut source = self.whole();
         let mut buffer = vec![0; COPY_BUFFER_BYTES];
         loop {
+            interrupt.check()?;
             match source.read(&mut buffer) {
                 Ok(0) => return Ok(()),
                 Ok(length) => visit(&buffer[..length])?,
@@ -156,14 +166,14 @@ impl Bytes {
     /// Makes the content readable again and again. What comes from a pipe or is compressed is copied to a temporary
     /// file for that.
     pub fn keep(mut self) -> Result<KeptBytes> {
-        let (path, memory) = (self.path.clone(), self.memory);
+        let (path, memory, interrupt) = (self.path.clone(), self.memory, self.interrupt.clone());
         if let Some(content) = self.seekable.take() {
-            return Ok(KeptBytes { content, path, memory });
+            return Ok(KeptBytes { content, path, memory, interrupt });
         }
         let what = format!("a copy of {}", self.file);
         let mut content = tempfile::tempfile().map_err(|cause| InputError::temporary(&what, &cause))?;
         self.for_each_piece(|piece| content.write_all(piece).map_err(|cause| InputError::temporary(&what, &cause)))?;
-        Ok(KeptBytes { content, path, memory })
+        Ok(KeptBytes { content, path, memory, interrupt })
     }
 
     pub(super) fn is_parquet(&self) -> bool {
@@ -212,6 +222,7 @@ impl KeptBytes {
             content.rewind()?;
             Bytes::of_file(&self.path, self.memory, content)
         };
-        reopen().map_err(|cause| InputError::io(&file_name(&self.path), cause))
+        let bytes = reopen().map_err(|cause| InputError::io(&file_name(&self.path), cause))?;
+        Ok(bytes.interrupted_by(&self.interrupt))
     }
 }

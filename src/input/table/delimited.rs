@@ -130,7 +130,7 @@ impl Delimited {
             || (count >= self.least_width && row.fields().skip(self.width).all(str::is_empty))
     }
 
-    /// Notes a row that fits, though its number of fields is not the table's.
+    /// Takes the empty fields of a row that is too long for spaces that align its columns.
     #[cold]
     fn drop_padding(&mut self, line: u64) {
         let runs_of_values = self.splitter.cells.split(|(from, to)| from == to).filter(|run| !run.is_empty()).count();
@@ -140,6 +140,8 @@ impl Delimited {
         }
     }
 
+    /// Notes a row that fits, though its number of fields is not the table's.
+    #[cold]
     fn note_odd_length(&mut self, line: u64) {
         let count = self.splitter.cells.len();
         if Some(count) == self.short_length {

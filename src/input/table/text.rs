@@ -9,6 +9,7 @@ use super::encoding::{Trust, detect, unmarked_utf16};
 use super::errors::overlong_row;
 use super::row::MAX_ROW_BYTES;
 use crate::input::{Format, InputError, Result};
+use crate::interrupt::Interrupt;
 
 const CHUNK_BYTES: u64 = 64 << 10;
 /// Up to this many zero bytes at the start of a file are taken for a fault in a text, and not for binary data.
@@ -25,6 +26,7 @@ pub(crate) struct Text {
     pub has_controls: bool,
     separator: u8,
     source: Box<dyn Read + Send>,
+    interrupt: Interrupt,
     /// The bytes that have been read and not yet decoded.
     raw: Vec<u8>,
     decoder: Decoder,
@@ -64,7 +66,7 @@ fn has_control_but(text: &str, separator: u8) -> bool {
 
 impl Text {
     pub fn new(bytes: Bytes, format: &Format) -> Result<Self> {
-        let Bytes { file, start: mut raw, rest: source, .. } = bytes;
+        let Bytes { file, start: mut raw, rest: source, interrupt, .. } = bytes;
         let given = format.known_encoding()?;
         let known = match Encoding::for_bom(&raw) {
             Some((encoding, length)) => {
@@ -85,6 +87,7 @@ impl Text {
             has_controls: false,
             separator: b'\t',
             source,
+            interrupt,
             raw,
             decoder: known.unwrap_or(UTF_8).new_decoder_without_bom_handling(),
             fallback: given,
@@ -99,6 +102,7 @@ impl Text {
             file: self.file.clone(),
             ended: true,
             source: Box::new(io::empty()),
+            interrupt: Interrupt::default(),
             raw: Vec::new(),
             decoder: UTF_8.new_decoder_without_bom_handling(),
             window: self.rest().into(),
@@ -184,6 +188,7 @@ impl Text {
 
     fn read_chunk(&mut self) -> Result<()> {
         if !self.ended {
+            self.interrupt.check()?;
             let read = self.source.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.raw);
             self.ended = (read.map_err(|cause| read_error(&self.file, cause))? as u64) < CHUNK_BYTES;
         }

@@ -1,7 +1,5 @@
 //! A table of locations, held in memory: for each id, the names above it.
 
-use std::path::Path;
-
 use foldhash::HashMap;
 
 use super::above::Above;
@@ -16,7 +14,7 @@ use crate::input::rows::optional_columns::OptionalColumns;
 use crate::input::rows::recognise::{Chosen, HeaderNames};
 use crate::input::rows::sighting::Coordinates;
 use crate::input::table::two_encodings::{Encodings, in_encoding};
-use crate::input::table::{self, Bytes, Head, Row, Selection, Table, file_name};
+use crate::input::table::{self, Bytes, Head, Row, Selection, Table};
 use crate::input::{Cause, Format, InputError, Result};
 use crate::model::{MAX_LEVELS, MAX_TEXT_BYTES};
 
@@ -46,14 +44,13 @@ struct Location {
 impl Hierarchy {
     /// Reads the table, and fills in the columns that the format leaves open.
     pub fn load(
-        path: &Path,
-        memory: u64,
+        bytes: Bytes,
         format: &mut Format,
         chosen: &mut Chosen,
         tally: &mut Tally,
         degrees: &mut DegreeWatch,
     ) -> Result<Self> {
-        let Table { mut head, mut rows } = open(path, memory, format, tally)?;
+        let Table { mut head, mut rows } = open(bytes, format, tally)?;
         chosen.place(&mut format.place, &head)?;
         // The table may have more numbered levels than a path can hold.
         format.place.validate()?;
@@ -150,12 +147,13 @@ impl Hierarchy {
     }
 }
 
-fn open(path: &Path, memory: u64, format: &Format, tally: &mut Tally) -> Result<Table> {
+fn open(bytes: Bytes, format: &Format, tally: &mut Tally) -> Result<Table> {
+    let file = bytes.file.clone();
     // What is said of the records' files is only a hint for this one, or does not apply.
     let mut own = Format { skip_lines: None, sheet: None, ..format.clone() };
     own.inherited.separator = true;
     own.inherited.encoding = true;
-    let (bytes, own) = match Encodings::of(Bytes::open(path, memory)?, &own)? {
+    let (bytes, own) = match Encodings::of(bytes, &own)? {
         Encodings::Settled(bytes, settled) => (bytes, *settled),
         Encodings::Both(both) => {
             let encoding = both.likelier();
@@ -164,7 +162,7 @@ fn open(path: &Path, memory: u64, format: &Format, tally: &mut Tally) -> Result<
         }
     };
     let table = table::open(bytes, &own, &HeaderNames::of_locations(&format.place))?;
-    table.ok_or_else(|| InputError::unreadable(&file_name(path), "it is empty"))
+    table.ok_or_else(|| InputError::unreadable(&file, "it is empty"))
 }
 
 /// The ids are in the first column, unless that gives a level and another is called like the records' column of ids.

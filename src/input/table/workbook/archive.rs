@@ -10,11 +10,13 @@ use zip::ZipArchive;
 use crate::input::messages::message::message;
 use crate::input::table::errors::parser_message;
 use crate::input::{InputError, Result};
+use crate::interrupt::Interrupt;
 
 pub(super) const MAX_UNPACKED_BYTES: u64 = 2 << 30;
 /// The parts that are held in memory may be this large under any budget.
 const LEAST_HELD_BYTES: u64 = 16 << 20;
 const BYTES_PER_MERGE: u64 = 32;
+const BYTES_PER_INTERRUPT_CHECK: u64 = 1 << 20;
 
 pub(super) fn damaged(file: &str, cause: &impl ToString) -> InputError {
     let cause = parser_message(cause);
@@ -62,7 +64,12 @@ impl Write for Search<'_> {
 }
 
 /// The zip reader fails on a part that outgrows its declared size, so those sizes can be trusted.
-pub(super) fn check(file: &str, content: &mut (impl Read + Seek), memory: u64) -> Result<Contents> {
+pub(super) fn check(
+    file: &str,
+    content: &mut (impl Read + Seek),
+    memory: u64,
+    interrupt: &Interrupt,
+) -> Result<Contents> {
     let mut archive = ZipArchive::new(content).map_err(|error| damaged(file, &error))?;
     let (mut all_bytes, mut held_bytes) = (0_u64, 0_u64);
     let mut xml_parts = Vec::new();
@@ -90,7 +97,10 @@ pub(super) fn check(file: &str, content: &mut (impl Read + Seek), memory: u64) -
     for number in xml_parts {
         let mut part = archive.by_index(number).map_err(|error| damaged(file, &error))?;
         let mut search = Search { found: &mut found, window: Vec::new() };
-        io::copy(&mut part, &mut search).map_err(|error| damaged(file, &error))?;
+        let mut search_on = || io::copy(&mut part.by_ref().take(BYTES_PER_INTERRUPT_CHECK), &mut search);
+        while search_on().map_err(|error| damaged(file, &error))? > 0 {
+            interrupt.check()?;
+        }
     }
     if found.merges.saturating_mul(BYTES_PER_MERGE) > memory.max(LEAST_HELD_BYTES) {
         let problem = "the workbook has too many merged cells for the budget; raise --memory, or unmerge them";

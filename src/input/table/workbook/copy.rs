@@ -16,6 +16,7 @@ use crate::input::table::layout::{Offset, SAMPLE_FIELDS, Sampled};
 use crate::input::table::row::MAX_ROW_BYTES;
 use crate::input::table::row_spool::RowSpool;
 use crate::input::table::rows::SAMPLE_ROWS;
+use crate::interrupt::Interrupt;
 
 /// The columns A to XFD.
 const MAX_COLUMNS: usize = 16_384;
@@ -39,15 +40,24 @@ pub(super) struct SheetCopy {
 }
 
 impl SheetCopy {
-    pub fn of(file: &str, workbook: &mut Workbook, sheet: &str, contents: &Contents) -> Result<Self> {
+    pub fn of(
+        file: &str,
+        workbook: &mut Workbook,
+        sheet: &str,
+        contents: &Contents,
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
         let broken = |error| damaged(file, &error);
         let merged = (contents.merges > 0).then(|| workbook.merge_cells_by_sheet_name(sheet));
-        let uncomputed = contents.has_formulas.then(|| Uncomputed::of(workbook, sheet, contents.wants_calculation));
-        let uncomputed = uncomputed.transpose().map_err(broken)?.unwrap_or_default();
+        let uncomputed = match contents.has_formulas {
+            true => Uncomputed::of(file, workbook, sheet, contents.wants_calculation, interrupt)?,
+            false => Uncomputed::default(),
+        };
         let mut copy = Self::new(Merges::new(merged.transpose().map_err(broken)?.unwrap_or_default()));
         let counts_from_1904 = workbook.has_1904_epoch();
         let mut cells = workbook.worksheet_cells_reader(sheet).map_err(broken)?;
         for number in 0.. {
+            interrupt.check_now_and_then(number as u64)?;
             let Some((cell, style)) = cells.next_cell_with_style_id().map_err(broken)? else { break };
             let (row, column) = cell.get_position();
             let (line, column) = (u64::from(row) + 1, column as usize);

@@ -2,7 +2,11 @@
 
 use std::io::{Read, Seek};
 
-use calamine::{DataRef, Xlsx, XlsxError};
+use calamine::{DataRef, Xlsx};
+
+use super::archive::damaged;
+use crate::input::Result;
+use crate::interrupt::Interrupt;
 
 /// Stands in a row for the value that such a formula lacks. XML cannot hold this text.
 pub(super) const UNCOMPUTED: &str = "\0=";
@@ -13,11 +17,19 @@ pub(super) struct Uncomputed(Vec<u64>);
 
 impl Uncomputed {
     /// `wants_calculation` says that the workbook does not trust its own values.
-    pub fn of<R: Read + Seek>(workbook: &mut Xlsx<R>, sheet: &str, wants_calculation: bool) -> Result<Self, XlsxError> {
-        let mut cells = workbook.worksheet_cells_reader(sheet)?;
+    pub fn of<R: Read + Seek>(
+        file: &str,
+        workbook: &mut Xlsx<R>,
+        sheet: &str,
+        wants_calculation: bool,
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
+        let broken = |error| damaged(file, &error);
+        let mut cells = workbook.worksheet_cells_reader(sheet).map_err(broken)?;
         let mut bits = Vec::new();
         let mut number = 0;
-        while let Some(cell) = cells.next_cell_with_formula_metadata()? {
+        while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(broken)? {
+            interrupt.check_now_and_then(number as u64)?;
             let lacks_value = match cell.value {
                 DataRef::Empty => true,
                 DataRef::Float(value) => wants_calculation && value == 0.0,

@@ -37,13 +37,13 @@ struct SheetRows {
 }
 
 pub(super) fn open(bytes: Bytes, format: &Format, sought: &dyn Sought) -> Result<Option<Table>> {
-    let (file, memory) = (bytes.file.clone(), bytes.memory);
+    let (file, memory, interrupt) = (bytes.file.clone(), bytes.memory, bytes.interrupt.clone());
     let mut content = BufReader::new(bytes.keep()?.content);
-    let contents = archive::check(&file, &mut content, memory)?;
+    let contents = archive::check(&file, &mut content, memory, &interrupt)?;
     let copy_sheet = || {
         let mut workbook = Xlsx::new(content).map_err(|error| damaged(&file, &error))?;
         let (sheet, choice) = choose_sheet(&file, &workbook, format)?;
-        Ok((SheetCopy::of(&file, &mut workbook, &sheet, &contents)?, choice, workbook.has_1904_epoch()))
+        Ok((SheetCopy::of(&file, &mut workbook, &sheet, &contents, &interrupt)?, choice, workbook.has_1904_epoch()))
     };
     // A panic in the parser means damage that it did not expect.
     let copied =

@@ -11,6 +11,7 @@ use crate::input::table::row_spool::RowSpool;
 use crate::input::table::rows::Table;
 use crate::input::table::text::Text;
 use crate::input::{Format, InputError, Result};
+use crate::interrupt::Interrupt;
 use crate::model::MAX_TEXT_BYTES;
 
 /// The end is last, so that it can be left off where no placemark has one.
@@ -69,12 +70,13 @@ struct Kml {
     line: u64,
     copy: TableCopy<{ COLUMNS.len() }>,
     placemarks_left_out: u64,
+    interrupt: Interrupt,
 }
 
 pub(in crate::input::table) fn open(bytes: Bytes, format: &Format) -> Result<Option<Table>> {
     let file = bytes.file.clone();
+    let mut kml = Kml::new(&file, &bytes.interrupt);
     let mut reader = XmlReader::new(Text::new(bytes, format)?);
-    let mut kml = Kml::new(&file);
     while reader.read_until(|node| kml.take(node))? {
         kml.leave()?;
     }
@@ -97,7 +99,7 @@ impl Geometry {
 }
 
 impl Kml {
-    fn new(file: &str) -> Self {
+    fn new(file: &str, interrupt: &Interrupt) -> Self {
         Self {
             file: file.into(),
             open: Vec::new(),
@@ -107,6 +109,7 @@ impl Kml {
             line: 0,
             copy: TableCopy::new(file),
             placemarks_left_out: 0,
+            interrupt: interrupt.clone(),
         }
     }
 
@@ -199,7 +202,9 @@ impl Kml {
             self.copy.push(point.line, [&placemark.name, &timed.start, lat, lon, altitude, folder, &timed.end])?;
         }
         let (mut times, mut points) = (track_times.into_rows(1)?, track_points.into_rows(1)?);
-        while let (Some(time), Some(point)) = (times.next()?, points.next()?) {
+        for number in 1.. {
+            self.interrupt.check_now_and_then(number)?;
+            let (Some(time), Some(point)) = (times.next()?, points.next()?) else { break };
             let [lon, lat, altitude] = match point.text.contains(char::is_whitespace) {
                 true => coordinates(point.text, point.text.split_whitespace().map(|it| it.trim_matches(','))),
                 false => coordinates(point.text, point.text.split(',')),
