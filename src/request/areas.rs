@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::extent::Extent;
 use super::known::Known;
 use super::settings::Settings;
 use super::settings::questions::{AREA, NOT_AREA, RADIUS};
@@ -84,7 +85,8 @@ impl<'a> AreaMaker<'a> {
 
     /// Whether no position of the index could be taken for degrees.
     fn is_far_from_zero(&self) -> bool {
-        self.known.extent.is_some_and(|extent| !meet(extent, [[-10.0 * TURN; 2], [10.0 * TURN; 2]]))
+        let near_zero = Extent { low: [-10.0 * TURN; 2], high: [10.0 * TURN; 2] };
+        self.known.extent.is_some_and(|extent| !extent.meets(near_zero))
     }
 
     fn add_shapes(&mut self, figure: &Figure, shapes: &mut Vec<Shape>) -> Result<(), Message> {
@@ -142,24 +144,22 @@ impl<'a> AreaMaker<'a> {
 
     /// Words for a drawing that is nowhere near any position.
     fn lies_elsewhere(&self, drawing: &Drawing) -> Option<Message> {
-        let [low, high] = self.known.extent?;
+        let positions = self.known.extent?;
+        let drawn = Extent::around(corners(drawing).copied())?;
         let metres_per_unit = if self.surface == Surface::Sphere { 100_000.0 } else { 1.0 };
         let reach = self.radius.map_or(0.0, |radius| radius.metres()) / metres_per_unit;
         // A drawing just beside the positions is no mistake.
-        let margin = (high[0] - low[0]).max(high[1] - low[1]) + 10.0 * reach;
-        let near = [low.map(|least| least - margin), high.map(|most| most + margin)];
-        let drawn = corners(drawing).fold([[f64::MAX; 2], [f64::MIN; 2]], |[least, most], corner| {
-            [[0, 1].map(|axis| least[axis].min(corner[axis])), [0, 1].map(|axis| most[axis].max(corner[axis]))]
-        });
-        let wraps = self.surface == Surface::Sphere && drawn.iter().any(|[x, _]| x.abs() >= TURN / 2.0);
-        if wraps || meet(drawn, near) {
+        let near = positions.widened(positions.longer_side() + 10.0 * reach);
+        let wraps = self.surface == Surface::Sphere && (drawn.low[0] <= -TURN / 2.0 || drawn.high[0] >= TURN / 2.0);
+        if wraps || drawn.meets(near) {
             return None;
         }
         let cause = match self.surface {
-            Surface::Sphere if meet(drawn.map(|[x, y]| [y, x]), near) => "the longitude has to come first",
-            Surface::Plane if meet(drawn.map(|[x, y]| [y, x]), near) => "x has to come first",
+            Surface::Sphere if drawn.swapped().meets(near) => "the longitude has to come first",
+            Surface::Plane if drawn.swapped().meets(near) => "x has to come first",
             _ => "it may be in other coordinates",
         };
+        let Extent { low, high } = positions;
         let extent = format!("{} {} to {} {}", low[0], low[1], high[0], high[1]);
         Some(message!("it lies far from the index's positions, which reach from {}; {}", extent, cause))
     }
@@ -167,9 +167,4 @@ impl<'a> AreaMaker<'a> {
 
 fn corners(drawing: &Drawing) -> impl Iterator<Item = &Pair> {
     drawing.figures.iter().flat_map(Figure::outlines).flatten()
-}
-
-/// Each box is its least and its greatest corner.
-fn meet(one: [Pair; 2], other: [Pair; 2]) -> bool {
-    (0..2).all(|axis| one[0][axis] <= other[1][axis] && other[0][axis] <= one[1][axis])
 }

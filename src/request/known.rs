@@ -6,6 +6,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::extent::Extent;
 use super::settings::Settings;
 use super::settings::questions::{AMONG, AREA, EXCEPT, NOT_AREA, NOT_PLACE, PLACE, SEEN};
 use super::{Failure, IdForm, Request, Result};
@@ -26,8 +27,8 @@ pub struct Known {
     pub(super) places: Vec<KnownPlace>,
     pub(super) not_places: Vec<KnownPlace>,
     pub(super) seen: Vec<KnownPlace>,
-    /// The least and the greatest coordinates of the positions, if any shape may be held against them.
-    pub(super) extent: Option<[[f64; 2]; 2]>,
+    /// That of the positions, if any shape may be held against them.
+    pub(super) extent: Option<Extent>,
     /// The contents of each, by the text that names it.
     pub(super) shape_files: BTreeMap<String, String>,
 }
@@ -68,10 +69,7 @@ impl Known {
 
     /// Adds what another shard knows about the same settings.
     pub fn merge(mut self, other: Self) -> Self {
-        self.extent =
-            [self.extent, other.extent].into_iter().flatten().reduce(|[low, high], [other_low, other_high]| {
-                [[0, 1].map(|axis| low[axis].min(other_low[axis])), [0, 1].map(|axis| high[axis].max(other_high[axis]))]
-            });
+        self.extent = [self.extent, other.extent].into_iter().flatten().reduce(Extent::cover);
         let own_ids = self.among.iter_mut().chain(&mut self.except);
         for (own, more) in own_ids.zip(other.among.iter().chain(&other.except)) {
             *own |= more;
@@ -124,11 +122,11 @@ fn may_have_shapes(settings: &Settings) -> bool {
     settings.has_areas() || settings.has(&SEEN)
 }
 
-fn extent_of(index: &Index) -> crate::Result<Option<[[f64; 2]; 2]>> {
+fn extent_of(index: &Index) -> crate::Result<Option<Extent>> {
     let Some(surface) = index.schema().positions() else { return Ok(None) };
     let bounds = index.set().bounds_of_positions(&index.pool.reader())?;
-    let corners = bounds.map(|bounds| [bounds.low, bounds.high].map(|point| Position { surface, point }));
-    Ok(corners.map(|corners| corners.map(|corner| [corner.x(), corner.y()])))
+    let corners = bounds.into_iter().flat_map(|bounds| [bounds.low, bounds.high]);
+    Ok(Extent::around(corners.map(|point| Position { surface, point }).map(|corner| [corner.x(), corner.y()])))
 }
 
 impl KnownPlace {

@@ -33,6 +33,7 @@ pub(crate) mod asks;
 mod doubts;
 #[doc(hidden)]
 pub mod expiry;
+mod extent;
 mod failure;
 mod id_form;
 mod inspection;

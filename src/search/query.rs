@@ -220,7 +220,7 @@ impl Query {
 
     /// For a question that has no one subject.
     pub(crate) fn refuse_met(&self) -> Result<()> {
-        match self.occasions().is_some_and(|occasions| !occasions.met.is_empty()) {
+        match self.asks_whom_subject_met() {
             true => Err(Error::invalid("met", "it goes only with matches and contacts, which have one subject")),
             false => Ok(()),
         }
@@ -325,7 +325,6 @@ impl Query {
     }
 
     /// Whether it looks at the subject's trace outside the window.
-    #[cfg(feature = "input")]
     pub(crate) fn asks_whom_subject_met(&self) -> bool {
         self.occasions().is_some_and(|occasions| !occasions.met.is_empty())
     }

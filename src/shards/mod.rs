@@ -24,6 +24,7 @@ mod subjects;
 mod tests;
 mod whole;
 pub mod wire;
+mod worker;
 pub mod writing;
 
 pub use cluster::{Cluster, Sizes, Task};
@@ -31,8 +32,8 @@ pub use coordinator::Sharded;
 pub use parts::{
     Conclusion, Context, Filled, Outcome, Part, Plan, Records, conclude, fill_gaps, review, route, shard_of,
 };
-pub use steps::take_step;
 pub use subjects::outside_subject;
 pub use whole::info_json;
+pub use worker::take_step;
 
 use crate::request::Result;
