@@ -8,13 +8,17 @@
 #![cfg(all(feature = "cli", unix))]
 #![allow(clippy::unwrap_used)]
 
+#[path = "common/binary.rs"]
+mod binary;
+
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
+use binary::BINARY;
+
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-const BINARY: &str = env!("CARGO_BIN_EXE_minsigtree");
 const BUILD_SAMPLE: &str = "minsigtree build visits examples/visits.csv --levels town,district,venue";
 
 struct Page {

@@ -1,12 +1,16 @@
 //! `generate` and `experiment` through the binary, at a tiny size.
 #![cfg(feature = "cli")]
 
+#[path = "common/binary.rs"]
+mod binary;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::Read;
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
+use binary::BINARY;
 use minsigtree::experiment::Mobility;
 
 const NAMES: [&str; 11] = [
@@ -24,7 +28,7 @@ const NAMES: [&str; 11] = [
 ];
 
 fn command(folder: &Path, arguments: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_minsigtree"));
+    let mut command = Command::new(BINARY);
     command.current_dir(folder).args(arguments.split(' '));
     command
 }

@@ -10,6 +10,9 @@
 
 #![allow(missing_docs, clippy::unwrap_used)]
 
+#[cfg(feature = "cli")]
+#[path = "common/binary.rs"]
+mod binary;
 mod common;
 
 use std::time::Duration;
@@ -80,10 +83,7 @@ fn an_index_of_two_stripes_answers() {
 #[test]
 fn the_command_line_still_reads_files_as_the_build_did() {
     let folder = copy_of("format-1/small");
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, "door,street,town,end,start,entity\n,,Ely,,2024-07-01 12:00,fay\n").unwrap();
-    let mut add = std::process::Command::new(env!("CARGO_BIN_EXE_minsigtree"));
-    assert!(add.arg("add").args([folder.path(), file.path()]).output().unwrap().status.success());
+    binary::add_file(folder.path(), "door,street,town,end,start,entity\n,,Ely,,2024-07-01 12:00,fay\n");
     let trace = Index::open(folder.path()).unwrap().trace("fay").unwrap();
     // It was built with --tz Europe/London.
     assert_eq!(trace.stays().next().unwrap().start.to_string(), "2024-07-01T11:00:00Z");

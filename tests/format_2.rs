@@ -10,6 +10,9 @@
 
 #![allow(missing_docs, clippy::unwrap_used)]
 
+#[cfg(feature = "cli")]
+#[path = "common/binary.rs"]
+mod binary;
 mod common;
 
 use common::frozen::{LONG_ID, assert_best, copy_of};
@@ -98,11 +101,8 @@ fn a_change_leaves_its_segment_as_it_is_and_a_compaction_puts_neighbours_togethe
 #[test]
 fn the_command_line_still_reads_files_as_the_build_did() {
     let folder = copy_of("format-2/eras");
-    let file = tempfile::NamedTempFile::new().unwrap();
     let rows = format!("y,x,door,street,town,end,start,entity\n20.5,-510,,,Ely,,{FLOOR},fay\n");
-    std::fs::write(&file, rows).unwrap();
-    let mut add = std::process::Command::new(env!("CARGO_BIN_EXE_minsigtree"));
-    assert!(add.arg("add").args([folder.path(), file.path()]).output().unwrap().status.success());
+    binary::add_file(folder.path(), &rows);
     let near = Index::open(folder.path()).unwrap().query("fay", &Query::all().within(10.0)).unwrap().matches;
     assert_eq!(near.iter().map(|found| &found.entity).collect::<Vec<_>>(), ["ann"]);
 }

@@ -11,6 +11,9 @@
 
 #![allow(missing_docs, clippy::unwrap_used)]
 
+#[cfg(feature = "cli")]
+#[path = "common/binary.rs"]
+mod binary;
 mod common;
 
 use std::path::Path;
@@ -130,10 +133,7 @@ fn an_index_with_segments_of_format_2_answers_and_takes_changes() {
 #[test]
 fn the_command_line_still_reads_files_and_ids_as_the_build_did() {
     let folder = copy_of("format-3/eras");
-    let file = tempfile::NamedTempFile::new().unwrap();
     let rows = format!("lat,lon,door,street,town,end,start,entity\n51.5,-0.12,,,Wye,,{FLOOR},FAY\n");
-    std::fs::write(&file, rows).unwrap();
-    let mut add = std::process::Command::new(env!("CARGO_BIN_EXE_minsigtree"));
-    assert!(add.arg("add").args([folder.path(), file.path()]).output().unwrap().status.success());
+    binary::add_file(folder.path(), &rows);
     assert_slots_near(&Index::open(folder.path()).unwrap(), "fay", 10.0, &[("ann", 1)]);
 }

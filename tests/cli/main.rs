@@ -4,6 +4,8 @@
 #![allow(missing_docs, clippy::unwrap_used)]
 
 mod areas;
+#[path = "../common/binary.rs"]
+mod binary;
 mod companions;
 mod distance;
 mod expiry;
@@ -21,6 +23,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
+use binary::BINARY;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -65,7 +68,7 @@ impl Folder {
 
     /// Spaces part the arguments, and a `~` is a space inside one.
     fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_minsigtree"));
+        let mut command = Command::new(BINARY);
         command.args(line.split(' ').map(|word| word.replace('~', " ")));
         command.current_dir(self.0.path()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command

@@ -3,6 +3,8 @@
 #![cfg(feature = "cli")]
 #![allow(clippy::unwrap_used)]
 
+#[path = "../common/binary.rs"]
+mod binary;
 mod chains;
 mod maps;
 mod parties;
@@ -11,6 +13,8 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Output};
+
+use binary::BINARY;
 
 /// At the venues ann has 3 + 2 + 1 cells and bob 3 + 2, of which 2 are shared. In the towns they share 4.
 const VISITS: &str = "\
@@ -39,7 +43,7 @@ impl Folder {
     }
 
     fn run(&self, args: &[&str], status: i32) -> Output {
-        let output = Command::new(env!("CARGO_BIN_EXE_minsigtree")).current_dir(&self.0).args(args).output().unwrap();
+        let output = Command::new(BINARY).current_dir(&self.0).args(args).output().unwrap();
         assert_eq!(output.status.code(), Some(status), "{args:?}: {}", String::from_utf8_lossy(&output.stderr));
         output
     }
@@ -192,7 +196,7 @@ fn a_failure_leaves_the_old_page_and_nothing_else() {
     {
         let script = "trap '' XFSZ; ulimit -f 2; \"$0\" explain ix ann cyd --html page.html";
         let mut shell = Command::new("sh");
-        let output = shell.args(["-c", script, env!("CARGO_BIN_EXE_minsigtree")]).current_dir(&folder.0).output();
+        let output = shell.args(["-c", script, BINARY]).current_dir(&folder.0).output();
         assert!(String::from_utf8(output.unwrap().stderr).unwrap().contains("cannot write"));
     }
     assert_eq!((fs::read_to_string(folder.path("page.html")).unwrap(), folder.names()), (old, names));

@@ -22,7 +22,7 @@ fn every_link_leads_to_a_page_whose_command_gives_its_csv() {
     let folder =
         Folder::with_file("in.csv", &format!("entity,start,end,town,venue,lon,lat\n{}", AWKWARD.map(row).concat()));
     let server = Server::start(&folder, "in.csv --levels town,venue --lon lon --lat lat --tz Asia/Kolkata");
-    let binary = std::path::Path::new(env!("CARGO_BIN_EXE_minsigtree"));
+    let binary = std::path::Path::new(crate::BINARY);
     let path = format!("{}:{}", binary.parent().unwrap().display(), std::env::var("PATH").unwrap());
     let (mut seen, mut to_visit) =
         (BTreeSet::new(), vec![String::new(), "entity?id=..&exclude=-x+%24%28y%29+%60z%60".into()]);
