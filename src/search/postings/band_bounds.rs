@@ -79,24 +79,18 @@ impl BandBounds {
         self.overlaps[start + lane] = self.overlaps[start + lane].saturating_add(slots);
     }
 
-    /// The bound of each band that may reach the threshold, with the band's stripe. `is_wanted` takes a stripe.
-    pub fn reaching(&self, context: &Context<'_>, is_wanted: impl Fn(u32) -> bool) -> Vec<(u32, f64)> {
-        let (scorer, threshold) = (context.lane_scorer(), context.best.threshold());
-        let (mut overlap, no_sizes) = (Counts::default(), Counts::default());
-        let mut bounds = Vec::new();
-        for (&band, &start) in &self.starts {
-            let stripe = context.striping.stripe_of_band(band);
-            if !is_wanted(stripe) {
-                continue;
-            }
-            for (lane, &slots) in self.overlaps[start..][..self.lanes].iter().enumerate() {
-                overlap[lane] = slots.min(scorer.query_size(lane));
-            }
-            let bound = scorer.upper_bound(&overlap, &no_sizes);
-            if bound >= threshold {
-                bounds.push((stripe, bound));
-            }
+    /// The bands that have been at the units so far.
+    pub fn bands(&self) -> impl Iterator<Item = u32> {
+        self.starts.keys().copied()
+    }
+
+    /// The highest score in one of those bands, if none of its entities is smaller than these sizes.
+    pub fn most_score(&self, band: u32, least_sizes: &Counts, context: &Context<'_>) -> f64 {
+        let scorer = context.lane_scorer();
+        let mut overlap = Counts::default();
+        for (lane, &slots) in self.overlaps[self.starts[&band]..][..self.lanes].iter().enumerate() {
+            overlap[lane] = slots.min(scorer.query_size(lane));
         }
-        bounds
+        scorer.upper_bound(&overlap, least_sizes)
     }
 }

@@ -45,10 +45,8 @@ pub(super) struct StripeScorer {
 
 impl StripeScorer {
     pub fn new(context: &mut Context<'_>, number: u32) -> Result<Self> {
-        let rows = context.segments.iter_mut().map(|segment| segment.rows.stripes.find(number));
-        let rows = rows.collect::<Result<Vec<_>>>()?;
-        let with_cells = parts(context, &rows).filter(|(view, _)| !view.cells.is_empty());
-        let extent = with_cells.map(|(_, row)| row.extent.get()).max().unwrap_or(0);
+        let rows = rows_of(context, number)?;
+        let extent = extent(context, &rows);
         let cut_views = parts(context, &rows).filter(|(view, _)| view.is_cut());
 
         let mut candidates = vec![u64::MAX; (extent as usize).div_ceil(GROUP)];
@@ -56,7 +54,7 @@ impl StripeScorer {
         let mut stripe = Self {
             number,
             extent: extent as usize,
-            least_sizes: least_sizes(context, &rows, extent),
+            least_sizes: least_sizes(context, &rows),
             candidates,
             table: None,
             account: None,
@@ -159,6 +157,21 @@ impl StripeScorer {
     }
 }
 
+/// No entity of a stripe that shares a cell with the query is smaller.
+pub(super) fn least_sizes_in(context: &mut Context<'_>, stripe: u32) -> Result<Counts> {
+    let rows = rows_of(context, stripe)?;
+    Ok(least_sizes(context, &rows))
+}
+
+fn rows_of(context: &mut Context<'_>, stripe: u32) -> Result<Vec<Option<StripeRow>>> {
+    context.segments.iter_mut().map(|segment| segment.rows.stripes.find(stripe)).collect()
+}
+
+fn extent(context: &Context<'_>, rows: &[Option<StripeRow>]) -> u32 {
+    let with_cells = parts(context, rows).filter(|(view, _)| !view.cells.is_empty());
+    with_cells.map(|(_, row)| row.extent.get()).max().unwrap_or(0)
+}
+
 /// The views that have entities in the stripe, each with its part.
 fn parts<'a, 'r>(
     context: &Context<'a>,
@@ -168,11 +181,12 @@ fn parts<'a, 'r>(
 }
 
 /// Adds up the least sizes of the views whose stored sizes hold, and which have every entity below the extent.
-fn least_sizes(context: &Context<'_>, rows: &[Option<StripeRow>], extent: u32) -> Counts {
+fn least_sizes(context: &Context<'_>, rows: &[Option<StripeRow>]) -> Counts {
     let mut sizes = Counts::default();
     if context.prepared.place_filter().is_some() || matches!(context.scorer.needs(), Needs::Slots | Needs::Weights) {
         return sizes;
     }
+    let extent = extent(context, rows);
     for (view, row) in parts(context, rows) {
         if !view.is_cut() && row.has_no_gaps() && row.extent.get() >= extent {
             add_counts(&mut sizes, &row.least_sizes.map(|size| size.get()));

@@ -3,10 +3,14 @@
 //! The query's heaviest units are enough to put the stripes in order. The others are looked up only once they are needed
 //! to rule out what is left, so where people roam everywhere they cost nothing.
 
-use foldhash::HashSet;
+use std::collections::hash_map::Entry;
+
+use foldhash::{HashMap, HashSet};
 
 use super::band_bounds::BandBounds;
+use super::stripe::least_sizes_in;
 use crate::error::Result;
+use crate::model::Counts;
 use crate::search::context::Context;
 
 /// So many of the query's units in each view give the first order.
@@ -16,11 +20,13 @@ const MORE_UNITS: usize = 12;
 
 pub(super) struct StripeQueue {
     bounds: BandBounds,
-    /// Stripes with the bounds of their best bands, the highest last.
+    /// Bands with their bounds for entities of any size, the highest last.
     waiting: Vec<(u32, f64)>,
     /// The stripes of the views that have no maxima. They are all searched.
     unbounded: Vec<u32>,
     taken: HashSet<u32>,
+    /// Of the stripes whose turn has come.
+    least_sizes: HashMap<u32, Counts>,
     /// The views that have cells have no stripes but so many.
     most_stripes: usize,
     units_per_look: usize,
@@ -44,6 +50,7 @@ impl StripeQueue {
             waiting: Vec::new(),
             unbounded,
             taken: HashSet::default(),
+            least_sizes: HashMap::default(),
             most_stripes: (first..=last).count(),
             units_per_look: HEAVIEST_UNITS * views.len(),
         };
@@ -52,10 +59,9 @@ impl StripeQueue {
     }
 
     /// A stripe that neither this search nor another member of its team has had.
-    pub fn next(&mut self, context: &Context<'_>) -> Result<Option<u32>> {
+    pub fn next(&mut self, context: &mut Context<'_>) -> Result<Option<u32>> {
         while self.taken.len() < self.most_stripes {
-            let promising = self.waiting.pop_if(|(_, bound)| *bound >= context.best.threshold());
-            match promising.map(|(stripe, _)| stripe).or_else(|| self.unbounded.pop()) {
+            match self.next_promising(context)?.or_else(|| self.unbounded.pop()) {
                 Some(stripe) => {
                     let is_wanted = self.taken.insert(stripe) && !context.eligible.rules_out_stripe(stripe);
                     if is_wanted && context.team.is_none_or(|team| team.claim(stripe)) {
@@ -69,11 +75,31 @@ impl StripeQueue {
         Ok(None)
     }
 
+    /// The stripe of the best band that can still reach the answer.
+    fn next_promising(&mut self, context: &mut Context<'_>) -> Result<Option<u32>> {
+        let threshold = context.best.threshold();
+        while let Some((band, _)) = self.waiting.pop_if(|(_, bound)| *bound >= threshold) {
+            let stripe = context.striping.stripe_of_band(band);
+            if self.taken.contains(&stripe) {
+                continue;
+            }
+            let least_sizes = match self.least_sizes.entry(stripe) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(unknown) => unknown.insert(least_sizes_in(context, stripe)?),
+            };
+            if self.bounds.most_score(band, least_sizes, context) >= threshold {
+                return Ok(Some(stripe));
+            }
+        }
+        Ok(None)
+    }
+
     fn add_units(&mut self, context: &Context<'_>) -> Result<()> {
         self.bounds.add_heaviest(self.units_per_look, context)?;
         self.units_per_look = self.units_per_look.saturating_mul(MORE_UNITS);
-        self.waiting = self.bounds.reaching(context, |stripe| !self.taken.contains(&stripe));
-        // A stripe is there once for each band, and is taken at its best.
+        let bands = self.bounds.bands().filter(|&band| !self.taken.contains(&context.striping.stripe_of_band(band)));
+        let bounded = bands.map(|band| (band, self.bounds.most_score(band, &Counts::default(), context)));
+        self.waiting = bounded.filter(|&(_, bound)| bound >= context.best.threshold()).collect();
         self.waiting.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(b.0.cmp(&a.0)));
         Ok(())
     }
