@@ -168,7 +168,7 @@ impl Schema {
     }
 
     /// Holds a record against every rule, and finds its slots.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn check<'a>(&self, record: &Record<'a>) -> Result<Checked<'a>, RecordError> {
         Ok(Checked {
             id: clean_id(record.entity)?,
@@ -182,7 +182,7 @@ impl Schema {
     }
 
     /// The slots that a record covers.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn span(&self, start: Time, end: Option<Time>) -> Result<Span, RecordError> {
         if !start.is_in_range() || end.is_some_and(|end| !end.is_in_range()) {
             return Err(RecordError::TimeOutOfRange);

@@ -1,7 +1,7 @@
 //! Deals entities' runs out to new segments: two for each region of places, one of them for late records.
 
 use super::atlas::Atlas;
-use super::entity_runs::{PlacedRun, RunWriter};
+use super::entity_runs::{PlacedRun, RunWriter, Stay, read_runs};
 use super::homes::{Numbers, Ticket};
 use crate::error::{Error, Result};
 use crate::model::{EntityNumber, NO_UNIT, Places, Slot};
@@ -75,19 +75,19 @@ impl<'a> Dealer<'a> {
         }
     }
 
-    /// Takes some encoded values of one entity, and the runs in them.
+    /// Takes some encoded values of one entity, and the stays in them.
     pub fn deal<'v>(
         &mut self,
         ticket: Ticket,
         values: impl Iterator<Item = &'v [u8]>,
-        runs: impl Iterator<Item = PlacedRun> + Clone,
+        stays: impl Iterator<Item = Stay> + Clone,
     ) -> Result<()> {
-        let is_on_time = |run: &PlacedRun| run.span.first >= self.late_before;
+        let is_on_time = |first: Slot| first >= self.late_before;
         if let [_, on_time] = &mut self.hands[..]
-            && runs.clone().all(|run| is_on_time(&run))
+            && stays.clone().all(|stay| is_on_time(stay.first))
         {
             // The values serve as they are.
-            runs.for_each(|run| on_time.mark_used(run.place));
+            stays.for_each(|stay| on_time.mark_used(stay.place));
             for value in values {
                 on_time.bytes += value.len() as u64;
                 self.sorter.push(&key_of(1, ticket), value)?;
@@ -95,9 +95,9 @@ impl<'a> Dealer<'a> {
             return Ok(());
         }
         self.runs.clear();
-        for run in runs {
+        for run in values.flat_map(read_runs) {
             let (region, place) = self.atlas.locate(run.place);
-            self.runs.push((2 * region + usize::from(is_on_time(&run)), PlacedRun { place, ..run }));
+            self.runs.push((2 * region + usize::from(is_on_time(run.span.first)), PlacedRun { place, ..run }));
         }
         self.runs.sort_by_key(|&(segment, _)| segment);
         for of_segment in self.runs.chunk_by(|a, b| a.0 == b.0) {

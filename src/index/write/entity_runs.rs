@@ -39,6 +39,23 @@ pub(super) struct PlacedRun {
     pub point: Option<Point>,
 }
 
+/// As much of a run as it takes to find an entity's home and its segment.
+#[derive(Clone, Copy)]
+pub(super) struct Stay {
+    /// [`NO_UNIT`] for none.
+    pub place: u32,
+    pub first: Slot,
+    /// [`u32::MAX`] stands for any number more.
+    pub slots: u32,
+}
+
+impl From<PlacedRun> for Stay {
+    #[inline(always)]
+    fn from(run: PlacedRun) -> Self {
+        Self { place: run.place, first: run.span.first, slots: run.span.len().try_into().unwrap_or(u32::MAX) }
+    }
+}
+
 /// Writes each run as its place, its distance from the last start, its length, and then what else it has.
 pub(super) struct RunWriter<'a> {
     out: &'a mut Vec<u8>,
@@ -54,7 +71,7 @@ impl<'a> RunWriter<'a> {
     }
 
     /// A run that repeats or continues the one before it is joined to that one. Logs are full of such runs.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, run: PlacedRun) {
         if let Some(open) = &mut self.open
             && (open.place, open.shared, open.point) == (run.place, run.shared, run.point)

@@ -1,7 +1,7 @@
 //! Numbers new entities by where they live, so that those who meet are in the same stripe.
 
 use super::atlas::Atlas;
-use super::entity_runs::PlacedRun;
+use super::entity_runs::Stay;
 use crate::error::{Error, Result};
 use crate::model::{EntityNumber, NO_UNIT, Striping, UnitId};
 
@@ -32,21 +32,32 @@ impl HomeFinder {
     }
 
     /// The median of an entity's slots, in the order of their places. It lies in every unit that has most of them.
-    pub fn home_of(&mut self, runs: impl Iterator<Item = PlacedRun>) -> Home {
+    pub fn home_of(&mut self, stays: &[Stay]) -> Home {
         let position = |place: u32| self.positions.as_ref().map_or(place, |positions| positions[place as usize]);
         self.stays.clear();
-        for run in runs.filter(|run| run.place != NO_UNIT) {
-            self.stays.push((position(run.place), run.span.len().try_into().unwrap_or(u32::MAX)));
-        }
-        self.stays.sort_unstable_by_key(|&(position, _)| position);
-        let all_slots: u64 = self.stays.iter().map(|&(_, slots)| u64::from(slots)).sum();
-        let mut slots_so_far = 0;
-        let median = self.stays.iter().find(|&&(_, slots)| {
-            slots_so_far += u64::from(slots);
-            2 * slots_so_far >= all_slots
-        });
-        median.map_or(Home::default(), |&(position, _)| Home(position / self.places_per_home))
+        let at_places = stays.iter().filter(|stay| stay.place != NO_UNIT);
+        self.stays.extend(at_places.map(|stay| (position(stay.place), stay.slots)));
+        weighted_median(&mut self.stays).map_or(Home::default(), |position| Home(position / self.places_per_home))
     }
+}
+
+/// The least position by which half of the slots are counted.
+fn weighted_median(mut stays: &mut [(UnitId, u32)]) -> Option<UnitId> {
+    let slots_of = |stays: &[(UnitId, u32)]| stays.iter().map(|&(_, slots)| u64::from(slots)).sum::<u64>();
+    let mut slots_to_count = slots_of(stays).div_ceil(2);
+    while stays.len() > 1 {
+        let middle = stays.len() / 2;
+        stays.select_nth_unstable_by_key(middle, |&(position, _)| position);
+        let (lower, upper) = stays.split_at_mut(middle);
+        let lower_slots = slots_of(lower);
+        if lower_slots >= slots_to_count {
+            stays = lower;
+        } else {
+            slots_to_count -= lower_slots;
+            stays = upper;
+        }
+    }
+    stays.first().map(|&(position, _)| position)
 }
 
 /// Stands for an entity's number until all new entities are known. Tickets order as their numbers will.
@@ -148,5 +159,22 @@ impl Scatter {
     /// Of pairs of neighbours, the percentage that are neither in one stripe nor in two that adjoin.
     pub fn percent(&self) -> Option<u8> {
         (self.pairs >= MIN_PAIRS).then(|| (100 * self.pairs_apart / self.pairs) as u8)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_weighted_median_is_that_of_the_slots_one_by_one() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for count in 0..60 {
+            let mut stays: Vec<_> = (0..count).map(|_| (random.u32(..20), random.u32(1..9))).collect();
+            let mut slots: Vec<_> =
+                stays.iter().flat_map(|&(position, slots)| vec![position; slots as usize]).collect();
+            slots.sort_unstable();
+            assert_eq!(weighted_median(&mut stays), slots.get(slots.len().saturating_sub(1) / 2).copied());
+        }
     }
 }

@@ -28,7 +28,7 @@ pub(super) struct InternBuffer {
 }
 
 impl InternBuffer {
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, record: &Checked<'_>, replaces: bool) {
         let (first_text, depth) = (self.text_ends.len(), record.path.len());
         self.records.push(WaitingRecord {

@@ -212,7 +212,7 @@ impl Writer {
         self.resources.max_runs(usize::MAX / 2)
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, record: &Record<'_>, replaces: bool) -> Result<()> {
         self.intern_buffer.push(&self.draft.manifest.schema.check(record)?, replaces);
         self.change.record_count += 1;

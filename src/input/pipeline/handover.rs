@@ -21,19 +21,23 @@ struct RecordBuffer {
     /// Where in `text` each record's id and then its names lie.
     cells: Vec<Cell>,
     records: Vec<BufferedRecord>,
+    /// Of the records that have one, in order.
+    positions: Vec<Position>,
 }
 
-/// A record without its id and its names.
+/// A record without its id, its names and its position. Each of its bytes has to travel to another core.
 struct BufferedRecord {
-    start: Time,
-    end: Option<Time>,
-    position: Option<Position>,
+    /// Of its start and its end.
+    seconds: [i64; 2],
+    nanos: [u32; 2],
+    has_end: bool,
+    has_position: bool,
     /// The number of its names.
     depth: u8,
 }
 
 impl RecordBuffer {
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, record: &Record<'_>, row: &str) {
         // Copying a short row whole is cheaper than copying its fields one by one.
         let copied_row = if row.len() <= SHORT_ROW_BYTES { row } else { "" };
@@ -43,8 +47,15 @@ impl RecordBuffer {
         for name in record.place {
             self.keep(name, copied_row, row_start);
         }
-        let depth = record.place.len() as u8;
-        self.records.push(BufferedRecord { start: record.start, end: record.end, position: record.position, depth });
+        let times = [record.start, record.end.unwrap_or_default()];
+        self.records.push(BufferedRecord {
+            seconds: times.map(Time::unix_seconds),
+            nanos: times.map(Time::subsec_nanos),
+            has_end: record.end.is_some(),
+            has_position: record.position.is_some(),
+            depth: record.place.len() as u8,
+        });
+        self.positions.extend(record.position);
     }
 
     /// Notes where a field lies in the buffer's text, and copies it there unless it is part of the copied row.
@@ -67,12 +78,15 @@ impl RecordBuffer {
     fn drain(&mut self, sink: &mut impl FnMut(&Record<'_>) -> crate::Result<()>) -> crate::Result<()> {
         let mut cells = self.cells.iter();
         let mut text_buffer = [""; MAX_LEVELS + 1];
-        for &BufferedRecord { start, end, position, depth } in &self.records {
+        let mut positions = self.positions.drain(..);
+        for &BufferedRecord { seconds, nanos, has_end, has_position, depth } in &self.records {
+            let [start, end] = [0, 1].map(|at| Time::from_parts(seconds[at], nanos[at]));
+            let position = if has_position { positions.next() } else { None };
             let texts = &mut text_buffer[..=depth.into()];
             for (text, &(from, to)) in texts.iter_mut().zip(&mut cells) {
                 *text = &self.text[from as usize..to as usize];
             }
-            sink(&Record::new(texts[0], &texts[1..], start).until(end).at(position))?;
+            sink(&Record::new(texts[0], &texts[1..], start).until(has_end.then_some(end)).at(position))?;
         }
         self.text.clear();
         self.cells.clear();

@@ -69,7 +69,7 @@ impl Above {
     }
 
     /// Puts the names at the start of `path`. Says how many there are, and gives the coordinates.
-    #[inline]
+    #[inline(always)]
     pub fn read<'a>(
         &'a mut self,
         columns: &mut Columns,
