@@ -30,10 +30,11 @@ pub(super) struct BandBounds {
 }
 
 impl BandBounds {
-    /// For the views that have maxima.
-    pub fn new(context: &Context<'_>, slopes: &[f32]) -> Self {
+    /// Takes views that have maxima.
+    pub fn new(context: &Context<'_>, views: &[usize], slopes: &[f32]) -> Self {
         let mut terms = Vec::new();
-        for (at, view) in context.views.iter().enumerate().filter(|(_, view)| view.segment.has_maxima()) {
+        for &at in views {
+            let view = &context.views[at];
             for (query_unit, unit) in view.cells.units.iter().enumerate() {
                 if context.scorer.counts(unit.level.into()) {
                     let lane = usize::from(view.lane_of(query_unit));
