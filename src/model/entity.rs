@@ -4,6 +4,7 @@
 pub(crate) const MAX_STRIPE_ENTITIES: usize = 1 << 16;
 /// A stripe has 2 to this power of bands, unless it has fewer numbers.
 const BAND_BITS: u8 = 4;
+pub(crate) const MAX_STRIPE_BANDS: usize = 1 << BAND_BITS;
 
 /// An entity keeps its number until it is removed, replaced or expired, or the whole index is rewritten.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

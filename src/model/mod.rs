@@ -30,7 +30,7 @@ pub(crate) use chords::{Chords, Spot, may_be_nearer, squared_chord};
 pub(crate) use circle::{Bounds, Radius};
 pub(crate) use dictionary::Dictionary;
 pub(crate) use difference::HeldCells;
-pub(crate) use entity::{EntityNumber, MAX_STRIPE_ENTITIES, Striping};
+pub(crate) use entity::{EntityNumber, MAX_STRIPE_BANDS, MAX_STRIPE_ENTITIES, Striping};
 pub(crate) use forest::{Forest, NO_UNIT, Unit, UnitId};
 pub use measure::Measure;
 pub(crate) use piece::{Piece, Run, add_cells, add_sizes, join_pieces, join_runs, normalize};

@@ -139,6 +139,18 @@ fn questions_about_one_town_fetch_no_more_pages_in_a_nation_of_twelve() {
 }
 
 #[test]
+fn one_visitor_from_each_town_does_not_have_them_all_searched_by_cosine() {
+    // Were it not for the least size, a trace of nothing but such a visit would be bounded above the neighbours.
+    let door_of = |at: usize| if at == 0 { "0" } else { "1" };
+    let at_home = |at: usize| Visit::new(format!("e{at}"), &[TOWNS[at / 16], "lane", door_of(at)], 0, 100);
+    let visit = |town: usize| Visit::new(format!("e{}", 16 * town), &[TOWNS[0], "lane", "0"], 0, 30);
+    let visits: Vec<_> = (0..16 * TOWNS.len()).map(at_home).chain((1..TOWNS.len()).map(visit)).collect();
+    let index = build_in(&Store::memory(), schema(), &visits, &with_stripes(4).threads(1));
+    let stats = index.query("e0", &by_postings(3).measure(Measure::cosine())).unwrap().stats;
+    assert_eq!(stats.passed_over(), (TOWNS.len() - 1) as f64 / TOWNS.len() as f64);
+}
+
+#[test]
 fn a_log_in_which_everybody_has_moved_is_numbered_anew() {
     let (store, options, mut random) = (Store::memory(), with_stripes(4), Rng::with_seed(1));
     let visits = day_of(0, 600, |person| person % 12, &mut random);

@@ -5,8 +5,9 @@
 
 use foldhash::HashMap;
 
+use super::stripe::least_sizes_in;
 use crate::error::Result;
-use crate::model::{Counts, Span, UnitId};
+use crate::model::{Counts, MAX_STRIPE_BANDS, Scorer, Span, UnitId};
 use crate::search::context::Context;
 use crate::segment::MaximaReader;
 
@@ -24,9 +25,9 @@ pub(super) struct BandBounds {
     /// Those that have not been added yet.
     terms: Vec<Term>,
     lanes: usize,
-    /// Where each band starts in `overlaps`, which has an item for each lane.
-    starts: HashMap<u32, usize>,
-    overlaps: Vec<u64>,
+    stripes: Vec<StripeBounds>,
+    /// Where the stripe of each number is among those.
+    positions: HashMap<u32, usize>,
 }
 
 impl BandBounds {
@@ -44,7 +45,7 @@ impl BandBounds {
                 }
             }
         }
-        Self { terms, lanes: context.lane_count(), starts: HashMap::default(), overlaps: Vec::new() }
+        Self { terms, lanes: context.lane_count(), stripes: Vec::new(), positions: HashMap::default() }
     }
 
     /// Until then the bounds are too low.
@@ -53,45 +54,69 @@ impl BandBounds {
     }
 
     /// Adds up to so many more of the query's units.
-    pub fn add_heaviest(&mut self, count: usize, context: &Context<'_>) -> Result<()> {
+    pub fn add_heaviest(&mut self, count: usize, context: &mut Context<'_>) -> Result<()> {
         let first = self.terms.len().saturating_sub(count);
         if first > 0 {
             self.terms.select_nth_unstable_by(first, |a, b| a.weight.total_cmp(&b.weight));
         }
         let mut terms = self.terms.split_off(first);
         terms.sort_unstable_by_key(|term| (term.view, term.unit));
+        let known_stripes = self.stripes.len();
         for of_view in terms.chunk_by(|a, b| a.view == b.view) {
             let segment = context.views[of_view[0].view].segment;
             let Some(mut maxima) = MaximaReader::new(segment, context.reader)? else { continue };
             maxima.read_ahead(of_view.iter().map(|term| term.unit))?;
             for term in of_view {
-                maxima.for_each_band(term.unit, |band, most| self.add(band, term.lane, most.min(term.slots)))?;
+                maxima.for_each_band(term.unit, |band, most| {
+                    self.add(context.striping.stripe_of_band(band), band, term.lane, most.min(term.slots))
+                })?;
             }
+        }
+        for stripe in &mut self.stripes[known_stripes..] {
+            stripe.least_sizes = least_sizes_in(context, stripe.number)?;
         }
         Ok(())
     }
 
     #[inline]
-    fn add(&mut self, band: u32, lane: usize, slots: u64) {
-        let start = *self.starts.entry(band).or_insert_with(|| {
-            self.overlaps.resize(self.overlaps.len() + self.lanes, 0);
-            self.overlaps.len() - self.lanes
+    fn add(&mut self, number: u32, band: u32, lane: usize, slots: u64) {
+        let at = *self.positions.entry(number).or_insert_with(|| {
+            let by_lane = vec![[0; MAX_STRIPE_BANDS]; self.lanes];
+            self.stripes.push(StripeBounds { number, least_sizes: Counts::default(), by_lane });
+            self.stripes.len() - 1
         });
-        self.overlaps[start + lane] = self.overlaps[start + lane].saturating_add(slots);
+        let overlap = &mut self.stripes[at].by_lane[lane][band as usize % MAX_STRIPE_BANDS];
+        *overlap = overlap.saturating_add(slots);
     }
 
-    /// The bands that have been at the units so far.
-    pub fn bands(&self) -> impl Iterator<Item = u32> {
-        self.starts.keys().copied()
+    /// The stripes that have been at the units so far. Each keeps its position.
+    pub fn stripes(&self) -> &[StripeBounds] {
+        &self.stripes
+    }
+}
+
+pub(super) struct StripeBounds {
+    pub number: u32,
+    least_sizes: Counts,
+    /// The most overlap of each band.
+    by_lane: Vec<[u64; MAX_STRIPE_BANDS]>,
+}
+
+impl StripeBounds {
+    /// One bound for all its bands.
+    pub fn most_score(&self, scorer: &Scorer<'_>) -> f64 {
+        self.score_of(scorer, |of_bands| of_bands.iter().fold(0, |most, &overlap| most.max(overlap)))
     }
 
-    /// The highest score in one of those bands, if none of its entities is smaller than these sizes.
-    pub fn most_score(&self, band: u32, least_sizes: &Counts, context: &Context<'_>) -> f64 {
-        let scorer = context.lane_scorer();
+    pub fn has_band_that_reaches(&self, threshold: f64, scorer: &Scorer<'_>) -> bool {
+        (0..MAX_STRIPE_BANDS).any(|band| self.score_of(scorer, |of_bands| of_bands[band]) >= threshold)
+    }
+
+    fn score_of(&self, scorer: &Scorer<'_>, pick: impl Fn(&[u64; MAX_STRIPE_BANDS]) -> u64) -> f64 {
         let mut overlap = Counts::default();
-        for (lane, &slots) in self.overlaps[self.starts[&band]..][..self.lanes].iter().enumerate() {
-            overlap[lane] = slots.min(scorer.query_size(lane));
+        for (lane, of_bands) in self.by_lane.iter().enumerate() {
+            overlap[lane] = pick(of_bands).min(scorer.query_size(lane));
         }
-        scorer.upper_bound(&overlap, least_sizes)
+        scorer.upper_bound(&overlap, &self.least_sizes)
     }
 }

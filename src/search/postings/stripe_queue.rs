@@ -4,14 +4,11 @@
 //! to rule out what is left, so where people roam everywhere they cost nothing.
 
 use std::cmp::Reverse;
-use std::collections::hash_map::Entry;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::band_bounds::BandBounds;
-use super::stripe::least_sizes_in;
 use crate::error::Result;
-use crate::model::Counts;
 use crate::search::context::Context;
 
 /// So many of the query's units in each view give the first order.
@@ -23,13 +20,11 @@ const FEWEST_STRIPES_TO_BOUND: usize = 3;
 
 pub(super) struct StripeQueue {
     bounds: BandBounds,
-    /// Bands with their bounds for entities of any size, the highest last.
-    waiting: Vec<(u32, f64)>,
+    /// Positions among its stripes, each with its bound, the highest last.
+    waiting: Vec<(usize, f64)>,
     /// Those that are searched in any case, the next one last.
     unbounded: Vec<u32>,
     taken: HashSet<u32>,
-    /// Of the stripes whose turn has come.
-    least_sizes: HashMap<u32, Counts>,
     /// The views that have cells have no stripes but so many.
     most_stripes: usize,
     units_per_look: usize,
@@ -60,7 +55,6 @@ impl StripeQueue {
             waiting: Vec::new(),
             unbounded,
             taken: HashSet::default(),
-            least_sizes: HashMap::default(),
             most_stripes,
             units_per_look: HEAVIEST_UNITS * views.len(),
         };
@@ -71,7 +65,7 @@ impl StripeQueue {
     /// A stripe that neither this search nor another member of its team has had.
     pub fn next(&mut self, context: &mut Context<'_>) -> Result<Option<u32>> {
         while self.taken.len() < self.most_stripes {
-            match self.next_promising(context)?.or_else(|| self.unbounded.pop()) {
+            match self.next_promising(context).or_else(|| self.unbounded.pop()) {
                 Some(stripe) => {
                     let is_wanted = self.taken.insert(stripe) && !context.eligible.rules_out_stripe(stripe);
                     if is_wanted && context.team.is_none_or(|team| team.claim(stripe)) {
@@ -85,31 +79,20 @@ impl StripeQueue {
         Ok(None)
     }
 
-    /// The stripe of the best band that can still reach the answer.
-    fn next_promising(&mut self, context: &mut Context<'_>) -> Result<Option<u32>> {
+    /// The best of the waiting stripes that can still reach the answer.
+    fn next_promising(&mut self, context: &Context<'_>) -> Option<u32> {
         let threshold = context.best.threshold();
-        while let Some((band, _)) = self.waiting.pop_if(|(_, bound)| *bound >= threshold) {
-            let stripe = context.striping.stripe_of_band(band);
-            if self.taken.contains(&stripe) {
-                continue;
-            }
-            let least_sizes = match self.least_sizes.entry(stripe) {
-                Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(unknown) => unknown.insert(least_sizes_in(context, stripe)?),
-            };
-            if self.bounds.most_score(band, least_sizes, context) >= threshold {
-                return Ok(Some(stripe));
-            }
-        }
-        Ok(None)
+        std::iter::from_fn(|| self.waiting.pop_if(|(_, bound)| *bound >= threshold))
+            .map(|(at, _)| &self.bounds.stripes()[at])
+            .find(|stripe| stripe.has_band_that_reaches(threshold, context.lane_scorer()))
+            .map(|stripe| stripe.number)
     }
 
-    fn add_units(&mut self, context: &Context<'_>) -> Result<()> {
+    fn add_units(&mut self, context: &mut Context<'_>) -> Result<()> {
         self.bounds.add_heaviest(self.units_per_look, context)?;
         self.units_per_look = self.units_per_look.saturating_mul(MORE_UNITS);
-        let bands = self.bounds.bands().filter(|&band| !self.taken.contains(&context.striping.stripe_of_band(band)));
-        let bounded = bands.map(|band| (band, self.bounds.most_score(band, &Counts::default(), context)));
-        self.waiting = bounded.filter(|&(_, bound)| bound >= context.best.threshold()).collect();
+        let left = self.bounds.stripes().iter().enumerate().filter(|(_, stripe)| !self.taken.contains(&stripe.number));
+        self.waiting = left.map(|(at, stripe)| (at, stripe.most_score(context.lane_scorer()))).collect();
         self.waiting.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(b.0.cmp(&a.0)));
         Ok(())
     }
