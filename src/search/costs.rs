@@ -22,10 +22,17 @@ const PIECE: f64 = 3.5;
 const REFINED_PIECE: f64 = 10.0;
 const TRACE_IN_ORDER: f64 = 30.0;
 const TRACE_AT_RANDOM: f64 = 120.0;
+/// Copying a page from the operating system's cache, and checking it.
+const PAGE_FROM_SYSTEM: f64 = 1500.0;
 
 /// Fetching and decoding one trace of average length.
 pub(super) fn one_trace(segment: &Segment) -> f64 {
     TRACE_AT_RANDOM + PIECE * segment.pieces() as f64 / f64::from(segment.entities())
+}
+
+/// What fetching a trace at random takes besides, where the pool cannot hold the index.
+pub(super) fn missed_page(segment: &Segment) -> f64 {
+    if segment.file.is_resident() { 0.0 } else { PAGE_FROM_SYSTEM }
 }
 
 /// Fetching a trace of so many pieces, and working out its exact terms.

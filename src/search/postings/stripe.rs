@@ -58,7 +58,9 @@ impl StripeScorer {
             candidates,
             table: None,
             account: None,
-            trace_cost: cut_views.map(|(view, _)| costs::one_trace(view.segment)).sum(),
+            trace_cost: cut_views
+                .map(|(view, _)| costs::one_trace(view.segment) + costs::missed_page(view.segment))
+                .sum(),
             read_ahead: RowReadAhead::default(),
             waiting: Vec::new(),
             rows,
