@@ -38,7 +38,6 @@ impl PagedFile {
         Ok(Self { source, name, reference, id, resident: OnceLock::new() })
     }
 
-    #[cfg(feature = "input")]
     pub fn is_resident(&self) -> bool {
         self.resident.get().is_some()
     }
