@@ -75,17 +75,7 @@ fn an_index_of_several_towns_answers_and_takes_changes() {
 #[test]
 fn its_maxima_let_a_query_pass_over_far_towns() {
     let folder = copy_of("format-3/towns");
-    // Two stripes are searched without bounds. These newcomers meet nobody, and make a third in Ann's town.
-    let mut writer = Writer::open(folder.path(), &Options::new()).unwrap();
-    for at in 0..65_000 {
-        let (town, hour) = if at == 0 { ("Zeal", -1) } else { ("Yore", 10) };
-        let time = Time::from_unix_seconds(1_704_067_200 + 3600 * hour);
-        writer.add(&Record::new(&format!("n{at}"), &[town], time)).unwrap();
-    }
-    assert_eq!(writer.commit().unwrap().entities, 131_605);
     let index = Index::open_with(folder.path(), &Options::new().threads(1)).unwrap();
-    assert_eq!(index.info().unwrap().segments, 3);
-    assert_towns_answers(&index);
     assert!(index.query("ann", &Query::top(2)).unwrap().stats.passed_over() > 0.0);
 }
 

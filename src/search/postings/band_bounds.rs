@@ -31,10 +31,10 @@ pub(super) struct BandBounds {
 }
 
 impl BandBounds {
-    /// Takes views that have maxima.
+    /// For those of the views that have maxima.
     pub fn new(context: &Context<'_>, views: &[usize], slopes: &[f32]) -> Self {
         let mut terms = Vec::new();
-        for &at in views {
+        for &at in views.iter().filter(|&&at| context.views[at].segment.has_maxima()) {
             let view = &context.views[at];
             for (query_unit, unit) in view.cells.units.iter().enumerate() {
                 if context.scorer.counts(unit.level.into()) {

@@ -3,8 +3,6 @@
 //! The query's heaviest units are enough to put the stripes in order. The others are looked up only once they are needed
 //! to rule out what is left, so where people roam everywhere they cost nothing.
 
-use std::cmp::Reverse;
-
 use foldhash::HashSet;
 
 use super::band_bounds::BandBounds;
@@ -15,14 +13,12 @@ use crate::search::context::Context;
 const HEAVIEST_UNITS: usize = 2;
 /// Each later look takes so many times the units of the one before.
 const MORE_UNITS: usize = 12;
-/// Among fewer stripes, the bounds cost more than they save.
-const FEWEST_STRIPES_TO_BOUND: usize = 3;
 
 pub(super) struct StripeQueue {
     bounds: BandBounds,
     /// Positions among its stripes, each with its bound, the highest last.
     waiting: Vec<(usize, f64)>,
-    /// Those that are searched in any case, the next one last.
+    /// The stripes of the views that have no maxima. They are all searched.
     unbounded: Vec<u32>,
     taken: HashSet<u32>,
     /// The views that have cells have no stripes but so many.
@@ -33,29 +29,22 @@ pub(super) struct StripeQueue {
 impl StripeQueue {
     /// Takes the views that have cells, and a slope for each lane.
     pub fn new(context: &mut Context<'_>, views: &[usize], slopes: &[f32]) -> Result<Self> {
-        let (mut first, mut last) = (u32::MAX, 0);
+        let (mut unbounded, mut first, mut last) = (Vec::new(), u32::MAX, 0);
         for &view in views {
             let (segment, stripes) = (context.views[view].segment, &mut context.segments[view].rows.stripes);
             first = first.min(segment.footer.first_stripe.get());
             last = last.max(stripes.nth(segment.stripes() - 1)?.number.get());
+            if !segment.has_maxima() {
+                unbounded.extend(stripes.numbers()?);
+            }
         }
-        let most_stripes = (first..=last).count();
-        let (bounded, others): (Vec<usize>, Vec<usize>) = views
-            .iter()
-            .partition(|&&view| most_stripes >= FEWEST_STRIPES_TO_BOUND && context.views[view].segment.has_maxima());
-        let mut unbounded = Vec::new();
-        for view in others {
-            unbounded.extend(context.segments[view].rows.stripes.numbers()?);
-        }
-        // The subject's neighbours are in its own stripe, and raise the threshold for the others.
-        let own_stripe = context.excluded[0].map(|number| context.striping.stripe_of(number));
-        unbounded.sort_unstable_by_key(|&stripe| (Some(stripe) == own_stripe, Reverse(stripe)));
+        unbounded.sort_unstable_by(|a, b| b.cmp(a));
         let mut queue = Self {
-            bounds: BandBounds::new(context, &bounded, slopes),
+            bounds: BandBounds::new(context, views, slopes),
             waiting: Vec::new(),
             unbounded,
             taken: HashSet::default(),
-            most_stripes,
+            most_stripes: (first..=last).count(),
             units_per_look: HEAVIEST_UNITS * views.len(),
         };
         queue.add_units(context)?;
