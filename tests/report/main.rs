@@ -206,13 +206,10 @@ fn a_failure_leaves_the_old_page_and_nothing_else() {
 fn no_file_of_an_index_is_overwritten() {
     let folder = Folder::with(VISITS, &[]);
     folder.run(&["build", "other", "in.csv"], 0);
-    let mut files = vec!["ix/manifest.minsigtree", "other/../ix/page.html", "other/manifest.minsigtree"];
+    let files = ["ix/manifest.minsigtree", "other/../ix/page.html", "other/manifest.minsigtree"];
     #[cfg(unix)]
-    {
-        std::os::unix::fs::symlink("ix/manifest.minsigtree", folder.path("link.html")).unwrap();
-        files.push("link.html");
-    }
-    for file in files {
+    std::os::unix::fs::symlink("ix/manifest.minsigtree", folder.path("link.html")).unwrap();
+    for file in files.into_iter().chain(cfg!(unix).then_some("link.html")) {
         folder.run(&["explain", "ix", "ann", "bob", "--html", file], 2);
     }
     fs::hard_link(folder.path("ix/manifest.minsigtree"), folder.path("page.html")).unwrap();
