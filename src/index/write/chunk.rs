@@ -3,7 +3,7 @@
 //! Records collect in a chunk that numbers its own ids. A full chunk is written out sorted by id, with one value for
 //! each entity. Merging the chunks brings an entity's values together, oldest first.
 
-use super::entity_runs::{FORGETS_EARLIER, KEEPS_EARLIER, PlacedRun, RunWriter};
+use super::entity_runs::{FORGETS_EARLIER, KEEPS_EARLIER, PlacedRun, RunWriter, Sighting};
 use super::parts::RunSorter;
 use crate::error::Result;
 use crate::model::{Dictionary, Point, Slot, Span};
@@ -14,15 +14,6 @@ const FETCH_AHEAD: usize = 512;
 
 /// Stands for the point of a sighting that has none. No surface holds it.
 const NO_POINT: Point = Point { x: i64::MIN, y: i64::MIN };
-
-/// The slots and the place of one record, in 16 bytes.
-#[derive(Clone, Copy, Default)]
-#[repr(C, packed(4))]
-struct Sighting {
-    first: Slot,
-    slots: u32,
-    place: u32,
-}
 
 /// What an entity is to lose.
 #[derive(Clone, Copy, Default)]

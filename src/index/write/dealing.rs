@@ -1,7 +1,7 @@
 //! Deals entities' runs out to new segments: two for each region of places, one of them for late records.
 
 use super::atlas::Atlas;
-use super::entity_runs::{PlacedRun, RunWriter, Stay, read_runs};
+use super::entity_runs::{PlacedRun, RunWriter, Sighting, read_runs};
 use super::homes::{Numbers, Ticket};
 use crate::error::{Error, Result};
 use crate::model::{EntityNumber, NO_UNIT, Places, Slot};
@@ -75,19 +75,19 @@ impl<'a> Dealer<'a> {
         }
     }
 
-    /// Takes some encoded values of one entity, and the stays in them.
+    /// Takes some encoded values of one entity, and the sightings in them.
     pub fn deal<'v>(
         &mut self,
         ticket: Ticket,
         values: impl Iterator<Item = &'v [u8]>,
-        stays: impl Iterator<Item = Stay> + Clone,
+        sightings: impl Iterator<Item = Sighting> + Clone,
     ) -> Result<()> {
         let is_on_time = |first: Slot| first >= self.late_before;
         if let [_, on_time] = &mut self.hands[..]
-            && stays.clone().all(|stay| is_on_time(stay.first))
+            && sightings.clone().all(|sighting| is_on_time(sighting.first))
         {
             // The values serve as they are.
-            stays.for_each(|stay| on_time.mark_used(stay.place));
+            sightings.for_each(|sighting| on_time.mark_used(sighting.place));
             for value in values {
                 on_time.bytes += value.len() as u64;
                 self.sorter.push(&key_of(1, ticket), value)?;

@@ -39,9 +39,9 @@ pub(super) struct PlacedRun {
     pub point: Option<Point>,
 }
 
-/// As much of a run as it takes to find an entity's home and its segment.
+/// The slots and the place of one record or run, in 16 bytes.
 #[derive(Clone, Copy)]
-pub(super) struct Stay {
+pub(super) struct Sighting {
     /// [`NO_UNIT`] for none.
     pub place: u32,
     pub first: Slot,
@@ -49,7 +49,7 @@ pub(super) struct Stay {
     pub slots: u32,
 }
 
-impl From<PlacedRun> for Stay {
+impl From<PlacedRun> for Sighting {
     #[inline(always)]
     fn from(run: PlacedRun) -> Self {
         Self { place: run.place, first: run.span.first, slots: run.span.len().try_into().unwrap_or(u32::MAX) }

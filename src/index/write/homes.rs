@@ -1,7 +1,7 @@
 //! Numbers new entities by where they live, so that those who meet are in the same stripe.
 
 use super::atlas::Atlas;
-use super::entity_runs::Stay;
+use super::entity_runs::Sighting;
 use crate::error::{Error, Result};
 use crate::model::{EntityNumber, NO_UNIT, Striping, UnitId};
 
@@ -32,11 +32,11 @@ impl HomeFinder {
     }
 
     /// The median of an entity's slots, in the order of their places. It lies in every unit that has most of them.
-    pub fn home_of(&mut self, stays: &[Stay]) -> Home {
+    pub fn home_of(&mut self, sightings: &[Sighting]) -> Home {
         let position = |place: u32| self.positions.as_ref().map_or(place, |positions| positions[place as usize]);
         self.stays.clear();
-        let at_places = stays.iter().filter(|stay| stay.place != NO_UNIT);
-        self.stays.extend(at_places.map(|stay| (position(stay.place), stay.slots)));
+        let at_places = sightings.iter().filter(|sighting| sighting.place != NO_UNIT);
+        self.stays.extend(at_places.map(|sighting| (position(sighting.place), sighting.slots)));
         weighted_median(&mut self.stays).map_or(Home::default(), |position| Home(position / self.places_per_home))
     }
 }

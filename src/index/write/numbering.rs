@@ -5,7 +5,7 @@ use zerocopy::{FromBytes, IntoBytes};
 use super::atlas::Atlas;
 use super::dealing::{Dealer, Dealt};
 use super::draft::Draft;
-use super::entity_runs::{FORGETS_EARLIER, Stay, read_runs};
+use super::entity_runs::{FORGETS_EARLIER, Sighting, read_runs};
 use super::homes::{HomeFinder, Newcomers, Numbers, Scatter, Ticket};
 use super::resources::{Resources, too_many_runs};
 use crate::error::{Error, Result};
@@ -44,14 +44,14 @@ pub(super) fn number_entities(
         if entity.values.is_empty() {
             continue;
         }
-        let home = homes.home_of(&entity.stays);
+        let home = homes.home_of(&entity.sightings);
         let known = ids.find_next(&entity.id)?.map(|known| known.number);
         scatter.count(home, known.unwrap_or(first_new));
         let ticket = known.map_or_else(|| newcomers.admit(home), |number| Ok(number.into()))?;
         if known.is_none() {
             new_tickets.put_item([ticket.queue, ticket.turn.into()].as_bytes(), &entity.id)?;
         }
-        dealer.deal(ticket, entity.values(), entity.stays.iter().copied())?;
+        dealer.deal(ticket, entity.values(), entity.sightings.iter().copied())?;
     }
     let next_entity_number = newcomers.next_number();
     let numbers = newcomers.into_numbers();
@@ -84,7 +84,7 @@ struct GatheredEntity {
     id: Vec<u8>,
     /// The runs as they were sorted, each value behind its length.
     values: Vec<u8>,
-    stays: Vec<Stay>,
+    sightings: Vec<Sighting>,
     runs_at_places: usize,
     runs_at_points: usize,
 }
@@ -106,7 +106,7 @@ impl GatheredEntity {
                 for run in read_runs(runs).take(2 * max_runs + 1) {
                     self.runs_at_places += usize::from(run.place != NO_UNIT);
                     self.runs_at_points += usize::from(run.point.is_some());
-                    self.stays.push(run.into());
+                    self.sightings.push(run.into());
                 }
             }
             by_id.advance()?;
@@ -124,7 +124,7 @@ impl GatheredEntity {
     fn forget_runs(&mut self) {
         (self.runs_at_places, self.runs_at_points) = (0, 0);
         self.values.clear();
-        self.stays.clear();
+        self.sightings.clear();
     }
 
     fn values(&self) -> impl Iterator<Item = &[u8]> {

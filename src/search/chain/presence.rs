@@ -10,7 +10,6 @@ use crate::model::{EntityNumber, Slot, Span};
 use crate::search::contact_runs::{ContactRule, ContactRun};
 use crate::search::searcher::Searcher;
 use crate::search::together::NoDetail;
-use crate::segment::SegmentReader;
 
 /// Past so many outings, all are forgotten.
 const MAX_OUTINGS: usize = 1 << 18;
@@ -62,8 +61,8 @@ pub(super) fn keep_long_outings<T>(items: &mut Vec<T>, rule: ContactRule, span_o
 
 fn outings_of(searcher: &Searcher<'_>, number: EntityNumber) -> Result<Vec<Outing>> {
     let mut pieces = Vec::new();
-    for segment in &searcher.set.segments {
-        SegmentReader::new(segment, searcher.reader)?.load(number, searcher.checked.window, &mut pieces)?;
+    for mut stored in searcher.set.readers(searcher.reader)? {
+        stored.load(number, searcher.checked.window, &mut pieces)?;
     }
     let mut outings = long_outings(pieces.iter().map(|piece| piece.span).collect(), searcher.contact_rule());
     if outings.len() > MAX_OUTINGS_OF_ONE {

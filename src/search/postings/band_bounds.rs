@@ -31,11 +31,10 @@ pub(super) struct BandBounds {
 }
 
 impl BandBounds {
-    /// For those of the views that have maxima.
-    pub fn new(context: &Context<'_>, views: &[usize], slopes: &[f32]) -> Self {
+    /// For the views that have maxima.
+    pub fn new(context: &Context<'_>, slopes: &[f32]) -> Self {
         let mut terms = Vec::new();
-        for &at in views.iter().filter(|&&at| context.views[at].segment.has_maxima()) {
-            let view = &context.views[at];
+        for (at, view) in context.views.iter().enumerate().filter(|(_, view)| view.segment.has_maxima()) {
             for (query_unit, unit) in view.cells.units.iter().enumerate() {
                 if context.scorer.counts(unit.level.into()) {
                     let lane = usize::from(view.lane_of(query_unit));

@@ -54,7 +54,7 @@ impl StripeScorer {
         let mut stripe = Self {
             number,
             extent: extent as usize,
-            least_sizes: least_sizes(context, &rows),
+            least_sizes: least_sizes(context, &rows, extent),
             candidates,
             table: None,
             account: None,
@@ -162,7 +162,7 @@ impl StripeScorer {
 /// No entity of a stripe that shares a cell with the query is smaller.
 pub(super) fn least_sizes_in(context: &mut Context<'_>, stripe: u32) -> Result<Counts> {
     let rows = rows_of(context, stripe)?;
-    Ok(least_sizes(context, &rows))
+    Ok(least_sizes(context, &rows, extent(context, &rows)))
 }
 
 fn rows_of(context: &mut Context<'_>, stripe: u32) -> Result<Vec<Option<StripeRow>>> {
@@ -183,12 +183,11 @@ fn parts<'a, 'r>(
 }
 
 /// Adds up the least sizes of the views whose stored sizes hold, and which have every entity below the extent.
-fn least_sizes(context: &Context<'_>, rows: &[Option<StripeRow>]) -> Counts {
+fn least_sizes(context: &Context<'_>, rows: &[Option<StripeRow>], extent: u32) -> Counts {
     let mut sizes = Counts::default();
     if context.prepared.place_filter().is_some() || matches!(context.scorer.needs(), Needs::Slots | Needs::Weights) {
         return sizes;
     }
-    let extent = extent(context, rows);
     for (view, row) in parts(context, rows) {
         if !view.is_cut() && row.has_no_gaps() && row.extent.get() >= extent {
             add_counts(&mut sizes, &row.least_sizes.map(|size| size.get()));

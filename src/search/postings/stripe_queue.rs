@@ -40,7 +40,7 @@ impl StripeQueue {
         }
         unbounded.sort_unstable_by(|a, b| b.cmp(a));
         let mut queue = Self {
-            bounds: BandBounds::new(context, views, slopes),
+            bounds: BandBounds::new(context, slopes),
             waiting: Vec::new(),
             unbounded,
             taken: HashSet::default(),
