@@ -169,6 +169,7 @@ impl<'a> Scorer<'a> {
     }
 
     /// A slope `c` such that the level adds at most `c · o` to the score of an entity with at least `least_size` cells.
+    #[inline(always)]
     pub fn slope(&self, level: usize, least_size: u64) -> f64 {
         let (a, b) = (self.sizes[level].max(1) as f64, least_size.max(1) as f64);
         let for_one_cell = match self.similarity {

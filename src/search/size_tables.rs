@@ -65,11 +65,9 @@ impl SizeTable {
         (sizes, is_exact)
     }
 
-    /// The class of an entity's size at a level. It is 0 for an entity that the table lacks.
     #[inline(always)]
-    pub fn class(&self, level: usize, offset: u16) -> usize {
-        let class = self.classes[level].get(usize::from(offset)).map_or(0, |&class| usize::from(class));
-        class.min(SIZE_CLASSES - 1)
+    pub fn classes_at(&self, level: usize) -> Classes<'_> {
+        Classes(&self.classes[level])
     }
 
     /// Asks for an entity's sizes and their classes.
@@ -82,6 +80,18 @@ impl SizeTable {
 
     fn bytes(&self) -> usize {
         size_of_val(&self.least_sizes[..]) + self.classes.iter().map(Vec::len).sum::<usize>()
+    }
+}
+
+/// The class of each entity's size at one level.
+#[derive(Clone, Copy)]
+pub(super) struct Classes<'a>(&'a [u8]);
+
+impl Classes<'_> {
+    /// It is 0 for an entity that the table lacks.
+    #[inline(always)]
+    pub fn of(self, offset: u16) -> usize {
+        self.0.get(usize::from(offset)).map_or(0, |&class| usize::from(class) % SIZE_CLASSES)
     }
 }
 

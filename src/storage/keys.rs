@@ -61,7 +61,8 @@ pub(crate) struct KeyCursor<'a> {
 
 impl<'a> KeyCursor<'a> {
     pub fn new(reader: &'a Reader<'a>, file: &'a PagedFile, mut section: Section) -> Result<Self> {
-        let mut layers = vec![Cursor::over::<U64>(reader, file, section)?];
+        let mut layers = Vec::with_capacity(2);
+        layers.push(Cursor::over::<U64>(reader, file, section)?);
         while let pages @ 2.. = section.pages(KEY_BYTES) {
             section = Section::new(section.first_page() + pages, pages);
             layers.push(Cursor::over::<U64>(reader, file, section)?);

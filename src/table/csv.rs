@@ -40,7 +40,7 @@ struct ColumnState<'a> {
 
 impl<'a> ColumnState<'a> {
     fn new((values, column): (&'a Values, &Column)) -> Self {
-        let is_plain_text = column.kind() == Kind::Text && !needs_quotes(&values.text);
+        let is_plain_text = column.kind() == Kind::Text && !needs_quotes(values.text.as_bytes());
         Self { values, kind: column.kind(), is_plain_text, above: 0..0, guarded_above: 0 }
     }
 }
@@ -115,7 +115,7 @@ impl<W: Write> CsvWriter<W> {
     fn add_field(&mut self, field: Field<'_>) {
         match field {
             Field::Text(text) => self.add_text(text),
-            Field::Path(names) => self.add_text(&names.join(PATH_SEPARATOR)),
+            Field::Path(names) => self.add_path(names),
             Field::Time(time) => self.lines.extend_from_slice(self.times.get(time).as_bytes()),
             Field::Duration(duration) => self.add_count(duration.as_secs()),
             Field::Count(count) => self.add_count(count),
@@ -124,6 +124,21 @@ impl<W: Write> CsvWriter<W> {
             Field::Empty => {}
         }
         self.lines.push(b',');
+    }
+
+    /// Few paths need quotes or a guard, and only those are put together first.
+    fn add_path(&mut self, names: &[String]) {
+        let start = self.lines.len();
+        for (at, name) in names.iter().enumerate() {
+            if at > 0 {
+                self.add_plain(PATH_SEPARATOR);
+            }
+            self.add_plain(name);
+        }
+        if needs_quotes(&self.lines[start..]) || may_be_formula(&self.lines[start..]) {
+            self.lines.truncate(start);
+            self.add_text(&names.join(PATH_SEPARATOR));
+        }
     }
 
     /// A field of users' text.
@@ -137,7 +152,7 @@ impl<W: Write> CsvWriter<W> {
     }
 
     fn add_quoted_if_needed(&mut self, text: &str) {
-        if needs_quotes(text) {
+        if needs_quotes(text.as_bytes()) {
             self.add_plain(&format!("\"{}\"", text.replace('"', "\"\"")));
         } else {
             self.add_plain(text);
@@ -218,8 +233,8 @@ fn add_start_of(lines: &mut Vec<u8>, bytes: &[u8], length: usize) {
 }
 
 /// It goes through all the bytes, which lets it use vector instructions.
-fn needs_quotes(text: &str) -> bool {
-    text.bytes().fold(false, |found, byte| found | (byte == b',') | (byte == b'"') | (byte == b'\n') | (byte == b'\r'))
+fn needs_quotes(text: &[u8]) -> bool {
+    text.iter().fold(false, |found, &byte| found | (byte == b',') | (byte == b'"') | (byte == b'\n') | (byte == b'\r'))
 }
 
 #[inline(always)]

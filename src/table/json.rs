@@ -13,9 +13,39 @@ pub struct JsonWriter<W: Write> {
     columns: Vec<Column>,
     /// Each column's name in quotes, with a colon.
     keys: Vec<String>,
-    /// The same inside its list or object.
-    nested_keys: Vec<String>,
+    nested_row: NestedRow,
     times: TimeTexts,
+}
+
+/// The text around the values of a row that is nested as its columns say.
+#[derive(Debug, Default)]
+struct NestedRow {
+    /// The columns that it has, each with what stands before its value.
+    columns: Vec<(usize, String)>,
+    end: String,
+}
+
+impl NestedRow {
+    fn new(columns: &[Column]) -> Self {
+        let mut row = Self::default();
+        let mut open = None;
+        for (at, Column { nesting, .. }) in columns.iter().enumerate() {
+            if matches!(nesting, Nesting::Heading | Nesting::Subject | Nesting::Position) {
+                continue;
+            }
+            let mut before = String::from(if open.is_some() { "," } else { "" });
+            if open.replace(nesting) != Some(nesting) {
+                let (opening, closing) = match nesting {
+                    Nesting::List(name) => (key(name) + "[", "]"),
+                    Nesting::Object(name) => (key(name) + "{", "}"),
+                    _ => (String::new(), ""),
+                };
+                before = std::mem::replace(&mut row.end, closing.into()) + &before + &opening;
+            }
+            row.columns.push((at, before + &nested_key(&columns[at])));
+        }
+        row
+    }
 }
 
 impl<W: Write> JsonWriter<W> {
@@ -24,7 +54,7 @@ impl<W: Write> JsonWriter<W> {
             out: BufWriter::with_capacity(BUFFER_BYTES, out),
             columns: columns.to_vec(),
             keys: columns.iter().map(|column| key(column.name())).collect(),
-            nested_keys: columns.iter().map(nested_key).collect(),
+            nested_row: NestedRow::new(columns),
             times: TimeTexts::default(),
         }
     }
@@ -71,29 +101,12 @@ impl<W: Write> JsonWriter<W> {
 
     /// Writes the keys and values of one row, without braces around them.
     pub fn write_nested(&mut self, table: &Table, row: usize) -> io::Result<()> {
-        let mut separator: &[u8] = b"";
-        let mut at = 0;
-        for neighbours in table.columns().chunk_by(|a, b| a.nesting == b.nesting && a.nesting != Nesting::Row) {
-            let columns = at..at + neighbours.len();
-            at = columns.end;
-            let nesting = &neighbours[0].nesting;
-            if matches!(nesting, Nesting::Heading | Nesting::Subject | Nesting::Position) {
-                continue;
-            }
-            self.out.write_all(std::mem::replace(&mut separator, b","))?;
-            let closing = match nesting {
-                Nesting::List(key) => write!(self.out, r#""{key}":["#).map(|()| "]")?,
-                Nesting::Object(key) => write!(self.out, r#""{key}":{{"#).map(|()| "}")?,
-                _ => "",
-            };
-            for column in columns.clone() {
-                self.out.write_all(if column == columns.start { b"" } else { b"," })?;
-                self.out.write_all(self.nested_keys[column].as_bytes())?;
-                self.write_field(table.field(row, column))?;
-            }
-            self.out.write_all(closing.as_bytes())?;
+        for at in 0..self.nested_row.columns.len() {
+            let (column, before) = &self.nested_row.columns[at];
+            self.out.write_all(before.as_bytes())?;
+            self.write_field(table.field(row, *column))?;
         }
-        Ok(())
+        self.out.write_all(self.nested_row.end.as_bytes())
     }
 
     /// Writes a row as a point of GeoJSON. Its last two fields are the longitude and the latitude.

@@ -6,7 +6,7 @@ use std::slice::{Iter, IterMut};
 use std::sync::Arc;
 
 use super::values::Values;
-use super::{Column, Field, Layout, Zone};
+use super::{Column, Field, Kind, Layout, Zone};
 
 /// Some rows of a result, in typed columns.
 #[derive(Clone, Debug)]
@@ -35,7 +35,8 @@ impl Table {
     }
 
     pub(crate) fn with_capacity(layout: &Arc<Layout>, rows: usize) -> Self {
-        Self { layout: layout.clone(), values: layout.columns.iter().map(|_| Values::with_capacity(rows)).collect() }
+        let values = layout.columns.iter().map(|column| Values::with_capacity(column.kind(), rows)).collect();
+        Self { layout: layout.clone(), values }
     }
 
     /// The names and types of its columns.
@@ -81,6 +82,14 @@ impl Table {
         assert!(fields.next().is_none(), "a row has more fields than there are columns");
     }
 
+    /// Spares the next row a copy of this path, if the table has a column of paths.
+    #[inline]
+    pub(crate) fn share_path(&mut self, path: &Arc<[String]>) {
+        if let Some(column) = self.layout.columns.iter().position(|column| column.kind() == Kind::Path) {
+            self.values[column].share_path(path);
+        }
+    }
+
     /// Adds rows a column at a time, which is much quicker than row by row. `fill` must give every column equally many.
     #[inline]
     pub(crate) fn extend(&mut self, fill: impl FnOnce(&mut Columns<'_>)) {
@@ -107,7 +116,7 @@ impl Table {
 
     /// Its rows in a layout that has one more column in front, with the same field in each.
     pub(crate) fn preceded_by(mut self, field: Field<'_>, layout: &Arc<Layout>) -> Self {
-        let mut first = Values::with_capacity(self.len());
+        let mut first = Values::with_capacity(layout.columns[0].kind(), self.len());
         (0..self.len()).for_each(|_| first.push(layout.columns[0].kind(), field));
         self.values.insert(0, first);
         Self { layout: layout.clone(), ..self }
@@ -126,7 +135,6 @@ mod tests {
 
     use super::*;
     use crate::Time;
-    use crate::table::Kind;
 
     fn table_of(kinds: &[Kind]) -> Table {
         Table::new(&Layout::new(kinds.iter().map(|&kind| Column::new("x", kind)).collect(), Zone::default()))

@@ -1,5 +1,6 @@
 //! The values of one column, laid out as Arrow has them.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Field, Kind};
@@ -7,6 +8,7 @@ use crate::Time;
 
 const MICROS_PER_SECOND: i64 = 1_000_000;
 const RECENT_PATHS: usize = 8;
+const USUAL_TEXT_BYTES: usize = 12;
 
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "shards", derive(serde::Serialize, serde::Deserialize))]
@@ -16,14 +18,15 @@ pub(super) struct Values {
     pub words: Vec<i64>,
     pub text: String,
     /// A row shares the path of an earlier one if that is among the last few.
-    pub paths: Vec<Vec<String>>,
+    pub paths: Vec<Arc<[String]>>,
     /// For each row up to the last empty one.
     pub is_empty: Vec<bool>,
 }
 
 impl Values {
-    pub fn with_capacity(rows: usize) -> Self {
-        Self { words: Vec::with_capacity(rows), ..Self::default() }
+    pub fn with_capacity(kind: Kind, rows: usize) -> Self {
+        let text = String::with_capacity(if kind == Kind::Text { rows * USUAL_TEXT_BYTES } else { 0 });
+        Self { words: Vec::with_capacity(rows), text, ..Self::default() }
     }
 
     /// Panics unless the field is empty or of this kind.
@@ -51,13 +54,25 @@ impl Values {
         self.words.push(word);
     }
 
+    /// Spares the next row a copy of this path.
+    pub fn share_path(&mut self, path: &Arc<[String]>) {
+        if self.recent_path(|recent| std::ptr::eq(recent, &**path)).is_none() {
+            self.paths.push(path.clone());
+        }
+    }
+
     fn number_of_path(&mut self, names: &[String]) -> usize {
+        let shared = self.recent_path(|recent| std::ptr::eq(recent, names));
         // Paths differ most often in their last names.
-        let is_same = |&number: &usize| self.paths[number].iter().rev().eq(names.iter().rev());
-        (0..self.paths.len()).rev().take(RECENT_PATHS).find(is_same).unwrap_or_else(|| {
-            self.paths.push(names.to_vec());
+        let equal = || self.recent_path(|recent| recent.iter().rev().eq(names.iter().rev()));
+        shared.or_else(equal).unwrap_or_else(|| {
+            self.paths.push(names.into());
             self.paths.len() - 1
         })
+    }
+
+    fn recent_path(&self, is_wanted: impl Fn(&[String]) -> bool) -> Option<usize> {
+        (0..self.paths.len()).rev().take(RECENT_PATHS).find(|&number| is_wanted(&self.paths[number]))
     }
 
     /// In a column of texts, the bytes of a row's and of all that follow.

@@ -55,7 +55,7 @@ impl Sieve {
     #[allow(unsafe_code)]
     pub fn keep(self, kernel: Kernel, columns: &Columns<'_>, sieved: &mut [Sieved]) -> usize {
         match kernel.instruction_set() {
-            InstructionSet::Portable => self.keep_one_by_one(columns, 0, sieved),
+            InstructionSet::Portable => self.keep_one_by_one(columns, sieved),
             // SAFETY: there is such a kernel only if the processor has every feature that the function enables.
             #[cfg(target_arch = "x86_64")]
             InstructionSet::Avx2 => unsafe { super::sieve_x86::keep_with_avx2(self, columns, sieved) },
@@ -65,11 +65,10 @@ impl Sieve {
         }
     }
 
-    /// The same for the entries from `first` on.
     #[inline(always)]
-    pub(super) fn keep_one_by_one(self, columns: &Columns<'_>, first: usize, sieved: &mut [Sieved]) -> usize {
+    pub(super) fn keep_one_by_one(self, columns: &Columns<'_>, sieved: &mut [Sieved]) -> usize {
         let mut kept = 0;
-        for (at, entity) in columns.entities.iter().enumerate().skip(first) {
+        for (at, entity) in columns.entities.iter().enumerate() {
             let bits = columns.masks.get(at).map_or(1, |mask| mask.get()) & self.mask;
             let counts_at_level = columns.shared.get(at).is_none_or(|&shared| shared <= self.level);
             sieved[kept] = Sieved::new(entity.get(), bits);

@@ -2,17 +2,18 @@
 
 use std::arch::x86_64::*;
 
+use zerocopy::little_endian::U16;
 use zerocopy::transmute;
 
 use super::sieve::{Columns, Sieve, Sieved};
 
-/// For each set of eight lanes, as bits, the numbers of its lanes.
-static LANES_OF_SET: [[u8; 8]; 256] = {
-    let mut table = [[0; 8]; 256];
+/// For each set of eight 16-bit lanes, as bits, the shuffle of bytes that moves those lanes to the front.
+static SHUFFLE_OF_SET: [u128; 256] = {
+    let mut table = [0; 256];
     let mut set = 1;
     while set < 256_usize {
-        let others = u64::from_le_bytes(table[set & (set - 1)]);
-        table[set] = (others << 8 | set.trailing_zeros() as u64).to_le_bytes();
+        let low_byte = 2 * set.trailing_zeros() as u128;
+        table[set] = table[set & (set - 1)] << 16 | (low_byte + 1) << 8 | low_byte;
         set += 1;
     }
     table
@@ -33,27 +34,33 @@ const INTERLEAVED: [u16; 64] = {
 #[target_feature(enable = "avx2,popcnt,bmi2")]
 pub(super) fn keep_with_avx2(sieve: Sieve, columns: &Columns<'_>, sieved: &mut [Sieved]) -> usize {
     const LANES: usize = 8;
-    let (entities, _) = columns.entities.as_chunks::<LANES>();
-    let (masks, _) = columns.masks.as_chunks::<LANES>();
-    let (shared, _) = columns.shared.as_chunks::<LANES>();
-    let (wanted, level) = (_mm256_set1_epi32(sieve.mask.into()), _mm256_set1_epi32(sieve.level.into()));
-    let widen_bytes = |bytes: [u8; LANES]| _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(bytes)));
+    let Some(&last_entities) = columns.entities.last_chunk::<LANES>() else {
+        return sieve.keep_one_by_one(columns, sieved);
+    };
+    let (wanted, level) = (_mm_set1_epi16(sieve.mask.cast_signed()), _mm_set1_epi8(sieve.level.cast_signed()));
     let mut kept = 0;
-    for (chunk, &entities) in entities.iter().enumerate() {
-        let masks = masks.get(chunk).map_or(_mm256_set1_epi32(1), |&masks| _mm256_cvtepu16_epi32(transmute!(masks)));
-        let bits = _mm256_and_si256(masks, wanted);
-        let mut failing = _mm256_cmpeq_epi32(bits, _mm256_setzero_si256());
-        if let Some(&shared) = shared.get(chunk) {
-            failing = _mm256_or_si256(failing, _mm256_cmpgt_epi32(widen_bytes(shared), level));
-        }
-        let passing = !_mm256_movemask_ps(_mm256_castsi256_ps(failing)) as u8;
-        let all = _mm256_or_si256(_mm256_slli_epi32::<16>(bits), _mm256_cvtepu16_epi32(transmute!(entities)));
-        let packed = _mm256_permutevar8x32_epi32(all, widen_bytes(LANES_OF_SET[usize::from(passing)]));
-        let packed: [Sieved; LANES] = transmute!(packed);
-        sieved[kept..kept + LANES].copy_from_slice(&packed);
+    let mut keep = |entities: [U16; LANES], masks: Option<&[U16; LANES]>, shared: Option<&[u8; LANES]>, lanes: u8| {
+        let bits = _mm_and_si128(masks.map_or(_mm_set1_epi16(1), |&masks| transmute!(masks)), wanted);
+        let has_no_bits = _mm_cmpeq_epi16(bits, _mm_setzero_si128());
+        let shared = _mm_cvtsi64_si128(shared.map_or(0, |&shared| i64::from_le_bytes(shared)));
+        let counts_at_level = _mm_cmpeq_epi8(_mm_min_epu8(shared, level), shared);
+        let passing = _mm_andnot_si128(_mm_packs_epi16(has_no_bits, has_no_bits), counts_at_level);
+        let passing = _mm_movemask_epi8(passing) as u8 & lanes;
+        let shuffle = transmute!(SHUFFLE_OF_SET[usize::from(passing)]);
+        let (entities, bits) = (_mm_shuffle_epi8(transmute!(entities), shuffle), _mm_shuffle_epi8(bits, shuffle));
+        let packed: [Sieved; LANES] =
+            transmute!([_mm_unpacklo_epi16(entities, bits), _mm_unpackhi_epi16(entities, bits)]);
+        sieved[kept..][..LANES].copy_from_slice(&packed);
         kept += passing.count_ones() as usize;
+    };
+    let (entities, left_over) = columns.entities.as_chunks();
+    let (masks, shared) = (columns.masks.as_chunks().0, columns.shared.as_chunks().0);
+    for (chunk, &entities) in entities.iter().enumerate() {
+        keep(entities, masks.get(chunk), shared.get(chunk), u8::MAX);
     }
-    kept + sieve.keep_one_by_one(columns, entities.len() * LANES, &mut sieved[kept..])
+    // The last eight overlap those before, which spares a loop of a length that is hard to predict.
+    keep(last_entities, columns.masks.last_chunk(), columns.shared.last_chunk(), !(u8::MAX >> left_over.len()));
+    kept
 }
 
 #[inline]

@@ -51,13 +51,16 @@ fn answer(asking: &Asking, index: &Index, subject: &Subject) -> Result<Parts> {
         |id, query| index.contacts(id, query),
         |trace, query| index.contacts_of_trace(trace, query),
     )?;
-    let (name, mut table) = (subject.name().to_owned(), asking.no_rows());
+    let (name, layout) = (subject.name().to_owned(), asking.layout.clone());
     Parts::in_tables(Some(subject.name()), move || {
-        for contact in contacts.by_ref().take(PART_ROWS) {
+        let part = contacts.by_ref().take(PART_ROWS);
+        let mut table = Table::with_capacity(&layout, part.size_hint().1.unwrap_or(PART_ROWS));
+        for contact in part {
             let contact = contact?;
+            table.share_path(&contact.place);
             table.push(Field::of_contact(&name, &contact).into_iter().chain(coordinates(contact.position, &table)));
         }
-        Ok(table.take())
+        Ok(table)
     })
 }
 

@@ -33,7 +33,7 @@ pub(super) struct BandBounds {
 impl BandBounds {
     /// For the views that have maxima.
     pub fn new(context: &Context<'_>, slopes: &[f32]) -> Self {
-        let mut terms = Vec::new();
+        let mut terms = Vec::with_capacity(context.views.iter().map(|view| view.cells.units.len()).sum());
         for (at, view) in context.views.iter().enumerate().filter(|(_, view)| view.segment.has_maxima()) {
             for (query_unit, unit) in view.cells.units.iter().enumerate() {
                 if context.scorer.counts(unit.level.into()) {
@@ -61,13 +61,19 @@ impl BandBounds {
         let mut terms = self.terms.split_off(first);
         terms.sort_unstable_by_key(|term| (term.view, term.unit));
         let known_stripes = self.stripes.len();
+        let mut at = 0;
         for of_view in terms.chunk_by(|a, b| a.view == b.view) {
             let segment = context.views[of_view[0].view].segment;
             let Some(mut maxima) = MaximaReader::new(segment, context.reader)? else { continue };
             maxima.read_ahead(of_view.iter().map(|term| term.unit))?;
             for term in of_view {
                 maxima.for_each_band(term.unit, |band, most| {
-                    self.add(context.striping.stripe_of_band(band), band, term.lane, most.min(term.slots))
+                    let stripe = context.striping.stripe_of_band(band);
+                    if self.stripes.get(at).is_none_or(|last| last.number != stripe) {
+                        at = self.position_of(stripe);
+                    }
+                    let overlap = &mut self.stripes[at].by_lane[term.lane][band as usize % MAX_STRIPE_BANDS];
+                    *overlap = overlap.saturating_add(most.min(term.slots));
                 })?;
             }
         }
@@ -77,15 +83,12 @@ impl BandBounds {
         Ok(())
     }
 
-    #[inline]
-    fn add(&mut self, number: u32, band: u32, lane: usize, slots: u64) {
-        let at = *self.positions.entry(number).or_insert_with(|| {
+    fn position_of(&mut self, number: u32) -> usize {
+        *self.positions.entry(number).or_insert_with(|| {
             let by_lane = vec![[0; MAX_STRIPE_BANDS]; self.lanes];
             self.stripes.push(StripeBounds { number, least_sizes: Counts::default(), by_lane });
             self.stripes.len() - 1
-        });
-        let overlap = &mut self.stripes[at].by_lane[lane][band as usize % MAX_STRIPE_BANDS];
-        *overlap = overlap.saturating_add(slots);
+        })
     }
 
     /// The stripes that have been at the units so far. Each keeps its position.

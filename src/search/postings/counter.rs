@@ -5,7 +5,7 @@ use crate::vector::Sieved;
 
 /// The entities whose bounds are computed together, one for each bit of a word.
 pub(super) const GROUP: usize = 64;
-const GROUPS: usize = MAX_STRIPE_ENTITIES / GROUP;
+pub(super) const GROUPS: usize = MAX_STRIPE_ENTITIES / GROUP;
 
 /// A number that can hold any overlap of one query.
 pub(super) trait Counter: Copy + Default + Into<u64> {
@@ -125,6 +125,21 @@ impl<C: Counter> Counters<C> {
         }
     }
 
+    /// Clears the entries' entities up to the first whose offset and overlap pass a test. Returns the entries from there.
+    #[inline(always)]
+    pub fn clear_until<'e>(&mut self, entries: &'e [Sieved], is_wanted: impl Fn(u16, u64) -> bool) -> &'e [Sieved] {
+        let (low, has_rest) = (&mut self.low.0, &*self.has_rest);
+        for (at, entry) in entries.iter().enumerate() {
+            let offset = usize::from(entry.entity());
+            // An overlap past a byte is rare, and is left to the caller.
+            if has_rest[offset / GROUP] || is_wanted(entry.entity(), low[offset].into()) {
+                return &entries[at..];
+            }
+            low[offset] = 0;
+        }
+        &[]
+    }
+
     /// Adds the overlaps of one group, times a slope.
     #[inline(always)]
     pub fn add_to_bounds(&self, group: usize, slope: f32, bounds: &mut [f32; GROUP]) {
@@ -142,23 +157,26 @@ impl<C: Counter> Counters<C> {
         }
     }
 
-    /// Whether all overlaps of a group fit a byte.
+    /// For each group, whether any of its overlaps may not fit a byte.
     #[inline(always)]
-    pub fn are_bytes(&self, group: usize) -> bool {
-        !self.has_rest[group]
+    pub fn exceeds_bytes(&self) -> &[bool; GROUPS] {
+        &self.has_rest
     }
 
     /// The lowest byte of each overlap.
     #[inline(always)]
-    pub fn low_bytes(&self) -> &[u8] {
-        &self.low.0
+    pub fn low_bytes(&self) -> &[[u8; GROUP]; GROUPS] {
+        zerocopy::transmute_ref!(&self.low.0)
     }
 
+    /// Clears the first so many groups.
     #[inline(always)]
-    pub fn clear_group(&mut self, group: usize) {
-        self.low.0.as_chunks_mut::<GROUP>().0[group] = [0; GROUP];
-        if std::mem::take(&mut self.has_rest[group]) {
-            self.rest[group] = [C::default(); GROUP];
+    pub fn clear_groups(&mut self, count: usize) {
+        self.low.0[..count * GROUP].fill(0);
+        for (rest, has_rest) in self.rest.iter_mut().zip(&mut self.has_rest[..count]) {
+            if std::mem::take(has_rest) {
+                *rest = [C::default(); GROUP];
+            }
         }
     }
 }

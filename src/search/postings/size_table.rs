@@ -2,8 +2,6 @@
 //!
 //! Sizes that count slots are stored nowhere, and come from the traces.
 
-use std::ops::Range;
-
 use super::size_recipe::{Recipe, Sweep, keeps_some_places_only};
 use crate::error::Result;
 use crate::model::{NO_UNIT, Needs, UnitId};
@@ -12,7 +10,7 @@ use crate::search::costs;
 use crate::search::size_tables::SizeTable;
 use crate::segment::UnitReader;
 use crate::segment::footer::StripeRow;
-use crate::segment::postings::{PostingsReader, SweptEntry, sweep};
+use crate::segment::postings::{PostingsReader, sweep};
 
 /// The depths of up to so many units are remembered.
 const MAX_KNOWN_DEPTHS: UnitId = 1 << 17;
@@ -41,7 +39,7 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
         }
         return Ok(SizeTable::new(sizes, false, None));
     }
-    let mut present = vec![0_u64; extent / 64];
+    let mut present = keeps_some_places_only(context).then(|| vec![0_u64; extent / 64]);
     // Until the end, each level has only what it differs by from the one above. Most entries then take one addition.
     for (at, row) in rows.iter().enumerate().filter_map(|(at, row)| Some((at, row.as_ref()?))) {
         let view = &context.views[at];
@@ -61,17 +59,22 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
         let mut depths = Depths::new(UnitReader::new(view.segment, context.reader)?, view.segment.units());
         for Sweep { units, slots, effect } in recipe.sweeps {
             for units in &units {
-                sweep(view.segment, &mut postings, units, slots, |entry| {
-                    let offset = usize::from(entry.offset).min(extent - 1);
-                    present[offset / 64] |= 1 << (offset % 64);
-                    let cells = match view.kept_slots {
-                        Some(kept) => entry.spans().map(|span| kept.count_within(span)).sum(),
-                        None => entry.slot_count(),
-                    };
-                    let (levels, change) = (depths.counted_levels(entry)?, effect as i64 * cells as i64);
-                    for (level, change) in [(levels.start.min(levels.end), change), (levels.end, -change)] {
-                        if let Some(level) = sizes.get_mut(level) {
-                            level[offset] = level[offset].wrapping_add_signed(change);
+                sweep(view.segment, &mut postings, units, slots, |list| {
+                    let depth = depths.of(list.unit)?;
+                    for entry in list.entries() {
+                        let offset = usize::from(entry.offset).min(extent - 1);
+                        if let Some(present) = present.as_mut().filter(|_| entry.slot_count() > 0) {
+                            present[offset / 64] |= 1 << (offset % 64);
+                        }
+                        let cells = match view.kept_slots {
+                            Some(kept) => entry.spans().map(|span| kept.count_within(span)).sum(),
+                            None => entry.slot_count(),
+                        };
+                        let change = effect as i64 * cells as i64;
+                        for (level, change) in [(depth.min(entry.shared.into()), change), (depth, -change)] {
+                            if let Some(level) = sizes.get_mut(level) {
+                                level[offset] = level[offset].wrapping_add_signed(change);
+                            }
                         }
                     }
                     Ok(true)
@@ -84,7 +87,7 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
         own[0].iter_mut().zip(&above[level - 1]).for_each(|(size, above)| *size = size.wrapping_add(*above));
     }
     let is_exact = context.prepared.place_filter().is_none();
-    Ok(SizeTable::new(sizes, is_exact, keeps_some_places_only(context).then_some(present)))
+    Ok(SizeTable::new(sizes, is_exact, present))
 }
 
 /// Each block of time has the same units again, so their depths are remembered.
@@ -101,13 +104,12 @@ impl<'a> Depths<'a> {
     }
 
     #[inline]
-    fn counted_levels(&mut self, entry: SweptEntry) -> Result<Range<usize>> {
-        let depth = self.remembered(entry.unit, |depths| {
+    fn of(&mut self, unit: UnitId) -> Result<usize> {
+        self.remembered(unit, |depths| {
             // A unit's ancestors lie on other pages, and its parent's depth is mostly known.
-            let (parent, _) = depths.units.family(entry.unit)?;
+            let (parent, _) = depths.units.family(unit)?;
             Ok(1 + if parent == NO_UNIT { 0 } else { depths.remembered(parent, |it| it.units.depth(parent))? })
-        })?;
-        Ok(entry.shared.into()..depth)
+        })
     }
 
     #[inline]

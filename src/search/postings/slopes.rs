@@ -7,7 +7,7 @@ use crate::search::size_tables::{SIZE_CLASSES, least_size_of_class};
 /// Far more than f32 can lose in a sum of sixteen products.
 const MARGIN: f64 = 1e-4;
 /// Where a slope is costly to work out, so many neighbouring classes share that of their least size.
-const CLASSES_PER_COSTLY_SLOPE: usize = 4;
+const CLASSES_PER_COSTLY_SLOPE: u8 = 4;
 
 /// Slopes are kept relative to the largest, so that none of weight is lost to the range of f32.
 pub(super) struct Slopes<'a> {
@@ -34,13 +34,14 @@ impl<'a> Slopes<'a> {
         std::array::from_fn(|level| if level < self.levels { self.relative(level, least_sizes[level]) } else { 0.0 })
     }
 
-    #[inline]
     pub fn work_out_classes(&mut self) {
-        let sharing = if self.scorer.has_quick_slopes() { 1 } else { CLASSES_PER_COSTLY_SLOPE };
         for level in self.by_class.len()..self.levels {
-            let mut slopes = [0.0; SIZE_CLASSES];
-            for (first_class, shared) in (0..).step_by(sharing).zip(slopes.chunks_mut(sharing)) {
-                shared.fill(self.relative(level, least_size_of_class(first_class)));
+            let (mut slopes, mut slope) = ([0.0; SIZE_CLASSES], 0.0);
+            for (class, of_class) in (0..).zip(&mut slopes) {
+                if self.scorer.has_quick_slopes() || class % CLASSES_PER_COSTLY_SLOPE == 0 {
+                    slope = self.relative(level, least_size_of_class(class));
+                }
+                *of_class = slope;
             }
             self.by_class.push(slopes);
         }
@@ -63,6 +64,7 @@ impl<'a> Slopes<'a> {
     }
 
     /// Raising a slope keeps it a bound, and the floor keeps it clear of underflow.
+    #[inline(always)]
     fn relative(&self, level: usize, least_size: u64) -> f32 {
         if self.scorer.counts(level) {
             (self.scorer.slope(level, least_size) / self.scale).max(1e-30) as f32

@@ -138,19 +138,22 @@ impl<'a> ByCells<'a> {
     ) -> Result<bool> {
         let (segment, reader) = (part.view.segment, self.searcher.reader);
         let mut stripes = StripeDirectory::new(segment, reader)?;
-        let mut goes_on = true;
         for visits in part.visits.chunk_by(|a, b| a.0 == b.0) {
             let Some(stripe) = stripes.find(visits[0].0)? else { continue };
             let mut postings = PostingsReader::new(segment, reader, &stripe)?;
             for region in visits.iter().map(|&(_, region)| &part.regions[region as usize]) {
                 for wanted in self.wanted_spans(region, slots) {
                     reader.count_step()?;
-                    sweep(segment, &mut postings, &region.units, wanted, |entry| {
-                        let number = segment.striping.number(stripe.number.get(), entry.offset.into());
-                        for span in entry.spans() {
-                            goes_on &= visit(entry.unit, Hit { number, span, detail: AtUnit(region.query_unit) })?;
+                    let goes_on = sweep(segment, &mut postings, &region.units, wanted, |list| {
+                        for entry in list.entries() {
+                            let number = segment.striping.number(stripe.number.get(), entry.offset.into());
+                            for span in entry.spans() {
+                                if !visit(list.unit, Hit { number, span, detail: AtUnit(region.query_unit) })? {
+                                    return Ok(false);
+                                }
+                            }
                         }
-                        Ok(goes_on)
+                        Ok(true)
                     })?;
                     if !goes_on {
                         return Ok(false);

@@ -197,7 +197,7 @@ impl<'a> EntryPage<'a> {
     }
 
     #[inline(always)]
-    fn entry(&self, key: u64, at: usize) -> Entry {
+    pub(super) fn entry(&self, key: u64, at: usize) -> Entry {
         let mask = self.masks.get(at).map_or(1, |mask| mask.get().into());
         Entry {
             key,

@@ -2,15 +2,53 @@
 
 use std::ops::Range;
 
-use super::{Entry, PostingsReader, Tier, mask_of};
+use super::{EntryPage, PostingsReader, Tier, mask_of};
 use crate::error::Result;
 use crate::model::{Slot, Span, UnitId};
 use crate::segment::Segment;
 
-/// An entry that a sweep has come to.
+/// Entries of one unit in one block, which a sweep has come to.
+pub(crate) struct SweptList<'a> {
+    pub unit: UnitId,
+    page: &'a EntryPage<'a>,
+    entries: Range<usize>,
+    block: &'a SweptBlock,
+}
+
+struct SweptBlock {
+    start: Slot,
+    /// Its slots that the sweep covers.
+    slots: Span,
+    /// The same as bits, in the tier of masks.
+    mask: Option<u16>,
+}
+
+impl SweptBlock {
+    fn new(tier: Tier, block: Span, wanted: Span) -> Self {
+        let (start, slots) = (block.first, block.intersect(wanted));
+        let mask = (tier == Tier::Masks).then(|| mask_of((slots.first - start) as u32..(slots.end - start) as u32));
+        Self { start, slots, mask }
+    }
+}
+
+impl SweptList<'_> {
+    /// An entry may have none of the slots that the sweep covers.
+    #[inline(always)]
+    pub fn entries(&self) -> impl Iterator<Item = SweptEntry> {
+        let &SweptBlock { start, slots, mask } = self.block;
+        self.entries.clone().map(move |at| {
+            let entry = self.page.entry(0, at);
+            let slots = match mask {
+                Some(mask) => EntrySlots::Mask { block_start: start, bits: entry.times & u32::from(mask) },
+                None => EntrySlots::Span(entry.span_from(start).intersect(slots)),
+            };
+            SweptEntry { offset: entry.entity, shared: entry.shared, slots }
+        })
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct SweptEntry {
-    pub unit: UnitId,
     /// The entity's offset in its stripe.
     pub offset: u16,
     pub shared: u8,
@@ -50,22 +88,22 @@ impl SweptEntry {
     }
 }
 
-/// Visits one stripe's entries of these units that have some of these slots, until `visit` returns false. Blocks with
-/// no entries cost nothing. The slots lie within the segment's.
+/// Visits one stripe's entries of these units in the blocks of these slots, until `visit` returns false. Blocks with
+/// no entries cost nothing. The slots lie within the segment's. Says whether `visit` has always returned true.
 pub(crate) fn sweep(
     segment: &Segment,
     postings: &mut PostingsReader<'_>,
     units: &Range<UnitId>,
     slots: Span,
-    mut visit: impl FnMut(SweptEntry) -> Result<bool>,
-) -> Result<()> {
+    mut visit: impl FnMut(SweptList<'_>) -> Result<bool>,
+) -> Result<bool> {
     let key_space = segment.key_space;
     for tier in segment.tiers() {
         let shift = key_space.shift(tier);
         let mut block = slots.first >> shift;
         while block <= (slots.end - 1) >> shift {
             let keys = key_space.keys(tier, block, units);
-            let block_slots = Span { first: block << shift, end: (block + 1) << shift };
+            let swept = SweptBlock::new(tier, Span { first: block << shift, end: (block + 1) << shift }, slots);
             let pages = postings.locate(&keys)?;
             postings.expect_pages(pages.clone());
             let mut next_key = None;
@@ -73,15 +111,11 @@ pub(crate) fn sweep(
                 let page = postings.page(number)?;
                 let rows = page.rows_with(&keys);
                 next_key = page.keys.all_rows().contains(&rows.end).then(|| page.keys.key(rows.end));
-                for entry in page.entries(rows).filter(|entry| keys.contains(&entry.key)) {
-                    let swept = SweptEntry {
-                        unit: units.start + (entry.key - keys.start) as UnitId,
-                        offset: entry.entity,
-                        shared: entry.shared,
-                        slots: slots_of(entry, tier, block_slots, slots),
-                    };
-                    if swept.slot_count() > 0 && !visit(swept)? {
-                        return Ok(());
+                for row in rows.filter(|&row| keys.contains(&page.keys.key(row))) {
+                    let unit = units.start + (page.keys.key(row) - keys.start) as UnitId;
+                    let entries = page.keys.entries_of(row..row + 1);
+                    if !visit(SweptList { unit, page: &page, entries, block: &swept })? {
+                        return Ok(false);
                     }
                 }
             }
@@ -89,16 +123,5 @@ pub(crate) fn sweep(
             block = (block + 1).max(key_space.split(tier, next_key).0 >> shift);
         }
     }
-    Ok(())
-}
-
-#[inline(always)]
-fn slots_of(entry: Entry, tier: Tier, block: Span, wanted: Span) -> EntrySlots {
-    let within = block.intersect(wanted);
-    if tier == Tier::Masks {
-        let mask = mask_of((within.first - block.first) as u32..(within.end - block.first) as u32);
-        EntrySlots::Mask { block_start: block.first, bits: entry.times & u32::from(mask) }
-    } else {
-        EntrySlots::Span(entry.span_from(block.first).intersect(within))
-    }
+    Ok(true)
 }

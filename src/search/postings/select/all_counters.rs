@@ -5,12 +5,10 @@ use crate::bits::set_bits;
 use crate::error::Result;
 use crate::model::MAX_LEVELS;
 use crate::search::postings::bound::Bound;
-use crate::search::postings::counter::{Counter, GROUP};
+use crate::search::postings::counter::{Counter, GROUP, GROUPS};
 use crate::search::postings::slopes::WholeSlopes;
 use crate::vector::prefetch;
 
-/// The rough bounds of so many groups are worked out in one loop.
-const GROUPS_PER_PASS: usize = 16;
 /// The classes of a group's sizes are asked for so many groups early.
 const GROUPS_AHEAD: usize = 4;
 
@@ -29,31 +27,36 @@ impl<C: Counter> Selection<'_, '_, C> {
     #[inline(always)]
     pub fn among_all(&mut self, entities: usize) -> Result<()> {
         let slopes = self.slopes.for_sizes(&self.stripe.least_sizes);
-        let groups = self.clear_hopeless_groups(&slopes, entities / GROUP);
+        let groups = self.hopeful_groups(&slopes, entities / GROUP);
         self.take_most_promising(&slopes, &groups)?;
-        self.take_the_rest(&slopes, groups)
+        self.take_the_rest(&slopes, groups)?;
+        for &level in self.lanes {
+            self.counters[level].clear_groups(entities / GROUP);
+        }
+        Ok(())
     }
 
-    /// Returns the other groups.
     #[inline(always)]
-    fn clear_hopeless_groups(&mut self, slopes: &LevelSlopes, group_count: usize) -> Vec<Group> {
-        let whole_slopes = WholeSlopes::above(slopes);
+    fn hopeful_groups(&mut self, slopes: &LevelSlopes, group_count: usize) -> Vec<Group> {
         let cutoff = self.cutoff();
+        let whole_slopes = WholeSlopes::above(slopes);
+        let mut by_level = Vec::with_capacity(self.lanes.len());
+        let mut exceeds_bytes = [false; GROUPS];
+        for &level in self.lanes {
+            by_level.push((whole_slopes.in_units[level], self.counters[level].low_bytes()));
+            for (in_any_level, &in_this) in exceeds_bytes.iter_mut().zip(self.counters[level].exceeds_bytes()) {
+                *in_any_level |= in_this;
+            }
+        }
         let mut groups = Vec::with_capacity(group_count);
-        for first in (0..group_count).step_by(GROUPS_PER_PASS) {
-            let rough_bounds = self.rough_bounds(&whole_slopes, first);
-            for (number, rough_bounds) in (first..group_count).zip(&rough_bounds) {
-                let fits_bytes = self.lanes.iter().all(|&level| self.counters[level].are_bytes(number));
-                let highest = if fits_bytes && self.stripe.candidates[number] == u64::MAX {
-                    Bound::of(f32::from(highest_of(rough_bounds)) * whole_slopes.unit)
-                } else {
-                    highest_of(&self.bounds(slopes, number))
-                };
-                if highest >= cutoff {
-                    groups.push(Group { highest, number });
-                } else {
-                    self.clear_group(number);
-                }
+        for (number, &exceeds_bytes) in exceeds_bytes[..group_count].iter().enumerate() {
+            let highest = if !exceeds_bytes && self.stripe.candidates[number] == u64::MAX {
+                Bound::of(f32::from(highest_of(&rough_bounds(&by_level, number))) * whole_slopes.unit)
+            } else {
+                highest_of(&self.bounds(slopes, number))
+            };
+            if highest >= cutoff {
+                groups.push(Group { highest, number });
             }
         }
         groups
@@ -72,13 +75,11 @@ impl<C: Counter> Selection<'_, '_, C> {
         Ok(())
     }
 
-    /// Takes every entity of these groups that reaches the cutoff, and clears them.
+    /// Takes every entity of these groups that reaches the cutoff.
     #[inline(always)]
     fn take_the_rest(&mut self, slopes: &LevelSlopes, mut groups: Vec<Group>) -> Result<()> {
         let cutoff_so_far = self.cutoff();
-        for hopeless in groups.extract_if(.., |group| group.highest < cutoff_so_far) {
-            self.clear_group(hopeless.number);
-        }
+        groups.retain(|group| group.highest >= cutoff_so_far);
         for (at, &Group { highest, number }) in groups.iter().enumerate() {
             if let Some(later) = groups.get(at + GROUPS_AHEAD) {
                 self.prefetch_classes(later.number);
@@ -89,23 +90,8 @@ impl<C: Counter> Selection<'_, '_, C> {
                     self.take((number * GROUP + member) as u16, self.lanes)?;
                 }
             }
-            self.clear_group(number);
         }
         Ok(())
-    }
-
-    /// Bounds for some groups in 16 bits, which is quicker than in f32. They hold where all overlaps fit a byte.
-    #[inline(always)]
-    fn rough_bounds(&self, slopes: &WholeSlopes, first_group: usize) -> [[u16; GROUP]; GROUPS_PER_PASS] {
-        let mut sums = [[0_u16; GROUP]; GROUPS_PER_PASS];
-        for &level in self.lanes {
-            let slope = slopes.in_units[level];
-            let overlaps = &self.counters[level].low_bytes()[first_group * GROUP..];
-            for (sum, &overlap) in sums.as_flattened_mut().iter_mut().zip(overlaps) {
-                *sum += slope * u16::from(overlap);
-            }
-        }
-        sums
     }
 
     /// Those of the entities that are no candidates are zero.
@@ -136,13 +122,18 @@ impl<C: Counter> Selection<'_, '_, C> {
             prefetch(table.classes[level].chunks(GROUP).nth(group).unwrap_or_default());
         }
     }
+}
 
-    #[inline(always)]
-    fn clear_group(&mut self, group: usize) {
-        for &level in self.lanes {
-            self.counters[level].clear_group(group);
+/// A group's bounds in 16 bits, which is quicker than in f32. Takes each level's whole slope and its overlaps.
+#[inline(always)]
+fn rough_bounds(by_level: &[(u16, &[[u8; GROUP]; GROUPS])], group: usize) -> [u16; GROUP] {
+    let mut sums = [0; GROUP];
+    for &(slope, overlaps) in by_level {
+        for member in 0..GROUP {
+            sums[member] += slope * u16::from(overlaps[group][member]);
         }
     }
+    sums
 }
 
 #[inline(always)]

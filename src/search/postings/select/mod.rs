@@ -44,7 +44,7 @@ impl<C: Counter> Selection<'_, '_, C> {
         let mut sum = 0.0;
         for &level in levels {
             let slope = match by_class {
-                Some((table, slopes)) => slopes[level][table.class(level, offset)],
+                Some((table, slopes)) => slopes[level][table.classes_at(level).of(offset)],
                 None => self.slopes.for_any_size[level],
             };
             sum += slope * as_f32(self.counters[level].get(offset));

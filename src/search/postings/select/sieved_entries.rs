@@ -40,13 +40,8 @@ impl<C: Counter> Selection<'_, '_, C> {
     fn clear_until_promising<'e>(&mut self, entries: &'e [Sieved]) -> &'e [Sieved] {
         let (level, cutoff) = (self.lanes[0], self.cutoff());
         let Some((table, slopes)) = self.stripe.table().zip(self.slopes.by_class()) else { return entries };
-        let (counters, slopes) = (&mut self.counters[level], &slopes[level]);
-        for (at, offset) in entries.iter().map(|entry| entry.entity()).enumerate() {
-            if Bound::of(slopes[table.class(level, offset)] * as_f32(counters.get(offset))) >= cutoff {
-                return &entries[at..];
-            }
-            counters.clear(offset);
-        }
-        &[]
+        let (classes, slopes) = (table.classes_at(level), &slopes[level]);
+        self.counters[level]
+            .clear_until(entries, |offset, overlap| Bound::of(slopes[classes.of(offset)] * as_f32(overlap)) >= cutoff)
     }
 }
