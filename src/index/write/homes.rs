@@ -20,8 +20,8 @@ pub(super) struct HomeFinder {
     positions: Option<Vec<UnitId>>,
     places_per_home: u32,
     homes: u32,
-    /// One entity's runs, each as its place's position and its length.
-    stays: Vec<(UnitId, u32)>,
+    /// Those of one entity.
+    stays: Vec<Stay>,
 }
 
 impl HomeFinder {
@@ -36,28 +36,39 @@ impl HomeFinder {
         let position = |place: u32| self.positions.as_ref().map_or(place, |positions| positions[place as usize]);
         self.stays.clear();
         let at_places = sightings.iter().filter(|sighting| sighting.place != NO_UNIT);
-        self.stays.extend(at_places.map(|sighting| (position(sighting.place), sighting.slots)));
+        self.stays.extend(at_places.map(|sighting| Stay::new(position(sighting.place), sighting.slots)));
         weighted_median(&mut self.stays).map_or(Home::default(), |position| Home(position / self.places_per_home))
     }
 }
 
-/// The least position by which half of the slots are counted.
-fn weighted_median(mut stays: &mut [(UnitId, u32)]) -> Option<UnitId> {
-    let slots_of = |stays: &[(UnitId, u32)]| stays.iter().map(|&(_, slots)| u64::from(slots)).sum::<u64>();
-    let mut slots_to_count = slots_of(stays).div_ceil(2);
-    while stays.len() > 1 {
-        let middle = stays.len() / 2;
-        stays.select_nth_unstable_by_key(middle, |&(position, _)| position);
-        let (lower, upper) = stays.split_at_mut(middle);
-        let lower_slots = slots_of(lower);
-        if lower_slots >= slots_to_count {
-            stays = lower;
-        } else {
-            slots_to_count -= lower_slots;
-            stays = upper;
-        }
+/// A position and the slots spent there, in one number, since those sort fastest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Stay(u64);
+
+impl Stay {
+    fn new(position: UnitId, slots: u32) -> Self {
+        Self(u64::from(position) << u32::BITS | u64::from(slots))
     }
-    stays.first().map(|&(position, _)| position)
+
+    fn position(self) -> UnitId {
+        (self.0 >> u32::BITS) as UnitId
+    }
+
+    fn slots(self) -> u64 {
+        (self.0 as u32).into()
+    }
+}
+
+/// The least position by which half of the slots are counted.
+fn weighted_median(stays: &mut [Stay]) -> Option<UnitId> {
+    stays.sort_unstable();
+    let all_slots: u64 = stays.iter().map(|stay| stay.slots()).sum();
+    let mut counted = 0;
+    let median = stays.iter().find(|stay| {
+        counted += stay.slots();
+        2 * counted >= all_slots
+    });
+    median.map(|stay| stay.position())
 }
 
 /// Stands for an entity's number until all new entities are known. Tickets order as their numbers will.
@@ -170,9 +181,9 @@ mod tests {
     fn the_weighted_median_is_that_of_the_slots_one_by_one() {
         let mut random = fastrand::Rng::with_seed(1);
         for count in 0..60 {
-            let mut stays: Vec<_> = (0..count).map(|_| (random.u32(..20), random.u32(1..9))).collect();
+            let mut stays: Vec<_> = (0..count).map(|_| Stay::new(random.u32(..20), random.u32(1..9))).collect();
             let mut slots: Vec<_> =
-                stays.iter().flat_map(|&(position, slots)| vec![position; slots as usize]).collect();
+                stays.iter().flat_map(|stay| vec![stay.position(); stay.slots() as usize]).collect();
             slots.sort_unstable();
             assert_eq!(weighted_median(&mut stays), slots.get(slots.len().saturating_sub(1) / 2).copied());
         }
