@@ -5,8 +5,6 @@ harbour   a tenth of --entities lie within 50 m of each other all day
 growth    the fixes of the race, and then ten times as many: the same vehicles for ten times as long (traffic)
 """
 
-import tempfile
-from collections.abc import Callable
 from pathlib import Path
 
 import duckdb
@@ -15,7 +13,7 @@ from scipy.spatial import cKDTree  # type: ignore[import-untyped]
 
 import fixes
 from fixes import BUILD_FLAGS, WITHIN_METRES
-from product import MIB, Figures, Product, Run, common_arguments, report, sample, timed
+from product import MIB, Figures, Product, Run, run_chosen, sample, timed
 from workloads import EPOCH
 
 BUDGET = 256 * MIB
@@ -121,19 +119,5 @@ def growth(product: Product, entities: int, seed: int, folder: Path) -> Figures:
     return {"fixes": entities * 10 * HALF_DAY_MINUTES, **long, **ratios}
 
 
-BENCHES: dict[str, Callable[[Product, int, int, Path], Figures]] = {"race": race, "harbour": harbour, "growth": growth}
-
-
-def main() -> None:
-    parser = common_arguments(__doc__)
-    parser.set_defaults(entities=10_000)
-    parser.add_argument("benches", nargs="+", choices=BENCHES)
-    args = parser.parse_args()
-    for name in args.benches:
-        with tempfile.TemporaryDirectory() as folder:
-            product = Product(args.binary, Path(folder) / "index")
-            report(name, BENCHES[name](product, args.entities, args.seed, Path(folder)))
-
-
 if __name__ == "__main__":
-    main()
+    run_chosen([race, harbour, growth], __doc__, entities=10_000)

@@ -14,6 +14,8 @@ mod interrupt;
 mod limits;
 #[path = "../src/model/mod.rs"]
 mod model;
+#[path = "../src/path_text.rs"]
+mod path_text;
 #[path = "../src/segment/mod.rs"]
 mod segment;
 #[path = "../src/signature/mod.rs"]

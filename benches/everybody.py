@@ -9,7 +9,6 @@ The peers have their coordinates in memory and print nothing. minsigtree is a wh
 is the best of three, taken in turns, and all must agree.
 """
 
-import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -23,7 +22,7 @@ from scipy.spatial import cKDTree  # type: ignore[import-untyped]
 
 import fixes
 from fixes import BUILD_FLAGS, WITHIN_METRES
-from product import Figures, Product, Run, common_arguments, report, timed
+from product import Figures, Product, Run, run_chosen, timed
 
 Points = NDArray[np.float64]
 Pairs = NDArray[np.int64]
@@ -138,19 +137,5 @@ def growth(product: Product, entities: int, seed: int, folder: Path) -> Figures:
     return figures
 
 
-BENCHES: dict[str, Callable[[Product, int, int, Path], Figures]] = {"race": race, "threads": threads, "growth": growth}
-
-
-def main() -> None:
-    parser = common_arguments(__doc__)
-    parser.set_defaults(entities=10_000)
-    parser.add_argument("benches", nargs="+", choices=BENCHES)
-    args = parser.parse_args()
-    for name in args.benches:
-        with tempfile.TemporaryDirectory() as folder:
-            product = Product(args.binary, Path(folder) / "index")
-            report(name, BENCHES[name](product, args.entities, args.seed, Path(folder)))
-
-
 if __name__ == "__main__":
-    main()
+    run_chosen([race, threads, growth], __doc__, entities=10_000)

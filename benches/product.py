@@ -94,3 +94,18 @@ class Product:
 
     def bytes(self) -> int:
         return sum(file.stat().st_size for file in self.index.iterdir())
+
+
+def run_chosen(
+    benches: Sequence[Callable[[Product, int, int, Path], Figures]], description: str | None, entities: int
+) -> None:
+    """Runs the benches that the command line names. Each takes a product, the entities, the seed and a new folder."""
+    by_name = {bench.__name__: bench for bench in benches}
+    parser = common_arguments(description)
+    parser.set_defaults(entities=entities)
+    parser.add_argument("benches", nargs="+", choices=by_name)
+    args = parser.parse_args()
+    for name in args.benches:
+        with tempfile.TemporaryDirectory() as folder:
+            product = Product(args.binary, Path(folder) / "index")
+            report(name, by_name[name](product, args.entities, args.seed, Path(folder)))

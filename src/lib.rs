@@ -54,6 +54,7 @@ pub mod input;
 mod interrupt;
 mod limits;
 mod model;
+mod path_text;
 // Parts of it serve only the shell or the server.
 #[cfg(feature = "report")]
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
@@ -89,11 +90,6 @@ pub use search::{
     Query, SlotCounts, Stats, Strategy,
 };
 pub use storage::Store;
-
-/// Compiles the Rust examples of the manual's page on questions.
-#[cfg(doctest)]
-#[doc = include_str!("../docs/queries.md")]
-struct QueriesPage;
 
 /// Runs the README's Rust example.
 #[cfg(doctest)]

@@ -247,6 +247,15 @@ fn close_ids_are_suggested() {
 }
 
 #[test]
+fn an_id_in_the_wrong_case_is_suggested_among_many() {
+    let ids = (1000..7000).map(|number| format!("N{number}")).chain(["Ann".into(), "zed".into()]);
+    let index = build(Schema::new(["place"]), &ids.map(|id| Visit::new(id, &["x"], 0, 1)).collect::<Vec<_>>());
+    for (typed, expected) in [("n1001", "N1001"), ("aNN", "Ann"), ("ZED", "zed")] {
+        assert_eq!(index.similar_ids(typed).unwrap()[0], expected);
+    }
+}
+
+#[test]
 fn the_trial_of_the_tree_does_not_enter_a_leaf_that_it_cannot_afford() {
     // Stays of this length have no signature, so all of these entities are in one leaf.
     let visits: Vec<_> = (0..12_000).map(|entity| Visit::new(entity, &["harbour"], entity, entity + 300)).collect();

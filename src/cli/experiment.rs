@@ -15,8 +15,8 @@ use crate::experiment::{Experiment, Runner};
 use crate::sync::lock;
 
 const EXAMPLES: &str = "\
-Every answer is checked against the scan. With --index, `data` and `threshold` do not apply, and of the model's \
-flags only --seed does.
+Every answer is checked against the scan. With --index, `data`, `threshold` and `growth` do not apply, and of \
+the model's flags only --seed does.
 
 Examples:
   minsigtree experiment all --out results

@@ -12,6 +12,7 @@ use crate::cli::html_file::Destination;
 use crate::cli::output::{self, Align, Aligned, TableOrJson, count, distance, duration, escape};
 use crate::cli::progress::Bar;
 use crate::cli::source::{Opened, Wanted, refuse_second_stdin};
+use crate::path_text::path_text;
 use crate::report::Explained;
 use crate::request::Ask;
 use crate::request::asks::explain::{explanation, two_ids, write_json};
@@ -99,7 +100,7 @@ fn write_tables(out: &mut impl Write, ids: [&str; 2], explanation: &Explanation,
     meetings.row(["start", "end", "length", last_column].map(String::from));
     for Meeting { path, start, end, distance: metres } in &explanation.meetings {
         let length = duration(Duration::from_secs(end.unix_seconds().abs_diff(start.unix_seconds())));
-        meetings.row([zone.show(*start), zone.show(*end), length, metres.map_or_else(|| path.join(" > "), distance)]);
+        meetings.row([zone.show(*start), zone.show(*end), length, metres.map_or_else(|| path_text(path), distance)]);
     }
     meetings.write(out)
 }

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail};
 use crate::cli::failure::Usage;
 use crate::cli::output::say;
 use crate::input::is_folder_of_records;
-use crate::table::file::Draft;
+use crate::table::file::Replacement;
 
 pub enum Destination {
     StandardOutput,
@@ -100,7 +100,7 @@ fn resolve_new(path: &Path) -> io::Result<PathBuf> {
 }
 
 fn replace(path: &Path, page: &[u8]) -> io::Result<()> {
-    let mut draft = Draft::of(path)?;
-    draft.file.write_all(page)?;
-    draft.put_in_place()
+    let mut replacement = Replacement::of(path)?;
+    replacement.file.write_all(page)?;
+    replacement.put_in_place()
 }

@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use crate::cli::flags::Flags;
 use crate::cli::output::{self, Align, Aligned, TableOrJson, bytes, count, duration, grouped};
+use crate::path_text::path_text;
 use crate::report::info_json;
 use crate::report::provenance::Provenance;
 use crate::{Index, Info, Surface};
@@ -39,7 +40,7 @@ pub fn overview(index: &Index, info: &Info) -> Aligned {
     let time = info.time_range.as_ref().map_or("none".into(), |range| format!("{} to {}", range.start, range.end));
     let mut table = Aligned::new([Align::Left; 2]);
     table.row(["entities".into(), grouped(info.entities)]);
-    table.row(["units".into(), units.join(" > ")]);
+    table.row(["units".into(), path_text(&units)]);
     table.row(["time".into(), format!("{time}, in slots of {}", duration(index.schema().slot()))]);
     if let Some(surface) = index.schema().positions() {
         let kind = if surface == Surface::Sphere { "longitude and latitude" } else { "x and y" };

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::RecordError;
 use crate::limits::MAX_CANDIDATE_MEMBERS;
+use crate::path_text::path_text;
 
 /// The result of anything the engine does.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -48,7 +49,7 @@ pub enum Error {
     },
 
     /// A query is limited to a place that the index does not know.
-    #[error("unknown place {:?}", path.join(" > "))]
+    #[error("unknown place {:?}", path_text(path))]
     #[non_exhaustive]
     UnknownPlace {
         /// Its names, coarsest first.

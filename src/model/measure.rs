@@ -125,6 +125,8 @@ impl Measure {
     /// - it does not fall as `o` grows;
     /// - it does not rise as `b` grows;
     /// - `s(o, a, o)` does not fall as `o` grows.
+    ///
+    /// For any other function, use [`Strategy::Scan`](crate::Strategy::Scan).
     pub fn custom(similarity: impl Fn(u64, u64, u64) -> f64 + Send + Sync + 'static) -> Self {
         Self::of(Similarity::Custom(Arc::new(similarity)))
     }

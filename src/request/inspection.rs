@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use crate::input::inspect::{Figures, ShownRecord};
 use crate::input::{Inspection, Message};
+use crate::path_text::path_text;
 use crate::table::text::{count, distance, duration, escape};
 
 /// A longer value is cut in the text.
@@ -104,7 +105,7 @@ fn record_as_line(record: &ShownRecord) -> String {
     let end = record.end.map(|end| format!(" to {end}")).unwrap_or_default();
     let place: Vec<_> = record.place.iter().map(|name| shortened(name)).collect();
     let coordinates = record.coordinates.map(|[first, second]| format!("  ({first}, {second})")).unwrap_or_default();
-    format!("{}  {}{end}  {}{coordinates}", shortened(&record.entity), record.start, place.join(" > "))
+    format!("{}  {}{end}  {}{coordinates}", shortened(&record.entity), record.start, path_text(&place))
 }
 
 fn figures_as_lines(figures: &Figures) -> Vec<String> {

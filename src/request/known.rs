@@ -14,6 +14,7 @@ use crate::index::split_place;
 use crate::input::messages::error::{listed, quoted};
 use crate::input::{self, InputError, shapes};
 use crate::model::trim;
+use crate::path_text::path_text;
 use crate::{Error, Index, Position};
 
 /// An error lists so many places of one name.
@@ -151,7 +152,7 @@ impl KnownPlace {
         if self.is_known() || self.namesakes.is_empty() {
             return Ok(());
         }
-        let paths: Vec<_> = self.namesakes.iter().take(MAX_NAMESAKES).map(|path| path.join(" > ")).collect();
+        let paths: Vec<_> = self.namesakes.iter().take(MAX_NAMESAKES).map(|path| path_text(path)).collect();
         let more = if self.namesakes.len() > paths.len() { " and more" } else { "" };
         let advice = format!("several places have that name: {}{more}", listed(&paths));
         Err(Failure::from(Error::UnknownPlace { path: self.path(text) }).with_advice(Some(advice)))

@@ -33,8 +33,7 @@ impl Request {
 
     pub(crate) fn prepare(mut self, index: &Index, warn: &mut dyn FnMut(Message)) -> Result<(Asking, Subjects)> {
         let asking = Asking::new(&mut self, index, warn)?;
-        let everyone_from = self.is_about_everyone.then(String::new);
-        Ok((asking, Subjects { ids: self.ids.into_iter(), everyone_from, ..Subjects::default() }))
+        Ok((asking, Subjects::new(self.ids, self.is_about_everyone)))
     }
 }
 

@@ -61,6 +61,10 @@ pub struct Subjects {
 }
 
 impl Subjects {
+    pub fn new(ids: Vec<String>, is_about_everyone: bool) -> Self {
+        Self { ids: ids.into_iter(), everyone_from: is_about_everyone.then(String::new), ..Self::default() }
+    }
+
     /// Fails for the first id that the index lacks. If such ids are skipped, it gives the warning about them instead.
     pub fn check_known(ids: &[String], index: &Index, skips_unknown: bool) -> Result<Option<Message>> {
         let mut unknown = Vec::new();

@@ -1,6 +1,7 @@
 //! What an unknown id or place may have been meant for.
 
 use crate::input::messages::error::quoted;
+use crate::path_text::path_text;
 use crate::{Error, Index};
 
 /// Words to put after an error about an unknown id or place, such as `did you mean "ann"?`.
@@ -15,14 +16,14 @@ pub fn suggestion(index: &Index, error: &Error) -> Option<String> {
 }
 
 pub(crate) fn for_place(index: &Index, path: &[String]) -> String {
-    let text = path.join(" > ");
+    let text = path_text(path);
     let split_otherwise: Vec<_> = text.split(['>', '›', '/', ',']).map(|name| name.trim().to_owned()).collect();
     let similar = match index.has_place(&split_otherwise) {
         Ok(true) => vec![split_otherwise],
         _ => index.similar_places(path).unwrap_or_default(),
     };
-    did_you_mean(similar.iter().map(|path| path.join(" > "))).unwrap_or_else(|| {
-        format!("a path starts at the coarsest level, as in {}", quoted(&index.schema().levels().join(" > ")))
+    did_you_mean(similar.iter().map(|path| path_text(path))).unwrap_or_else(|| {
+        format!("a path starts at the coarsest level, as in {}", quoted(&path_text(index.schema().levels())))
     })
 }
 

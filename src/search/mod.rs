@@ -66,7 +66,7 @@ pub(crate) use prepared_cache::PreparedCache;
 pub use query::{Query, Strategy};
 pub(crate) use searcher::{Asked, Searcher};
 pub(crate) use settings::{MAX_FRONTIER, MAX_HITS, SearchSettings};
-pub(crate) use suggest::{MAX_SUGGESTIONS, closest_texts};
+pub(crate) use suggest::{MAX_SUGGESTIONS, closest_texts, in_usual_cases};
 pub(crate) use team::Team;
 #[cfg(test)]
 pub(crate) use tree::bounds_for_pair;

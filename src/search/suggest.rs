@@ -1,6 +1,14 @@
 //! Finds the texts that a mistyped one may have been meant for.
 
+use std::collections::BTreeSet;
+
 pub(crate) const MAX_SUGGESTIONS: usize = 3;
+
+/// A text as it was typed, in lower case, in upper case, and with a capital.
+pub(crate) fn in_usual_cases(text: &str) -> BTreeSet<String> {
+    let (first, rest) = text.split_at(text.chars().next().map_or(0, char::len_utf8));
+    BTreeSet::from([text.into(), text.to_lowercase(), text.to_uppercase(), first.to_uppercase() + &rest.to_lowercase()])
+}
 
 /// Up to three of the candidates that look like the text, closest first.
 pub(crate) fn closest_texts<E>(

@@ -48,9 +48,9 @@ pub async fn respond(
     let first_turn = move || {
         let mut warnings = Vec::new();
         let run = begin(request()?, &index, &mut |warning| warnings.push(warning))?;
-        let spool = Spool::default();
-        let writer = TableWriter::new(spool.clone(), format, &run.no_rows())?;
-        Ok((Encoder { run, writer, spool }.take_turn()?, warnings))
+        let buffer = SharedBuffer::default();
+        let writer = TableWriter::new(buffer.clone(), format, &run.no_rows())?;
+        Ok((Encoder { run, writer, buffer }.take_turn()?, warnings))
     };
     let (mut turn, warnings) = job.work(first_turn).await?;
     let media_type = FORMATS.iter().find(|(_, own)| *own == format).unwrap_or(&FORMATS[0]).0;
@@ -101,8 +101,8 @@ async fn next_chunk(mut job: Job, mut turn: Turn) -> io::Result<Option<(Frame<By
 
 struct Encoder {
     run: Run,
-    writer: TableWriter<Spool>,
-    spool: Spool,
+    writer: TableWriter<SharedBuffer>,
+    buffer: SharedBuffer,
 }
 
 /// What one turn on a thread has written, and what writes the rest.
@@ -121,24 +121,24 @@ impl Encoder {
         }
         if self.run.has_ended() {
             self.writer.finish()?;
-            return Ok(Turn { bytes: self.spool.take()?, rest: None });
+            return Ok(Turn { bytes: self.buffer.take()?, rest: None });
         }
         self.writer.flush()?;
-        Ok(Turn { bytes: self.spool.take()?, rest: Some(self) })
+        Ok(Turn { bytes: self.buffer.take()?, rest: Some(self) })
     }
 }
 
 /// Takes what a writer writes, and can be emptied while the writer goes on.
 #[derive(Clone)]
-struct Spool(Arc<Mutex<SpooledTempFile>>);
+struct SharedBuffer(Arc<Mutex<SpooledTempFile>>);
 
-impl Default for Spool {
+impl Default for SharedBuffer {
     fn default() -> Self {
         Self(Mutex::new(SpooledTempFile::new(BYTES_IN_MEMORY)).into())
     }
 }
 
-impl Spool {
+impl SharedBuffer {
     fn take(&self) -> io::Result<SpooledTempFile> {
         let mut written = std::mem::replace(&mut *lock(&self.0), SpooledTempFile::new(BYTES_IN_MEMORY));
         written.rewind()?;
@@ -146,7 +146,7 @@ impl Spool {
     }
 }
 
-impl Write for Spool {
+impl Write for SharedBuffer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         lock(&self.0).write(bytes)
     }

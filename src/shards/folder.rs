@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use super::files::{cannot, lock, names_in, remove_folder, shown, sync_folder};
-use super::manifest::{Change, MANIFEST, Manifest, NEW_MANIFEST, State, work_folder};
+use super::manifest::{Change, MANIFEST, Manifest, NEW_MANIFEST, State, why_overtaken, work_folder};
 use super::{Result, opened};
 use crate::input::messages::message::message;
 use crate::request::{Failure, FailureKind};
@@ -98,7 +98,7 @@ pub fn is_overtaken(path: &Path, token: &str) -> Result<bool> {
 }
 
 pub fn overtaken(path: &Path) -> Failure {
-    Failure::new(FailureKind::Locked, format!("another writer has changed {} meanwhile; try again", shown(path)))
+    Failure::new(FailureKind::Locked, why_overtaken(path))
 }
 
 /// Removes what a failed build or change has written, unless it has got so far as to be in force.

@@ -61,6 +61,10 @@ pub fn work_folder(path: &Path, token: &str) -> PathBuf {
     path.join(format!("data-{token}"))
 }
 
+pub(super) fn why_overtaken(path: &Path) -> String {
+    format!("another writer has changed {} meanwhile; try again", shown(path))
+}
+
 impl State {
     /// That of a build which has no entities yet.
     pub fn of_build(path: PathBuf, token: &str, shards: usize) -> Self {

@@ -22,6 +22,7 @@ mod steps;
 mod subjects;
 #[cfg(test)]
 mod tests;
+mod time_bytes;
 mod whole;
 pub mod wire;
 mod worker;

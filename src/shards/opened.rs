@@ -12,7 +12,7 @@ use serde_json::Value;
 
 use super::Result;
 use super::files::shown;
-use super::manifest::{MANIFEST, State};
+use super::manifest::{MANIFEST, State, why_overtaken};
 use crate::request::settings::Settings;
 use crate::request::{Failure, FailureKind};
 use crate::storage::Pool;
@@ -108,10 +108,7 @@ fn mismatch(state: &State, number: usize, problem: &str) -> Failure {
     let is_published = state.path.join(MANIFEST).exists();
     match is_published.then(|| State::read(&state.path)) {
         Some(Err(failure)) => failure,
-        Some(Ok(latest)) if latest != *state => {
-            let problem = format!("another writer has changed {} meanwhile; try again", shown(&state.path));
-            Failure::new(FailureKind::UnfinishedChange, problem)
-        }
+        Some(Ok(latest)) if latest != *state => Failure::new(FailureKind::UnfinishedChange, why_overtaken(&state.path)),
         _ => damaged_shard(state, number, problem),
     }
 }

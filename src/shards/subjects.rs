@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Result;
+use super::time_bytes::{put_period, take_period};
 use super::wire::{decode, encode, garbled};
 use crate::model::{NO_UNIT, Point};
 use crate::request::subjects::Subject;
@@ -24,17 +25,16 @@ enum Contents {
     Unknown,
 }
 
-/// Seconds after the start of the period before, or for an end after its own start; and nanoseconds.
-type SentTime = (i64, u32);
-type SentPeriod = (SentTime, Option<SentTime>);
-
 #[derive(Serialize, Deserialize)]
 struct SentTrace {
     /// Each with its parent, which comes before it.
     places: Vec<(Option<u32>, String)>,
-    stays: Vec<(u32, SentPeriod)>,
-    /// Whether it is on the sphere, x, y and the period.
-    track: Vec<(bool, i64, i64, SentPeriod)>,
+    /// The place of each.
+    stays: Vec<u32>,
+    /// Whether it is on the sphere, x and y.
+    track: Vec<(bool, i64, i64)>,
+    /// Those of the stays, and then those of the track.
+    times: Vec<u8>,
 }
 
 /// What a step would give that fetched this one subject.
@@ -73,12 +73,18 @@ impl SentTrace {
     fn of(trace: &Trace) -> Self {
         let Trace { places, stays, track } = trace;
         let place = |place| (Some(places.parent(place)).filter(|&it| it != NO_UNIT), places.name(place).into());
-        let mut periods = Periods::default();
-        let stays = stays.iter().map(|&(place, start, end)| (place, periods.send(start, end))).collect();
-        let point = |&TrackPoint { position: Position { surface, point }, start, end }: &TrackPoint| {
-            (surface == Surface::Sphere, point.x, point.y, periods.send(start, end))
-        };
-        Self { places: (0..places.len() as u32).map(place).collect(), stays, track: track.iter().map(point).collect() }
+        let (mut times, mut previous_start) = (Vec::new(), Time::default());
+        let periods = stays.iter().map(|&(_, start, end)| (start, end));
+        for (start, end) in periods.chain(track.iter().map(|point| (point.start, point.end))) {
+            put_period(&mut times, start, end, &mut previous_start);
+        }
+        let position = |Position { surface, point }| (surface == Surface::Sphere, point.x, point.y);
+        Self {
+            places: (0..places.len() as u32).map(place).collect(),
+            stays: stays.iter().map(|&(place, ..)| place).collect(),
+            track: track.iter().map(|point| position(point.position)).collect(),
+            times,
+        }
     }
 
     fn received(&self) -> Option<Trace> {
@@ -90,42 +96,17 @@ impl SentTrace {
                 return None;
             }
         }
-        let mut periods = Periods::default();
-        for &(place, period) in &self.stays {
+        let (mut times, mut previous_start) = (&self.times[..], Time::default());
+        for &place in &self.stays {
             self.places.get(place as usize)?;
-            let (start, end) = periods.receive(period)?;
+            let (start, end) = take_period(&mut times, &mut previous_start)?;
             trace.stays.push((place, start, end));
         }
-        for &(is_sphere, x, y, period) in &self.track {
+        for &(is_sphere, x, y) in &self.track {
             let surface = if is_sphere { Surface::Sphere } else { Surface::Plane };
-            let (start, end) = periods.receive(period)?;
+            let (start, end) = take_period(&mut times, &mut previous_start)?;
             trace.track.push(TrackPoint { position: Position { surface, point: Point { x, y } }, start, end });
         }
         Some(trace)
-    }
-}
-
-/// Periods follow each other closely, and small numbers take few bytes.
-#[derive(Default)]
-struct Periods {
-    last_start: Time,
-}
-
-impl Periods {
-    fn send(&mut self, start: Time, end: Option<Time>) -> SentPeriod {
-        let after = |time: Time, earlier: Time| (time.unix_seconds() - earlier.unix_seconds(), time.subsec_nanos());
-        (after(start, std::mem::replace(&mut self.last_start, start)), end.map(|end| after(end, start)))
-    }
-
-    fn receive(&mut self, (start, end): SentPeriod) -> Option<(Time, Option<Time>)> {
-        let after = |(seconds, nanos): SentTime, earlier: Time| {
-            Some(Time::from_parts(earlier.unix_seconds().checked_add(seconds)?, nanos))
-        };
-        self.last_start = after(start, self.last_start)?;
-        let end = match end {
-            Some(end) => Some(after(end, self.last_start)?),
-            None => None,
-        };
-        Some((self.last_start, end))
     }
 }

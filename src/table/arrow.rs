@@ -7,9 +7,9 @@ use arrow_buffer::{Buffer, NullBuffer, OffsetBuffer};
 use arrow_schema::{ArrowError, DataType, Schema, SchemaRef, TimeUnit};
 use zerocopy::IntoBytes;
 
-use super::field::PATH_SEPARATOR;
 use super::values::Values;
 use super::{Field, Kind, Table};
+use crate::path_text::path_text;
 
 impl Table {
     /// The columns in Arrow's types. Paths are text, durations are seconds, and times are timestamps in microseconds.
@@ -44,7 +44,7 @@ impl Table {
             }
             Kind::Path => {
                 let joined = |row| match self.field(row, column) {
-                    Field::Path(names) => Some(names.join(PATH_SEPARATOR)),
+                    Field::Path(names) => Some(path_text(names)),
                     _ => None,
                 };
                 Arc::new((0..self.len()).map(joined).collect::<StringArray>())

@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::field::PATH_SEPARATOR;
 use super::time_texts::TimeTexts;
 use super::values::Values;
 use super::{Column, Field, Kind, Table, Zone};
+use crate::path_text::{PATH_SEPARATOR, path_text};
 
 pub const BUFFER_BYTES: usize = 64 << 10;
 /// A text of up to so many bytes is copied as one block of that size, which takes no call and no loop.
@@ -137,7 +137,7 @@ impl<W: Write> CsvWriter<W> {
         }
         if needs_quotes(&self.lines[start..]) || may_be_formula(&self.lines[start..]) {
             self.lines.truncate(start);
-            self.add_text(&names.join(PATH_SEPARATOR));
+            self.add_text(&path_text(names));
         }
     }
 
@@ -260,6 +260,17 @@ mod tests {
         for text in ["+4420", "-7", "-0.5", "a=b", "", "7-1"] {
             assert!(!is_formula(text), "{text}");
         }
+    }
+
+    #[test]
+    fn a_path_is_quoted_and_guarded_as_its_whole_text() {
+        let mut bytes = Vec::new();
+        let mut writer = CsvWriter::new(&mut bytes, vec!["place".into()]);
+        for names in [&["a", "b"][..], &["a", "b,c"], &["-5"], &["-5", "b"], &["a", "=b"]] {
+            writer.write_row([Field::Path(&names.iter().map(|&name| name.into()).collect::<Vec<_>>())]).unwrap();
+        }
+        assert_eq!(writer.finish().unwrap(), 1);
+        assert_eq!(String::from_utf8(bytes).unwrap(), "place\na > b\n\"a > b,c\"\n-5\n'-5 > b\na > =b\n");
     }
 
     #[test]

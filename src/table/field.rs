@@ -28,9 +28,6 @@ pub enum Field<'a> {
     Empty,
 }
 
-/// What stands between the names of a path that is written as one text.
-pub(crate) const PATH_SEPARATOR: &str = " > ";
-
 impl Field<'_> {
     /// Orders two fields of one column: texts bytewise, paths name by name, and an empty field first.
     pub(crate) fn compare(&self, other: &Self) -> std::cmp::Ordering {

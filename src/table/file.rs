@@ -10,12 +10,12 @@ use super::{Table, TableFormat, TableWriter};
 
 /// A file that takes the place of another once it is whole. Dropping it leaves the other as it was.
 #[derive(Debug)]
-pub(crate) struct Draft {
+pub(crate) struct Replacement {
     pub file: NamedTempFile,
     target: PathBuf,
 }
 
-impl Draft {
+impl Replacement {
     /// If the target is a link, the file that it leads to is replaced.
     pub fn of(target: &Path) -> io::Result<Self> {
         let target = target.canonicalize().or_else(|_| std::path::absolute(target))?;
@@ -44,14 +44,14 @@ impl Draft {
 #[derive(Debug)]
 pub struct TableFile {
     writer: TableWriter<File>,
-    draft: Draft,
+    replacement: Replacement,
 }
 
 impl TableFile {
     /// For tables with the columns of `like`, whose rows are not written.
     pub fn create(path: impl AsRef<Path>, format: TableFormat, like: &Table) -> io::Result<Self> {
-        let draft = Draft::of(path.as_ref())?;
-        Ok(Self { writer: TableWriter::new(draft.file.as_file().try_clone()?, format, like)?, draft })
+        let replacement = Replacement::of(path.as_ref())?;
+        Ok(Self { writer: TableWriter::new(replacement.file.as_file().try_clone()?, format, like)?, replacement })
     }
 
     /// Writes all the rows of a table.
@@ -62,6 +62,6 @@ impl TableFile {
     /// Puts the file in place, and says how many fields got a leading `'`.
     pub fn finish(self) -> io::Result<u64> {
         let guarded = self.writer.finish()?;
-        self.draft.put_in_place().map(|()| guarded)
+        self.replacement.put_in_place().map(|()| guarded)
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::aligned::{Align, Aligned};
 use super::streams::stdout;
+use crate::path_text::path_text;
 use crate::table::text::{distance, duration, escape, score};
 use crate::table::{Field, Kind, Nesting, Table};
 
@@ -105,7 +106,7 @@ fn cells(table: &Table, rows: Range<usize>) -> impl Iterator<Item = String> {
 fn cell(table: &Table, row: usize, column: usize) -> String {
     match table.field(row, column) {
         Field::Text(text) => text.into(),
-        Field::Path(names) => names.join(" > "),
+        Field::Path(names) => path_text(names),
         Field::Time(time) => table.zone().show(time),
         Field::Duration(length) => duration(length),
         Field::Count(count) => count.to_string(),

@@ -2,7 +2,7 @@
 
 use super::Index;
 use crate::error::Result;
-use crate::search::closest_texts;
+use crate::search::{closest_texts, in_usual_cases};
 use crate::segment::ids::{IdReader, IdsInOrder, Rank};
 
 /// How many ids on either side of a mistyped one are compared with it, in each id table.
@@ -27,15 +27,17 @@ impl Index {
 
     /// Up to three ids that look like this one, closest first, to suggest when it is unknown.
     ///
-    /// Only some thousands of its neighbours in order are looked at, so in a large index a slip near the start of an id
-    /// may find nothing.
+    /// Only some thousands of its neighbours in order are looked at, in each of the usual cases. So in a large index a
+    /// slip near the start of an id may find nothing.
     pub fn similar_ids(&self, id: &str) -> Result<Vec<String>> {
         let reader = self.pool.reader();
         let mut neighbours = Vec::new();
         for table in &self.set().id_tables {
-            let Rank(near) = IdReader::new(table, &reader)?.rank_from(id.as_bytes())?;
-            let ranks = near.saturating_sub(NEIGHBOURS)..near.saturating_add(NEIGHBOURS).min(table.entities());
-            neighbours.push((table, ranks));
+            for spelling in in_usual_cases(id) {
+                let Rank(near) = IdReader::new(table, &reader)?.rank_from(spelling.as_bytes())?;
+                let ranks = near.saturating_sub(NEIGHBOURS)..near.saturating_add(NEIGHBOURS).min(table.entities());
+                neighbours.push((table, ranks));
+            }
         }
         closest_texts(id, IdsInOrder::of_ranks(neighbours, &self.pool).map(|entity| entity.map(|(id, _)| id)))
     }

@@ -11,9 +11,6 @@ use crate::model::{UnitId, trim};
 use crate::search::{MAX_SUGGESTIONS, closest_texts};
 use crate::segment::{Segment, UnitReader};
 
-/// What stands between the names of a path that is written as one text.
-#[cfg(feature = "input")]
-const SEPARATOR: &str = " > ";
 /// How many units below one parent are compared with a mistyped name, in each segment.
 pub(crate) const MAX_COMPARED_UNITS: usize = 100_000;
 
@@ -21,7 +18,7 @@ type PathsByName<'n> = HashMap<&'n str, BTreeSet<Vec<String>>>;
 
 #[cfg(feature = "input")]
 pub(crate) fn split_place(text: &str) -> Vec<String> {
-    text.split(SEPARATOR).map(|name| trim(name).to_owned()).collect()
+    text.split(crate::path_text::PATH_SEPARATOR).map(|name| trim(name).to_owned()).collect()
 }
 
 impl Index {

@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use foldhash::HashMap;
 
-use super::presence::Presence;
+use super::outings::Outings;
 use crate::error::Result;
 use crate::model::{EntityNumber, Slot, Span, join_spans, subtract_spans};
 use crate::search::searcher::Searcher;
@@ -41,7 +41,7 @@ impl Passed {
 #[derive(Default)]
 pub(crate) struct Exhausted {
     sites: Mutex<Sites>,
-    presence: Mutex<Presence>,
+    outings: Mutex<Outings>,
 }
 
 #[derive(Default)]
@@ -86,7 +86,7 @@ impl Exhausted {
         reached: impl Fn(EntityNumber) -> Option<Slot>,
     ) -> Result<Vec<Span>> {
         hits.sort_unstable_by_key(|&(_, span)| span.first);
-        let mut presence = lock(&self.presence);
+        let mut outings = lock(&self.outings);
         let mut open = Vec::<Span>::new();
         for (number, hit) in hits {
             let reached_at = reached(number).unwrap_or(Slot::MAX);
@@ -95,7 +95,7 @@ impl Exhausted {
             if span.is_empty() || open.last().is_some_and(|last| span.end <= last.end) {
                 continue;
             }
-            if presence.earliest_passing(searcher, number, span.first)?.is_some_and(|slot| slot < reached_at) {
+            if outings.earliest_passing(searcher, number, span.first)?.is_some_and(|slot| slot < reached_at) {
                 open.push(span);
             }
         }

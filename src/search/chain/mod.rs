@@ -1,8 +1,8 @@
 //! Follows contacts forward in time.
 
 mod exhausted;
+mod outings;
 mod passing_on;
-mod presence;
 mod rounds;
 
 pub(crate) use exhausted::{Exhausted, Passed};

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::exhausted::{Exhausted, Passed, SiteKey};
-use super::presence::keep_long_outings;
+use super::outings::keep_long_outings;
 use crate::error::Result;
 use crate::model::{EntityNumber, Fix, Places, Run, Slot, Span, join_runs};
 use crate::search::contact_runs::OpenRuns;

@@ -60,8 +60,7 @@ impl<'a> Inquiry<'a> {
 
     /// Hands over all the rows, and says why there are none if that is so.
     pub fn answer(&self, mut take: impl FnMut(&Rows) + Send) -> Result<Option<Markup>, Problem> {
-        let everyone_from = self.is_about_everyone.then(String::new);
-        let subjects = Subjects { ids: self.ids.clone().into_iter(), everyone_from, ..Subjects::default() };
+        let subjects = Subjects::new(self.ids.clone(), self.is_about_everyone);
         let (mut lack, mut has_rows) = (Lack::Others, false);
         self.asking.run(self.index, subjects)?.for_each_part(|part| {
             if let Part::Rows(rows) = part {

@@ -6,6 +6,7 @@ use super::controls::{CONTROLS, Control};
 use super::route::Route;
 use crate::input::Format;
 use crate::input::settings::quantity::duration_text;
+use crate::path_text::{PATH_SEPARATOR, path_text};
 use crate::report::site::Target;
 use crate::request::settings::questions::{
     AREA, AT_LEAST, COUNTS, K, LOCAL_TIMES, MET, MIN_DURATION, NOT_AREA, NOT_PLACE, PLACE, RADIUS, SEEN,
@@ -196,9 +197,9 @@ pub fn time_as_typed(time: Time, schema: &Schema) -> crate::input::Result<String
 /// The text by which a place is asked for.
 pub fn place_as_typed(path: &[String]) -> String {
     // A path cannot be split right if a name has the separator in it, but the name alone may be unique.
-    match path.last().filter(|_| path.iter().any(|name| name.contains(" > "))) {
+    match path.last().filter(|_| path.iter().any(|name| name.contains(PATH_SEPARATOR))) {
         Some(name) => name.clone(),
-        None => path.join(" > "),
+        None => path_text(path),
     }
 }
 

@@ -8,7 +8,6 @@
 mod account;
 mod load;
 mod outcome;
-mod periods;
 mod plan;
 mod review;
 mod route;

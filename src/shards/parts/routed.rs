@@ -15,10 +15,10 @@ use std::path::{Path, PathBuf};
 use zerocopy::little_endian::U64;
 use zerocopy::{FromBytes, IntoBytes};
 
-use super::periods::{put_period, take_period};
 use crate::input::Result;
 use crate::input::rows::sighting::{Emit, Sighting, Standing};
 use crate::model::{MAX_LEVELS, trim, unit_hash};
+use crate::shards::time_bytes::{put_period, take_period};
 use crate::storage::varint;
 use crate::{Error, Record, Time};
 

@@ -5,10 +5,10 @@ use crate::storage::loan::{Lent, Loan};
 
 /// What a page costs: its bytes, its reference counts, its list node and its bucket in the hash table.
 pub(super) const CHARGE: u64 = PAGE_BYTES as u64 + 112;
-/// A smaller shard or cache would evict pages that are far from the least recently used of the pool.
+/// A smaller list or cache would evict pages that are far from the least recently used of the pool.
 const LEAST_USEFUL_PAGES: u64 = 128;
 const MAX_THREAD_CACHE_PAGES: u64 = 4096;
-const SHARDS_PER_FURTHER_THREAD: u64 = 8;
+const LISTS_PER_FURTHER_THREAD: u64 = 8;
 
 /// One part in so many of the budget.
 #[derive(Clone, Copy)]
@@ -30,7 +30,7 @@ pub(super) struct Budget {
     pub thread_caches: usize,
     pub thread_cache_pages: usize,
     /// The pages that come and go are in so many lists, each with its own lock. It is a power of two.
-    pub shards: usize,
+    pub lists: usize,
     /// What the threads' caches leave.
     bytes: u64,
     kept_from_resident_files: Share,
@@ -47,11 +47,11 @@ impl Budget {
         let thread_cache_pages = power_of_two_up_to(pages_for_each.min(MAX_THREAD_CACHE_PAGES));
         let thread_caches = if threads > 1 && thread_cache_pages >= LEAST_USEFUL_PAGES { threads } else { 0 };
         let bytes = bytes - thread_caches * thread_cache_pages * CHARGE;
-        let wanted_shards = SHARDS_PER_FURTHER_THREAD * (threads - 1);
+        let wanted_lists = LISTS_PER_FURTHER_THREAD * (threads - 1);
         Self {
             thread_caches: thread_caches as usize,
             thread_cache_pages: thread_cache_pages as usize,
-            shards: power_of_two_up_to(wanted_shards.min(bytes / CHARGE / LEAST_USEFUL_PAGES)) as usize,
+            lists: power_of_two_up_to(wanted_lists.min(bytes / CHARGE / LEAST_USEFUL_PAGES)) as usize,
             bytes,
             kept_from_resident_files: KEPT_FROM_RESIDENT_FILES,
             lent_to_files: Lent::default(),
@@ -66,15 +66,15 @@ impl Budget {
         Self { kept_from_resident_files: Share(2), ..self }
     }
 
-    /// The pages that the shards could hold if nothing were lent.
+    /// The pages that the lists could hold if nothing were lent.
     pub fn pages(&self) -> u64 {
         self.bytes / CHARGE
     }
 
-    /// The pages that each shard may hold now.
+    /// The pages that each list may hold now.
     #[inline]
-    pub fn pages_of_a_shard(&self) -> usize {
-        usize::try_from(self.bytes.saturating_sub(self.lent()) / CHARGE).unwrap_or(usize::MAX) / self.shards
+    pub fn pages_of_a_list(&self) -> usize {
+        usize::try_from(self.bytes.saturating_sub(self.lent()) / CHARGE).unwrap_or(usize::MAX) / self.lists
     }
 
     #[inline]

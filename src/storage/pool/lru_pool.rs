@@ -25,12 +25,12 @@ pub(super) const PAGES_PER_LOOKUP: usize = 64;
 const DWARFING_FACTOR: u64 = 4;
 const SPINS: usize = 400;
 
-/// On its own cache lines, so that threads in different shards do not slow each other.
+/// On its own cache lines, so that threads in different lists do not slow each other.
 #[repr(align(128))]
-struct Shard(Mutex<Pages>);
+struct List(Mutex<Pages>);
 
-impl Shard {
-    /// A shard is held for a microsecond or two, which is much less than it takes to sleep and be woken.
+impl List {
+    /// A list is held for a microsecond or two, which is much less than it takes to sleep and be woken.
     #[inline]
     fn lock(&self) -> MutexGuard<'_, Pages> {
         for _ in 0..SPINS {
@@ -45,7 +45,7 @@ impl Shard {
 
 /// Shared by all threads and all snapshots of an index. No lock is held during a read from disk.
 pub(crate) struct LruPool {
-    shards: Vec<Shard>,
+    lists: Vec<List>,
     budget: Budget,
     /// The buffers for reading several pages at once that no reader is filling. Cursors may still hold their pages.
     pub(super) staging: Mutex<Vec<Arc<Vec<u8>>>>,
@@ -58,10 +58,10 @@ pub(crate) struct LruPool {
 
 impl LruPool {
     pub(super) fn new(budget: Budget) -> Self {
-        let shard = |_| Shard(Mutex::new(LruCache::unbounded_with_hasher(FixedState::default())));
+        let list = |_| List(Mutex::new(LruCache::unbounded_with_hasher(FixedState::default())));
         let thread_cache = |_| ThreadCache::new(budget.thread_cache_pages);
         Self {
-            shards: (0..budget.shards).map(shard).collect(),
+            lists: (0..budget.lists).map(list).collect(),
             staging: Mutex::default(),
             // One fetch must not push out what it has just read.
             pages_per_fetch: (budget.pages() / 8).clamp(1, MAX_PAGES_PER_FETCH) as usize,
@@ -74,18 +74,18 @@ impl LruPool {
     /// How many pages it can hold.
     #[cfg(test)]
     pub fn capacity(&self) -> usize {
-        self.budget.pages_of_a_shard() * self.shards.len()
+        self.budget.pages_of_a_list() * self.lists.len()
     }
 
     /// What the pages in the pool are charged.
     #[cfg(test)]
     pub fn bytes(&self) -> u64 {
-        self.shards.iter().map(|shard| shard.lock().len() as u64 * super::budget::CHARGE).sum()
+        self.lists.iter().map(|list| list.lock().len() as u64 * super::budget::CHARGE).sum()
     }
 
     #[inline]
-    fn shard_of(&self, (file, page): PageKey) -> usize {
-        ((page ^ file << 40).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 48) as usize & (self.shards.len() - 1)
+    fn list_of(&self, (file, page): PageKey) -> usize {
+        ((page ^ file << 40).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 48) as usize & (self.lists.len() - 1)
     }
 
     /// Reserves room for all pages of these files, for as long as they are open, if there is room for them all.
@@ -128,9 +128,9 @@ impl LruPool {
     }
 
     fn evict_down_to_capacity(&self) {
-        for shard in &self.shards {
-            let mut pages = shard.lock();
-            while pages.len() > self.budget.pages_of_a_shard() {
+        for list in &self.lists {
+            let mut pages = list.lock();
+            while pages.len() > self.budget.pages_of_a_list() {
                 pages.pop_lru();
             }
         }
@@ -138,36 +138,36 @@ impl LruPool {
 
     #[inline]
     pub(super) fn find(&self, key: PageKey) -> Option<Page> {
-        self.shards[self.shard_of(key)].lock().get(&key).cloned()
+        self.lists[self.list_of(key)].lock().get(&key).cloned()
     }
 
     /// Returns the page that had to make room.
     pub(super) fn insert(&self, key: PageKey, page: Page) -> Option<Page> {
-        let mut pages = self.shards[self.shard_of(key)].lock();
+        let mut pages = self.lists[self.list_of(key)].lock();
         pages.put(key, page);
-        (pages.len() > self.budget.pages_of_a_shard()).then(|| pages.pop_lru()).flatten().map(|(_, page)| page)
+        (pages.len() > self.budget.pages_of_a_list()).then(|| pages.pop_lru()).flatten().map(|(_, page)| page)
     }
 
     /// Fills in those of up to [`PAGES_PER_LOOKUP`] pages that are in the pool.
     pub(super) fn find_all(&self, file: u64, wanted: &mut [(u64, Option<PageRef<'_>>)]) {
-        let mut shards = [0; PAGES_PER_LOOKUP];
-        shards.iter_mut().zip(&*wanted).for_each(|(shard, (number, _))| *shard = self.shard_of((file, *number)));
+        let mut lists = [0; PAGES_PER_LOOKUP];
+        lists.iter_mut().zip(&*wanted).for_each(|(list, (number, _))| *list = self.list_of((file, *number)));
         // A bit for each of the wanted pages that has not been looked for yet.
         let mut left = u64::MAX >> (64 - wanted.len());
         while left != 0 {
-            let shard = shards[left.trailing_zeros() as usize];
-            let in_shard = (0..).zip(shards).fold(0, |bits, (at, other)| bits | u64::from(other == shard) << at) & left;
-            let mut pages = self.shards[shard].lock();
+            let list = lists[left.trailing_zeros() as usize];
+            let in_list = (0..).zip(lists).fold(0, |bits, (at, other)| bits | u64::from(other == list) << at) & left;
+            let mut pages = self.lists[list].lock();
             // Taking a reference is atomic, and waits for memory. So first all are touched, and their misses overlap.
-            for at in set_bits(in_shard) {
+            for at in set_bits(in_list) {
                 if let Some(page) = pages.get(&(file, wanted[at].0)) {
                     prefetch(&page[..1]);
                 }
             }
-            for at in set_bits(in_shard) {
+            for at in set_bits(in_list) {
                 wanted[at].1 = pages.peek(&(file, wanted[at].0)).cloned().map(PageRef::Pooled);
             }
-            left &= !in_shard;
+            left &= !in_list;
         }
     }
 }

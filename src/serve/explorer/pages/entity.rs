@@ -119,7 +119,7 @@ fn network(inquiry: &Inquiry<'_>, best: &Table) -> Result<Markup, Problem> {
     let ids: Vec<_> = (0..best.len()).filter_map(id_in).collect();
     let mut asking: Asking = inquiry.asking.clone();
     asking.query.k = SECOND_CIRCLE;
-    let mut run = asking.run(inquiry.index, Subjects { ids: ids.into_iter(), ..Subjects::default() })?;
+    let mut run = asking.run(inquiry.index, Subjects::new(ids, false))?;
     while let Some(rows) = run.next_batch()? {
         ties.add(&rows);
     }

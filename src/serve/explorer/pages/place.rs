@@ -6,6 +6,7 @@ use maud::{Markup, PreEscaped, html};
 
 use crate::Index;
 use crate::index::split_place;
+use crate::path_text::path_text;
 use crate::report::site::Target;
 use crate::report::whereabouts::Visits;
 use crate::serve::explorer::inquiry::{Content, Inquiry, drawn, name};
@@ -88,7 +89,7 @@ pub fn inside(index: &Index, view: &View, path: &[String], heading: &str) -> Res
                 ul.names {
                     @for own_name in names.iter().take(FIRST_PLACES) { (item(view, path, own_name)) }
                     @if names.len() > FIRST_PLACES {
-                        li { a href=(view.to(Route::Places, &[], &path.join(" > ")).address()) { "more …" } }
+                        li { a href=(view.to(Route::Places, &[], &path_text(path)).address()) { "more …" } }
                     }
                 }
             }

@@ -9,6 +9,7 @@ use crate::index::split_place;
 use crate::report::html::path;
 use crate::report::site::Target;
 use crate::request::IdForm;
+use crate::search::in_usual_cases;
 use crate::serve::explorer::inquiry::{Content, name};
 use crate::serve::explorer::paging::{Length, pager, shown_by};
 use crate::serve::explorer::view::View;
@@ -47,10 +48,8 @@ pub fn only_meaning(index: &Index, text: &str) -> Result<Option<Meaning>> {
 
 /// The ids that start with a text as it was typed or in one of its usual cases, in order.
 fn ids_like(index: &Index, text: &str, shown: std::ops::Range<usize>) -> Result<(Vec<String>, usize)> {
-    let (first, rest) = text.split_at(text.chars().next().map_or(0, char::len_utf8));
-    let capitalised = first.to_uppercase() + &rest.to_lowercase();
-    let stored = IdForm::of(index.schema()).stored(text).into_owned();
-    let prefixes = BTreeSet::from([stored, text.to_lowercase(), text.to_uppercase(), capitalised]);
+    let mut prefixes = in_usual_cases(text);
+    prefixes.insert(IdForm::of(index.schema()).stored(text).into_owned());
     let (mut ids, mut count) = (Vec::new(), 0);
     for prefix in &prefixes {
         // One more than is shown tells that there are more.

@@ -24,14 +24,14 @@ struct Outing {
 }
 
 #[derive(Default)]
-pub(super) struct Presence {
+pub(super) struct Outings {
     /// Only those that are long enough, in order.
-    outings: HashMap<EntityNumber, Box<[Outing]>>,
+    by_entity: HashMap<EntityNumber, Box<[Outing]>>,
     /// Each entity counts as one more.
     count: usize,
 }
 
-impl Presence {
+impl Outings {
     /// The earliest that a contact which has one of an entity's slots can pass on to it. `None` if no such contact can.
     pub fn earliest_passing(
         &mut self,
@@ -39,15 +39,15 @@ impl Presence {
         number: EntityNumber,
         slot: Slot,
     ) -> Result<Option<Slot>> {
-        if !self.outings.contains_key(&number) {
+        if !self.by_entity.contains_key(&number) {
             if self.count > MAX_OUTINGS {
                 *self = Self::default();
             }
             let outings = outings_of(searcher, number)?;
             self.count += 1 + outings.len();
-            self.outings.insert(number, outings.into());
+            self.by_entity.insert(number, outings.into());
         }
-        Ok(outing_at(&self.outings[&number], slot).map(|outing| outing.long_enough_at))
+        Ok(outing_at(&self.by_entity[&number], slot).map(|outing| outing.long_enough_at))
     }
 }
 

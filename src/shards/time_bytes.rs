@@ -1,4 +1,4 @@
-//! Encodes the start and the end of a record in a routed file.
+//! Encodes the starts and the ends of records that follow each other, in few bytes.
 
 use crate::Time;
 use crate::storage::varint;
