@@ -75,27 +75,24 @@ impl<'a> Dealer<'a> {
         }
     }
 
-    /// Takes some encoded values of one entity, and the sightings in them.
-    pub fn deal<'v>(
+    /// Takes some encoded runs of one entity, and the sightings in them.
+    pub fn deal(
         &mut self,
         ticket: Ticket,
-        values: impl Iterator<Item = &'v [u8]>,
+        encoded: &[u8],
         sightings: impl Iterator<Item = Sighting> + Clone,
     ) -> Result<()> {
         let is_on_time = |first: Slot| first >= self.late_before;
         if let [_, on_time] = &mut self.hands[..]
             && sightings.clone().all(|sighting| is_on_time(sighting.first))
         {
-            // The values serve as they are.
+            // The bytes serve as they are.
             sightings.for_each(|sighting| on_time.mark_used(sighting.place));
-            for value in values {
-                on_time.bytes += value.len() as u64;
-                self.sorter.push(&key_of(1, ticket), value)?;
-            }
-            return Ok(());
+            on_time.bytes += encoded.len() as u64;
+            return self.sorter.push(&key_of(1, ticket), encoded);
         }
         self.runs.clear();
-        for run in values.flat_map(read_runs) {
+        for run in read_runs(encoded) {
             let (region, place) = self.atlas.locate(run.place);
             self.runs.push((2 * region + usize::from(is_on_time(run.span.first)), PlacedRun { place, ..run }));
         }

@@ -26,6 +26,8 @@ pub(super) const FORGETS_EARLIER: u8 = 1;
 const HAS_SHARED: u64 = 1;
 const HAS_POINT: u64 = 2;
 const FLAG_BITS: u32 = 2;
+/// A run of no slots, which no writer writes. The runs after it are those of another writer.
+const NEXT_WRITER: [u8; 6] = [0; 6];
 
 /// A run of slots at one of the writer's places, at a point, or both. A run with neither is one of the
 /// [`counted_slots`](crate::model::Track::counted_slots) of a track.
@@ -107,12 +109,23 @@ impl<'a> RunWriter<'a> {
     }
 }
 
-/// Decodes what one [`RunWriter`] wrote.
+/// Adds what a [`RunWriter`] wrote to what others did, without decoding it.
+pub(super) fn append_runs(all: &mut Vec<u8>, more: &[u8]) {
+    if !all.is_empty() && !more.is_empty() {
+        all.extend(NEXT_WRITER);
+    }
+    all.extend_from_slice(more);
+}
+
+/// Decodes what one [`RunWriter`] wrote, or what [`append_runs`] has made of several.
 #[inline]
 pub(super) fn read_runs(mut bytes: &[u8]) -> impl Iterator<Item = PlacedRun> + Clone {
     let mut first = 0;
     let mut point = Point::default();
     std::iter::from_fn(move || {
+        if let Some(rest) = bytes.strip_prefix(&NEXT_WRITER) {
+            (bytes, first, point) = (rest, 0, Point::default());
+        }
         let (place, rest) = bytes.split_first_chunk()?;
         bytes = rest;
         first += varint::take_signed(&mut bytes)?;
@@ -137,4 +150,26 @@ pub(super) fn renumber_places(runs: &[u8], new_numbers: &[u32], out: &mut Vec<u8
     }
     writer.finish();
     Some(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_runs_of_several_writers_read_back_in_turn() {
+        let runs = [(0, 0, None), (0, 70, Some(Point { x: 5, y: -9 })), (3, -4, Some(Point { x: 1, y: 2 }))];
+        let mut all = Vec::new();
+        for of_writer in [&runs[..], &[], &runs[1..], &runs[..1]] {
+            let mut bytes = Vec::new();
+            let mut writer = RunWriter::new(&mut bytes);
+            for &(place, first, point) in of_writer {
+                writer.push(PlacedRun { place, span: Span { first, end: first + 1 }, shared: 0, point });
+            }
+            writer.finish();
+            append_runs(&mut all, &bytes);
+        }
+        let read: Vec<_> = read_runs(&all).map(|run| (run.place, run.span.first, run.point)).collect();
+        assert_eq!(read, [&runs[..], &runs[1..], &runs[..1]].concat());
+    }
 }

@@ -175,7 +175,7 @@ fn merge_group(
 fn deal_to_regions(mut by_number: Merge<Pair>, atlas: &Atlas, resources: &Resources) -> Result<Dealt> {
     let mut dealer = Dealer::new(atlas, Span::ALL.first, &resources.scratch, resources.carrying_budget());
     while let Some(pair) = by_number.peek() {
-        dealer.deal(ticket_in(pair.key())?, std::iter::once(pair.value()), read_runs(pair.value()).map(Into::into))?;
+        dealer.deal(ticket_in(pair.key())?, pair.value(), read_runs(pair.value()).map(Into::into))?;
         by_number.advance()?;
     }
     dealer.finish(Numbers::NONE_NEW)

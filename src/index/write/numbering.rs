@@ -5,14 +5,14 @@ use zerocopy::{FromBytes, IntoBytes};
 use super::atlas::Atlas;
 use super::dealing::{Dealer, Dealt};
 use super::draft::Draft;
-use super::entity_runs::{FORGETS_EARLIER, Sighting, read_runs};
+use super::entity_runs::{FORGETS_EARLIER, Sighting, append_runs, read_runs};
 use super::homes::{HomeFinder, Newcomers, Numbers, Scatter, Ticket};
 use super::resources::{Resources, too_many_runs};
 use crate::error::{Error, Result};
 use crate::model::{EntityNumber, NO_UNIT, Span};
 use crate::segment::IdLookup;
 use crate::segment::ids::IdTableWriter;
-use crate::storage::{Merge, Pair, Spool, varint};
+use crate::storage::{Merge, Pair, Spool};
 
 pub(super) struct Numbered {
     pub runs: Dealt,
@@ -41,7 +41,7 @@ pub(super) fn number_entities(
     let mut dealer = Dealer::new(atlas, late_before, &resources.scratch, budget);
     let mut entity = GatheredEntity::default();
     while entity.read_next(&mut by_id, max_runs)? {
-        if entity.values.is_empty() {
+        if entity.runs.is_empty() {
             continue;
         }
         let home = homes.home_of(&entity.sightings);
@@ -51,7 +51,7 @@ pub(super) fn number_entities(
         if known.is_none() {
             new_tickets.put_item([ticket.queue, ticket.turn.into()].as_bytes(), &entity.id)?;
         }
-        dealer.deal(ticket, entity.values(), entity.sightings.iter().copied())?;
+        dealer.deal(ticket, &entity.runs, entity.sightings.iter().copied())?;
     }
     let next_entity_number = newcomers.next_number();
     let numbers = newcomers.into_numbers();
@@ -82,8 +82,8 @@ fn id_table_of(tickets: Spool, numbers: &Numbers, resources: &Resources) -> Resu
 #[derive(Default)]
 struct GatheredEntity {
     id: Vec<u8>,
-    /// The runs as they were sorted, each value behind its length.
-    values: Vec<u8>,
+    /// Encoded, in the order in which they came.
+    runs: Vec<u8>,
     sightings: Vec<Sighting>,
     runs_at_places: usize,
     runs_at_points: usize,
@@ -101,8 +101,8 @@ impl GatheredEntity {
                 self.forget_runs();
             }
             // Past the limit no more runs are kept. That is no error yet, since a later removal may discard them all.
-            if !self.has_more_than(max_runs) && !runs.is_empty() {
-                varint::put_bytes(&mut self.values, runs);
+            if !self.has_more_than(max_runs) {
+                append_runs(&mut self.runs, runs);
                 for run in read_runs(runs).take(2 * max_runs + 1) {
                     self.runs_at_places += usize::from(run.place != NO_UNIT);
                     self.runs_at_points += usize::from(run.point.is_some());
@@ -123,12 +123,7 @@ impl GatheredEntity {
 
     fn forget_runs(&mut self) {
         (self.runs_at_places, self.runs_at_points) = (0, 0);
-        self.values.clear();
+        self.runs.clear();
         self.sightings.clear();
-    }
-
-    fn values(&self) -> impl Iterator<Item = &[u8]> {
-        let mut rest = &self.values[..];
-        std::iter::from_fn(move || varint::take_bytes(&mut rest))
     }
 }
