@@ -173,9 +173,18 @@ impl Reader<'_> {
                 let (mut own, mut of_others): (Vec<_>, Vec<_>) =
                     missing.into_iter().partition(|it| resident.claim(it.0));
                 self.read_resident(file, resident, &mut own)?;
-                if of_others.is_empty() { Ok(()) } else { self.read_pooled(file, &mut of_others, false) }
+                if of_others.is_empty() {
+                    return Ok(());
+                }
+                // This happens only while the file is first read, so the buffer is not kept.
+                self.read_pooled(file, &mut of_others, &mut Arc::default(), false)
             }
-            _ => self.read_pooled(file, &mut missing, keeps_pages),
+            _ => {
+                let mut staging = self.pool.take_staging();
+                self.read_pooled(file, &mut missing, &mut staging, keeps_pages)?;
+                lock(&self.pool.staging).push(staging);
+                Ok(())
+            }
         }
     }
 
@@ -197,9 +206,14 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn read_pooled(&self, file: &PagedFile, missing: &mut [&mut Wanted<'_>], keeps_pages: bool) -> Result<()> {
-        let mut staging = self.pool.take_staging();
-        let buffer = Arc::make_mut(&mut staging);
+    fn read_pooled(
+        &self,
+        file: &PagedFile,
+        missing: &mut [&mut Wanted<'_>],
+        staging: &mut Arc<Vec<u8>>,
+        keeps_pages: bool,
+    ) -> Result<()> {
+        let buffer = Arc::make_mut(staging);
         buffer.resize(buffer.len().max((missing.len() + 1) * PAGE_BYTES), 0);
         let aligned_start = buffer.as_ptr().addr().wrapping_neg() % PAGE_BYTES;
         self.read_together(file, missing, &mut buffer[aligned_start..][..missing.len() * PAGE_BYTES])?;
@@ -213,7 +227,6 @@ impl Reader<'_> {
                 false => PageRef::Passing(staging.clone(), start),
             });
         }
-        lock(&self.pool.staging).push(staging);
         Ok(())
     }
 
