@@ -127,7 +127,7 @@ impl Table {
 fn object(py: Python<'_>, field: Field<'_>) -> Result<Py<PyAny>> {
     Ok(match field {
         Field::Text(text) => text.into_py_any(py),
-        Field::Path(names) => names.join(" > ").into_py_any(py),
+        Field::Path(names) => table::path_text(names).into_py_any(py),
         Field::Time(time) => (time.unix_seconds() * 1_000_000 + i64::from(time.subsec_nanos() / 1000)).into_py_any(py),
         Field::Duration(duration) => duration.as_secs().into_py_any(py),
         Field::Count(count) => count.into_py_any(py),

@@ -24,6 +24,8 @@ mod values;
 mod writer;
 pub(crate) mod zone;
 
+#[doc(hidden)]
+pub use crate::path_text::path_text;
 pub use field::Field;
 pub use file::TableFile;
 pub use layout::{Column, Kind};

@@ -33,10 +33,14 @@ impl Index {
         let reader = self.pool.reader();
         let mut neighbours = Vec::new();
         for table in &self.set().id_tables {
+            let mut ids = IdReader::new(table, &reader)?;
+            // The spellings come in order. Each leaves out the neighbours that the one before it has too.
+            let mut end = 0;
             for spelling in in_usual_cases(id) {
-                let Rank(near) = IdReader::new(table, &reader)?.rank_from(spelling.as_bytes())?;
-                let ranks = near.saturating_sub(NEIGHBOURS)..near.saturating_add(NEIGHBOURS).min(table.entities());
-                neighbours.push((table, ranks));
+                let Rank(near) = ids.rank_from(spelling.as_bytes())?;
+                let start = near.saturating_sub(NEIGHBOURS).max(end);
+                end = near.saturating_add(NEIGHBOURS).min(table.entities());
+                neighbours.push((table, start..end));
             }
         }
         closest_texts(id, IdsInOrder::of_ranks(neighbours, &self.pool).map(|entity| entity.map(|(id, _)| id)))

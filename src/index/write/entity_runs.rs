@@ -117,7 +117,7 @@ pub(super) fn append_runs(all: &mut Vec<u8>, more: &[u8]) {
     all.extend_from_slice(more);
 }
 
-/// Decodes what one [`RunWriter`] wrote, or what [`append_runs`] has made of several.
+/// Decodes what one [`RunWriter`] wrote, or what some calls of [`append_runs`] have added.
 #[inline]
 pub(super) fn read_runs(mut bytes: &[u8]) -> impl Iterator<Item = PlacedRun> + Clone {
     let mut first = 0;

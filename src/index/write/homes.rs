@@ -21,31 +21,31 @@ pub(super) struct HomeFinder {
     places_per_home: u32,
     homes: u32,
     /// Those of one entity.
-    stays: Vec<Stay>,
+    times: Vec<TimeAtPlace>,
 }
 
 impl HomeFinder {
     pub fn new(atlas: &Atlas) -> Self {
         let places_per_home = atlas.places().div_ceil(MAX_HOMES).max(1);
         let homes = atlas.places() / places_per_home + 1;
-        Self { positions: atlas.positions_in_preorder(), places_per_home, homes, stays: Vec::new() }
+        Self { positions: atlas.positions_in_preorder(), places_per_home, homes, times: Vec::new() }
     }
 
     /// The median of an entity's slots, in the order of their places. It lies in every unit that has most of them.
     pub fn home_of(&mut self, sightings: &[Sighting]) -> Home {
         let position = |place: u32| self.positions.as_ref().map_or(place, |positions| positions[place as usize]);
-        self.stays.clear();
+        self.times.clear();
         let at_places = sightings.iter().filter(|sighting| sighting.place != NO_UNIT);
-        self.stays.extend(at_places.map(|sighting| Stay::new(position(sighting.place), sighting.slots)));
-        weighted_median(&mut self.stays).map_or(Home::default(), |position| Home(position / self.places_per_home))
+        self.times.extend(at_places.map(|sighting| TimeAtPlace::new(position(sighting.place), sighting.slots)));
+        weighted_median(&mut self.times).map_or(Home::default(), |position| Home(position / self.places_per_home))
     }
 }
 
 /// A position and the slots spent there, in one number, since those sort fastest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Stay(u64);
+struct TimeAtPlace(u64);
 
-impl Stay {
+impl TimeAtPlace {
     fn new(position: UnitId, slots: u32) -> Self {
         Self(u64::from(position) << u32::BITS | u64::from(slots))
     }
@@ -60,15 +60,15 @@ impl Stay {
 }
 
 /// The least position by which half of the slots are counted.
-fn weighted_median(stays: &mut [Stay]) -> Option<UnitId> {
-    stays.sort_unstable();
-    let all_slots: u64 = stays.iter().map(|stay| stay.slots()).sum();
+fn weighted_median(times: &mut [TimeAtPlace]) -> Option<UnitId> {
+    times.sort_unstable();
+    let all_slots: u64 = times.iter().map(|time| time.slots()).sum();
     let mut counted = 0;
-    let median = stays.iter().find(|stay| {
-        counted += stay.slots();
+    let median = times.iter().find(|time| {
+        counted += time.slots();
         2 * counted >= all_slots
     });
-    median.map(|stay| stay.position())
+    median.map(|time| time.position())
 }
 
 /// Stands for an entity's number until all new entities are known. Tickets order as their numbers will.
@@ -181,11 +181,11 @@ mod tests {
     fn the_weighted_median_is_that_of_the_slots_one_by_one() {
         let mut random = fastrand::Rng::with_seed(1);
         for count in 0..60 {
-            let mut stays: Vec<_> = (0..count).map(|_| Stay::new(random.u32(..20), random.u32(1..9))).collect();
+            let mut times: Vec<_> = (0..count).map(|_| TimeAtPlace::new(random.u32(..20), random.u32(1..9))).collect();
             let mut slots: Vec<_> =
-                stays.iter().flat_map(|stay| vec![stay.position(); stay.slots() as usize]).collect();
+                times.iter().flat_map(|time| vec![time.position(); time.slots() as usize]).collect();
             slots.sort_unstable();
-            assert_eq!(weighted_median(&mut stays), slots.get(slots.len().saturating_sub(1) / 2).copied());
+            assert_eq!(weighted_median(&mut times), slots.get(slots.len().saturating_sub(1) / 2).copied());
         }
     }
 }

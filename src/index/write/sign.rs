@@ -1,7 +1,9 @@
 //! Turns the runs of entities into their traces and signatures. The work is cut into tasks, each for one thread.
 
+use std::ops::Range;
+
 use super::dealing::SegmentRuns;
-use super::entity_runs::read_runs;
+use super::entity_runs::{append_runs, read_runs};
 use super::held::HeldReader;
 use super::resources::Resources;
 use crate::error::{Error, Result};
@@ -23,10 +25,9 @@ pub(super) enum RunSource<'a> {
 /// The runs of some entities by rising number, and then what [`Signer::sign`] has made of them.
 #[derive(Default)]
 pub(super) struct Task {
-    /// Each entity's number, and how many values of runs it has.
-    entities: Vec<(EntityNumber, usize)>,
-    /// All values, each behind its length.
-    values: Vec<u8>,
+    /// Each entity's number, and where its runs lie in `runs`.
+    entities: Vec<(EntityNumber, Range<usize>)>,
+    runs: Vec<u8>,
     run_bytes: u64,
     /// The entities that have new cells or positions.
     signed: Vec<SignedEntity>,
@@ -46,12 +47,13 @@ impl Task {
     pub fn read(runs: &mut SegmentRuns<'_>, bytes: usize) -> Result<Self> {
         let mut task = Self::default();
         while let Some((number, value)) = runs.peek()? {
-            match task.entities.last_mut() {
-                Some((last, count)) if *last == number => *count += 1,
-                _ if task.values.len() >= bytes => break,
-                _ => task.entities.push((number, 1)),
-            }
-            varint::put_bytes(&mut task.values, value);
+            let start = match task.entities.pop_if(|(last, _)| *last == number) {
+                Some((_, so_far)) => so_far.start,
+                None if task.runs.len() >= bytes => break,
+                None => task.runs.len(),
+            };
+            append_runs(&mut task.runs, value);
+            task.entities.push((number, start..task.runs.len()));
             task.run_bytes += value.len() as u64;
             runs.advance()?;
         }
@@ -93,9 +95,8 @@ impl Signer<'_> {
         let mut pieces = Vec::new();
         let mut trace = Vec::new();
         let mut track = Track::default();
-        let mut values = &task.values[..];
-        for &(number, value_count) in &task.entities {
-            self.read_entity(&mut values, value_count, &mut runs, &mut track)?;
+        for (number, own_bytes) in task.entities.iter().cloned() {
+            self.decode(&task.runs[own_bytes], &mut runs, &mut track);
             if let Some(held) = &mut held {
                 normalize(&mut runs, forest, &mut pieces);
                 held.subtract_cells(number, &mut pieces)?;
@@ -128,29 +129,20 @@ impl Signer<'_> {
         Ok(())
     }
 
-    /// Replaces `runs` and `track` with those of the next values.
-    fn read_entity(
-        &self,
-        values: &mut &[u8],
-        value_count: usize,
-        runs: &mut Vec<Piece>,
-        track: &mut Track,
-    ) -> Result<()> {
+    /// Replaces `runs` and `track` with those of one entity.
+    fn decode(&self, encoded: &[u8], runs: &mut Vec<Piece>, track: &mut Track) {
         runs.clear();
         track.clear();
-        for _ in 0..value_count {
-            for run in read_runs(varint::take_bytes(values).ok_or_else(Error::temporary_file)?) {
-                if run.place != NO_UNIT {
-                    let piece = Piece::run(self.plan.forest, self.plan.unit_of[run.place as usize], run.span);
-                    runs.push(Piece { shared: run.shared, ..piece });
-                }
-                match run.point {
-                    Some(point) => track.fixes.push(Fix { span: run.span, point }),
-                    None if run.place == NO_UNIT => track.counted_slots.push(run.span),
-                    None => {}
-                }
+        for run in read_runs(encoded) {
+            if run.place != NO_UNIT {
+                let piece = Piece::run(self.plan.forest, self.plan.unit_of[run.place as usize], run.span);
+                runs.push(Piece { shared: run.shared, ..piece });
+            }
+            match run.point {
+                Some(point) => track.fixes.push(Fix { span: run.span, point }),
+                None if run.place == NO_UNIT => track.counted_slots.push(run.span),
+                None => {}
             }
         }
-        Ok(())
     }
 }

@@ -2,15 +2,16 @@
 //!
 //! Sizes that count slots are stored nowhere, and come from the traces.
 
-use super::size_recipe::{Recipe, Sweep, keeps_some_places_only};
+use super::size_recipe::{Effect, Recipe, Sweep, keeps_some_places_only};
 use crate::error::Result;
-use crate::model::{NO_UNIT, Needs, UnitId};
+use crate::model::{Counts, NO_UNIT, Needs, UnitId};
 use crate::search::context::Context;
 use crate::search::costs;
 use crate::search::size_tables::SizeTable;
+use crate::search::subject::SegmentView;
 use crate::segment::UnitReader;
 use crate::segment::footer::StripeRow;
-use crate::segment::postings::{PostingsReader, sweep};
+use crate::segment::postings::{PostingsReader, SweptList, sweep};
 
 /// The depths of up to so many units are remembered.
 const MAX_KNOWN_DEPTHS: UnitId = 1 << 17;
@@ -30,27 +31,24 @@ pub(super) fn cost_of_size_table(context: &Context<'_>, rows: &[Option<StripeRow
 }
 
 pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Option<StripeRow>]) -> Result<SizeTable> {
-    let extent = rows.iter().flatten().map(|row| row.extent.get() as usize).max().unwrap_or(0).next_multiple_of(64);
-    let mut sizes = vec![vec![0_u64; extent]; context.levels];
+    let entities = rows.iter().flatten().map(|row| row.extent.get() as usize).max().unwrap_or(0);
+    let extent = entities.next_multiple_of(64);
+    let mut by_level = vec![vec![0_u64; extent]; context.levels];
     if let Some(refiner) = context.refiner.as_mut().filter(|_| context.scorer.needs() == Needs::Slots) {
-        for offset in 0..rows.iter().flatten().map(|row| row.extent.get() as usize).max().unwrap_or(0) {
+        for offset in 0..entities {
             let slots = refiner.own_slots(context.striping.number(stripe, offset))?;
-            sizes.iter_mut().zip(slots).for_each(|(level, slots)| level[offset] = slots);
+            by_level.iter_mut().zip(slots).for_each(|(level, slots)| level[offset] = slots);
         }
-        return Ok(SizeTable::new(sizes, false, None));
+        return Ok(SizeTable::new(by_level, false, None));
     }
-    let mut present = keeps_some_places_only(context).then(|| vec![0_u64; extent / 64]);
-    // Until the end, each level has only what it differs by from the one above. Most entries then take one addition.
+    let present = keeps_some_places_only(context).then(|| vec![0_u64; extent / 64]);
+    let mut sums = SizeSums { by_level, last_offset: extent.saturating_sub(1), present };
     for (at, row) in rows.iter().enumerate().filter_map(|(at, row)| Some((at, row.as_ref()?))) {
         let view = &context.views[at];
         let (recipe, _) = Recipe::cheapest(view, row, context)?;
         for offset in (0..row.extent.get() as usize).filter(|_| recipe.adds_stored_sizes) {
             let stored = context.segments[at].rows.sizes(context.striping.number(stripe, offset))?;
-            let mut size_above = 0;
-            for (level, size) in sizes.iter_mut().zip(stored.unwrap_or_default()) {
-                level[offset] = level[offset].wrapping_add(size).wrapping_sub(size_above);
-                size_above = size;
-            }
+            sums.add_stored(offset, stored.unwrap_or_default());
         }
         if recipe.sweeps.is_empty() {
             continue;
@@ -60,34 +58,61 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
         for Sweep { units, slots, effect } in recipe.sweeps {
             for units in &units {
                 sweep(view.segment, &mut postings, units, slots, |list| {
-                    let depth = depths.of(list.unit)?;
-                    for entry in list.entries() {
-                        let offset = usize::from(entry.offset).min(extent - 1);
-                        if let Some(present) = present.as_mut().filter(|_| entry.slot_count() > 0) {
-                            present[offset / 64] |= 1 << (offset % 64);
-                        }
-                        let cells = match view.kept_slots {
-                            Some(kept) => entry.spans().map(|span| kept.count_within(span)).sum(),
-                            None => entry.slot_count(),
-                        };
-                        let change = effect as i64 * cells as i64;
-                        for (level, change) in [(depth.min(entry.shared.into()), change), (depth, -change)] {
-                            if let Some(level) = sizes.get_mut(level) {
-                                level[offset] = level[offset].wrapping_add_signed(change);
-                            }
-                        }
-                    }
+                    sums.add_list(&list, depths.of(list.unit)?, view, effect);
                     Ok(true)
                 })?;
             }
         }
     }
-    for level in 1..sizes.len() {
-        let (above, own) = sizes.split_at_mut(level);
-        own[0].iter_mut().zip(&above[level - 1]).for_each(|(size, above)| *size = size.wrapping_add(*above));
+    Ok(sums.into_table(context.prepared.place_filter().is_none()))
+}
+
+/// The sizes of a stripe's entities, while they are added up.
+struct SizeSums {
+    /// Each level has only what it differs by from the one above, so that most entries take one addition.
+    by_level: Vec<Vec<u64>>,
+    last_offset: usize,
+    /// A bit for each entity that has been at a kept place.
+    present: Option<Vec<u64>>,
+}
+
+impl SizeSums {
+    fn add_stored(&mut self, offset: usize, sizes: Counts) {
+        let mut size_above = 0;
+        for (level, size) in self.by_level.iter_mut().zip(sizes) {
+            level[offset] = level[offset].wrapping_add(size).wrapping_sub(size_above);
+            size_above = size;
+        }
     }
-    let is_exact = context.prepared.place_filter().is_none();
-    Ok(SizeTable::new(sizes, is_exact, present))
+
+    /// `depth` is that of the list's unit.
+    #[inline(always)]
+    fn add_list(&mut self, list: &SweptList<'_>, depth: usize, view: &SegmentView<'_>, effect: Effect) {
+        for entry in list.entries() {
+            let offset = usize::from(entry.offset).min(self.last_offset);
+            if let Some(present) = self.present.as_mut().filter(|_| entry.slot_count() > 0) {
+                present[offset / 64] |= 1 << (offset % 64);
+            }
+            let cells = match view.kept_slots {
+                Some(kept) => entry.spans().map(|span| kept.count_within(span)).sum(),
+                None => entry.slot_count(),
+            };
+            let change = effect as i64 * cells as i64;
+            for (level, change) in [(depth.min(entry.shared.into()), change), (depth, -change)] {
+                if let Some(level) = self.by_level.get_mut(level) {
+                    level[offset] = level[offset].wrapping_add_signed(change);
+                }
+            }
+        }
+    }
+
+    fn into_table(mut self, is_exact: bool) -> SizeTable {
+        for level in 1..self.by_level.len() {
+            let (above, own) = self.by_level.split_at_mut(level);
+            own[0].iter_mut().zip(&above[level - 1]).for_each(|(size, above)| *size = size.wrapping_add(*above));
+        }
+        SizeTable::new(self.by_level, is_exact, self.present)
+    }
 }
 
 /// Each block of time has the same units again, so their depths are remembered.

@@ -34,6 +34,8 @@ impl<'a> Slopes<'a> {
         std::array::from_fn(|level| if level < self.levels { self.relative(level, least_sizes[level]) } else { 0.0 })
     }
 
+    /// Does nothing the second time.
+    #[inline]
     pub fn work_out_classes(&mut self) {
         for level in self.by_class.len()..self.levels {
             let (mut slopes, mut slope) = ([0.0; SIZE_CLASSES], 0.0);

@@ -17,7 +17,7 @@ pub(crate) use dense::{Bitmap, DenseGroup};
 pub(crate) use key::{BlockCensus, KeySpace, Tier, mask_of};
 pub(crate) use page::{Entry, EntryPage};
 pub(crate) use reader::PostingsReader;
-pub(crate) use sweep::sweep;
+pub(crate) use sweep::{SweptList, sweep};
 pub(crate) use tiles::{BITMAPS_PER_BATCH, Batch, TILE_BYTES};
 #[cfg(test)]
 pub(crate) use tiles::{BitmapPlace, for_each_batch};

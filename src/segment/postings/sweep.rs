@@ -10,6 +10,7 @@ use crate::segment::Segment;
 /// Entries of one unit in one block, which a sweep has come to.
 pub(crate) struct SweptList<'a> {
     pub unit: UnitId,
+    key: u64,
     page: &'a EntryPage<'a>,
     entries: Range<usize>,
     block: &'a SweptBlock,
@@ -37,7 +38,7 @@ impl SweptList<'_> {
     pub fn entries(&self) -> impl Iterator<Item = SweptEntry> {
         let &SweptBlock { start, slots, mask } = self.block;
         self.entries.clone().map(move |at| {
-            let entry = self.page.entry(0, at);
+            let entry = self.page.entry(self.key, at);
             let slots = match mask {
                 Some(mask) => EntrySlots::Mask { block_start: start, bits: entry.times & u32::from(mask) },
                 None => EntrySlots::Span(entry.span_from(start).intersect(slots)),
@@ -111,10 +112,10 @@ pub(crate) fn sweep(
                 let page = postings.page(number)?;
                 let rows = page.rows_with(&keys);
                 next_key = page.keys.all_rows().contains(&rows.end).then(|| page.keys.key(rows.end));
-                for row in rows.filter(|&row| keys.contains(&page.keys.key(row))) {
-                    let unit = units.start + (page.keys.key(row) - keys.start) as UnitId;
+                for (row, key) in rows.map(|row| (row, page.keys.key(row))).filter(|(_, key)| keys.contains(key)) {
+                    let unit = units.start + (key - keys.start) as UnitId;
                     let entries = page.keys.entries_of(row..row + 1);
-                    if !visit(SweptList { unit, page: &page, entries, block: &swept })? {
+                    if !visit(SweptList { unit, key, page: &page, entries, block: &swept })? {
                         return Ok(false);
                     }
                 }
