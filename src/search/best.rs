@@ -11,7 +11,6 @@ use crate::segment::{IdLookup, LiveEntity, SegmentSet};
 
 /// The candidates are narrowed down when there are so many more than twice those that were last left.
 const SPARE_CANDIDATES: usize = 256;
-const USUAL_CANDIDATES: usize = 64;
 
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -42,9 +41,9 @@ impl Best {
             levels,
             threshold: if k == 0 { f64::INFINITY } else { min_score.max(0.0_f64.next_up()) },
             may_be_dead: set.has_dead_traces(),
-            scores: BinaryHeap::with_capacity(k.min(USUAL_CANDIDATES)),
-            candidates: Vec::with_capacity(USUAL_CANDIDATES),
-            overlaps: Vec::with_capacity(USUAL_CANDIDATES * levels),
+            scores: BinaryHeap::new(),
+            candidates: Vec::new(),
+            overlaps: Vec::new(),
             most_candidates: k.saturating_add(SPARE_CANDIDATES),
         }
     }

@@ -10,7 +10,6 @@ use crate::segment::UnitReader;
 pub(super) const NO_PARENT: u32 = u32::MAX;
 /// It is quicker to go through so many runs than to search them.
 const FEW_RUNS: usize = 8;
-const USUAL_UNITS: usize = 512;
 
 /// A unit in which the query has cells.
 pub(super) struct QueryUnit {
@@ -182,7 +181,7 @@ fn find_units(
     // A unit and the index of its run as one number, which sorts faster than a pair.
     let mut by_unit: Vec<u64> = (0..).zip(&*runs).map(|(at, run): (u64, _)| u64::from(run.unit) << 32 | at).collect();
     by_unit.sort_unstable();
-    let mut units = Vec::<QueryUnit>::with_capacity((levels * runs.len()).min(USUAL_UNITS));
+    let mut units = Vec::<QueryUnit>::new();
     let mut path = Vec::<u32>::with_capacity(levels);
     let mut missing = Vec::with_capacity(levels);
     for packed in by_unit {

@@ -35,7 +35,7 @@ impl Table {
     }
 
     pub(crate) fn with_capacity(layout: &Arc<Layout>, rows: usize) -> Self {
-        let values = layout.columns.iter().map(|column| Values::with_capacity(column.kind(), rows)).collect();
+        let values = layout.columns.iter().map(|_| Values::with_capacity(rows)).collect();
         Self { layout: layout.clone(), values }
     }
 
@@ -116,7 +116,7 @@ impl Table {
 
     /// Its rows in a layout that has one more column in front, with the same field in each.
     pub(crate) fn preceded_by(mut self, field: Field<'_>, layout: &Arc<Layout>) -> Self {
-        let mut first = Values::with_capacity(layout.columns[0].kind(), self.len());
+        let mut first = Values::with_capacity(self.len());
         (0..self.len()).for_each(|_| first.push(layout.columns[0].kind(), field));
         self.values.insert(0, first);
         Self { layout: layout.clone(), ..self }

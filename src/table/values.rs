@@ -8,7 +8,6 @@ use crate::Time;
 
 const MICROS_PER_SECOND: i64 = 1_000_000;
 const RECENT_PATHS: usize = 8;
-const USUAL_TEXT_BYTES: usize = 12;
 
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "shards", derive(serde::Serialize, serde::Deserialize))]
@@ -24,9 +23,8 @@ pub(super) struct Values {
 }
 
 impl Values {
-    pub fn with_capacity(kind: Kind, rows: usize) -> Self {
-        let text = String::with_capacity(if kind == Kind::Text { rows * USUAL_TEXT_BYTES } else { 0 });
-        Self { words: Vec::with_capacity(rows), text, ..Self::default() }
+    pub fn with_capacity(rows: usize) -> Self {
+        Self { words: Vec::with_capacity(rows), ..Self::default() }
     }
 
     /// Panics unless the field is empty or of this kind.

@@ -1,7 +1,6 @@
 //! Lags, occasions, counts and the test against chance by cells, against the brute force, on indexes with a history.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
@@ -167,7 +166,7 @@ fn a_lag_of_a_day_in_slots_of_a_second_costs_by_stays() {
         writer.add(&Record::new(id, &["lab"], day(at))).unwrap();
     }
     writer.commit().unwrap();
-    let looks = Arc::new(AtomicUsize::new(0));
+    let looks = AtomicUsize::new(0);
     let options = Options::new().interrupt_when(move || looks.fetch_add(1, Ordering::Relaxed) > 5000);
     let (index, query) = (Index::open_with(&store, &options).unwrap(), Query::all().lag_seconds(0, DAY_SECONDS));
     let answer = index.query("ann", &query).unwrap();

@@ -313,7 +313,7 @@ fn many_fixes_in_a_slot_equal_the_brute_force() {
         let (store, mut truth, mut random) = (Store::memory(), Tracks::default(), Rng::with_seed(seed));
         let schema = Schema::new(["place"]).with_positions(region.surface);
         let mut writer = Writer::create(&store, schema, &Options::new()).unwrap();
-        for (entity, _) in (0..4).flat_map(|entity| (0..[200, 200, 30, 4][entity]).map(move |fix| (entity, fix))) {
+        for entity in (0..).zip([200, 200, 30, 4]).flat_map(|(entity, fixes)| vec![entity; fixes]) {
             let (id, first, position) = (format!("e{entity}"), random.i64(0..3), position_in(region, &mut random));
             let end = first + [1, 1, 2, 3][random.usize(..4)];
             writer.add(&Record::new(&id, &["everywhere"], hour(first)).until(hour(end)).at(position)).unwrap();

@@ -13,18 +13,7 @@ pub(crate) trait Key: Copy + Into<u64> {
     }
 }
 
-impl Key for U32 {
-    #[inline(always)]
-    fn count_below(window: &[Self; WINDOW], size: usize, limit: u64) -> usize {
-        let Ok(limit) = u32::try_from(limit) else { return size };
-        let mut reaching = 1_u32 << size;
-        for (at, key) in window.iter().enumerate() {
-            reaching |= u32::from(key.get() >= limit) << at;
-        }
-        reaching.trailing_zeros() as usize
-    }
-}
-
+impl Key for U32 {}
 impl Key for U64 {}
 #[cfg(not(target_arch = "x86_64"))]
 impl Key for u8 {}

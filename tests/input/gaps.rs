@@ -164,9 +164,9 @@ fn nothing_is_filled_across_a_row_that_fails_only_while() {
 
 #[test]
 fn a_row_that_fails_only_while_may_wait_for_the_order_of_day_and_month() {
-    let text = "entity,time,place,ok\na,01/02/2024,x,y\na,02/02/2024 05:00,,n\na,03/02/2024,,n\na,13/02/2024,x,y\n";
+    let text = "entity,time,place,ok\na,01/02/2024,x,y\na,01/02/2024 05:00,,n\na,03/02/2024,,n\na,13/02/2024,x,y\n";
     let format = Format::new().only_while(["ok=y"]).until_next(seconds(9_000_000));
-    let read = try_filled(&[text.replace("02/02/2024 05", "01/02/2024 05")], &format, 60, 0).unwrap();
+    let read = try_filled(&[text.to_owned()], &format, 60, 0).unwrap();
     assert_eq!((read.ends(), read.report.rows_left_out()), (vec!["2024-02-01T05:00:00Z", ""], 2));
 }
 

@@ -1,7 +1,6 @@
 //! Joins the slots in which a pair is near into runs, so that those who stay together are filed once.
 
 use std::hash::BuildHasher;
-use std::hint::black_box;
 
 use foldhash::HashMap;
 
@@ -15,9 +14,8 @@ use crate::search::together::Apart;
 
 const MARKS_PER_PAIR: usize = 4;
 const LEAST_MARKS: usize = 1024;
-/// About so many open runs stay in the processor's nearer caches, and so many in any.
-const PAIRS_IN_CACHE: usize = 1 << 14;
-const PAIRS_IN_LAST_CACHE: usize = 100_000;
+/// About so many open runs stay in the processor's caches.
+const PAIRS_IN_CACHE: usize = 100_000;
 
 /// Two entities as one number, the same in either order.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -92,13 +90,6 @@ impl<'a> OpenPairs<'a> {
 
     /// Takes pairs of the sightings of a step.
     pub fn add_all(&mut self, pairs: &[NearPair], present: &[Sighting], step: Span) {
-        if self.by_pair.len() > PAIRS_IN_CACHE {
-            // In a loop this short, the processor fetches many of the runs from memory at once.
-            let pair_of = |pair: &NearPair| pair.indexes.map(|index| present[index as usize].number);
-            black_box(
-                pairs.iter().map(pair_of).filter(|&[a, b]| self.by_pair.contains_key(&EntityPair::new(a, b))).count(),
-            );
-        }
         for pair in pairs {
             let [a, b] = pair.indexes.map(|index| &present[index as usize]);
             let span = a.span.intersect(b.span).intersect(step);
@@ -119,7 +110,7 @@ impl<'a> OpenPairs<'a> {
 
     /// Whether the open runs of this step were too many for the memory, or for the processor's caches.
     pub fn are_too_many(&self) -> bool {
-        self.has_overflowed || self.by_pair.len() > PAIRS_IN_LAST_CACHE
+        self.has_overflowed || self.by_pair.len() > PAIRS_IN_CACHE
     }
 
     /// Closes all runs, and gives up their room. A table that is mostly empty would not stay in the caches.

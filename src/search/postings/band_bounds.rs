@@ -61,17 +61,13 @@ impl BandBounds {
         let mut terms = self.terms.split_off(first);
         terms.sort_unstable_by_key(|term| (term.view, term.unit));
         let known_stripes = self.stripes.len();
-        let mut at = 0;
         for of_view in terms.chunk_by(|a, b| a.view == b.view) {
             let segment = context.views[of_view[0].view].segment;
             let Some(mut maxima) = MaximaReader::new(segment, context.reader)? else { continue };
             maxima.read_ahead(of_view.iter().map(|term| term.unit))?;
             for term in of_view {
                 maxima.for_each_band(term.unit, |band, most| {
-                    let stripe = context.striping.stripe_of_band(band);
-                    if self.stripes.get(at).is_none_or(|last| last.number != stripe) {
-                        at = self.position_of(stripe);
-                    }
+                    let at = self.position_of(context.striping.stripe_of_band(band));
                     let overlap = &mut self.stripes[at].by_lane[term.lane][band as usize % MAX_STRIPE_BANDS];
                     *overlap = overlap.saturating_add(most.min(term.slots));
                 })?;
