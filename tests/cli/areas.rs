@@ -61,6 +61,7 @@ fn a_shape_that_cannot_be_meant_is_refused_with_its_cause() {
         ("POINT(170~10)", "--radius"),
         ("LINESTRING(0~0,1~1)", "no inside"),
         ("POINT(170~10)rest", "neither WKT nor GeoJSON"),
+        (r#"{"type":"P\u001b[2J\nint"}"#, r"`P\u{1b}[2J\nint`"),
         ("ports.geojson", "nor a file"),
         (&deep, "deep"),
     ] {

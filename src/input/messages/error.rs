@@ -248,6 +248,12 @@ pub(crate) fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
+/// The message of another crate's parser, which may quote any amount of a file, cut short and made printable.
+pub(crate) fn parser_message(error: &impl ToString) -> String {
+    const SHOWN: usize = 300;
+    printable(&error.to_string().chars().take(SHOWN).collect::<String>())
+}
+
 pub(crate) fn listed(texts: &[impl AsRef<str>]) -> String {
     const SHOWN: usize = 100;
     if texts.is_empty() {

@@ -5,6 +5,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::error::printable;
+
 /// An error, a warning or a note. It is safe to print: text from a file is escaped and cut short.
 ///
 /// It displays with its settings spelled as flags of the command line. [`spell`](Self::spell) spells them otherwise.
@@ -205,9 +207,12 @@ impl Argument for &'static str {
     }
 }
 
+/// It may have several lines, but no other control character gets into a message.
 impl Argument for String {
     fn into_message(self) -> Message {
-        Message(vec![Part::Argument(self)])
+        let is_printable = !self.contains(char::is_control);
+        let text = if is_printable { self } else { self.split('\n').map(printable).collect::<Vec<_>>().join("\n") };
+        Message(vec![Part::Argument(text)])
     }
 }
 
@@ -232,5 +237,10 @@ mod tests {
         assert_eq!(message.to_string(), "--tz {} is odd; give --missing 'it's' or --h3.");
         let spelled = message.spell(|name, value| format!("{name}={value:?}"));
         assert_eq!(spelled, "--tz {} is odd; give missing=Some(\"it's\") or h3=None.");
+    }
+
+    #[test]
+    fn an_argument_keeps_its_lines_and_no_other_control_character() {
+        assert_eq!(message!("{}", "a\u{1b}[2J\r\nb\u{7f}".to_owned()).to_string(), "a\\u{1b}[2J\\r\nb\\u{7f}");
     }
 }

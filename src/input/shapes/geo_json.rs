@@ -3,12 +3,13 @@
 use geojson::{Feature, GeoJson, Geometry, GeometryValue, JsonObject, Position};
 
 use super::{Drawing, Figure};
+use crate::input::messages::error::parser_message;
 
 pub fn add_to(drawing: &mut Drawing, text: &str) -> Result<(), String> {
     // In a GeoJSON text sequence, this character stands before each document.
     for part in text.split('\x1e') {
         for document in serde_json::Deserializer::from_str(part).into_iter() {
-            match document.map_err(|error| format!("it is not GeoJSON: {error}"))? {
+            match document.map_err(|error| format!("it is not GeoJSON: {}", parser_message(&error)))? {
                 GeoJson::Geometry(geometry) => add_geometry(drawing, &geometry)?,
                 GeoJson::Feature(feature) => add_feature(drawing, &feature)?,
                 GeoJson::FeatureCollection(collection) => {

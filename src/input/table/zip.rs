@@ -14,7 +14,7 @@ use zip::read::{Config, ZipFileEntry};
 use zip::unstable::read::ZipIterable;
 
 use super::compression::damaged;
-use super::errors::parser_message;
+use crate::input::messages::error::parser_message;
 use crate::input::{InputError, Result};
 
 const MAX_ENTRIES: usize = 100_000;

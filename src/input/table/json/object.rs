@@ -6,7 +6,7 @@ use std::fmt;
 use serde::de::{Deserializer, Error, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::input::table::errors::parser_message;
+use crate::input::messages::error::parser_message;
 
 /// Keys that lie deeper are no columns.
 const MAX_DEPTH: usize = 8;

@@ -7,8 +7,8 @@ use std::io::{self, Read, Seek, Write};
 use memchr::memmem;
 use zip::ZipArchive;
 
+use crate::input::messages::error::parser_message;
 use crate::input::messages::message::message;
-use crate::input::table::errors::parser_message;
 use crate::input::{InputError, Result};
 use crate::interrupt::Interrupt;
 

@@ -6,8 +6,8 @@ use quick_xml::Reader;
 use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
+use crate::input::messages::error::parser_message;
 use crate::input::table::encoding::Trust;
-use crate::input::table::errors::parser_message;
 use crate::input::table::row::MAX_ROW_BYTES;
 use crate::input::table::text::Text;
 use crate::input::{InputError, Result};
