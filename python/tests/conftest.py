@@ -1,5 +1,6 @@
 import os
 
+import dask
 import pandas
 import pytest
 from distributed import Client, LocalCluster
@@ -31,6 +32,8 @@ def client():
     """Two worker processes that only this machine can reach, and that can import the tests' helpers."""
     os.environ["PYTHONPATH"] = os.path.dirname(__file__)
     addresses = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **addresses) as cluster:
+    # Some time after a worker is killed, Dask gives it up for good if it is away, though another test has just killed it.
+    patient = dask.config.set({"distributed.deploy.lost-worker-timeout": "1d"})
+    with patient, LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **addresses) as cluster:
         with Client(cluster) as client:
             yield client
