@@ -121,10 +121,10 @@ impl StripeCrowd<'_> {
                 count_masks(&page.columns(page.find(&step.keys)), step.level, &self.left_out, &mut counts);
             }
         }
-        // The query numbers a unit's cells in order of time, so the step's slots have consecutive numbers.
-        let first_slot = block_start + Slot::from(step.mask.trailing_zeros());
-        let first_cell = self.cells.cell_numbers(unit, Span { first: first_slot, end: first_slot }).start;
-        for (cell, slot) in (first_cell..).zip(set_bits(step.mask.into())) {
+        // The query numbers a unit's cells in order of time, so the step's slots have consecutive numbers. With damaged
+        // units, the step may have more slots than the unit has cells.
+        let from_first_slot = Span { first: block_start + Slot::from(step.mask.trailing_zeros()), ..Span::ALL };
+        for (cell, slot) in self.cells.cell_numbers(unit, from_first_slot).zip(set_bits(step.mask.into())) {
             counter.add(cell..cell + 1, counts[slot].into());
         }
         Ok(())
