@@ -32,7 +32,7 @@ def client():
     """Two worker processes that only this machine can reach, and that can import the tests' helpers."""
     os.environ["PYTHONPATH"] = os.path.dirname(__file__)
     addresses = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    # Some time after a worker is killed, Dask gives it up for good if it is away, though another test has just killed it.
+    # Dask gives a worker up for good if it is away some seconds after it was killed. A later test may kill it then.
     patient = dask.config.set({"distributed.deploy.lost-worker-timeout": "1d"})
     with patient, LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **addresses) as cluster:
         with Client(cluster) as client:
