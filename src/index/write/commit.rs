@@ -5,6 +5,7 @@ use super::append::append;
 use super::draft::Draft;
 use super::entity_runs::KeyedBy;
 use super::expiry::Expiry;
+use super::freed_memory::return_freed_memory;
 use super::merge::{merge_as_due, rebuild};
 use super::parts::RunSorter;
 use super::resources::Resources;
@@ -30,6 +31,7 @@ pub(super) fn commit(
     resources: Resources,
 ) -> Result<Summary> {
     let records = change.record_count;
+    return_freed_memory(&resources.scratch);
     let threads = rayon::ThreadPoolBuilder::new()
         .num_threads(resources.options.thread_count())
         .build()

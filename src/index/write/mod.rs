@@ -9,6 +9,7 @@ mod dealing;
 mod draft;
 mod entity_runs;
 mod expiry;
+mod freed_memory;
 mod held;
 mod homes;
 mod intern_buffer;

@@ -5,6 +5,7 @@
 
 use super::atlas::{Atlas, PathSorter};
 use super::entity_runs::{KeyedBy, renumber_places};
+use super::freed_memory::return_freed_memory;
 use super::resources::Resources;
 use crate::error::{Error, Result};
 use crate::model::Places;
@@ -53,7 +54,9 @@ impl RunSorter {
     /// Puts the runs and places so far aside. Later runs must not use the numbers of those places.
     pub fn start_new_part(&mut self, resources: &Resources) -> Result<()> {
         self.earlier_values.push(std::mem::replace(&mut self.values, new_sorter(resources)).finish()?);
-        self.paths.push_part(&std::mem::take(&mut self.places))
+        self.paths.push_part(&std::mem::take(&mut self.places))?;
+        return_freed_memory(&resources.scratch);
+        Ok(())
     }
 
     /// All the values in order of their keys, and the places that their runs name.
