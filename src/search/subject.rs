@@ -35,7 +35,7 @@ impl SegmentView<'_> {
     pub fn units_among(&self, query: &NamedCells, reader: &Reader<'_>) -> Result<Vec<usize>> {
         let subtrees = query.subtrees_in(self.segment, reader)?;
         let units: Vec<usize> = (0..subtrees.len()).filter(|&at| !subtrees[at].is_empty()).collect();
-        if units.len() == self.cells.units.len() {
+        if units.iter().map(|&at| &subtrees[at]).eq(self.cells.units.iter().map(|unit| &unit.subtree)) {
             Ok(units)
         } else {
             Err(self.segment.damaged("a unit is not found under its name"))

@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use crate::Schema;
-use crate::input::messages::error::printable;
 use crate::input::messages::message::message;
 use crate::input::settings::quantity::duration_text;
 use crate::input::{Format, Message};
@@ -59,7 +58,7 @@ pub(super) fn of(format: &Format, schema: &Schema) -> Vec<Message> {
     ];
     let given = values.into_iter().filter_map(|(flag, value)| Some((flag, value.filter(|it| !it.is_empty())?)));
     let switched_on = switches.into_iter().filter(|(_, is_on)| *is_on).map(|(flag, _)| message!("{}", flag));
-    given.map(|(flag, value)| Message::setting(flag, printable(&value))).chain(switched_on).collect()
+    given.map(|(flag, value)| Message::setting(flag, &value)).chain(switched_on).collect()
 }
 
 fn list(values: &[impl ToString]) -> Option<String> {

@@ -3,6 +3,7 @@
 use std::{fmt, io};
 
 use super::message::{Argument, Message, message};
+use crate::table::text::escape;
 
 /// A failure to read records.
 #[derive(Debug, thiserror::Error)]
@@ -121,9 +122,9 @@ impl InputError {
 
     /// A failure to keep something in the system's folder for temporary files.
     pub(crate) fn temporary(what: impl Argument, cause: &io::Error) -> Self {
-        let folder = format!("the temporary folder {}", printable(&std::env::temp_dir().to_string_lossy()));
+        let folder = format!("the temporary folder {}", escape(&std::env::temp_dir().to_string_lossy()));
         let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
-        let cause = printable(&cause.to_string());
+        let cause = cause.to_string();
         Self::unreadable(&folder, message!("cannot keep {} there: {}; {} names another folder", what, cause, variable))
     }
 
@@ -243,15 +244,14 @@ pub(crate) fn quoted(text: &str) -> String {
     }
 }
 
-/// The text with its control characters escaped.
-pub(crate) fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
-}
-
 /// The message of another crate's parser, which may quote any amount of a file, cut short and made printable.
 pub(crate) fn parser_message(error: &impl ToString) -> String {
     const SHOWN: usize = 300;
-    printable(&error.to_string().chars().take(SHOWN).collect::<String>())
+    let text = error.to_string();
+    match text.char_indices().nth(SHOWN) {
+        Some((cut, _)) => format!("{}...", escape(&text[..cut])),
+        None => escape(&text).into(),
+    }
 }
 
 pub(crate) fn listed(texts: &[impl AsRef<str>]) -> String {

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::error::printable;
+use crate::table::text::escape;
 
 /// An error, a warning or a note. It is safe to print: text from a file is escaped and cut short.
 ///
@@ -111,8 +111,9 @@ impl Message {
         argument.into_message()
     }
 
-    /// A flag, such as `--entity`, with a value that is printable.
-    pub(crate) fn setting(flag: &'static str, value: String) -> Self {
+    /// A flag, such as `--entity`, with a value, which may come from a file.
+    pub(crate) fn setting(flag: &'static str, value: &str) -> Self {
+        let value = escape(value).into_owned();
         let needs_no_quotes = value.chars().all(|c| c.is_alphanumeric() || "_-.,:".contains(c));
         let for_shell = if needs_no_quotes {
             value.clone()
@@ -210,9 +211,7 @@ impl Argument for &'static str {
 /// It may have several lines, but no other control character gets into a message.
 impl Argument for String {
     fn into_message(self) -> Message {
-        let is_printable = !self.contains(char::is_control);
-        let text = if is_printable { self } else { self.split('\n').map(printable).collect::<Vec<_>>().join("\n") };
-        Message(vec![Part::Argument(text)])
+        Message(vec![Part::Argument(self.split('\n').map(escape).collect::<Vec<_>>().join("\n"))])
     }
 }
 
@@ -242,5 +241,11 @@ mod tests {
     #[test]
     fn an_argument_keeps_its_lines_and_no_other_control_character() {
         assert_eq!(message!("{}", "a\u{1b}[2J\r\nb\u{7f}".to_owned()).to_string(), "a\\u{1b}[2J\\r\nb\\u{7f}");
+    }
+
+    #[test]
+    fn a_mark_that_turns_the_direction_of_text_is_spelled_out() {
+        assert_eq!(message!("{}", "a\u{202e}b".to_owned()).to_string(), r"a\u{202e}b");
+        assert!(super::Message::setting("--end", "a\u{202e}b").to_string().contains(r"a\u{202e}b"));
     }
 }

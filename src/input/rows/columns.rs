@@ -1,10 +1,11 @@
 //! Takes values from a row's columns, and notices those that are probably not what they seem.
 
 use super::column_names::folded;
-use crate::input::messages::error::{Problem, printable, quoted};
+use crate::input::messages::error::{Problem, quoted};
 use crate::input::messages::message::{Message, message};
 use crate::input::table::{Head, Row, Trust, has_ascii_control};
 use crate::input::{Cause, Format, Result};
+use crate::table::text::escape;
 
 /// What statistics packages and databases write for no value.
 const NO_VALUE: [&str; 7] = ["NA", "N/A", "NULL", "NaN", "NaT", "#N/A", "\\N"];
@@ -117,10 +118,8 @@ impl Columns {
         }
         if !is_rounded_number(text) {
             self.warn(WarningKind::NoValue, row, &[column], || {
-                message!(
-                    "it is kept as text; if it means that there is no value, give --missing['{}']",
-                    printable(text)
-                )
+                let shown = escape(text).into_owned();
+                message!("it is kept as text; if it means that there is no value, give --missing['{}']", shown)
             });
         } else {
             self.warn(WarningKind::Rounded, row, &[column], || {

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::format::{Guessed, Inherited};
 use crate::Schema;
-use crate::input::messages::error::printable;
+use crate::input::messages::error::parser_message;
 use crate::input::rows::place::Rule;
 use crate::input::rows::time::Order;
 use crate::input::{Format, InputError, Result};
@@ -90,7 +90,7 @@ impl Format {
             Some(_) => return Err(invalid("it is of a newer version; upgrade minsigtree".into())),
         }
         let format = Stored::deserialize(note["format"].take());
-        let format = format.map_err(|error| invalid(printable(&error.to_string())))?;
+        let format = format.map_err(|error| invalid(parser_message(&error)))?;
         let inherited = Inherited {
             columns: true,
             time: true,

@@ -10,10 +10,10 @@ use super::compression::{Gzip, LongWindow};
 use super::encoding::unmarked_utf16;
 use super::errors::foreign_kind;
 use super::zip::{self, Entry};
-use crate::input::messages::error::printable;
 use crate::input::messages::message::message;
 use crate::input::{InputError, Result};
 use crate::interrupt::Interrupt;
+use crate::table::text::escape;
 
 const START_BYTES: u64 = 4096;
 const COPY_BUFFER_BYTES: usize = 64 << 10;
@@ -54,7 +54,7 @@ pub(crate) fn is_standard_input(path: &Path) -> bool {
 
 /// What to call the file in a message.
 pub(crate) fn file_name(path: &Path) -> String {
-    if is_standard_input(path) { "standard input".into() } else { printable(&path.to_string_lossy()) }
+    if is_standard_input(path) { "standard input".into() } else { escape(&path.to_string_lossy()).into() }
 }
 
 /// Whether it starts like `https://` or `s3://`.

@@ -1,7 +1,7 @@
 //! Reads the start and the end of a row.
 
 use crate::Time;
-use crate::input::messages::error::{Problem, printable};
+use crate::input::messages::error::Problem;
 use crate::input::messages::message::message;
 use crate::input::rows::column_names::words_of;
 use crate::input::rows::columns::{Columns, WarningKind};
@@ -10,6 +10,7 @@ use crate::input::rows::recognise::is_time;
 use crate::input::rows::time::{self, Moment, TimeReader, duration};
 use crate::input::table::{Head, Row};
 use crate::input::{Cause, Format, Result};
+use crate::table::text::escape;
 
 #[cold]
 pub(super) fn watch_timeless_end(columns: &mut Columns, row: &Row<'_>, column: usize, time_reader: &TimeReader) {
@@ -88,7 +89,8 @@ fn unless_zeros(text: &str, problem: Problem) -> Problem {
     if digits().count() < "yymmdd".len() || digits().any(|digit| digit != b'0') {
         return problem;
     }
-    message!("databases write this for no time; --missing['{}'] makes it an empty field", printable(text)).into()
+    let shown = escape(text).into_owned();
+    message!("databases write this for no time; --missing['{}'] makes it an empty field", shown).into()
 }
 
 /// Reads how long the records of one file last.

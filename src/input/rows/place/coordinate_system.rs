@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use crate::input::messages::error::{printable, quoted};
+use crate::input::messages::error::quoted;
+use crate::table::text::escape;
 
 /// The EPSG codes of such systems that are in wide use: those of WGS 84, and of national and continental datums.
 const CODES_OF_DEGREES: [&str; 20] = [
@@ -29,7 +30,7 @@ pub(crate) fn unless_degrees(system: &str) -> Option<String> {
     if harmless.any(|known| known.eq_ignore_ascii_case(code)) {
         return None;
     }
-    Some(printable(&system.chars().take(80).collect::<String>()))
+    Some(escape(&system.chars().take(80).collect::<String>()).into())
 }
 
 /// The same for a system in PROJJSON.

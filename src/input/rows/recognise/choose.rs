@@ -4,7 +4,6 @@ use super::doubts::warn_of_receiver;
 use super::end::guess_end;
 use super::known::{ENTITY, Known, LAT, LOCATION, LON, POINT, START, X, Y};
 use super::known::{candidates, candidates_among, numbered_levels, only, with_date};
-use crate::input::messages::error::printable;
 use crate::input::messages::message::{Message, message};
 use crate::input::messages::report::Tally;
 use crate::input::rows::column_names::{as_number, find, folded, label, named, rejoined};
@@ -57,7 +56,7 @@ impl Chosen {
     }
 
     fn note(&mut self, flag: &'static str, values: &[String]) {
-        self.0.push(Message::setting(flag, printable(&values.join(","))));
+        self.0.push(Message::setting(flag, &values.join(",")));
     }
 
     fn note_column(&mut self, head: &Head, flag: &'static str, column: usize) -> String {

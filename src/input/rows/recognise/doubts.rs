@@ -3,7 +3,7 @@
 use super::end::unread_end;
 use super::known::{END, ENTITY, START, candidates, is_known, level_number, time_of_day_beside, words};
 use crate::input::Format;
-use crate::input::messages::error::{printable, quoted};
+use crate::input::messages::error::quoted;
 use crate::input::messages::message::{Message, message};
 use crate::input::messages::report::{Once, Tally};
 use crate::input::rows::column_names::{folded, label};
@@ -27,7 +27,7 @@ pub(super) fn warn_of_receiver(head: &Head, entity: usize, tally: &mut Tally) {
             "{}: column {} is taken for the entity; if that is the receiver, and not what it detects, give {}",
             &head.file,
             quoted(&head.names[entity]),
-            Message::setting("--entity", printable(&head.names[other]))
+            Message::setting("--entity", &head.names[other])
         ));
     }
 }
@@ -73,7 +73,7 @@ pub(crate) fn warn_of_unread_time_of_day(table: &Table, start: &[usize], used: &
                 "{}: column {} holds only dates, so every record starts at midnight; for the time of day too, give {}",
                 &head.file,
                 quoted(&head.names[date]),
-                Message::setting("--time", printable(&[date, time].map(|column| label(head, column)).join(",")))
+                Message::setting("--time", &[date, time].map(|column| label(head, column)).join(","))
             )
         });
     }

@@ -1,7 +1,7 @@
 //! Finds each file's end. Where that was left open, any file may bring a column for it, whatever the first one had.
 
 use super::known::{END, candidates, candidates_among, is_known, only, with_date};
-use crate::input::messages::error::{printable, quoted};
+use crate::input::messages::error::quoted;
 use crate::input::messages::message::{Message, message};
 use crate::input::messages::report::{Once, Tally};
 use crate::input::rows::column_names::{as_number, is_absent, named, rejoined};
@@ -45,7 +45,7 @@ impl End {
             return Ok(Self { columns, ..Self::default() });
         }
         if let Some(guessed) = guess_end(table, format)? {
-            let setting = Message::setting("--end", printable(&guessed.join(",")));
+            let setting = Message::setting("--end", &guessed.join(","));
             tally.note_once(Once::LaterEnd(guessed.clone()), || {
                 message!("{}: reading as {}", &table.head.file, setting)
             });
@@ -101,7 +101,7 @@ fn warn_of_unread_end(table: &Table, format: &Format, tally: &mut Tally) -> Resu
 }
 
 pub(super) fn unread_end(file: &str, column: &str) -> Message {
-    let setting = Message::setting("--end", printable(column));
+    let setting = Message::setting("--end", column);
     message!(
         "{}: column {} looks like an end, and is not read; give {}, or --no-end",
         file.to_owned(),

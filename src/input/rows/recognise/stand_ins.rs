@@ -2,7 +2,6 @@
 
 use super::known::{Known, LAT, LOCATION, LON, START, X, Y, candidates, is_known};
 use crate::input::Format;
-use crate::input::messages::error::printable;
 use crate::input::messages::message::{Message, message};
 use crate::input::messages::report::{Once, Tally};
 use crate::input::rows::column_names::is_absent;
@@ -35,7 +34,7 @@ pub(crate) fn stand_ins(head: &Head, format: &Format, tally: &mut Tally) -> Vec<
             && is_absent(head, name)
             && !has_role(flag)
         {
-            let setting = Message::setting(flag, printable(&head.names[column]));
+            let setting = Message::setting(flag, &head.names[column]);
             tally.note_once(Once::Renamed(flag), || message!("{}: reading as {}", &head.file, setting));
             found.push((flag, column));
         }

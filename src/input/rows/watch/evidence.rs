@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Seen;
 use super::ends::Ends;
 use super::split_ids::SplitIds;
-use crate::input::messages::error::{printable, quoted};
+use crate::input::messages::error::quoted;
 use crate::input::messages::message::{Message, message};
 use crate::input::rows::number::Numbers;
 use crate::input::rows::time::duration;
@@ -124,11 +124,11 @@ impl SuspectColumn {
     }
 
     pub fn warning(&self) -> Option<Message> {
-        let setting = |flag| Message::setting(flag, printable(&self.column));
+        let setting = |flag| Message::setting(flag, &self.column);
         let what = match &self.evidence {
             Signs::Ends(ends) if ends.are_likely() => message!(
                 "holds times after the start, and is not read; if they are the ends, give {}, or else --no-end",
-                Message::setting("--end", ends.setting.clone())
+                Message::setting("--end", &ends.setting)
             ),
             Signs::Durations { is_seen: true } => message!(
                 "looks like a duration, and is not read; if the records last so long, give {}, or else --no-end",
@@ -138,7 +138,7 @@ impl SuspectColumn {
                 "marks {} {} as invalid, which are read all the same; {} leaves them out",
                 *rows,
                 if *rows == 1 { "row" } else { "rows" },
-                Message::setting("--where", printable(&format!("{}!={example}", self.column)))
+                Message::setting("--where", &format!("{}!={example}", self.column))
             ),
             Signs::Heights(Some([least, greatest])) if greatest - least > NOTABLE_HEIGHT => message!(
                 "runs from {} to {}, and is not read: distances are measured on the ground, so entities far above \

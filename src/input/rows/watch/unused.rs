@@ -6,7 +6,6 @@ use super::evidence::{Signs, SuspectColumn};
 use super::split_ids::SplitIds;
 use crate::Schema;
 use crate::input::Format;
-use crate::input::messages::error::printable;
 use crate::input::rows::column_names::{folded, label};
 use crate::input::rows::columns::says_no_value;
 use crate::input::rows::recognise::{first_with_digit, hints, is_time};
@@ -177,7 +176,7 @@ impl Judge<'_> {
             _ => label(head, column),
         };
         let may_be_number = is_named_as_end || !self.counts_from_nothing();
-        Some((Signs::Ends(Ends::new(printable(&setting), is_named_as_end, may_be_number)), is_likely))
+        Some((Signs::Ends(Ends::new(setting, is_named_as_end, may_be_number)), is_likely))
     }
 
     fn may_be_end(&self, value: &str) -> bool {

@@ -24,7 +24,7 @@ use super::head::{Counting, Head};
 use super::row::{Cell, MAX_ROW_BYTES, Row};
 use super::rows::{Findings, Rows, SAMPLE_ROWS, Selection, Table};
 use super::typed::{Kind, geo_metadata, unfit_column};
-use crate::input::messages::error::{listed, printable, quoted};
+use crate::input::messages::error::{listed, parser_message, quoted};
 use crate::input::messages::message::message;
 use crate::input::{Format, InputError, Result};
 
@@ -95,7 +95,7 @@ impl BatchRows {
     fn fetch(&mut self) -> Result<bool> {
         let name = &self.batches.name;
         for batch in &mut self.batches.reader {
-            let batch = batch.map_err(|error| InputError::io(name, io::Error::other(printable(&error.to_string()))))?;
+            let batch = batch.map_err(|error| InputError::io(name, io::Error::other(parser_message(&error))))?;
             let names: Vec<_> = leaves(batch.schema_ref().fields()).into_iter().map(|leaf| leaf.name).collect();
             if names != self.names {
                 let problem =

@@ -9,7 +9,7 @@ use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
 use super::render::{Render, Rendered};
-use crate::input::messages::error::printable;
+use crate::input::messages::error::parser_message;
 use crate::input::table::typed::Kind;
 use crate::input::{InputError, Result};
 
@@ -25,7 +25,7 @@ pub(super) struct ParquetFile {
 pub(super) fn call_decoder<T>(file: &str, call: impl FnOnce() -> Result<T, ParquetError>) -> Result<T> {
     let problem = match catch_unwind(AssertUnwindSafe(call)) {
         Ok(Ok(value)) => return Ok(value),
-        Ok(Err(error)) => printable(&error.to_string()),
+        Ok(Err(error)) => parser_message(&error),
         Err(_) => "the decoder gave up".into(),
     };
     Err(InputError::unreadable(file, format!("this Parquet file is cut short, damaged or unsupported ({problem})")))
