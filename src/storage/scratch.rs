@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use byteorder::{LittleEndian, ReadBytesExt};
 use tempfile::SpooledTempFile;
 
 use super::{PageWriter, Section, Store};
@@ -15,6 +16,8 @@ use crate::interrupt::Interrupt;
 const IN_MEMORY_BYTES: usize = 64 << 10;
 const BUFFER_BYTES: usize = 32 << 10;
 const BYTES_PER_INTERRUPT_CHECK: u64 = 64 << 10;
+/// A length is one byte, or else this byte and eight more.
+const LONG_LENGTH: u8 = u8::MAX;
 const ACTION: &str = "use a temporary file in";
 
 pub(super) type SpoolReader = BufReader<SpooledTempFile>;
@@ -86,9 +89,19 @@ impl Spool {
         self.file.write_all(bytes).map_err(|cause| self.scratch.error(cause))
     }
 
+    /// Most items are short, and a length of eight bytes would be much of their size.
+    #[inline]
+    pub(super) fn put_length(&mut self, length: usize) -> Result<()> {
+        if length < LONG_LENGTH.into() {
+            return self.put(&[length as u8]);
+        }
+        self.put(&[LONG_LENGTH])?;
+        self.put(&(length as u64).to_le_bytes())
+    }
+
     /// Writes a head and a body as one item, behind its length.
     pub fn put_item(&mut self, head: &[u8], body: &[u8]) -> Result<()> {
-        self.put(&((head.len() + body.len()) as u64).to_le_bytes())?;
+        self.put_length(head.len() + body.len())?;
         self.put(head)?;
         self.put(body)
     }
@@ -147,8 +160,34 @@ fn read_item(reader: &mut SpoolReader, item: &mut Vec<u8>) -> io::Result<bool> {
     if reader.fill_buf()?.is_empty() {
         return Ok(false);
     }
-    let mut length = [0; 8];
-    reader.read_exact(&mut length)?;
-    item.resize(u64::from_le_bytes(length) as usize, 0);
+    item.resize(read_length(reader)?, 0);
     reader.read_exact(item).map(|()| true)
+}
+
+/// Reads what [`Spool::put_length`] wrote.
+#[inline]
+pub(super) fn read_length(input: &mut impl Read) -> io::Result<usize> {
+    match input.read_u8()? {
+        LONG_LENGTH => Ok(input.read_u64::<LittleEndian>()? as usize),
+        length => Ok(length.into()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn items_of_any_length_come_back_whole() {
+        let items = [0, 1, 254, 255, 256, 100_000, 3].map(|length| vec![LONG_LENGTH; length]);
+        let mut spool = Scratch::in_system_folder().spool();
+        items.iter().for_each(|item| spool.put_item(&[], item).unwrap());
+        let mut read = Vec::new();
+        let keep = |item: &[u8]| {
+            read.push(item.to_vec());
+            Ok(())
+        };
+        spool.drain_items(keep).unwrap();
+        assert_eq!(read, items);
+    }
 }

@@ -5,8 +5,8 @@ use std::io::{self, Read};
 
 use byteorder::{LittleEndian, ReadBytesExt};
 use rayon::slice::ParallelSliceMut;
-use zerocopy::IntoBytes;
 
+use super::scratch::read_length;
 use super::sorted_files::{Item, Merge, SortedFiles};
 use super::{Scratch, Spool};
 use crate::error::Result;
@@ -36,7 +36,8 @@ fn prefix_of(key: &[u8]) -> u64 {
 
 /// A pair is stored behind the lengths of its key and its value.
 fn write_pair(spool: &mut Spool, key: &[u8], value: &[u8]) -> Result<()> {
-    spool.put([key.len(), value.len()].as_bytes())?;
+    spool.put_length(key.len())?;
+    spool.put_length(value.len())?;
     spool.put(key)?;
     spool.put(value)
 }
@@ -47,11 +48,9 @@ impl Item for Pair {
     }
 
     fn read(&mut self, input: &mut impl Read) -> io::Result<()> {
-        let mut lengths = [0_usize; 2];
-        input.read_exact(lengths.as_mut_bytes())?;
-        let [key_length, value_length] = lengths;
-        self.key_length = key_length;
-        self.bytes.resize(key_length + value_length, 0);
+        self.key_length = read_length(input)?;
+        let value_length = read_length(input)?;
+        self.bytes.resize(self.key_length + value_length, 0);
         input.read_exact(&mut self.bytes)?;
         self.prefix = prefix_of(self.key());
         Ok(())
