@@ -58,6 +58,7 @@ impl Segment {
             && format_1.as_ref().is_none_or(format_1::Footer::has_its_stripes)
             && footer.tree.iter().all(|level| level.rows() <= entities)
             && footer.has_cropped_bitmaps <= 1
+            && footer.has_only_finest_pieces <= 1
             && [0, units].contains(&footer.maxima.ends.rows())
             && totals.postings_pages.get() < entry.file.pages;
         if !is_sound {
@@ -75,6 +76,11 @@ impl Segment {
             entities: entities as u32,
             units: units as u32,
         })
+    }
+
+    /// If so, no unit has to be looked up for its depth.
+    pub fn has_only_finest_pieces(&self) -> bool {
+        self.footer.has_only_finest_pieces == 1
     }
 
     /// How many entities have a trace here, dead ones included.

@@ -26,6 +26,8 @@ pub(crate) struct Footer {
     /// 1 if its groups of bitmaps say which offsets they cover. From here on, a footer of format 2 has zeros.
     pub has_cropped_bitmaps: u8,
     pub maxima: MaximaTables,
+    /// 1 only if every piece is at a unit of the last level.
+    pub has_only_finest_pieces: u8,
 }
 
 /// Both empty in a segment without postings, or of one stripe.

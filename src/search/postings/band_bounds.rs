@@ -5,7 +5,6 @@
 
 use foldhash::HashMap;
 
-use super::stripe::least_sizes_in;
 use crate::error::Result;
 use crate::model::{Counts, MAX_STRIPE_BANDS, Scorer, Span, UnitId};
 use crate::search::context::Context;
@@ -53,28 +52,29 @@ impl BandBounds {
     }
 
     /// Adds up to so many more of the query's units.
-    pub fn add_heaviest(&mut self, count: usize, context: &mut Context<'_>) -> Result<()> {
+    pub fn add_heaviest(&mut self, count: usize, context: &Context<'_>) -> Result<()> {
         let first = self.terms.len().saturating_sub(count);
         if first > 0 {
             self.terms.select_nth_unstable_by(first, |a, b| a.weight.total_cmp(&b.weight));
         }
         let mut terms = self.terms.split_off(first);
         terms.sort_unstable_by_key(|term| (term.view, term.unit));
-        let known_stripes = self.stripes.len();
         for of_view in terms.chunk_by(|a, b| a.view == b.view) {
             let segment = context.views[of_view[0].view].segment;
             let Some(mut maxima) = MaximaReader::new(segment, context.reader)? else { continue };
             maxima.read_ahead(of_view.iter().map(|term| term.unit))?;
             for term in of_view {
+                // A stripe's bands come together.
+                let (mut last_stripe, mut at) = (None, 0);
                 maxima.for_each_band(term.unit, |band, most| {
-                    let at = self.position_of(context.striping.stripe_of_band(band));
+                    let stripe = context.striping.stripe_of_band(band);
+                    if last_stripe.replace(stripe) != Some(stripe) {
+                        at = self.position_of(stripe);
+                    }
                     let overlap = &mut self.stripes[at].by_lane[term.lane][band as usize % MAX_STRIPE_BANDS];
                     *overlap = overlap.saturating_add(most.min(term.slots));
                 })?;
             }
-        }
-        for stripe in &mut self.stripes[known_stripes..] {
-            stripe.least_sizes = least_sizes_in(context, stripe.number)?;
         }
         Ok(())
     }
@@ -82,7 +82,7 @@ impl BandBounds {
     fn position_of(&mut self, number: u32) -> usize {
         *self.positions.entry(number).or_insert_with(|| {
             let by_lane = vec![[0; MAX_STRIPE_BANDS]; self.lanes];
-            self.stripes.push(StripeBounds { number, least_sizes: Counts::default(), by_lane });
+            self.stripes.push(StripeBounds { number, by_lane });
             self.stripes.len() - 1
         })
     }
@@ -95,26 +95,27 @@ impl BandBounds {
 
 pub(super) struct StripeBounds {
     pub number: u32,
-    least_sizes: Counts,
     /// The most overlap of each band.
     by_lane: Vec<[u64; MAX_STRIPE_BANDS]>,
 }
 
 impl StripeBounds {
-    /// One bound for all its bands.
+    /// One bound for all its bands, whatever the sizes of their entities.
     pub fn most_score(&self, scorer: &Scorer<'_>) -> f64 {
-        self.score_of(scorer, |of_bands| of_bands.iter().fold(0, |most, &overlap| most.max(overlap)))
+        let overlap = self.overlap(scorer, |of_bands| of_bands.iter().fold(0, |most, &overlap| most.max(overlap)));
+        scorer.upper_bound(&overlap, &Counts::default())
     }
 
-    pub fn has_band_that_reaches(&self, threshold: f64, scorer: &Scorer<'_>) -> bool {
-        (0..MAX_STRIPE_BANDS).any(|band| self.score_of(scorer, |of_bands| of_bands[band]) >= threshold)
+    pub fn has_band_that_reaches(&self, threshold: f64, scorer: &Scorer<'_>, least_sizes: &Counts) -> bool {
+        let most_score = |band| scorer.upper_bound(&self.overlap(scorer, |of_bands| of_bands[band]), least_sizes);
+        (0..MAX_STRIPE_BANDS).any(|band| most_score(band) >= threshold)
     }
 
-    fn score_of(&self, scorer: &Scorer<'_>, pick: impl Fn(&[u64; MAX_STRIPE_BANDS]) -> u64) -> f64 {
+    fn overlap(&self, scorer: &Scorer<'_>, pick: impl Fn(&[u64; MAX_STRIPE_BANDS]) -> u64) -> Counts {
         let mut overlap = Counts::default();
         for (lane, of_bands) in self.by_lane.iter().enumerate() {
             overlap[lane] = pick(of_bands).min(scorer.query_size(lane));
         }
-        scorer.upper_bound(&overlap, &self.least_sizes)
+        overlap
     }
 }

@@ -54,11 +54,13 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
             continue;
         }
         let mut postings = PostingsReader::new(view.segment, context.reader, row)?;
-        let mut depths = Depths::new(UnitReader::new(view.segment, context.reader)?, view.segment.units());
+        let (units, levels) = (UnitReader::new(view.segment, context.reader)?, view.segment.levels);
+        let mut depths = (!view.segment.has_only_finest_pieces()).then(|| Depths::new(units, view.segment.units()));
         for Sweep { units, slots, effect } in recipe.sweeps {
             for units in &units {
                 sweep(view.segment, &mut postings, units, slots, |list| {
-                    sums.add_list(&list, depths.of(list.unit)?, view, effect);
+                    let depth = depths.as_mut().map_or(Ok(levels), |depths| depths.of(list.unit))?;
+                    sums.add_list(&list, depth, view, effect);
                     Ok(true)
                 })?;
             }

@@ -6,6 +6,7 @@
 use foldhash::HashSet;
 
 use super::band_bounds::BandBounds;
+use super::stripe::least_sizes_in;
 use crate::error::Result;
 use crate::search::context::Context;
 
@@ -54,7 +55,7 @@ impl StripeQueue {
     /// A stripe that neither this search nor another member of its team has had.
     pub fn next(&mut self, context: &mut Context<'_>) -> Result<Option<u32>> {
         while self.taken.len() < self.most_stripes {
-            match self.next_promising(context).or_else(|| self.unbounded.pop()) {
+            match self.next_promising(context)?.or_else(|| self.unbounded.pop()) {
                 Some(stripe) => {
                     let is_wanted = self.taken.insert(stripe) && !context.eligible.rules_out_stripe(stripe);
                     if is_wanted && context.team.is_none_or(|team| team.claim(stripe)) {
@@ -69,15 +70,19 @@ impl StripeQueue {
     }
 
     /// The best of the waiting stripes that can still reach the answer.
-    fn next_promising(&mut self, context: &Context<'_>) -> Option<u32> {
+    fn next_promising(&mut self, context: &mut Context<'_>) -> Result<Option<u32>> {
         let threshold = context.best.threshold();
-        std::iter::from_fn(|| self.waiting.pop_if(|(_, bound)| *bound >= threshold))
-            .map(|(at, _)| &self.bounds.stripes()[at])
-            .find(|stripe| stripe.has_band_that_reaches(threshold, context.lane_scorer()))
-            .map(|stripe| stripe.number)
+        while let Some((at, _)) = self.waiting.pop_if(|(_, bound)| *bound >= threshold) {
+            let stripe = &self.bounds.stripes()[at];
+            let least_sizes = least_sizes_in(context, stripe.number)?;
+            if stripe.has_band_that_reaches(threshold, context.lane_scorer(), &least_sizes) {
+                return Ok(Some(stripe.number));
+            }
+        }
+        Ok(None)
     }
 
-    fn add_units(&mut self, context: &mut Context<'_>) -> Result<()> {
+    fn add_units(&mut self, context: &Context<'_>) -> Result<()> {
         self.bounds.add_heaviest(self.units_per_look, context)?;
         self.units_per_look = self.units_per_look.saturating_mul(MORE_UNITS);
         let left = self.bounds.stripes().iter().enumerate().filter(|(_, stripe)| !self.taken.contains(&stripe.number));

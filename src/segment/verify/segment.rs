@@ -162,12 +162,16 @@ fn load_checked(
     if pieces.iter().any(|piece| piece.depth != forest.unit(piece.unit).depth) {
         return Err(entities.traces.damaged("a piece has another depth than its unit"));
     }
+    let segment = entities.segment;
+    if segment.has_only_finest_pieces() && pieces.iter().any(|piece| usize::from(piece.depth) < segment.levels) {
+        return Err(segment.file.damaged_footer());
+    }
     let mut sizes = Counts::default();
     pieces.iter().for_each(|&piece| add_sizes(&mut sizes, piece, Span::ALL));
     track.clear();
     entities.load_stored_track(number, Span::ALL, track)?;
     let ends = pieces.iter().map(|piece| piece.span.end).chain(track.fixes.iter().map(|fix| fix.span.end));
-    let ends_there = entities.segment.format_1.is_some() || ends.max() == Some(row.end);
+    let ends_there = segment.format_1.is_some() || ends.max() == Some(row.end);
     let counts_its_slots = entities.rows.track(number)?.map_or(0, |row| row.slots) == track.slot_count();
     if entities.rows.sizes(number)? != Some(sizes) || !ends_there || !counts_its_slots {
         return Err(entities.rows.damaged("an entity's row disagrees with its trace"));

@@ -28,6 +28,7 @@ pub(super) struct StripeWriter<'a> {
     postings_pages: u64,
     directory: Spool,
     piece_ends: EndSample,
+    has_only_finest_pieces: bool,
     padded_trace: Vec<u8>,
     pieces: Vec<Piece>,
     /// The length of the tracks so far.
@@ -51,6 +52,7 @@ impl<'a> StripeWriter<'a> {
             postings_pages: 0,
             directory: plan.scratch.spool(),
             piece_ends: EndSample::new(totals.pieces),
+            has_only_finest_pieces: true,
             padded_trace: Vec::new(),
             pieces: Vec::new(),
             track_bytes: 0,
@@ -83,6 +85,7 @@ impl<'a> StripeWriter<'a> {
             add_sizes(&mut sizes, piece, Span::ALL);
             end = end.max(piece.span.end);
             self.piece_ends.offer(piece.span.end);
+            self.has_only_finest_pieces &= piece.depth == self.limits.levels;
         }
         if let Some(postings) = &mut self.postings {
             self.pieces.iter().try_for_each(|&piece| postings.push(offset, piece))?;
@@ -121,6 +124,7 @@ impl<'a> StripeWriter<'a> {
         }
         footer.totals.postings_pages = self.postings_pages.into();
         footer.totals.tiers = self.postings.map_or(0, |postings| postings.tiers());
+        footer.has_only_finest_pieces = self.has_only_finest_pieces.into();
         footer.piece_ends = self.piece_ends.quantiles().map(Into::into);
         Ok(())
     }
