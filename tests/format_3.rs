@@ -6,8 +6,10 @@
 //! - `eras` has four segments, one with a floor and one of late records; a removed and an expired entity; positions on
 //!   the sphere; slots before the origin; bitmaps for blocks of 16 slots; all tiers of postings; and normalized ids.
 //! - `mixed` is `format-2/eras` after one change. Two of its three segments are of format 2.
+//! - `finest` has three stays, and a footer which says that all its pieces are at the last level.
 //!
-//! The expected answers were computed from the files by a decoder written from `storage-format.md` alone.
+//! The expected answers of the first three were computed from the files by a decoder written from `storage-format.md`
+//! alone.
 
 #![allow(missing_docs, clippy::unwrap_used)]
 
@@ -127,6 +129,14 @@ fn an_index_with_segments_of_format_2_answers_and_takes_changes() {
     let info = Index::open(folder.path()).unwrap().info().unwrap();
     assert_eq!((info.format_version, info.entities, info.segments, info.dead_traces), (3, 1508, 3, 2));
     assert_answers_last(folder.path(), ["Wye", "lane", "inn"], assert_mixed_answers);
+}
+
+#[test]
+fn an_index_without_coarse_records_answers_and_takes_changes() {
+    // Of ann's four hours, cyd has two in her town and none in her street: (1 · 1/2 + 2 · 0) / 3.
+    let assert_answers =
+        |index: &Index| assert_best(index, "ann", 2, &[("bob", 1.0, [4; 2]), ("cyd", 1.0 / 6.0, [2, 0])]);
+    assert_answers_last(copy_of("format-3/finest").path(), ["Wye", "lane"], assert_answers);
 }
 
 #[cfg(feature = "cli")]

@@ -191,3 +191,17 @@ fn a_long_batch_makes_its_table_of_sizes_in_its_first_query() {
         assert_eq!(index.searcher(&index.pool.reader(), &query).unwrap().has_size_table(0), has_table);
     }
 }
+
+#[test]
+fn a_table_of_sizes_in_a_window_is_right_with_and_without_coarse_records() {
+    for has_coarse_records in [false, true] {
+        let mut visits = day_of(0, 3000, |person| person % 12, &mut Rng::with_seed(1));
+        visits.retain(|visit| has_coarse_records || visit.place.len() == 3);
+        let index = build_in(&Store::memory(), schema(), &visits, &Options::new());
+        assert_eq!(index.set().segments[0].has_only_finest_pieces(), !has_coarse_records);
+        let query = Query::all().strategy(Strategy::Postings).since(hour(3)).until(hour(19));
+        index.expect_queries(100_000, &query).unwrap();
+        BruteForce::of(&visits).during(3..19).check(&index, &query, usize::MAX, 3);
+        assert!(index.searcher(&index.pool.reader(), &query).unwrap().has_size_table(0));
+    }
+}

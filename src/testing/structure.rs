@@ -72,6 +72,13 @@ fn a_wrong_node_is_named() {
 }
 
 #[test]
+fn a_footer_that_denies_its_coarse_pieces_is_named() {
+    let flag = std::mem::offset_of!(crate::segment::footer::Footer, has_only_finest_pieces);
+    assert_eq!(flag, 927, "as storage-format.md says");
+    assert_named(&DENSE, "footer", |page| page[flag] = 1);
+}
+
+#[test]
 fn entities_out_of_leaf_order_are_caught_though_every_table_agrees() {
     // The first and the last entity change places in the locations, and their rows follow them.
     let (entities, mut image) = (72, DENSE.image.clone());
