@@ -54,12 +54,14 @@ pub(super) fn make_size_table(context: &mut Context<'_>, stripe: u32, rows: &[Op
             continue;
         }
         let mut postings = PostingsReader::new(view.segment, context.reader, row)?;
-        let (units, levels) = (UnitReader::new(view.segment, context.reader)?, view.segment.levels);
-        let mut depths = (!view.segment.has_only_finest_pieces()).then(|| Depths::new(units, view.segment.units()));
+        let mut depths = match view.segment.has_only_finest_pieces() {
+            true => None,
+            false => Some(Depths::new(UnitReader::new(view.segment, context.reader)?, view.segment.units())),
+        };
         for Sweep { units, slots, effect } in recipe.sweeps {
             for units in &units {
                 sweep(view.segment, &mut postings, units, slots, |list| {
-                    let depth = depths.as_mut().map_or(Ok(levels), |depths| depths.of(list.unit))?;
+                    let depth = depths.as_mut().map_or(Ok(view.segment.levels), |depths| depths.of(list.unit))?;
                     sums.add_list(&list, depth, view, effect);
                     Ok(true)
                 })?;
