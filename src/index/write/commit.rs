@@ -31,7 +31,7 @@ pub(super) fn commit(
     resources: Resources,
 ) -> Result<Summary> {
     let records = change.record_count;
-    return_freed_memory(&resources.scratch);
+    return_freed_memory(&resources);
     let threads = rayon::ThreadPoolBuilder::new()
         .num_threads(resources.options.thread_count())
         .build()

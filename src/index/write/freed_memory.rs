@@ -3,13 +3,11 @@
 //! glibc keeps freed blocks of up to 32 MiB for the thread that had them. The steps run on different threads, so what
 //! they have freed would add up.
 
-use crate::storage::Scratch;
+use super::resources::Resources;
 
-/// A change with fewer bytes in temporary files has freed too little to be worth a walk through the heaps.
-const MIN_TEMPORARY_BYTES: u64 = 16 << 20;
-
-pub(super) fn return_freed_memory(scratch: &Scratch) {
-    if scratch.bytes() >= MIN_TEMPORARY_BYTES {
+/// A small change stays within its budget anyway, and is quicker for using the same memory again.
+pub(super) fn return_freed_memory(resources: &Resources) {
+    if resources.is_change_large() {
         trim_heaps();
     }
 }

@@ -55,7 +55,7 @@ impl RunSorter {
     pub fn start_new_part(&mut self, resources: &Resources) -> Result<()> {
         self.earlier_values.push(std::mem::replace(&mut self.values, new_sorter(resources)).finish()?);
         self.paths.push_part(&std::mem::take(&mut self.places))?;
-        return_freed_memory(&resources.scratch);
+        return_freed_memory(resources);
         Ok(())
     }
 

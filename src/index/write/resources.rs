@@ -49,6 +49,11 @@ impl Resources {
         self.options.tuning.places_budget.unwrap_or(share)
     }
 
+    /// Whether half the budget has gone through temporary files by now.
+    pub fn is_change_large(&self) -> bool {
+        self.scratch.bytes() >= self.memory as u64 / 2
+    }
+
     /// The memory for sorting traces that are carried over from segments.
     pub fn carrying_budget(&self) -> usize {
         self.memory / 8

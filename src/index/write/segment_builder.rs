@@ -31,7 +31,7 @@ impl SegmentBuilder<'_> {
     /// Writes nothing if the runs add no cell and no position.
     pub fn build(&self, runs: SegmentRuns<'_>, transaction: &mut Transaction) -> Result<Option<Segment>> {
         let Self { draft, resources, places, source, is_late } = *self;
-        return_freed_memory(&resources.scratch);
+        return_freed_memory(resources);
         let (forest, unit_of) = places.in_preorder_of(|place| runs.are_at(place));
         let plan = SegmentPlan {
             schema: &draft.manifest.schema,
@@ -46,7 +46,7 @@ impl SegmentBuilder<'_> {
         if traces.entities() == 0 {
             return Ok(None);
         }
-        return_freed_memory(&resources.scratch);
+        return_freed_memory(resources);
         let mut meter = resources.options.meter(Stage::Writing, traces.entities());
         let file = transaction
             .write_file(names::segment, |file| write_segment(file, &plan, traces, &mut || meter.advance(1)))?;
