@@ -98,8 +98,8 @@ fn assert_printable(message: &str) {
     assert!(!message.contains(|c: char| c.is_control() && c != '\n'), "{message:?}");
 }
 
-/// The records, sorted, and the format that was settled.
-fn read(path: &Path, format: &Format) -> Option<(Vec<String>, Format)> {
+/// The records, sorted, with the format that was settled and the schema that they were read for.
+fn read(path: &Path, format: &Format) -> Option<(Vec<String>, Format, Schema)> {
     let attempt = || {
         let input = Input::open(&[PathBuf::from(path)], format)?.threads(1);
         input.choices().iter().for_each(|choice| assert_printable(choice));
@@ -113,7 +113,7 @@ fn read(path: &Path, format: &Format) -> Option<(Vec<String>, Format)> {
         report.warnings().iter().for_each(|warning| assert_printable(warning));
         report.note_messages().iter().for_each(|note| assert_printable(&note.to_string()));
         records.sort();
-        Ok((records, report.format().clone()))
+        Ok((records, report.format().clone(), schema))
     };
     attempt().inspect_err(|error: &InputError| assert_printable(&error.to_string())).ok()
 }
@@ -135,9 +135,9 @@ fuzz_target!(|data: &[u8]| {
         assert_printable(&error.to_string());
     }
     let lenient = read(FOLDER.path(), &format.clone().skip_bad_rows(true));
-    if let Some((records, settled)) = read(FOLDER.path(), &format) {
+    if let Some((records, settled, schema)) = read(FOLDER.path(), &format) {
         let (paths, options) = ([PathBuf::from(FOLDER.path())], Options::new().threads(1));
-        let inspection = Ingest::new(&paths, &format, &options).inspect(|schema| schema).expect("files that were read");
+        let inspection = Ingest::new(&paths, &format, &options).inspect(|_| schema).expect("files that were read");
         assert_eq!(inspection.error().is_some(), records.is_empty());
         assert_eq!(lenient.map(|read| read.0).as_ref(), Some(&records));
         let stored = Format::from_note(&settled.to_note()).expect("a note that was just written");
